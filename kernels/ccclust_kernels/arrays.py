@@ -1,0 +1,47 @@
+"""The array types and records that kernels exchange."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
+Complexes = NDArray[np.complex128]
+Ints = NDArray[np.int64]
+Indices = NDArray[np.int32]
+Bools = NDArray[np.bool_]
+RandomState = NDArray[np.uint64]
+
+# Below every real gain, yet far enough from the end of int64 to be added to.
+NO_GAIN = -(2**60)
+
+
+class Pairs(NamedTuple):
+    """The pairs first < second that have weight, in row order: forward is Q[first, second], backward the reverse."""
+
+    first: Indices
+    second: Indices
+    forward: Floats
+    backward: Floats
+
+
+class Graph(NamedTuple):
+    """The objective as integer weights, in compressed rows.
+
+    For the entry of row u with neighbour v, flow is earned when v is one cluster after u, lost when it is one before,
+    and coherence is earned when they share a cluster. A row of length n lists all vertices in order, u included.
+    """
+
+    starts: Ints
+    neighbours: Indices
+    flow: Ints
+    coherence: Ints
+
+
+class Clustering(NamedTuple):
+    """Labels, cluster sizes, and gains[c, u]: what vertex u adds to the objective when it sits in cluster c."""
+
+    labels: Ints
+    sizes: Ints
+    gains: Ints
