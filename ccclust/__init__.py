@@ -1,0 +1,30 @@
+"""Cycle clustering: split a directed graph into a cycle of clusters that carries as much net flow as possible."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from . import datasets, heuristics
+    from .io import read
+    from .problem import Problem
+    from .result import Result
+    from .solver import solve
+
+__version__ = "0.1.0"
+__all__ = ["Problem", "Result", "datasets", "heuristics", "read", "solve"]
+
+# Names load on first use, so that `ccclust --help` waits for neither NumPy nor Numba.
+_HOMES = {"Problem": "problem", "Result": "result", "read": "io", "solve": "solver"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _HOMES:
+        globals()[name] = getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+        return globals()[name]
+    if name in __all__:
+        return importlib.import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

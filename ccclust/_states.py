@@ -1,0 +1,67 @@
+"""The users' names for the vertices."""
+
+import sys
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+State = Hashable
+
+
+def checked_states(states: Iterable[State] | None, n: int) -> Sequence[State]:
+    """n distinct names as plain Python values, or a ValueError."""
+    if states is None:
+        return range(n)
+    try:
+        names = tuple(_plain(state) for state in states)
+        counts = Counter(names)
+    except TypeError:
+        raise ValueError("states must be a sequence of names, such as strings or numbers.") from None
+    if len(names) != n:
+        raise ValueError(f"states has {len(names)} names, but there are {n} vertices.")
+    if len(counts) < n:
+        raise ValueError(f"The state name {counts.most_common(1)[0][0]!r} is used twice. Names must be distinct.")
+    return names
+
+
+def _plain(state: Any) -> State:
+    return state.item() if isinstance(state, np.number | np.str_ | np.bool_) else state
+
+
+def split_frame(matrix: Any) -> tuple[Any, list[State] | None]:
+    """A DataFrame's values, with the columns in the order of the rows, and its labels. Other input passes through."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None or not isinstance(matrix, pandas.DataFrame):
+        return matrix, None
+    values, rows, columns = matrix.to_numpy(), list(matrix.index), list(matrix.columns)
+    if len(rows) != len(columns):
+        return values, None
+    unnamed = list(range(len(rows)))
+    if set(rows) != set(columns) and list(map(str, rows)) != list(map(str, columns)):
+        if rows == unnamed:
+            return values, columns
+        if columns == unnamed:
+            return values, rows
+    return values[:, column_order(rows, columns)], rows
+
+
+def column_order(rows: Sequence[State], columns: Sequence[State]) -> list[int]:
+    """For each row, the position of the column of the same name."""
+    checked_states(rows, len(rows))
+    # pandas reads numbered columns as text and numbered rows as numbers.
+    keys: tuple[Sequence[State], Sequence[State]] = (rows, columns)
+    if set(rows) != set(columns):
+        keys = ([str(row) for row in rows], [str(column) for column in columns])
+    position = {name: at for at, name in enumerate(keys[1])}
+    missing = [name for name in keys[0] if name not in position]
+    if missing:
+        raise ValueError(f"Rows and columns must name the same states, but no column is named {listed(missing)}.")
+    return [position[name] for name in keys[0]]
+
+
+def listed(states: Sequence[State], most: int = 8) -> str:
+    """Some names for a message."""
+    shown = ", ".join(repr(state) for state in states[:most])
+    return shown if len(states) <= most else f"{shown} and {len(states) - most:,} more"

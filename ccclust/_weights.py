@@ -1,0 +1,109 @@
+"""Turning what a user passes into a checked weight matrix, and the limits on its size."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from ccclust_kernels.arrays import Pairs
+
+MAX_DENSE_VERTICES = 10_000
+MAX_SPARSE_VERTICES = 5_000_000
+MAX_ARCS = 100_000_000
+MAX_VERTICES_TIMES_CLUSTERS = 100_000_000
+# A negative entry this small, relative to the largest, is rounding noise.
+_NOISE = 1e-12
+
+Matrix = Any  # a float64 ndarray, or a SciPy csr_array
+
+
+def is_sparse(matrix: Any) -> bool:
+    """Whether this is a SciPy sparse matrix. It cannot be unless SciPy's module is loaded, so that is not done here."""
+    module = sys.modules.get("scipy.sparse")
+    return module is not None and bool(module.issparse(matrix))
+
+
+def check_shape(shape: tuple[int, ...], sparse: bool, name: str = "The matrix") -> None:
+    """Refuse a shape that is not square, or past the limit."""
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise ValueError(f"{name} must be square, but has shape {shape}.")
+    if shape[0] == 0:
+        raise ValueError(f"{name} is empty.")
+    limit = MAX_SPARSE_VERTICES if sparse else MAX_DENSE_VERTICES
+    if shape[0] > limit:
+        kind, advice = ("sparse", "Merge states first.") if sparse else ("dense", "Pass a sparse matrix.")
+        raise ValueError(f"{name} has {shape[0]:,} rows, past the limit of {limit:,} for {kind} input. {advice}")
+
+
+def checked_matrix(matrix: Any, name: str = "The matrix") -> Matrix:
+    """A float64 copy that is square, finite and not negative, or a ValueError."""
+    sparse = is_sparse(matrix)
+    if np.ma.isMaskedArray(matrix) if "numpy.ma" in sys.modules else False:
+        matrix = matrix.astype(np.float64).filled(np.nan)
+    if not sparse:
+        try:
+            matrix = np.asarray(matrix)
+        except ValueError:
+            raise ValueError(f"{name} must be square, but its rows differ in length.") from None
+    check_shape(matrix.shape, sparse, name)
+    if matrix.dtype.kind not in "biufO":
+        raise ValueError(f"{name} must hold real numbers, not {matrix.dtype}.")
+    if sparse:
+        from scipy.sparse import csr_array
+
+        if matrix.nnz > MAX_ARCS:
+            raise ValueError(f"{name} has {matrix.nnz:,} entries, past the limit of {MAX_ARCS:,}.")
+        # Convert the type first: repeated entries of a narrow type would overflow as they are summed.
+        matrix = csr_array(matrix.astype(np.float64, copy=True))
+        matrix.sum_duplicates()
+    else:
+        try:
+            matrix = np.array(matrix, dtype=np.float64, order="C")
+        except (TypeError, ValueError, OverflowError) as error:
+            raise ValueError(f"{name} must hold real numbers: {error}.") from None
+    _check_entries(matrix, name)
+    return matrix
+
+
+def _check_entries(matrix: Matrix, name: str) -> None:
+    values = matrix.data if is_sparse(matrix) else matrix.reshape(-1)
+
+    def refuse(bad: Any, cause: str, advice: str) -> None:
+        at = int(np.argmax(bad))
+        if is_sparse(matrix):
+            row, column = np.searchsorted(matrix.indptr, at, side="right") - 1, matrix.indices[at]
+        else:
+            row, column = divmod(at, matrix.shape[1])
+        raise ValueError(f"{name} holds {cause} at row {row}, column {column} (counted from 0). {advice}")
+
+    lowest, highest = values.min(initial=0.0), values.max(initial=0.0)
+    if np.isnan(lowest):
+        refuse(np.isnan(values), "NaN", "Use 0 where there is no arc.")
+    if np.isinf(lowest) or np.isinf(highest):
+        refuse(np.isinf(values), "an infinite weight", "Weights must be finite.")
+    if lowest < -_NOISE * highest:
+        refuse(values == lowest, f"the negative weight {lowest:g}", "Weights must be 0 or more.")
+    if lowest < 0:
+        np.maximum(values, 0.0, out=values)
+    with np.errstate(over="ignore"):
+        if highest > 0 and not 1e-280 < values.sum() < 1e300:
+            raise ValueError(f"{name} must sum to between 1e-280 and 1e300, or arithmetic overflows. Rescale it.")
+
+
+def weighted_pairs(matrix: Matrix) -> Pairs:
+    """The pairs of distinct vertices that have weight, the same for a dense and a sparse matrix."""
+    if is_sparse(matrix):
+        from scipy.sparse import triu
+
+        # One complex matrix aligns the two directions of each pair.
+        both = (triu(matrix, 1, format="csr") + 1j * triu(matrix.T, 1, format="csr")).tocsr()
+        both.eliminate_zeros()
+        both.sort_indices()
+        first, second = np.repeat(np.arange(matrix.shape[0]), np.diff(both.indptr)), both.indices
+        forward, backward = both.data.real.copy(), both.data.imag.copy()
+    else:
+        present = matrix > 0
+        present = np.triu(present | present.T, 1)
+        first, second = np.nonzero(present)
+        forward, backward = matrix[present], matrix.T[present]
+    return Pairs(first.astype(np.int32), second.astype(np.int32), forward, backward)

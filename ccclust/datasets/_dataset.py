@@ -1,0 +1,46 @@
+"""A simulation, discretised into states."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Ints
+
+from .. import _checks
+from ..problem import Problem
+
+WALKERS = 200
+_MAX_STATES = 1_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dataset:
+    """Trajectories of states, the point that each state stands for, and the natural number of clusters."""
+
+    trajectories: list[Ints]
+    centers: Floats
+    n_clusters: int
+
+    def problem(self, n_clusters: int | None = None) -> Problem:
+        """The problem of these trajectories at a lag of one step."""
+        n = len(self.centers)
+        counts = sum(np.bincount(states[:-1] * n + states[1:], minlength=n * n) for states in self.trajectories)
+        return Problem(np.reshape(counts, (n, n)) / np.sum(counts), n_clusters or self.n_clusters)
+
+
+def checked_generator(n_states: int, n_clusters: int, seed: int) -> np.random.Generator:
+    """Check the arguments that all simulators share."""
+    if _checks.integer("n_states", n_states, n_clusters) > _MAX_STATES:
+        raise ValueError(f"n_states is {n_states:,}, past the limit of {_MAX_STATES:,} for a simulation.")
+    return np.random.default_rng(_checks.integer("seed", seed, 0))
+
+
+def discretised(frames: Floats, units: Floats, n_states: int, n_clusters: int, rng: np.random.Generator) -> Dataset:
+    """The Voronoi cells of random frames as states. frames is time × coordinate × walker, measured in units."""
+    from scipy.spatial import KDTree
+
+    points = frames.transpose(2, 0, 1).reshape(-1, frames.shape[1])
+    # Refused Monte Carlo moves repeat points. Distinct frames as centres leave no state unvisited.
+    centers = rng.permutation(np.unique(rng.choice(points, 4 * n_states, replace=False), axis=0))[:n_states]
+    states = KDTree(centers / units).query(points / units)[1].astype(np.int64)
+    return Dataset(list(states.reshape(frames.shape[2], -1)), centers, n_clusters)

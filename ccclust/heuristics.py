@@ -1,0 +1,52 @@
+"""The paper's primal heuristics, for people who write their own solver. `solve(method="heuristic")` is stronger."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ccclust_kernels.arrays import Graph, Ints
+
+from . import _checks
+from ._deadline import Deadline
+from ._labels import checked_labels
+from .problem import Problem, checked_problem
+from .search.graph import integer_graph
+from .search.paper import exchanged_labels, greedy_labels, rounded_labels
+
+__all__ = ["exchange", "greedy", "rounding"]
+
+# Greedy and an exchange pass take n²m steps, however sparse the graph.
+_MAX_STEPS = 10**10
+
+
+def greedy(problem: Problem) -> Ints:
+    """Put vertex c in cluster c for each c, then make the best assignment left until none is, in O(n²m)."""
+    return greedy_labels(_graph(problem), problem.n_clusters)
+
+
+def exchange(problem: Problem, labels: ArrayLike, *, perturbations: int = 5, seed: int = 0) -> Ints:
+    """Improve the labels by Lin-Kernighan passes, each O(n²m). The result is never worse.
+
+    When passes gain no more, half of each cluster moves on to the next and they start again, `perturbations` times.
+    """
+    start = checked_labels(labels, checked_problem(problem).n_vertices, problem.n_clusters)
+    perturbations = _checks.integer("perturbations", perturbations, 0)
+    rng = np.random.default_rng(_checks.integer("seed", seed, 0))
+    return exchanged_labels(_graph(problem), start, problem.n_clusters, perturbations, rng, Deadline())
+
+
+def rounding(problem: Problem, x: ArrayLike) -> Ints | None:
+    """Give each vertex the first cluster with its largest entry in the n × m array x. None if a cluster stays empty."""
+    shape = (checked_problem(problem).n_vertices, problem.n_clusters)
+    fractions = np.array(x, dtype=np.float64, order="C")
+    if fractions.shape != shape:
+        raise ValueError(f"x must have shape {shape}, a row for each vertex, but has shape {fractions.shape}.")
+    if not np.isfinite(fractions).all():
+        raise ValueError("x holds NaN or infinity.")
+    return rounded_labels(fractions)
+
+
+def _graph(problem: Problem) -> Graph:
+    steps = checked_problem(problem).n_vertices ** 2 * problem.n_clusters
+    if steps > _MAX_STEPS:
+        raise ValueError(f'n²m is {steps:.1e}, past the limit of {_MAX_STEPS:.0e}. Use solve(method="heuristic").')
+    return integer_graph(problem)

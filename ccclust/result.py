@@ -1,0 +1,185 @@
+"""The answer to a problem."""
+
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Ints
+
+from ._files import PathLike, replacing
+from ._labels import checked_labels
+from ._states import State, checked_states
+
+__all__ = ["Result"]
+
+FORMAT = 1
+_FIGURES = ("objective", "net_flow", "coherence", "bound", "gap", "runtime")
+_STATUS_TEXT = {
+    "optimal": "proved optimal",
+    "heuristic": "best found, not proved",
+    "time_limit": "stopped at the time limit",
+    "node_limit": "stopped at the node limit",
+    "interrupted": "interrupted",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """A clustering, its value, and how far from the best it can be.
+
+    Attributes
+    ----------
+    labels : array of int
+        The cluster of each vertex. Net flow runs from cluster t to t + 1, and vertex 0 is in cluster 0.
+    states : list
+        The name of each vertex.
+    objective, net_flow, coherence : float
+        On the scale of the problem's weights.
+    flow_matrix : array
+        The weight from each cluster to each, the diagonal of Q included.
+    bound, gap : float
+        A proven upper bound on the objective, and its relative distance from it.
+    status : str
+        "optimal", "heuristic", "time_limit", "node_limit" or "interrupted".
+    method, runtime, nodes
+        The last engine that ran, the seconds taken without Numba's compilation, and the size of the search tree.
+    history : list
+        (time, objective, bound) at each change.
+    """
+
+    labels: Ints
+    states: list[State]
+    objective: float
+    net_flow: float
+    coherence: float
+    flow_matrix: Floats
+    bound: float
+    gap: float
+    status: str
+    method: str
+    runtime: float
+    nodes: int
+    history: list[tuple[float, float, float]]
+
+    @property
+    def n_clusters(self) -> int:
+        """The number of clusters."""
+        return len(self.flow_matrix)
+
+    @property
+    def clusters(self) -> list[Ints]:
+        """The vertices of each cluster, in the order of the cycle."""
+        ends = np.cumsum(np.bincount(self.labels))
+        return np.split(np.argsort(self.labels, kind="stable"), ends[:-1])
+
+    def _step_flows(self) -> Floats:
+        """The net flow from each cluster to the next."""
+        clusters = np.arange(self.n_clusters)
+        following = np.roll(clusters, -1)
+        return self.flow_matrix[clusters, following] - self.flow_matrix[following, clusters]
+
+    def summary(self) -> str:
+        """A few lines for a person."""
+        engine = "heuristic search alone, no exact engine ran" if self.method == "heuristic" else self.method
+        nodes = f", {self.nodes:,} node{'s' * (self.nodes > 1)}" if self.nodes else ""
+        lines = [
+            f"{self.labels.size:,} states in a cycle of {self.n_clusters} clusters: {_STATUS_TEXT[self.status]}",
+            f"objective  {self.objective:.9g}  (net flow {self.net_flow:.6g}, coherence {self.coherence:.6g})",
+            f"bound      {self.bound:.9g}  (gap {100 * self.gap:.3g}%)",
+            f"method     {engine}, {self.runtime:.3f} s{nodes}",
+            "",
+            "cluster   size  net flow to next  states",
+        ]
+        for number, (members, flow) in enumerate(zip(self.clusters[:30], self._step_flows(), strict=False)):
+            names = ", ".join(_printable(self.states[vertex]) for vertex in members[:8])
+            lines.append(f"{number:7d} {members.size:6d} {flow:17.6g}  {names}{', ...' * (members.size > 8)}")
+        if self.n_clusters > 30:
+            lines.append(f"... and {self.n_clusters - 30} more clusters")
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        figures = f"objective={self.objective:.9g}, gap={self.gap:.3g}"
+        return f"<Result: {self.n_clusters} clusters, {figures}, {self.status}, method={self.method}>"
+
+    def _to_dict(self) -> dict[str, Any]:
+        return {
+            "format": FORMAT,
+            "status": self.status,
+            "method": self.method,
+            **{name: getattr(self, name) for name in _FIGURES},
+            "nodes": self.nodes,
+            "n_clusters": self.n_clusters,
+            "labels": self.labels.tolist(),
+            "states": [_state_to_json(state) for state in self.states],
+            "clusters": [members.tolist() for members in self.clusters],
+            "flow_matrix": self.flow_matrix.tolist(),
+            "history": self.history,
+        }
+
+    def _to_json(self) -> str:
+        return json.dumps(self._to_dict(), allow_nan=False)
+
+    def save(self, path: PathLike) -> None:
+        """Write the JSON that `ccclust solve --json` prints."""
+        with replacing(path) as temporary:
+            temporary.write_text(self._to_json() + "\n", encoding="utf-8")
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Result":
+        """Read what `save` wrote."""
+        try:
+            stored = json.loads(Path(path).read_bytes())
+        except (ValueError, RecursionError) as error:
+            raise ValueError(f"{path} is not a JSON file, or is cut off: {error}") from None
+        if not isinstance(stored, dict) or "format" not in stored:
+            raise ValueError(f'{path} is not a ccclust result: it has no "format".')
+        if stored["format"] != FORMAT:
+            raise ValueError(f"{path} has format {stored['format']!r}, and this ccclust reads {FORMAT}. Upgrade it.")
+        try:
+            return cls._from_dict(stored)
+        except KeyError as error:
+            raise ValueError(f"{path} is not a whole result: {error} is missing.") from None
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{path} is damaged: {error}") from None
+
+    @classmethod
+    def _from_dict(cls, stored: dict[str, Any]) -> "Result":
+        flow_matrix, n = np.array(stored["flow_matrix"], dtype=np.float64), len(stored["labels"])
+        if flow_matrix.shape != (len(flow_matrix),) * 2:
+            raise ValueError("flow_matrix is not square.")
+        if stored["status"] not in _STATUS_TEXT:
+            raise ValueError(f"{stored['status']!r} is not a status.")
+        states = [_state_from_json(state) for state in stored["states"]]
+        checked_states(range(len(states)), n)  # only their number: distinct objects can have been saved as one text
+        return cls(
+            labels=checked_labels(stored["labels"], n, len(flow_matrix)),
+            states=states,
+            flow_matrix=flow_matrix,
+            status=stored["status"],
+            method=str(stored["method"]),
+            nodes=int(stored["nodes"]),
+            history=[(float(time), float(objective), float(bound)) for time, objective, bound in stored["history"]],
+            **{name: float(stored[name]) for name in _FIGURES},
+        )
+
+
+def _printable(state: State) -> str:
+    """The name, with escapes if it could break the line or steer a terminal."""
+    return str(state) if str(state).isprintable() else repr(str(state))
+
+
+def _state_to_json(state: Any) -> Any:
+    state = state.item() if isinstance(state, np.number) else state
+    if isinstance(state, tuple):
+        return [_state_to_json(part) for part in state]
+    if state is None or isinstance(state, str | int) or (isinstance(state, float) and math.isfinite(state)):
+        return state
+    return str(state)
+
+
+def _state_from_json(state: Any) -> State:
+    return tuple(map(_state_from_json, state)) if isinstance(state, list) else state

@@ -1,0 +1,3 @@
+"""The heuristic search, which needs no MIP."""
+
+__all__: list[str] = []

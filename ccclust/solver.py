@@ -1,0 +1,97 @@
+"""solve: check the options, and hand the problem to an engine."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _checks
+from ._deadline import Deadline
+from ._job import Job
+from ._labels import checked_labels
+from ._parallel import usable_cores
+from ._progress import Progress, ProgressTable
+from .problem import Problem, checked_problem
+from .result import Result
+from .search.engine import run_search
+
+__all__ = ["solve"]
+
+AUTO_SECONDS = 10.0
+_METHOD_OPTIONS: dict[str, tuple[str, ...]] = {"auto": (), "heuristic": ()}
+
+
+def solve(
+    problem: Problem,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    gap_tolerance: float = 1e-6,
+    effort: float = 1.0,
+    seed: int = 0,
+    threads: int | None = None,
+    initial: ArrayLike | None = None,
+    verbose: bool | ProgressTable = False,
+    **options: Any,
+) -> Result:
+    """Find the best cycle of clusters.
+
+    Parameters
+    ----------
+    problem : Problem
+    method : {"auto", "heuristic", "sdp", "mip"}
+        "auto" searches, then proves with "sdp" where the size allows it. "mip" is the paper's branch and cut.
+    time_limit : float, optional
+        Seconds for the whole call, Numba's compilation aside. The default is 10 for "auto", and else no limit.
+    gap_tolerance : float
+        The relative gap at which a clustering counts as optimal.
+    effort : float
+        Multiplies the work of the heuristic search.
+    seed : int
+        The same seed gives the same labels at any number of threads, unless a time limit cuts the run short.
+    threads : int, optional
+        By default, every core that the process may use.
+    initial : array of int, optional
+        Labels to start from. The result is never worse.
+    verbose : bool
+        Print progress to standard error.
+    **options
+        node_limit for "sdp" and "mip"; formulation, separators, heuristics and scip_params for "mip".
+
+    Returns
+    -------
+    Result
+        Also after Ctrl-C, with the status "interrupted".
+    """
+    checked_problem(problem)
+    _checks.choice("method", method, _METHOD_OPTIONS)
+    if time_limit is None:
+        time_limit = AUTO_SECONDS if method == "auto" else math.inf
+    deadline = Deadline(_checks.number("time_limit", time_limit, finite=False))
+    engine = _engine(method, options)
+    gap_tolerance = _checks.number("gap_tolerance", gap_tolerance)
+    table = verbose if isinstance(verbose, ProgressTable) else ProgressTable() if verbose else None
+    start = None if initial is None else checked_labels(initial, problem.n_vertices, problem.n_clusters, "initial")
+    with deadline.catching_ctrl_c():
+        job = Job(
+            problem,
+            deadline,
+            effort=_checks.number("effort", effort, positive=True),
+            seed=_checks.integer("seed", seed, 0),
+            threads=usable_cores() if threads is None else _checks.integer("threads", threads, 1),
+            initial=start,
+            may_distribute=threads != 1,
+            progress=Progress(problem, deadline, gap_tolerance, table),
+        )
+        if start is not None:
+            job.progress.offer(start, on_tie=True)
+        engine(job)
+        return job.progress.result()
+
+
+def _engine(method: str, options: dict[str, Any]) -> Callable[[Job], None]:
+    for name in options.keys() - _METHOD_OPTIONS[method]:
+        owners = " or ".join(f'method="{other}"' for other, names in _METHOD_OPTIONS.items() if name in names)
+        raise ValueError(f"The option {name} needs {owners}." if owners else f"Unknown option {name!r}.")
+    return run_search
