@@ -1,7 +1,10 @@
 """Where independent jobs run: on this machine's threads, or on the joblib backend that the user has chosen."""
 
+import contextlib
+import functools
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -44,3 +47,51 @@ def run_on_backend(function: Callable[..., Value], jobs: Sequence[tuple[Any, ...
     streams = getattr(get_active_backend(prefer="threads")[0], "supports_return_generator", False)
     parallel = Parallel(n_jobs=n_jobs, prefer="threads", batch_size=1, return_as="generator" if streams else "list")
     yield from parallel(delayed(function)(*job) for job in jobs)
+
+
+class Team:
+    """Threads that stay up between many short batches. The calling thread is one of them."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self._pool = ThreadPoolExecutor(max(size - 1, 1))  # it starts no thread until one is needed
+
+    def each(self, function: Callable[[int], None], count: int, worth_threads: bool = True) -> None:
+        """function(0), ..., function(count - 1), in any order."""
+        numbers = iter(range(count))
+
+        def work() -> None:
+            for number in numbers:
+                function(number)
+
+        helpers = [self._pool.submit(work) for _ in range(min(self.size, count) - 1 if worth_threads else 0)]
+        work()
+        for helper in helpers:
+            helper.result()
+
+    def close(self) -> None:
+        self._pool.shutdown()
+
+
+_blas_lock = threading.Lock()
+_blas_limits: list[Any] = []
+
+
+@functools.cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@contextlib.contextmanager
+def serial_blas() -> Iterator[None]:
+    """Keep BLAS to one thread: its own threads slow small matrices down, and change the last bits of a result."""
+    with _blas_lock:  # the setting is global, so the last of several solves to end restores it
+        _blas_limits.append(None if _blas_limits else _blas().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _blas_lock:
+            if limit := _blas_limits.pop():
+                limit.restore_original_limits()

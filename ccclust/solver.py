@@ -1,5 +1,6 @@
 """solve: check the options, and hand the problem to an engine."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -14,12 +15,18 @@ from ._parallel import usable_cores
 from ._progress import Progress, ProgressTable
 from .problem import Problem, checked_problem
 from .result import Result
+from .sdp.engine import run_auto, run_sdp
 from .search.engine import run_search
 
 __all__ = ["solve"]
 
 AUTO_SECONDS = 10.0
-_METHOD_OPTIONS: dict[str, tuple[str, ...]] = {"auto": (), "heuristic": ()}
+_METHOD_OPTIONS: dict[str, tuple[str, ...]] = {
+    "auto": (),
+    "heuristic": (),
+    "sdp": ("node_limit",),
+    "mip": ("node_limit", "formulation", "separators", "heuristics", "scip_params"),
+}
 
 
 def solve(
@@ -94,4 +101,12 @@ def _engine(method: str, options: dict[str, Any]) -> Callable[[Job], None]:
     for name in options.keys() - _METHOD_OPTIONS[method]:
         owners = " or ".join(f'method="{other}"' for other, names in _METHOD_OPTIONS.items() if name in names)
         raise ValueError(f"The option {name} needs {owners}." if owners else f"Unknown option {name!r}.")
-    return run_search
+    node_limit = options.pop("node_limit", None)
+    node_limit = math.inf if node_limit is None else _checks.integer("node_limit", node_limit, 0)
+    if method == "mip":
+        from .mip.engine import run_mip
+        from .mip.options import checked_options
+
+        return functools.partial(run_mip, options=checked_options(node_limit=node_limit, **options))
+    engines = {"auto": run_auto, "heuristic": run_search, "sdp": functools.partial(run_sdp, node_limit=node_limit)}
+    return engines[method]

@@ -28,7 +28,7 @@ _SAME_VALUE = 1e-8
 
 def run_search(job: Job) -> None:
     """The engine of method="heuristic"."""
-    Search(job).run(job.effort, job.deadline)
+    Search(job).run(job.effort)
 
 
 class Search:
@@ -37,7 +37,7 @@ class Search:
     def __init__(self, job: Job) -> None:
         self._job = job
         self.landscape = landscape = Landscape(integer_graph(job.problem), job.problem.n_clusters)
-        self._full_work = min(_WORK_PER_VERTEX * landscape.n * max(1.0, landscape.m / 9), _MOST_WORK)
+        self.full_work = min(_WORK_PER_VERTEX * landscape.n * max(1.0, landscape.m / 9), _MOST_WORK)
         self._work = 0.0
         self._round = 0
         self._elite: list[Candidate] = []
@@ -50,10 +50,10 @@ class Search:
         """Let later rounds build on a clustering that was found elsewhere."""
         self._keep(Candidate(total_value(clustering(self.landscape.graph, labels, self.landscape.m)), labels))
 
-    def run(self, effort: float, deadline: Deadline) -> None:
-        """Go on until the total work matches this effort."""
-        budget = effort * self._full_work
-        while not deadline.passed() and not self._job.progress.proved:
+    def run(self, effort: float, rounds: float = math.inf) -> None:
+        """Go on until the total work matches this effort, or this many rounds are done in all."""
+        budget, deadline = effort * self.full_work, self._job.deadline
+        while self._round < rounds and not deadline.passed() and not self._job.progress.proved:
             plans = self._first_plans(effort, budget) if self._round == 0 else self._next_plans(budget - self._work)
             if not plans:
                 break

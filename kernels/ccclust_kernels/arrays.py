@@ -45,3 +45,28 @@ class Clustering(NamedTuple):
     labels: Ints
     sizes: Ints
     gains: Ints
+
+
+class OffsetCuts(NamedTuple):
+    """Inequalities with equally many terms: the sum over t of table[shapes[c, t]] · p[pairs[c, t]] is at least rhs[c].
+
+    Pairs i < j are numbered in row order. steps holds each cut's inverse squared norm.
+    """
+
+    pairs: Indices
+    shapes: Indices
+    table: Floats
+    rhs: Floats
+    steps: Floats
+    multipliers: Floats
+
+
+class Simplices(NamedTuple):
+    """Points, and their projections max(points[pair] - levels[pair], 0) on the unit simplex.
+
+    A multiplier moves a pair's point in proportion to its mobility, the inverse of its weight in the norm.
+    """
+
+    points: Floats
+    levels: Floats
+    mobility: Floats

@@ -1,0 +1,3 @@
+"""The semidefinite bound and its search tree. docs/semidefinite.md derives it."""
+
+__all__: list[str] = []

@@ -1,0 +1,57 @@
+"""Cuts that keep every cluster filled. They matter where coherence outweighs flow."""
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Indices, OffsetCuts
+
+from .subproblem import Subproblem, pair_ends, pair_numbers
+
+# The counting cuts have a table of this many entries at most, or are left out.
+_MOST_ENTRIES = 10_000_000
+
+
+def may_leave_a_cluster_empty(p: Floats, n: int) -> bool:
+    """Whether few enough pairs are some distance apart for these cuts to bite."""
+    apart = p.sum(axis=0)
+    return bool((apart[1:] + apart[:0:-1]).min() < 2.5 * n)
+
+
+def cover_cuts(sub: Subproblem, mobility: Floats) -> list[OffsetCuts]:
+    """Both families, with multipliers of 0. None are needed once a single group fills every cluster."""
+    if sub.counts.all(axis=1).any():
+        return []
+    small = len(mobility) * sub.m**2 <= _MOST_ENTRIES
+    return [_neighbour_cuts(sub, mobility), *([_counting_cuts(sub, mobility)] if small else [])]
+
+
+def _neighbour_cuts(sub: Subproblem, mobility: Floats) -> OffsetCuts:
+    """Where group i has no member d clusters on, some other group has."""
+    n, m, offsets = sub.n, sub.m, np.arange(sub.m)
+    # Row (side, j, d): the offsets of the pair, from i if i < j and else from j, that put a member of j there.
+    table = (sub.counts > 0)[:, (offsets[:, None] - offsets) % m]
+    table = np.stack([table, table[:, :, -offsets]]).reshape(-1, m).astype(np.float64)
+    i, d = (column[:, None] for column in np.nonzero(sub.counts == 0))
+    j = np.arange(n - 1) + (np.arange(n - 1) >= i)
+    return _cuts(pair_numbers(i, j, n), ((j < i) * n + j) * m + d, table, np.ones(len(i)), mobility)
+
+
+def _counting_cuts(sub: Subproblem, mobility: Floats) -> OffsetCuts:
+    """At least 2n - m ordered pairs of the original vertices are d apart, as sizes a, b ≥ 1 have ab ≥ a + b - 1."""
+    m, offsets, (first, second) = sub.m, np.arange(sub.m), pair_ends(sub.n)
+    # apart[g, h, e]: the pairs of a member of g and one of h whose shifts differ by e.
+    apart = np.einsum("gs,hse->ghe", sub.counts, sub.counts[:, (offsets[:, None] + offsets) % m])
+    distances, between = range(1, m // 2 + 1), apart[first, second].astype(np.float64)
+    table = np.vstack([between[:, (d - offsets) % m] + between[:, (-d - offsets) % m] for d in distances])
+    rhs = 2.0 * sub.ties.groups.size - m - apart.trace()[list(distances)]
+    rows = np.arange(len(table)).reshape(len(distances), -1)
+    return _cuts(rows % len(first), rows, np.ascontiguousarray(table), rhs, mobility)
+
+
+def _cuts(pairs: np.ndarray, rows: np.ndarray, table: Floats, rhs: Floats, mobility: Floats) -> OffsetCuts:
+    norms = (mobility[pairs] * (table.shape[1] * table.var(axis=1))[rows]).sum(axis=1)
+    steps = 1 / np.maximum(norms, 1e-3)
+    return OffsetCuts(_indices(pairs), _indices(rows), table, rhs, steps, np.zeros(rhs.size))
+
+
+def _indices(array: np.ndarray) -> Indices:
+    return np.ascontiguousarray(array, dtype=np.int32)
