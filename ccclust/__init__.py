@@ -4,17 +4,18 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from . import datasets, heuristics
+    from . import datasets, heuristics, separation
     from .io import read
+    from .mip.export import write_model
     from .problem import Problem
     from .result import Result
     from .solver import solve
 
 __version__ = "0.1.0"
-__all__ = ["Problem", "Result", "datasets", "heuristics", "read", "solve"]
+__all__ = ["Problem", "Result", "datasets", "heuristics", "read", "separation", "solve", "write_model"]
 
 # Names load on first use, so that `ccclust --help` waits for neither NumPy nor Numba.
-_HOMES = {"Problem": "problem", "Result": "result", "read": "io", "solve": "solver"}
+_HOMES = {"Problem": "problem", "Result": "result", "read": "io", "solve": "solver", "write_model": "mip.export"}
 
 
 def __getattr__(name: str) -> Any:

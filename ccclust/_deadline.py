@@ -31,6 +31,10 @@ class Deadline:
     def remaining(self) -> float:
         return max(self._seconds - self.elapsed(), 0.0)
 
+    def expire(self) -> None:
+        """Take note that the time is up by another clock."""
+        self._seconds = 0.0
+
     def interrupt(self) -> None:
         self._interrupted = True
 

@@ -1,5 +1,7 @@
 """The paper's primal heuristics, for people who write their own solver. `solve(method="heuristic")` is stronger."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,7 +14,7 @@ from .problem import Problem, checked_problem
 from .search.graph import integer_graph
 from .search.paper import exchanged_labels, greedy_labels, rounded_labels
 
-__all__ = ["exchange", "greedy", "rounding"]
+__all__ = ["exchange", "greedy", "rounding", "sparsify"]
 
 # Greedy and an exchange pass take n²m steps, however sparse the graph.
 _MAX_STEPS = 10**10
@@ -43,6 +45,18 @@ def rounding(problem: Problem, x: ArrayLike) -> Ints | None:
     if not np.isfinite(fractions).all():
         raise ValueError("x holds NaN or infinity.")
     return rounded_labels(fractions)
+
+
+def sparsify(problem: Problem, keep: float = 0.03, *, seed: int = 0, time_limit: float = math.inf) -> Ints:
+    """Keep the heaviest share of the pairs, and return the best labels from the root node of that smaller MIP."""
+    from .mip.engine import sparsified_labels
+    from .mip.options import Options
+
+    if _checks.number("keep", keep, positive=True) > 1:
+        raise ValueError(f"keep is a share of the pairs, so it cannot be {keep!r}.")
+    deadline = Deadline(_checks.number("time_limit", time_limit, finite=False))
+    with deadline.catching_ctrl_c():
+        return sparsified_labels(checked_problem(problem), keep, Options(), _checks.integer("seed", seed, 0), deadline)
 
 
 def _graph(problem: Problem) -> Graph:

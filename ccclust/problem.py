@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccclust_kernels.arrays import Floats, Ints
+from ccclust_kernels.arrays import Floats, Ints, Pairs
 from ccclust_kernels.objective import add_cluster_flows, net_flow_and_coherence
 
 from . import _checks
@@ -51,7 +51,10 @@ class Problem:
         self._states = checked_states(states, matrix.shape[0])
         (matrix.data if is_sparse(matrix) else matrix).flags.writeable = False
         self._matrix = matrix
-        self._pairs = weighted_pairs(matrix)
+        self._set_pairs(weighted_pairs(matrix))
+
+    def _set_pairs(self, pairs: Pairs) -> None:
+        self._pairs = pairs
         flow = np.abs(self._pairs.forward - self._pairs.backward)
         coherence = self._pairs.forward + self._pairs.backward
         self._total, self._total_flow = float(coherence.sum()), float(flow.sum())
@@ -105,6 +108,12 @@ class Problem:
     def _with_clusters(self, n_clusters: int) -> "Problem":
         other = copy.copy(self)
         other._n_clusters = _checked_n_clusters(n_clusters, self.n_vertices)
+        return other
+
+    def _with_pairs(self, kept: Ints) -> "Problem":
+        """The problem on some of the pairs, for an engine's own use: Q is not brought up to date."""
+        other = copy.copy(self)
+        other._set_pairs(Pairs(*(array[kept] for array in self._pairs)))  # type: ignore[arg-type]
         return other
 
     def __repr__(self) -> str:

@@ -70,3 +70,14 @@ class Simplices(NamedTuple):
     points: Floats
     levels: Floats
     mobility: Floats
+
+
+class Shortlist(NamedTuple):
+    """The most violated candidates so far: a heap of violations, each with the slot of its row in records.
+
+    Free slots carry the tolerance, so violations[0] is always what a newcomer must exceed.
+    """
+
+    violations: Floats
+    slots: Ints
+    records: Indices

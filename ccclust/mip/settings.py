@@ -1,0 +1,50 @@
+"""SCIP's parameters, tuned for these formulations. A user's scip_params override them."""
+
+from typing import Any
+
+from pyscipopt import SCIP_PARAMSETTING
+
+from .plugin import Context
+
+TUNED: dict[str, Any] = {
+    # Python handles Ctrl-C.
+    "misc/catchctrlc": False,
+    # SCIP sees only some of the rows, so it would find symmetries that are none.
+    "misc/usesymmetry": 0,
+    "misc/calcintegral": False,
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+    "conflict/enable": False,
+    "separating/maxcutsroot": 100_000,
+    "separating/maxcuts": 100_000,
+    "separating/maxstallroundsroot": 2,
+    "separating/maxstallrounds": 1,
+    # The LPs are highly degenerate: steepest edge pricing, always in the column representation.
+    "lp/pricing": "s",
+    "lp/rowrepswitch": -1.0,
+    "separating/poolfreq": -1,
+}
+
+
+def switch_off_generic_methods(scip: Any) -> None:
+    """They cost more than they find here. This must come before our own plugins, which it would switch off too."""
+    scip.setPresolve(SCIP_PARAMSETTING.OFF)
+    scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+    scip.setSeparating(SCIP_PARAMSETTING.OFF)
+
+
+def apply_settings(context: Context) -> None:
+    job, scip = context.job, context.model.scip
+    tolerance = 0.99 * min(job.progress.gap_tolerance, 1e9)
+    limits = {
+        "limits/gap": tolerance,
+        "limits/absgap": tolerance * 1e-6 * job.problem._total / context.model.unit,
+        "limits/totalnodes": int(context.options.node_limit) if context.options.node_limit < 2**62 else -1,
+        "randomization/randomseedshift": job.seed % 2**31,
+    }
+    scip.setParams({**TUNED, **limits})
+    for name, value in context.options.scip_params.items():
+        try:
+            scip.setParam(name, value)
+        except (LookupError, ValueError, TypeError, OverflowError):
+            raise ValueError(f"scip_params: SCIP has no parameter {name!r} that takes the value {value!r}.") from None

@@ -1,0 +1,25 @@
+"""Separation of the rows of (CC) that link y and z to the assignment x."""
+
+from .arrays import Bools, Floats, Shortlist
+from .jit import inner_kernel
+from .shortlist import admit
+
+
+@inner_kernel
+def find_links(x: Floats, y: Floats, z: Floats, present: Bools, shortlist: Shortlist) -> None:
+    """Shortlist (kind, i, j, s) for each arc's most violated row, in O(n²m). Kind 0 forces y up, and kind 1 z."""
+    n, m = x.shape
+    for i in range(n):
+        for j in range(n):
+            if not present[i, j]:
+                continue
+            worst, kind, cluster = shortlist.violations[0], -1, 0
+            for s in range(m):
+                after, before = s + 1 if s + 1 < m else 0, s - 1 if s else m - 1
+                together = x[i, s] + x[j, s] - x[j, after] - x[i, before] - y[i, j] + z[i, j] - 1
+                following = x[i, s] + x[j, after] - x[j, s] - x[i, after] + y[i, j] - z[i, j] - 1
+                if max(together, following) > worst:
+                    worst, kind, cluster = max(together, following), int(following > together), s
+            if kind >= 0:
+                record = shortlist.records[admit(shortlist, worst)]
+                record[0], record[1], record[2], record[3] = kind, i, j, cluster
