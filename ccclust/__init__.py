@@ -4,18 +4,45 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from . import datasets, heuristics, separation
-    from .io import read
+    from . import datasets, heuristics, plotting, separation
+    from ._significance import significance
+    from ._sweep import sweep
+    from .estimator import CycleClustering
+    from .io import read, write
     from .mip.export import write_model
     from .problem import Problem
     from .result import Result
     from .solver import solve
 
 __version__ = "0.1.0"
-__all__ = ["Problem", "Result", "datasets", "heuristics", "read", "separation", "solve", "write_model"]
+__all__ = [
+    "CycleClustering",
+    "Problem",
+    "Result",
+    "datasets",
+    "heuristics",
+    "plotting",
+    "read",
+    "separation",
+    "significance",
+    "solve",
+    "sweep",
+    "write",
+    "write_model",
+]
 
 # Names load on first use, so that `ccclust --help` waits for neither NumPy nor Numba.
-_HOMES = {"Problem": "problem", "Result": "result", "read": "io", "solve": "solver", "write_model": "mip.export"}
+_HOMES = {
+    "CycleClustering": "estimator",
+    "Problem": "problem",
+    "Result": "result",
+    "read": "io",
+    "significance": "_significance",
+    "solve": "solver",
+    "sweep": "_sweep",
+    "write": "io",
+    "write_model": "mip.export",
+}
 
 
 def __getattr__(name: str) -> Any:

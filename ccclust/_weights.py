@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ccclust_kernels.arrays import Pairs
+from ccclust_kernels.arrays import Floats, Ints, Pairs
 
 MAX_DENSE_VERTICES = 10_000
 MAX_SPARSE_VERTICES = 5_000_000
@@ -13,6 +13,9 @@ MAX_ARCS = 100_000_000
 MAX_VERTICES_TIMES_CLUSTERS = 100_000_000
 # A negative entry this small, relative to the largest, is rounding noise.
 _NOISE = 1e-12
+# How far from 1 a rounded row of probabilities may sum.
+SUM_TOLERANCE = 0.02
+_VERTICES_KEPT_DENSE = 2_000
 
 Matrix = Any  # a float64 ndarray, or a SciPy csr_array
 
@@ -88,6 +91,23 @@ def _check_entries(matrix: Matrix, name: str) -> None:
     with np.errstate(over="ignore"):
         if highest > 0 and not 1e-280 < values.sum() < 1e300:
             raise ValueError(f"{name} must sum to between 1e-280 and 1e300, or arithmetic overflows. Rescale it.")
+
+
+def sums_to_one(matrix: Matrix, axis: int) -> bool:
+    """Whether the rows (axis 1) or columns hold probabilities. A few may be empty, for states that were never left."""
+    sums = matrix.sum(axis=axis)
+    near_one = np.abs(sums - 1) <= SUM_TOLERANCE
+    return bool((near_one | (sums == 0)).all() and near_one.sum() >= 3 and 2 * near_one.sum() > sums.size)
+
+
+def matrix_of_arcs(sources: Ints, targets: Ints, weights: Floats | None, n: int) -> Matrix:
+    """The sum of the arcs, which count 1 each without weights. It is sparse if n is large."""
+    if n <= _VERTICES_KEPT_DENSE:
+        return np.bincount(sources * n + targets, weights, n * n).reshape(n, n).astype(np.float64)
+    from scipy.sparse import csr_array
+
+    check_shape((n, n), sparse=True)
+    return csr_array((np.ones(sources.size) if weights is None else weights, (sources, targets)), shape=(n, n))
 
 
 def weighted_pairs(matrix: Matrix) -> Pairs:

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +13,9 @@ from ccclust_kernels.objective import add_cluster_flows, net_flow_and_coherence
 from . import _checks
 from ._labels import checked_labels
 from ._states import State, checked_states, split_frame
-from ._weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, weighted_pairs
+from ._weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, sums_to_one, weighted_pairs
+from .markov.models import Weights, count_weights, msm_parts, transition_weights
+from .markov.trajectories import numbered, transition_counts
 
 __all__ = ["Problem"]
 
@@ -42,6 +44,82 @@ class Problem:
         self._set_up(checked_matrix(Q), n_clusters, alpha, frame_states if states is None else states)
         if self._is_symmetric():
             _checks.warn("The matrix is symmetric, so it has no net flow. Only coherence decides the clusters.")
+        if sums_to_one(self._matrix, axis=1) or sums_to_one(self._matrix, axis=0):
+            _checks.warn(
+                "This looks like a transition matrix, but is used as plain weights, which gives rare states as much "
+                'say as common ones. Use Problem.from_transition_matrix, or kind="transition".'
+            )
+
+    @classmethod
+    def from_transition_matrix(
+        cls,
+        P: Any,
+        n_clusters: int,
+        *,
+        stationary: ArrayLike | None = None,
+        alpha: float = DEFAULT_ALPHA,
+        states: Iterable[State] | None = None,
+        largest_connected: bool = False,
+    ) -> Self:
+        """Q = diag(stationary) P, where P[i, j] is the probability of going from i to j.
+
+        Rows within 2% of 1 are normalised, and the stationary distribution is computed unless it is given. Every
+        state must reach every other, unless largest_connected keeps only the largest set that does.
+        """
+        return cls._of_chain(transition_weights(P, stationary, states, largest_connected), n_clusters, alpha)
+
+    @classmethod
+    def from_counts(
+        cls,
+        C: Any,
+        n_clusters: int,
+        *,
+        alpha: float = DEFAULT_ALPHA,
+        states: Iterable[State] | None = None,
+        largest_connected: bool = False,
+    ) -> Self:
+        """Q = C / C.sum(), where C[i, j] counts the transitions from i to j."""
+        return cls._of_chain(count_weights(C, states, largest_connected), n_clusters, alpha)
+
+    @classmethod
+    def from_trajectories(
+        cls,
+        trajectories: Any,
+        n_clusters: int,
+        *,
+        lag: int = 1,
+        alpha: float = DEFAULT_ALPHA,
+        largest_connected: bool = False,
+    ) -> Self:
+        """Count the transitions over `lag` frames in one sequence of integers or strings, or in each of several."""
+        data = numbered(trajectories)
+        counts = transition_counts(data, lag)
+        return cls.from_counts(counts, n_clusters, alpha=alpha, states=data.states, largest_connected=largest_connected)
+
+    @classmethod
+    def from_msm(
+        cls, model: Any, n_clusters: int, *, alpha: float = DEFAULT_ALPHA, largest_connected: bool = False
+    ) -> Self:
+        """From a deeptime Markov state model. The states keep the numbers that they had in the trajectories."""
+        P, states = msm_parts(model)
+        return cls._of_chain(transition_weights(P, None, states, largest_connected), n_clusters, alpha)
+
+    @classmethod
+    def _of(cls, matrix: Matrix, n_clusters: int, alpha: float, states: Iterable[State]) -> Self:
+        """From a checked matrix, without warnings."""
+        problem = cls.__new__(cls)
+        problem._set_up(matrix, n_clusters, alpha, states)
+        return problem
+
+    @classmethod
+    def _of_chain(cls, weights: Weights, n_clusters: int, alpha: float) -> Self:
+        problem = cls._of(weights[0], n_clusters, alpha, weights[1])
+        if problem._total_flow <= 1e-6 * problem._total:
+            _checks.warn(
+                "The model is reversible, so it has no net flow and no cycle. Estimate it without enforcing detailed "
+                "balance: in deeptime, pass reversible=False, and do not symmetrise counts."
+            )
+        return problem
 
     def _set_up(self, matrix: Matrix, n_clusters: int, alpha: float, states: Iterable[State] | None) -> None:
         self._n_clusters = _checked_n_clusters(n_clusters, matrix.shape[0])
@@ -101,7 +179,7 @@ class Problem:
         return self._alpha * net_flow + (1 - self._alpha) * coherence, net_flow, coherence
 
     def _flow_matrix(self, labels: Ints) -> Floats:
-        flows = np.diag(np.bincount(labels, self._matrix.diagonal(), self._n_clusters))
+        flows = np.diag(np.bincount(labels, self._matrix.diagonal(), self._n_clusters).astype(np.float64))
         add_cluster_flows(self._pairs, labels, flows)
         return flows
 

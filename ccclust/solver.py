@@ -75,7 +75,7 @@ def solve(
     _checks.choice("method", method, _METHOD_OPTIONS)
     if time_limit is None:
         time_limit = AUTO_SECONDS if method == "auto" else math.inf
-    deadline = Deadline(_checks.number("time_limit", time_limit, finite=False))
+    deadline = Deadline(_checks.number("time_limit", time_limit, finite=False), options.pop("_within", None))
     engine = _engine(method, options)
     gap_tolerance = _checks.number("gap_tolerance", gap_tolerance)
     table = verbose if isinstance(verbose, ProgressTable) else ProgressTable() if verbose else None
@@ -108,5 +108,6 @@ def _engine(method: str, options: dict[str, Any]) -> Callable[[Job], None]:
         from .mip.options import checked_options
 
         return functools.partial(run_mip, options=checked_options(node_limit=node_limit, **options))
-    engines = {"auto": run_auto, "heuristic": run_search, "sdp": functools.partial(run_sdp, node_limit=node_limit)}
-    return engines[method]
+    if method == "sdp":
+        return functools.partial(run_sdp, node_limit=node_limit)
+    return run_auto if method == "auto" else run_search

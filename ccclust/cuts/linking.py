@@ -8,14 +8,16 @@ from ccclust_kernels.linking import find_links
 
 from .rows import Point, new_shortlist, ranked, sparse_rows, x_column, y_column, z_column
 
+# The coefficients of x(i, s - 1), x(i, s), x(i, s + 1), x(j, s), x(j, s + 1), y(i, j) and z(i, j).
+_KINDS = np.array([[-1.0, 1, 0, 1, -1, -1, 1], [0, 1, -1, -1, 1, 1, -1], [0, 1, 0, -1, 0, 1, 0]])
+
 
 def linking_rows(records: Ints, n: int, m: int) -> csr_array:
     """The row of each record (kind, i, j, s)."""
     kind, i, j, s = records.T
-    y, z = y_column(i, j, n), z_column(i, j, n)
-    plus = [x_column(i, s, n, m), x_column(j, s + kind, n, m), np.where(kind, y, z)]
-    minus = [x_column(i, s + 2 * kind - 1, n, m), x_column(j, s + 1 - kind, n, m), np.where(kind, z, y)]
-    return sparse_rows(np.column_stack(plus + minus), np.repeat([1.0, -1.0], 3), 2 * n * n + n * m)
+    x = [x_column(vertex, s + shift, n, m) for vertex, shift in ((i, -1), (i, 0), (i, 1), (j, 0), (j, 1))]
+    columns = np.column_stack([*x, y_column(i, j, n), z_column(i, j, n)])
+    return sparse_rows(columns, _KINDS[kind], 2 * n * n + n * m)
 
 
 def violated_links(x: Floats, point: Point, max_cuts: int, tolerance: float) -> Ints:

@@ -23,9 +23,7 @@ class Dataset:
 
     def problem(self, n_clusters: int | None = None) -> Problem:
         """The problem of these trajectories at a lag of one step."""
-        n = len(self.centers)
-        counts = sum(np.bincount(states[:-1] * n + states[1:], minlength=n * n) for states in self.trajectories)
-        return Problem(np.reshape(counts, (n, n)) / np.sum(counts), n_clusters or self.n_clusters)
+        return Problem.from_trajectories(self.trajectories, self.n_clusters if n_clusters is None else n_clusters)
 
 
 def checked_generator(n_states: int, n_clusters: int, seed: int) -> np.random.Generator:

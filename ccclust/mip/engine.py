@@ -38,7 +38,8 @@ def run_mip(job: Job, options: Options) -> None:
 
     def work() -> None:
         try:
-            done.set_result(_branch_and_cut(job, options))
+            _branch_and_cut(job, options)
+            done.set_result(None)
         except BaseException as error:
             done.set_exception(error)
 

@@ -35,7 +35,8 @@ class Formulation:
 
     def objective(self) -> tuple[Floats, float]:
         """The coefficients and the constant."""
-        alpha, n, (first, second, forward, backward) = self.problem.alpha, len(self.present), self.problem._pairs
+        alpha, n, (first, second) = self.problem.alpha, len(self.present), _ends(self.problem)
+        _, _, forward, backward = self.problem._pairs
         weights = np.zeros(self.offset.size)
         weights[y_column(first, second, n)] = (1 - alpha) * (forward + backward)
         weights[z_column(first, second, n)] = alpha * (forward - backward)

@@ -42,7 +42,6 @@ class ScipModel:
         self.scip.hideOutput()
         self.variables: list[Any] = []
         self.transformed: list[Any] = []
-        self._read_at: tuple[int, int] | None = None
 
     def build(self, deadline: Deadline) -> bool:
         """False if the deadline came first."""
@@ -72,13 +71,9 @@ class ScipModel:
         self.transformed = self.transformed or [self.scip.getTransformedVar(variable) for variable in self.variables]
 
     def lp_point(self) -> tuple[Floats, Point]:
-        """The LP's solution, read once for all the plugins that ask."""
-        now = (self.scip.getNLPs(), self.scip.getNTotalNodes())
-        if now != self._read_at:
-            values = np.fromiter(map(pyscipopt.Variable.getLPSol, self.transformed), float, len(self.transformed))
-            x, point = self.formulation.point(values)
-            self._read_at, self._lp_point = now, (x, point._replace(importance=self.importance))
-        return self._lp_point
+        values = np.fromiter(map(pyscipopt.Variable.getLPSol, self.transformed), float, len(self.transformed))
+        x, point = self.formulation.point(values)
+        return x, point._replace(importance=self.importance)
 
     def values(self, solution: Any, count: int | None = None) -> Floats:
         """The first variables in a solution, or in the current LP or pseudo solution for None."""

@@ -76,11 +76,9 @@ def include_separators(context: Context) -> None:
         # With three clusters a path has two arcs, and its inequality is a triangle's.
         repeats_triangles = name == "subtour" and context.model.m == 3 and "triangle" in chosen
         if name in chosen and not repeats_triangles:
-            # A delayed plugin runs only when the others find nothing, or stall.
+            # A delayed plugin runs only when the others find nothing, or stall. Frequency 0 keeps it to the root.
             delay = name == "partition" and len(chosen) > 1
-            scip.includeSepa(
-                Separator(context), name, f"{name} inequalities", priority=1000 - rank, freq=1, delay=delay
-            )
+            scip.includeSepa(Separator(context), name, f"{name} inequalities", 1000 - rank, int(not delay), delay=delay)
             scip.setParam(f"separating/{name}/expbackoff", 1)
     if context.options.formulation == "cc":
         order = {"enfopriority": -1, "chckpriority": -2_000_000, "sepafreq": 1, "delaysepa": bool(chosen)}

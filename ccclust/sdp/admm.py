@@ -62,6 +62,7 @@ class Relaxation:
         self._waves = waves(m)
         self._simplices = Simplices(np.empty_like(sub.weights), np.zeros(len(first)), mobility)
         self.cone, self._state = np.empty((2, m // 2, n, n), np.complex128)
+        self._targets, self._spare = np.empty_like(sub.weights), np.empty_like(sub.weights)
         self._triangles, self._covers = Triangles(), list[OffsetCuts]()
         if start:
             self.cone[:] = start.primal * self._outer
@@ -122,7 +123,7 @@ class Relaxation:
         for cuts in self._pools:
             add_pushes(cuts, 1.0, points)
         points *= mobility[:, None]
-        self._targets, self._spare = np.zeros((2, *points.shape))
+        self._targets[:] = 0.0
 
     def warm_start(self) -> WarmStart:
         active = self._triangles.active()

@@ -28,8 +28,8 @@ def _neighbour_cuts(sub: Subproblem, mobility: Floats) -> OffsetCuts:
     """Where group i has no member d clusters on, some other group has."""
     n, m, offsets = sub.n, sub.m, np.arange(sub.m)
     # Row (side, j, d): the offsets of the pair, from i if i < j and else from j, that put a member of j there.
-    table = (sub.counts > 0)[:, (offsets[:, None] - offsets) % m]
-    table = np.stack([table, table[:, :, -offsets]]).reshape(-1, m).astype(np.float64)
+    covers = (sub.counts > 0)[:, (offsets[:, None] - offsets) % m]
+    table = np.stack([covers, covers[:, :, -offsets]]).reshape(-1, m).astype(np.float64)
     i, d = (column[:, None] for column in np.nonzero(sub.counts == 0))
     j = np.arange(n - 1) + (np.arange(n - 1) >= i)
     return _cuts(pair_numbers(i, j, n), ((j < i) * n + j) * m + d, table, np.ones(len(i)), mobility)

@@ -56,12 +56,12 @@ class Triangles(NamedTuple):
         return OffsetCuts(self.pairs, self.shapes, table, np.ones(len(steps)), steps, self.multipliers)
 
 
-def _oriented(start: Ints, end: Ints, rows: Ints, multipliers: Floats, n: int, m: int) -> Triangles:
+def _oriented(start: Ints, end: Ints, rows: Ints | Indices, multipliers: Floats, n: int, m: int) -> Triangles:
     """Cuts whose terms run from start to end, rewritten on the pairs i < j and in their order."""
     pairs, rows = pair_numbers(start, end, n), np.where(start < end, rows, shapes(m).mirrored[rows])
     order = pairs.argsort(axis=1)
-    pairs, rows = (np.take_along_axis(array, order, axis=1).astype(np.int32) for array in (pairs, rows))
-    return Triangles(pairs, rows, multipliers)
+    sorted_pairs, sorted_rows = (np.take_along_axis(array, order, axis=1).astype(np.int32) for array in (pairs, rows))
+    return Triangles(sorted_pairs, sorted_rows, multipliers)
 
 
 class Separator:
@@ -86,7 +86,7 @@ class Separator:
         return _oriented(corners, corners[:, [1, 2, 0]], found[cut, 1:], np.zeros(cut.size), n, m)
 
     def _next_functions(self) -> list[int]:
-        peaks, chosen, budget = shapes(self._m).peaks, [], _BUDGET / self._m
+        peaks, chosen, budget = shapes(self._m).peaks, list[int](), _BUDGET / self._m
         while budget > 0 and len(chosen) < len(peaks):
             chosen.append(int(self._order[self._turn % len(peaks)]))
             budget -= peaks[chosen[-1]].size

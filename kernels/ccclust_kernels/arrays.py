@@ -12,6 +12,8 @@ Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
 Bools = NDArray[np.bool_]
 RandomState = NDArray[np.uint64]
+# Kernels cast their literals, since Numba would compile a callee again for each one.
+Int = int | np.integer
 
 # Below every real gain, yet far enough from the end of int64 to be added to.
 NO_GAIN = -(2**60)

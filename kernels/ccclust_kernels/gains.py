@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .arrays import Clustering, Graph, Ints
+from .arrays import Clustering, Graph, Int, Ints
 from .jit import inner_kernel
 
 
 @inner_kernel
-def shift_gains(graph: Graph, gains: Ints, u: int, cluster: int, sign: int) -> None:
+def shift_gains(graph: Graph, gains: Ints, u: Int, cluster: Int, sign: Int) -> None:
     """Add (sign=1) or remove (sign=-1) the pull of vertex u in this cluster on all others, in O(degree)."""
     m, n = gains.shape
     after = gains[cluster + 1 if cluster + 1 < m else 0]
@@ -32,7 +32,7 @@ def shift_gains(graph: Graph, gains: Ints, u: int, cluster: int, sign: int) -> N
 
 
 @inner_kernel
-def move(graph: Graph, state: Clustering, u: int, target: int) -> None:
+def move(graph: Graph, state: Clustering, u: Int, target: Int) -> None:
     """Move vertex u to the target cluster."""
     source = state.labels[u]
     shift_gains(graph, state.gains, u, source, np.int64(-1))
@@ -60,7 +60,7 @@ def total_value(state: Clustering) -> int:
 
 
 @inner_kernel
-def swap_gain(graph: Graph, state: Clustering, u: int, v: int) -> int:
+def swap_gain(graph: Graph, state: Clustering, u: Int, v: Int) -> int:
     """What the objective gains when u and v, in different clusters, change places."""
     n = state.labels.size
     a, b = state.labels[u], state.labels[v]

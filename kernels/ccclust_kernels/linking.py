@@ -7,7 +7,11 @@ from .shortlist import admit
 
 @inner_kernel
 def find_links(x: Floats, y: Floats, z: Floats, present: Bools, shortlist: Shortlist) -> None:
-    """Shortlist (kind, i, j, s) for each arc's most violated row, in O(n²m). Kind 0 forces y up, and kind 1 z."""
+    """Shortlist (kind, i, j, s) for each arc's most violated row, in O(n²m).
+
+    Kind 0 forces y up and kind 1 forces z up. Kind 2 forces y down: the other two let a pair that is further apart
+    have y = z = 1/3, even where x is whole.
+    """
     n, m = x.shape
     for i in range(n):
         for j in range(n):
@@ -18,8 +22,10 @@ def find_links(x: Floats, y: Floats, z: Floats, present: Bools, shortlist: Short
                 after, before = s + 1 if s + 1 < m else 0, s - 1 if s else m - 1
                 together = x[i, s] + x[j, s] - x[j, after] - x[i, before] - y[i, j] + z[i, j] - 1
                 following = x[i, s] + x[j, after] - x[j, s] - x[i, after] + y[i, j] - z[i, j] - 1
-                if max(together, following) > worst:
-                    worst, kind, cluster = max(together, following), int(following > together), s
+                apart = x[i, s] - x[j, s] + y[i, j] - 1
+                if max(together, following, apart) > worst:
+                    worst, cluster = max(together, following, apart), s
+                    kind = 0 if worst == together else 1 if worst == following else 2
             if kind >= 0:
                 record = shortlist.records[admit(shortlist, worst)]
                 record[0], record[1], record[2], record[3] = kind, i, j, cluster

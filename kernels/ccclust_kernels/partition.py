@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Floats, Ints, Shortlist
+from .arrays import Floats, Int, Ints, Shortlist
 from .jit import inner_kernel, kernel
 from .shortlist import admit
 
@@ -13,7 +13,7 @@ GROWTHS = np.array([[1, 1], [0, 1], [0, 0]])
 
 
 @inner_kernel
-def _best_newcomer(y: Floats, arcs: Floats, members: Ints, sides: Ints, size: int, gains: Floats) -> int:
+def _best_newcomer(y: Floats, arcs: Floats, members: Ints, sides: Ints, size: Int, gains: Floats) -> int:
     """The vertex that adds most on sides[size]. gains receives what each would add."""
     for v in range(gains.size):
         gains[v] = 0.0
@@ -31,7 +31,7 @@ def _best_newcomer(y: Floats, arcs: Floats, members: Ints, sides: Ints, size: in
 
 
 @inner_kernel
-def _offer(shortlist: Shortlist, value: float, members: Ints, sides: Ints, size: int, source_side: int) -> None:
+def _offer(shortlist: Shortlist, value: float, members: Ints, sides: Ints, size: Int, source_side: int) -> None:
     on_one = 0
     for at in range(size):
         on_one += sides[at]

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .arrays import Floats
+from .arrays import Floats, Int
 from .jit import inner_kernel
 
 
 @inner_kernel
-def settle_level(points: Floats, levels: Floats, pair: int) -> None:
+def settle_level(points: Floats, levels: Floats, pair: Int) -> None:
     """Find the level at which max(points[pair] - level, 0) sums to 1, by Newton's method from the last level.
 
     A step is O(m). The sum is convex and piecewise linear, so this ends exactly, mostly after one step.

@@ -6,7 +6,7 @@ strict[l] that of the walks in which one arc counts z alone.
 
 import numpy as np
 
-from .arrays import Floats, Indices, Ints, Shortlist
+from .arrays import Floats, Indices, Int, Ints, Shortlist
 from .jit import inner_kernel, kernel
 from .shortlist import admit
 
@@ -52,11 +52,11 @@ def shortlist_walks(y: Floats, loose: Floats, strict: Floats, shortlist: Shortli
 
 
 @inner_kernel
-def _last_step(walks: Floats, arcs: Floats, start: int, end: int) -> tuple[int, float]:
-    before, best = 0, -np.inf
+def _last_step(walks: Floats, arcs: Floats, start: Int, end: Int) -> tuple[np.int64, float]:
+    before, best = np.int64(0), -np.inf
     for j in range(walks.shape[0]):
         if walks[start, j] + arcs[j, end] > best:
-            before, best = j, walks[start, j] + arcs[j, end]
+            before, best = np.int64(j), walks[start, j] + arcs[j, end]
     return before, best
 
 

@@ -34,8 +34,8 @@ def find_triangles(
     """Shortlist (family, i, j, k) for the violated inequalities, in O(n³) time and O(n²) memory.
 
     weights[family] has a row for each of the pairs (i, j), (i, k) and (j, k). A mirrored family is the same with j and
-    k swapped. A pair (i, j) is skipped if its rows cannot add enough, as on most of a sparse point. Unless importance is
-    empty, each family and (i, j) offers only the k with the largest violation times the three pairs' importance.
+    k swapped. A pair (i, j) is skipped if its rows cannot add enough, as on most of a sparse point. Unless
+    importance is empty, each family and (i, j) offers only the k with the largest violation times importance.
     """
     n = y.shape[0]
     sides, highest = np.empty((3, n, n)), np.empty((3, n))

@@ -1,0 +1,77 @@
+"""The command line. Heavy modules load inside the commands, so that --help is instant."""
+
+import contextlib
+import logging
+import os
+import sys
+import threading
+import warnings
+from collections.abc import Iterator, Sequence
+from typing import NoReturn
+
+import click
+
+from .commands import INTERRUPTED, commands
+
+__all__ = ["main"]
+
+_MISTAKE = 2
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run a command and exit: 0 on success, 2 after a user's mistake, 130 after Ctrl-C."""
+    with _messages_to_stderr():
+        status = _run(arguments)
+    if any(thread.name == "ccclust-mip" for thread in threading.enumerate()):
+        # SCIP is still within an LP whose outcome nobody needs, and Python would wait for it.
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    try:
+        return int(commands.main(arguments, "ccclust", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as request:
+        request.show()
+        return _MISTAKE
+    except click.Abort:
+        _say("Interrupted.")
+        return INTERRUPTED
+    except click.ClickException as error:
+        message = error.format_message()
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
+    except MemoryError:
+        message = "Out of memory. Use sparse input, or --method heuristic."
+    except (ValueError, ImportError) as error:
+        message = str(error)
+    _say(f"Error: {message}")
+    return _MISTAKE
+
+
+def _say(message: object) -> None:
+    """One line on standard error, whatever the user's names hold."""
+    line = " ".join(str(message).split())
+    click.echo("".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line), err=True)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _say(record.getMessage())
+
+
+@contextlib.contextmanager
+def _messages_to_stderr() -> Iterator[None]:
+    log, notes = logging.getLogger("ccclust"), _Notes()
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: _say(f"Warning: {message}")
+        log.setLevel(logging.INFO)
+        log.addHandler(notes)
+        try:
+            yield
+        finally:
+            log.removeHandler(notes)

@@ -1,0 +1,101 @@
+"""solve, sweep and significance."""
+
+import json
+from functools import partial
+from typing import Any
+
+import click
+
+import ccclust
+
+from . import options as flags
+from .outputs import check_outputs, save_plots, write_text
+
+INTERRUPTED = 130
+_SECONDS_BEFORE_PROGRESS = 1.0
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(ccclust.__version__)
+def commands() -> None:
+    """Split the states of a directed graph into a cycle of clusters that carries as much net flow as possible."""
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    """The flags that the user set. The others keep the API's defaults."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+@commands.command()
+@click.option("-m", "--n-clusters", type=int, help="The number of clusters, unless a .cyc file gives it.")
+@flags.source
+@flags.meaning
+@flags.solving
+@click.option("--initial", metavar="LABELS", help="Start from these labels: 0,1,2,... or a file.")
+@click.option("--output", metavar="FILE", help="Write the clusters as .csv, or the whole result as .json.")
+@click.option("--plot", metavar="FILE", help="Draw the cycle, the matrix and the history as .png, .svg or .pdf.")
+def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
+    """Find the best cycle of clusters in FILE."""
+    from .._progress import ProgressTable
+    from ..io._clusters import write_clusters
+    from .inputs import labels_from, problem_from
+
+    options = _given(options)
+    check_outputs(options.get("file"), output, (".csv", ".json"), plot)
+    problem = problem_from(options, n_clusters)
+    if "initial" in options:
+        options["initial"] = labels_from(options["initial"])
+    result = ccclust.solve(problem, **{"verbose": ProgressTable(_SECONDS_BEFORE_PROGRESS), **options})
+    click.echo(result._to_json() if as_json else result.summary())
+    if output is not None:
+        result.save(output) if output.lower().endswith(".json") else write_clusters(result, output)
+    if plot is not None:
+        from ..plotting import plot_cycle, plot_history, plot_matrix
+
+        save_plots(
+            plot, partial(plot_cycle, result), partial(plot_matrix, problem, result), partial(plot_history, result)
+        )
+    return INTERRUPTED if result.status == "interrupted" else 0
+
+
+@commands.command()
+@click.option("-m", "--n-clusters", callback=flags.cluster_counts, help="Such as 3-9 or 3,5,7.  [default: 3-9]")
+@flags.source
+@flags.meaning
+@flags.solving
+@click.option("--n-jobs", type=int, help="Solves to run side by side, or -1 for one on each core.")
+@click.option("--output", metavar="FILE", help="Write the results as .json.")
+@click.option("--plot", metavar="FILE", help="Draw the objective against m as .png, .svg or .pdf.")
+def sweep(n_clusters: list[int] | None, as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
+    """Solve FILE for several numbers of clusters."""
+    from ..result import FORMAT
+    from .inputs import problem_from
+
+    options = _given(options)
+    check_outputs(options.get("file"), output, (".json",), plot)
+    results = ccclust.sweep(problem_from(options, 3), **_given({"n_clusters": n_clusters}), **options)
+    stored = {"format": FORMAT, "results": {str(m): result._to_dict() for m, result in results.items()}}
+    click.echo(json.dumps(stored, allow_nan=False) if as_json else results.summary())
+    if output is not None:
+        write_text(json.dumps(stored, allow_nan=False), output)
+    if plot is not None and results:
+        save_plots(plot, partial(ccclust.plotting.plot_sweep, results))
+    return INTERRUPTED if any(result.status == "interrupted" for result in results.values()) else 0
+
+
+@commands.command()
+@click.option("-m", "--n-clusters", type=int, help="The number of clusters.")
+@flags.source
+@click.option("--kind", type=click.Choice(["trajectory"]), help="Confirm that a square table holds trajectories.")
+@flags.solving
+def significance(n_clusters: int | None, as_json: bool, **options: Any) -> int:
+    """Test whether the trajectories in FILE have a cycle at all."""
+    from ..result import FORMAT
+    from .inputs import trajectories_from
+
+    options = _given(options)
+    outcome = ccclust.significance(*trajectories_from(options, n_clusters), **options)
+    figures = {name: getattr(outcome, name) for name in ("p_value", "net_flow", "interval", "n_blocks")}
+    stored = {"format": FORMAT, **figures, "fit": outcome.fit._to_dict()}
+    click.echo(json.dumps(stored, allow_nan=False) if as_json else outcome.summary())
+    return INTERRUPTED if outcome.fit.status == "interrupted" else 0

@@ -1,0 +1,90 @@
+"""The flags that the commands share, and the parsing of their values."""
+
+import json
+import re
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+EXAMPLES = ("repressilator", "hindmarsh-rose", "wells", "wells4", "wells6")
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+
+def _together(*decorators: Decorator) -> Decorator:
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _names(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> tuple[str, ...] | None:
+    names = tuple(name for value in values for name in value.replace(",", " ").split() if name != "none")
+    return names if values else None
+
+
+def _settings(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> dict[str, Any] | None:
+    settings: dict[str, Any] = {}
+    for value in values:
+        if isinstance(whole := _literal(value), dict):
+            settings |= whole
+            continue
+        for setting in value.split(","):
+            name, equals, text = setting.partition("=")
+            if not equals:
+                raise click.BadParameter(f"expected NAME=VALUE, not {setting!r}.")
+            settings[name.strip()] = _literal(text.strip())
+    return settings or None
+
+
+def _literal(text: str) -> Any:
+    try:
+        return json.loads(text.lower() if text.lower() in ("true", "false") else text)
+    except ValueError:
+        return text
+
+
+def cluster_counts(_context: click.Context, _option: click.Parameter, text: str | None) -> list[int] | None:
+    """3-9, or 3,5,7, or a mix of both."""
+    if text is None:
+        return None
+    ranges = [re.fullmatch(r"\s*([0-9]{1,5})\s*(?:-\s*([0-9]{1,5})\s*)?", part) for part in text.split(",")]
+    counts = [range(int(match[1]), int(match[2] or match[1]) + 1) if match else range(0) for match in ranges]
+    if not all(counts):
+        raise click.BadParameter(f"expected a rising range such as 3-9, or a list such as 3,5,7, not {text!r}.")
+    return [m for part in counts for m in part]
+
+
+source = _together(
+    click.argument("file", required=False),
+    click.option("--example", type=click.Choice(EXAMPLES), help="Simulate an example in place of FILE."),
+    click.option("--lag", type=int, help="Frames from a state to its successor in a trajectory.  [default: 1]"),
+    click.option("--alpha", type=float, help="The weight of net flow in the objective.  [default: 1/1.001]"),
+)
+meaning = _together(
+    click.option(
+        "--kind",
+        type=click.Choice(["auto", "weights", "transition", "counts", "edges", "trajectory"]),
+        help="What FILE holds.  [default: auto]",
+    ),
+    click.option("--largest-connected", is_flag=True, help="Keep only the largest strongly connected set of states."),
+)
+solving = _together(
+    click.option("--method", type=click.Choice(["auto", "heuristic", "sdp", "mip"]), help="The engine."),
+    click.option("--time-limit", type=float, help="Seconds for a solve, or inf.  [default: 10 for auto, else inf]"),
+    click.option("--gap-tolerance", type=float, help="The relative gap that counts as optimal.  [default: 1e-6]"),
+    click.option("--effort", type=float, help="Multiplies the heuristic search's work.  [default: 1]"),
+    click.option("--seed", type=int, help="[default: 0]"),
+    click.option("--threads", type=int, help="[default: every core]"),
+    click.option("--node-limit", type=int, help="For sdp and mip."),
+    click.option("--formulation", type=click.Choice(["cc", "rlt"]), help="For mip.  [default: cc]"),
+    click.option("--separators", multiple=True, callback=_names, help="For mip: triangle,partition,subtour or none."),
+    click.option(
+        "--heuristics", multiple=True, callback=_names, help="For mip: greedy,sparsify,rounding,exchange or none."
+    ),
+    click.option("--scip-params", multiple=True, callback=_settings, metavar="NAME=VALUE", help="For mip."),
+    click.option("--verbose/--quiet", default=None, help="Show progress from the start, or never."),
+    click.option("--json", "as_json", is_flag=True, help="Print JSON."),
+)

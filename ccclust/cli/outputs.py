@@ -1,0 +1,41 @@
+"""The files that a command writes. Their paths are checked before the work begins."""
+
+import importlib.util
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from .._files import check_writable, replacing
+from .._optional import missing
+
+_PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
+
+
+def check_outputs(file: str | None, output: str | None, endings: tuple[str, ...], plot: str | None) -> None:
+    for flag, path, allowed in (("--output", output, endings), ("--plot", plot, _PICTURES)):
+        if path is None:
+            continue
+        if Path(path).suffix.lower() not in allowed:
+            raise ValueError(f"{flag} {path} must end in {' or '.join(allowed)}, which chooses the format.")
+        check_writable(path)
+        if file is not None and os.path.exists(path) and os.path.samefile(file, path):
+            raise ValueError(f"{flag} {path} would overwrite the input.")
+    if plot is not None and importlib.util.find_spec("matplotlib") is None:
+        raise missing("matplotlib", "--plot")
+
+
+def write_text(text: str, path: str) -> None:
+    with replacing(path) as temporary:
+        temporary.write_text(text + "\n", encoding="utf-8")
+
+
+def save_plots(path: str, *panels: Callable[..., Any]) -> None:
+    """The panels side by side. A bare Figure needs no display."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(5.6 * len(panels), 5), layout="constrained")
+    for ax, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+        panel(ax=ax)
+    with replacing(path) as temporary:
+        figure.savefig(temporary, dpi=110)

@@ -1,0 +1,68 @@
+"""A scikit-learn estimator."""
+
+from typing import Any, Self
+
+from ._optional import missing
+from .problem import DEFAULT_ALPHA, Problem
+from .solver import solve
+
+try:
+    from sklearn.base import BaseEstimator, ClusterMixin
+except ImportError:  # `from ccclust import *` must work without it, so the error waits for the first use
+
+    class ClusterMixin:  # type: ignore[no-redef]
+        def __new__(cls, *_: Any, **__: Any) -> Self:
+            raise missing("scikit-learn", "CycleClustering")
+
+    BaseEstimator = object
+
+__all__ = ["CycleClustering"]
+
+
+class CycleClustering(ClusterMixin, BaseEstimator):
+    """Cycle clustering of a square matrix of weights. The parameters are those of `Problem` and `solve`.
+
+    Attributes
+    ----------
+    labels_ : array of int
+        The cluster of each vertex.
+    result_ : Result
+        The objective, the bound and all the rest.
+    """
+
+    def __init__(
+        self,
+        n_clusters: int = 3,
+        *,
+        alpha: float = DEFAULT_ALPHA,
+        method: str = "auto",
+        time_limit: float | None = None,
+        gap_tolerance: float = 1e-6,
+        effort: float = 1.0,
+        seed: int = 0,
+        threads: int | None = None,
+        verbose: bool = False,
+    ) -> None:
+        self.n_clusters = n_clusters
+        self.alpha = alpha
+        self.method = method
+        self.time_limit = time_limit
+        self.gap_tolerance = gap_tolerance
+        self.effort = effort
+        self.seed = seed
+        self.threads = threads
+        self.verbose = verbose
+
+    def fit(self, X: Any, y: Any = None) -> Self:
+        """X[i, j] is the weight of the arc from i to j. y is ignored."""
+        options = self.get_params()
+        problem = Problem(X, options.pop("n_clusters"), alpha=options.pop("alpha"))
+        self.result_ = solve(problem, **options)
+        self.labels_ = self.result_.labels
+        self.n_features_in_ = problem.n_vertices
+        return self
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.pairwise = tags.input_tags.sparse = tags.input_tags.positive_only = True
+        return tags

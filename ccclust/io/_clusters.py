@@ -1,0 +1,25 @@
+"""The states and their clusters, as CSV."""
+
+import csv
+from typing import Any
+
+from .._files import PathLike, replacing
+from ..result import Result
+
+
+def write_clusters(result: Result, path: PathLike) -> None:
+    names = [_cell(state) for state in result.states]
+    # Without the byte-order mark, Excel reads other letters than ASCII in its own code page.
+    encoding = "utf-8" if all(str(name).isascii() for name in names) else "utf-8-sig"
+    with replacing(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
+        file.write("state,cluster\n")
+        writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+        writer.writerows(zip(names, result.labels.tolist(), strict=True))
+
+
+def _cell(state: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running the name as a formula."""
+    if isinstance(state, int | float):
+        return state
+    text = str(state)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text

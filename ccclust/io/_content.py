@@ -1,0 +1,53 @@
+"""What a file turns out to hold, before it is known what the numbers mean."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._states import State
+from .._weights import Matrix, matrix_of_arcs
+from ..markov.trajectories import number_states
+
+MATRIX_KINDS = ("weights", "transition", "counts")
+KINDS = ("auto", *MATRIX_KINDS, "edges", "trajectory")
+_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,17})")
+_WRITTEN_AS_FLOAT = re.compile(r"[-+]?[0-9]+[.,][0-9]*([eE][-+]?[0-9]+)?")
+
+
+class Content(NamedTuple):
+    """form is "matrix", "edges" or "trajectory". data is a matrix for the first two, else a list of trajectories."""
+
+    form: str
+    data: Any
+    states: Sequence[State] | None = None
+
+
+def ambiguous(what: str, *kinds: str) -> ValueError:
+    return ValueError(f"{what}. Say what it holds with kind (--kind): {' or '.join(map(repr, kinds))}.")
+
+
+def typed_names(cells: Sequence[str]) -> list[Any]:
+    """Integers if all the names are whole numbers, also when saved as 1.0e+00. Else the text, so that 007 stays."""
+    distinct = set(cells)
+    if not all(_WHOLE.fullmatch(cell) or _WRITTEN_AS_FLOAT.fullmatch(cell) for cell in distinct):
+        return list(cells)
+    values = {cell: int(cell) if _WHOLE.fullmatch(cell) else float(cell.replace(",", ".")) for cell in distinct}
+    if not all(abs(value) < 2**63 and value == int(value) for value in values.values()):
+        return list(cells)
+    whole = {cell: int(value) for cell, value in values.items()}
+    return [whole[cell] for cell in cells]
+
+
+def edge_content(ends: np.ndarray, weights: np.ndarray | None) -> Content:
+    """ends lists each edge's source and target in turn. Repeated edges add up."""
+    codes, states = number_states(ends)
+    matrix: Matrix = matrix_of_arcs(codes[::2], codes[1::2], weights, len(states))
+    return Content("edges", matrix, states)
+
+
+def could_be_three_edges(values: np.ndarray) -> bool:
+    """Whether a 3 × 3 matrix also makes sense as (from, to, weight) three times."""
+    ends = values[:, :2]
+    return bool((ends == np.rint(ends)).all() and (ends[:, 0] != ends[:, 1]).all() and np.unique(ends).size >= 3)

@@ -1,0 +1,56 @@
+"""Whether every state can reach every other, and what to tell the user if not."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ccclust_kernels.arrays import Ints
+
+from .._states import State, listed
+from .._weights import Matrix
+
+_WAY_OUT = "Pass largest_connected=True (--largest-connected) to keep only the largest connected set."
+
+
+class Connectivity(NamedTuple):
+    """The largest strongly connected set, and a complaint if that is not all of the states."""
+
+    largest: Ints
+    complaint: str | None
+
+
+def connectivity(matrix: Matrix, states: Sequence[State]) -> Connectivity:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    arcs = csr_array(matrix > 0)
+    count, classes = connected_components(arcs, connection="strong")
+    if count == 1:
+        return Connectivity(np.arange(len(states)), None)
+    sources, targets = (classes[ends] for ends in arcs.nonzero())
+    sizes, leaks = np.bincount(classes), np.bincount(sources[sources != targets], minlength=count) > 0
+    entered = np.bincount(targets[sources != targets], minlength=count) > 0
+    lone = (sizes == 1) & ~leaks
+    unvisited = lone & ~entered & (np.bincount(sources, minlength=count) == 0)
+
+    def names(of_classes: np.ndarray) -> str:
+        return listed([states[state] for state in np.flatnonzero(of_classes[classes]).tolist()])
+
+    kinds = {"absorbing": lone & ~unvisited, "transient": leaks, "without any transition": unvisited}
+    findings = [f"{kind}: {names(which)}" for kind, which in kinds.items() if which.any()]
+    closed = np.flatnonzero(~leaks & ~lone)
+    if closed.size > 1:
+        shown = " and ".join(f"[{names(np.arange(count) == number)}]" for number in closed[:4])
+        findings.append(f"{closed.size} closed classes{', among them' * (closed.size > 4)}: {shown}")
+    weights = np.bincount(classes, matrix.sum(axis=1))
+    largest = np.flatnonzero(classes == np.lexsort((weights, sizes))[-1])
+    return Connectivity(largest, f"Not every state can reach every other ({'; '.join(findings)}). {_WAY_OUT}")
+
+
+def restricted(matrix: Matrix, states: Sequence[State], kept: Ints) -> tuple[Matrix, Sequence[State]]:
+    if kept.size == len(states):
+        return matrix, states
+    if kept.size < 3:
+        raise ValueError(f"The largest connected set has only {kept.size} of the states, and a cycle needs 3.")
+    return matrix[np.ix_(kept, kept)], [states[state] for state in kept]

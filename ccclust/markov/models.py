@@ -1,0 +1,103 @@
+"""Weights that sum to 1, and their states, from a transition matrix, counts or a deeptime model."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats
+
+from .. import _checks
+from .._states import State, checked_states, column_order, split_frame
+from .._weights import SUM_TOLERANCE, Matrix, checked_matrix, is_sparse
+from .connectivity import connectivity, restricted
+from .stationary import stationary_distribution
+
+Weights = tuple[Matrix, Sequence[State]]
+
+
+def transition_weights(P: Any, stationary: Any, states: Iterable[State] | None, largest_connected: bool) -> Weights:
+    P, names = _named(P, states, "The transition matrix")
+    _check_sums(P, names)
+    given = None if stationary is None else _checked_stationary(stationary, names)
+    kept, complaint = connectivity(P, names)
+    if complaint and not largest_connected:
+        raise ValueError(complaint)
+    P, names = restricted(P, names, kept)
+    P = _rows_scaled(P, 1 / P.sum(axis=1))
+    if given is None:
+        return _rows_scaled(P, stationary_distribution(P)), names
+    if not given[kept].any():
+        raise ValueError("stationary is 0 on all of the states that are kept.")
+    given = given[kept] / given[kept].sum()
+    if np.abs(given @ P - given).sum() > SUM_TOLERANCE:
+        _checks.warn(
+            "stationary is not stationary under this matrix, which fakes net flow. Leave it out to compute it."
+        )
+    return _rows_scaled(P, given), names
+
+
+def count_weights(C: Any, states: Iterable[State] | None, largest_connected: bool) -> Weights:
+    C, names = _named(C, states, "The count matrix")
+    if not C.sum() > 0:
+        raise ValueError("The count matrix is all zeros: no transition was counted.")
+    kept, complaint = connectivity(C, names)
+    if largest_connected:
+        C, names = restricted(C, names, kept)
+    elif complaint:
+        _checks.warn(complaint)  # the counts are valid weights all the same
+    return C / C.sum(), names
+
+
+def msm_parts(model: Any) -> tuple[Any, Any]:
+    """A deeptime model's transition matrix, and the user's numbers for the states that it kept."""
+    if not hasattr(model, "transition_matrix"):
+        raise ValueError(
+            f"Expected a deeptime Markov state model, not {type(model).__name__}, which has no transition_matrix. "
+            "Call fetch_model() on an estimator, and use from_counts for a count matrix."
+        )
+    return model.transition_matrix, getattr(getattr(model, "count_model", None), "state_symbols", None)
+
+
+def _named(matrix: Any, states: Iterable[State] | None, name: str) -> Weights:
+    matrix, frame_states = split_frame(matrix)
+    matrix = checked_matrix(matrix, name)
+    return matrix, checked_states(frame_states if states is None else states, matrix.shape[0])
+
+
+def _rows_scaled(matrix: Matrix, factors: Floats) -> Matrix:
+    return (matrix * factors[:, None]).tocsr() if is_sparse(matrix) else matrix * factors[:, None]
+
+
+def _check_sums(P: Matrix, names: Sequence[State]) -> None:
+    rows, columns = P.sum(axis=1), P.sum(axis=0)
+    # A state that was never left has an empty row. The test of connectivity names it.
+    row_errors, column_error = np.abs(rows - 1) * (rows > 0), (np.abs(columns - 1) * (columns > 0)).max()
+    # In a slow chain the wrong sums are near 1 too, so what counts is which are nearer.
+    if column_error <= SUM_TOLERANCE and row_errors.max() > min(SUM_TOLERANCE, max(100 * column_error, 1e-6)):
+        raise ValueError(
+            "The columns sum to 1, and the rows do not. P[i, j] must be the probability of going from i to j: "
+            "transpose the matrix. A wrong guess here would reverse the cycle."
+        )
+    if row_errors.max() > SUM_TOLERANCE:
+        row = int(row_errors.argmax())
+        raise ValueError(
+            f"The row of state {names[row]!r} sums to {rows[row]:.6g}, but each row of a transition matrix must sum "
+            'to 1. For counts, use from_counts or kind="counts".'
+        )
+
+
+def _checked_stationary(stationary: Any, names: Sequence[State]) -> Floats:
+    try:
+        values = np.array(stationary, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise ValueError("stationary must hold real numbers.") from None
+    if values.shape != (len(names),):
+        raise ValueError(f"stationary must have length {len(names)}, but has shape {values.shape}.")
+    if not np.isfinite(values).all() or values.min() < -1e-12 * values.max():
+        raise ValueError("stationary must be finite and not negative.")
+    pandas = sys.modules.get("pandas")
+    if pandas is not None and isinstance(stationary, pandas.Series) and set(stationary.index) == set(names):
+        values = values[column_order(names, list(stationary.index))]
+    return np.maximum(values, 0.0)

@@ -1,0 +1,118 @@
+"""Sequences of states: numbering them, and counting their transitions."""
+
+import numbers
+from collections.abc import Iterable, Mapping, Set
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ccclust_kernels.arrays import Ints
+
+from .. import _checks
+from .._states import State, checked_states
+from .._weights import Matrix, matrix_of_arcs
+
+_NOT_DISCRETE = "States must be whole numbers or strings: assign continuous coordinates to states first."
+
+
+class Numbered(NamedTuple):
+    """All trajectories end to end, as indices into the sorted states. Trajectory t begins at starts[t]."""
+
+    codes: Ints
+    starts: Ints
+    states: list[State]
+
+
+def numbered(trajectories: Any) -> Numbered:
+    arrays = [_as_array(trajectory, number) for number, trajectory in enumerate(_listed(trajectories))]
+    filled = [array for array in arrays if array.size]
+    if not filled:
+        raise ValueError("The trajectories are empty.")
+    mixed = len({array.dtype for array in filled}) > 1
+    codes, states = number_states(
+        filled[0] if len(filled) == 1 else np.concatenate(filled, dtype="O" if mixed else None)
+    )
+    return Numbered(codes, np.cumsum([0, *map(len, arrays)]), states)
+
+
+def number_states(values: np.ndarray) -> tuple[Ints, list[Any]]:
+    """Each value's index among the sorted distinct values, and those. values holds int64 or objects."""
+    if values.dtype.kind == "O":
+        items = values.tolist()
+        try:
+            distinct = list(set(items))
+        except TypeError:
+            raise ValueError(_NOT_DISCRETE) from None
+        distinct = [_discrete(state) for state in checked_states(distinct, len(distinct))]
+        distinct.sort(key=lambda state: (isinstance(state, str), state))
+        index = {state: code for code, state in enumerate(distinct)}
+        return np.fromiter(map(index.__getitem__, items), np.int64, len(items)), distinct
+    lowest = int(values.min())
+    if int(values.max()) - lowest < max(values.size, 10**6):
+        shifted = values - lowest if lowest else values
+        seen = np.bincount(shifted) > 0
+        return shifted if seen.all() else (np.cumsum(seen) - 1)[shifted], (np.flatnonzero(seen) + lowest).tolist()
+    ordered = np.sort(values)
+    ordered = ordered[np.r_[True, ordered[1:] != ordered[:-1]]]
+    return ordered.searchsorted(values), ordered.tolist()
+
+
+def _discrete(state: Any) -> Any:
+    if isinstance(state, str):
+        return state
+    if isinstance(state, numbers.Integral) or (isinstance(state, float) and state.is_integer()):
+        return int(state)
+    raise ValueError(f"A trajectory holds {state!r}. {_NOT_DISCRETE} Split a trajectory where a frame is missing.")
+
+
+def _is_sequence(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+
+
+def _listed(trajectories: Any) -> list[Any]:
+    if not _is_sequence(trajectories) or getattr(trajectories, "ndim", 1) == 0:
+        raise ValueError(f"Expected a sequence of states, or a list of them, not {type(trajectories).__name__}.")
+    if hasattr(trajectories, "columns") and trajectories.shape[1] > 1:
+        raise ValueError("Pass one column of the DataFrame, or a list of its columns.")
+    if np.ma.is_masked(trajectories):
+        raise ValueError("A trajectory has masked frames. Split it where a frame is missing.")
+    items = np.asarray(trajectories) if hasattr(trajectories, "__array__") else list(trajectories)
+    if isinstance(items, np.ndarray) and items.shape[1:] == (1,):
+        return [items]
+    return list(items) if len(items) and _is_sequence(items[0]) else [items]
+
+
+def _as_array(trajectory: Any, number: int) -> np.ndarray:
+    """int64 where the states are whole numbers, else objects."""
+    if not _is_sequence(trajectory):
+        raise ValueError(f"Trajectory {number} is {trajectory!r}, not a sequence of states.")
+    items = trajectory if hasattr(trajectory, "__array__") else list(trajectory)
+    try:
+        # NumPy would turn the numbers in a mixed list into text.
+        array = np.asarray(items, dtype="O" if isinstance(items, list) and str in map(type, items) else None)
+    except ValueError:
+        raise ValueError(f"Trajectory {number} mixes states and sequences.") from None
+    if array.shape[1:] not in ((), (1,)):
+        raise ValueError(f"Trajectory {number} has shape {array.shape}, not one state for each frame. {_NOT_DISCRETE}")
+    array = array.ravel()
+    if array.dtype.kind == "f":
+        bad = np.flatnonzero((array != np.rint(array)) | ~(np.abs(array, dtype=np.float64) <= 2.0**53))
+        if bad.size:
+            raise ValueError(f"Trajectory {number} holds {array[bad[0]]:g} at frame {bad[0]}. {_NOT_DISCRETE}")
+    if array.dtype.kind in "bif" or (array.dtype.kind == "u" and array.max(initial=0) < 2**63):
+        return array.astype(np.int64, copy=False)
+    return (array.astype(str) if array.dtype.kind == "S" else array).astype(object)
+
+
+def transition_counts(data: Numbered, lag: int) -> Matrix:
+    """Every pair of frames that are `lag` apart within one trajectory counts once."""
+    lag, lengths = _checks.integer("lag", lag, 1), np.diff(data.starts)
+    if lengths.max() <= lag:
+        raise ValueError(f"No transition at lag {lag}: the longest trajectory has {lengths.max()} frames.")
+    sources, targets = data.codes[:-lag], data.codes[lag:]
+    if lengths.size > 1:
+        within = np.repeat(
+            np.tile([True, False], lengths.size), np.c_[lengths - lag, lengths].clip(0, [2**62, lag]).ravel()
+        )
+        sources, targets = sources[within[:-lag]], targets[within[:-lag]]
+    return matrix_of_arcs(sources, targets, None, len(data.states))
