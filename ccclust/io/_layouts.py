@@ -66,7 +66,7 @@ def _matrix(table: Table) -> Content:
     elif len(lines) == width + 1 and (not any(map(is_number, head[:2])) or _counts_up(head) or not is_number(head[-1])):
         columns, lines, named_rows = head, lines[1:], False
     else:
-        named_rows = len(lines) == width - 1 and (not is_number(firsts[-1]) or _counts_up(firsts, by_one=True))
+        named_rows = len(lines) == width - 1 and (not all(map(is_number, firsts)) or _counts_up(firsts, by_one=True))
         if named_rows and table.titles and set(table.cells(table.titles[-1])) == set(firsts):
             columns = table.cells(table.titles[-1])
     if columns is None and not named_rows and len(lines) != width:

@@ -1,5 +1,6 @@
 """Branching on the assignment of one vertex."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -20,10 +21,24 @@ class VertexBranching(Plugin, pyscipopt.Branchrule):
         if doubt.max() <= 1e-6:
             return SCIP_RESULT.DIDNOTRUN
         vertex = int(np.where(doubt > 1e-6, (model.strengths + 1e-9) * doubt, -1.0).argmax())
+        redundant = self._redundant_clusters()
         for cluster, variable in enumerate(model.transformed[vertex * model.m : (vertex + 1) * model.m]):
-            if variable.getUbLocal() > 0.5:
+            if variable.getUbLocal() > 0.5 and cluster not in redundant:
                 scip.chgVarLbNode(scip.createChild(x[vertex, cluster], scip.getLocalEstimate()), variable, 1.0)
         return SCIP_RESULT.BRANCHED
+
+    def _redundant_clusters(self) -> set[int]:
+        """Without flow, empty clusters that are open to the same vertices are alike, so one stands for the rest."""
+        model = self.context.model
+        if not self.context.job.problem._is_symmetric():
+            return set()
+        columns = [model.transformed[cluster : model.n * model.m : model.m] for cluster in range(model.m)]
+        open_to = {
+            cluster: [x.getUbLocal() > 0.5 for x in column]
+            for cluster, column in enumerate(columns)
+            if not any(x.getLbLocal() > 0.5 for x in column)
+        }
+        return {one for one, other in itertools.combinations(open_to, 2) if open_to[one] == open_to[other]}
 
     def branchexecps(self, _: Any) -> dict[str, Any]:
         return {"result": SCIP_RESULT.DIDNOTRUN}

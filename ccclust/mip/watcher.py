@@ -33,7 +33,9 @@ def report_bound(context: Context) -> None:
     progress.nodes = scip.getNTotalNodes()
     # After an exception, nodes are cut off unsolved. Infinity means no bound yet, or a user's objective limit.
     if context.error is None and not scip.isInfinity(abs(scip.getDualbound())):
-        progress.tighten((scip.getDualbound() + _BOUND_MARGIN) * context.model.unit)
+        # Branching treats a negligible flow as none.
+        neglected = 2 * progress.problem._total_flow * progress.problem._is_symmetric()
+        progress.tighten((scip.getDualbound() + _BOUND_MARGIN) * context.model.unit + neglected)
 
 
 def pass_on_deadline(context: Context) -> None:

@@ -1,0 +1,20 @@
+"""Markov chains on a ring of wells, reversible or driven."""
+
+import numpy as np
+
+
+def ring_chain(rng: np.random.Generator, coupling: float, drive: float, wells: int = 3, size: int = 4) -> np.ndarray:
+    """A transition matrix. coupling scales the moves between wells, and drive adds to the forward ones."""
+    well = np.arange(wells * size) // size
+    weights = rng.uniform(0.2, 1, (well.size, well.size))
+    step = (well - well[:, None]) % wells
+    weights = (weights + weights.T) * np.where(step == 0, 1, coupling) * (1 + drive * (step == 1))
+    return weights / weights.sum(axis=1, keepdims=True)
+
+
+def walks(rng: np.random.Generator, P: np.ndarray, count: int, length: int) -> np.ndarray:
+    """Trajectories that all start in state 0, which is far from equilibrium."""
+    cumulative, states = P.cumsum(axis=1)[:, :-1], np.zeros((length, count), np.int64)
+    for frame, draws in enumerate(rng.random((length - 1, count, 1))):
+        states[frame + 1] = (draws > cumulative[states[frame]]).sum(axis=1)
+    return states.T

@@ -1,0 +1,21 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+import ccclust
+from tests import samples
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=25, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def wells():
+    return ccclust.datasets.wells()
+
+
+@pytest.fixture(scope="session")
+def solved():
+    problem = ccclust.Problem(samples.planted(12, 3), 3, states=[f"s{vertex}" for vertex in range(12)])
+    return problem, ccclust.solve(problem)

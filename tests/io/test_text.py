@@ -1,0 +1,213 @@
+import gzip
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import ccclust
+from tests import naive, samples
+
+Q = samples.weights(4).round(4) * 10
+NAMES = ["Süd", "b c", "=1+1", "007"]
+WALK = [0, 1, 2, 0, 1, 2, 3, 0, 1, 3, 2, 0]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, name="data.csv", n_clusters=3, **options):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return ccclust.read(tmp_path / name, n_clusters, **options)
+
+    return read
+
+
+def table(separator=",", pattern="{:.3f}", end="\n"):
+    return "".join(separator.join(map(pattern.format, row)) + end for row in Q)
+
+
+def named(**options):
+    return pd.DataFrame(Q, index=NAMES, columns=NAMES).to_csv(**options)
+
+
+PLAIN = {
+    "csv": table(),
+    "tsv": table("\t"),
+    "spaces": table("   ", "{:12.3f}"),
+    "matlab": table(" ", "{:.7e}").replace("e+", "e+0").replace("e-", "e-0"),
+    "fortran": table(" ", "{:.7e}").replace("e", "D"),
+    "crlf": table(end="\r\n"),
+    "cr": table(end="\r"),
+    "bom": table().encode("utf-8-sig"),
+    "utf16": table("\t").encode("utf-16"),
+    "utf16 unmarked": table().encode("utf-16-le"),
+    "gzip": gzip.compress(table().encode()),
+    "semicolons": table(";").replace(".", ","),
+    "spaced decimal commas": table(" ").replace(".", ","),
+    "quoted decimal commas": table(",", '"{:.3f}"').replace(".", ","),
+    "comma and space": table(", "),
+    "trailing separator": table(end=",\n"),
+    "title": "Flows of run 7\n" + table(),
+    "padded title": "Flows,,,\n,,,\n" + table(),
+    "comments": "# made by us\n% twice\n" + table(end=" # a row\n"),
+    "empty rows": "\n" + table(end="\n\n") + ",,,\n",
+    "excel hint": "sep=;\n" + table(";"),
+    "numbered": pd.DataFrame(Q).to_csv(),
+    "numbered columns": pd.DataFrame(Q).to_csv(index=False),
+    "numbered rows": pd.DataFrame(Q).to_csv(header=False),
+}
+NAMED = {
+    "csv": named(),
+    "corner": named(index_label="from/to"),
+    "no corner": named(index_label=False),
+    "columns only": named(index=False),
+    "rows only": named(header=False),
+    "r": named(sep=" ", index_label=False, quoting=2),
+    "german": ("Titel;;;;\n" + named(sep=";", decimal=",")).encode("cp1252"),
+    "other order": pd.DataFrame(Q, index=NAMES, columns=NAMES)[NAMES[::-1]].to_csv(sep="\t"),
+}
+
+
+@pytest.mark.parametrize("form", PLAIN)
+def test_a_table_as_people_save_it_equals_the_clean_one(form, read):
+    problem = read(PLAIN[form])
+    assert problem.Q == pytest.approx(Q)
+    assert problem.states == [0, 1, 2, 3]
+
+
+@pytest.mark.filterwarnings("ignore:The file is not UTF-8")
+@pytest.mark.parametrize("form", NAMED)
+def test_names_survive(form, read):
+    problem = read(NAMED[form])
+    assert problem.Q == pytest.approx(Q)
+    assert problem.states == NAMES
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("", "empty"),
+        ("# only this\n", "no data"),
+        (bytes(range(256)), "binary"),
+        (gzip.compress(table().encode())[:-12], "cut off"),
+        (table().replace(f",{Q[1, 1]:.3f}", ""), "line 2: expected 4 numbers, found 3"),
+        (table().replace(f"{Q[1, 1]:.3f}", ""), "line 2: expected 4 numbers, found 3"),
+        (table().replace(f",{Q[0, 1]:.3f}", ""), "line 1: expected 4 numbers, found 3"),
+        (table().replace(f"{Q[2, 1]:.3f}", "n/a"), "line 3: 'n/a' is not a number"),
+        (table().replace(f"{Q[0, 0]:.3f}", "n/a"), "line 1: 'n/a' is not a number"),
+        (table().replace(f"{Q[2, 1]:.3f}", "nan"), "NaN at row 2, column 1"),
+        ("".join(table().splitlines(True)[:3]), "must be square"),
+        (table() + "0.5,1,1,1\n", "must be square"),
+        (named().replace("007", "008", 1), "no column is named '007'"),
+        ("1\t2\t1,234\t4\n" * 4, "thousands"),
+        ("0,5,1\n1,0,5\n5,1,0\n", "kind"),
+        ("0,1\n1,2\n2,0\n", "kind"),
+    ],
+)
+def test_a_bad_or_ambiguous_table_is_named(content, cause, read):
+    with pytest.raises(ValueError, match=f"data.csv.*{cause}"):
+        read(content)
+
+
+def test_thousands_separators_are_read_where_the_file_proves_them(read):
+    assert read("0;1.234,5;2;3\n" * 4).Q[0, 1] == read('0,"1,234.5",2,3\n' * 4).Q[0, 1] == 1234.5
+
+
+def test_auto_says_what_it_assumed(read):
+    P = Q / Q.sum(axis=1, keepdims=True)
+    text = pd.DataFrame(P).to_csv()
+    with pytest.warns(UserWarning, match="as a transition matrix"):
+        assert read(text).Q == pytest.approx(ccclust.Problem.from_transition_matrix(P, 3).Q)
+    with pytest.raises(ValueError, match="transpose"):
+        read(pd.DataFrame(P.T).to_csv())
+    assert read(table(), kind="counts").Q == pytest.approx(Q / Q.sum())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b,1.5\nb,c,2\nc,a,1\nc,a,3\nb,a,0.25\n",
+        "from,to,weight\na,b,1.5\nb,c,2\nc,a,4\nb,a,0.25\n",
+        "Edges\nVon;Nach;Fluss\na;b;1,5\nb;c;2\nc;a;4\nb;a;0,25\n",
+        ",weight,target,source\n0,1.5,b,a\n1,2,c,b\n2,4,a,c\n3,0.25,a,b\n",
+        "a b 1.5\nb c 2\nc a 4\nb a 0.25",
+    ],
+)
+def test_edge_lists(text, read):
+    problem = read(text)
+    assert (problem.states, problem.Q.tolist()) == (["a", "b", "c"], [[0, 1.5, 0], [0.25, 0, 2], [4, 0, 0]])
+
+
+def test_edges_keep_numbers_with_gaps_and_name_a_bad_weight(read):
+    assert read("5 1000000000000\n1000000000000 70\n70 5\n", kind="edges").states == [5, 70, 10**12]
+    with pytest.raises(ValueError, match=r"line 2: .*negative"):
+        read("a,b,1\nb,c,-2\nc,a,1\n")
+    with pytest.raises(ValueError, match="line 1: 'x' is not a number"):
+        read("a,b,x\nb,c,2\nc,a,1\nb,a,1\n")
+    with pytest.warns(UserWarning, match="Line 2 was skipped as a comment"):
+        read("a,b,1\n#1,c,2\nc,a,1\nb,c,1\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "\n".join(map(str, WALK)),
+        " ".join(map(str, WALK)),
+        "A run of ours\nmicro\n" + "\n\n".join(map(str, WALK)),
+        "".join(f"{state:.18e}\n" for state in WALK),
+        "state\n" + "\n".join("abcd"[state] for state in WALK),
+        "time,state\n" + "".join(f"{time / 2},{state}\n" for time, state in enumerate(WALK)),
+    ],
+)
+def test_trajectories(text, read):
+    counts, _ = naive.transition_counts([WALK], 2)
+    problem = read(text, lag=2)
+    assert problem.Q == pytest.approx(counts / counts.sum())
+    assert problem.states in ([0, 1, 2, 3], list("abcd"))
+
+
+@pytest.mark.parametrize("name", [str, "abcd".__getitem__])
+def test_each_ragged_line_is_a_trajectory(name, read):
+    walks = [WALK[:7], WALK[3:], WALK]
+    counts, _ = naive.transition_counts(walks, 1)
+    text = "\n".join(" ".join(map(name, walk)) for walk in walks)
+    assert read(text, kind="trajectory").Q == pytest.approx(counts / counts.sum())
+
+
+@pytest.mark.parametrize(("text", "cause"), [("0\n1\nNA\n2\n3\n0\n", "line 3"), ("0.5\n0.7\n0.1\n0.5\n", "fractions")])
+def test_a_bad_trajectory_is_named(text, cause, read):
+    with pytest.raises(ValueError, match=cause):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("header", "given", "m"), [("4 3", None, 3), ("4 3", 4, 4), ("4", 3, 3), ("4 4 0.006", None, 4)]
+)
+@pytest.mark.parametrize("separator", [" ", "\n"])
+def test_cyc_headers_and_layouts(header, given, m, separator, read):
+    problem = read(f"# p {header}\n" + table(separator), "old.spa", given)
+    assert problem.n_clusters == m
+    assert problem.Q == pytest.approx(Q)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (table(" "), "expected the header"),
+        ("# p 4\n" + table(" "), "number of clusters"),
+        ("# p 4 3\n" + table(" ")[:-20], "cut off"),
+        ("# p 3 3\n" + table(" "), "holds 16"),
+        ("# p 1000000000 3\n1 2 3\n", "promises"),
+        ("# p 4 3\n" + table(" ").replace(f"{Q[1, 0]:.3f}", "x"), "line 3: 'x'"),
+    ],
+)
+def test_a_bad_cyc_file_is_named(text, cause, read):
+    with pytest.raises(ValueError, match=cause):
+        read(text, "bad.cyc", None)
+
+
+def test_a_written_cyc_file_reads_back_exactly(tmp_path):
+    problem = samples.problem(9, 5, "uneven")
+    ccclust.write(problem, tmp_path / "out.cyc")
+    again = ccclust.read(tmp_path / "out.cyc")
+    assert np.array_equal(again.Q, problem.Q)
+    assert again.n_clusters == 5

@@ -1,0 +1,57 @@
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ccclust import Problem
+from tests import naive
+
+WALK = [0, 1, 2, 0, 1, 2, 3, 0, 1, 3, 2, 0]
+
+
+@pytest.mark.filterwarnings("ignore:The model is reversible")
+@given(st.lists(st.lists(st.integers(-2, 5), max_size=9), max_size=5), st.integers(1, 5), st.integers(0, 5))
+def test_no_transition_is_counted_from_one_trajectory_into_the_next(others, lag, position):
+    trajectories = [*others[:position], WALK, *others[position:]]
+    counts, states = naive.transition_counts(trajectories, lag)
+    problem = Problem.from_trajectories(trajectories, 3, lag=lag)
+    assert problem.states == states
+    assert problem.Q == pytest.approx(counts / counts.sum())
+
+
+@pytest.mark.parametrize("names", [["A", "B", "b", "é"], [-5, 7, 10**6, 10**12], [3, 10, "3", "x"], [1, 2, 3, 2**70]])
+@pytest.mark.parametrize("form", [list, tuple, iter, pd.Series, lambda walk: np.array(walk, dtype=object)[:, None]])
+def test_state_names_survive(names, form):
+    problem = Problem.from_trajectories(form([names[state] for state in WALK]), 3)
+    assert problem.states == names
+    assert problem.Q == pytest.approx(naive.transition_counts([WALK], 1)[0] / 11)
+
+
+def test_array_types_do_not_matter():
+    expected = Problem.from_trajectories([WALK, WALK], 3).Q
+    for form in (np.array([WALK, WALK], float), [np.uint8(WALK), np.uint64(WALK)], np.array([WALK, WALK]).astype(str)):
+        assert np.array_equal(Problem.from_trajectories(form, 3).Q, expected)
+
+
+def test_many_states_give_a_sparse_matrix():
+    assert Problem.from_trajectories(np.arange(30_000) % 10_000, 4).Q.nnz == 10_000
+
+
+@pytest.mark.parametrize(
+    ("trajectories", "lag", "cause"),
+    [
+        ([], 1, "empty"),
+        ("walk.txt", 1, "Expected a sequence"),
+        ([0, 1, np.nan, 2], 1, "nan at frame 2"),
+        ([0, 1, 0.5, 2], 1, "whole numbers"),
+        (["a", None, "b"], 1, "None"),
+        ([[0, 1, 2], 3], 1, "not a sequence"),
+        ([np.zeros((9, 2))], 1, "shape"),
+        (WALK, 0, "lag"),
+        (WALK, 12, "No transition at lag 12"),
+    ],
+)
+def test_bad_trajectories_are_named(trajectories, lag, cause):
+    with pytest.raises(ValueError, match=cause):
+        Problem.from_trajectories(trajectories, 3, lag=lag)

@@ -1,0 +1,83 @@
+"""Seeded inputs, and the checks that every engine's result must pass."""
+
+import warnings
+
+import numpy as np
+import pytest
+
+import ccclust
+from ccclust._deadline import Deadline
+from tests import naive
+
+KINDS = ("dense", "sparse", "symmetric", "uneven", "zero")
+
+
+def weights(n, kind="dense", seed=0):
+    rng = np.random.default_rng(seed)
+    Q = rng.random((n, n))
+    if kind == "sparse":
+        return Q * (rng.random((n, n)) < min(0.3, 3 / n))
+    if kind == "uneven":
+        return Q * np.outer(*[10.0 ** rng.uniform(-6, 0, n)] * 2)
+    return {"dense": Q, "symmetric": Q + Q.T, "zero": 0 * Q}[kind]
+
+
+def problem(n, m, kind="dense", seed=0, scale=1.0, **options):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        return ccclust.Problem(scale * weights(n, kind, seed), m, **options)
+
+
+def small_problem(seed, largest=8):
+    """Any kind, size, m, alpha and scale that enumeration can check."""
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(3, largest + 1) if seed % 4 == 0 else rng.integers(largest - 2, largest + 1))
+    m = int(rng.integers(3, n + 1))
+    kind = rng.choice(KINDS, p=[0.35, 0.2, 0.2, 0.2, 0.05])
+    alpha, scale = rng.choice([1 / 1.001, 0.9, 0.5, 0.05]), rng.choice([1e-12, 1e-4, 1.0, 1e9])
+    return problem(n, m, kind, seed, scale, alpha=alpha)
+
+
+def planted(n, m, seed=0):
+    """Noise, and a strong flow from each vertex to those whose number is one higher mod m."""
+    steps = (np.arange(n) - np.arange(n)[:, None]) % m
+    return weights(n, seed=seed) + 3 * (steps == 1)
+
+
+def fractional_point(n, seed=0, sharpness=0.25, missing=0.0):
+    """y and z with y + z + z.T <= 1, and the pairs that have variables."""
+    rng = np.random.default_rng(seed)
+    shares = rng.dirichlet([sharpness, sharpness, sharpness, sharpness / 4], (n, n))
+    y, forward, backward = (np.triu(shares[:, :, part], 1) for part in range(3))
+    pairs = np.triu(rng.random((n, n)) >= missing, 1)
+    return y + y.T, forward + backward.T, pairs | pairs.T
+
+
+def assert_sound(problem, result, optimum=None):
+    """Feasible labels, their true objective, and a finite bound that no clustering beats."""
+    noise = 1e-13 * problem.Q.sum()
+    assert result.labels[0] == 0
+    assert sorted(set(result.labels)) == list(range(problem.n_clusters))
+    assert result.objective == pytest.approx(naive.values(problem, result.labels[None])[0], abs=noise)
+    assert result.objective <= result.bound < np.inf
+    if optimum is not None:
+        assert min(bound for _, _, bound in result.history) >= optimum - 1e-3 * noise
+
+
+def assert_optimal(problem, result):
+    optimum = naive.optimum(problem)
+    assert_sound(problem, result, optimum)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(optimum, rel=1e-6, abs=1e-12 * problem.Q.sum())
+
+
+def interrupt_after(monkeypatch, polls):
+    """Press Ctrl-C at a chosen look at the clock, so that no test depends on timing."""
+    passed, seen = Deadline.passed, iter(range(10**9))
+
+    def counting(deadline):
+        if next(seen) >= polls:
+            (deadline._whole or deadline).interrupt()
+        return passed(deadline)
+
+    monkeypatch.setattr(Deadline, "passed", counting)

@@ -1,0 +1,142 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from ccclust import separation
+from ccclust.cuts.linking import linking_rows, violated_links
+from ccclust.cuts.rows import Point
+from ccclust.cuts.selection import selected
+from ccclust.cuts.triangle import triangle_cuts
+from tests import naive, samples
+
+ROUTINES = [separation.triangle, separation.partition, separation.subtour]
+ALL = 10**6
+
+
+def flat(y, z):
+    return np.concatenate([y.ravel(), z.ravel()])
+
+
+@pytest.mark.parametrize("routine", ROUTINES)
+@pytest.mark.parametrize("m", range(3, 8))
+@pytest.mark.parametrize("missing", [0.0, 0.25])
+def test_no_cut_removes_any_labelling(routine, m, missing):
+    n, rng = 7, np.random.default_rng(m)
+    y, z, pairs = samples.fractional_point(n, m, missing=missing)
+    # Points outside the polytope violate far more, and so bring up far more inequalities.
+    points = [(y, z), (y, rng.random((n, n))), (np.sqrt(y), np.sqrt(z))]
+    every = naive.incidence(naive.labellings(n, m), m).T.copy()
+    count = 0
+    for y, z in points:
+        cuts = routine(y, z, m, pairs=pairs, max_cuts=300)
+        count += len(cuts)
+        assert ((cuts.A.toarray().astype(np.float32) @ every).max(axis=1) <= cuts.rhs).all()
+        assert cuts.A @ flat(y, z) - cuts.rhs == pytest.approx(cuts.violation)
+        assert (np.diff(cuts.violation) <= 0).all()
+        assert not cuts.A.toarray()[:, ~flat(np.triu(pairs), pairs)].any()
+    assert count > 10
+
+
+@pytest.mark.parametrize("m", range(3, 8))
+@pytest.mark.parametrize("seed", range(4))
+def test_triangle_finds_exactly_what_enumeration_does(m, seed):
+    y, z, pairs = samples.fractional_point(7, seed, sharpness=0.3 + seed / 3, missing=0.2 * (seed % 2))
+    expected = np.array(naive.triangle_violations(y, z, m, pairs))
+    found = separation.triangle(y, z, m, pairs=pairs, max_cuts=ALL).violation
+    assert np.unique(found.round(9)) == pytest.approx(np.unique(expected[expected > 1e-6].round(9)))
+
+
+@pytest.mark.parametrize("m", range(3, 8))
+@pytest.mark.parametrize("seed", range(6))
+def test_subtour_finds_the_worst_walk(m, seed):
+    y, z, pairs = samples.fractional_point(6, seed, sharpness=0.2 + seed / 2, missing=0.2 * (seed % 2))
+    z *= 1.3 if seed == 5 else 1
+    found = separation.subtour(y, z, m, pairs=pairs).violation
+    assert found.max(initial=1e-6) == pytest.approx(max(naive.worst_walk_violation(y, z, m, pairs), 1e-6))
+
+
+def test_a_path_can_have_its_strict_arc_in_the_middle():
+    y, z = np.zeros((2, 5, 5))
+    y[0, 1] = y[1, 2] = y[3, 4] = y[0, 4] = z[2, 3] = 1
+    cuts = separation.subtour(y + y.T, z, 5)
+    assert (cuts.rhs[0], cuts.violation[0]) == (4, 1)
+
+
+@pytest.mark.parametrize("flip", [False, True])
+def test_partition_finds_what_no_triangle_shows(flip):
+    y, z = np.zeros((2, 6, 6))
+    z[:2, 2:5] = 0.5
+    z = z.T if flip else z
+    assert not len(separation.triangle(y, z, 5))
+    assert separation.partition(y, z, 5).violation[0] == naive.worst_partition_violation(y, z) == 1
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_partition_never_claims_more_than_enumeration(seed):
+    y, z, _ = samples.fractional_point(6, seed)
+    cuts = separation.partition(y, z, 5)
+    assert 0 < cuts.violation[0] <= naive.worst_partition_violation(y, z) + 1e-12
+    assert len(np.unique(cuts.A.toarray(), axis=0)) == len(cuts)
+
+
+@pytest.mark.parametrize("routine", [separation.triangle, separation.subtour])
+def test_max_cuts_keeps_the_best(routine):
+    y, z, _ = samples.fractional_point(15)
+    assert routine(y, z, 5, max_cuts=7).violation == pytest.approx(routine(y, z, 5, max_cuts=ALL).violation[:7])
+    assert routine(y, z, 5, tolerance=0.8).violation.min() > 0.8
+
+
+@pytest.mark.parametrize("routine", ROUTINES)
+@pytest.mark.parametrize("n", [1, 2, 3, 9])
+def test_a_clustering_violates_nothing_whatever_its_diagonal(routine, n):
+    y, z = naive.incidence(np.arange(n)[None] % 5, 5).reshape(2, n, n)
+    np.fill_diagonal(z, np.nan)
+    cuts = routine(y, z, 5)
+    assert cuts.A.shape == (0, 2 * n * n)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"y": np.zeros((4, 5))}, "square"),
+        ({"z": np.zeros((5, 5))}, "z must be a 4 × 4"),
+        ({"z": np.full((4, 4), np.nan)}, "NaN"),
+        ({"y": np.triu(np.ones((4, 4)))}, "symmetric"),
+        ({"n_clusters": 2}, "n_clusters"),
+        ({"pairs": np.full((4, 4), 0.5)}, "booleans"),
+        ({"max_cuts": 0}, "max_cuts"),
+        ({"tolerance": -1}, "tolerance"),
+        ({"y": np.broadcast_to(0.0, (5000, 5000))}, "limits"),
+    ],
+)
+def test_bad_input_is_named(change, cause):
+    with pytest.raises(ValueError, match=cause):
+        separation.triangle(**{"y": np.zeros((4, 4)), "z": np.zeros((4, 4)), "n_clusters": 3, **change})
+
+
+@pytest.mark.parametrize("m", [3, 4, 6])
+def test_linking_rows_are_valid_and_the_worst_is_found_for_each_arc(m):
+    n = 5
+    y, z, pairs = samples.fractional_point(n, missing=0.2)
+    x = np.random.default_rng(0).dirichlet(np.full(m, 0.3), n)
+    records = np.array([row for row in itertools.product(range(3), range(n), range(n), range(m)) if pairs[row[1:3]]])
+    rows, labels = linking_rows(records, n, m), naive.labellings(n, m)
+    assert (rows @ np.hstack([naive.incidence(labels, m), np.eye(m)[labels].reshape(len(labels), -1)]).T).max() == 1
+    worst = np.zeros((n, n))
+    np.maximum.at(worst, (records[:, 1], records[:, 2]), rows @ np.r_[flat(y, z), x.ravel()] - 1)
+    found = linking_rows(violated_links(x, Point(y, z, pairs, m), 100, 1e-6), n, m) @ np.r_[flat(y, z), x.ravel()] - 1
+    assert found == pytest.approx(np.sort(worst[worst > 1e-6])[::-1])
+
+
+def test_a_solver_gets_violated_triangles_on_the_important_pairs_first():
+    y, z, pairs = samples.fractional_point(12)
+    importance = np.full((12, 12), 1e-9)
+    importance[2, 7] = importance[7, 2] = 1
+    every = triangle_cuts(Point(y, z, pairs, 5), ALL, 1e-6)
+    candidates = triangle_cuts(Point(y, z, pairs, 5, importance), ALL, 1e-6)
+    assert 0 < len(candidates) < len(every)
+    assert {tuple(row) for row in candidates.A.toarray()} <= {tuple(row) for row in every.A.toarray()}
+    chosen = selected(candidates, importance, 20).A.toarray().reshape(-1, 2, 12, 12)
+    assert len(chosen) > 0
+    assert (chosen[:, :, [2, 7], [7, 2]] != 0).any(axis=(1, 2)).all()
