@@ -153,6 +153,8 @@ class Result:
             raise ValueError("flow_matrix is not square.")
         if stored["status"] not in _STATUS_TEXT:
             raise ValueError(f"{stored['status']!r} is not a status.")
+        if not np.isfinite([float(stored[name]) for name in _FIGURES]).all():
+            raise ValueError("a figure is NaN or infinite.")
         states = [_state_from_json(state) for state in stored["states"]]
         checked_states(range(len(states)), n)  # only their number: distinct objects can have been saved as one text
         return cls(

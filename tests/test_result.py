@@ -44,6 +44,7 @@ def test_format_1_still_opens(tmp_path):
     ("text", "cause"),
     [
         (FORMAT_1[:100], "cut off"),
+        (FORMAT_1.replace("0.25", "NaN"), "NaN"),
         ("[]", "not a ccclust result"),
         (FORMAT_1.replace('"format": 1', '"format": 2'), "Upgrade"),
         (FORMAT_1.replace('"gap"', '"other"'), "gap"),

@@ -4,6 +4,8 @@ import contextlib
 import io
 import math
 import re
+import subprocess
+import sys
 import zipfile
 from collections.abc import Iterator
 from typing import Any
@@ -12,8 +14,8 @@ import numpy as np
 
 from .._weights import check_shape, is_sparse
 from ._content import MATRIX_KINDS, Content, ambiguous, could_be_three_edges, edge_content
-from ._layouts import trajectories_in
 from ._text import MAX_BYTES
+from ._trajectory_table import trajectories_in
 
 _NEVER_UNPICKLED = "It holds pickled Python objects, which can run code, so it is not read. Save plain arrays."
 
@@ -101,6 +103,10 @@ def _mat(data: bytes) -> dict[str, Any]:
         if kind != "sparse" and 8 * math.prod(shape) > MAX_BYTES:
             raise _Refusal(f"{name} has shape {shape}, past the limit of {MAX_BYTES >> 30} GiB.")
     arrays = {}
+    # SciPy's reader crashes on some damaged files. A trial in another process keeps this one alive.
+    trial = "import io, sys, scipy.io; scipy.io.loadmat(io.BytesIO(sys.stdin.buffer.read()))"
+    if subprocess.run([sys.executable, "-P", "-c", trial], input=data, capture_output=True).returncode not in (0, 1):
+        raise _Refusal("The MATLAB file is damaged.")
     for name, value in loadmat(io.BytesIO(data), spmatrix=False).items():
         if is_sparse(value) or (isinstance(value, np.ndarray) and value.dtype.kind in "biufc" and name[:2] != "__"):
             arrays[name] = _verified(value)
@@ -110,7 +116,7 @@ def _mat(data: bytes) -> dict[str, Any]:
 
 
 def is_matrix_market(text: str) -> bool:
-    return text[:200].lstrip().lower().startswith("%%matrixmarket")
+    return "%%matrixmarket" in text[:200].lower()
 
 
 def matrix_market(text: str) -> dict[str, Any]:

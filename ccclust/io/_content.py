@@ -9,6 +9,7 @@ import numpy as np
 from .._states import State
 from .._weights import Matrix, matrix_of_arcs
 from ..markov.trajectories import number_states
+from ._table import is_number
 
 MATRIX_KINDS = ("weights", "transition", "counts")
 KINDS = ("auto", *MATRIX_KINDS, "edges", "trajectory")
@@ -51,3 +52,11 @@ def could_be_three_edges(values: np.ndarray) -> bool:
     """Whether a 3 × 3 matrix also makes sense as (from, to, weight) three times."""
     ends = values[:, :2]
     return bool((ends == np.rint(ends)).all() and (ends[:, 0] != ends[:, 1]).all() and np.unique(ends).size >= 3)
+
+
+def are_fractions(names: list[object]) -> bool:
+    return (
+        isinstance(names[0], str)
+        and all(is_number(str(name)) for name in names)
+        and any("." in str(name) or "," in str(name) for name in names)
+    )

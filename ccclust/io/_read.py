@@ -88,6 +88,8 @@ def file_content(path: PathLike, kind: str) -> tuple[Content, int | None]:
     del data
     if is_matrix_market(text):
         return array_content(matrix_market(text), kind), None
+    if text[:100].lstrip().startswith(('{"', "{\n", "[[", "[\n", "<?xml", "<!")):
+        raise ValueError("This is JSON or markup, not a table. A saved result is read by Result.load.")
     if suffix not in (".cyc", ".spa") and not has_cyc_header(text):
         return table_content(Table(text), kind), None
     if kind not in ("auto", *MATRIX_KINDS):

@@ -12,7 +12,8 @@ from ccclust_kernels.arrays import Floats
 
 from .. import _checks
 
-_COMMENT = ("#", "%", "//")
+# A spreadsheet's error value is a damaged cell, not a comment.
+_COMMENT = re.compile(r"\s*(#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//)")
 _NUMBER = re.compile(r"[-+−]?(?:(?:\d[\d.,]*|[.,]\d+)(?:[eEdD][-+−]?\d+)?|nan|inf(?:inity)?)", re.IGNORECASE | re.ASCII)
 _SPACED_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _SAMPLE_LINES, _MOST_TITLE_LINES = 20, 10
@@ -32,8 +33,8 @@ class Table:
 
     def __init__(self, text: str) -> None:
         lines = [Line(number, line) for number, line in enumerate(text.split("\n"), 1) if line and not line.isspace()]
-        comments = [line for line in lines if line.text.lstrip().startswith(_COMMENT)]
-        lines = [line for line in lines if not line.text.lstrip().startswith(_COMMENT)]
+        comments = [line for line in lines if _COMMENT.match(line.text)]
+        lines = [line for line in lines if not _COMMENT.match(line.text)]
         if "#" in text:
             lines = [
                 line if '"' in line.text else Line(line.number, re.split(r"\s#\s", line.text)[0]) for line in lines
@@ -49,6 +50,13 @@ class Table:
         self.titles: list[Line] = []
         while len(self.titles) < _MOST_TITLE_LINES and len(self.lines) > 1 and self._is_title(self.lines[0]):
             self.titles.append(self.lines.pop(0))
+        self._warn_of_doubts(comments)
+
+    def _warn_of_doubts(self, comments: list[Line]) -> None:
+        sample = "\n".join(line.text[:2000] for line in self.lines[-_SAMPLE_LINES:])
+        proves_decimals = re.search(r"\d\.(?!\d{3}\b)|\b0\.|\d{4}", sample)
+        if not proves_decimals and re.search(r"\d\.\d", sample) and re.search(r"(?<![\w.])\d{3}(?![\w.])", sample):
+            _checks.warn("Numbers such as 1.234 were read as decimals. If the point marks thousands, save without it.")
         for line in comments:
             cells = self.cells(Line(line.number, self._trimmed(line.text)))
             if len(cells) == self.width and line.text.strip()[1:2].isalnum() and is_number(cells[-1].lstrip("#%")):
@@ -78,6 +86,16 @@ class Table:
             return [cell.strip() for cell in next(csv.reader([text], delimiter=self.separator, skipinitialspace=True))]
         except csv.Error as error:
             raise ValueError(f"line {line.number}: {error}.") from None
+
+    def lowered(self, line: Line) -> list[str]:
+        return [cell.lower() for cell in self.cells(line)]
+
+    def from_last_header(self) -> list[Line]:
+        """A title can happen to be as wide as the table. Only the last line of words is the header."""
+        lines = self.lines
+        while len(lines) > 2 and not any(map(is_number, self.cells(lines[0]) + self.cells(lines[1]))):
+            lines = lines[1:]
+        return lines
 
     def split_first(self, line: Line) -> tuple[str, Line]:
         """The first cell, and the rest of the line."""

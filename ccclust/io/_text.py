@@ -3,6 +3,7 @@
 import codecs
 import gzip
 import os
+import unicodedata
 import zlib
 from typing import IO
 
@@ -59,7 +60,8 @@ def decoded(data: bytes) -> str:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():
         raise ValueError("The file is empty.")
-    return text
+    # The same accented name can be typed in two ways.
+    return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
 def _encoding(data: bytes) -> str:

@@ -81,6 +81,15 @@ def test_a_bad_matrix_market_file_is_named(body, cause, tmp_path):
         ccclust.read(tmp_path / "bad.mtx", 3)
 
 
+def test_a_damaged_matlab_file_does_not_crash_the_program(tmp_path):
+    io.savemat(tmp_path / "bad.mat", {"Q": Q})
+    data = bytearray((tmp_path / "bad.mat").read_bytes())
+    data[176] = 0  # the type of the numbers
+    (tmp_path / "bad.mat").write_bytes(data)
+    with pytest.raises(ValueError, match="damaged"):
+        ccclust.read(tmp_path / "bad.mat", 3)
+
+
 def test_wrong_sparse_indices_are_refused(tmp_path):
     np.savez(tmp_path / "bad.npz", format="csr", shape=(3, 3), data=[1.0], indices=[10**8], indptr=[0, 1, 1, 1])
     with pytest.raises(ValueError, match="damaged"):

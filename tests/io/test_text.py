@@ -70,7 +70,7 @@ NAMED = {
 @pytest.mark.parametrize("form", PLAIN)
 def test_a_table_as_people_save_it_equals_the_clean_one(form, read):
     problem = read(PLAIN[form])
-    assert problem.Q == pytest.approx(Q)
+    assert pytest.approx(Q) == problem.Q
     assert problem.states == [0, 1, 2, 3]
 
 
@@ -78,7 +78,7 @@ def test_a_table_as_people_save_it_equals_the_clean_one(form, read):
 @pytest.mark.parametrize("form", NAMED)
 def test_names_survive(form, read):
     problem = read(NAMED[form])
-    assert problem.Q == pytest.approx(Q)
+    assert pytest.approx(Q) == problem.Q
     assert problem.states == NAMES
 
 
@@ -101,6 +101,8 @@ def test_names_survive(form, read):
         ("1\t2\t1,234\t4\n" * 4, "thousands"),
         ("0,5,1\n1,0,5\n5,1,0\n", "kind"),
         ("0,1\n1,2\n2,0\n", "kind"),
+        ("a,b,c,d\n", "only a header"),
+        ('{"format": 1}', "JSON"),
     ],
 )
 def test_a_bad_or_ambiguous_table_is_named(content, cause, read):
@@ -112,14 +114,29 @@ def test_thousands_separators_are_read_where_the_file_proves_them(read):
     assert read("0;1.234,5;2;3\n" * 4).Q[0, 1] == read('0,"1,234.5",2,3\n' * 4).Q[0, 1] == 1234.5
 
 
+def test_points_that_may_mark_thousands_get_a_warning(read):
+    with pytest.warns(UserWarning, match="thousands"):
+        read("0\t1.234\t250\t7\n" * 4)
+
+
+def test_both_spellings_of_an_accent_are_one_state(read):
+    assert read("a,\u00e9,2\ne\u0301,c,2\nc,a,2\n").states == ["a", "c", "\u00e9"]
+
+
+def test_a_clock_that_starts_again_begins_a_new_trajectory(read):
+    counts, _ = naive.transition_counts([WALK[:5], WALK[5:]], 1)
+    text = "time,state\n" + "".join(f"{at - 5 * (at >= 5)},{state}\n" for at, state in enumerate(WALK))
+    assert pytest.approx(counts / counts.sum()) == read(text).Q
+
+
 def test_auto_says_what_it_assumed(read):
     P = Q / Q.sum(axis=1, keepdims=True)
     text = pd.DataFrame(P).to_csv()
     with pytest.warns(UserWarning, match="as a transition matrix"):
-        assert read(text).Q == pytest.approx(ccclust.Problem.from_transition_matrix(P, 3).Q)
+        assert pytest.approx(ccclust.Problem.from_transition_matrix(P, 3).Q) == read(text).Q
     with pytest.raises(ValueError, match="transpose"):
         read(pd.DataFrame(P.T).to_csv())
-    assert read(table(), kind="counts").Q == pytest.approx(Q / Q.sum())
+    assert pytest.approx(Q / Q.sum()) == read(table(), kind="counts").Q
 
 
 @pytest.mark.parametrize(
@@ -156,12 +173,13 @@ def test_edges_keep_numbers_with_gaps_and_name_a_bad_weight(read):
         "".join(f"{state:.18e}\n" for state in WALK),
         "state\n" + "\n".join("abcd"[state] for state in WALK),
         "time,state\n" + "".join(f"{time / 2},{state}\n" for time, state in enumerate(WALK)),
+        "".join(f"{time}\t{'abcd'[state]}\n" for time, state in enumerate(WALK)).replace("0", "t\tstate\n0", 1),
     ],
 )
 def test_trajectories(text, read):
     counts, _ = naive.transition_counts([WALK], 2)
     problem = read(text, lag=2)
-    assert problem.Q == pytest.approx(counts / counts.sum())
+    assert pytest.approx(counts / counts.sum()) == problem.Q
     assert problem.states in ([0, 1, 2, 3], list("abcd"))
 
 
@@ -170,10 +188,13 @@ def test_each_ragged_line_is_a_trajectory(name, read):
     walks = [WALK[:7], WALK[3:], WALK]
     counts, _ = naive.transition_counts(walks, 1)
     text = "\n".join(" ".join(map(name, walk)) for walk in walks)
-    assert read(text, kind="trajectory").Q == pytest.approx(counts / counts.sum())
+    assert pytest.approx(counts / counts.sum()) == read(text, kind="trajectory").Q
 
 
-@pytest.mark.parametrize(("text", "cause"), [("0\n1\nNA\n2\n3\n0\n", "line 3"), ("0.5\n0.7\n0.1\n0.5\n", "fractions")])
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("0\n1\nNA\n2\n3\n0\n", "line 3"), ("0\n1\n#N/A\n2\n3\n0\n", "line 3"), ("0.5\n0.7\n0.1\n0.5\n", "fractions")],
+)
 def test_a_bad_trajectory_is_named(text, cause, read):
     with pytest.raises(ValueError, match=cause):
         read(text)
@@ -186,7 +207,7 @@ def test_a_bad_trajectory_is_named(text, cause, read):
 def test_cyc_headers_and_layouts(header, given, m, separator, read):
     problem = read(f"# p {header}\n" + table(separator), "old.spa", given)
     assert problem.n_clusters == m
-    assert problem.Q == pytest.approx(Q)
+    assert pytest.approx(Q) == problem.Q
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def test_a_periodic_chain_has_net_flow_one():
 
 def test_rounded_rows_are_normalised():
     rounded = P * np.array([0.999, 1.001, 1, 0.999, 1, 1.001])[:, None]
-    assert Problem.from_transition_matrix(rounded, 3).Q == pytest.approx(Problem.from_transition_matrix(P, 3).Q)
+    assert pytest.approx(Problem.from_transition_matrix(P, 3).Q) == Problem.from_transition_matrix(rounded, 3).Q
 
 
 @pytest.mark.parametrize("matrix", [P.T, (0.999 * np.eye(6) + 0.001 * P).T])
@@ -110,7 +110,7 @@ def test_a_large_sparse_chain_stays_sparse(monkeypatch):
 def test_a_given_stationary_distribution_is_used_and_checked():
     frame = pd.DataFrame(P, index=list("abcdef"), columns=list("abcdef"))
     given = pd.Series(7 * eigenvector(P), index=frame.index)[::-1]
-    assert Problem.from_transition_matrix(frame, 3, stationary=given).Q == pytest.approx(eigenvector(P)[:, None] * P)
+    assert pytest.approx(eigenvector(P)[:, None] * P) == Problem.from_transition_matrix(frame, 3, stationary=given).Q
     with pytest.warns(UserWarning, match="not stationary"):
         Problem.from_transition_matrix(P, 3, stationary=[9, 1, 1, 1, 1, 1])
     with pytest.raises(ValueError, match="length 6"):

@@ -17,7 +17,7 @@ def test_no_transition_is_counted_from_one_trajectory_into_the_next(others, lag,
     counts, states = naive.transition_counts(trajectories, lag)
     problem = Problem.from_trajectories(trajectories, 3, lag=lag)
     assert problem.states == states
-    assert problem.Q == pytest.approx(counts / counts.sum())
+    assert pytest.approx(counts / counts.sum()) == problem.Q
 
 
 @pytest.mark.parametrize("names", [["A", "B", "b", "é"], [-5, 7, 10**6, 10**12], [3, 10, "3", "x"], [1, 2, 3, 2**70]])
@@ -25,7 +25,7 @@ def test_no_transition_is_counted_from_one_trajectory_into_the_next(others, lag,
 def test_state_names_survive(names, form):
     problem = Problem.from_trajectories(form([names[state] for state in WALK]), 3)
     assert problem.states == names
-    assert problem.Q == pytest.approx(naive.transition_counts([WALK], 1)[0] / 11)
+    assert pytest.approx(naive.transition_counts([WALK], 1)[0] / 11) == problem.Q
 
 
 def test_array_types_do_not_matter():

@@ -1,0 +1,53 @@
+"""A text table as a square matrix, with or without names for its rows and columns."""
+
+import numpy as np
+
+from .. import _checks
+from .._states import column_order
+from .._weights import check_shape
+from ._content import Content, typed_names
+from ._table import Table, is_number
+
+
+def matrix_table(table: Table) -> Content:
+    lines, width = table.from_last_header(), table.width
+    if min(len(lines), width) > 2:
+        check_shape((min(len(lines), width) - 1,) * 2, sparse=False)
+    head, firsts = table.cells(lines[0]), [table.split_first(line)[0] for line in lines]
+    columns: list[str] | None = None
+    if len(head) == width - 1 and len(lines) == width and set(head) == set(firsts[1:]):  # R leaves out the corner
+        columns, lines, named_rows = head, lines[1:], True
+    elif (
+        len(lines) == width and not is_number(head[0]) and (set(head[1:]) & set(firsts[1:]) or not is_number(head[-1]))
+    ):
+        columns, lines, named_rows = head[1:], lines[1:], True
+    elif len(lines) == width + 1 and (not any(map(is_number, head[:2])) or _counts_up(head) or not is_number(head[-1])):
+        columns, lines, named_rows = head, lines[1:], False
+    else:
+        named_rows = len(lines) == width - 1 and (not all(map(is_number, firsts)) or _counts_up(firsts, by_one=True))
+        if named_rows and table.titles and set(table.cells(table.titles[-1])) == set(firsts):
+            columns = table.cells(table.titles[-1])
+    if columns is None and not named_rows and len(lines) != width:
+        table.rows(lines[1:], width, "numbers")
+        what = f"The table has {len(lines):,} rows and {width:,} columns, but a matrix must be square. Is it cut off"
+        raise ValueError(f"{what}? If it is no matrix, pass kind (--kind) 'edges' or 'trajectory'.")
+    rows = None
+    if named_rows:
+        rows, lines = map(list, zip(*map(table.split_first, lines), strict=True))
+    matrix = table.numbers(lines, len(lines))
+    if columns is not None and len(columns) != len(lines):
+        raise ValueError(f"The header names {len(columns)} states, but the matrix has {len(lines)}.")
+    if rows is not None and columns is not None and rows != columns:
+        matrix = matrix[:, column_order(typed_names(rows), typed_names(columns))]
+    names = rows or columns
+    if names is None and len(head) > 3 and head[1:] == firsts[1:] and _counts_up(head[1:], by_one=True):
+        _checks.warn("The first row and column look like state numbers. If they are, leave the corner cell empty.")
+    return Content("matrix", matrix, None if names is None else typed_names(names))
+
+
+def _counts_up(cells: list[str], by_one: bool = False) -> bool:
+    """Whether these look like the numbers of states, and not like weights."""
+    if not all(cell.isascii() and cell.isdigit() and len(cell) < 19 for cell in cells):
+        return False
+    steps = np.diff([int(cell) for cell in cells])
+    return bool((steps == 1).all() and int(cells[0]) < 2) if by_one else bool((steps > 0).all())
