@@ -62,12 +62,17 @@ def plot_cycle(result: Result, ax: "Axes | None" = None) -> "Axes":
             outside = here * (1.04 + radii[cluster])
             shown = members[: 3 if m <= 8 else 2]
             names = ", ".join(_short(result.states[vertex]) for vertex in shown)
-            more = f"\nand {members.size - shown.size:,} more" if members.size > shown.size else ""
+            more = ("\nand {:,} more" if m <= 8 else "\n+{:,}").format(members.size - shown.size)
             across = ("right", "center", "left")[1 + (here.real > 0.25) - (here.real < -0.25)]
             upright = ("top", "center", "bottom")[1 + (here.imag > 0.25) - (here.imag < -0.25)]
             ax.text(here.real, here.imag, str(cluster), fontweight="bold", **centred)
             ax.text(middle.real, middle.imag, f"{flow:.3g}" if m <= 8 else f"{flow:.2g}", **centred)
-            ax.text(outside.real, outside.imag, names + more, **{**centred, "ha": across, "va": upright})
+            ax.text(
+                outside.real,
+                outside.imag,
+                names + more * (members.size > shown.size),
+                **{**centred, "ha": across, "va": upright},
+            )
     ax.set(xlim=(-1.9, 1.9), ylim=(places.imag.min() - 0.7, 1.7), aspect="equal")
     ax.set_title(f"Net flow {result.net_flow:.4g} round {m} clusters")
     ax.set_axis_off()

@@ -1,6 +1,7 @@
 """The command line. Heavy modules load inside the commands, so that --help is instant."""
 
 import contextlib
+import gc
 import logging
 import os
 import sys
@@ -22,6 +23,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a command and exit: 0 on success, 2 after a user's mistake, 130 after Ctrl-C."""
     with _messages_to_stderr():
         status = _run(arguments)
+    if arguments is None:
+        gc.freeze()  # the process ends here, and collecting Numba's objects would add a quarter of a second
     if any(thread.name == "ccclust-mip" for thread in threading.enumerate()):
         # SCIP is still within an LP whose outcome nobody needs, and Python would wait for it.
         sys.stdout.flush()

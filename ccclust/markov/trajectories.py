@@ -12,6 +12,7 @@ from .. import _checks
 from .._states import State, checked_states
 from .._weights import Matrix, matrix_of_arcs
 
+_PRIME = 1_000_003
 _NOT_DISCRETE = "States must be whole numbers or strings: assign continuous coordinates to states first."
 
 
@@ -54,7 +55,13 @@ def number_states(values: np.ndarray) -> tuple[Ints, list[Any]]:
         return shifted if seen.all() else (np.cumsum(seen) - 1)[shifted], (np.flatnonzero(seen) + lowest).tolist()
     ordered = np.sort(values)
     ordered = ordered[np.r_[True, ordered[1:] != ordered[:-1]]]
-    return ordered.searchsorted(values), ordered.tolist()
+    # A look-up by remainder is several times as fast as a search, which is left with the collisions.
+    by_remainder = np.zeros(_PRIME, np.int64)
+    by_remainder[ordered % _PRIME] = np.arange(ordered.size)
+    codes = by_remainder[values % _PRIME]
+    collided = ordered[codes] != values
+    codes[collided] = ordered.searchsorted(values[collided])
+    return codes, ordered.tolist()
 
 
 def _discrete(state: Any) -> Any:

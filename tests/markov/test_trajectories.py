@@ -20,7 +20,9 @@ def test_no_transition_is_counted_from_one_trajectory_into_the_next(others, lag,
     assert pytest.approx(counts / counts.sum()) == problem.Q
 
 
-@pytest.mark.parametrize("names", [["A", "B", "b", "é"], [-5, 7, 10**6, 10**12], [3, 10, "3", "x"], [1, 2, 3, 2**70]])
+@pytest.mark.parametrize(
+    "names", [["A", "B", "b", "é"], [-5, 7, 7 + 1_000_003, 10**12], [3, 10, "3", "x"], [1, 2, 3, 2**70]]
+)
 @pytest.mark.parametrize("form", [list, tuple, iter, pd.Series, lambda walk: np.array(walk, dtype=object)[:, None]])
 def test_state_names_survive(names, form):
     problem = Problem.from_trajectories(form([names[state] for state in WALK]), 3)
