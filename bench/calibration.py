@@ -10,21 +10,22 @@ import ccclust
 from .chains import ring_chain, walks
 from .rows import print_table
 
-# The coupling of the wells, the number of trajectories, and their length.
+# The coupling of the wells, the number of trajectories, their length, and the lag.
 SETTINGS = {
-    "fast mixing": (1.0, 1, 5_000),
-    "slow: a jump in 100 steps": (0.005, 1, 20_000),
-    "very slow: a jump in 1,000 steps": (0.0005, 1, 50_000),
-    "50 short runs from one state": (0.2, 50, 100),
+    "fast mixing": (1.0, 1, 5_000, 1),
+    "slow: a jump in 100 steps": (0.005, 1, 20_000, 1),
+    "the same at lag 20": (0.005, 1, 20_000, 20),
+    "very slow: a jump in 1,000 steps, at lag 200": (0.0005, 1, 50_000, 200),
+    "50 short runs from one state": (0.2, 50, 100, 1),
 }
 
 
-def rejections(coupling: float, count: int, length: int, drive: float, trials: int) -> str:
+def rejections(coupling: float, count: int, length: int, lag: int, drive: float, trials: int) -> str:
     rejected, batch = 0, 100
     for seed in range(trials // batch):
         rng = np.random.default_rng(seed)
         runs = walks(rng, ring_chain(rng, coupling, drive), count * batch, length).reshape(batch, count, length)
-        rejected += sum(ccclust.significance(data, 3, seed=at).p_value <= 0.05 for at, data in enumerate(runs))
+        rejected += sum(ccclust.significance(data, 3, lag=lag, seed=at).p_value <= 0.05 for at, data in enumerate(runs))
     return f"{100 * rejected / (trials // batch * batch):.1f}%"
 
 

@@ -36,6 +36,10 @@ def split_frame(matrix: Any) -> tuple[Any, list[State] | None]:
     if pandas is None or not isinstance(matrix, pandas.DataFrame):
         return matrix, None
     values, rows, columns = matrix.to_numpy(), list(matrix.index), list(matrix.columns)
+    if matrix.index.name and matrix.columns.name and set(rows) != set(columns) and set(rows) & set(columns):
+        # A crosstab has no row for a state that was never left, and no column for one never entered.
+        names = matrix.index.union(matrix.columns)
+        return matrix.reindex(index=names, columns=names, fill_value=0).to_numpy(), list(names)
     if len(rows) != len(columns):
         return values, None
     unnamed = list(range(len(rows)))

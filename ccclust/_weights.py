@@ -93,10 +93,10 @@ def _check_entries(matrix: Matrix, name: str) -> None:
             raise ValueError(f"{name} must sum to between 1e-280 and 1e300, or arithmetic overflows. Rescale it.")
 
 
-def sums_to_one(matrix: Matrix, axis: int) -> bool:
+def sums_to_one(matrix: Matrix, axis: int, tolerance: float = SUM_TOLERANCE) -> bool:
     """Whether the rows (axis 1) or columns hold probabilities. A few may be empty, for states that were never left."""
     sums = matrix.sum(axis=axis)
-    near_one = np.abs(sums - 1) <= SUM_TOLERANCE
+    near_one = np.abs(sums - 1) <= tolerance
     return bool((near_one | (sums == 0)).all() and near_one.sum() >= 3 and 2 * near_one.sum() > sums.size)
 
 

@@ -31,6 +31,11 @@ def _axes(ax: "Axes | None") -> "Axes":
     return pyplot.subplots(figsize=(6, 5.4), layout="constrained")[1]
 
 
+def _check(result: Any) -> None:
+    if not isinstance(result, Result):
+        raise ValueError(f"Expected a Result, as solve returns it, not {type(result).__name__}.")
+
+
 def _short(state: Any, most: int = 12) -> str:
     name = _printable(state)
     return name if len(name) <= most else name[: most - 1] + "…"
@@ -38,6 +43,7 @@ def _short(state: Any, most: int = 12) -> str:
 
 def plot_cycle(result: Result, ax: "Axes | None" = None) -> "Axes":
     """The clusters on a ring, clockwise. A disc's area shows its weight, and an arrow's width its net flow."""
+    _check(result)
     ax = _axes(ax)
     from matplotlib import colormaps
     from matplotlib.patches import Circle, FancyArrowPatch
@@ -82,6 +88,7 @@ def plot_cycle(result: Result, ax: "Axes | None" = None) -> "Axes":
 def plot_matrix(problem: Problem, result: Result, ax: "Axes | None" = None) -> "Axes":
     """The weights off the diagonal, sorted by cluster. A cycle shows as blocks just right of the diagonal."""
     n = checked_problem(problem).n_vertices
+    _check(result)
     labels = checked_labels(result.labels, n, result.n_clusters, "The result's labels")
     ax = _axes(ax)
     from matplotlib.colors import PowerNorm
@@ -112,6 +119,7 @@ def plot_matrix(problem: Problem, result: Result, ax: "Axes | None" = None) -> "
 
 def plot_history(result: Result, ax: "Axes | None" = None) -> "Axes":
     """The objective and the bound over time."""
+    _check(result)
     ax = _axes(ax)
     times, objectives, bounds = np.array([*result.history, (result.runtime, result.objective, result.bound)]).T
     ax.step(times, bounds, where="post", label="bound", color="tab:orange")

@@ -44,7 +44,7 @@ class Problem:
         self._set_up(checked_matrix(Q), n_clusters, alpha, frame_states if states is None else states)
         if self._is_symmetric():
             _checks.warn("The matrix is symmetric, so it has no net flow. Only coherence decides the clusters.")
-        if sums_to_one(self._matrix, axis=1) or sums_to_one(self._matrix, axis=0):
+        if any(sums_to_one(self._matrix, axis, tolerance=0.1) for axis in (0, 1)):
             _checks.warn(
                 "This looks like a transition matrix, but is used as plain weights, which gives rare states as much "
                 'say as common ones. Use Problem.from_transition_matrix, or kind="transition".'
@@ -114,10 +114,14 @@ class Problem:
     @classmethod
     def _of_chain(cls, weights: Weights, n_clusters: int, alpha: float) -> Self:
         problem = cls._of(weights[0], n_clusters, alpha, weights[1])
-        if problem._total_flow <= 1e-6 * problem._total:
+        # A reversible matrix that was saved with four decimals keeps about a thousandth.
+        if problem._total_flow <= 2e-3 * problem._total:
+            degree = (
+                "so it has no net flow" if problem._is_symmetric() else "or nearly: its net flow may be mere rounding"
+            )
             _checks.warn(
-                "The model is reversible, so it has no net flow and no cycle. Estimate it without enforcing detailed "
-                "balance: in deeptime, pass reversible=False, and do not symmetrise counts."
+                f"The model is reversible, {degree}. Estimate it without enforcing detailed balance: in deeptime, "
+                "pass reversible=False, and do not symmetrise counts."
             )
         return problem
 

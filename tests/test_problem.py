@@ -97,3 +97,9 @@ def test_a_problem_survives_pickling():
     labels = [0, 1, 2, 1, 0]
     copy = pickle.loads(pickle.dumps(ccclust.Problem(sparse.coo_matrix(Q), 3)))
     assert copy.objective(labels) == pytest.approx(naive.objective(Q, labels, 3))
+
+
+def test_a_crosstab_is_aligned_on_all_of_its_states():
+    walk = [0, 1, 2, 3, 1, 2, 3, 4]
+    problem = ccclust.Problem(pd.crosstab(np.array(walk[:-1]), np.array(walk[1:])), 3)
+    assert np.array_equal(problem.Q, naive.transition_counts([walk], 1)[0])

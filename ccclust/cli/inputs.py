@@ -41,7 +41,7 @@ def trajectories_from(options: dict[str, Any], n_clusters: int | None) -> tuple[
     with naming(file):
         trajectories = file_content(file, "trajectory")[0].data
         # A square table is far more likely a matrix than as many trajectories as frames.
-        if {len(trajectory) for trajectory in trajectories} == {len(trajectories)} and "kind" not in options:
+        if all(abs(len(trajectory) - len(trajectories)) <= 1 for trajectory in trajectories) and "kind" not in options:
             raise ValueError("The test needs trajectories, not a matrix. If these are, pass --kind trajectory.")
     options.pop("kind", None)
     return trajectories, n_clusters

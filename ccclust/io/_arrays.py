@@ -13,9 +13,16 @@ from typing import Any
 import numpy as np
 
 from .._weights import check_shape, is_sparse
-from ._content import MATRIX_KINDS, Content, ambiguous, could_be_three_edges, edge_content
+from ._content import (
+    MATRIX_KINDS,
+    Content,
+    ambiguous,
+    could_be_three_edges,
+    edge_content,
+    trajectories_in,
+    without_clocks,
+)
 from ._text import MAX_BYTES
-from ._trajectory_table import trajectories_in
 
 _NEVER_UNPICKLED = "It holds pickled Python objects, which can run code, so it is not read. Save plain arrays."
 
@@ -143,10 +150,10 @@ def array_content(arrays: dict[str, Any], kind: str) -> Content:
     """Choose among the arrays, and decide what the choice holds. Single numbers, such as a lag, are passed over."""
     arrays = {name: array for name, array in arrays.items() if math.prod(array.shape) > 1}
     if not arrays:
-        raise ValueError("The file holds no array of numbers.")
+        raise ValueError("The file holds no array of numbers. Save one that is in a struct or a table by itself.")
     vectors = [array for array in arrays.values() if math.prod(array.shape) == max(array.shape)]
     if len(vectors) == len(arrays) and kind in ("auto", "trajectory") and not any(map(is_sparse, vectors)):
-        return Content("trajectory", [vector.ravel() for vector in vectors])
+        return Content("trajectory", without_clocks([vector.ravel() for vector in vectors]))
     tables = [array for array in arrays.values() if array.ndim == 2 and min(array.shape) > 1]
     if len(tables) != 1:
         shapes = ", ".join(f"{name} {array.shape}".strip() for name, array in list(arrays.items())[:10])

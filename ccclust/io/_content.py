@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .. import _checks
 from .._states import State
 from .._weights import Matrix, matrix_of_arcs
 from ..markov.trajectories import number_states
@@ -60,3 +61,32 @@ def are_fractions(names: list[object]) -> bool:
         and all(is_number(str(name)) for name in names)
         and any("." in str(name) or "," in str(name) for name in names)
     )
+
+
+def counts_up(cells: list[str], by_one: bool = False) -> bool:
+    """Whether these look like the numbers of states, and not like weights."""
+    if not all(cell.isascii() and cell.isdigit() and len(cell) < 19 for cell in cells):
+        return False
+    steps = np.diff([int(cell) for cell in cells])
+    return bool((steps == 1).all() and int(cells[0]) < 2) if by_one else bool((steps > 0).all())
+
+
+def trajectories_in(array: np.ndarray) -> list[np.ndarray]:
+    """Time runs along the longer side of a table."""
+    trajectories = without_clocks(list(array.T if array.shape[0] > array.shape[1] else array))
+    if len(trajectories) > 1:
+        side = "column" if array.shape[0] > array.shape[1] else "row"
+        _checks.warn(f"Each {side} was read as one trajectory of {max(array.shape):,} frames.")
+    return trajectories
+
+
+def without_clocks(series: list[np.ndarray]) -> list[np.ndarray]:
+    """Beside real trajectories, a long series that only ever rises is the time, or numbers the runs."""
+    numeric = [one for one in series if one.size >= 20 and not isinstance(one[0], str | bytes)]
+    rising = [one for one in numeric if one[0] < one[-1] and (one[:-1] <= one[1:]).all()]
+    if len(rising) in (0, len(series)):
+        return series
+    if not all((one[:-1] < one[1:]).all() for one in rising):
+        raise ValueError("One series never falls, as if it numbered the runs. Save a table with the header run,state.")
+    _checks.warn("A series that always rises was taken for the time, and left out.")
+    return [one for one in series if not any(one is clock for clock in rising)]

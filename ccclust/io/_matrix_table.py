@@ -5,7 +5,7 @@ import numpy as np
 from .. import _checks
 from .._states import column_order
 from .._weights import check_shape
-from ._content import Content, typed_names
+from ._content import Content, counts_up, typed_names
 from ._table import Table, is_number
 
 
@@ -18,13 +18,15 @@ def matrix_table(table: Table) -> Content:
     if len(head) == width - 1 and len(lines) == width and set(head) == set(firsts[1:]):  # R leaves out the corner
         columns, lines, named_rows = head, lines[1:], True
     elif (
-        len(lines) == width and not is_number(head[0]) and (set(head[1:]) & set(firsts[1:]) or not is_number(head[-1]))
+        len(lines) == width
+        and not is_number(head[0])
+        and (set(head[1:]) & set(firsts[1:]) or not is_number(head[-1]) or counts_up(head[1:], by_one=True))
     ):
         columns, lines, named_rows = head[1:], lines[1:], True
-    elif len(lines) == width + 1 and (not any(map(is_number, head[:2])) or _counts_up(head) or not is_number(head[-1])):
+    elif len(lines) == width + 1 and (not any(map(is_number, head[:2])) or counts_up(head) or not is_number(head[-1])):
         columns, lines, named_rows = head, lines[1:], False
     else:
-        named_rows = len(lines) == width - 1 and (not all(map(is_number, firsts)) or _counts_up(firsts, by_one=True))
+        named_rows = len(lines) == width - 1 and (not all(map(is_number, firsts)) or counts_up(firsts, by_one=True))
         if named_rows and table.titles and set(table.cells(table.titles[-1])) == set(firsts):
             columns = table.cells(table.titles[-1])
     if columns is None and not named_rows and len(lines) != width:
@@ -37,17 +39,24 @@ def matrix_table(table: Table) -> Content:
     matrix = table.numbers(lines, len(lines))
     if columns is not None and len(columns) != len(lines):
         raise ValueError(f"The header names {len(columns)} states, but the matrix has {len(lines)}.")
+    if rows and columns and not set(rows) & set(columns) and (_is_placeholder(rows) or _is_placeholder(columns)):
+        rows, columns = (None, columns) if _is_placeholder(rows) else (rows, None)
     if rows is not None and columns is not None and rows != columns:
         matrix = matrix[:, column_order(typed_names(rows), typed_names(columns))]
     names = rows or columns
-    if names is None and len(head) > 3 and head[1:] == firsts[1:] and _counts_up(head[1:], by_one=True):
+    if names is not None and _ends_in_totals(matrix):
+        _checks.warn(f"The last row and column, {names[-1]!r}, hold the sums of the others, and were left out.")
+        matrix, names = matrix[:-1, :-1], names[:-1]
+    if names is None and len(head) > 3 and head[1:] == firsts[1:] and counts_up(head[1:], by_one=True):
         _checks.warn("The first row and column look like state numbers. If they are, leave the corner cell empty.")
     return Content("matrix", matrix, None if names is None else typed_names(names))
 
 
-def _counts_up(cells: list[str], by_one: bool = False) -> bool:
-    """Whether these look like the numbers of states, and not like weights."""
-    if not all(cell.isascii() and cell.isdigit() and len(cell) < 19 for cell in cells):
-        return False
-    steps = np.diff([int(cell) for cell in cells])
-    return bool((steps == 1).all() and int(cells[0]) < 2) if by_one else bool((steps > 0).all())
+def _is_placeholder(names: list[str]) -> bool:
+    """Whether these are what pandas or R write for an axis without names."""
+    return counts_up([name.lstrip("VX") for name in names], by_one=True)
+
+
+def _ends_in_totals(matrix: np.ndarray) -> bool:
+    sums = matrix[:-1].sum(axis=0), matrix[:, :-1].sum(axis=1)
+    return len(matrix) > 3 and matrix[-1, -1] > 0 and np.allclose(sums, (matrix[-1], matrix[:, -1]), 1e-3, 0)

@@ -39,6 +39,7 @@ class Table:
             lines = [
                 line if '"' in line.text else Line(line.number, re.split(r"\s#\s", line.text)[0]) for line in lines
             ]
+        self.blank_cell = next((line.number for line in lines if line.text == '""'), None)  # pandas' missing value
         lines = [line for line in lines if line.text.strip(',;|" \t\xa0') and not re.fullmatch("sep=.", line.text)]
         if not lines:
             raise ValueError("The file holds no data, only comments or empty rows.")
@@ -86,9 +87,6 @@ class Table:
             return [cell.strip() for cell in next(csv.reader([text], delimiter=self.separator, skipinitialspace=True))]
         except csv.Error as error:
             raise ValueError(f"line {line.number}: {error}.") from None
-
-    def lowered(self, line: Line) -> list[str]:
-        return [cell.lower() for cell in self.cells(line)]
 
     def from_last_header(self) -> list[Line]:
         """A title can happen to be as wide as the table. Only the last line of words is the header."""

@@ -81,11 +81,11 @@ def _listed(trajectories: Any) -> list[Any]:
         raise ValueError(f"Expected a sequence of states, or a list of them, not {type(trajectories).__name__}.")
     if hasattr(trajectories, "columns") and trajectories.shape[1] > 1:
         raise ValueError("Pass one column of the DataFrame, or a list of its columns.")
-    if np.ma.is_masked(trajectories):
-        raise ValueError("A trajectory has masked frames. Split it where a frame is missing.")
-    items = np.asarray(trajectories) if hasattr(trajectories, "__array__") else list(trajectories)
+    items = np.asanyarray(trajectories) if hasattr(trajectories, "__array__") else list(trajectories)
     if isinstance(items, np.ndarray) and items.shape[1:] == (1,):
         return [items]
+    if isinstance(items, np.matrix):
+        items = np.asarray(items)
     return list(items) if len(items) and _is_sequence(items[0]) else [items]
 
 
@@ -93,6 +93,8 @@ def _as_array(trajectory: Any, number: int) -> np.ndarray:
     """int64 where the states are whole numbers, else objects."""
     if not _is_sequence(trajectory):
         raise ValueError(f"Trajectory {number} is {trajectory!r}, not a sequence of states.")
+    if np.ma.is_masked(trajectory):
+        raise ValueError(f"Trajectory {number} has masked frames. Split it where a frame is missing.")
     items = trajectory if hasattr(trajectory, "__array__") else list(trajectory)
     try:
         # NumPy would turn the numbers in a mixed list into text.

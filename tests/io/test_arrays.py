@@ -94,3 +94,9 @@ def test_wrong_sparse_indices_are_refused(tmp_path):
     np.savez(tmp_path / "bad.npz", format="csr", shape=(3, 3), data=[1.0], indices=[10**8], indptr=[0, 1, 1, 1])
     with pytest.raises(ValueError, match="damaged"):
         ccclust.read(tmp_path / "bad.npz", 3)
+
+
+def test_a_time_vector_is_no_trajectory(tmp_path):
+    io.savemat(tmp_path / "run.mat", {"t": np.arange(24) / 2, "state": np.tile(WALK, 2)})
+    with pytest.warns(UserWarning, match="taken for the time"):
+        assert ccclust.read(tmp_path / "run.mat", 3, kind="trajectory").states == [0, 1, 2, 3]

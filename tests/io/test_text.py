@@ -232,3 +232,83 @@ def test_a_written_cyc_file_reads_back_exactly(tmp_path):
     again = ccclust.read(tmp_path / "out.cyc")
     assert np.array_equal(again.Q, problem.Q)
     assert again.n_clusters == 5
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,time,state\n1,0,a\n1,1,b\n1,2,c\n2,0,b\n2,1,c\n2,2,a\n",
+        "state,traj\na,1\nb,2\nb,1\nc,2\nc,1\na,2\n",
+        ",time,state\n0,0,a\n1,1,b\n2,2,c\n3,0,b\n4,1,c\n5,2,a\n",
+        "run,time,state\nx,10:00,a\nx,10:01,b\nx,10:02,c\ny,11:00,b\ny,11:01,c\ny,11:02,a\n",
+        "time,first,second\n0,a,b\n1,b,c\n2,c,a\n",
+    ],
+)
+@pytest.mark.filterwarnings("ignore:Each of the columns")
+def test_run_and_time_columns_are_no_states(text, read):
+    problem = read(text, kind="trajectory")
+    assert (problem.states, (4 * problem.Q).tolist()) == (list("abc"), [[0, 1, 0], [0, 0, 2], [1, 0, 0]])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        pd.Series(WALK).to_csv(),
+        pd.Series(list("abcd"))[WALK].to_csv(index=False),
+        '"","x"\n' + "".join(f'"{at}","{"abcd"[state]}"\n' for at, state in enumerate(WALK, 1)),
+        '"x"\n' + "".join(f'"{"abcd"[state]}"\n' for state in WALK),
+        "time,phase\n" + "".join(f"{at},{'abcd'[state]}\n" for at, state in enumerate(WALK)),
+    ],
+)
+def test_trajectories_as_pandas_and_r_write_them(text, read):
+    assert pytest.approx(naive.transition_counts([WALK], 1)[0] / 11) == read(text).Q
+
+
+@pytest.mark.filterwarnings("ignore:The columns .* were read as")
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"from" "to" "n"\n"1" 1 2 5\n"2" 2 3 6\n"3" 3 1 7\n',
+        '"","Var1","Var2","Freq"\n"1",1,2,5\n"2",2,3,6\n"3",3,1,7\n',
+        "0,1,2\na,b,5\nb,c,6\nc,a,7\n",
+        "ToState,FromState,Count\nb,a,5\nc,b,6\na,c,7\n",
+        "count,from_id,to_id\n5,1,2\n6,2,3\n7,3,1\n",
+        "from,to,count,probability\na,b,5,1\nb,c,6,1\nc,a,7,1\n",
+        "Source,Target,Type,Id,Label,timeset,Weight\na,b,Directed,0,,,5\nb,c,Directed,1,,,6\nc,a,Directed,2,,,7\n",
+    ],
+)
+def test_edges_as_other_tools_write_them(text, read):
+    assert read(text, kind="edges").Q.tolist() == [[0, 5, 0], [0, 0, 6], [7, 0, 0]]
+
+
+@pytest.mark.filterwarnings("ignore:The last row and column")
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,c,All\na,0,5,1,6\nb,1,0,6,7\nc,7,1,0,8\nAll,8,6,7,21\n",
+        ",start,mid,end\nstart,0,5,1\nmid,1,0,6\nend,7,1,0\n",
+        '"","V1","V2","V3"\n"1",0,5,1\n"2",1,0,6\n"3",7,1,0\n',
+        ",0,1,2\na,0,5,1\nb,1,0,6\nc,7,1,0\n",
+    ],
+)
+def test_matrices_as_other_tools_write_them(text, read):
+    assert read(text).Q.tolist() == [[0, 5, 1], [1, 0, 6], [7, 1, 0]]
+
+
+@pytest.mark.parametrize(
+    ("text", "kind", "cause"),
+    [
+        ("a,b,\nb,c,5\nc,a,6\na,c,1\nb,a,1\n", "edges", "line 1"),
+        ("New York Boston 9\nBoston Salem 2\nSalem Troy 1\nTroy Boston 1\n", "edges", "line 1"),
+        ("0 1 {'weight': 5.0}\n1 2 {'weight': 5.0}\n", "auto", "write_weighted_edgelist"),
+        ('state\n1.0\n2.0\n""\n1.0\n2.0\n3.0\n', "auto", "line 4"),
+        ("from,to,weight\n1,2,1\n2,3,1\n3,1,1\n", "trajectory", "no trajectories"),
+    ],
+)
+def test_no_line_of_data_is_dropped_in_silence(text, kind, cause, read):
+    with pytest.raises(ValueError, match=cause):
+        read(text, kind=kind)
+
+
+def test_a_first_trajectory_with_its_own_states_is_no_title(read):
+    assert read("A,B,D,C,A,B,D\nA,B,E,C,A\nB,C,A,B\n", kind="trajectory").states == list("ABCDE")

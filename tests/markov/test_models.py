@@ -135,3 +135,8 @@ def test_a_model_needs_no_counts_but_a_transition_matrix():
     assert Problem.from_msm(MarkovStateModel(P), 3).states == list(range(6))
     with pytest.raises(ValueError, match="fetch_model"):
         Problem.from_msm(MaximumLikelihoodMSM(), 3)
+
+
+def test_a_reversible_model_is_recognised_after_rounding():
+    with pytest.warns(UserWarning, match="reversible, or nearly"):
+        Problem.from_transition_matrix(stochastic(samples.weights(20, "symmetric")).round(4), 3)

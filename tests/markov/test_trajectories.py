@@ -50,6 +50,7 @@ def test_many_states_give_a_sparse_matrix():
         (["a", None, "b"], 1, "None"),
         ([[0, 1, 2], 3], 1, "not a sequence"),
         ([np.zeros((9, 2))], 1, "shape"),
+        ([np.ma.masked_equal(WALK, 3)], 1, "masked"),
         (WALK, 0, "lag"),
         (WALK, 12, "No transition at lag 12"),
     ],
