@@ -1,8 +1,10 @@
 """From the command line's arguments to a problem, trajectories or labels."""
 
+import re
 from typing import Any
 
 from .. import datasets
+from ..io._clusters import read_clusters
 from ..io._read import file_content, naming, read
 from ..problem import Problem
 from ..result import Result
@@ -48,10 +50,11 @@ def trajectories_from(options: dict[str, Any], n_clusters: int | None) -> tuple[
 
 
 def labels_from(text: str) -> Any:
-    """Labels as 0,1,2,..., or from a file: a saved result, or one label for each state."""
-    if "," in text and text.replace(",", "").replace(" ", "").isdigit():
+    """Labels as 0,1,2,..., or from a file: what --output wrote, or one label for each state."""
+    if re.fullmatch(r"[0-9 ]*,[0-9, ]*", text):
         return [int(label) for label in text.split(",") if label.strip()]
     if text.lower().endswith(".json"):
         return Result.load(text).labels
     with naming(text):
-        return list(file_content(text, "trajectory")[0].data[-1])
+        written = read_clusters(text)
+        return list(file_content(text, "trajectory")[0].data[-1]) if written is None else written

@@ -29,7 +29,8 @@ def _guessed(table: Table) -> Content:
         return matrix_table(table)
     header, rows, _ = records(table, most=100)
     width = len(rows[-1])
-    if names_edges(header) or rows[-1][-1].endswith("}"):
+    may_name_states = len(rows) == len(header) and all(len(heading) == 1 for heading in header)
+    if (names_edges(header) and not may_name_states) or rows[-1][-1].endswith("}"):
         return edge_table(table)
     if width == 1 or (len(rows) != width and (len(columns_for("state", header)) == 1 or columns_for("time", header))):
         return trajectory_table(table)

@@ -25,6 +25,8 @@ def matrix_table(table: Table) -> Content:
         columns, lines, named_rows = head[1:], lines[1:], True
     elif len(lines) == width + 1 and (not any(map(is_number, head[:2])) or counts_up(head) or not is_number(head[-1])):
         columns, lines, named_rows = head, lines[1:], False
+        if counts_up(head) and head != list(map(str, range(width))):
+            _checks.warn("There is one row more than there are columns, so the first was read as state numbers.")
     else:
         named_rows = len(lines) == width - 1 and (not all(map(is_number, firsts)) or counts_up(firsts, by_one=True))
         if named_rows and table.titles and set(table.cells(table.titles[-1])) == set(firsts):

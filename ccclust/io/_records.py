@@ -55,6 +55,10 @@ def records(table: Table, most: int | None = None) -> Records:
             header = ["", *title]
         elif len(title) > table.width > 1 and table.separator and (names_edges(title) or columns_for("state", title)):
             header = title
+    for number, text in table.comment_above if not header else ():  # numpy.savetxt writes its header so
+        commented = table.cells(Line(number, text.lstrip("#%/ ")))
+        if len(commented) == table.width and names_edges(commented):
+            header = commented
     if len(header) > 1 and header[0] in ("", "Unnamed: 0") and all(row[0].isdigit() for row in rows):
         header, rows = header[1:], [row[1:] for row in rows]
     return Records(header, rows, lines)

@@ -51,6 +51,7 @@ class Table:
         self.titles: list[Line] = []
         while len(self.titles) < _MOST_TITLE_LINES and len(self.lines) > 1 and self._is_title(self.lines[0]):
             self.titles.append(self.lines.pop(0))
+        self.comment_above = [line for line in comments if line.number < self.lines[0].number][-1:]
         self._warn_of_doubts(comments)
 
     def _warn_of_doubts(self, comments: list[Line]) -> None:

@@ -59,7 +59,12 @@ def test_outputs_keep_names_as_text(run):
     assert Path("out.svg").read_text().startswith("<?xml")
     assert run("solve in.csv -m 3 --output out.json")[0] == 0
     assert ccclust.Result.load("out.json").states == NAMES
-    assert json.loads(run("solve in.csv -m 3 --initial out.json --time-limit 0 --json")[1])["labels"] == [0, 1, 2] * 3
+
+
+@pytest.mark.parametrize("name", ["start.json", "start.csv"])
+def test_a_written_result_serves_as_initial_labels(name, run):
+    best = json.loads(run(f"solve in.csv -m 4 --output {name} --json")[1])["labels"]
+    assert json.loads(run(f"solve in.csv -m 4 --initial {name} --time-limit 0 --json")[1])["labels"] == best
 
 
 def test_assumptions_and_warnings_go_to_standard_error(run):
