@@ -56,6 +56,11 @@ class Progress:
     def proved(self) -> bool:
         return self.gap <= self.gap_tolerance
 
+    @property
+    def flow_is_negligible(self) -> bool:
+        """Whether all net flow together is well within the tolerance. The order of the clusters is then irrelevant."""
+        return self.problem.alpha * self.problem._total_flow <= 0.1 * min(self.gap_tolerance, 1.0) * self.gap_unit
+
     def offer(self, labels: Ints, on_tie: bool = False) -> bool:
         """Keep the labels if they are feasible and better. Returns whether they were kept."""
         objective = self.problem._evaluate(labels)[0]
@@ -111,5 +116,5 @@ class Progress:
             method=self.method,
             runtime=self.deadline.elapsed(),
             nodes=self.nodes,
-            history=self.history,
+            history=list(self.history),
         )

@@ -143,7 +143,17 @@ class Problem:
         # The most that the objective's terms can add up to. The engines divide by it, so that scale plays no part.
         self._scale = self._alpha * self._total_flow + (1 - self._alpha) * self._total
         best_cases = np.maximum(self._alpha * flow, (1 - self._alpha) * coherence)
-        self._pair_bound = float(best_cases.sum()) * (1 + 1e-13)  # rounded up
+        self._best_cases = float(best_cases.sum())
+
+    @property
+    def _coherence_weight(self) -> float:
+        """What a unit of weight within a cluster can earn: nothing, if each vertex has a cluster to itself."""
+        return 1 - self._alpha if self._n_clusters < self.n_vertices else 0.0
+
+    @property
+    def _pair_bound(self) -> float:
+        """The sum of each pair's best case, rounded up."""
+        return (self._best_cases if self._coherence_weight else self._alpha * self._total_flow) * (1 + 1e-13)
 
     def _is_symmetric(self) -> bool:
         return self._total_flow <= 1e-12 * self._total

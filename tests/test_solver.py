@@ -117,3 +117,17 @@ def test_kernels_compile_where_no_cache_can_be_written():
     namespace = {}
     exec("def double(x): return 2 * x", namespace)  # Numba finds no cache folder for a function without a file
     assert kernel(namespace["double"])(21) == 42
+
+
+@pytest.mark.parametrize("method", ["sdp", "mip"])
+@pytest.mark.parametrize("noise", [1e-13, 2e-12, 1e-10, 1e-8])
+@pytest.mark.parametrize(("n", "m", "alpha"), [(4, 4, 0.01), (5, 5, 0.999), (7, 3, 1 - 1e-9), (7, 4, 0.999)])
+@pytest.mark.filterwarnings("ignore:The matrix is symmetric")
+def test_a_nearly_symmetric_matrix_is_proved(method, noise, n, m, alpha):
+    problem = ccclust.Problem(samples.weights(n, "symmetric") + noise * samples.weights(n, seed=1), m, alpha=alpha)
+    samples.assert_optimal(problem, ccclust.solve(problem, method))
+
+
+def test_a_cluster_for_each_vertex_of_a_symmetric_matrix_needs_no_tree():
+    result = ccclust.solve(samples.problem(50, 50, "symmetric", alpha=0.5), "sdp")
+    assert (result.status, result.nodes) == ("optimal", 0)

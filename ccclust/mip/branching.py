@@ -30,8 +30,9 @@ class VertexBranching(Plugin, pyscipopt.Branchrule):
     def _redundant_clusters(self) -> set[int]:
         """Without flow, empty clusters that are open to the same vertices are alike, so one stands for the rest."""
         model = self.context.model
-        if not self.context.job.problem._is_symmetric():
+        if not self.context.job.progress.flow_is_negligible:
             return set()
+        self.context.neglected_flow = True
         columns = [model.transformed[cluster : model.n * model.m : model.m] for cluster in range(model.m)]
         open_to = {
             cluster: [x.getUbLocal() > 0.5 for x in column]

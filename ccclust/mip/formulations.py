@@ -38,7 +38,7 @@ class Formulation:
         alpha, n, (first, second) = self.problem.alpha, len(self.present), _ends(self.problem)
         _, _, forward, backward = self.problem._pairs
         weights = np.zeros(self.offset.size)
-        weights[y_column(first, second, n)] = (1 - alpha) * (forward + backward)
+        weights[y_column(first, second, n)] = self.problem._coherence_weight * (forward + backward)
         weights[z_column(first, second, n)] = alpha * (forward - backward)
         weights[z_column(second, first, n)] = alpha * (backward - forward)
         return weights @ self.lift, float((weights * self.offset).sum())

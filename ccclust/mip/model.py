@@ -31,9 +31,10 @@ class ScipModel:
 
     def __init__(self, formulation: Formulation) -> None:
         self.formulation, problem = formulation, formulation.problem
-        self.n, self.m, self.unit = problem.n_vertices, problem.n_clusters, (problem._scale or 1.0) / _OBJECTIVE_SIZE
+        self.n, self.m = problem.n_vertices, problem.n_clusters
         first, second, forward, backward = problem._pairs
-        sizes = problem.alpha * np.abs(forward - backward) + (1 - problem.alpha) * (forward + backward)
+        sizes = problem.alpha * np.abs(forward - backward) + problem._coherence_weight * (forward + backward)
+        self.unit = (float(sizes.sum()) or 1.0) / _OBJECTIVE_SIZE
         self.importance = np.zeros((self.n, self.n))
         self.importance[first, second] = self.importance[second, first] = sizes / self.unit
         self.strengths = self.importance.sum(axis=1)

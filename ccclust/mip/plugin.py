@@ -17,6 +17,7 @@ class Context:
     options: Options
     model: ScipModel
     error: BaseException | None = None
+    neglected_flow: bool = False
     plugin_seconds: float = 0.0
 
 

@@ -54,11 +54,11 @@ class Proposals:
         return labels
 
     def exchange(self) -> Ints | None:
-        model = self._context.model
-        if not model.scip.getNSols() or model.scip.getPrimalbound() <= self._exchanged_value:
+        progress = self._context.job.progress  # its incumbent is SCIP's, or a trivial one until SCIP has any
+        if progress.objective <= self._exchanged_value:
             return None
-        self._exchanged_value = model.scip.getPrimalbound()
-        return self._exchanged(model.labels(model.scip.getBestSol()), _PERTURBATIONS)
+        self._exchanged_value = progress.objective
+        return self._exchanged(progress.labels, _PERTURBATIONS)
 
     def _exchanged(self, labels: Ints, perturbations: int) -> Ints:
         m, deadline = self._context.model.m, self._context.job.deadline

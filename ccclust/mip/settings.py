@@ -35,10 +35,10 @@ def switch_off_generic_methods(scip: Any) -> None:
 
 def apply_settings(context: Context) -> None:
     job, scip = context.job, context.model.scip
-    tolerance = 0.99 * min(job.progress.gap_tolerance, 1e9)
+    tolerance = 0.7 * min(job.progress.gap_tolerance, 1e9)  # the rest is for the margins of the bound
     limits = {
         "limits/gap": tolerance,
-        "limits/absgap": tolerance * 1e-6 * job.problem._total / context.model.unit,
+        "limits/absgap": min(tolerance * 1e-6 * job.problem._total / context.model.unit, 1e20),
         "limits/totalnodes": int(context.options.node_limit) if context.options.node_limit < 2**62 else -1,
         "randomization/randomseedshift": job.seed % 2**31,
     }

@@ -8,8 +8,8 @@ from pyscipopt import SCIP_EVENTTYPE
 from .plugin import Context, Plugin, guarded
 
 _EVENTS = SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.NODESOLVED
-# SCIP ignores coefficients and gains below its epsilon, 1e-9, and sums up in floating point.
-_BOUND_MARGIN = 1e-8
+# An LP counts as solved while each variable could still gain SCIP's dual tolerance.
+_MARGIN_PER_VARIABLE = 1e-7
 
 
 class Watcher(Plugin, pyscipopt.Eventhdlr):
@@ -33,13 +33,12 @@ def report_bound(context: Context) -> None:
     progress.nodes = scip.getNTotalNodes()
     # After an exception, nodes are cut off unsolved. Infinity means no bound yet, or a user's objective limit.
     if context.error is None and not scip.isInfinity(abs(scip.getDualbound())):
-        # Branching treats a negligible flow as none.
-        neglected = 2 * progress.problem._total_flow * progress.problem._is_symmetric()
-        progress.tighten((scip.getDualbound() + _BOUND_MARGIN) * context.model.unit + neglected)
+        bound = (scip.getDualbound() + _MARGIN_PER_VARIABLE * len(context.model.variables)) * context.model.unit
+        progress.tighten(bound + context.neglected_flow * 2 * progress.problem.alpha * progress.problem._total_flow)
 
 
 def pass_on_deadline(context: Context) -> None:
     """Renewed at each event, since SCIP's clock also runs while Numba compiles."""
     scip, deadline = context.model.scip, context.job.deadline
     own = 0.0 if deadline.passed() else scip.getSolvingTime() + deadline.remaining() + 0.002
-    scip.setParam("limits/time", min(own, context.options.scip_params.get("limits/time", 1e20)))
+    scip.setParam("limits/time", min(own, float(context.options.scip_params.get("limits/time", 1e20))))

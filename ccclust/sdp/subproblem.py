@@ -58,20 +58,19 @@ class Subproblem:
         self.anchor = int(self.strengths.argmax())
 
     @classmethod
-    def of(cls, problem: Problem) -> "Subproblem":
+    def of(cls, problem: Problem, flowless: bool = False) -> "Subproblem":
         n, m, pairs, unit = problem.n_vertices, problem.n_clusters, problem._pairs, problem._scale or 1.0
         weights = np.zeros((n * (n - 1) // 2, m))
         rows = pair_numbers(pairs.first.astype(np.int64), pairs.second.astype(np.int64), n)
-        if m < n:  # else no two vertices can share a cluster
-            weights[rows, 0] = (1 - problem.alpha) * (pairs.forward + pairs.backward) / unit
+        weights[rows, 0] = problem._coherence_weight * (pairs.forward + pairs.backward) / unit
         constant = 0.0
-        if problem._is_symmetric():
+        if flowless:
             # Granting all of a negligible flow makes the order of the clusters irrelevant, which the tree exploits.
             constant = problem.alpha * problem._total_flow / unit
         else:
             weights[rows, 1] = problem.alpha * (pairs.forward - pairs.backward) / unit
             weights[rows, -1] = -weights[rows, 1]
-        return cls(weights, constant, Ties(np.arange(n), np.zeros(n, np.int64)), problem._is_symmetric())
+        return cls(weights, constant, Ties(np.arange(n), np.zeros(n, np.int64)), flowless)
 
     def tied(self, ties: Ties) -> "Subproblem":
         """The subproblem in which this one's vertices are tied further."""

@@ -67,8 +67,8 @@ class Search:
     def _first_plans(self, effort: float, budget: float) -> list[Plan]:
         """Single short anneals. They agree on an easy problem, and give a first answer on a hard one."""
         sweeps = 3 * min(self.landscape.m, 15)
-        affordable = int(budget / 8 / (sweeps * self._work_per_sweep))
-        count = max(2, min(affordable, math.ceil(_QUICK_RUNS * min(effort, 4) ** 0.5)))
+        affordable = budget / 8 / (sweeps * self._work_per_sweep)
+        count = max(2, int(min(affordable, math.ceil(_QUICK_RUNS * min(effort, 4) ** 0.5))))
         return [Plan((self._job.seed, 0, number), sweeps, 1, 0) for number in range(count)]
 
     def _next_plans(self, work_left: float) -> list[Plan]:

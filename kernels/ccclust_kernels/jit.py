@@ -58,7 +58,7 @@ class _CompileNotice(event.Listener):
     told = False
 
     def on_start(self, started: Any) -> None:
-        if not self.told and started.data["dispatcher"].py_func.__module__.startswith(__package__):
+        if not self.told and str(started.data["dispatcher"].py_func.__module__).startswith(__package__):
             self.told = True
             _log.info("Compiling the kernels. This takes some seconds, once.")
 
