@@ -4,6 +4,7 @@ import argparse
 
 import numpy as np
 
+import ccclust
 from ccclust._deadline import Deadline
 from ccclust.search import steps
 from ccclust.search.graph import integer_graph
@@ -20,8 +21,10 @@ STRATEGIES = {
     "+ group moves": (steps.move_groups,),
     "+ recombination": (steps.recombine,),
     "+ resplitting": (steps.resplit,),
-    "+ all four": (steps.reheat, steps.move_groups, steps.resplit, steps.recombine),
+    "+ melting regions": (steps.melt_region,),
+    "+ rotating regions": (steps.rotate_region,),
 }
+STRATEGIES["+ all six"] = tuple(step for chosen in STRATEGIES.values() for step in chosen or ())
 
 
 def one_run(search: LocalSearch, landscape: Landscape, improvements) -> np.ndarray:
@@ -30,33 +33,44 @@ def one_run(search: LocalSearch, landscape: Landscape, improvements) -> np.ndarr
         return exchanged_labels(landscape.graph, search.rng.permutation(landscape.n) % m, m, 5, search.rng, Deadline())
     starts = [steps.fresh_start(search, landscape, 20 * m) for _ in range(8)]
     best = max(starts, key=lambda candidate: candidate.value)
-    for turn, improve in enumerate((improvements * 24)[:24]):
+    for turn, improve in enumerate((improvements * 96)[:96]):
         partner = [starts[turn % 8].labels] * (improve is steps.recombine)
-        best = max(improve(search, landscape, best.labels, *partner, 20 * m), best, key=lambda found: found.value)
+        best = max(improve(search, landscape, best.labels, *partner, 4 * m), best, key=lambda found: found.value)
     return best.labels
+
+
+def values(problem: ccclust.Problem, seconds: float, seeds: int) -> np.ndarray:
+    """The best objective of each strategy and seed."""
+    landscape, found = Landscape(integer_graph(problem), problem.n_clusters), np.zeros((len(STRATEGIES), seeds))
+    for seed in range(seeds):
+        for row, improvements in zip(found, STRATEGIES.values(), strict=True):
+            search = LocalSearch(seed, Deadline(seconds))
+            while not search.deadline.passed():
+                row[seed] = max(row[seed], problem.objective(one_run(search, landscape, improvements)))
+    return found
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", default="_2[05]0", help="a regular expression for the names")
     parser.add_argument("--seconds", type=float, default=0.25)
-    parser.add_argument("--seeds", type=int, default=4)
+    parser.add_argument("--seeds", type=int, default=3)
     arguments = parser.parse_args()
-    losses = {name: [] for name in STRATEGIES}
-    for case in cases.required(arguments.cases):
-        problem = case.problem()
-        landscape = Landscape(integer_graph(problem), case.m)
-        for seed in range(arguments.seeds):
-            for name, improvements in STRATEGIES.items():
-                search, best = LocalSearch(seed, Deadline(arguments.seconds)), -np.inf
-                while not search.deadline.passed():
-                    best = max(best, problem.objective(one_run(search, landscape, improvements)))
-                losses[name].append(max(1 - best / case.best, 0.0))
-    lines = [
-        [name, f"{sum(loss <= 1e-6 for loss in found)}/{len(found)}", 100 * np.mean(found), 100 * max(found)]
-        for name, found in losses.items()
-    ]
-    print_table(["strategy", "best known value reached", "mean loss, %", "worst loss, %"], lines)
+    published = [(case.problem(), case.best) for case in cases.required(arguments.cases)]
+    simulated = [ccclust.datasets.hindmarsh_rose(150, seed=seed).problem(9 + 2 * seed) for seed in range(4)]
+    columns = []
+    for group in (
+        published,
+        [(problem, ccclust.solve(problem, "heuristic", effort=3).objective) for problem in simulated],
+    ):
+        found = [(values(problem, arguments.seconds, arguments.seeds), best) for problem, best in group]
+        losses = np.hstack([1 - own / max(best, own.max()) for own, best in found])
+        columns += [
+            [f"{(row <= 1e-6).sum()}/{row.size}" for row in losses],
+            [f"{100 * row.mean():.4f}" for row in losses],
+        ]
+    header = ["strategy", "published: best reached", "mean loss, %", "simulated: best reached", "mean loss, %"]
+    print_table(header, [list(line) for line in zip(STRATEGIES, *columns, strict=True)])
 
 
 if __name__ == "__main__":

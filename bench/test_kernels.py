@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ccclust import separation
+from ccclust._deadline import Deadline
 from ccclust._parallel import serial_blas
 from ccclust.cuts.linking import violated_links
 from ccclust.cuts.rows import Point
@@ -12,8 +13,19 @@ from ccclust.sdp.cone import waves
 from ccclust.sdp.functions import shapes
 from ccclust.search import graph as graphs
 from ccclust.search import paper
-from ccclust.search.local import Landscape
-from ccclust_kernels import anneal, ascent, certificate, eigen, exchange, matching, modes, offset_triangles, spectral
+from ccclust.search.local import Landscape, LocalSearch
+from ccclust_kernels import (
+    anneal,
+    ascent,
+    certificate,
+    diffusion,
+    eigen,
+    exchange,
+    matching,
+    modes,
+    offset_triangles,
+    spectral,
+)
 from ccclust_kernels.arrays import OffsetCuts, Simplices
 from tests import naive, samples
 
@@ -49,6 +61,16 @@ def search_kernels(n, m):
         "anneal": (
             lambda: anneal.anneal(graph, state(), scales, 0.03, 1.0, 20, np.ones(1, np.uint64)),
             lambda: plain.anneal(flow, coherence, labels, m, 0.03 * scales, 20),
+        ),
+        "polish": (
+            lambda: LocalSearch(0, Deadline()).anneal(landscape, labels, 20, 0.03, 0.03),
+            lambda: plain.exchange_pass(
+                flow, coherence, plain.anneal(flow, coherence, labels, m, 0.03 * scales, 20), m
+            ),
+        ),
+        "diffusion": (
+            lambda: diffusion.diffuse(graph, landscape.strengths, np.ones((2, n)), 1),
+            lambda: 0.3 + (np.abs(flow) + coherence) @ np.ones(n) / landscape.strengths,
         ),
         "matching": (
             lambda: matching.match_within_clusters(graph, labels, np.arange(n), np.full(n, -1)),

@@ -15,7 +15,7 @@ from .run import Outcome, Plan, run
 
 # Work at effort 1, in the units of local.py.
 _WORK_PER_VERTEX = 3e6
-_MOST_WORK = 6e9
+_MOST_WORK = 5e9
 # Below this, starting threads costs more than they save.
 _WORK_FOR_THREADS = 1e7
 _QUICK_RUNS = 24
@@ -37,7 +37,8 @@ class Search:
     def __init__(self, job: Job) -> None:
         self._job = job
         self.landscape = landscape = Landscape(integer_graph(job.problem), job.problem.n_clusters)
-        self.full_work = min(_WORK_PER_VERTEX * landscape.n * max(1.0, landscape.m / 9), _MOST_WORK)
+        difficulty = min(max(landscape.n / 120, 0.6), 1.3) * max(1.0, landscape.m / 9)
+        self.full_work = min(_WORK_PER_VERTEX * landscape.n * difficulty, _MOST_WORK)
         self._work = 0.0
         self._round = 0
         self._elite: list[Candidate] = []
@@ -72,7 +73,7 @@ class Search:
         return [Plan((self._job.seed, 0, number), sweeps, 1, 0) for number in range(count)]
 
     def _next_plans(self, work_left: float) -> list[Plan]:
-        """The deepest round that fits: independent runs, and from the third round two that improve the best so far."""
+        """The deepest round that fits: independent runs, and from the third round some that improve the best so far."""
         m, depth = min(self.landscape.m, 15), self._round
         sweeps, starts, steps = (10 * m, 6, 6) if depth == 1 else (20 * m * 2 ** ((depth - 2) // 2), 10, 30)
         affordable = work_left / self._work_per_sweep
@@ -92,7 +93,7 @@ class Search:
                 return []
         plans = [Plan((self._job.seed, depth, number), sweeps, starts, steps, number < 2) for number in range(runs)]
         if depth > 1:
-            for rank, parent in enumerate(self._elite[:2]):
+            for rank, parent in enumerate(self._elite[: min(depth, 4, runs)]):
                 parents = (parent, *(other for other in self._elite if other is not parent))
                 plans[-1 - rank] = plans[-1 - rank]._replace(starts=0, steps=starts + steps, parents=parents)
         return plans

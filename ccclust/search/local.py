@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ccclust_kernels.anneal import anneal, descend
-from ccclust_kernels.arrays import Clustering, Graph, Ints
-from ccclust_kernels.exchange import exchange_pass
+from ccclust_kernels.arrays import Clustering, Floats, Graph, Ints
 from ccclust_kernels.gains import total_value
 from ccclust_kernels.graph import contract, vertex_strengths
+from ccclust_kernels.polish import polish
 
 from .._deadline import Deadline
-from .graph import clustering
+from .graph import blank_clustering, clustering
 
 # Work is counted, not timed, so that a seed fixes the result. A unit is roughly a nanosecond.
 _WORK_PER_VISIT = 4.0
@@ -20,8 +20,7 @@ _WORK_PER_SPARSE_ENTRY = 10.0
 _WORK_PER_CALL = 30_000.0
 _WORK_PER_SLICE = 3e7
 # An exchange step scans every vertex, which only pays on small graphs.
-_EXCHANGE_VERTICES = 2_000
-_EXCHANGE_PATIENCE = 20
+_EXCHANGE_VERTICES, _EXCHANGE_ENTRIES = 2_000, 100_000
 
 
 class Candidate(NamedTuple):
@@ -62,30 +61,37 @@ class LocalSearch:
         self.work = 0.0
         self._kernel_random = self.rng.integers(2**63, size=1, dtype=np.uint64)
 
-    def anneal(self, landscape: Landscape, labels: Ints, sweeps: int, hot: float, cold: float) -> Candidate:
-        """Cool from hot to cold, both relative to the vertices' strength, and end in a local optimum."""
-        state = clustering(landscape.graph, labels, landscape.m)
-        self.work += _WORK_PER_CALL + landscape.sweep_work(0.5)
+    def anneal(
+        self, landscape: Landscape, labels: Ints, sweeps: int, hot: float, cold: float, factors: Floats | float = 1.0
+    ) -> Candidate:
+        """Cool from hot to cold, both times each vertex's strength and factor, and end in a local optimum."""
+        graph, n, m, scales = landscape.graph, landscape.n, landscape.m, landscape.scales * factors
         cooling = (cold / hot) ** (1 / max(sweeps - 1, 1))
         at_once = max(1, int(_WORK_PER_SLICE / landscape.sweep_work(1.0)))
-        for done in range(0, sweeps, at_once):
-            if self.deadline.passed():
-                break
-            count, heat = min(at_once, sweeps - done), hot * cooling**done
-            moves = anneal(landscape.graph, state, landscape.scales, heat, cooling, count, self._kernel_random)
-            self.work += count * landscape.sweep_work(0.0) + moves * landscape.move_work
-        self._settle(landscape, state)
-        return Candidate(total_value(state), state.labels)
+        small = n <= _EXCHANGE_VERTICES and n * m <= _EXCHANGE_ENTRIES
+        self.work += _WORK_PER_CALL + landscape.sweep_work(0.5) + sweeps * landscape.sweep_work(0.0)
+        if not small or sweeps > at_once:
+            state = clustering(graph, labels, m)
+            for done in range(0, sweeps, at_once):
+                if self.deadline.passed():
+                    break
+                count, heat = min(at_once, sweeps - done), hot * cooling**done
+                self.work += (
+                    anneal(graph, state, scales, heat, cooling, count, self._kernel_random) * landscape.move_work
+                )
+            self._descend(landscape, state)
+            if not small or self.deadline.passed():
+                return Candidate(total_value(state), state.labels)
+            labels, sweeps = state.labels, 0
+        state = blank_clustering(n, m)
+        state.labels[:] = labels
+        value, moves, scans = polish(graph, state, scales, hot, cooling, sweeps, self._kernel_random)
+        self.work += moves * landscape.move_work + scans * n * (1 + m / 4)
+        return Candidate(value, state.labels)
 
-    def _settle(self, landscape: Landscape, state: Clustering) -> None:
-        n, m = landscape.n, landscape.m
+    def _descend(self, landscape: Landscape, state: Clustering) -> None:
         while True:  # at least one sweep, since a state that was stopped while hot is worth little
             moves = descend(landscape.graph, state)
-            self.work += n * m + moves * landscape.move_work
+            self.work += landscape.n * landscape.m + moves * landscape.move_work
             if not moves or self.deadline.passed():
                 break
-        if n <= _EXCHANGE_VERTICES:
-            log, held, gain = np.empty((n, 3), np.int64), np.empty(n, np.int64), 1
-            while gain and not self.deadline.passed():
-                gain, moves = exchange_pass(landscape.graph, state, _EXCHANGE_PATIENCE, log, held)
-                self.work += moves * (n * (1 + m / 4) + 2 * landscape.move_work)

@@ -7,6 +7,19 @@ from . import steps
 from .local import Candidate, Landscape, LocalSearch
 from .spectral import spectral_labels
 
+# Recombination ends each lap. The first step of a lap is a long one.
+_STEPS = (
+    steps.reheat,
+    steps.move_groups,
+    steps.resplit,
+    steps.melt_region,
+    steps.rotate_region,
+    steps.reheat,
+    steps.melt_region,
+    steps.rotate_region,
+)
+_PIECES, _VERTICES_FOR_SHORT_STEPS = 3, 2_000
+
 
 class Plan(NamedTuple):
     """What one run does. With parents it makes no starts of its own, and improves the first parent."""
@@ -30,15 +43,19 @@ def run(landscape: Landscape, plan: Plan, deadline: Deadline) -> Outcome | None:
         return None
     search = LocalSearch(plan.seed, deadline)
     best, *others = plan.parents or _starts(search, landscape, plan)
-    for step in range(plan.steps):
+    # Many short steps find more than a few long ones, but a large graph needs the time to cool.
+    pieces = _PIECES if landscape.n <= _VERTICES_FOR_SHORT_STEPS else 1
+    sweeps = max(plan.sweeps // (2 * pieces - 1), 2)
+    for step in range(plan.steps * pieces):
         if deadline.passed():
             break
-        if step % 4 == 3 and others:
-            partner = others[step // 4 % len(others)]
-            candidate = steps.recombine(search, landscape, best.labels, partner.labels, plan.sweeps)
+        lap, turn = divmod(step, len(_STEPS) + 1)
+        if turn < len(_STEPS):
+            candidate = _STEPS[turn](search, landscape, best.labels, sweeps if turn else plan.sweeps)
+        elif others:
+            candidate = steps.recombine(search, landscape, best.labels, others[lap % len(others)].labels, sweeps)
         else:
-            improve = (steps.reheat, steps.move_groups, steps.resplit, steps.reheat)[step % 4]
-            candidate = improve(search, landscape, best.labels, plan.sweeps)
+            continue
         if candidate.value >= best.value:
             best = candidate
     return Outcome(best, search.work)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ccclust_kernels.arrays import Ints
+from ccclust_kernels.arrays import Bools, Ints
+from ccclust_kernels.diffusion import diffuse
 from ccclust_kernels.matching import match_within_clusters
 
 from .._labels import is_feasible
@@ -57,6 +58,31 @@ def resplit(search: LocalSearch, landscape: Landscape, labels: Ints, sweeps: int
     shifted = np.where(labels == dissolved, (dissolved + 2 * coin - 1) % m, labels)
     shifted = shifted - (shifted > dissolved) + (shifted > split) + (shifted == split) * coin
     return _refine(search, landscape, shifted if is_feasible(shifted, m) else labels, sweeps)
+
+
+def melt_region(search: LocalSearch, landscape: Landscape, labels: Ints, sweeps: int) -> Candidate:
+    """Melt one neighbourhood, and let it set again against the rest."""
+    factors = np.where(_region(search, landscape), search.rng.uniform(2, 8), 0.5)
+    return search.anneal(landscape, labels, sweeps, WARM, COLD / 2, factors)
+
+
+def rotate_region(search: LocalSearch, landscape: Landscape, labels: Ints, sweeps: int) -> Candidate:
+    """Turn one neighbourhood along the cycle. Its inner flow stays, which no series of single moves would allow."""
+    m = landscape.m
+    turn = (1, -1, search.rng.integers(1, m))[search.rng.integers(3)]
+    turned = (labels + turn * _region(search, landscape)) % m
+    return _refine(search, landscape, turned if is_feasible(turned, m) else labels, sweeps)
+
+
+def _region(search: LocalSearch, landscape: Landscape) -> Bools:
+    """Up to half of the vertices: those nearest to a random one."""
+    source, reach, share = search.rng.random(3).tolist()
+    steps = 2 + int(4 * reach)
+    heat = np.zeros((steps + 1, landscape.n))
+    heat[0, int(source * landscape.n)] = 1.0
+    diffuse(landscape.graph, landscape.strengths, heat, steps)
+    search.work += 0.7 * steps * landscape.graph.neighbours.size
+    return heat[-1] > np.sort(heat[-1])[int(landscape.n * (0.5 + 0.42 * share))]
 
 
 def _refine(search: LocalSearch, landscape: Landscape, labels: Ints, sweeps: int) -> Candidate:

@@ -10,24 +10,25 @@ from .shortlist import admit
 SLACK = 0.5
 # After the triangle's one vertex on side 0 and two on side 1, the sides that the next two vertices join.
 GROWTHS = np.array([[1, 1], [0, 1], [0, 0]])
+OFFSET, VERTEX_MASK = 16.0, 2**11 - 1
 
 
 @inner_kernel
 def _best_newcomer(y: Floats, arcs: Floats, members: Ints, sides: Ints, size: Int, gains: Floats) -> int:
-    """The vertex that adds most on sides[size]. gains receives what each would add."""
+    """The vertex that adds most on sides[size]. gains receives what each would add, plus OFFSET."""
     for v in range(gains.size):
-        gains[v] = 0.0
+        gains[v] = OFFSET
     for at in range(size):
         same = sides[at] == sides[size]
         row, sign = (y[members[at]], -1.0) if same else (arcs[sides[at], members[at]], 1.0)
         for v in range(gains.size):
             gains[v] += sign * row[v]
         gains[members[at]] = -np.inf
-    best = 0
+    # Positive floats sort as their bits do. With the vertex in the last bits, the search is a plain integer maximum.
+    bits, best = gains.view(np.int64), 0
     for v in range(gains.size):
-        if gains[v] > gains[best]:
-            best = v
-    return best
+        best = max(best, (bits[v] | VERTEX_MASK) - v)
+    return VERTEX_MASK - (best & VERTEX_MASK) if best else members[0]
 
 
 @inner_kernel
@@ -61,7 +62,7 @@ def find_partitions(y: Floats, z: Floats, shortlist: Shortlist) -> None:
                     continue
                 members[0], members[1], sides[0], sides[1], sides[2] = i, j, 0, 1, 1
                 members[2] = _best_newcomer(y, arcs, members, sides, np.int64(2), gains)
-                triangle = arcs[0, i, j] + gains[members[2]]
+                triangle = arcs[0, i, j] + gains[members[2]] - OFFSET
                 if triangle < 1 - SLACK:
                     continue
                 _offer(shortlist, triangle, members, sides, np.int64(3), source_side)
@@ -70,5 +71,5 @@ def find_partitions(y: Floats, z: Floats, shortlist: Shortlist) -> None:
                     for size in range(3, min(n, 5)):
                         sides[size] = GROWTHS[growth, size - 3]
                         members[size] = _best_newcomer(y, arcs, members, sides, size, gains)
-                        value += gains[members[size]]
+                        value += gains[members[size]] - OFFSET
                         _offer(shortlist, value, members, sides, size + 1, source_side)

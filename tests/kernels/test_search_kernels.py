@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ccclust.search.graph import TOTAL_WEIGHT, blank_clustering, clustering, integer_graph
-from ccclust_kernels import anneal, exchange, gains, graph, greedy, matching, rng, spectral
+from ccclust_kernels import anneal, diffusion, exchange, gains, graph, greedy, matching, polish, rng, spectral
 from tests import naive, samples
 
 
@@ -154,3 +154,27 @@ def test_the_power_step_is_a_matrix_product(case):
     pulled = np.empty_like(phases)
     spectral.pull_phases(network, 1.5, scales, phases, pulled)
     assert pulled == pytest.approx(scales * ((coherence - 1.5j * flow) @ phases))
+
+
+def test_diffusion_is_a_matrix_power(case):
+    problem, network, (flow, coherence), _, _ = case
+    weights, heat = np.abs(flow) + coherence, np.zeros((4, problem.n_vertices))
+    strengths, heat[0, 2] = weights.sum(axis=1).astype(float), 1
+    diffusion.diffuse(network, strengths, heat, 3)
+    step = 0.3 * np.eye(problem.n_vertices) + weights / np.maximum(strengths, 1)[:, None]
+    assert heat[3] == pytest.approx(np.linalg.matrix_power(step, 3)[:, 2])
+
+
+def test_polishing_is_annealing_then_descent_then_exchange(case):
+    problem, network, matrices, state, m = case
+    n, fused = problem.n_vertices, blank_clustering(problem.n_vertices, m)
+    fused.labels[:] = state.labels
+    schedule = (np.full(n, TOTAL_WEIGHT), 0.02, 0.5, 4)
+    value, _, _ = polish.polish(network, fused, *schedule, np.ones(1, np.uint64))
+    anneal.anneal(network, state, *schedule, np.ones(1, np.uint64))
+    while anneal.descend(network, state):
+        pass
+    while exchange.exchange_pass(network, state, polish.PATIENCE, np.empty((n, 3), int), np.empty(n, int))[0]:
+        pass
+    assert np.array_equal(fused.labels, state.labels)
+    assert value == naive.value(*matrices, state.labels, m)
