@@ -65,6 +65,7 @@ def test_ctrl_c_returns_the_incumbent_and_restores_the_handler(method, monkeypat
         return kept
 
     monkeypatch.setattr(Progress, "offer", offer_then_press)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background shell starts us with it ignored
     problem = samples.problem(70, 6)
     result = ccclust.solve(problem, method, effort=1e3)
     samples.assert_sound(problem, result)

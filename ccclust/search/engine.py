@@ -37,7 +37,7 @@ class Search:
     def __init__(self, job: Job) -> None:
         self._job = job
         self.landscape = landscape = Landscape(integer_graph(job.problem), job.problem.n_clusters)
-        difficulty = min(max(landscape.n / 120, 0.6), 1.3) * max(1.0, landscape.m / 9)
+        difficulty = min(max(landscape.n / 150, 0.5), 1.3) * max(1.0, landscape.m / 9)
         self.full_work = min(_WORK_PER_VERTEX * landscape.n * difficulty, _MOST_WORK)
         self._work = 0.0
         self._round = 0
@@ -55,7 +55,9 @@ class Search:
         """Go on until the total work matches this effort, or this many rounds are done in all."""
         budget, deadline = effort * self.full_work, self._job.deadline
         while self._round < rounds and not deadline.passed() and not self._job.progress.proved:
-            plans = self._first_plans(effort, budget) if self._round == 0 else self._next_plans(budget - self._work)
+            # Where most of the first runs agree, as many again settle it far sooner than a deep round.
+            quick = self._round == 0 or (self._round == 1 and self._mostly_agreed())
+            plans = self._quick_plans(effort, budget) if quick else self._next_plans(budget - self._work)
             if not plans:
                 break
             values = self._carry_out(plans, deadline)
@@ -65,12 +67,12 @@ class Search:
             if nearly_all or (many and self._round > 1):
                 break
 
-    def _first_plans(self, effort: float, budget: float) -> list[Plan]:
+    def _quick_plans(self, effort: float, budget: float) -> list[Plan]:
         """Single short anneals. They agree on an easy problem, and give a first answer on a hard one."""
         sweeps = 3 * min(self.landscape.m, 15)
         affordable = budget / 8 / (sweeps * self._work_per_sweep)
         count = max(2, int(min(affordable, math.ceil(_QUICK_RUNS * min(effort, 4) ** 0.5))))
-        return [Plan((self._job.seed, 0, number), sweeps, 1, 0) for number in range(count)]
+        return [Plan((self._job.seed, self._round, number), sweeps, 1, 0) for number in range(count)]
 
     def _next_plans(self, work_left: float) -> list[Plan]:
         """The deepest round that fits: independent runs, and from the third round some that improve the best so far."""
@@ -109,8 +111,8 @@ class Search:
                 if not plan.parents:
                     values.append(outcome.best.value)
         self._work += work
-        # Short anneals cost far more a sweep than long ones, so the first round says little of the later ones.
-        if self._round > 0 and work > 0:
+        # Short anneals cost far more a sweep than long ones, so a quick round says little of the later ones.
+        if plans[0].sweeps > 3 * min(self.landscape.m, 15) and work > 0:
             self._work_per_sweep = work / sweeps
         self._independent_values += values
         return values
@@ -126,6 +128,10 @@ class Search:
             self._job.progress.offer(candidate.labels)
         if all(candidate.value != kept.value for kept in self._elite):
             self._elite = sorted([*self._elite, candidate], key=lambda kept: -kept.value)[:_ELITE_SIZE]
+
+    def _mostly_agreed(self) -> bool:
+        values = self._independent_values
+        return len(values) >= _RUNS_PER_ROUND and self._count_best(values) >= 0.6 * len(values)
 
     def _count_best(self, values: list[int]) -> int:
         best = self._elite[0].value if self._elite else 0

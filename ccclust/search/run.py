@@ -65,7 +65,9 @@ def _starts(search: LocalSearch, landscape: Landscape, plan: Plan) -> list[Candi
     found: list[Candidate] = []
     if plan.spectral:
         labels = spectral_labels(search, landscape, plan.sweeps)
-        found.append(search.anneal(landscape, labels, plan.sweeps, 2 * steps.WARM, 2 * steps.COLD))
+        # In a large graph the order spreads slowly from this start, and sweeps this cool cost little.
+        sweeps = plan.sweeps * (1 if landscape.n <= _VERTICES_FOR_SHORT_STEPS else 6)
+        found.append(search.anneal(landscape, labels, sweeps, 2 * steps.WARM, 2 * steps.COLD))
     while not found or (len(found) < plan.starts and not search.deadline.passed()):
         found.append(steps.fresh_start(search, landscape, plan.sweeps))
     return sorted(found, key=lambda candidate: -candidate.value)
