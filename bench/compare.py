@@ -13,6 +13,7 @@ import ccclust
 
 from . import cases
 from .peer import run_peer
+from .planted import planted_cycle
 from .process import run_measured
 from .rows import RESULTS, Row, RunLog, print_table
 
@@ -20,9 +21,10 @@ ENGINES = ("heuristic", "sdp", "mip", "auto")
 
 
 def solve_here(name: str, engine: str, limit: float) -> Row:
-    """Time the whole call, once another problem has loaded the kernels."""
+    """Time the whole call, once other problems have loaded the kernels."""
     (case,) = cases.required(f"^{name}$")
-    ccclust.solve(ccclust.Problem(np.random.default_rng(0).random((70, 70)), 4), engine, time_limit=0.3)
+    for other in (ccclust.Problem(planted_cycle(72, 4, 0.8)[0], 4), ccclust.Problem(planted_cycle(12, 4, 0.1)[0], 5)):
+        ccclust.solve(other, engine, time_limit=2)
     problem, start = case.problem(), time.perf_counter()
     result = ccclust.solve(problem, engine, time_limit=limit)
     seconds = time.perf_counter() - start

@@ -15,7 +15,7 @@ from .run import Outcome, Plan, run
 
 # Work at effort 1, in the units of local.py.
 _WORK_PER_VERTEX = 3e6
-_MOST_WORK = 5e9
+_MOST_WORK = 3e9
 # Below this, starting threads costs more than they save.
 _WORK_FOR_THREADS = 1e7
 _QUICK_RUNS = 24

@@ -64,10 +64,11 @@ def run(landscape: Landscape, plan: Plan, deadline: Deadline) -> Outcome | None:
 def _starts(search: LocalSearch, landscape: Landscape, plan: Plan) -> list[Candidate]:
     found: list[Candidate] = []
     if plan.spectral:
-        labels = spectral_labels(search, landscape, plan.sweeps)
-        # In a large graph the order spreads slowly from this start, and sweeps this cool cost little.
-        sweeps = plan.sweeps * (1 if landscape.n <= _VERTICES_FOR_SHORT_STEPS else 6)
-        found.append(search.anneal(landscape, labels, sweeps, 2 * steps.WARM, 2 * steps.COLD))
+        large = landscape.n > _VERTICES_FOR_SHORT_STEPS
+        labels = spectral_labels(search, landscape, plan.sweeps // 2 + 1 if large else plan.sweeps)
+        if large:  # the order spreads slowly from this start, and only just below the melting point
+            labels = search.anneal(landscape, labels, 6 * plan.sweeps, 2.5 * steps.WARM, 1.25 * steps.WARM).labels
+        found.append(search.anneal(landscape, labels, plan.sweeps, 2 * steps.WARM, 2 * steps.COLD))
     while not found or (len(found) < plan.starts and not search.deadline.passed()):
         found.append(steps.fresh_start(search, landscape, plan.sweeps))
     return sorted(found, key=lambda candidate: -candidate.value)
