@@ -32,7 +32,8 @@ def _guessed(table: Table) -> Content:
     may_name_states = len(rows) == len(header) and all(len(heading) == 1 for heading in header)
     if (names_edges(header) and not may_name_states) or rows[-1][-1].endswith("}"):
         return edge_table(table)
-    if width == 1 or (len(rows) != width and (len(columns_for("state", header)) == 1 or columns_for("time", header))):
+    nearly_square = width > 2 and width - 1 <= len(rows) <= width
+    if width == 1 or (not nearly_square and (len(columns_for("state", header)) == 1 or columns_for("time", header))):
         return trajectory_table(table)
     if width == 2:
         raise ambiguous("Two columns could be edges without weights, or trajectories", "edges", "trajectory")

@@ -102,6 +102,7 @@ def test_names_survive(form, read):
         ("0,5,1\n1,0,5\n5,1,0\n", "kind"),
         ("0,1\n1,2\n2,0\n", "kind"),
         ("u,v,w\n0,5,1\n1,0,6\n7,1,0\n", "kind"),
+        ("STATE,A,B,C\na,0,5,1\nb,1,0,6\nc,7,1,0\n", "no column is named 'a'"),
         ("a,b,c,d\n", "only a header"),
         ('{"format": 1}', "JSON"),
     ],
