@@ -19,7 +19,6 @@ class Case:
     m: int
     best: float
     published: float | None
-    peer_proves: bool
 
     @property
     def name(self) -> str:
@@ -45,7 +44,6 @@ def available(pattern: str = "") -> list[Case]:
             int(row["m"]),
             float(row["best"]),
             float(row["published"]) if row["published"] else None,
-            bool(row["peer_seconds"]),
         )
         for row in csv.DictReader(table.read_text().splitlines())
     ]

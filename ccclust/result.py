@@ -10,7 +10,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from ._files import PathLike, replacing
+from ._files import PathLike, write_line
 from ._labels import checked_labels
 from ._states import State, checked_states
 
@@ -125,8 +125,7 @@ class Result:
 
     def save(self, path: PathLike) -> None:
         """Write the JSON that `ccclust solve --json` prints."""
-        with replacing(path) as temporary:
-            temporary.write_text(self._to_json() + "\n", encoding="utf-8")
+        write_line(path, self._to_json())
 
     @classmethod
     def load(cls, path: PathLike) -> "Result":

@@ -14,14 +14,12 @@ from ccclust_kernels.arrays import Floats
 
 from . import _checks
 from .cuts.partition import partition_cuts
-from .cuts.rows import Cuts, Point
+from .cuts.rows import MAX_ENTRIES, MAX_VERTICES, Cuts, Point
 from .cuts.subtour import subtour_cuts
 from .cuts.triangle import triangle_cuts
 
 __all__ = ["Cuts", "partition", "subtour", "triangle"]
 
-_MAX_VERTICES = 2_000
-_MAX_ENTRIES = 50_000_000  # n²m
 _MAX_CUTS = 20_000_000
 
 
@@ -69,8 +67,8 @@ def _checked(y: Any, z: Any, n_clusters: int, pairs: Any, max_cuts: int, toleran
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
         raise ValueError(f"y must be a square array, but has shape {shape}.")
     n = shape[0]
-    if n > _MAX_VERTICES or n * n * m > _MAX_ENTRIES:
-        raise ValueError(f"n = {n:,} and m = {m:,} are past the limits n ≤ {_MAX_VERTICES:,}, n²m ≤ {_MAX_ENTRIES:,}.")
+    if n > MAX_VERTICES or n * n * m > MAX_ENTRIES:
+        raise ValueError(f"n = {n:,} and m = {m:,} are past the limits n ≤ {MAX_VERTICES:,}, n²m ≤ {MAX_ENTRIES:,}.")
     if min(_checks.integer("max_cuts", max_cuts, 1), 8 * n**3) > _MAX_CUTS:
         raise ValueError(f"max_cuts is past the limit of {_MAX_CUTS:,}.")
     present = ~np.eye(n, dtype=bool)

@@ -8,8 +8,9 @@ import click
 
 import ccclust
 
+from .._files import write_line
 from . import options as flags
-from .outputs import check_outputs, save_plots, write_text
+from .outputs import check_outputs, save_plots
 
 INTERRUPTED = 130
 _SECONDS_BEFORE_PROGRESS = 1.0
@@ -75,9 +76,10 @@ def sweep(n_clusters: list[int] | None, as_json: bool, output: str | None, plot:
     check_outputs(options.get("file"), output, (".json",), plot)
     results = ccclust.sweep(problem_from(options, 3), **_given({"n_clusters": n_clusters}), **options)
     stored = {"format": FORMAT, "results": {str(m): result._to_dict() for m, result in results.items()}}
-    click.echo(json.dumps(stored, allow_nan=False) if as_json else results.summary())
+    text = json.dumps(stored, allow_nan=False)
+    click.echo(text if as_json else results.summary())
     if output is not None:
-        write_text(json.dumps(stored, allow_nan=False), output)
+        write_line(output, text)
     if plot is not None and results:
         save_plots(plot, partial(ccclust.plotting.plot_sweep, results))
     return INTERRUPTED if any(result.status == "interrupted" for result in results.values()) else 0

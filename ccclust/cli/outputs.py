@@ -25,11 +25,6 @@ def check_outputs(file: str | None, output: str | None, endings: tuple[str, ...]
         raise missing("matplotlib", "--plot")
 
 
-def write_text(text: str, path: str) -> None:
-    with replacing(path) as temporary:
-        temporary.write_text(text + "\n", encoding="utf-8")
-
-
 def save_plots(path: str, *panels: Callable[..., Any]) -> None:
     """The panels side by side. A bare Figure needs no display."""
     from matplotlib.figure import Figure

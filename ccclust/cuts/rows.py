@@ -1,5 +1,7 @@
 """Points and rows in the space of y, z and x, whose columns come in that order."""
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,6 +9,10 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ccclust_kernels.arrays import Bools, Floats, Ints, Shortlist
+
+# Separation holds dense tables, of up to n²m entries.
+MAX_VERTICES = 2_000
+MAX_ENTRIES = 50_000_000
 
 
 class Point(NamedTuple):
@@ -54,6 +60,13 @@ def sparse_rows(columns: Ints, coefficients: Floats, width: int) -> csr_array:
     matrix.sum_duplicates()
     matrix.eliminate_zeros()
     return matrix
+
+
+def entries_of(matrix: csr_array) -> Iterator[Iterator[tuple[int, float]]]:
+    """The (index, value) pairs of each row, or of each column if the matrix is stored by columns."""
+    indices, values = matrix.indices.tolist(), matrix.data.tolist()
+    for start, end in itertools.pairwise(matrix.indptr.tolist()):
+        yield zip(indices[start:end], values[start:end], strict=True)
 
 
 def cuts_at(point: Point, columns: Ints, coefficients: Floats, rhs: Floats, violation: Floats) -> Cuts:

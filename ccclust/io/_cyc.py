@@ -8,8 +8,9 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from .._files import PathLike, replacing
-from .._weights import check_shape, is_sparse
+from .._weights import MAX_DENSE_VERTICES, check_shape, is_sparse
 from ..problem import Problem, checked_problem
+from ._text import is_float
 
 # Comments, or a title, may come first.
 _HEADER = re.compile(r"(?:[^\n]*\n){0,20}?[^\S\n]*#[^\S\n]*p[^\S\n]+(?=[-+\d])([^\n]*)")
@@ -27,7 +28,7 @@ def parse_cyc(text: str) -> tuple[Floats, int | None]:
         raise ValueError("line 1: expected the header `# p n m`, with the numbers of vertices and clusters.")
     header_line, fields = header.group().count("\n") + 1, header.group(1).split("#")[0].split()
     whole = all(re.fullmatch(r"[0-9]{1,18}", field) for field in fields[:2])
-    if not whole or len(fields) > 4 or not all(map(_is_number, fields)):
+    if not whole or len(fields) > 4 or not all(map(is_float, fields)):
         raise ValueError(f"line {header_line}: the header must be `# p n m`, with whole numbers n and m.")
     n, body = int(fields[0]), text[header.end() :]
     if "#" in body:
@@ -56,26 +57,20 @@ def _numbers(body: str, first_line: int) -> Floats:
                 raise ValueError
             parts.append(np.array(body[start:end].split(), dtype=np.float64))
         except ValueError:
-            word = next(word for word in re.compile(r"\S+").finditer(body, start) if not _is_number(word.group()))
+            word = next(word for word in re.compile(r"\S+").finditer(body, start) if not is_float(word.group()))
             line = first_line + body.count("\n", 0, word.start())
             raise ValueError(f"line {line}: {word.group()[:40]!r} is not a number.") from None
         start = end
     return np.concatenate(parts)
 
 
-def _is_number(word: str) -> bool:
-    try:
-        float(word)
-    except ValueError:
-        return False
-    return "_" not in word
-
-
 def write(problem: Problem, path: PathLike) -> None:
     """Write the weights, exactly, and the number of clusters as a .cyc file. The format has no alpha and no names."""
     n = checked_problem(problem).n_vertices
-    if n > 10_000:
-        raise ValueError(f"A .cyc file lists all n² entries, so its limit is 10,000 vertices, not {n:,}.")
+    if n > MAX_DENSE_VERTICES:
+        raise ValueError(
+            f"A .cyc file lists all n² entries, so its limit is {MAX_DENSE_VERTICES:,} vertices, not {n:,}."
+        )
     with replacing(path) as temporary, temporary.open("w", encoding="ascii", newline="\n") as file:
         file.write(f"# p {n} {problem.n_clusters}\n")
         for vertex in range(n):

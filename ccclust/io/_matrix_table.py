@@ -32,7 +32,7 @@ def matrix_table(table: Table) -> Content:
         if named_rows and table.titles and set(table.cells(table.titles[-1])) == set(firsts):
             columns = table.cells(table.titles[-1])
     if columns is None and not named_rows and len(lines) != width:
-        table.rows(lines[1:], width, "numbers")
+        table.rows(lines[1:], width)
         what = f"The table has {len(lines):,} rows and {width:,} columns, but a matrix must be square. Is it cut off"
         raise ValueError(f"{what}? If it is no matrix, pass kind (--kind) 'edges' or 'trajectory'.")
     rows = None

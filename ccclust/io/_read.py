@@ -102,10 +102,10 @@ def _assumed_kind(content: Content, path: PathLike) -> str:
     kind = content.form
     if kind == "matrix":
         matrix = checked_matrix(content.data)
-        if sums_to_one(matrix, axis=1) or sums_to_one(matrix, axis=0):
+        if sums_to_one(matrix, axis=1):
             kind = "transition"
-            if not sums_to_one(matrix, axis=1):
-                return kind  # its error says to transpose
+        elif sums_to_one(matrix, axis=0):
+            return "transition"  # its error says to transpose
         else:
             _log.info("Read %s as a matrix of weights. Pass --kind if it holds something else.", path)
             return "weights"

@@ -11,6 +11,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from .. import _checks
+from ._text import is_float
 
 # A spreadsheet's error value is a damaged cell, not a comment.
 _COMMENT = re.compile(r"\s*(#(?!N/A|NV\b|[A-Z/0]+[!?])|%|//)")
@@ -104,13 +105,13 @@ class Table:
         first, *rest = line.text.split(self.separator, 1)
         return first.strip(), Line(line.number, "".join(rest))
 
-    def rows(self, lines: Sequence[Line], width: int, what: str = "cells") -> list[list[str]]:
+    def rows(self, lines: Sequence[Line], width: int) -> list[list[str]]:
         """The cells of lines that must all have this many, none of them empty."""
         rows = [self.cells(line) for line in lines]
         for line, row in zip(lines, rows, strict=True):
             if len(row) != width or not all(row):
                 advice = "Is a cell empty?" if len(row) <= width else "Is there a stray separator?"
-                raise ValueError(f"line {line.number}: expected {width} {what}, found {sum(map(bool, row))}. {advice}")
+                raise ValueError(f"line {line.number}: expected {width} numbers, found {sum(map(bool, row))}. {advice}")
         return rows
 
     def numbers(self, lines: Sequence[Line], width: int) -> Floats:
@@ -123,7 +124,7 @@ class Table:
                     return matrix
             except ValueError:
                 pass
-        cells = [cell for row in self.rows(lines, width, "numbers") for cell in row]
+        cells = [cell for row in self.rows(lines, width) for cell in row]
         return self.parsed(cells, lines).reshape(-1, width)
 
     def parsed(self, cells: list[str], lines: Sequence[Line]) -> Floats:
@@ -146,16 +147,8 @@ class Table:
         try:
             return np.array(words, dtype=np.float64)
         except ValueError:
-            at = next(at for at, word in enumerate(words) if not _is_float(word))
+            at = next(at for at, word in enumerate(words) if not is_float(word))
             raise refuse(at, f"is not a number{' with a decimal comma' * (decimal == ',')}.") from None
-
-
-def _is_float(word: str) -> bool:
-    try:
-        float(word)
-    except ValueError:
-        return False
-    return True
 
 
 def _decimal_mark(text: str, separator: str | None) -> str | None:

@@ -64,6 +64,14 @@ def decoded(data: bytes) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
+def is_float(word: str) -> bool:
+    try:
+        float(word)
+    except ValueError:
+        return False
+    return "_" not in word
+
+
 def _encoding(data: bytes) -> str:
     for mark, name in _MARKS:
         if data.startswith(mark):

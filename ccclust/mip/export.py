@@ -1,6 +1,5 @@
 """Writing a formulation for another solver. SCIP's own writers would drop coefficients below its tolerance."""
 
-import itertools
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from .. import _checks
 from .._files import PathLike, replacing
+from ..cuts.rows import entries_of
 from ..problem import Problem, checked_problem
 from .formulations import Formulation, check_size, compact, linearised
 from .options import FORMULATIONS
@@ -48,10 +48,8 @@ def _lp_lines(model: Formulation, names: list[str]) -> Iterator[str]:
     yield "Maximize\n objective:"
     yield from (f" {weight:+} {name}" for weight, name in zip(model.objective()[0].tolist(), names, strict=True))
     yield "Subject To"
-    matrix = model.matrix
-    for row, (start, end) in enumerate(itertools.pairwise(matrix.indptr.tolist())):
-        entries = zip(matrix.data[start:end].tolist(), matrix.indices[start:end].tolist(), strict=True)
-        terms = [f"{value:+g} {names[column]}" for value, column in entries]
+    for row, entries in enumerate(entries_of(model.matrix)):
+        terms = [f"{value:+g} {names[column]}" for column, value in entries]
         wrapped = "\n  ".join(" ".join(terms[at : at + 8]) for at in range(0, len(terms), 8))  # readers limit lines
         yield f" c{row}: {wrapped} {'=' if model.equal[row] else '<='} {model.rhs[row]:g}"
     yield "Bounds"
@@ -66,11 +64,10 @@ def _mps_lines(model: Formulation, names: list[str]) -> Iterator[str]:
     yield "NAME          ccclust\nOBJSENSE\n    MAX\nROWS\n N  objective"
     yield from (f" {'E' if equal else 'L'}  c{row}" for row, equal in enumerate(model.equal))
     yield "COLUMNS\n    MARKER                 'MARKER'                 'INTORG'"
-    matrix, weights = model.matrix.tocsc(), model.objective()[0].tolist()
-    for column, (start, end) in enumerate(itertools.pairwise(matrix.indptr.tolist())):
+    weights = model.objective()[0].tolist()
+    for column, entries in enumerate(entries_of(model.matrix.tocsc())):
         yield f"    {names[column]:8}  objective  {weights[column]}"
-        entries = zip(matrix.data[start:end].tolist(), matrix.indices[start:end].tolist(), strict=True)
-        yield from (f"    {names[column]:8}  c{row:<7}  {value:g}" for value, row in entries)
+        yield from (f"    {names[column]:8}  c{row:<7}  {value:g}" for row, value in entries)
         if column + 1 == model.n_binary:
             yield "    MARKER                 'MARKER'                 'INTEND'"
     yield "RHS"

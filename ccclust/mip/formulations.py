@@ -10,11 +10,9 @@ from scipy.sparse import csr_array, vstack
 from ccclust_kernels.arrays import Bools, Floats, Ints
 
 from ..cuts.linking import linking_rows
-from ..cuts.rows import Point, sparse_rows, x_column, y_column, z_column
+from ..cuts.rows import MAX_ENTRIES, MAX_VERTICES, Point, sparse_rows, x_column, y_column, z_column
 from ..problem import Problem
 
-MAX_VERTICES = 2_000
-MAX_ENTRIES = 50_000_000  # n²m
 MAX_VARIABLES = 2_000_000
 _BYTES_PER_VARIABLE = 3_000
 

@@ -1,7 +1,6 @@
 """A formulation inside SCIP: variables, rows and solutions, to and from arrays."""
 
-import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,17 +12,11 @@ from ccclust_kernels.arrays import Floats, Ints
 
 from .._deadline import Deadline
 from .._labels import rotated
-from ..cuts.rows import Point
+from ..cuts.rows import Point, entries_of
 from .formulations import Formulation
 
 # What the objective's coefficients add up to. Real weights are as small as SCIP's absolute tolerances.
 _OBJECTIVE_SIZE = 1e6
-
-
-def _entries(matrix: csr_array) -> Iterator[Iterator[tuple[int, float]]]:
-    columns, values = matrix.indices.tolist(), matrix.data.tolist()
-    for start, end in itertools.pairwise(matrix.indptr.tolist()):
-        yield zip(columns[start:end], values[start:end], strict=True)
 
 
 class ScipModel:
@@ -59,7 +52,7 @@ class ScipModel:
         scip.setMaximize()
         scip.addObjoffset(constant / self.unit)
         terms = [Term(variable) for variable in self.variables]
-        sides = zip(_entries(formulation.matrix), formulation.rhs.tolist(), formulation.equal.tolist(), strict=True)
+        sides = zip(entries_of(formulation.matrix), formulation.rhs.tolist(), formulation.equal.tolist(), strict=True)
         for row, (entries, rhs, equal) in enumerate(sides):
             scip.addCons(
                 ExprCons(Expr({terms[column]: value for column, value in entries}), rhs if equal else None, rhs)
@@ -93,7 +86,7 @@ class ScipModel:
         """Add rows in y, z and x to the LP. Returns SCIP's result code."""
         scip, variables, add = self.scip, self.transformed, self.scip.addVarToRow
         matrix, rhs = self.formulation.lowered(matrix, rhs)
-        for entries, side in zip(_entries(matrix), rhs.tolist(), strict=True):
+        for entries, side in zip(entries_of(matrix), rhs.tolist(), strict=True):
             row = new_row(name="", lhs=None, rhs=side, local=False)
             scip.cacheRowExtensions(row)
             for column, value in entries:

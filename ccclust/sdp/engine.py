@@ -6,7 +6,7 @@ import math
 from .._job import Job
 from .._parallel import Team, serial_blas
 from ..problem import Problem
-from ..search.engine import Search
+from ..search.engine import Search, run_search
 from .tree import Tree
 
 MAX_VERTICES = 1_000
@@ -33,7 +33,7 @@ def run_auto(job: Job) -> None:
     if _fits(job.problem) and least_seconds <= job.deadline.remaining():
         _prove(job, math.inf)
     else:
-        Search(job).run(job.effort)
+        run_search(job)
 
 
 def _fits(problem: Problem) -> bool:

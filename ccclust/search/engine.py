@@ -39,6 +39,7 @@ class Search:
         self.landscape = landscape = Landscape(integer_graph(job.problem), job.problem.n_clusters)
         difficulty = min(max(landscape.n / 150, 0.5), 1.3) * max(1.0, landscape.m / 9)
         self.full_work = min(_WORK_PER_VERTEX * landscape.n * difficulty, _MOST_WORK)
+        self._quick_sweeps = 3 * min(landscape.m, 15)
         self._work = 0.0
         self._round = 0
         self._elite: list[Candidate] = []
@@ -56,20 +57,19 @@ class Search:
         budget, deadline = effort * self.full_work, self._job.deadline
         while self._round < rounds and not deadline.passed() and not self._job.progress.proved:
             # Where most of the first runs agree, as many again settle it far sooner than a deep round.
-            quick = self._round == 0 or (self._round == 1 and self._mostly_agreed())
+            quick = self._round == 0 or (self._round == 1 and self._agree(self._independent_values, 0.6))
             plans = self._quick_plans(effort, budget) if quick else self._next_plans(budget - self._work)
             if not plans:
                 break
             values = self._carry_out(plans, deadline)
             self._round += 1
-            nearly_all = len(values) >= _RUNS_PER_ROUND and self._count_best(values) >= 0.8 * len(values)
             many = self._count_best(self._independent_values) >= _AGREEING_RUNS * max(effort, 1.0)
-            if nearly_all or (many and self._round > 1):
+            if self._agree(values, 0.8) or (many and self._round > 1):
                 break
 
     def _quick_plans(self, effort: float, budget: float) -> list[Plan]:
         """Single short anneals. They agree on an easy problem, and give a first answer on a hard one."""
-        sweeps = 3 * min(self.landscape.m, 15)
+        sweeps = self._quick_sweeps
         affordable = budget / 8 / (sweeps * self._work_per_sweep)
         count = max(2, int(min(affordable, math.ceil(_QUICK_RUNS * min(effort, 4) ** 0.5))))
         return [Plan((self._job.seed, self._round, number), sweeps, 1, 0) for number in range(count)]
@@ -89,7 +89,7 @@ class Search:
                 starts, steps = starts // 2, steps // 2
             elif runs > 2:
                 runs -= 2
-            elif depth == 1 and sweeps > 3 * m:
+            elif depth == 1 and sweeps > self._quick_sweeps:
                 sweeps //= 2
             else:
                 return []
@@ -112,7 +112,7 @@ class Search:
                     values.append(outcome.best.value)
         self._work += work
         # Short anneals cost far more a sweep than long ones, so a quick round says little of the later ones.
-        if plans[0].sweeps > 3 * min(self.landscape.m, 15) and work > 0:
+        if plans[0].sweeps > self._quick_sweeps and work > 0:
             self._work_per_sweep = work / sweeps
         self._independent_values += values
         return values
@@ -129,9 +129,8 @@ class Search:
         if all(candidate.value != kept.value for kept in self._elite):
             self._elite = sorted([*self._elite, candidate], key=lambda kept: -kept.value)[:_ELITE_SIZE]
 
-    def _mostly_agreed(self) -> bool:
-        values = self._independent_values
-        return len(values) >= _RUNS_PER_ROUND and self._count_best(values) >= 0.6 * len(values)
+    def _agree(self, values: list[int], share: float) -> bool:
+        return len(values) >= _RUNS_PER_ROUND and self._count_best(values) >= share * len(values)
 
     def _count_best(self, values: list[int]) -> int:
         best = self._elite[0].value if self._elite else 0
