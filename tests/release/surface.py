@@ -1,0 +1,109 @@
+"""What programs can see of ccclust. `python -m tests.release.surface FOLDER` records it, with saved results."""
+
+import dataclasses
+import importlib
+import inspect
+import json
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import ccclust
+from ccclust.cli.commands import commands
+
+MODULES = ("", ".datasets", ".heuristics", ".plotting", ".separation", ".cli")
+MODULES += (".problem", ".result", ".solver", ".estimator", ".io")
+WEIGHTS = np.random.RandomState(0).randint(9, size=(7, 7)) + 20 * np.roll(np.eye(7), 1, axis=1)
+WALK = np.cumsum(np.random.RandomState(0).choice([0, 1, 1, 1, 2, -1], 600)) % 6
+NAMES = {
+    "integer": [7, -1, 0, 2**40, 5, 3, 11],
+    "text": ["a", "=1+1", "é", "NA", "007", "b c", 'q"r'],
+    "tuple": [(0, 0), (0, 1), (1, "a"), (1, (2, 3)), (2,), (), (0.5, None)],
+}
+COMMANDS = (
+    "solve weights.csv -m 3 --json",
+    "solve weights.csv -m 4 --json --kind counts --alpha 0.5 --method mip",
+    "solve walk.csv -m 3 --json --kind trajectory --lag 2 --method sdp",
+    "sweep weights.csv -m 3-4 --json",
+    "significance walk.csv -m 6 --json",
+)
+
+
+def parameters(function):
+    return [
+        [name, each.kind.name, None if each.default is each.empty else repr(each.default)]
+        for name, each in inspect.signature(function).parameters.items()
+    ]
+
+
+def members(cls):
+    """The parameters of each public method, and None for each attribute."""
+    own = {name for base in cls.__mro__ if base.__module__.startswith("ccclust") for name in vars(base)}
+    own |= {field.name for field in dataclasses.fields(cls)} if dataclasses.is_dataclass(cls) else set()
+    public = {name: getattr(cls, name, None) for name in sorted(own) if not name.startswith(("_", "set_"))}
+    return {name: parameters(member) if callable(member) else None for name, member in public.items()}
+
+
+def python_names():
+    names, classes = {}, {}
+    for module in map(importlib.import_module, (f"ccclust{name}" for name in MODULES)):
+        for name in module.__all__:
+            thing = getattr(module, name)
+            names[f"{module.__name__}.{name}"] = parameters(thing) if callable(thing) else None
+            classes |= {name: thing} if inspect.isclass(thing) else {}
+    problem = ccclust.Problem(WEIGHTS, 3)
+    classes |= {
+        type(made).__name__: type(made) for made in (ccclust.sweep(problem, [3]), ccclust.significance(WALK, 3))
+    }
+    return names | {f"{owner}.{name}": it for owner, cls in classes.items() for name, it in members(cls).items()}
+
+
+def flags():
+    """For each flag: how it takes its value, and its choices."""
+    return {
+        f"{name} {spelling}": {
+            "switch": getattr(flag, "is_flag", False),
+            "repeats": flag.multiple,
+            "required": flag.required,
+            "choices": list(getattr(flag.type, "choices", ())),
+        }
+        for name, command in commands.commands.items()
+        for flag in command.params
+        for spelling in (*flag.opts, *flag.secondary_opts)
+    }
+
+
+def write_inputs(folder):
+    np.savetxt(folder / "weights.csv", WEIGHTS, "%d", delimiter=",")
+    np.savetxt(folder / "walk.csv", WALK, "%d")
+
+
+def record(folder):
+    write_inputs(folder)
+    printed = {
+        line: json.loads(subprocess.check_output([sys.executable, "-m", "ccclust", *line.split()], cwd=folder))
+        for line in COMMANDS
+    }
+    for name, entries in (("names", python_names()), ("flags", flags()), ("printed", printed)):
+        lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
+        (folder / f"{name}.json").write_text(f"{{\n{lines}\n}}\n")
+    for kind, states in NAMES.items():
+        problem = ccclust.Problem(WEIGHTS, 3, states=states)
+        for method in ("auto", "heuristic", "sdp", "mip"):
+            ccclust.solve(problem, method).save(folder / f"result-{method}-{kind}.json")
+    objects = {
+        "problem": problem,
+        "result": ccclust.solve(problem),
+        "sweep": ccclust.sweep(problem, [3, 4]),
+        "significance": ccclust.significance(WALK, 6),
+        "cuts": ccclust.separation.triangle(np.zeros((3, 3)), np.ones((3, 3)), 3),
+    }
+    for name, thing in objects.items():
+        (folder / f"{name}.pickle").write_bytes(pickle.dumps(thing, protocol=4))
+
+
+if __name__ == "__main__":
+    record(Path(sys.argv[1]).resolve())
