@@ -6,11 +6,11 @@ import numba
 import numpy as np
 
 from ccclust import separation
-from ccclust.cuts.triangle import families
-from ccclust.search.graph import clustering, integer_graph
-from ccclust_kernels.exchange import exchange_pass
-from ccclust_kernels.subtour import extend_walks
-from ccclust_kernels.triangle import find_triangles
+from ccclust.engines.cuts.triangle import families
+from ccclust.engines.search.graph import clustering, integer_graph
+from ccclust_kernels.paper.exchange import exchange_pass
+from ccclust_kernels.paper.subtour import extend_walks
+from ccclust_kernels.paper.triangle import find_triangles
 from tests import samples
 
 from .rows import print_table

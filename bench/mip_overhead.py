@@ -6,9 +6,9 @@ import logging
 import psutil
 
 import ccclust
-from ccclust._deadline import Deadline
-from ccclust.mip.formulations import compact
-from ccclust.mip.model import ScipModel
+from ccclust.engines.mip.formulations import compact
+from ccclust.engines.mip.model import ScipModel
+from ccclust.run.deadline import Deadline
 from tests import samples
 
 from . import cases

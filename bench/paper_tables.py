@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import ccclust
-from ccclust.mip.options import HEURISTICS, SEPARATORS
+from ccclust.engines.mip.options import HEURISTICS, SEPARATORS
 
 from . import cases
 from .rows import RESULTS, Row, RunLog, print_table

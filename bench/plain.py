@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ccclust.cuts.triangle import families
-from ccclust.sdp.cone import waves
+from ccclust.engines.cuts.triangle import families
+from ccclust.engines.sdp.cone import waves
 
 
 def objective(Q, labels, m):

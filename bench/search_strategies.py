@@ -5,11 +5,11 @@ import argparse
 import numpy as np
 
 import ccclust
-from ccclust._deadline import Deadline
-from ccclust.search import steps
-from ccclust.search.graph import integer_graph
-from ccclust.search.local import Landscape, LocalSearch
-from ccclust.search.paper import exchanged_labels
+from ccclust.engines.search import steps
+from ccclust.engines.search.graph import integer_graph
+from ccclust.engines.search.local import Landscape, LocalSearch
+from ccclust.engines.search.paper import exchanged_labels
+from ccclust.run.deadline import Deadline
 
 from . import cases
 from .rows import print_table

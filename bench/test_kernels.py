@@ -4,29 +4,20 @@ import numpy as np
 import pytest
 
 from ccclust import separation
-from ccclust._deadline import Deadline
-from ccclust._parallel import serial_blas
-from ccclust.cuts.linking import violated_links
-from ccclust.cuts.rows import Point
+from ccclust.engines.cuts.linking import violated_links
+from ccclust.engines.cuts.rows import Point
+from ccclust.engines.sdp.cone import waves
+from ccclust.engines.sdp.functions import shapes
+from ccclust.engines.search import graph as graphs
+from ccclust.engines.search import paper
+from ccclust.engines.search.local import Landscape, LocalSearch
 from ccclust.markov.stationary import stationary_distribution
-from ccclust.sdp.cone import waves
-from ccclust.sdp.functions import shapes
-from ccclust.search import graph as graphs
-from ccclust.search import paper
-from ccclust.search.local import Landscape, LocalSearch
-from ccclust_kernels import (
-    anneal,
-    ascent,
-    certificate,
-    diffusion,
-    eigen,
-    exchange,
-    matching,
-    modes,
-    offset_triangles,
-    spectral,
-)
+from ccclust.run.deadline import Deadline
+from ccclust.run.parallel import serial_blas
 from ccclust_kernels.arrays import OffsetCuts, Simplices
+from ccclust_kernels.paper import exchange
+from ccclust_kernels.sdp import ascent, certificate, eigen, modes, offset_triangles
+from ccclust_kernels.search import anneal, diffusion, matching, spectral
 from tests import naive, samples
 
 from . import plain

@@ -1,15 +1,16 @@
 """Cycle clustering: split a directed graph into a cycle of clusters that carries as much net flow as possible."""
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import datasets, heuristics, plotting, separation
-    from ._significance import significance
-    from ._sweep import sweep
+    from .analysis.significance import significance
+    from .analysis.sweep import sweep
+    from .engines.mip.export import write_model
     from .estimator import CycleClustering
     from .io import read, write
-    from .mip.export import write_model
     from .problem import Problem
     from .result import Result
     from .solver import solve
@@ -37,12 +38,18 @@ _HOMES = {
     "Problem": "problem",
     "Result": "result",
     "read": "io",
-    "significance": "_significance",
+    "significance": "analysis.significance",
     "solve": "solver",
-    "sweep": "_sweep",
+    "sweep": "analysis.sweep",
     "write": "io",
-    "write_model": "mip.export",
+    "write_model": "engines.mip.export",
+    # Not public here, but older pickles look for them in the modules below.
+    "Cuts": "separation",
+    "Significance": "analysis.significance",
+    "Sweep": "analysis.sweep",
 }
+for _former in ("_significance", "_sweep", "cuts", "cuts.rows"):
+    sys.modules[f"{__name__}.{_former}"] = sys.modules[__name__]
 
 
 def __getattr__(name: str) -> Any:

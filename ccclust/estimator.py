@@ -2,7 +2,7 @@
 
 from typing import Any, Self
 
-from ._optional import missing
+from .core.optional import missing
 from .problem import DEFAULT_ALPHA, Problem
 from .solver import solve
 

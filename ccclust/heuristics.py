@@ -7,12 +7,12 @@ from numpy.typing import ArrayLike
 
 from ccclust_kernels.arrays import Graph, Ints
 
-from . import _checks
-from ._deadline import Deadline
-from ._labels import checked_labels
+from .core import checks
+from .core.labels import checked_labels
+from .engines.search.graph import integer_graph
+from .engines.search.paper import exchanged_labels, greedy_labels, rounded_labels
 from .problem import Problem, checked_problem
-from .search.graph import integer_graph
-from .search.paper import exchanged_labels, greedy_labels, rounded_labels
+from .run.deadline import Deadline
 
 __all__ = ["exchange", "greedy", "rounding", "sparsify"]
 
@@ -31,8 +31,8 @@ def exchange(problem: Problem, labels: ArrayLike, *, perturbations: int = 5, see
     When passes gain no more, half of each cluster moves on to the next and they start again, `perturbations` times.
     """
     start = checked_labels(labels, checked_problem(problem).n_vertices, problem.n_clusters)
-    perturbations = _checks.integer("perturbations", perturbations, 0)
-    rng = np.random.default_rng(_checks.integer("seed", seed, 0))
+    perturbations = checks.integer("perturbations", perturbations, 0)
+    rng = np.random.default_rng(checks.integer("seed", seed, 0))
     return exchanged_labels(_graph(problem), start, problem.n_clusters, perturbations, rng, Deadline())
 
 
@@ -49,14 +49,14 @@ def rounding(problem: Problem, x: ArrayLike) -> Ints | None:
 
 def sparsify(problem: Problem, keep: float = 0.03, *, seed: int = 0, time_limit: float = math.inf) -> Ints:
     """Keep the heaviest share of the pairs, and return the best labels from the root node of that smaller MIP."""
-    from .mip.engine import sparsified_labels
-    from .mip.options import Options
+    from .engines.mip.engine import sparsified_labels
+    from .engines.mip.options import Options
 
-    if _checks.number("keep", keep, positive=True) > 1:
+    if checks.number("keep", keep, positive=True) > 1:
         raise ValueError(f"keep is a share of the pairs, so it cannot be {keep!r}.")
-    deadline = Deadline(_checks.number("time_limit", time_limit, finite=False))
+    deadline = Deadline(checks.number("time_limit", time_limit, finite=False))
     with deadline.catching_ctrl_c():
-        return sparsified_labels(checked_problem(problem), keep, Options(), _checks.integer("seed", seed, 0), deadline)
+        return sparsified_labels(checked_problem(problem), keep, Options(), checks.integer("seed", seed, 0), deadline)
 
 
 def _graph(problem: Problem) -> Graph:

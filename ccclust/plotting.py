@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ._labels import checked_labels
-from ._optional import missing
+from .core.labels import checked_labels
+from .core.optional import missing
 from .problem import Problem, checked_problem
 from .result import Result, _printable
 

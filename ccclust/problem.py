@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccclust_kernels.arrays import Floats, Ints, Pairs
-from ccclust_kernels.objective import add_cluster_flows, net_flow_and_coherence
+from ccclust_kernels.core.objective import add_cluster_flows, net_flow_and_coherence
 
-from . import _checks
-from ._labels import checked_labels
-from ._states import State, checked_states, split_frame
-from ._weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, sums_to_one, weighted_pairs
+from .core import checks
+from .core.labels import checked_labels
+from .core.states import State, checked_states, split_frame
+from .core.weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, sums_to_one, weighted_pairs
 from .markov.models import Weights, count_weights, msm_parts, transition_weights
 from .markov.trajectories import numbered, transition_counts
 
@@ -43,9 +43,9 @@ class Problem:
         Q, frame_states = split_frame(Q)
         self._set_up(checked_matrix(Q), n_clusters, alpha, frame_states if states is None else states)
         if self._is_symmetric():
-            _checks.warn("The matrix is symmetric, so it has no net flow. Only coherence decides the clusters.")
+            checks.warn("The matrix is symmetric, so it has no net flow. Only coherence decides the clusters.")
         if any(sums_to_one(self._matrix, axis, tolerance=0.1) for axis in (0, 1)):
-            _checks.warn(
+            checks.warn(
                 "This looks like a transition matrix, but is used as plain weights, which gives rare states as much "
                 'say as common ones. Use Problem.from_transition_matrix, or kind="transition".'
             )
@@ -119,7 +119,7 @@ class Problem:
             degree = (
                 "so it has no net flow" if problem._is_symmetric() else "or nearly: its net flow may be mere rounding"
             )
-            _checks.warn(
+            checks.warn(
                 f"The model is reversible, {degree}. Estimate it without enforcing detailed balance: in deeptime, "
                 "pass reversible=False, and do not symmetrise counts."
             )
@@ -127,7 +127,7 @@ class Problem:
 
     def _set_up(self, matrix: Matrix, n_clusters: int, alpha: float, states: Iterable[State] | None) -> None:
         self._n_clusters = _checked_n_clusters(n_clusters, matrix.shape[0])
-        if not 0 < _checks.number("alpha", alpha, positive=True) < 1:
+        if not 0 < checks.number("alpha", alpha, positive=True) < 1:
             raise ValueError(f"alpha must lie strictly between 0 and 1, not {alpha!r}.")
         self._alpha = float(alpha)
         self._states = checked_states(states, matrix.shape[0])
@@ -222,7 +222,7 @@ def checked_problem(problem: Any) -> Problem:
 def _checked_n_clusters(n_clusters: Any, n: int) -> int:
     if isinstance(n_clusters, int | np.integer) and n_clusters == 2:
         raise ValueError("n_clusters must be at least 3: with two clusters the net flow is always zero.")
-    m = _checks.integer("n_clusters", n_clusters, 3)
+    m = checks.integer("n_clusters", n_clusters, 3)
     if m > n:
         raise ValueError(f"n_clusters is {m}, but there are only {n} vertices, and no cluster may be empty.")
     if n * m > MAX_VERTICES_TIMES_CLUSTERS:

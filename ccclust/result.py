@@ -10,9 +10,9 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from ._files import PathLike, write_line
-from ._labels import checked_labels
-from ._states import State, checked_states
+from .core.files import PathLike, write_line
+from .core.labels import checked_labels
+from .core.states import State, checked_states
 
 __all__ = ["Result"]
 

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 
 from ccclust_kernels.arrays import Floats
 
-from . import _checks
-from .cuts.partition import partition_cuts
-from .cuts.rows import MAX_ENTRIES, MAX_VERTICES, Cuts, Point
-from .cuts.subtour import subtour_cuts
-from .cuts.triangle import triangle_cuts
+from .core import checks
+from .engines.cuts.partition import partition_cuts
+from .engines.cuts.rows import MAX_ENTRIES, MAX_VERTICES, Cuts, Point
+from .engines.cuts.subtour import subtour_cuts
+from .engines.cuts.triangle import triangle_cuts
 
 __all__ = ["Cuts", "partition", "subtour", "triangle"]
 
@@ -63,13 +63,13 @@ def subtour(
 
 
 def _checked(y: Any, z: Any, n_clusters: int, pairs: Any, max_cuts: int, tolerance: float) -> tuple[Point, int, float]:
-    m, shape = _checks.integer("n_clusters", n_clusters, 3), np.shape(y)
+    m, shape = checks.integer("n_clusters", n_clusters, 3), np.shape(y)
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
         raise ValueError(f"y must be a square array, but has shape {shape}.")
     n = shape[0]
     if n > MAX_VERTICES or n * n * m > MAX_ENTRIES:
         raise ValueError(f"n = {n:,} and m = {m:,} are past the limits n ≤ {MAX_VERTICES:,}, n²m ≤ {MAX_ENTRIES:,}.")
-    if min(_checks.integer("max_cuts", max_cuts, 1), 8 * n**3) > _MAX_CUTS:
+    if min(checks.integer("max_cuts", max_cuts, 1), 8 * n**3) > _MAX_CUTS:
         raise ValueError(f"max_cuts is past the limit of {_MAX_CUTS:,}.")
     present = ~np.eye(n, dtype=bool)
     if pairs is not None:
@@ -83,7 +83,7 @@ def _checked(y: Any, z: Any, n_clusters: int, pairs: Any, max_cuts: int, toleran
     if np.abs(y - y.T).max() > 1e-9:
         raise ValueError("y must be symmetric.")
     upper = np.triu(y)
-    return Point(upper + upper.T, z, present, m), int(max_cuts), _checks.number("tolerance", tolerance)
+    return Point(upper + upper.T, z, present, m), int(max_cuts), checks.number("tolerance", tolerance)
 
 
 def _square(name: str, values: Any, n: int) -> Floats:

@@ -7,16 +7,16 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from . import _checks
-from ._deadline import Deadline
-from ._job import Job
-from ._labels import checked_labels
-from ._parallel import usable_cores
-from ._progress import Progress, ProgressTable
+from .core import checks
+from .core.labels import checked_labels
+from .engines.sdp.engine import run_auto, run_sdp
+from .engines.search.engine import run_search
 from .problem import Problem, checked_problem
 from .result import Result
-from .sdp.engine import run_auto, run_sdp
-from .search.engine import run_search
+from .run.deadline import Deadline
+from .run.job import Job
+from .run.parallel import usable_cores
+from .run.progress import Progress, ProgressTable
 
 __all__ = ["solve"]
 
@@ -72,21 +72,21 @@ def solve(
         Also after Ctrl-C, with the status "interrupted".
     """
     checked_problem(problem)
-    _checks.choice("method", method, _METHOD_OPTIONS)
+    checks.choice("method", method, _METHOD_OPTIONS)
     if time_limit is None:
         time_limit = AUTO_SECONDS if method == "auto" else math.inf
-    deadline = Deadline(_checks.number("time_limit", time_limit, finite=False), options.pop("_within", None))
+    deadline = Deadline(checks.number("time_limit", time_limit, finite=False), options.pop("_within", None))
     engine = _engine(method, options)
-    gap_tolerance = _checks.number("gap_tolerance", gap_tolerance)
+    gap_tolerance = checks.number("gap_tolerance", gap_tolerance)
     table = verbose if isinstance(verbose, ProgressTable) else ProgressTable() if verbose else None
     start = None if initial is None else checked_labels(initial, problem.n_vertices, problem.n_clusters, "initial")
     with deadline.catching_ctrl_c():
         job = Job(
             problem,
             deadline,
-            effort=_checks.number("effort", effort, positive=True),
-            seed=_checks.integer("seed", seed, 0),
-            threads=usable_cores() if threads is None else _checks.integer("threads", threads, 1),
+            effort=checks.number("effort", effort, positive=True),
+            seed=checks.integer("seed", seed, 0),
+            threads=usable_cores() if threads is None else checks.integer("threads", threads, 1),
             initial=start,
             may_distribute=threads != 1,
             progress=Progress(problem, deadline, gap_tolerance, table),
@@ -102,10 +102,10 @@ def _engine(method: str, options: dict[str, Any]) -> Callable[[Job], None]:
         owners = " or ".join(f'method="{other}"' for other, names in _METHOD_OPTIONS.items() if name in names)
         raise ValueError(f"The option {name} needs {owners}." if owners else f"Unknown option {name!r}.")
     node_limit = options.pop("node_limit", None)
-    node_limit = math.inf if node_limit is None else _checks.integer("node_limit", node_limit, 0)
+    node_limit = math.inf if node_limit is None else checks.integer("node_limit", node_limit, 0)
     if method == "mip":
-        from .mip.engine import run_mip
-        from .mip.options import checked_options
+        from .engines.mip.engine import run_mip
+        from .engines.mip.options import checked_options
 
         return functools.partial(run_mip, options=checked_options(node_limit=node_limit, **options))
     if method == "sdp":

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ccclust
-from ccclust._deadline import Deadline
+from ccclust.run.deadline import Deadline
 from tests import naive
 
 KINDS = ("dense", "sparse", "symmetric", "uneven", "zero")

@@ -3,7 +3,7 @@ import pytest
 
 import ccclust
 from ccclust import heuristics
-from ccclust.search.paper import perturbed
+from ccclust.engines.search.paper import perturbed
 from tests import naive, samples
 
 

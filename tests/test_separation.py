@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from ccclust import separation
-from ccclust.cuts.linking import linking_rows, violated_links
-from ccclust.cuts.rows import Point
-from ccclust.cuts.selection import selected
-from ccclust.cuts.triangle import triangle_cuts
+from ccclust.engines.cuts.linking import linking_rows, violated_links
+from ccclust.engines.cuts.rows import Point
+from ccclust.engines.cuts.selection import selected
+from ccclust.engines.cuts.triangle import triangle_cuts
 from tests import naive, samples
 
 ROUTINES = [separation.triangle, separation.partition, separation.subtour]

@@ -9,7 +9,7 @@ import pytest
 
 import ccclust
 from bench.planted import planted_cycle
-from ccclust._progress import Progress
+from ccclust.run.progress import Progress
 from tests import samples
 
 METHODS = ["auto", "heuristic", "sdp", "mip"]

@@ -8,7 +8,7 @@ import click
 
 import ccclust
 
-from .._files import write_line
+from ..core.files import write_line
 from . import options as flags
 from .outputs import check_outputs, save_plots
 
@@ -37,8 +37,8 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
 @click.option("--plot", metavar="FILE", help="Draw the cycle, the matrix and the history as .png, .svg or .pdf.")
 def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
     """Find the best cycle of clusters in FILE."""
-    from .._progress import ProgressTable
     from ..io._clusters import write_clusters
+    from ..run.progress import ProgressTable
     from .inputs import labels_from, problem_from
 
     options = _given(options)

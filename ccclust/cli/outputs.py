@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._files import check_writable, replacing
-from .._optional import missing
+from ..core.files import check_writable, replacing
+from ..core.optional import missing
 
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from .. import _checks
+from ..core import checks
 from ..problem import Problem
 
 WALKERS = 200
@@ -28,9 +28,9 @@ class Dataset:
 
 def checked_generator(n_states: int, n_clusters: int, seed: int) -> np.random.Generator:
     """Check the arguments that all simulators share."""
-    if _checks.integer("n_states", n_states, n_clusters) > _MAX_STATES:
+    if checks.integer("n_states", n_states, n_clusters) > _MAX_STATES:
         raise ValueError(f"n_states is {n_states:,}, past the limit of {_MAX_STATES:,} for a simulation.")
-    return np.random.default_rng(_checks.integer("seed", seed, 0))
+    return np.random.default_rng(checks.integer("seed", seed, 0))
 
 
 def discretised(frames: Floats, units: Floats, n_states: int, n_clusters: int, rng: np.random.Generator) -> Dataset:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Complexes, Floats
 
-from .. import _checks
+from ..core import checks
 from ._dataset import WALKERS, Dataset, checked_generator, discretised
 
 # In units where kT is 1 and neighbouring wells are 1 apart.
@@ -20,8 +20,8 @@ def wells(n_wells: int = 3, n_states: int = 30, *, drift: float = 0.1, seed: int
     the nearest well to the next, anticlockwise, is proposed too, and accepted by the Metropolis rule. The opposite
     shift is never proposed, which drives the cycle. The paper uses 3, 4 and 6 wells. The centres are (x, y).
     """
-    rng = checked_generator(n_states, _checks.integer("n_wells", n_wells, 3), seed)
-    if _checks.number("drift", drift) > 1:
+    rng = checked_generator(n_states, checks.integer("n_wells", n_wells, 3), seed)
+    if checks.number("drift", drift) > 1:
         raise ValueError(f"drift is a probability, so it cannot be {drift!r}.")
     # Points of the plane are complex numbers.
     minima = np.exp(2j * np.pi * np.arange(n_wells) / n_wells) / (2 * np.sin(np.pi / n_wells))

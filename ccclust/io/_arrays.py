@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._weights import check_shape, is_sparse
+from ..core.weights import check_shape, is_sparse
 from ._content import (
     MATRIX_KINDS,
     Content,

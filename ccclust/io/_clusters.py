@@ -5,7 +5,7 @@ import csv
 import io
 from typing import Any
 
-from .._files import PathLike, replacing
+from ..core.files import PathLike, replacing
 from ..result import Result
 from ._text import decoded, read_bytes
 

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import _checks
-from .._states import State
-from .._weights import Matrix, matrix_of_arcs
+from ..core import checks
+from ..core.states import State
+from ..core.weights import Matrix, matrix_of_arcs
 from ..markov.trajectories import number_states
 from ._table import is_number
 
@@ -76,7 +76,7 @@ def trajectories_in(array: np.ndarray) -> list[np.ndarray]:
     trajectories = without_clocks(list(array.T if array.shape[0] > array.shape[1] else array))
     if len(trajectories) > 1:
         side = "column" if array.shape[0] > array.shape[1] else "row"
-        _checks.warn(f"Each {side} was read as one trajectory of {max(array.shape):,} frames.")
+        checks.warn(f"Each {side} was read as one trajectory of {max(array.shape):,} frames.")
     return trajectories
 
 
@@ -88,5 +88,5 @@ def without_clocks(series: list[np.ndarray]) -> list[np.ndarray]:
         return series
     if not all((one[:-1] < one[1:]).all() for one in rising):
         raise ValueError("One series never falls, as if it numbered the runs. Save a table with the header run,state.")
-    _checks.warn("A series that always rises was taken for the time, and left out.")
+    checks.warn("A series that always rises was taken for the time, and left out.")
     return [one for one in series if not any(one is clock for clock in rising)]

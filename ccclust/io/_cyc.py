@@ -7,8 +7,8 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
-from .._files import PathLike, replacing
-from .._weights import MAX_DENSE_VERTICES, check_shape, is_sparse
+from ..core.files import PathLike, replacing
+from ..core.weights import MAX_DENSE_VERTICES, check_shape, is_sparse
 from ..problem import Problem, checked_problem
 from ._text import is_float
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import _checks
+from ..core import checks
 from ._content import Content, ambiguous, are_fractions, edge_content, typed_names
 from ._records import columns_for, names_edges, records
 from ._table import Table
@@ -37,7 +37,7 @@ def _named_columns(header: list[str]) -> list[int]:
     if not weights:
         weights = [at for at, heading in enumerate(rest) if heading and at not in columns_for("time", rest)]
         if len(weights) == 1:
-            _checks.warn(f"The column {header[weights[0]]!r} was read as the weight.")
+            checks.warn(f"The column {header[weights[0]]!r} was read as the weight.")
     if len(weights) > 1:
         raise ValueError(f"Which of {[header[at] for at in weights]} is the weight? Name just that column 'weight'.")
     return ends + weights
@@ -47,5 +47,5 @@ def _columns_by_position(header: list[str], width: int) -> list[int]:
     if width not in (2, 3):
         raise ValueError(f"An edge list has the columns from, to and weight, but this table has {width}. Name them.")
     if header:
-        _checks.warn(f"The columns {header} were read as {', '.join(['from', 'to', 'weight'][:width])}, in that order.")
+        checks.warn(f"The columns {header} were read as {', '.join(['from', 'to', 'weight'][:width])}, in that order.")
     return list(range(width))

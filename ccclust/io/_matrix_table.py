@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .. import _checks
-from .._states import column_order
-from .._weights import check_shape
+from ..core import checks
+from ..core.states import column_order
+from ..core.weights import check_shape
 from ._content import Content, counts_up, typed_names
 from ._table import Table, is_number
 
@@ -26,7 +26,7 @@ def matrix_table(table: Table) -> Content:
     elif len(lines) == width + 1 and (not any(map(is_number, head[:2])) or counts_up(head) or not is_number(head[-1])):
         columns, lines, named_rows = head, lines[1:], False
         if counts_up(head) and head != list(map(str, range(width))):
-            _checks.warn("There is one row more than there are columns, so the first was read as state numbers.")
+            checks.warn("There is one row more than there are columns, so the first was read as state numbers.")
     else:
         named_rows = len(lines) == width - 1 and (not all(map(is_number, firsts)) or counts_up(firsts, by_one=True))
         if named_rows and table.titles and set(table.cells(table.titles[-1])) == set(firsts):
@@ -47,10 +47,10 @@ def matrix_table(table: Table) -> Content:
         matrix = matrix[:, column_order(typed_names(rows), typed_names(columns))]
     names = rows or columns
     if names is not None and _ends_in_totals(matrix):
-        _checks.warn(f"The last row and column, {names[-1]!r}, hold the sums of the others, and were left out.")
+        checks.warn(f"The last row and column, {names[-1]!r}, hold the sums of the others, and were left out.")
         matrix, names = matrix[:-1, :-1], names[:-1]
     if names is None and len(head) > 3 and head[1:] == firsts[1:] and counts_up(head[1:], by_one=True):
-        _checks.warn("The first row and column look like state numbers. If they are, leave the corner cell empty.")
+        checks.warn("The first row and column look like state numbers. If they are, leave the corner cell empty.")
     return Content("matrix", matrix, None if names is None else typed_names(names))
 
 

@@ -6,9 +6,9 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from .. import _checks
-from .._files import PathLike
-from .._weights import checked_matrix, sums_to_one
+from ..core import checks
+from ..core.files import PathLike
+from ..core.weights import checked_matrix, sums_to_one
 from ..problem import DEFAULT_ALPHA, Problem
 from ._arrays import array_content, binary_arrays, is_matrix_market, matrix_market
 from ._content import KINDS, MATRIX_KINDS, Content
@@ -43,8 +43,8 @@ def read(
     largest_connected : bool
         Keep only the largest strongly connected set of states.
     """
-    _checks.choice("kind", kind, KINDS)
-    _checks.integer("lag", lag, 1)
+    checks.choice("kind", kind, KINDS)
+    checks.integer("lag", lag, 1)
     with naming(path):
         content, own_clusters = file_content(path, kind)
         n_clusters = own_clusters if n_clusters is None else n_clusters
@@ -110,9 +110,7 @@ def _assumed_kind(content: Content, path: PathLike) -> str:
             _log.info("Read %s as a matrix of weights. Pass --kind if it holds something else.", path)
             return "weights"
     if kind in _ASSUMED:
-        _checks.warn(
-            f"Read {path} as {_ASSUMED[kind]}. Pass kind={kind!r} (--kind {kind}) to confirm, or another kind."
-        )
+        checks.warn(f"Read {path} as {_ASSUMED[kind]}. Pass kind={kind!r} (--kind {kind}) to confirm, or another kind.")
     return kind
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
-from .. import _checks
+from ..core import checks
 from ._text import is_float
 
 # A spreadsheet's error value is a damaged cell, not a comment.
@@ -59,11 +59,11 @@ class Table:
         sample = "\n".join(line.text[:2000] for line in self.lines[-_SAMPLE_LINES:])
         proves_decimals = re.search(r"\d\.(?!\d{3}\b)|\b0\.|\d{4}", sample)
         if not proves_decimals and re.search(r"\d\.\d", sample) and re.search(r"(?<![\w.])\d{3}(?![\w.])", sample):
-            _checks.warn("Numbers such as 1.234 were read as decimals. If the point marks thousands, save without it.")
+            checks.warn("Numbers such as 1.234 were read as decimals. If the point marks thousands, save without it.")
         for line in comments:
             cells = self.cells(Line(line.number, self._trimmed(line.text)))
             if len(cells) == self.width and line.text.strip()[1:2].isalnum() and is_number(cells[-1].lstrip("#%")):
-                _checks.warn(f"Line {line.number} was skipped as a comment. If it is data, put its name in quotes.")
+                checks.warn(f"Line {line.number} was skipped as a comment. If it is data, put its name in quotes.")
                 break
 
     def _trimmed(self, text: str) -> str:

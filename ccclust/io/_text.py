@@ -7,8 +7,8 @@ import unicodedata
 import zlib
 from typing import IO
 
-from .. import _checks
-from .._files import PathLike
+from ..core import checks
+from ..core.files import PathLike
 
 MAX_BYTES = 2**31
 _MARKS = [
@@ -55,7 +55,7 @@ def decoded(data: bytes) -> str:
     if "\0" in text or any(ord(character) < 9 for character in text[:4096]):
         raise ValueError("The file is binary, and not of a format that ccclust reads.")
     if guessed:
-        _checks.warn("The file is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.")
+        checks.warn("The file is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():

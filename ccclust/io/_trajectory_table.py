@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from .. import _checks
+from ..core import checks
 from ._content import Content, are_fractions, trajectories_in, typed_names
 from ._records import Records, columns_for, names_edges, records
 from ._table import Line, Table, is_number
@@ -47,9 +47,9 @@ def _by_columns(table: Table, found: Records) -> list[np.ndarray]:
     if not states:
         states, runs, others = (others, runs, []) if len(others) == 1 else (sorted(others + runs), [], [])
     if others:
-        _checks.warn(f"The columns {[header[at] for at in others]} were ignored. Name a column 'run' to split by it.")
+        checks.warn(f"The columns {[header[at] for at in others]} were ignored. Name a column 'run' to split by it.")
     if len(states) > 1:
-        _checks.warn(f"Each of the columns {[header[at] for at in states[:9]]} was read as one trajectory.")
+        checks.warn(f"Each of the columns {[header[at] for at in states[:9]]} was read as one trajectory.")
     names = _states([[row[at] for at in states] for row in rows], lines).reshape(len(rows), -1)
     frames_of = defaultdict(list)
     for frame, row in enumerate(rows):
@@ -67,7 +67,7 @@ def _split_at_restarts(frames: np.ndarray, times: np.ndarray, lines: list[Line])
         raise ValueError(f"line {lines[frames[usable.argmin() + 1]].number}: the time does not move on.")
     forward = steps[steps > 0]
     if forward.size and forward.max() > 1.5 * forward.min():
-        _checks.warn("The times are not evenly spaced, but each line was read as one step.")
+        checks.warn("The times are not evenly spaced, but each line was read as one step.")
     return np.split(frames, np.flatnonzero(steps < 0) + 1)
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ccclust_kernels.arrays import Ints
 
-from .._states import State, listed
-from .._weights import Matrix
+from ..core.states import State, listed
+from ..core.weights import Matrix
 
 _WAY_OUT = "Pass largest_connected=True (--largest-connected) to keep only the largest connected set."
 

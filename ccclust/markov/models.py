@@ -8,9 +8,9 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
-from .. import _checks
-from .._states import State, checked_states, column_order, split_frame
-from .._weights import SUM_TOLERANCE, Matrix, checked_matrix, is_sparse
+from ..core import checks
+from ..core.states import State, checked_states, column_order, split_frame
+from ..core.weights import SUM_TOLERANCE, Matrix, checked_matrix, is_sparse
 from .connectivity import connectivity, restricted
 from .stationary import stationary_distribution
 
@@ -32,9 +32,7 @@ def transition_weights(P: Any, stationary: Any, states: Iterable[State] | None, 
         raise ValueError("stationary is 0 on all of the states that are kept.")
     given = given[kept] / given[kept].sum()
     if np.abs(given @ P - given).sum() > SUM_TOLERANCE:
-        _checks.warn(
-            "stationary is not stationary under this matrix, which fakes net flow. Leave it out to compute it."
-        )
+        checks.warn("stationary is not stationary under this matrix, which fakes net flow. Leave it out to compute it.")
     return _rows_scaled(P, given), names
 
 
@@ -46,7 +44,7 @@ def count_weights(C: Any, states: Iterable[State] | None, largest_connected: boo
     if largest_connected:
         C, names = restricted(C, names, kept)
     elif complaint:
-        _checks.warn(complaint)  # the counts are valid weights all the same
+        checks.warn(complaint)  # the counts are valid weights all the same
     return C / C.sum(), names
 
 

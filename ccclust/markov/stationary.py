@@ -3,9 +3,9 @@
 import numpy as np
 
 from ccclust_kernels.arrays import Floats
-from ccclust_kernels.stationary import eliminate_states
+from ccclust_kernels.markov.stationary import eliminate_states
 
-from .._weights import Matrix, is_sparse
+from ..core.weights import Matrix, is_sparse
 
 _STATES_FOR_ELIMINATION = 2_500
 # In entries of the band that holds the factors: cheap enough to try first, and the most that fits in memory.

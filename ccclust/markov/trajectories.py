@@ -8,9 +8,9 @@ import numpy as np
 
 from ccclust_kernels.arrays import Ints
 
-from .. import _checks
-from .._states import State, checked_states
-from .._weights import Matrix, matrix_of_arcs
+from ..core import checks
+from ..core.states import State, checked_states
+from ..core.weights import Matrix, matrix_of_arcs
 
 _PRIME = 1_000_003
 _NOT_DISCRETE = "States must be whole numbers or strings: assign continuous coordinates to states first."
@@ -115,7 +115,7 @@ def _as_array(trajectory: Any, number: int) -> np.ndarray:
 
 def transition_counts(data: Numbered, lag: int) -> Matrix:
     """Every pair of frames that are `lag` apart within one trajectory counts once."""
-    lag, lengths = _checks.integer("lag", lag, 1), np.diff(data.starts)
+    lag, lengths = checks.integer("lag", lag, 1), np.diff(data.starts)
     if lengths.max() <= lag:
         raise ValueError(f"No transition at lag {lag}: the longest trajectory has {lengths.max()} frames.")
     sources, targets = data.codes[:-lag], data.codes[lag:]

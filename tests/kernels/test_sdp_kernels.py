@@ -3,11 +3,11 @@ import itertools
 import numpy as np
 import pytest
 
-from ccclust._deadline import Deadline
-from ccclust._parallel import Team
-from ccclust.sdp import cone, functions, triangles
-from ccclust_kernels import ascent, certificate, modes, simplex
+from ccclust.engines.sdp import cone, functions, triangles
+from ccclust.run.deadline import Deadline
+from ccclust.run.parallel import Team
 from ccclust_kernels.arrays import OffsetCuts, Simplices
+from ccclust_kernels.sdp import ascent, certificate, modes, simplex
 from tests import naive
 
 N = 6

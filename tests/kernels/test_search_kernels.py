@@ -3,8 +3,10 @@ import itertools
 import numpy as np
 import pytest
 
-from ccclust.search.graph import TOTAL_WEIGHT, blank_clustering, clustering, integer_graph
-from ccclust_kernels import anneal, diffusion, exchange, gains, graph, greedy, matching, polish, rng, spectral
+from ccclust.engines.search.graph import TOTAL_WEIGHT, blank_clustering, clustering, integer_graph
+from ccclust_kernels.core import gains, graph
+from ccclust_kernels.paper import exchange, greedy
+from ccclust_kernels.search import anneal, diffusion, matching, polish, rng, spectral
 from tests import naive, samples
 
 

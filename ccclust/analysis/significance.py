@@ -1,0 +1,127 @@
+"""A test of whether the cycle is real: fit on half of the data, and flip the signs of the other half's blocks."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ccclust_kernels.arrays import Ints
+
+from ..core import checks
+from ..markov.trajectories import Numbered, numbered, transition_counts
+from ..problem import DEFAULT_ALPHA, Problem
+from ..result import Result
+from ..solver import solve
+
+__all__ = ["Significance", "significance"]
+
+_BLOCKS, _FEWEST_BLOCKS, _MOST_BLOCKS = 40, 8, 200
+_FLIPS = 9_999
+
+Span = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Significance:
+    """The outcome of `significance`.
+
+    Attributes
+    ----------
+    p_value : float
+        How often a reversible process would show this much held-out net flow. It is never below 0.0001.
+    net_flow, interval
+        The net flow for each step of the held-out data, and its 95% confidence interval.
+    n_blocks : int
+        The number of held-out blocks.
+    fit : Result
+        The clustering of the other half. Its own net flow is biased upwards.
+    """
+
+    p_value: float
+    net_flow: float
+    interval: tuple[float, float]
+    n_blocks: int
+    fit: Result
+
+    def summary(self) -> str:
+        """A few lines for a person."""
+        verdict = "significant" if self.p_value <= 0.05 else "not significant"
+        low, high = self.interval
+        return (
+            f"A cycle of {self.fit.n_clusters} clusters is {verdict} at the 5% level: p = {self.p_value:.2g}\n"
+            f"held-out net flow  {self.net_flow:.4g}  (95% interval {low:.4g} to {high:.4g}, {self.n_blocks} blocks)\n"
+            f"fitted net flow    {self.fit.net_flow:.4g}"
+        )
+
+
+def significance(
+    trajectories: Any, n_clusters: int, *, lag: int = 1, seed: int = 0, alpha: float = DEFAULT_ALPHA, **options: Any
+) -> Significance:
+    """Test the trajectories for a cycle, against the hypothesis that the process is reversible.
+
+    The options go to `solve`, whose method here is "heuristic" unless they say otherwise.
+    """
+    data, lag = numbered(trajectories), checks.integer("lag", lag, 1)
+    rng = np.random.default_rng(checks.integer("seed", seed, 0))
+    fitting, held_out = _halves(data, lag, rng)
+    blocks = _blocks(data.codes, held_out, lag)
+    if len(blocks) < _FEWEST_BLOCKS:
+        raise ValueError(f"Too little data for a test at lag {lag}: it needs about {40 * lag} frames at the least.")
+    parts = [data.codes[start:end] for start, end in fitting]
+    counts = transition_counts(Numbered(np.concatenate(parts), np.cumsum([0, *map(len, parts)]), data.states), lag)
+    problem = Problem._of(counts / counts.sum(), n_clusters, alpha, data.states)
+    fit = solve(problem, **{"method": "heuristic", "seed": seed, **options})
+
+    clusters = fit.labels[data.codes]
+    steps = (clusters[lag:] - clusters[:-lag]) % n_clusters
+    progress = np.r_[0, np.cumsum((steps == 1).astype(np.int8) - (steps == n_clusters - 1))]
+    starts, ends = np.array(blocks).T
+    group = np.arange(starts.size) % _MOST_BLOCKS
+    flows, sizes = np.bincount(group, progress[ends - lag] - progress[starts]), np.bincount(group, ends - lag - starts)
+    flipped = rng.choice([-1.0, 1.0], (_FLIPS, flows.size)) @ flows
+    p_value = (1 + int((flipped >= flows.sum()).sum())) / (1 + _FLIPS)
+    net_flow = float(flows.sum() / sizes.sum())
+    return Significance(
+        p_value=p_value, net_flow=net_flow, interval=_interval(net_flow, flows, sizes), n_blocks=flows.size, fit=fit
+    )
+
+
+def _halves(data: Numbered, lag: int, rng: np.random.Generator) -> tuple[list[Span], list[Span]]:
+    """Whole trajectories where there are many and none dominates, else the two halves of each."""
+    spans = [(start, end) for start, end in itertools.pairwise(data.starts.tolist()) if end - start > lag]
+    lengths = [end - start for start, end in spans]
+    if 10 * max(lengths, default=1) <= sum(lengths):
+        shuffled = [spans[number] for number in rng.permutation(len(spans))]
+        return shuffled[::2], shuffled[1::2]
+    return [(start, (start + end) // 2) for start, end in spans], [((start + end) // 2, end) for start, end in spans]
+
+
+def _blocks(codes: Ints, spans: list[Span], lag: int) -> list[Span]:
+    """Blocks that end in the state where they began, if such blocks hold half of the data.
+
+    A reversible chain runs a closed walk as often backwards as forwards, however slowly it mixes and wherever it
+    started. Open blocks have that symmetry only in equilibrium.
+    """
+    total = sum(end - start for start, end in spans)
+    closed, plain = list[Span](), list[Span]()
+    for start, end in spans:
+        count = max(1, min(round(_BLOCKS * (end - start) / total), (end - start) // (2 * lag)))
+        states, visits = np.unique(codes[start:end], return_counts=True)
+        returns = start + np.flatnonzero(codes[start:end] == states[visits.argmax()])
+        for frames, blocks in ((returns, closed), (np.arange(start, end), plain)):
+            cuts = frames[np.arange(count + 1) * (frames.size - 1) // count].tolist()
+            blocks += [(first, last + 1) for first, last in itertools.pairwise(cuts) if last - first >= lag]
+    if len(closed) >= _FEWEST_BLOCKS and 2 * sum(end - start for start, end in closed) >= total:
+        return closed
+    if len(spans) > 1:
+        checks.warn("The trajectories seldom return to a state, so the test assumes that they start in equilibrium.")
+    return plain
+
+
+def _interval(net_flow: float, flows: np.ndarray, sizes: np.ndarray) -> tuple[float, float]:
+    from scipy.special import stdtrit
+
+    error = np.std(flows - net_flow * sizes, ddof=1) * np.sqrt(flows.size) / sizes.sum()
+    width = float(stdtrit(flows.size - 1, 0.975) * error)
+    return net_flow - width, net_flow + width

@@ -1,0 +1,1 @@
+"""What all other folders share: weights, labels, state names, checks and files."""

@@ -1,0 +1,42 @@
+"""Checks of scalar arguments, and warnings that point at the user's own line."""
+
+import math
+import numbers
+import os
+import sys
+import warnings
+from collections.abc import Collection
+from typing import Any
+
+_PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+def integer(name: str, value: Any, minimum: int) -> int:
+    """The value as an int, or a ValueError."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < minimum:
+        raise ValueError(f"{name} must be an integer of at least {minimum}, not {value!r}.")
+    return int(value)
+
+
+def number(name: str, value: Any, *, positive: bool = False, finite: bool = True) -> float:
+    """The value as a float that is not negative, or a ValueError."""
+    real = float(value) if isinstance(value, numbers.Real) and not isinstance(value, bool) else math.nan
+    if not real >= 0 or (positive and real == 0) or (finite and math.isinf(real)):
+        wanted = f"a {'finite ' if finite else ''}number {'above 0' if positive else 'of at least 0'}"
+        raise ValueError(f"{name} must be {wanted}, not {value!r}.")
+    return real
+
+
+def choice(name: str, value: Any, choices: Collection[str]) -> str:
+    """The value if it is one of the choices, or a ValueError."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
+    return value
+
+
+def warn(message: str) -> None:
+    """Issue a UserWarning from the first frame outside this package."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)

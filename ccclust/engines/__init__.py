@@ -1,0 +1,1 @@
+"""The engines. Each takes a Job, and reports labels and bounds to its Progress."""

@@ -1,0 +1,36 @@
+"""The triangle inequalities that hold for each m."""
+
+import functools
+
+import numpy as np
+
+from ccclust_kernels.arrays import Bools, Floats
+from ccclust_kernels.paper.triangle import find_triangles
+
+from .rows import Cuts, Point, cuts_at, new_shortlist, ranked, y_column, z_column
+
+# A family gives the pairs (i, j), (i, k) and (j, k) their coefficients of y, z forwards and z backwards.
+_Y, _Z, _BACK = np.eye(3)
+_NEAR = _Y + (_Z + _BACK) / 2
+
+
+@functools.cache
+def families(m: int) -> tuple[Floats, Floats, Bools]:
+    """The coefficients, the right sides, and which families are the same with j and k swapped."""
+    rows = [(_Y, _Y, -_Y, 1), (_Y, _Z, -_Z, 1), (_Y, _BACK, -_BACK, 1), (_Z, _Z, -_Y, 1), (_BACK, _BACK, -_Y, 1)]
+    rows.append((_Z, -_BACK, _Z, 1) if m == 3 else (_NEAR, _NEAR, -_NEAR, 1))
+    if m == 4:
+        rows += [(_Z - _BACK, _Z - _BACK, -2 * _NEAR, 0), (_BACK - _Z, _BACK - _Z, -2 * _NEAR, 0)]
+    weights = np.array([row[:3] for row in rows])
+    mirrored = (weights[:, 0] == weights[:, 1]).all(axis=1) & (weights[:, 2, 1] == weights[:, 2, 2])
+    return weights, np.array([row[3] for row in rows], np.float64), mirrored
+
+
+def triangle_cuts(point: Point, max_cuts: int, tolerance: float) -> Cuts:
+    n, (weights, rhs, mirrored) = len(point.y), families(point.m)
+    shortlist = new_shortlist(min(max_cuts, len(rhs) * n**3), 4, tolerance)
+    find_triangles(point.y, point.z, point.present, weights, rhs, mirrored, point.importance, shortlist)
+    records, violation = ranked(shortlist, tolerance)
+    family, start, end = records[:, 0], records[:, [1, 1, 2]], records[:, [2, 3, 3]]
+    columns = np.stack([y_column(start, end, n), z_column(start, end, n), z_column(end, start, n)], axis=2)
+    return cuts_at(point, columns.reshape(-1, 9), weights[family].reshape(-1, 9), rhs[family], violation)

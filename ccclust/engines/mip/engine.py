@@ -1,0 +1,98 @@
+"""The engine of method="mip": build the model, plug in, solve."""
+
+import dataclasses
+import functools
+import logging
+import math
+import threading
+from concurrent.futures import Future
+
+import numpy as np
+
+from ccclust_kernels.arrays import Ints
+
+from ...problem import Problem
+from ...run.deadline import Deadline
+from ...run.job import Job
+from ...run.progress import Progress
+from .branching import VertexBranching
+from .formulations import check_size, compact, linearised
+from .model import ScipModel
+from .options import Options
+from .plugin import Context
+from .primal import include_heuristics
+from .separators import include_separators
+from .settings import apply_settings, switch_off_generic_methods
+from .watcher import Watcher, pass_on_deadline, report_bound
+
+# How long SCIP gets to wind up after the deadline.
+_GRACE_SECONDS = 0.4
+_log = logging.getLogger("ccclust.mip")
+
+
+def run_mip(job: Job, options: Options) -> None:
+    """Solve in a thread, since SCIP cannot be stopped within an LP. If it is late, it is left to end by itself."""
+    check_size(job.problem, options.formulation)
+    job.progress.method = "mip"
+    done: Future[None] = Future()
+
+    def work() -> None:
+        try:
+            _branch_and_cut(job, options)
+            done.set_result(None)
+        except BaseException as error:
+            done.set_exception(error)
+
+    worker = threading.Thread(target=work, name="ccclust-mip")
+    worker.start()
+    while worker.is_alive() and not job.deadline.passed():
+        worker.join(0.05)
+        job.progress.show()
+    worker.join(_GRACE_SECONDS)
+    if done.done():
+        done.result()
+
+
+def _branch_and_cut(job: Job, options: Options) -> None:
+    model = ScipModel(compact(job.problem, lazy=True) if options.formulation == "cc" else linearised(job.problem))
+    context, scip = Context(job, options, model), model.scip
+    try:
+        switch_off_generic_methods(scip)
+        include_separators(context)
+        include_heuristics(context, functools.partial(_sparsify_within, options))
+        scip.includeBranchrule(VertexBranching(context), "vertex", "one vertex's cluster", 10**6, -1, 1.0)
+        scip.includeEventhdlr(Watcher(context), "watcher", "reports progress")
+        apply_settings(context)
+        if not model.build(job.deadline):
+            return
+        if job.initial is not None:
+            scip.addSol(model.solution(job.initial))
+        pass_on_deadline(context)
+        scip.optimizeNogil()
+        if context.error is not None:
+            raise context.error
+        if scip.getNSols():
+            job.progress.offer(model.labels(scip.getBestSol()))
+        report_bound(context)
+        job.progress.node_limit_reached = "nodelimit" in scip.getStatus()
+        if scip.getStatus() == "timelimit":
+            job.deadline.expire()
+        _log.debug("%.3f s in SCIP, of which %.3f s in plugins", scip.getSolvingTime(), context.plugin_seconds)
+    finally:
+        scip.free()  # the model and its plugins refer to each other
+
+
+def _sparsify_within(options: Options, job: Job) -> Ints:
+    share = Deadline(job.deadline.remaining() / 10, job.deadline)
+    return sparsified_labels(job.problem, 0.03, options, job.seed, share)
+
+
+def sparsified_labels(problem: Problem, keep: float, options: Options, seed: int, deadline: Deadline) -> Ints:
+    """The best labels after the root node of the problem on its heaviest pairs. keep is a share of all pairs."""
+    n, weights = problem.n_vertices, problem._pairs.forward + problem._pairs.backward
+    heaviest = np.argsort(-weights, kind="stable")[: math.ceil(keep * n * (n - 1) / 2)]
+    reduced = problem._with_pairs(np.sort(heaviest))
+    others = tuple(name for name in options.heuristics if name != "sparsify")
+    job = Job(reduced, deadline, Progress(reduced, deadline), seed=seed)
+    run_mip(job, dataclasses.replace(options, heuristics=others, node_limit=1, scip_params={}))
+    return job.progress.labels

@@ -1,0 +1,77 @@
+"""Writing a formulation for another solver. SCIP's own writers would drop coefficients below its tolerance."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from ...core import checks
+from ...core.files import PathLike, replacing
+from ...problem import Problem, checked_problem
+from ..cuts.rows import entries_of
+from .formulations import Formulation, check_size, compact, linearised
+from .options import FORMULATIONS
+
+__all__ = ["write_model"]
+
+_MAX_LINKING_ROWS = 10_000_000
+
+
+def write_model(problem: Problem, path: PathLike, formulation: str = "cc") -> None:
+    """Write the paper's model "cc" or "rlt" as an .lp or .mps file, on the scale of the problem's weights.
+
+    x_i_s is 1 when vertex i is in cluster s. No vertex is fixed, so each clustering appears in all its rotations.
+    """
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".lp", ".mps"):
+        raise ValueError(f"{path} must end in .lp or .mps, which chooses the format.")
+    check_size(checked_problem(problem), checks.choice("formulation", formulation, FORMULATIONS))
+    rows = 4 * problem.n_clusters * problem._pairs.first.size
+    if rows > _MAX_LINKING_ROWS:
+        raise ValueError(f"The model is too large: {rows:,} linking rows, past the limit of {_MAX_LINKING_ROWS:,}.")
+    with replacing(path) as temporary, temporary.open("w", encoding="ascii", newline="\n") as file:
+        model = compact(problem, lazy=False) if formulation == "cc" else linearised(problem)
+        lines = (_lp_lines if suffix == ".lp" else _mps_lines)(model, _names(problem, formulation))
+        file.writelines(line + "\n" for line in lines)
+
+
+def _names(problem: Problem, formulation: str) -> list[str]:
+    clusters = range(problem.n_clusters)
+    pairs = list(zip(problem._pairs.first.tolist(), problem._pairs.second.tolist(), strict=True))
+    x = [f"x_{i}_{s}" for i in range(problem.n_vertices) for s in clusters]
+    if formulation == "rlt":
+        return x + [f"w_{i}_{j}_{s}_{t}" for i, j in pairs for s in clusters for t in clusters]
+    return x + [pattern.format(*pair) for pattern in ("z_{0}_{1}", "z_{1}_{0}", "y_{0}_{1}") for pair in pairs]
+
+
+def _lp_lines(model: Formulation, names: list[str]) -> Iterator[str]:
+    yield "Maximize\n objective:"
+    yield from (f" {weight:+} {name}" for weight, name in zip(model.objective()[0].tolist(), names, strict=True))
+    yield "Subject To"
+    for row, entries in enumerate(entries_of(model.matrix)):
+        terms = [f"{value:+g} {names[column]}" for column, value in entries]
+        wrapped = "\n  ".join(" ".join(terms[at : at + 8]) for at in range(0, len(terms), 8))  # readers limit lines
+        yield f" c{row}: {wrapped} {'=' if model.equal[row] else '<='} {model.rhs[row]:g}"
+    yield "Bounds"
+    yield from (f" 0 <= {name} <= 1" for name in names[model.n_binary :])
+    yield "Binaries"
+    yield from (f" {name}" for name in names[: model.n_binary])
+    yield "End"
+
+
+def _mps_lines(model: Formulation, names: list[str]) -> Iterator[str]:
+    """Free MPS, with two spaces at least between fields, so that no reader takes it for the fixed format."""
+    yield "NAME          ccclust\nOBJSENSE\n    MAX\nROWS\n N  objective"
+    yield from (f" {'E' if equal else 'L'}  c{row}" for row, equal in enumerate(model.equal))
+    yield "COLUMNS\n    MARKER                 'MARKER'                 'INTORG'"
+    weights = model.objective()[0].tolist()
+    for column, entries in enumerate(entries_of(model.matrix.tocsc())):
+        yield f"    {names[column]:8}  objective  {weights[column]}"
+        yield from (f"    {names[column]:8}  c{row:<7}  {value:g}" for row, value in entries)
+        if column + 1 == model.n_binary:
+            yield "    MARKER                 'MARKER'                 'INTEND'"
+    yield "RHS"
+    yield from (f"    RHS       c{row:<7}  {model.rhs[row]:g}" for row in np.flatnonzero(model.rhs))
+    yield "BOUNDS"
+    yield from (f" UP BOUND     {name:8}  1" for name in names)
+    yield "ENDATA"

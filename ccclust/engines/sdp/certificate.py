@@ -1,0 +1,42 @@
+"""The certified bound. It rests on nothing that ADMM must get right: any factors and any multipliers ≥ 0 give one."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, OffsetCuts
+from ccclust_kernels.sdp.ascent import add_pushes
+from ccclust_kernels.sdp.certificate import subtract_best_cases
+from ccclust_kernels.sdp.modes import offsets_of_modes
+
+from .cone import waves
+from .subproblem import Subproblem
+
+
+class Certificate(NamedTuple):
+    """No clustering beats bound, and none with this offset on this pair beats bound - regrets[pair, offset]."""
+
+    bound: float
+    regrets: Floats
+
+
+def certify(sub: Subproblem, factors: list[np.ndarray], pools: list[OffsetCuts], penalty: float) -> Certificate:
+    """The bound for the modes' multipliers penalty * F Fᴴ, and the cuts' multipliers times penalty."""
+    doubles = [np.asarray(factor, np.result_type(factor, np.float64)) for factor in factors]
+    dual = np.array([factor @ factor.conj().T for factor in doubles], np.complex128)
+    totals = np.empty_like(sub.weights)
+    offsets_of_modes(dual, waves(sub.m), np.full(sub.n, np.sqrt(penalty)), totals)
+    copies = np.array([1.0 if 2 * k == sub.m else 2.0 for k in range(1, len(dual) + 1)])
+    trace = penalty * float(copies @ np.einsum("kii->k", dual).real) / (2 * sub.m)
+    totals += sub.weights
+    required = pushed = 0.0
+    for cuts in pools:
+        add_pushes(cuts, penalty, totals)
+        required += penalty * float(cuts.multipliers @ cuts.rhs)
+        pushed += penalty * float(cuts.multipliers @ cuts.table.max(axis=1)[cuts.shapes].sum(axis=1))
+    best_cases, magnitude = subtract_best_cases(totals)
+    # No sum behind the bound has more terms than this, and none has partial sums beyond the sizes added up below.
+    n = sub.ties.groups.size
+    terms = 2 * n * (n + sub.m) + sum(cuts.rhs.size for cuts in pools)
+    margin = np.finfo(float).eps * terms * (1 + magnitude + trace + pushed + abs(required))
+    return Certificate(sub.constant + best_cases + trace - required + margin, totals)

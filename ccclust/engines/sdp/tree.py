@@ -1,0 +1,131 @@
+"""Branch and bound on the semidefinite relaxation. Bounds are in units of the problem's scale."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Ints
+
+from ...run.job import Job
+from ...run.parallel import Team
+from ..search.engine import Search
+from .admm import Relaxation, WarmStart
+from .branching import children, forced_ties
+from .certificate import Certificate
+from .frontier import Frontier, Node
+from .rounding import Rounder
+from .subproblem import Subproblem, Ties
+from .triangles import Separator
+
+_ENUMERATION_LIMIT = 100_000  # of m^n
+_FIRST_ITERATIONS, _ITERATIONS = 10, 15
+# Relative gaps below which the primal point jumps to the incumbent, and double precision takes over.
+_JUMP_GAP, _FINE_GAP = 1e-3, 3e-5
+_SHRINK_WORTH_A_RESTART = 0.8
+_STALL_ROUNDS, _STALL_SHARE = 3, 0.65
+_ROUNDING_MARGIN = 1e-13
+
+
+class Tree:
+    """Every clustering lies in the current node, in an open one, or in a closed part that `_closed` bounds."""
+
+    def __init__(self, job: Job, search: Search, team: Team, after_round: Callable[[int, int], None]) -> None:
+        self._progress, self._deadline, self._search, self._team = job.progress, job.deadline, search, team
+        self._after_round = after_round
+        self._unit = job.problem._scale or 1.0
+        self._root = Subproblem.of(job.problem, job.progress.flow_is_negligible)
+        self._separator = Separator(self._root.m, team, job.deadline)
+        self._rounder = Rounder(search.landscape, job.seed, job.deadline)
+        self._open = Frontier()
+        self._closed = -math.inf
+        self._current = job.progress.bound / self._unit
+        self._open.push(Node(self._current, self._root.ties, self._root.ties))
+
+    def run(self, node_limit: float) -> None:
+        while self._open and not self._deadline.passed() and not self._progress.proved:
+            node = self._open.pop()
+            self._current = node.bound
+            if node.bound <= self._cutoff():
+                self._close(node.bound)
+            elif self._progress.nodes >= node_limit:
+                self._progress.node_limit_reached = True
+                return
+            else:
+                self._progress.nodes += 1
+                sub = self._root if node.ties is self._root.ties else self._root.tied(node.ties)
+                self._solve(sub, node.start.tied(node.last_ties, sub.m) if node.start else None)
+            self._report()
+
+    def _cutoff(self) -> float:
+        """The bound at which a node is closed. Below a tolerance of 1e-11, rounding would keep every node open."""
+        tolerance = np.clip(0.999 * self._progress.gap_tolerance, 1e-11, 1.0)
+        return (self._progress.objective + tolerance * self._progress.gap_unit) / self._unit
+
+    def _close(self, bound: float) -> None:
+        self._closed, self._current = max(self._closed, bound), -math.inf
+
+    def _report(self) -> None:
+        self._progress.tighten((max(self._closed, self._current, self._open.bound) + _ROUNDING_MARGIN) * self._unit)
+
+    def _offer(self, labels: Ints) -> None:
+        if self._progress.offer(labels):
+            self._search.adopt(labels)
+
+    def _solve(self, sub: Subproblem, start: WarmStart | None) -> None:
+        """Close the current node or branch on it, unless the deadline comes first."""
+        while sub.can_fill_clusters() and sub.n > 1 and sub.m**sub.n > _ENUMERATION_LIMIT:
+            relaxation = Relaxation(sub, start, self._team, self._deadline)
+            ties = self._tighten(relaxation, _ITERATIONS if start else _FIRST_ITERATIONS)
+            if ties is None:
+                return
+            sub, start = sub.tied(ties), relaxation.warm_start().tied(ties, sub.m)
+        value, labels = sub.enumerated() if sub.can_fill_clusters() else (-math.inf, None)
+        if labels is not None:
+            self._offer(labels)
+        self._close(value)
+
+    def _tighten(self, relaxation: Relaxation, iterations: int) -> Ties | None:
+        """Rounds of iterations and cuts. Returns ties if they shrink the node enough to start again."""
+        sub, bounds, jumped_to = relaxation.sub, list[float](), None
+        while certificate := relaxation.iterate(iterations, rough=self._gap() > _FINE_GAP):
+            self._current = min(self._current, certificate.bound)
+            self._report()
+            bounds.append(min([certificate.bound, *bounds[-1:]]))
+            p = relaxation.offsets()
+            if self._current > self._cutoff():
+                self._offer(self._rounder.labels(sub, p, relaxation.cone[0]))
+                self._after_round(sub.n, iterations)
+            if self._current <= self._cutoff():
+                self._close(self._current)
+                break
+            ties, given_up = forced_ties(certificate, self._cutoff(), sub.n)
+            if ties.groups.max() < _SHRINK_WORTH_A_RESTART * (sub.n - 1):
+                self._closed = max(self._closed, given_up)
+                return ties
+            if self._stalled(bounds, sub.constant + float(np.vdot(sub.weights, p))):
+                self._branch(relaxation, p, certificate)
+                break
+            relaxation.renew_cuts(self._separator, p)
+            if self._gap() < _JUMP_GAP and jumped_to is not self._progress.labels:
+                jumped_to = self._progress.labels
+                if (labels := sub.group_labels(jumped_to)) is not None:
+                    relaxation.jump_to(labels)
+            iterations = _ITERATIONS
+        return None
+
+    def _gap(self) -> float:
+        return (self._current * self._unit - self._progress.objective) / self._progress.gap_unit
+
+    def _stalled(self, bounds: list[float], primal_value: float) -> bool:
+        """Whether to branch. A primal value well above the cutoff says that more iterations will not reach it."""
+        cutoff = self._cutoff()
+        out_of_reach = primal_value - cutoff > 0.5 * (bounds[-1] - cutoff) and self._gap() > _FINE_GAP
+        rounds = _STALL_ROUNDS if out_of_reach else 10 * _STALL_ROUNDS
+        return len(bounds) > rounds and bounds[-1] - cutoff > _STALL_SHARE * (bounds[-1 - rounds] - cutoff)
+
+    def _branch(self, relaxation: Relaxation, p: Floats, certificate: Certificate) -> None:
+        sub, start = relaxation.sub, relaxation.warm_start()
+        for ties, bound in children(sub, p, certificate):
+            self._open.push(Node(min(bound, self._current), sub.ties.followed_by(ties, sub.m), ties, start))
+        self._current = -math.inf

@@ -1,0 +1,106 @@
+"""The pool of triangle cuts: finding new ones, dropping idle ones, and carrying them over to a subproblem."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Indices, Ints, OffsetCuts
+from ccclust_kernels.sdp.offset_triangles import ONE, scan_triangles, tabulate_terms
+
+from ...run.deadline import Deadline
+from ...run.parallel import Team
+from .functions import shapes
+from .subproblem import Ties, pair_ends, pair_numbers
+
+# Array entries scanned in one call, some tens of milliseconds.
+_SCAN_PER_CALL = 1e9
+_SCAN_FOR_THREADS = 2e7
+_LEAST_VIOLATION = 1e-5
+# A peak of a function costs about m² a triangle, and a round may spend this times m.
+_BUDGET = 600
+
+
+class Triangles(NamedTuple):
+    """Cuts with three terms, Σ table[shapes[c, t]] · p[pairs[c, t]] ≥ 1, and their multipliers."""
+
+    pairs: Indices = np.empty((0, 3), np.int32)
+    shapes: Indices = np.empty((0, 3), np.int32)
+    multipliers: Floats = np.empty(0)
+
+    def active(self) -> "Triangles":
+        keep = self.multipliers > 0
+        return Triangles(self.pairs[keep], self.shapes[keep], self.multipliers[keep])
+
+    def joined(self, other: "Triangles", m: int) -> "Triangles":
+        """Both pools, sorted so that the ascent walks through memory in order. Repeats add up their multipliers."""
+        pairs, rows = np.vstack([self.pairs, other.pairs]), np.vstack([self.shapes, other.shapes])
+        # Two pairs fix the triangle, and one shape the function.
+        key = (pairs[:, 0].astype(np.int64) * 1024 + pairs[:, 1] - pairs[:, 0]) * len(shapes(m).table) + rows[:, 0]
+        _, first, group = np.unique((key * m + rows[:, 1] % m) * m + rows[:, 2] % m, True, True)
+        multipliers = np.bincount(group, np.concatenate([self.multipliers, other.multipliers]), first.size)
+        return Triangles(pairs[first], rows[first], multipliers.astype(np.float64))
+
+    def tied(self, ties: Ties, m: int) -> "Triangles":
+        """The same cuts on the groups. One with two corners in a group says nothing any more."""
+        first, second = (ends[self.pairs] for ends in pair_ends(ties.groups.size))
+        rows = self.shapes // m * m + (self.shapes + ties.shifts[first] - ties.shifts[second]) % m
+        start, end = ties.groups[first], ties.groups[second]
+        keep = (start != end).all(axis=1)
+        cuts = _oriented(start[keep], end[keep], rows[keep], self.multipliers[keep], int(ties.groups.max()) + 1, m)
+        return cuts.joined(Triangles(), m)
+
+    def as_cuts(self, mobility: Floats, m: int) -> OffsetCuts:
+        """The kernels' view, which shares the multipliers."""
+        table = shapes(m).table
+        steps = 1 / (mobility[self.pairs] * (m * table[::m].var(axis=1))[self.shapes // m]).sum(axis=1)
+        return OffsetCuts(self.pairs, self.shapes, table, np.ones(len(steps)), steps, self.multipliers)
+
+
+def _oriented(start: Ints, end: Ints, rows: Ints | Indices, multipliers: Floats, n: int, m: int) -> Triangles:
+    """Cuts whose terms run from start to end, rewritten on the pairs i < j and in their order."""
+    pairs, rows = pair_numbers(start, end, n), np.where(start < end, rows, shapes(m).mirrored[rows])
+    order = pairs.argsort(axis=1)
+    sorted_pairs, sorted_rows = (np.take_along_axis(array, order, axis=1).astype(np.int32) for array in (pairs, rows))
+    return Triangles(sorted_pairs, sorted_rows, multipliers)
+
+
+class Separator:
+    """Finds each pair's most violated cut. Where all functions would cost too much, they take turns."""
+
+    def __init__(self, m: int, team: Team, deadline: Deadline) -> None:
+        self._m, self._team, self._deadline = m, team, deadline
+        self._order = np.random.default_rng(0).permutation(len(shapes(m).peaks))
+        self._turn = 0
+
+    def violated(self, p: Floats, n: int) -> Triangles:
+        m, (table, _, peaks) = self._m, shapes(self._m)
+        lowest, found = np.full(len(p), int(ONE * (1 - _LEAST_VIOLATION))), np.full((len(p), 4), -1, np.int32)
+        terms, row = np.empty((n, m, n), np.int32), np.empty((m + 1, n))
+        for function in self._next_functions():
+            tabulate_terms(p, table[function * m : (function + 1) * m], terms, row)
+            self._scan(terms, peaks[function], function * m, lowest, found)
+            if self._deadline.passed():
+                return Triangles()
+        cut = np.flatnonzero(found[:, 0] >= 0)
+        corners = np.column_stack([*(ends[cut] for ends in pair_ends(n)), found[cut, 0]])
+        return _oriented(corners, corners[:, [1, 2, 0]], found[cut, 1:], np.zeros(cut.size), n, m)
+
+    def _next_functions(self) -> list[int]:
+        peaks, chosen, budget = shapes(self._m).peaks, list[int](), _BUDGET / self._m
+        while budget > 0 and len(chosen) < len(peaks):
+            chosen.append(int(self._order[self._turn % len(peaks)]))
+            budget -= peaks[chosen[-1]].size
+            self._turn += 1
+        return chosen
+
+    def _scan(self, terms: Indices, peaks: Ints, first_shape: int, lowest: Ints, found: Indices) -> None:
+        n, m = terms.shape[:2]
+        entries = n**3 * m**2 * peaks.size / 4
+        calls = max(self._team.size if entries > _SCAN_FOR_THREADS else 1, int(entries / _SCAN_PER_CALL))
+
+        def scan(call: int) -> None:
+            if not self._deadline.passed():
+                closing = np.empty(2 * m * n, np.int32)
+                scan_triangles(terms, peaks, first_shape, np.arange(call, n, calls), closing, lowest, found)
+
+        self._team.each(scan, min(calls, n))

@@ -1,0 +1,37 @@
+"""A problem as the integer graph and gain table that the heuristics' kernels work on."""
+
+import numpy as np
+
+from ccclust_kernels.arrays import Clustering, Graph, Ints
+from ccclust_kernels.core.gains import fill_gains
+from ccclust_kernels.core.graph import fill_rows, plan_rows
+
+from ...problem import Problem
+
+# The integer weights add up to this. Sums are then exact, so dense and sparse input give the same moves, and the
+# last bits of a weight, which rescaling Q disturbs, are rounded away.
+TOTAL_WEIGHT = 2.0**46
+
+
+def integer_graph(problem: Problem) -> Graph:
+    """The problem's graph, in time and memory proportional to its arcs."""
+    n, pairs = problem.n_vertices, problem._pairs
+    unit = TOTAL_WEIGHT / problem._scale if problem._scale > 0 else 0.0
+    starts = np.zeros(n + 1, np.int64)
+    plan_rows(pairs, problem.alpha, unit, starts)
+    size = starts[-1]
+    graph = Graph(starts, np.zeros(size, np.int32), np.zeros(size, np.int64), np.zeros(size, np.int64))
+    fill_rows(pairs, problem.alpha, unit, graph, np.zeros(n, np.int64))
+    return graph
+
+
+def blank_clustering(n: int, m: int) -> Clustering:
+    return Clustering(np.zeros(n, np.int64), np.zeros(m, np.int64), np.zeros((m, n), np.int64))
+
+
+def clustering(graph: Graph, labels: Ints, m: int) -> Clustering:
+    """A copy of the labels with their gain table."""
+    state = blank_clustering(labels.size, m)
+    state.labels[:] = labels
+    fill_gains(graph, state)
+    return state

@@ -1,0 +1,51 @@
+"""The paper's greedy, exchange and rounding heuristics, on labels and graphs that are known to be valid."""
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Graph, Ints
+from ccclust_kernels.core.gains import total_value
+from ccclust_kernels.paper.exchange import exchange_pass
+from ccclust_kernels.paper.greedy import greedy
+from ccclust_kernels.paper.rounding import round_assignment
+
+from ...run.deadline import Deadline
+from .graph import blank_clustering, clustering
+
+
+def greedy_labels(graph: Graph, m: int) -> Ints:
+    state = blank_clustering(graph.starts.size - 1, m)
+    greedy(graph, state)
+    return state.labels
+
+
+def rounded_labels(x: Floats) -> Ints | None:
+    labels, sizes = np.empty(len(x), np.int64), np.zeros(x.shape[1], np.int64)
+    round_assignment(x, labels, sizes)
+    return labels if sizes.all() else None
+
+
+def exchanged_labels(
+    graph: Graph, labels: Ints, m: int, perturbations: int, rng: np.random.Generator, deadline: Deadline
+) -> Ints:
+    """Exchange passes until one gains nothing, from the labels and then from each perturbation of the best so far."""
+    n = labels.size
+    log, held = np.empty((n, 3), np.int64), np.empty(n, np.int64)
+    best, best_value = labels, None
+    for attempt in range(perturbations + 1):
+        state = clustering(graph, perturbed(best, m, rng) if attempt else best, m)
+        while not deadline.passed() and exchange_pass(graph, state, n, log, held)[0]:
+            pass
+        if best_value is None or total_value(state) > best_value:
+            best, best_value = state.labels, total_value(state)
+        if deadline.passed():
+            break
+    return best
+
+
+def perturbed(labels: Ints, m: int, rng: np.random.Generator) -> Ints:
+    """A random half of each cluster, rounded down so that none empties, moved on to the next."""
+    order = np.lexsort((rng.random(labels.size), labels))
+    sizes = np.bincount(labels, minlength=m)
+    rank = np.empty_like(labels)
+    rank[order] = np.arange(labels.size) - np.repeat(np.cumsum(sizes) - sizes, sizes)
+    return (labels + (rank < sizes[labels] // 2)) % m

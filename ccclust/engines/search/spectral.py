@@ -1,0 +1,47 @@
+"""A start from the leading eigenvector of the flow. It finds a faint cycle in a large graph, which annealing misses."""
+
+import numpy as np
+
+from ccclust_kernels.arrays import Complexes, Ints
+from ccclust_kernels.search.spectral import pull_phases
+
+from ...core.labels import is_feasible
+from .local import Landscape, LocalSearch
+
+
+def spectral_labels(search: LocalSearch, landscape: Landscape, iterations: int) -> Ints:
+    """Feasible labels that follow the phases of the eigenvector."""
+    m = landscape.m
+    angles = np.angle(_leading_vector(search, landscape, iterations))
+    # The vector's overall phase is arbitrary. Turn it so that bunches of phases fall in the middle of a cluster.
+    angles -= np.angle(np.exp(1j * m * angles).sum()) / m
+    labels = np.rint(angles * (m / (2 * np.pi))).astype(np.int64) % m
+    if not is_feasible(labels, m):
+        labels[np.argsort(angles, kind="stable")] = np.arange(landscape.n) * m // landscape.n
+    return labels
+
+
+def _leading_vector(search: LocalSearch, landscape: Landscape, iterations: int) -> Complexes:
+    """Power iteration with momentum. Unlike a library's eigensolver, it has an answer whenever the time is up."""
+    strengths, turn = np.maximum(landscape.strengths, 1.0), 2 * np.sin(2 * np.pi / landscape.m)
+    scales = 1 / strengths
+
+    def norm(vector: Complexes) -> float:
+        return float(np.sqrt((strengths * (vector.real**2 + vector.imag**2)).sum())) or 1.0
+
+    vector = search.rng.standard_normal(2 * landscape.n).view(np.complex128)
+    vector /= norm(vector)
+    previous, pulled = np.zeros_like(vector), np.empty_like(vector)
+    for iteration in range(iterations):
+        if search.deadline.passed():
+            break
+        pull_phases(landscape.graph, turn, scales, vector, pulled)
+        search.work += 2.0 * landscape.graph.neighbours.size + 20 * landscape.n
+        eigenvalue = norm(pulled)
+        if iteration == iterations - 1:
+            # The reversed cycle has the opposite eigenvalue, and has grown just as fast.
+            return pulled + eigenvalue * vector
+        following = pulled - (eigenvalue / 2) ** 2 * previous
+        size = norm(following)
+        previous, vector = vector * (1 / size), following * (1 / size)
+    return vector

@@ -1,0 +1,1 @@
+"""What every run has: its job, deadline, progress and threads."""

@@ -1,0 +1,120 @@
+"""The best clustering and bound so far, their history, and the table that shows them."""
+
+import sys
+
+from ccclust_kernels.arrays import Ints
+
+from ..core.labels import is_feasible, rotated, trivial_labels
+from ..problem import Problem
+from ..result import Result
+from .deadline import Deadline
+
+
+class ProgressTable:
+    """Prints to standard error, at most twice a second, once the solve has lasted `delay` seconds."""
+
+    def __init__(self, delay: float = 0.0) -> None:
+        self._next = delay
+        self._started = False
+
+    def show(self, progress: "Progress", final: bool = False) -> None:
+        now = progress.deadline.elapsed()
+        if now < self._next and not (final and self._started):
+            return
+        if not self._started:
+            print(f"{'time':>9} {'objective':>15} {'bound':>15} {'gap':>10} {'nodes':>7}", file=sys.stderr)
+        self._started, self._next = True, now + 0.5
+        figures = f"{progress.objective:15.9g} {progress.bound:15.9g} {100 * progress.gap:9.3g}% {progress.nodes:7d}"
+        print(f"{now:8.2f}s {figures}", file=sys.stderr, flush=True)
+
+
+class Progress:
+    """Holds a feasible clustering and a valid bound at every moment. Values are on the user's scale."""
+
+    def __init__(
+        self, problem: Problem, deadline: Deadline, gap_tolerance: float = 1e-6, table: ProgressTable | None = None
+    ) -> None:
+        self.problem, self.deadline, self.gap_tolerance, self._table = problem, deadline, gap_tolerance, table
+        self.labels = trivial_labels(problem.n_vertices, problem.n_clusters)
+        self.objective = problem._evaluate(self.labels)[0]
+        self.bound = max(problem._pair_bound, self.objective)
+        self.nodes = 0
+        self.method = "heuristic"
+        self.node_limit_reached = False
+        self.history = [(deadline.elapsed(), self.objective, self.bound)]
+
+    @property
+    def gap_unit(self) -> float:
+        """What the gap is relative to."""
+        return max(abs(self.objective), 1e-6 * self.problem._total)
+
+    @property
+    def gap(self) -> float:
+        return (self.bound - self.objective) / self.gap_unit if self.gap_unit > 0 else 0.0
+
+    @property
+    def proved(self) -> bool:
+        return self.gap <= self.gap_tolerance
+
+    @property
+    def flow_is_negligible(self) -> bool:
+        """Whether all net flow together is well within the tolerance. The order of the clusters is then irrelevant."""
+        return self.problem.alpha * self.problem._total_flow <= 0.1 * min(self.gap_tolerance, 1.0) * self.gap_unit
+
+    def offer(self, labels: Ints, on_tie: bool = False) -> bool:
+        """Keep the labels if they are feasible and better. Returns whether they were kept."""
+        objective = self.problem._evaluate(labels)[0]
+        # A gain of mere rounding noise would make the choice among equal clusterings depend on the scale of Q.
+        margin = 0.0 if on_tie else 1e-14 * self.problem._scale
+        better = objective > self.objective + margin or (on_tie and objective == self.objective)
+        if not better or not is_feasible(labels, self.problem.n_clusters):
+            return False
+        self.labels, self.objective, self.bound = labels.copy(), objective, max(self.bound, objective)
+        self._record()
+        return True
+
+    def tighten(self, bound: float) -> None:
+        """Take note that no clustering is better than both this bound and the incumbent."""
+        bound = max(float(bound), self.objective)
+        if bound < self.bound:
+            self.bound = bound
+            self._record()
+        else:
+            self.show()
+
+    def show(self, final: bool = False) -> None:
+        if self._table is not None:
+            self._table.show(self, final)
+
+    def _record(self) -> None:
+        self.history.append((self.deadline.elapsed(), self.objective, self.bound))
+        self.show()
+
+    def _status(self) -> str:
+        if self.proved:
+            return "optimal"
+        if self.deadline.interrupted:
+            return "interrupted"
+        if self.node_limit_reached:
+            return "node_limit"
+        return "time_limit" if self.deadline.passed() else "heuristic"
+
+    def result(self) -> Result:
+        status, labels = self._status(), rotated(self.labels, self.problem.n_clusters)
+        self.show(final=True)
+        objective, net_flow, coherence = self.problem._evaluate(labels)
+        return Result(
+            labels=labels,
+            states=self.problem.states,
+            objective=objective,
+            net_flow=net_flow,
+            coherence=coherence,
+            flow_matrix=self.problem._flow_matrix(labels),
+            bound=self.bound,
+            gap=self.gap,
+            status=status,
+            method=self.method,
+            runtime=self.deadline.elapsed(),
+            nodes=self.nodes,
+            history=list(self.history),
+        )

@@ -1,0 +1,99 @@
+"""Building the integer graph that the heuristics work on, and contracting groups of its vertices."""
+
+import numpy as np
+
+from ..arrays import Floats, Graph, Ints, Pairs
+from ..jit import inner_kernel, kernel
+
+# A row with at least n / FULL_ROW entries is padded to length n, since a vectorised pass over it is then faster.
+FULL_ROW = 6
+
+
+@inner_kernel
+def _integer_weights(pairs: Pairs, pair: int, alpha: float, unit: float) -> tuple[int, int]:
+    forward, backward = pairs.forward[pair], pairs.backward[pair]
+    return round(alpha * (forward - backward) * unit), round((1 - alpha) * (forward + backward) * unit)
+
+
+@inner_kernel
+def plan_rows(pairs: Pairs, alpha: float, unit: float, starts: Ints) -> None:
+    """Turn starts, n + 1 zeros, into the row starts of the graph whose weights are multiplied by unit."""
+    n = starts.size - 1
+    for pair in range(pairs.first.size):
+        flow, coherence = _integer_weights(pairs, pair, alpha, unit)
+        if flow != 0 or coherence != 0:
+            starts[pairs.first[pair] + 1] += 1
+            starts[pairs.second[pair] + 1] += 1
+    for u in range(n):
+        starts[u + 1] = starts[u] + (n if starts[u + 1] * FULL_ROW >= n else starts[u + 1])
+
+
+@inner_kernel
+def fill_rows(pairs: Pairs, alpha: float, unit: float, graph: Graph, filled: Ints) -> None:
+    """Write the entries of a zeroed graph whose starts come from plan_rows. filled is n zeros of workspace."""
+    starts, n = graph.starts, filled.size
+    for u in range(n):
+        if starts[u + 1] - starts[u] == n:
+            for v in range(n):
+                graph.neighbours[starts[u] + v] = v
+    for pair in range(pairs.first.size):
+        flow, coherence = _integer_weights(pairs, pair, alpha, unit)
+        if flow != 0 or coherence != 0:
+            u, v = pairs.first[pair], pairs.second[pair]
+            for _ in range(2):
+                entry = starts[u] + (v if starts[u + 1] - starts[u] == n else filled[u])
+                filled[u] += 1
+                graph.neighbours[entry], graph.flow[entry], graph.coherence[entry] = v, flow, coherence
+                u, v, flow = v, u, -flow
+
+
+@inner_kernel
+def vertex_strengths(graph: Graph, strengths: Floats) -> None:
+    """Write the sum of each vertex's absolute weights."""
+    for u in range(strengths.size):
+        total = 0
+        for entry in range(graph.starts[u], graph.starts[u + 1]):
+            total += abs(graph.flow[entry]) + graph.coherence[entry]
+        strengths[u] = total
+
+
+@kernel
+def contract(graph: Graph, groups: Ints, members: Ints, n_groups: int) -> Graph:
+    """The graph with one vertex for each group, in O(entries). members lists the vertices, sorted by group.
+
+    A labelling of the groups has the objective of the same labelling of their vertices, less a constant.
+    """
+    room = min(n_groups * n_groups, FULL_ROW * graph.neighbours.size)
+    starts = np.empty(n_groups + 1, np.int64)
+    neighbours = np.empty(room, np.int32)
+    flow, coherence = np.empty(room, np.int64), np.empty(room, np.int64)
+    flow_to, coherence_to = np.empty(n_groups, np.int64), np.empty(n_groups, np.int64)
+    seen_by, touched = np.empty(n_groups, np.int64), np.empty(n_groups, np.int64)
+    for group in range(n_groups):
+        seen_by[group] = -1
+    position = starts[0] = 0
+    for group in range(n_groups):
+        n_touched = 0
+        while position < members.size and groups[members[position]] == group:
+            u = members[position]
+            position += 1
+            for entry in range(graph.starts[u], graph.starts[u + 1]):
+                other = groups[graph.neighbours[entry]]
+                if other == group:
+                    continue
+                if seen_by[other] != group:
+                    seen_by[other], flow_to[other], coherence_to[other] = group, 0, 0
+                    touched[n_touched] = other
+                    n_touched += 1
+                flow_to[other] += graph.flow[entry]
+                coherence_to[other] += graph.coherence[entry]
+        full = n_touched * FULL_ROW >= n_groups
+        length = n_groups if full else n_touched
+        for column in range(length):
+            other, entry = column if full else touched[column], starts[group] + column
+            neighbours[entry] = other
+            flow[entry] = flow_to[other] if seen_by[other] == group else 0
+            coherence[entry] = coherence_to[other] if seen_by[other] == group else 0
+        starts[group + 1] = starts[group] + length
+    end = starts[n_groups]
+    return Graph(starts, neighbours[:end], flow[:end], coherence[:end])

@@ -1,0 +1,1 @@
+"""What the branch and cut needs beyond the paper's algorithms."""

@@ -1,0 +1,28 @@
+"""SplitMix64 (Steele, Lea and Flood), with its state in an array so that each run owns its stream."""
+
+import numpy as np
+
+from ..arrays import RandomState
+from ..jit import inner_kernel
+
+
+@inner_kernel
+def random_bits(state: RandomState) -> np.uint64:
+    """64 random bits."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = state[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inner_kernel
+def scale_bits(bits: np.uint64, limit: int) -> np.int64:
+    """An integer in 0..limit-1, from the upper 32 bits."""
+    return np.int64(((bits >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
+
+
+@inner_kernel
+def random_below(state: RandomState, limit: int) -> np.int64:
+    """A random integer in 0..limit-1."""
+    return scale_bits(random_bits(state), limit)
