@@ -8,11 +8,12 @@ import numpy as np
 from ccclust import separation
 from ccclust.engines.cuts.triangle import families
 from ccclust.engines.search.graph import clustering, integer_graph
+from ccclust.problem import instance_of
 from ccclust_kernels.paper.exchange import exchange_pass
 from ccclust_kernels.paper.subtour import extend_walks
 from ccclust_kernels.paper.triangle import find_triangles
-from tests import samples
 
+from . import samples
 from .rows import print_table
 from .timing import fastest
 
@@ -57,7 +58,7 @@ def separation_rates() -> None:
 def exchange_growth() -> None:
     lines = []
     for n, m in ((250, 6), (500, 6), (1000, 6), (1000, 12), (1000, 24)):
-        graph, labels = integer_graph(samples.problem(n, m)), np.arange(n) % m
+        graph, labels = integer_graph(instance_of(samples.problem(n, m))), np.arange(n) % m
         work = (n, np.empty((n, 3), np.int64), np.empty(n, np.int64))
         seconds = min(fastest(exchange_pass, graph, clustering(graph, labels, m), *work, repeats=1) for _ in range(5))
         lines.append([n, m, 1e3 * seconds, 1e9 * seconds / (n * n * m)])

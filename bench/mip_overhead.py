@@ -8,10 +8,10 @@ import psutil
 import ccclust
 from ccclust.engines.mip.formulations import compact
 from ccclust.engines.mip.model import ScipModel
+from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
-from tests import samples
 
-from . import cases
+from . import cases, samples
 from .timing import fastest
 
 
@@ -22,7 +22,7 @@ class LastTimes(logging.Handler):
 
 def main() -> None:
     problem = samples.problem(100, 6)
-    seconds = fastest(lambda: ScipModel(compact(problem, lazy=True)).build(Deadline()))
+    seconds = fastest(lambda: ScipModel(compact(instance_of(problem), lazy=True)).build(Deadline()))
     print(f"Building (CC) at n = 100, m = 6: {seconds:.2f} s")
 
     megabytes = []

@@ -1,9 +1,16 @@
 """Vectorised NumPy versions of the kernels, to time them against."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ccclust.engines.cuts.triangle import families
 from ccclust.engines.sdp.cone import waves
+
+
+def matrices(graph):
+    """An integer graph's flow and coherence, dense."""
+    rows = (graph.neighbours, graph.starts)
+    return (csr_array((values.astype(float), *rows)).toarray() for values in (graph.flow, graph.coherence))
 
 
 def objective(Q, labels, m):

@@ -4,8 +4,8 @@ import argparse
 
 import ccclust
 from ccclust import datasets
-from tests import samples
 
+from . import samples
 from .rows import print_table
 from .timing import timed
 

@@ -3,8 +3,8 @@
 import resource
 
 import ccclust
-from tests import samples
 
+from . import samples
 from .planted import planted_cycle
 from .rows import print_table
 from .timing import timed

@@ -9,6 +9,7 @@ from ccclust.engines.search import steps
 from ccclust.engines.search.graph import integer_graph
 from ccclust.engines.search.local import Landscape, LocalSearch
 from ccclust.engines.search.paper import exchanged_labels
+from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
 
 from . import cases
@@ -41,7 +42,10 @@ def one_run(search: LocalSearch, landscape: Landscape, improvements) -> np.ndarr
 
 def values(problem: ccclust.Problem, seconds: float, seeds: int) -> np.ndarray:
     """The best objective of each strategy and seed."""
-    landscape, found = Landscape(integer_graph(problem), problem.n_clusters), np.zeros((len(STRATEGIES), seeds))
+    landscape, found = (
+        Landscape(integer_graph(instance_of(problem)), problem.n_clusters),
+        np.zeros((len(STRATEGIES), seeds)),
+    )
     for seed in range(seeds):
         for row, improvements in zip(found, STRATEGIES.values(), strict=True):
             search = LocalSearch(seed, Deadline(seconds))

@@ -12,34 +12,35 @@ from ccclust.engines.search import graph as graphs
 from ccclust.engines.search import paper
 from ccclust.engines.search.local import Landscape, LocalSearch
 from ccclust.markov.stationary import stationary_distribution
+from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
 from ccclust.run.parallel import serial_blas
 from ccclust_kernels.arrays import OffsetCuts, Simplices
 from ccclust_kernels.paper import exchange
 from ccclust_kernels.sdp import ascent, certificate, eigen, modes, offset_triangles
 from ccclust_kernels.search import anneal, diffusion, matching, spectral
-from tests import naive, samples
 
-from . import plain
+from . import plain, samples
 
 SIZES = [(30, 3), (100, 6), (250, 9)]
 
 
 def search_kernels(n, m):
     problem, labels = samples.problem(n, m), np.arange(n) % m
-    graph, x = graphs.integer_graph(problem), np.random.default_rng(0).random((n, m))
-    flow, coherence = (matrix.astype(float) for matrix in naive.matrices(graph))
+    instance = instance_of(problem)
+    graph, x = graphs.integer_graph(instance), np.random.default_rng(0).random((n, m))
+    flow, coherence = plain.matrices(graph)
     landscape, groups, phases = Landscape(graph, m), np.arange(n) // 2, np.exp(1j * np.arange(n))
     members, hermitian, scales = np.eye(n // 2)[groups], coherence - 1j * flow, landscape.scales
-    Q, unit = problem.Q, graphs.TOTAL_WEIGHT / problem._scale
+    Q, unit = problem.Q, graphs.TOTAL_WEIGHT / instance.scale
 
     def state():
         return graphs.clustering(graph, labels, m)
 
     return {
-        "objective": (lambda: problem._evaluate(labels), lambda: plain.objective(Q, labels, m)),
+        "objective": (lambda: instance.evaluate(labels), lambda: plain.objective(Q, labels, m)),
         "integer_graph": (
-            lambda: graphs.integer_graph(problem),
+            lambda: graphs.integer_graph(instance),
             lambda: [np.rint(unit * part).astype(np.int64) for part in (Q - Q.T, Q + Q.T)],
         ),
         "gain_table": (state, lambda: plain.gain_table(flow, coherence, labels, m)),

@@ -11,7 +11,7 @@ from .core import checks
 from .core.labels import checked_labels
 from .engines.search.graph import integer_graph
 from .engines.search.paper import exchanged_labels, greedy_labels, rounded_labels
-from .problem import Problem, checked_problem
+from .problem import Problem, checked_problem, instance_of
 from .run.deadline import Deadline
 
 __all__ = ["exchange", "greedy", "rounding", "sparsify"]
@@ -56,11 +56,11 @@ def sparsify(problem: Problem, keep: float = 0.03, *, seed: int = 0, time_limit:
         raise ValueError(f"keep is a share of the pairs, so it cannot be {keep!r}.")
     deadline = Deadline(checks.number("time_limit", time_limit, finite=False))
     with deadline.catching_ctrl_c():
-        return sparsified_labels(checked_problem(problem), keep, Options(), checks.integer("seed", seed, 0), deadline)
+        return sparsified_labels(instance_of(problem), keep, Options(), checks.integer("seed", seed, 0), deadline)
 
 
 def _graph(problem: Problem) -> Graph:
     steps = checked_problem(problem).n_vertices ** 2 * problem.n_clusters
     if steps > _MAX_STEPS:
         raise ValueError(f'n²m is {steps:.1e}, past the limit of {_MAX_STEPS:.0e}. Use solve(method="heuristic").')
-    return integer_graph(problem)
+    return integer_graph(instance_of(problem))

@@ -7,8 +7,9 @@ import numpy as np
 
 from .core.labels import checked_labels
 from .core.optional import missing
-from .problem import Problem, checked_problem
-from .result import Result, _printable
+from .core.states import printable
+from .problem import Problem, checked_problem, instance_of
+from .result import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +38,7 @@ def _check(result: Any) -> None:
 
 
 def _short(state: Any, most: int = 12) -> str:
-    name = _printable(state)
+    name = printable(state)
     return name if len(name) <= most else name[: most - 1] + "…"
 
 
@@ -48,7 +49,7 @@ def plot_cycle(result: Result, ax: "Axes | None" = None) -> "Axes":
     from matplotlib import colormaps
     from matplotlib.patches import Circle, FancyArrowPatch
 
-    m, flows, weights = result.n_clusters, result._step_flows(), result.flow_matrix.sum(axis=1)
+    m, flows, weights = result.n_clusters, result.step_flows, result.flow_matrix.sum(axis=1)
     places = 1j * np.exp(-2j * np.pi * np.arange(m) / m)
     radii = min(0.3, 0.55 * np.sin(np.pi / m)) * np.sqrt(0.25 + 0.75 * weights / (weights.max() or 1.0))
     centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 10 if m <= 8 else 7, **_PLAIN}
@@ -95,7 +96,7 @@ def plot_matrix(problem: Problem, result: Result, ax: "Axes | None" = None) -> "
 
     order, size = np.argsort(labels, kind="stable"), min(n, _MOST_PIXELS)
     pixel, image = np.argsort(order) * size // n, np.zeros((size, size))
-    first, second, forward, backward = problem._pairs
+    first, second, forward, backward = instance_of(problem).pairs
     np.add.at(image, (pixel[first], pixel[second]), forward)
     np.add.at(image, (pixel[second], pixel[first]), backward)
     norm = PowerNorm(0.5, 0, image.max() or 1.0)
@@ -138,7 +139,7 @@ def plot_sweep(results: Mapping[int, Result], ax: "Axes | None" = None) -> "Axes
     counts = sorted(results)
     ax.plot(counts, [results[m].objective for m in counts], "o-", label="objective")
     ax.plot(counts, [results[m].bound for m in counts], "_", markersize=16, label="bound")
-    ax.plot(counts, [m * results[m]._step_flows().min() for m in counts], "s:", label="m × weakest step")
+    ax.plot(counts, [m * results[m].step_flows.min() for m in counts], "s:", label="m × weakest step")
     ax.set(xlabel="number of clusters m", ylabel="value", title="Choice of m", xticks=counts[:: -(-len(counts) // 20)])
     ax.legend()
     return ax

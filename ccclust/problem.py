@@ -7,14 +7,16 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccclust_kernels.arrays import Floats, Ints, Pairs
-from ccclust_kernels.core.objective import add_cluster_flows, net_flow_and_coherence
+from ccclust_kernels.arrays import Floats, Ints
+from ccclust_kernels.core.objective import add_cluster_flows
 
 from .core import checks
+from .core.instance import Instance
 from .core.labels import checked_labels
 from .core.states import State, checked_states, split_frame
 from .core.weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, sums_to_one, weighted_pairs
-from .markov.models import Weights, count_weights, msm_parts, transition_weights
+from .markov.models import Weights, count_weights, transition_weights
+from .markov.msm import msm_parts
 from .markov.trajectories import numbered, transition_counts
 
 __all__ = ["Problem"]
@@ -42,7 +44,7 @@ class Problem:
     ) -> None:
         Q, frame_states = split_frame(Q)
         self._set_up(checked_matrix(Q), n_clusters, alpha, frame_states if states is None else states)
-        if self._is_symmetric():
+        if self._instance.is_symmetric:
             checks.warn("The matrix is symmetric, so it has no net flow. Only coherence decides the clusters.")
         if any(sums_to_one(self._matrix, axis, tolerance=0.1) for axis in (0, 1)):
             checks.warn(
@@ -105,19 +107,14 @@ class Problem:
         return cls._of_chain(transition_weights(P, None, states, largest_connected), n_clusters, alpha)
 
     @classmethod
-    def _of(cls, matrix: Matrix, n_clusters: int, alpha: float, states: Iterable[State]) -> Self:
-        """From a checked matrix, without warnings."""
-        problem = cls.__new__(cls)
-        problem._set_up(matrix, n_clusters, alpha, states)
-        return problem
-
-    @classmethod
     def _of_chain(cls, weights: Weights, n_clusters: int, alpha: float) -> Self:
-        problem = cls._of(weights[0], n_clusters, alpha, weights[1])
+        problem = cls.__new__(cls)
+        problem._set_up(weights[0], n_clusters, alpha, weights[1])
+        instance = problem._instance
         # A reversible matrix that was saved with four decimals keeps about a thousandth.
-        if problem._total_flow <= 2e-3 * problem._total:
+        if instance.total_flow <= 2e-3 * instance.total:
             degree = (
-                "so it has no net flow" if problem._is_symmetric() else "or nearly: its net flow may be mere rounding"
+                "so it has no net flow" if instance.is_symmetric else "or nearly: its net flow may be mere rounding"
             )
             checks.warn(
                 f"The model is reversible, {degree}. Estimate it without enforcing detailed balance: in deeptime, "
@@ -126,37 +123,19 @@ class Problem:
         return problem
 
     def _set_up(self, matrix: Matrix, n_clusters: int, alpha: float, states: Iterable[State] | None) -> None:
-        self._n_clusters = _checked_n_clusters(n_clusters, matrix.shape[0])
+        m = _checked_n_clusters(n_clusters, matrix.shape[0])
         if not 0 < checks.number("alpha", alpha, positive=True) < 1:
             raise ValueError(f"alpha must lie strictly between 0 and 1, not {alpha!r}.")
-        self._alpha = float(alpha)
         self._states = checked_states(states, matrix.shape[0])
         (matrix.data if is_sparse(matrix) else matrix).flags.writeable = False
         self._matrix = matrix
-        self._set_pairs(weighted_pairs(matrix))
+        self._instance = Instance(weighted_pairs(matrix), matrix.shape[0], m, float(alpha))
 
-    def _set_pairs(self, pairs: Pairs) -> None:
-        self._pairs = pairs
-        flow = np.abs(self._pairs.forward - self._pairs.backward)
-        coherence = self._pairs.forward + self._pairs.backward
-        self._total, self._total_flow = float(coherence.sum()), float(flow.sum())
-        # The most that the objective's terms can add up to. The engines divide by it, so that scale plays no part.
-        self._scale = self._alpha * self._total_flow + (1 - self._alpha) * self._total
-        best_cases = np.maximum(self._alpha * flow, (1 - self._alpha) * coherence)
-        self._best_cases = float(best_cases.sum())
-
-    @property
-    def _coherence_weight(self) -> float:
-        """What a unit of weight within a cluster can earn: nothing, if each vertex has a cluster to itself."""
-        return 1 - self._alpha if self._n_clusters < self.n_vertices else 0.0
-
-    @property
-    def _pair_bound(self) -> float:
-        """The sum of each pair's best case, rounded up."""
-        return (self._best_cases if self._coherence_weight else self._alpha * self._total_flow) * (1 + 1e-13)
-
-    def _is_symmetric(self) -> bool:
-        return self._total_flow <= 1e-12 * self._total
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_instance" in state:
+            vars(self).update(state)
+        else:  # pickled by the first release
+            self._set_up(state["_matrix"], state["_n_clusters"], state["_alpha"], state["_states"])
 
     @property
     def Q(self) -> Matrix:
@@ -171,12 +150,12 @@ class Problem:
     @property
     def n_clusters(self) -> int:
         """The number of clusters."""
-        return self._n_clusters
+        return self._instance.n_clusters
 
     @property
     def alpha(self) -> float:
         """The weight of net flow in the objective."""
-        return self._alpha
+        return self._instance.alpha
 
     @property
     def states(self) -> list[State]:
@@ -185,28 +164,7 @@ class Problem:
 
     def objective(self, labels: ArrayLike) -> float:
         """alpha * net_flow + (1 - alpha) * coherence, for labels in 0..n_clusters-1 that leave no cluster empty."""
-        return self._evaluate(checked_labels(labels, self.n_vertices, self.n_clusters))[0]
-
-    def _evaluate(self, labels: Ints) -> tuple[float, float, float]:
-        """The objective, net flow and coherence of labels that are known to be in range."""
-        net_flow, coherence = net_flow_and_coherence(self._pairs, labels, self._n_clusters)
-        return self._alpha * net_flow + (1 - self._alpha) * coherence, net_flow, coherence
-
-    def _flow_matrix(self, labels: Ints) -> Floats:
-        flows = np.diag(np.bincount(labels, self._matrix.diagonal(), self._n_clusters).astype(np.float64))
-        add_cluster_flows(self._pairs, labels, flows)
-        return flows
-
-    def _with_clusters(self, n_clusters: int) -> "Problem":
-        other = copy.copy(self)
-        other._n_clusters = _checked_n_clusters(n_clusters, self.n_vertices)
-        return other
-
-    def _with_pairs(self, kept: Ints) -> "Problem":
-        """The problem on some of the pairs, for an engine's own use: Q is not brought up to date."""
-        other = copy.copy(self)
-        other._set_pairs(Pairs(*(array[kept] for array in self._pairs)))  # type: ignore[arg-type]
-        return other
+        return self._instance.evaluate(checked_labels(labels, self.n_vertices, self.n_clusters))[0]
 
     def __repr__(self) -> str:
         return f"<Problem: {self.n_vertices} vertices, {self.n_clusters} clusters, alpha={self.alpha:.6g}>"
@@ -217,6 +175,32 @@ def checked_problem(problem: Any) -> Problem:
     if not isinstance(problem, Problem):
         raise ValueError(f"Expected a Problem, not {type(problem).__name__}. Use ccclust.Problem(Q, n_clusters).")
     return problem
+
+
+def instance_of(problem: Any) -> Instance:
+    """What the engines are given."""
+    return checked_problem(problem)._instance
+
+
+def unchecked_problem(matrix: Matrix, n_clusters: int, alpha: float, states: Iterable[State] | None) -> Problem:
+    """From a matrix that we made, without warnings."""
+    problem = Problem.__new__(Problem)
+    problem._set_up(matrix, n_clusters, alpha, states)
+    return problem
+
+
+def with_clusters(problem: Problem, n_clusters: int) -> Problem:
+    """The same graph, not copied, with another number of clusters."""
+    other = copy.copy(problem)
+    other._instance = problem._instance.with_clusters(_checked_n_clusters(n_clusters, problem.n_vertices))
+    return other
+
+
+def flow_matrix(problem: Problem, labels: Ints) -> Floats:
+    """The weight from each cluster to each, the diagonal of Q included."""
+    flows = np.diag(np.bincount(labels, problem.Q.diagonal(), problem.n_clusters).astype(np.float64))
+    add_cluster_flows(problem._instance.pairs, labels, flows)
+    return flows
 
 
 def _checked_n_clusters(n_clusters: Any, n: int) -> int:

@@ -12,7 +12,7 @@ from ccclust_kernels.arrays import Floats, Ints
 
 from .core.files import PathLike, write_line
 from .core.labels import checked_labels
-from .core.states import State, checked_states
+from .core.states import State, checked_states, printable
 
 __all__ = ["Result"]
 
@@ -76,7 +76,8 @@ class Result:
         ends = np.cumsum(np.bincount(self.labels))
         return np.split(np.argsort(self.labels, kind="stable"), ends[:-1])
 
-    def _step_flows(self) -> Floats:
+    @property
+    def step_flows(self) -> Floats:
         """The net flow from each cluster to the next."""
         clusters = np.arange(self.n_clusters)
         following = np.roll(clusters, -1)
@@ -94,8 +95,8 @@ class Result:
             "",
             "cluster   size  net flow to next  states",
         ]
-        for number, (members, flow) in enumerate(zip(self.clusters[:30], self._step_flows(), strict=False)):
-            names = ", ".join(_printable(self.states[vertex]) for vertex in members[:8])
+        for number, (members, flow) in enumerate(zip(self.clusters[:30], self.step_flows, strict=False)):
+            names = ", ".join(printable(self.states[vertex]) for vertex in members[:8])
             lines.append(f"{number:7d} {members.size:6d} {flow:17.6g}  {names}{', ...' * (members.size > 8)}")
         if self.n_clusters > 30:
             lines.append(f"... and {self.n_clusters - 30} more clusters")
@@ -105,27 +106,9 @@ class Result:
         figures = f"objective={self.objective:.9g}, gap={self.gap:.3g}"
         return f"<Result: {self.n_clusters} clusters, {figures}, {self.status}, method={self.method}>"
 
-    def _to_dict(self) -> dict[str, Any]:
-        return {
-            "format": FORMAT,
-            "status": self.status,
-            "method": self.method,
-            **{name: getattr(self, name) for name in _FIGURES},
-            "nodes": self.nodes,
-            "n_clusters": self.n_clusters,
-            "labels": self.labels.tolist(),
-            "states": [_state_to_json(state) for state in self.states],
-            "clusters": [members.tolist() for members in self.clusters],
-            "flow_matrix": self.flow_matrix.tolist(),
-            "history": self.history,
-        }
-
-    def _to_json(self) -> str:
-        return json.dumps(self._to_dict(), allow_nan=False)
-
     def save(self, path: PathLike) -> None:
         """Write the JSON that `ccclust solve --json` prints."""
-        write_line(path, self._to_json())
+        write_line(path, result_to_json(self))
 
     @classmethod
     def load(cls, path: PathLike) -> "Result":
@@ -139,38 +122,53 @@ class Result:
         if stored["format"] != FORMAT:
             raise ValueError(f"{path} has format {stored['format']!r}, and this ccclust reads {FORMAT}. Upgrade it.")
         try:
-            return cls._from_dict(stored)
+            return result_from_dict(stored)
         except KeyError as error:
             raise ValueError(f"{path} is not a whole result: {error} is missing.") from None
         except (TypeError, ValueError) as error:
             raise ValueError(f"{path} is damaged: {error}") from None
 
-    @classmethod
-    def _from_dict(cls, stored: dict[str, Any]) -> "Result":
-        flow_matrix, n = np.array(stored["flow_matrix"], dtype=np.float64), len(stored["labels"])
-        if flow_matrix.shape != (len(flow_matrix),) * 2:
-            raise ValueError("flow_matrix is not square.")
-        if stored["status"] not in _STATUS_TEXT:
-            raise ValueError(f"{stored['status']!r} is not a status.")
-        if not np.isfinite([float(stored[name]) for name in _FIGURES]).all():
-            raise ValueError("a figure is NaN or infinite.")
-        states = [_state_from_json(state) for state in stored["states"]]
-        checked_states(range(len(states)), n)  # only their number: distinct objects can have been saved as one text
-        return cls(
-            labels=checked_labels(stored["labels"], n, len(flow_matrix)),
-            states=states,
-            flow_matrix=flow_matrix,
-            status=stored["status"],
-            method=str(stored["method"]),
-            nodes=int(stored["nodes"]),
-            history=[(float(time), float(objective), float(bound)) for time, objective, bound in stored["history"]],
-            **{name: float(stored[name]) for name in _FIGURES},
-        )
+
+def result_to_dict(result: Result) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "status": result.status,
+        "method": result.method,
+        **{name: getattr(result, name) for name in _FIGURES},
+        "nodes": result.nodes,
+        "n_clusters": result.n_clusters,
+        "labels": result.labels.tolist(),
+        "states": [_state_to_json(state) for state in result.states],
+        "clusters": [members.tolist() for members in result.clusters],
+        "flow_matrix": result.flow_matrix.tolist(),
+        "history": result.history,
+    }
 
 
-def _printable(state: State) -> str:
-    """The name, with escapes if it could break the line or steer a terminal."""
-    return str(state) if str(state).isprintable() else repr(str(state))
+def result_to_json(result: Result) -> str:
+    return json.dumps(result_to_dict(result), allow_nan=False)
+
+
+def result_from_dict(stored: dict[str, Any]) -> Result:
+    flow_matrix, n = np.array(stored["flow_matrix"], dtype=np.float64), len(stored["labels"])
+    if flow_matrix.shape != (len(flow_matrix),) * 2:
+        raise ValueError("flow_matrix is not square.")
+    if stored["status"] not in _STATUS_TEXT:
+        raise ValueError(f"{stored['status']!r} is not a status.")
+    if not np.isfinite([float(stored[name]) for name in _FIGURES]).all():
+        raise ValueError("a figure is NaN or infinite.")
+    states = [_state_from_json(state) for state in stored["states"]]
+    checked_states(range(len(states)), n)  # only their number: distinct objects can have been saved as one text
+    return Result(
+        labels=checked_labels(stored["labels"], n, len(flow_matrix)),
+        states=states,
+        flow_matrix=flow_matrix,
+        status=stored["status"],
+        method=str(stored["method"]),
+        nodes=int(stored["nodes"]),
+        history=[(float(time), float(objective), float(bound)) for time, objective, bound in stored["history"]],
+        **{name: float(stored[name]) for name in _FIGURES},
+    )
 
 
 def _state_to_json(state: Any) -> Any:

@@ -8,12 +8,13 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .core import checks
-from .core.labels import checked_labels
-from .engines.sdp.engine import run_auto, run_sdp
+from .core.labels import checked_labels, rotated
+from .engines.auto import run_auto
+from .engines.sdp.engine import run_sdp
 from .engines.search.engine import run_search
-from .problem import Problem, checked_problem
+from .problem import Problem, flow_matrix, instance_of
 from .result import Result
-from .run.deadline import Deadline
+from .run.deadline import ENCLOSING, Deadline
 from .run.job import Job
 from .run.parallel import usable_cores
 from .run.progress import Progress, ProgressTable
@@ -71,30 +72,51 @@ def solve(
     Result
         Also after Ctrl-C, with the status "interrupted".
     """
-    checked_problem(problem)
+    instance = instance_of(problem)
     checks.choice("method", method, _METHOD_OPTIONS)
     if time_limit is None:
         time_limit = AUTO_SECONDS if method == "auto" else math.inf
-    deadline = Deadline(checks.number("time_limit", time_limit, finite=False), options.pop("_within", None))
+    deadline = Deadline(checks.number("time_limit", time_limit, finite=False), ENCLOSING.get())
     engine = _engine(method, options)
     gap_tolerance = checks.number("gap_tolerance", gap_tolerance)
     table = verbose if isinstance(verbose, ProgressTable) else ProgressTable() if verbose else None
     start = None if initial is None else checked_labels(initial, problem.n_vertices, problem.n_clusters, "initial")
     with deadline.catching_ctrl_c():
         job = Job(
-            problem,
+            instance,
             deadline,
             effort=checks.number("effort", effort, positive=True),
             seed=checks.integer("seed", seed, 0),
             threads=usable_cores() if threads is None else checks.integer("threads", threads, 1),
             initial=start,
             may_distribute=threads != 1,
-            progress=Progress(problem, deadline, gap_tolerance, table),
+            progress=Progress(instance, deadline, gap_tolerance, table),
         )
         if start is not None:
             job.progress.offer(start, on_tie=True)
         engine(job)
-        return job.progress.result()
+        return _result(problem, job.progress)
+
+
+def _result(problem: Problem, progress: Progress) -> Result:
+    status, labels = progress.status, rotated(progress.labels, problem.n_clusters)
+    progress.show(final=True)
+    objective, net_flow, coherence = instance_of(problem).evaluate(labels)
+    return Result(
+        labels=labels,
+        states=problem.states,
+        objective=objective,
+        net_flow=net_flow,
+        coherence=coherence,
+        flow_matrix=flow_matrix(problem, labels),
+        bound=progress.bound,
+        gap=progress.gap,
+        status=status,
+        method=progress.method,
+        runtime=progress.deadline.elapsed(),
+        nodes=progress.nodes,
+        history=list(progress.history),
+    )
 
 
 def _engine(method: str, options: dict[str, Any]) -> Callable[[Job], None]:

@@ -1,31 +1,14 @@
 """Seeded inputs, and the checks that every engine's result must pass."""
 
-import warnings
-
 import numpy as np
 import pytest
 
-import ccclust
+from bench.samples import fractional_point as fractional_point
+from bench.samples import problem, weights
 from ccclust.run.deadline import Deadline
 from tests import naive
 
 KINDS = ("dense", "sparse", "symmetric", "uneven", "zero")
-
-
-def weights(n, kind="dense", seed=0):
-    rng = np.random.default_rng(seed)
-    Q = rng.random((n, n))
-    if kind == "sparse":
-        return Q * (rng.random((n, n)) < min(0.3, 3 / n))
-    if kind == "uneven":
-        return Q * np.outer(*[10.0 ** rng.uniform(-6, 0, n)] * 2)
-    return {"dense": Q, "symmetric": Q + Q.T, "zero": 0 * Q}[kind]
-
-
-def problem(n, m, kind="dense", seed=0, scale=1.0, **options):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return ccclust.Problem(scale * weights(n, kind, seed), m, **options)
 
 
 def small_problem(seed, largest=8):
@@ -42,15 +25,6 @@ def planted(n, m, seed=0):
     """Noise, and a strong flow from each vertex to those whose number is one higher mod m."""
     steps = (np.arange(n) - np.arange(n)[:, None]) % m
     return weights(n, seed=seed) + 3 * (steps == 1)
-
-
-def fractional_point(n, seed=0, sharpness=0.25, missing=0.0):
-    """y and z with y + z + z.T <= 1, and the pairs that have variables."""
-    rng = np.random.default_rng(seed)
-    shares = rng.dirichlet([sharpness, sharpness, sharpness, sharpness / 4], (n, n))
-    y, forward, backward = (np.triu(shares[:, :, part], 1) for part in range(3))
-    pairs = np.triu(rng.random((n, n)) >= missing, 1)
-    return y + y.T, forward + backward.T, pairs | pairs.T
 
 
 def assert_sound(problem, result, optimum=None):

@@ -10,7 +10,7 @@ from ccclust_kernels.arrays import Ints
 
 from ..core import checks
 from ..markov.trajectories import Numbered, numbered, transition_counts
-from ..problem import DEFAULT_ALPHA, Problem
+from ..problem import DEFAULT_ALPHA, unchecked_problem
 from ..result import Result
 from ..solver import solve
 
@@ -70,7 +70,7 @@ def significance(
         raise ValueError(f"Too little data for a test at lag {lag}: it needs about {40 * lag} frames at the least.")
     parts = [data.codes[start:end] for start, end in fitting]
     counts = transition_counts(Numbered(np.concatenate(parts), np.cumsum([0, *map(len, parts)]), data.states), lag)
-    problem = Problem._of(counts / counts.sum(), n_clusters, alpha, data.states)
+    problem = unchecked_problem(counts / counts.sum(), n_clusters, alpha, data.states)
     fit = solve(problem, **{"method": "heuristic", "seed": seed, **options})
 
     clusters = fit.labels[data.codes]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..problem import Problem, checked_problem
+from ..problem import Problem, checked_problem, with_clusters
 from ..result import Result
 from ..run.deadline import Deadline
 from ..run.parallel import backend_is_chosen, run_on_backend
@@ -24,7 +24,7 @@ class Sweep(dict[int, Result]):
         """A table to choose the number of clusters from."""
         lines = ["  m     objective      net flow  weakest step     coherence  smallest cluster       gap  status"]
         for m, result in self.items():
-            figures = (result.objective, result.net_flow, result._step_flows().min(), result.coherence)
+            figures = (result.objective, result.net_flow, result.step_flows.min(), result.coherence)
             smallest = np.bincount(result.labels).min()
             columns = "".join(f"{figure:14.6g}" for figure in figures)
             lines.append(f"{m:3d}{columns}{smallest:18d}{100 * result.gap:9.2g}%  {result.status}")
@@ -48,7 +48,7 @@ def sweep(
     if n_jobs is not None and (not isinstance(n_jobs, int | np.integer) or n_jobs == 0):
         raise ValueError(f"n_jobs must be a number of jobs, or -1 for one on each core, not {n_jobs!r}.")
     wanted = itertools.takewhile(lambda m: m <= n, _DEFAULT) if n_clusters is _DEFAULT else n_clusters
-    problems = {other.n_clusters: other for other in map(problem._with_clusters, wanted)}
+    problems = {other.n_clusters: other for other in (with_clusters(problem, m) for m in wanted)}
     if not problems:
         raise ValueError("n_clusters is empty.")
     verbose, whole = options.pop("verbose", None), Deadline()
@@ -63,4 +63,5 @@ def sweep(
 
 
 def _solve_within(problem: Problem, whole: Deadline, options: Mapping[str, Any]) -> Result | None:
-    return None if whole.passed() else solve(problem, **options, _within=whole)
+    with whole.enclosing():
+        return None if whole.passed() else solve(problem, **options)

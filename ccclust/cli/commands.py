@@ -38,6 +38,7 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
 def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
     """Find the best cycle of clusters in FILE."""
     from ..io._clusters import write_clusters
+    from ..result import result_to_json
     from ..run.progress import ProgressTable
     from .inputs import labels_from, problem_from
 
@@ -47,7 +48,7 @@ def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str |
     if "initial" in options:
         options["initial"] = labels_from(options["initial"])
     result = ccclust.solve(problem, **{"verbose": ProgressTable(_SECONDS_BEFORE_PROGRESS), **options})
-    click.echo(result._to_json() if as_json else result.summary())
+    click.echo(result_to_json(result) if as_json else result.summary())
     if output is not None:
         result.save(output) if output.lower().endswith(".json") else write_clusters(result, output)
     if plot is not None:
@@ -69,13 +70,13 @@ def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str |
 @click.option("--plot", metavar="FILE", help="Draw the objective against m as .png, .svg or .pdf.")
 def sweep(n_clusters: list[int] | None, as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
     """Solve FILE for several numbers of clusters."""
-    from ..result import FORMAT
+    from ..result import FORMAT, result_to_dict
     from .inputs import problem_from
 
     options = _given(options)
     check_outputs(options.get("file"), output, (".json",), plot)
     results = ccclust.sweep(problem_from(options, 3), **_given({"n_clusters": n_clusters}), **options)
-    stored = {"format": FORMAT, "results": {str(m): result._to_dict() for m, result in results.items()}}
+    stored = {"format": FORMAT, "results": {str(m): result_to_dict(result) for m, result in results.items()}}
     text = json.dumps(stored, allow_nan=False)
     click.echo(text if as_json else results.summary())
     if output is not None:
@@ -92,12 +93,12 @@ def sweep(n_clusters: list[int] | None, as_json: bool, output: str | None, plot:
 @flags.solving
 def significance(n_clusters: int | None, as_json: bool, **options: Any) -> int:
     """Test whether the trajectories in FILE have a cycle at all."""
-    from ..result import FORMAT
+    from ..result import FORMAT, result_to_dict
     from .inputs import trajectories_from
 
     options = _given(options)
     outcome = ccclust.significance(*trajectories_from(options, n_clusters), **options)
     figures = {name: getattr(outcome, name) for name in ("p_value", "net_flow", "interval", "n_blocks")}
-    stored = {"format": FORMAT, **figures, "fit": outcome.fit._to_dict()}
+    stored = {"format": FORMAT, **figures, "fit": result_to_dict(outcome.fit)}
     click.echo(json.dumps(stored, allow_nan=False) if as_json else outcome.summary())
     return INTERRUPTED if outcome.fit.status == "interrupted" else 0

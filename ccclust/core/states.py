@@ -69,3 +69,8 @@ def listed(states: Sequence[State], most: int = 8) -> str:
     """Some names for a message."""
     shown = ", ".join(repr(state) for state in states[:most])
     return shown if len(states) <= most else f"{shown} and {len(states) - most:,} more"
+
+
+def printable(state: State) -> str:
+    """The name, with escapes if it could break the line or steer a terminal."""
+    return str(state) if str(state).isprintable() else repr(str(state))

@@ -1,4 +1,4 @@
-"""Weights that sum to 1, and their states, from a transition matrix, counts or a deeptime model."""
+"""Weights that sum to 1, and their states, from a transition matrix or counts."""
 
 import sys
 from collections.abc import Iterable, Sequence
@@ -46,16 +46,6 @@ def count_weights(C: Any, states: Iterable[State] | None, largest_connected: boo
     elif complaint:
         checks.warn(complaint)  # the counts are valid weights all the same
     return C / C.sum(), names
-
-
-def msm_parts(model: Any) -> tuple[Any, Any]:
-    """A deeptime model's transition matrix, and the user's numbers for the states that it kept."""
-    if not hasattr(model, "transition_matrix"):
-        raise ValueError(
-            f"Expected a deeptime Markov state model, not {type(model).__name__}, which has no transition_matrix. "
-            "Call fetch_model() on an estimator, and use from_counts for a count matrix."
-        )
-    return model.transition_matrix, getattr(getattr(model, "count_model", None), "state_symbols", None)
 
 
 def _named(matrix: Any, states: Iterable[State] | None, name: str) -> Weights:

@@ -6,9 +6,13 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
+from contextvars import ContextVar
 from typing import Any
 
 from ccclust_kernels.jit import compile_seconds
+
+# The deadline of an analysis that makes several solves. Each of them ends when it does.
+ENCLOSING: ContextVar["Deadline | None"] = ContextVar("enclosing deadline", default=None)
 
 
 def _now() -> float:
@@ -48,6 +52,15 @@ class Deadline:
     def __reduce__(self) -> tuple[Any, ...]:
         # Another machine shares only the wall clock with this one.
         return _ending_at, (time.time() + (0.0 if self.interrupted else self.remaining()),)
+
+    @contextlib.contextmanager
+    def enclosing(self) -> Iterator[None]:
+        """Make each solve that this thread starts within the block a part of this deadline."""
+        token = ENCLOSING.set(self)
+        try:
+            yield
+        finally:
+            ENCLOSING.reset(token)
 
     @contextlib.contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ccclust_kernels.arrays import Ints
 
-from ..problem import Problem
+from ..core.instance import Instance
 from .deadline import Deadline
 from .progress import Progress
 
@@ -13,7 +13,7 @@ from .progress import Progress
 class Job:
     """A problem, its limits, and the sink that an engine reports to. The result is read from that sink."""
 
-    problem: Problem
+    instance: Instance
     deadline: Deadline
     progress: Progress
     effort: float = 1.0

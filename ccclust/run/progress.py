@@ -4,9 +4,8 @@ import sys
 
 from ccclust_kernels.arrays import Ints
 
-from ..core.labels import is_feasible, rotated, trivial_labels
-from ..problem import Problem
-from ..result import Result
+from ..core.instance import Instance
+from ..core.labels import is_feasible, trivial_labels
 from .deadline import Deadline
 
 
@@ -32,12 +31,12 @@ class Progress:
     """Holds a feasible clustering and a valid bound at every moment. Values are on the user's scale."""
 
     def __init__(
-        self, problem: Problem, deadline: Deadline, gap_tolerance: float = 1e-6, table: ProgressTable | None = None
+        self, instance: Instance, deadline: Deadline, gap_tolerance: float = 1e-6, table: ProgressTable | None = None
     ) -> None:
-        self.problem, self.deadline, self.gap_tolerance, self._table = problem, deadline, gap_tolerance, table
-        self.labels = trivial_labels(problem.n_vertices, problem.n_clusters)
-        self.objective = problem._evaluate(self.labels)[0]
-        self.bound = max(problem._pair_bound, self.objective)
+        self.instance, self.deadline, self.gap_tolerance, self._table = instance, deadline, gap_tolerance, table
+        self.labels = trivial_labels(instance.n_vertices, instance.n_clusters)
+        self.objective = instance.evaluate(self.labels)[0]
+        self.bound = max(instance.pair_bound, self.objective)
         self.nodes = 0
         self.method = "heuristic"
         self.node_limit_reached = False
@@ -46,7 +45,7 @@ class Progress:
     @property
     def gap_unit(self) -> float:
         """What the gap is relative to."""
-        return max(abs(self.objective), 1e-6 * self.problem._total)
+        return max(abs(self.objective), 1e-6 * self.instance.total)
 
     @property
     def gap(self) -> float:
@@ -59,15 +58,15 @@ class Progress:
     @property
     def flow_is_negligible(self) -> bool:
         """Whether all net flow together is well within the tolerance. The order of the clusters is then irrelevant."""
-        return self.problem.alpha * self.problem._total_flow <= 0.1 * min(self.gap_tolerance, 1.0) * self.gap_unit
+        return self.instance.alpha * self.instance.total_flow <= 0.1 * min(self.gap_tolerance, 1.0) * self.gap_unit
 
     def offer(self, labels: Ints, on_tie: bool = False) -> bool:
         """Keep the labels if they are feasible and better. Returns whether they were kept."""
-        objective = self.problem._evaluate(labels)[0]
+        objective = self.instance.evaluate(labels)[0]
         # A gain of mere rounding noise would make the choice among equal clusterings depend on the scale of Q.
-        margin = 0.0 if on_tie else 1e-14 * self.problem._scale
+        margin = 0.0 if on_tie else 1e-14 * self.instance.scale
         better = objective > self.objective + margin or (on_tie and objective == self.objective)
-        if not better or not is_feasible(labels, self.problem.n_clusters):
+        if not better or not is_feasible(labels, self.instance.n_clusters):
             return False
         self.labels, self.objective, self.bound = labels.copy(), objective, max(self.bound, objective)
         self._record()
@@ -90,7 +89,8 @@ class Progress:
         self.history.append((self.deadline.elapsed(), self.objective, self.bound))
         self.show()
 
-    def _status(self) -> str:
+    @property
+    def status(self) -> str:
         if self.proved:
             return "optimal"
         if self.deadline.interrupted:
@@ -98,23 +98,3 @@ class Progress:
         if self.node_limit_reached:
             return "node_limit"
         return "time_limit" if self.deadline.passed() else "heuristic"
-
-    def result(self) -> Result:
-        status, labels = self._status(), rotated(self.labels, self.problem.n_clusters)
-        self.show(final=True)
-        objective, net_flow, coherence = self.problem._evaluate(labels)
-        return Result(
-            labels=labels,
-            states=self.problem.states,
-            objective=objective,
-            net_flow=net_flow,
-            coherence=coherence,
-            flow_matrix=self.problem._flow_matrix(labels),
-            bound=self.bound,
-            gap=self.gap,
-            status=status,
-            method=self.method,
-            runtime=self.deadline.elapsed(),
-            nodes=self.nodes,
-            history=list(self.history),
-        )

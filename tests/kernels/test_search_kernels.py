@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ccclust.engines.search.graph import TOTAL_WEIGHT, blank_clustering, clustering, integer_graph
+from ccclust.problem import flow_matrix, instance_of
 from ccclust_kernels.core import gains, graph
 from ccclust_kernels.paper import exchange, greedy
 from ccclust_kernels.search import anneal, diffusion, matching, polish, rng, spectral
@@ -13,7 +14,7 @@ from tests import naive, samples
 @pytest.fixture(params=[(9, 3, "dense"), (11, 5, "uneven"), (40, 4, "sparse"), (6, 6, "dense")], ids=str)
 def case(request):
     problem = samples.problem(*request.param, alpha=0.7)
-    network, m = integer_graph(problem), problem.n_clusters
+    network, m = integer_graph(instance_of(problem)), problem.n_clusters
     labels = np.random.default_rng(1).permutation(problem.n_vertices) % m
     return problem, network, naive.matrices(network), clustering(network, labels, m), m
 
@@ -30,13 +31,15 @@ def test_the_objective_and_flow_matrix_match_their_definitions(case):
     problem, _, _, state, m = case
     assert problem.objective(state.labels) == pytest.approx(naive.objective(problem.Q, state.labels, m, 0.7))
     members = np.eye(m)[state.labels]
-    assert problem._flow_matrix(state.labels) == pytest.approx(members.T @ problem.Q @ members)
+    assert flow_matrix(problem, state.labels) == pytest.approx(members.T @ problem.Q @ members)
 
 
 def test_the_integer_graph_holds_the_objective(case):
     problem, _, matrices, state, m = case
     assert gains.total_value(state) == naive.value(*matrices, state.labels, m)
-    assert gains.total_value(state) / TOTAL_WEIGHT * problem._scale == pytest.approx(problem.objective(state.labels))
+    assert gains.total_value(state) / TOTAL_WEIGHT * instance_of(problem).scale == pytest.approx(
+        problem.objective(state.labels)
+    )
 
 
 def test_strengths_sum_the_absolute_weights(case):

@@ -11,7 +11,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Ints
 
-from ...problem import Problem
+from ...core.instance import Instance
 from ...run.deadline import Deadline
 from ...run.job import Job
 from ...run.progress import Progress
@@ -32,7 +32,7 @@ _log = logging.getLogger("ccclust.mip")
 
 def run_mip(job: Job, options: Options) -> None:
     """Solve in a thread, since SCIP cannot be stopped within an LP. If it is late, it is left to end by itself."""
-    check_size(job.problem, options.formulation)
+    check_size(job.instance, options.formulation)
     job.progress.method = "mip"
     done: Future[None] = Future()
 
@@ -54,7 +54,7 @@ def run_mip(job: Job, options: Options) -> None:
 
 
 def _branch_and_cut(job: Job, options: Options) -> None:
-    model = ScipModel(compact(job.problem, lazy=True) if options.formulation == "cc" else linearised(job.problem))
+    model = ScipModel(compact(job.instance, lazy=True) if options.formulation == "cc" else linearised(job.instance))
     context, scip = Context(job, options, model), model.scip
     try:
         switch_off_generic_methods(scip)
@@ -84,14 +84,14 @@ def _branch_and_cut(job: Job, options: Options) -> None:
 
 def _sparsify_within(options: Options, job: Job) -> Ints:
     share = Deadline(job.deadline.remaining() / 10, job.deadline)
-    return sparsified_labels(job.problem, 0.03, options, job.seed, share)
+    return sparsified_labels(job.instance, 0.03, options, job.seed, share)
 
 
-def sparsified_labels(problem: Problem, keep: float, options: Options, seed: int, deadline: Deadline) -> Ints:
+def sparsified_labels(instance: Instance, keep: float, options: Options, seed: int, deadline: Deadline) -> Ints:
     """The best labels after the root node of the problem on its heaviest pairs. keep is a share of all pairs."""
-    n, weights = problem.n_vertices, problem._pairs.forward + problem._pairs.backward
+    n, weights = instance.n_vertices, instance.pairs.forward + instance.pairs.backward
     heaviest = np.argsort(-weights, kind="stable")[: math.ceil(keep * n * (n - 1) / 2)]
-    reduced = problem._with_pairs(np.sort(heaviest))
+    reduced = instance.with_pairs(np.sort(heaviest))
     others = tuple(name for name in options.heuristics if name != "sparsify")
     job = Job(reduced, deadline, Progress(reduced, deadline), seed=seed)
     run_mip(job, dataclasses.replace(options, heuristics=others, node_limit=1, scip_params={}))

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...core import checks
 from ...core.files import PathLike, replacing
-from ...problem import Problem, checked_problem
+from ...core.instance import Instance
+from ...problem import Problem, instance_of
 from ..cuts.rows import entries_of
 from .formulations import Formulation, check_size, compact, linearised
 from .options import FORMULATIONS
@@ -25,20 +26,21 @@ def write_model(problem: Problem, path: PathLike, formulation: str = "cc") -> No
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
         raise ValueError(f"{path} must end in .lp or .mps, which chooses the format.")
-    check_size(checked_problem(problem), checks.choice("formulation", formulation, FORMULATIONS))
-    rows = 4 * problem.n_clusters * problem._pairs.first.size
+    instance = instance_of(problem)
+    check_size(instance, checks.choice("formulation", formulation, FORMULATIONS))
+    rows = 4 * instance.n_clusters * instance.pairs.first.size
     if rows > _MAX_LINKING_ROWS:
         raise ValueError(f"The model is too large: {rows:,} linking rows, past the limit of {_MAX_LINKING_ROWS:,}.")
     with replacing(path) as temporary, temporary.open("w", encoding="ascii", newline="\n") as file:
-        model = compact(problem, lazy=False) if formulation == "cc" else linearised(problem)
-        lines = (_lp_lines if suffix == ".lp" else _mps_lines)(model, _names(problem, formulation))
+        model = compact(instance, lazy=False) if formulation == "cc" else linearised(instance)
+        lines = (_lp_lines if suffix == ".lp" else _mps_lines)(model, _names(instance, formulation))
         file.writelines(line + "\n" for line in lines)
 
 
-def _names(problem: Problem, formulation: str) -> list[str]:
-    clusters = range(problem.n_clusters)
-    pairs = list(zip(problem._pairs.first.tolist(), problem._pairs.second.tolist(), strict=True))
-    x = [f"x_{i}_{s}" for i in range(problem.n_vertices) for s in clusters]
+def _names(instance: Instance, formulation: str) -> list[str]:
+    clusters = range(instance.n_clusters)
+    pairs = list(zip(instance.pairs.first.tolist(), instance.pairs.second.tolist(), strict=True))
+    x = [f"x_{i}_{s}" for i in range(instance.n_vertices) for s in clusters]
     if formulation == "rlt":
         return x + [f"w_{i}_{j}_{s}_{t}" for i, j in pairs for s in clusters for t in clusters]
     return x + [pattern.format(*pair) for pattern in ("z_{0}_{1}", "z_{1}_{0}", "y_{0}_{1}") for pair in pairs]

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, vstack
 
 from ccclust_kernels.arrays import Bools, Floats, Ints
 
-from ...problem import Problem
+from ...core.instance import Instance
 from ..cuts.linking import linking_rows
 from ..cuts.rows import MAX_ENTRIES, MAX_VERTICES, Point, sparse_rows, x_column, y_column, z_column
 
@@ -21,7 +21,7 @@ _BYTES_PER_VARIABLE = 3_000
 class Formulation:
     """Variables v in [0, 1], with matrix @ v <= rhs, or = where equal says so. (y, z, x) is lift @ v + offset."""
 
-    problem: Problem
+    instance: Instance
     present: Bools
     lift: csr_array
     offset: Floats
@@ -33,10 +33,10 @@ class Formulation:
 
     def objective(self) -> tuple[Floats, float]:
         """The coefficients and the constant."""
-        alpha, n, (first, second) = self.problem.alpha, len(self.present), _ends(self.problem)
-        _, _, forward, backward = self.problem._pairs
+        alpha, n, (first, second) = self.instance.alpha, len(self.present), _ends(self.instance)
+        _, _, forward, backward = self.instance.pairs
         weights = np.zeros(self.offset.size)
-        weights[y_column(first, second, n)] = self.problem._coherence_weight * (forward + backward)
+        weights[y_column(first, second, n)] = self.instance.coherence_weight * (forward + backward)
         weights[z_column(first, second, n)] = alpha * (forward - backward)
         weights[z_column(second, first, n)] = alpha * (backward - forward)
         return weights @ self.lift, float((weights * self.offset).sum())
@@ -45,7 +45,7 @@ class Formulation:
         """x, and y and z."""
         n, lifted = len(self.present), self.lift @ values + self.offset
         y, z = lifted[: 2 * n * n].reshape(2, n, n)
-        return lifted[2 * n * n :].reshape(n, -1), Point(y + y.T, z, self.present, self.problem.n_clusters)
+        return lifted[2 * n * n :].reshape(n, -1), Point(y + y.T, z, self.present, self.instance.n_clusters)
 
     def lowered(self, matrix: csr_array, rhs: Floats) -> tuple[csr_array, Floats]:
         """Rows in y, z and perhaps x, as rows in the variables."""
@@ -53,10 +53,10 @@ class Formulation:
         return wide @ self.lift, rhs - wide @ self.offset
 
 
-def check_size(problem: Problem, name: str) -> None:
+def check_size(instance: Instance, name: str) -> None:
     """Refuse a model that is too large, before any of it is built."""
-    n, m = problem.n_vertices, problem.n_clusters
-    variables = n * m + problem._pairs.first.size * (3 if name == "cc" else m * m)
+    n, m = instance.n_vertices, instance.n_clusters
+    variables = n * m + instance.pairs.first.size * (3 if name == "cc" else m * m)
     most = min(MAX_VARIABLES, _memory() // _BYTES_PER_VARIABLE)
     if variables > most or n > MAX_VERTICES or n * n * m > MAX_ENTRIES:
         raise ValueError(
@@ -70,12 +70,12 @@ def _memory() -> int:
     return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else 2**62
 
 
-def compact(problem: Problem, lazy: bool) -> Formulation:
+def compact(instance: Instance, lazy: bool) -> Formulation:
     """(CC), with the variables x, then z both ways and y for each pair.
 
     The lazy form leaves the linking rows to be separated, and with three clusters puts 1 - z - z in place of y.
     """
-    n, m, (first, second) = problem.n_vertices, problem.n_clusters, _ends(problem)
+    n, m, (first, second) = instance.n_vertices, instance.n_clusters, _ends(instance)
     columns = [z_column(first, second, n), z_column(second, first, n), y_column(first, second, n)]
     without_y = lazy and m == 3
     own = n * m + np.arange(first.size * (2 if without_y else 3)).reshape(2 if without_y else 3, -1)
@@ -95,16 +95,16 @@ def compact(problem: Problem, lazy: bool) -> Formulation:
         step = (labels[second] - labels[first]) % m
         return np.concatenate([np.eye(m)[labels].ravel(), *[step == 1, step == m - 1, step == 0][: len(own)]])
 
-    return _finished(problem, lift, offset, rows, 1.0, lift.shape[1], values_of)
+    return _finished(instance, lift, offset, rows, 1.0, lift.shape[1], values_of)
 
 
-def linearised(problem: Problem) -> Formulation:
+def linearised(instance: Instance) -> Formulation:
     """(RLT), with the variables x, then w[pair, s, t] for the pair's first vertex in s and its second in t.
 
     One variable serves both directions of a pair, and has the product rows of both its ends. With less, as the paper
     prints it, w is not fixed by x.
     """
-    n, m, (first, second) = problem.n_vertices, problem.n_clusters, _ends(problem)
+    n, m, (first, second) = instance.n_vertices, instance.n_clusters, _ends(instance)
     w, s = n * m + np.arange(first.size * m * m).reshape(-1, m, m), np.arange(m)
     terms = [
         (y_column(first, second, n).repeat(m), w[:, s, s].ravel(), 1.0),
@@ -121,11 +121,11 @@ def linearised(problem: Problem) -> Formulation:
         values[np.arange(n) * m + labels] = values[w[np.arange(first.size), labels[first], labels[second]]] = 1.0
         return values
 
-    return _finished(problem, lift, np.zeros(lift.shape[0]), rows, 0.0, n * m, values_of)
+    return _finished(instance, lift, np.zeros(lift.shape[0]), rows, 0.0, n * m, values_of)
 
 
-def _ends(problem: Problem) -> tuple[Ints, Ints]:
-    return problem._pairs.first.astype(np.int64), problem._pairs.second.astype(np.int64)
+def _ends(instance: Instance) -> tuple[Ints, Ints]:
+    return instance.pairs.first.astype(np.int64), instance.pairs.second.astype(np.int64)
 
 
 def _lift(terms: list[tuple[Ints, Ints, float]], n: int, m: int, n_variables: int) -> csr_array:
@@ -137,7 +137,7 @@ def _lift(terms: list[tuple[Ints, Ints, float]], n: int, m: int, n_variables: in
 
 
 def _finished(
-    problem: Problem,
+    instance: Instance,
     lift: csr_array,
     offset: Floats,
     pair_rows: csr_array,
@@ -146,10 +146,10 @@ def _finished(
     values_of: Callable[[Ints], Floats],
 ) -> Formulation:
     """Add the rows that give each vertex one cluster, and each cluster a vertex. Pair rows are = 0 or ≤ 1."""
-    n, m, (first, second) = problem.n_vertices, problem.n_clusters, _ends(problem)
+    n, m, (first, second) = instance.n_vertices, instance.n_clusters, _ends(instance)
     present, x = np.zeros((n, n), bool), np.arange(n * m).reshape(n, m)
     present[first, second] = present[second, first] = True
     blocks = [sparse_rows(x, np.ones(1), lift.shape[1]), sparse_rows(x.T, -np.ones(1), lift.shape[1]), pair_rows]
     sizes = [block.shape[0] for block in blocks]
     rhs, equal = np.repeat([1.0, -1.0, pair_rhs], sizes), np.repeat([True, False, pair_rhs == 0], sizes)
-    return Formulation(problem, present, lift, offset, vstack(blocks, format="csr"), rhs, equal, n_binary, values_of)
+    return Formulation(instance, present, lift, offset, vstack(blocks, format="csr"), rhs, equal, n_binary, values_of)

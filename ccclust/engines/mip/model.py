@@ -23,10 +23,10 @@ class ScipModel:
     """The heaviest vertex is fixed in cluster 0, since rotating the clusters changes nothing."""
 
     def __init__(self, formulation: Formulation) -> None:
-        self.formulation, problem = formulation, formulation.problem
-        self.n, self.m = problem.n_vertices, problem.n_clusters
-        first, second, forward, backward = problem._pairs
-        sizes = problem.alpha * np.abs(forward - backward) + problem._coherence_weight * (forward + backward)
+        self.formulation, instance = formulation, formulation.instance
+        self.n, self.m = instance.n_vertices, instance.n_clusters
+        first, second, forward, backward = instance.pairs
+        sizes = instance.alpha * np.abs(forward - backward) + instance.coherence_weight * (forward + backward)
         self.unit = (float(sizes.sum()) or 1.0) / _OBJECTIVE_SIZE
         self.importance = np.zeros((self.n, self.n))
         self.importance[first, second] = self.importance[second, first] = sizes / self.unit

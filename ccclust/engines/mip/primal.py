@@ -29,7 +29,7 @@ class Heuristic(Plugin, pyscipopt.Heur):
     def heurexec(self, *_: Any) -> Any:
         job, model = self.context.job, self.context.model
         labels = None if job.deadline.passed() else self._propose()
-        if labels is None or job.problem._evaluate(labels)[0] / model.unit <= model.scip.getPrimalbound() + 1e-7:
+        if labels is None or job.instance.evaluate(labels)[0] / model.unit <= model.scip.getPrimalbound() + 1e-7:
             return SCIP_RESULT.DIDNOTFIND
         stored = model.scip.trySol(model.solution(labels, self), printreason=False)
         return SCIP_RESULT.FOUNDSOL if stored else SCIP_RESULT.DIDNOTFIND
@@ -68,7 +68,7 @@ class Proposals:
 def include_heuristics(context: Context, sparsify: Callable[[Job], Ints | None]) -> None:
     if not context.options.heuristics:
         return
-    proposals = Proposals(context, integer_graph(context.job.problem))
+    proposals = Proposals(context, integer_graph(context.job.instance))
     # In order of priority: name, proposal, timing, and frequency, where 0 means the root alone.
     plugins: list[tuple[str, Callable[[], Ints | None], int, int]] = [
         ("greedy", proposals.greedy, SCIP_HEURTIMING.BEFORENODE, 0),

@@ -34,7 +34,7 @@ def report_bound(context: Context) -> None:
     # After an exception, nodes are cut off unsolved. Infinity means no bound yet, or a user's objective limit.
     if context.error is None and not scip.isInfinity(abs(scip.getDualbound())):
         bound = (scip.getDualbound() + _MARGIN_PER_VARIABLE * len(context.model.variables)) * context.model.unit
-        progress.tighten(bound + context.neglected_flow * 2 * progress.problem.alpha * progress.problem._total_flow)
+        progress.tighten(bound + context.neglected_flow * 2 * progress.instance.alpha * progress.instance.total_flow)
 
 
 def pass_on_deadline(context: Context) -> None:

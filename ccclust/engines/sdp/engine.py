@@ -1,12 +1,12 @@
-"""The engines of method="sdp" and "auto": a short search, the proof, and more search only while the gap stays open."""
+"""The engine of method="sdp": a short search, the proof, and more search only while the gap stays open."""
 
 import contextlib
 import math
 
-from ...problem import Problem
+from ...core.instance import Instance
 from ...run.job import Job
 from ...run.parallel import Team, serial_blas
-from ..search.engine import Search, run_search
+from ..search.engine import Search
 from .tree import Tree
 
 MAX_VERTICES = 1_000
@@ -18,27 +18,23 @@ _SEARCH_STAGES = ((0.5, 1.0), (30.0, 4.0))
 
 
 def run_sdp(job: Job, node_limit: float = math.inf) -> None:
-    if not _fits(job.problem):
+    if not fits(job.instance):
         raise ValueError(
             f'method="sdp" takes up to {MAX_VERTICES:,} vertices, {MAX_CLUSTERS} clusters and n²m = {MAX_OFFSETS:,}, '
-            f'not n = {job.problem.n_vertices:,} and m = {job.problem.n_clusters}. Use method="heuristic".'
+            f'not n = {job.instance.n_vertices:,} and m = {job.instance.n_clusters}. Use method="heuristic".'
         )
     job.progress.method = "sdp"
-    _prove(job, node_limit)
+    prove(job, node_limit)
 
 
-def run_auto(job: Job) -> None:
-    # Fewer iterations than this give no bound that is worth the wait.
-    least_seconds = 40 * _iteration_work(job.problem.n_vertices, job.problem.n_clusters) * _SECONDS_PER_WORK
-    if _fits(job.problem) and least_seconds <= job.deadline.remaining():
-        _prove(job, math.inf)
-    else:
-        run_search(job)
-
-
-def _fits(problem: Problem) -> bool:
-    n, m = problem.n_vertices, problem.n_clusters
+def fits(instance: Instance) -> bool:
+    n, m = instance.n_vertices, instance.n_clusters
     return n <= MAX_VERTICES and m <= MAX_CLUSTERS and n * n * m <= MAX_OFFSETS
+
+
+def iteration_seconds(instance: Instance) -> float:
+    """Roughly, and the same on any machine."""
+    return _iteration_work(instance.n_vertices, instance.n_clusters) * _SECONDS_PER_WORK
 
 
 def _iteration_work(n: int, m: int) -> float:
@@ -46,17 +42,17 @@ def _iteration_work(n: int, m: int) -> float:
     return 3e4 + m // 2 * n * n * (0.45 * n + 100 + m)
 
 
-def _prove(job: Job, node_limit: float) -> None:
+def prove(job: Job, node_limit: float = math.inf) -> None:
     search, stages, spent = Search(job), list(_SEARCH_STAGES), 0.0
     full_search = job.effort * search.full_work
 
     def after_round(n: int, iterations: int) -> None:
         nonlocal spent
-        spent += iterations * _iteration_work(n, job.problem.n_clusters)
+        spent += iterations * _iteration_work(n, job.instance.n_clusters)
         if stages and spent >= stages[0][0] * full_search:
             search.run(job.effort * stages.pop(0)[1])
 
-    first_round = 10 * _iteration_work(job.problem.n_vertices, job.problem.n_clusters)
+    first_round = 10 * _iteration_work(job.instance.n_vertices, job.instance.n_clusters)
     if (4 * full_search + 2 * first_round) * _SECONDS_PER_WORK > job.deadline.remaining():
         search.run(job.effort * stages.pop(0)[1])  # time is short, and a good clustering comes first
     else:

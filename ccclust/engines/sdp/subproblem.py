@@ -7,7 +7,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from ...problem import Problem
+from ...core.instance import Instance
 
 
 class Ties(NamedTuple):
@@ -58,17 +58,17 @@ class Subproblem:
         self.anchor = int(self.strengths.argmax())
 
     @classmethod
-    def of(cls, problem: Problem, flowless: bool = False) -> "Subproblem":
-        n, m, pairs, unit = problem.n_vertices, problem.n_clusters, problem._pairs, problem._scale or 1.0
+    def of(cls, instance: Instance, flowless: bool = False) -> "Subproblem":
+        n, m, pairs, unit = instance.n_vertices, instance.n_clusters, instance.pairs, instance.scale or 1.0
         weights = np.zeros((n * (n - 1) // 2, m))
         rows = pair_numbers(pairs.first.astype(np.int64), pairs.second.astype(np.int64), n)
-        weights[rows, 0] = problem._coherence_weight * (pairs.forward + pairs.backward) / unit
+        weights[rows, 0] = instance.coherence_weight * (pairs.forward + pairs.backward) / unit
         constant = 0.0
         if flowless:
             # Granting all of a negligible flow makes the order of the clusters irrelevant, which the tree exploits.
-            constant = problem.alpha * problem._total_flow / unit
+            constant = instance.alpha * instance.total_flow / unit
         else:
-            weights[rows, 1] = problem.alpha * (pairs.forward - pairs.backward) / unit
+            weights[rows, 1] = instance.alpha * (pairs.forward - pairs.backward) / unit
             weights[rows, -1] = -weights[rows, 1]
         return cls(weights, constant, Ties(np.arange(n), np.zeros(n, np.int64)), flowless)
 

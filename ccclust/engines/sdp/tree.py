@@ -33,8 +33,8 @@ class Tree:
     def __init__(self, job: Job, search: Search, team: Team, after_round: Callable[[int, int], None]) -> None:
         self._progress, self._deadline, self._search, self._team = job.progress, job.deadline, search, team
         self._after_round = after_round
-        self._unit = job.problem._scale or 1.0
-        self._root = Subproblem.of(job.problem, job.progress.flow_is_negligible)
+        self._unit = job.instance.scale or 1.0
+        self._root = Subproblem.of(job.instance, job.progress.flow_is_negligible)
         self._separator = Separator(self._root.m, team, job.deadline)
         self._rounder = Rounder(search.landscape, job.seed, job.deadline)
         self._open = Frontier()

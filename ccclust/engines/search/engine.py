@@ -36,7 +36,7 @@ class Search:
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self.landscape = landscape = Landscape(integer_graph(job.problem), job.problem.n_clusters)
+        self.landscape = landscape = Landscape(integer_graph(job.instance), job.instance.n_clusters)
         difficulty = min(max(landscape.n / 150, 0.5), 1.3) * max(1.0, landscape.m / 9)
         self.full_work = min(_WORK_PER_VERTEX * landscape.n * difficulty, _MOST_WORK)
         self._quick_sweeps = 3 * min(landscape.m, 15)

@@ -6,22 +6,22 @@ from ccclust_kernels.arrays import Clustering, Graph, Ints
 from ccclust_kernels.core.gains import fill_gains
 from ccclust_kernels.core.graph import fill_rows, plan_rows
 
-from ...problem import Problem
+from ...core.instance import Instance
 
 # The integer weights add up to this. Sums are then exact, so dense and sparse input give the same moves, and the
 # last bits of a weight, which rescaling Q disturbs, are rounded away.
 TOTAL_WEIGHT = 2.0**46
 
 
-def integer_graph(problem: Problem) -> Graph:
+def integer_graph(instance: Instance) -> Graph:
     """The problem's graph, in time and memory proportional to its arcs."""
-    n, pairs = problem.n_vertices, problem._pairs
-    unit = TOTAL_WEIGHT / problem._scale if problem._scale > 0 else 0.0
+    n, pairs = instance.n_vertices, instance.pairs
+    unit = TOTAL_WEIGHT / instance.scale if instance.scale > 0 else 0.0
     starts = np.zeros(n + 1, np.int64)
-    plan_rows(pairs, problem.alpha, unit, starts)
+    plan_rows(pairs, instance.alpha, unit, starts)
     size = starts[-1]
     graph = Graph(starts, np.zeros(size, np.int32), np.zeros(size, np.int64), np.zeros(size, np.int64))
-    fill_rows(pairs, problem.alpha, unit, graph, np.zeros(n, np.int64))
+    fill_rows(pairs, instance.alpha, unit, graph, np.zeros(n, np.int64))
     return graph
 
 

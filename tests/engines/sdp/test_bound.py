@@ -8,6 +8,7 @@ from ccclust.engines.sdp.admm import Relaxation
 from ccclust.engines.sdp.certificate import certify
 from ccclust.engines.sdp.subproblem import Subproblem, ties_to
 from ccclust.engines.sdp.triangles import Separator
+from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
 from ccclust.run.parallel import Team
 from tests import naive, samples
@@ -70,7 +71,7 @@ def test_separated_cuts_hold_also_after_tying(m):
 @pytest.mark.parametrize("m", range(3, 8))
 @pytest.mark.parametrize("seed", range(4))
 def test_cover_cuts_hold_for_every_clustering(m, seed):
-    sub = Subproblem.of(samples.problem(7, m))
+    sub = Subproblem.of(instance_of(samples.problem(7, m)))
     sub = sub.tied(random_ties(7, m, seed)) if seed else sub
     offsets = all_offsets(feasible_labellings(sub)[0], m)
     pools = covers.cover_cuts(sub, np.ones(len(sub.weights)))
@@ -84,20 +85,24 @@ def test_cover_cuts_hold_for_every_clustering(m, seed):
 def test_tying_keeps_the_objective_and_enumeration_finds_its_best(seed):
     problem = samples.problem(8, 3 + seed % 4, seed=seed, alpha=0.6)
     m = problem.n_clusters
-    sub = Subproblem.of(problem).tied(random_ties(8, m, seed)).tied(random_ties(6, m, seed + 99))
+    sub = Subproblem.of(instance_of(problem)).tied(random_ties(8, m, seed)).tied(random_ties(6, m, seed + 99))
     of_groups, of_vertices = feasible_labellings(sub)
     values = sub.constant + sub.weights[np.arange(len(sub.weights)), all_offsets(of_groups, m)].sum(axis=1)
-    assert values * problem._scale == pytest.approx(naive.values(problem, of_vertices))
+    assert values * instance_of(problem).scale == pytest.approx(naive.values(problem, of_vertices))
     best, labels = sub.enumerated()
     assert best == pytest.approx(values.max(initial=-np.inf))
-    assert labels is None if not values.size else problem.objective(labels) == pytest.approx(best * problem._scale)
+    assert (
+        labels is None
+        if not values.size
+        else problem.objective(labels) == pytest.approx(best * instance_of(problem).scale)
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_the_certificate_and_its_regrets_hold_at_every_iteration(seed):
     problem = samples.small_problem(seed, largest=7)
-    sub, labels = Subproblem.of(problem), naive.clusterings(problem.n_vertices, problem.n_clusters)
-    values, offsets = naive.values(problem, labels) / (problem._scale or 1), all_offsets(labels, sub.m)
+    sub, labels = Subproblem.of(instance_of(problem)), naive.clusterings(problem.n_vertices, problem.n_clusters)
+    values, offsets = naive.values(problem, labels) / (instance_of(problem).scale or 1), all_offsets(labels, sub.m)
     relaxation, separator = Relaxation(sub, None, Team(1), Deadline()), Separator(sub.m, Team(1), Deadline())
     for iteration in range(60):
         certificate = relaxation.iterate(1)
@@ -118,4 +123,6 @@ def test_any_factors_give_a_valid_bound(m):
     problem, rng = samples.problem(7, m), np.random.default_rng(m)
     for size in (1e-3, 0.03, 1.0):
         factors = [size * rng.normal(size=(7, 4)).view(complex).astype(np.complex64) for _ in range(m // 2)]
-        assert certify(Subproblem.of(problem), factors, [], 2.0).bound * problem._scale >= naive.optimum(problem)
+        assert certify(Subproblem.of(instance_of(problem)), factors, [], 2.0).bound * instance_of(
+            problem
+        ).scale >= naive.optimum(problem)

@@ -1,0 +1,56 @@
+"""A problem as the engines see it."""
+
+import copy
+
+import numpy as np
+
+from ccclust_kernels.arrays import Ints, Pairs
+from ccclust_kernels.core.objective import net_flow_and_coherence
+
+
+class Instance:
+    """The weighted pairs of a graph, the number of clusters, and alpha. It has no names, and no diagonal.
+
+    Attributes
+    ----------
+    total, total_flow : float
+        The sum over the pairs of the weight both ways, and of the size of the net flow.
+    scale : float
+        The most that the objective's terms can add up to. The engines divide by it, so that scale plays no part.
+    """
+
+    def __init__(self, pairs: Pairs, n_vertices: int, n_clusters: int, alpha: float) -> None:
+        self.pairs, self.n_vertices, self.n_clusters, self.alpha = pairs, n_vertices, n_clusters, alpha
+        flow, coherence = np.abs(pairs.forward - pairs.backward), pairs.forward + pairs.backward
+        self.total, self.total_flow = float(coherence.sum()), float(flow.sum())
+        self.scale = alpha * self.total_flow + (1 - alpha) * self.total
+        self._best_cases = float(np.maximum(alpha * flow, (1 - alpha) * coherence).sum())
+
+    @property
+    def coherence_weight(self) -> float:
+        """What a unit of weight within a cluster can earn: nothing, if each vertex has a cluster to itself."""
+        return 1 - self.alpha if self.n_clusters < self.n_vertices else 0.0
+
+    @property
+    def pair_bound(self) -> float:
+        """The sum of each pair's best case, rounded up."""
+        return (self._best_cases if self.coherence_weight else self.alpha * self.total_flow) * (1 + 1e-13)
+
+    @property
+    def is_symmetric(self) -> bool:
+        return self.total_flow <= 1e-12 * self.total
+
+    def evaluate(self, labels: Ints) -> tuple[float, float, float]:
+        """The objective, net flow and coherence of labels that are known to be in range."""
+        net_flow, coherence = net_flow_and_coherence(self.pairs, labels, self.n_clusters)
+        return self.alpha * net_flow + (1 - self.alpha) * coherence, net_flow, coherence
+
+    def with_clusters(self, n_clusters: int) -> "Instance":
+        other = copy.copy(self)
+        other.n_clusters = n_clusters
+        return other
+
+    def with_pairs(self, kept: Ints) -> "Instance":
+        first, second, forward, backward = self.pairs
+        pairs = Pairs(first[kept], second[kept], forward[kept], backward[kept])
+        return Instance(pairs, self.n_vertices, self.n_clusters, self.alpha)
