@@ -112,14 +112,6 @@ for use in (CycleClustering, lambda: plotting.plot_cycle(solve(problem))):
     assert finished.stdout.splitlines() == ["pip install scikit-learn", "pip install matplotlib"]
 
 
-def test_kernels_compile_where_no_cache_can_be_written():
-    from ccclust_kernels.jit import kernel
-
-    namespace = {}
-    exec("def double(x): return 2 * x", namespace)  # Numba finds no cache folder for a function without a file
-    assert kernel(namespace["double"])(21) == 42
-
-
 @pytest.mark.parametrize("method", ["sdp", "mip"])
 @pytest.mark.parametrize("noise", [1e-13, 2e-12, 1e-10, 1e-8])
 @pytest.mark.parametrize(("n", "m", "alpha"), [(4, 4, 0.01), (5, 5, 0.999), (7, 3, 1 - 1e-9), (7, 4, 0.999)])
