@@ -19,6 +19,22 @@ except ImportError:  # `from ccclust import *` must work without it, so the erro
 __all__ = ["CycleClustering"]
 
 
+class _NotNumbersError(ValueError, TypeError):
+    """scikit-learn expects a TypeError where ccclust promises a ValueError."""
+
+
+def _in_scikit_learns_words(error: ValueError, X: Any) -> ValueError:
+    """Our error, with scikit-learn's own for the same input, whose wording its tools look for."""
+    from sklearn.utils import check_array
+
+    try:
+        check_array(X, accept_sparse=True, ensure_non_negative=True, ensure_min_samples=3, ensure_min_features=3)
+    except (TypeError, ValueError) as theirs:
+        kind = ValueError if isinstance(theirs, ValueError) else _NotNumbersError
+        return kind(f"{error} scikit-learn says: {str(theirs).splitlines()[0]}")
+    return error
+
+
 class CycleClustering(ClusterMixin, BaseEstimator):
     """Cycle clustering of a square matrix of weights. The parameters are those of `Problem` and `solve`.
 
@@ -56,7 +72,10 @@ class CycleClustering(ClusterMixin, BaseEstimator):
     def fit(self, X: Any, y: Any = None) -> Self:
         """X[i, j] is the weight of the arc from i to j. y is ignored."""
         options = self.get_params()
-        problem = Problem(X, options.pop("n_clusters"), alpha=options.pop("alpha"))
+        try:
+            problem = Problem(X, options.pop("n_clusters"), alpha=options.pop("alpha"))
+        except ValueError as error:
+            raise _in_scikit_learns_words(error, X) from None
         self.result_ = solve(problem, **options)
         self.labels_ = self.result_.labels
         self.n_features_in_ = problem.n_vertices

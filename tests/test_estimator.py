@@ -1,11 +1,23 @@
 import pickle
 
 import numpy as np
+import pytest
 from scipy import sparse
 from sklearn.base import clone, is_clusterer
+from sklearn.utils.estimator_checks import check_estimator
 
 import ccclust
 from tests import samples
+
+FEW_CLUSTERS = "It asks for one or two clusters, and a cycle with net flow needs three."
+CANNOT_APPLY = {
+    "check_clustering": "It passes points in the plane, although the tags say that X is a square matrix.",
+    "check_dont_overwrite_parameters": FEW_CLUSTERS,
+    "check_fit2d_1feature": FEW_CLUSTERS,
+    "check_fit2d_predict1d": FEW_CLUSTERS,
+    "check_methods_sample_order_invariance": FEW_CLUSTERS,
+    "check_methods_subset_invariance": FEW_CLUSTERS,
+}
 
 
 def test_the_estimator_follows_scikit_learn():
@@ -17,3 +29,10 @@ def test_the_estimator_follows_scikit_learn():
     copy = pickle.loads(pickle.dumps(estimator))
     assert np.array_equal(copy.labels_, estimator.labels_)
     assert copy.result_.status == "optimal"
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_each_check_of_scikit_learn_passes_or_cannot_apply():
+    estimator = ccclust.CycleClustering(method="heuristic", effort=0.01)
+    outcomes = check_estimator(estimator, expected_failed_checks=CANNOT_APPLY)
+    assert {outcome["check_name"] for outcome in outcomes if outcome["status"] == "xfail"} == CANNOT_APPLY.keys()
