@@ -5,19 +5,23 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
+
+from ccclust_kernels.arrays import Ints
 
 from .core import checks
 from .core.labels import checked_labels, rotated
+from .core.weightless import Reduction
 from .engines.auto import run_auto
 from .engines.sdp.engine import run_sdp
 from .engines.search.engine import run_search
-from .problem import Problem, flow_matrix, instance_of
+from .problem import Problem, checked_problem, flow_matrix, instance_of
 from .result import Result
 from .run.deadline import ENCLOSING, Deadline
 from .run.job import Job
-from .run.parallel import usable_cores
 from .run.progress import Progress, ProgressTable
+from .run.threads import default_threads
 
 __all__ = ["solve"]
 
@@ -59,7 +63,7 @@ def solve(
     seed : int
         The same seed gives the same labels at any number of threads, unless a time limit cuts the run short.
     threads : int, optional
-        By default, every core that the process may use.
+        By default, every core that the process may use, or the n_jobs of joblib.parallel_config.
     initial : array of int, optional
         Labels to start from. The result is never worse.
     verbose : bool
@@ -72,7 +76,7 @@ def solve(
     Result
         Also after Ctrl-C, with the status "interrupted".
     """
-    instance = instance_of(problem)
+    checked_problem(problem)
     checks.choice("method", method, _METHOD_OPTIONS)
     if time_limit is None:
         time_limit = AUTO_SECONDS if method == "auto" else math.inf
@@ -82,24 +86,28 @@ def solve(
     table = verbose if isinstance(verbose, ProgressTable) else ProgressTable() if verbose else None
     start = None if initial is None else checked_labels(initial, problem.n_vertices, problem.n_clusters, "initial")
     with deadline.catching_ctrl_c():
+        reduction = Reduction(instance_of(problem))
         job = Job(
-            instance,
+            reduction.instance,
             deadline,
             effort=checks.number("effort", effort, positive=True),
             seed=checks.integer("seed", seed, 0),
-            threads=usable_cores() if threads is None else checks.integer("threads", threads, 1),
-            initial=start,
+            threads=default_threads() if threads is None else checks.integer("threads", threads, 1),
+            initial=None if start is None else reduction.reduced(start),
             may_distribute=threads != 1,
-            progress=Progress(instance, deadline, gap_tolerance, table),
+            progress=Progress(reduction.instance, deadline, gap_tolerance, table),
         )
-        if start is not None:
-            job.progress.offer(start, on_tie=True)
+        if job.initial is not None:
+            job.progress.offer(job.initial, on_tie=True)
         engine(job)
-        return _result(problem, job.progress)
+        if job.progress.failure and not job.progress.proved:
+            checks.warn(f"{job.progress.failure}. The clustering and its bound hold, but the proof is unfinished.")
+        unchanged = job.initial is not None and np.array_equal(job.initial, job.progress.labels)
+        labels = start if start is not None and unchanged else reduction.restored(job.progress.labels)
+        return _result(problem, rotated(labels, problem.n_clusters), job.progress)
 
 
-def _result(problem: Problem, progress: Progress) -> Result:
-    status, labels = progress.status, rotated(progress.labels, problem.n_clusters)
+def _result(problem: Problem, labels: Ints, progress: Progress) -> Result:
     progress.show(final=True)
     objective, net_flow, coherence = instance_of(problem).evaluate(labels)
     return Result(
@@ -111,7 +119,7 @@ def _result(problem: Problem, progress: Progress) -> Result:
         flow_matrix=flow_matrix(problem, labels),
         bound=progress.bound,
         gap=progress.gap,
-        status=status,
+        status=progress.status,
         method=progress.method,
         runtime=progress.deadline.elapsed(),
         nodes=progress.nodes,

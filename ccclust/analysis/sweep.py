@@ -8,8 +8,8 @@ import numpy as np
 
 from ..problem import Problem, checked_problem, with_clusters
 from ..result import Result
+from ..run.backend import backend_is_chosen, configured_jobs, run_on_backend
 from ..run.deadline import Deadline
-from ..run.parallel import backend_is_chosen, run_on_backend
 from ..solver import solve
 
 __all__ = ["Sweep", "sweep"]
@@ -52,6 +52,7 @@ def sweep(
     if not problems:
         raise ValueError("n_clusters is empty.")
     verbose, whole = options.pop("verbose", None), Deadline()
+    n_jobs = configured_jobs() if n_jobs is None else n_jobs
     if n_jobs not in (None, 1) or backend_is_chosen():
         jobs = [(other, whole, {**options, "threads": options.get("threads") or 1}) for other in problems.values()]
         results = run_on_backend(_solve_within, jobs, n_jobs or -1)

@@ -13,14 +13,17 @@ class Instance:
 
     Attributes
     ----------
+    n_spares : int
+        How many of the vertices, the last ones, are there only to fill clusters. They count towards no size limit.
     total, total_flow : float
         The sum over the pairs of the weight both ways, and of the size of the net flow.
     scale : float
         The most that the objective's terms can add up to. The engines divide by it, so that scale plays no part.
     """
 
-    def __init__(self, pairs: Pairs, n_vertices: int, n_clusters: int, alpha: float) -> None:
+    def __init__(self, pairs: Pairs, n_vertices: int, n_clusters: int, alpha: float, n_spares: int = 0) -> None:
         self.pairs, self.n_vertices, self.n_clusters, self.alpha = pairs, n_vertices, n_clusters, alpha
+        self.n_spares = n_spares
         flow, coherence = np.abs(pairs.forward - pairs.backward), pairs.forward + pairs.backward
         self.total, self.total_flow = float(coherence.sum()), float(flow.sum())
         self.scale = alpha * self.total_flow + (1 - alpha) * self.total
@@ -53,4 +56,4 @@ class Instance:
     def with_pairs(self, kept: Ints) -> "Instance":
         first, second, forward, backward = self.pairs
         pairs = Pairs(first[kept], second[kept], forward[kept], backward[kept])
-        return Instance(pairs, self.n_vertices, self.n_clusters, self.alpha)
+        return Instance(pairs, self.n_vertices, self.n_clusters, self.alpha, self.n_spares)

@@ -27,17 +27,21 @@ class Deadline:
         self._start = _now()
         self._seconds = seconds if whole is None else min(seconds, whole.remaining())
         self._whole = whole
-        self._interrupted = False
+        self._interrupted = self._expired = False
 
     def elapsed(self) -> float:
         return _now() - self._start
 
     def remaining(self) -> float:
-        return max(self._seconds - self.elapsed(), 0.0)
+        return 0.0 if self._expired else max(self._seconds - self.elapsed(), 0.0)
 
     def expire(self) -> None:
         """Take note that the time is up by another clock."""
-        self._seconds = 0.0
+        self._expired = True
+
+    def refund(self, seconds: float) -> None:
+        """Take time off the clock that another process spent compiling."""
+        self._start += seconds
 
     def interrupt(self) -> None:
         self._interrupted = True
@@ -47,7 +51,10 @@ class Deadline:
         return self._interrupted or (self._whole is not None and self._whole.interrupted)
 
     def passed(self) -> bool:
-        return self.interrupted or self.elapsed() >= self._seconds
+        """Once true, always true, although the clock can step back."""
+        if self.elapsed() >= self._seconds:
+            self._expired = True
+        return self._expired or self.interrupted
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Another machine shares only the wall clock with this one.

@@ -1,5 +1,6 @@
 """The best clustering and bound so far, their history, and the table that shows them."""
 
+import math
 import sys
 
 from ccclust_kernels.arrays import Ints
@@ -39,7 +40,8 @@ class Progress:
         self.bound = max(instance.pair_bound, self.objective)
         self.nodes = 0
         self.method = "heuristic"
-        self.node_limit_reached = False
+        self.node_limit_reached = self.tree_exhausted = False
+        self.failure: str | None = None  # what went wrong numerically
         self.history = [(deadline.elapsed(), self.objective, self.bound)]
 
     @property
@@ -74,6 +76,9 @@ class Progress:
 
     def tighten(self, bound: float) -> None:
         """Take note that no clustering is better than both this bound and the incumbent."""
+        if math.isnan(bound):
+            self.failure = "A bound was not a number"
+            return
         bound = max(float(bound), self.objective)
         if bound < self.bound:
             self.bound = bound
@@ -97,4 +102,4 @@ class Progress:
             return "interrupted"
         if self.node_limit_reached:
             return "node_limit"
-        return "time_limit" if self.deadline.passed() else "heuristic"
+        return "time_limit" if self.deadline.passed() and not self.tree_exhausted else "heuristic"

@@ -5,7 +5,7 @@ import pytest
 
 from ccclust.engines.sdp import cone, functions, triangles
 from ccclust.run.deadline import Deadline
-from ccclust.run.parallel import Team
+from ccclust.run.threads import Team
 from ccclust_kernels.arrays import OffsetCuts, Simplices
 from ccclust_kernels.sdp import ascent, certificate, modes, simplex
 from tests import naive

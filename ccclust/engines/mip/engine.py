@@ -68,9 +68,14 @@ def _branch_and_cut(job: Job, options: Options) -> None:
         if job.initial is not None:
             scip.addSol(model.solution(job.initial))
         pass_on_deadline(context)
-        scip.optimizeNogil()
+        try:
+            scip.optimizeNogil()
+        except Exception as error:  # PySCIPOpt has no narrower class for an LP that it cannot solve
+            job.progress.failure = f"The branch and cut failed ({error})"
         if context.error is not None:
             raise context.error
+        if job.progress.failure:
+            return
         if scip.getNSols():
             job.progress.offer(model.labels(scip.getBestSol()))
         report_bound(context)

@@ -58,7 +58,7 @@ def check_size(instance: Instance, name: str) -> None:
     n, m = instance.n_vertices, instance.n_clusters
     variables = n * m + instance.pairs.first.size * (3 if name == "cc" else m * m)
     most = min(MAX_VARIABLES, _memory() // _BYTES_PER_VARIABLE)
-    if variables > most or n > MAX_VERTICES or n * n * m > MAX_ENTRIES:
+    if variables > most or n - instance.n_spares > MAX_VERTICES or n * n * m > MAX_ENTRIES:
         raise ValueError(
             f"The {name} model is too large for memory: it has {variables:,} variables, n = {n:,} and m = {m:,}, and "
             f"the limits are {most:,} variables, n = {MAX_VERTICES:,} and n²m = {MAX_ENTRIES:,}. "

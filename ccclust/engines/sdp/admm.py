@@ -9,7 +9,7 @@ from ccclust_kernels.sdp.ascent import add_pushes, ascend
 from ccclust_kernels.sdp.modes import add_mismatch, move_points, offsets_of_modes
 
 from ...run.deadline import Deadline
-from ...run.parallel import Team
+from ...run.threads import Team
 from .certificate import Certificate, certify
 from .cone import split, waves
 from .covers import cover_cuts, may_leave_a_cluster_empty

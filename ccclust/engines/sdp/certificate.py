@@ -39,4 +39,7 @@ def certify(sub: Subproblem, factors: list[np.ndarray], pools: list[OffsetCuts],
     n = sub.ties.groups.size
     terms = 2 * n * (n + sub.m) + sum(cuts.rhs.size for cuts in pools)
     margin = np.finfo(float).eps * terms * (1 + magnitude + trace + pushed + abs(required))
-    return Certificate(sub.constant + best_cases + trace - required + margin, totals)
+    bound = sub.constant + best_cases + trace - required + margin
+    if not np.isfinite(bound + totals.sum()):  # min and max would drop a NaN, and with it a part of the tree
+        raise np.linalg.LinAlgError("a certificate is not finite")
+    return Certificate(bound, totals)

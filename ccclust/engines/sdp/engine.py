@@ -5,10 +5,11 @@ import math
 
 from ...core.instance import Instance
 from ...run.job import Job
-from ...run.parallel import Team, serial_blas
+from ...run.threads import Team, serial_blas
 from ..search.engine import Search
 from .tree import Tree
 
+# With its spares an instance then has under 1,024 vertices, as the triangle scan needs.
 MAX_VERTICES = 1_000
 MAX_CLUSTERS = 64
 MAX_OFFSETS = 20_000_000  # n²m
@@ -19,16 +20,17 @@ _SEARCH_STAGES = ((0.5, 1.0), (30.0, 4.0))
 
 def run_sdp(job: Job, node_limit: float = math.inf) -> None:
     if not fits(job.instance):
+        n, m = job.instance.n_vertices - job.instance.n_spares, job.instance.n_clusters
         raise ValueError(
-            f'method="sdp" takes up to {MAX_VERTICES:,} vertices, {MAX_CLUSTERS} clusters and n²m = {MAX_OFFSETS:,}, '
-            f'not n = {job.instance.n_vertices:,} and m = {job.instance.n_clusters}. Use method="heuristic".'
+            f'method="sdp" takes up to {MAX_VERTICES:,} vertices with weight, {MAX_CLUSTERS} clusters and '
+            f'n²m = {MAX_OFFSETS:,}, not n = {n:,} and m = {m}. Use method="heuristic".'
         )
     job.progress.method = "sdp"
     prove(job, node_limit)
 
 
 def fits(instance: Instance) -> bool:
-    n, m = instance.n_vertices, instance.n_clusters
+    n, m = instance.n_vertices - instance.n_spares, instance.n_clusters
     return n <= MAX_VERTICES and m <= MAX_CLUSTERS and n * n * m <= MAX_OFFSETS
 
 
@@ -62,5 +64,5 @@ def prove(job: Job, node_limit: float = math.inf) -> None:
     job.progress.method = "sdp"
     with serial_blas(), contextlib.closing(Team(job.threads)) as team:
         Tree(job, search, team, after_round).run(node_limit)
-    if job.progress.node_limit_reached and len(stages) == len(_SEARCH_STAGES):
+    if (job.progress.node_limit_reached or job.progress.failure) and len(stages) == len(_SEARCH_STAGES):
         search.run(job.effort)

@@ -8,7 +8,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from ...run.job import Job
-from ...run.parallel import Team
+from ...run.threads import Team
 from ..search.engine import Search
 from .admm import Relaxation, WarmStart
 from .branching import children, forced_ties
@@ -54,8 +54,16 @@ class Tree:
             else:
                 self._progress.nodes += 1
                 sub = self._root if node.ties is self._root.ties else self._root.tied(node.ties)
-                self._solve(sub, node.start.tied(node.last_ties, sub.m) if node.start else None)
+                try:
+                    self._solve(sub, node.start.tied(node.last_ties, sub.m) if node.start else None)
+                except np.linalg.LinAlgError as error:
+                    self._progress.failure = f"The semidefinite bound failed numerically ({error})"
+                    self._close(self._current)
+            if self._current > -math.inf:  # cut short: it stays open, whatever the deadline says next
+                self._open.push(node._replace(bound=self._current))
+                self._current = -math.inf
             self._report()
+        self._progress.tree_exhausted = not self._open
 
     def _cutoff(self) -> float:
         """The bound at which a node is closed. Below a tolerance of 1e-11, rounding would keep every node open."""

@@ -8,7 +8,7 @@ from ccclust_kernels.arrays import Floats, Indices, Ints, OffsetCuts
 from ccclust_kernels.sdp.offset_triangles import ONE, scan_triangles, tabulate_terms
 
 from ...run.deadline import Deadline
-from ...run.parallel import Team
+from ...run.threads import Team
 from .functions import shapes
 from .subproblem import Ties, pair_ends, pair_numbers
 

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from ccclust_kernels.arrays import Ints
 from ccclust_kernels.core.gains import total_value
 
+from ...run.backend import backend_is_chosen, run_on_backend_until
 from ...run.deadline import Deadline
 from ...run.job import Job
-from ...run.parallel import backend_is_chosen, run_jobs, run_on_backend
+from ...run.threads import run_jobs
 from .graph import clustering, integer_graph
 from .local import Candidate, Landscape
 from .run import Outcome, Plan, run
@@ -118,9 +119,9 @@ class Search:
         return values
 
     def _outcomes(self, plans: list[Plan], work: float, deadline: Deadline) -> Iterator[Outcome | None]:
-        jobs = [(self.landscape, plan, deadline) for plan in plans]
         if self._job.may_distribute and backend_is_chosen():
-            return run_on_backend(run, jobs, -1)
+            return run_on_backend_until(deadline, run, [(self.landscape, plan) for plan in plans])
+        jobs = [(self.landscape, plan, deadline) for plan in plans]
         return run_jobs(run, jobs, self._job.threads if work >= _WORK_FOR_THREADS else 1)
 
     def _keep(self, candidate: Candidate) -> None:

@@ -1,6 +1,7 @@
 import gc
 import threading
 
+import pyscipopt
 import pytest
 
 import ccclust
@@ -110,9 +111,24 @@ def test_scip_params_reach_scip():
 def test_no_model_stays_behind():
     def models():
         gc.collect()
-        return sum(isinstance(thing, ScipModel) for thing in gc.get_objects())
+        return sum(type(thing) is ScipModel for thing in gc.get_objects())
 
     before = models()
     for seed in range(10):
         ccclust.solve(samples.problem(5, 3, seed=seed), "mip")
     assert models() <= before
+
+
+def test_an_lp_that_scip_cannot_solve_leaves_the_answer(monkeypatch):
+    class Failing(pyscipopt.Model):
+        def optimizeNogil(self):
+            self.setParam("limits/totalnodes", 1)
+            super().optimizeNogil()
+            raise Exception("SCIP: error in LP solver!")
+
+    monkeypatch.setattr(pyscipopt, "Model", Failing)
+    problem = samples.problem(10, 4, seed=3)
+    with pytest.warns(UserWarning, match="error in LP solver"):
+        result = ccclust.solve(problem, "mip", separators=())
+    samples.assert_sound(problem, result, naive.optimum(problem))
+    assert result.objective > result.history[0][1]

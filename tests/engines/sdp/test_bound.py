@@ -10,7 +10,7 @@ from ccclust.engines.sdp.subproblem import Subproblem, ties_to
 from ccclust.engines.sdp.triangles import Separator
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
-from ccclust.run.parallel import Team
+from ccclust.run.threads import Team
 from tests import naive, samples
 
 

@@ -1,13 +1,14 @@
-"""Where independent jobs run: on this machine's threads, or on the joblib backend that the user has chosen."""
+"""Work on this machine's threads."""
 
 import contextlib
 import functools
 import os
-import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
+
+from .backend import configured_jobs
 
 Value = TypeVar("Value")
 
@@ -17,13 +18,10 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def backend_is_chosen() -> bool:
-    """Whether joblib.parallel_config names a backend of processes or machines. Only then can joblib be loaded."""
-    parallel = sys.modules.get("joblib.parallel")
-    if parallel is None:
-        return False
-    backend, _ = parallel.get_active_backend(prefer="threads")
-    return not getattr(backend, "uses_threads", False)
+def default_threads() -> int:
+    """As many as joblib.parallel_config allows, where -1 is every core and -2 all but one. By default every core."""
+    jobs = configured_jobs() or -1
+    return min(jobs, usable_cores()) if jobs > 0 else max(usable_cores() + 1 + jobs, 1)
 
 
 def run_jobs(function: Callable[..., Value], jobs: Sequence[tuple[Any, ...]], threads: int) -> Iterator[Value]:
@@ -37,16 +35,6 @@ def run_jobs(function: Callable[..., Value], jobs: Sequence[tuple[Any, ...]], th
             yield from pool.map(lambda job: function(*job), jobs)
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
-
-
-def run_on_backend(function: Callable[..., Value], jobs: Sequence[tuple[Any, ...]], n_jobs: int) -> Iterator[Value]:
-    """The same through joblib, which uses threads unless the user has chosen a backend."""
-    from joblib import Parallel, delayed
-    from joblib.parallel import get_active_backend
-
-    streams = getattr(get_active_backend(prefer="threads")[0], "supports_return_generator", False)
-    parallel = Parallel(n_jobs=n_jobs, prefer="threads", batch_size=1, return_as="generator" if streams else "list")
-    yield from parallel(delayed(function)(*job) for job in jobs)
 
 
 class Team:
