@@ -1,6 +1,5 @@
 """From a scientist's data to a Problem."""
 
-import resource
 import tempfile
 from pathlib import Path
 
@@ -10,6 +9,7 @@ from scipy import sparse
 import ccclust
 
 from .planted import planted_cycle
+from .process import peak_megabytes
 from .rows import print_table
 from .timing import fastest, timed
 
@@ -25,7 +25,7 @@ def main() -> None:
     for name, weights in (("random graph", planted_cycle(100_000, 6, 0.5)[0]), ("torus", torus(317, rng))):
         P = weights * (1 / weights.sum(axis=1))[:, None]
         seconds, _ = timed(ccclust.Problem.from_transition_matrix, P, 6, largest_connected=True)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+        peak = peak_megabytes()
         lines.append([f"a transition matrix of 100,000 states on a {name} (peak {peak} MB)", seconds])
     walk = rng.integers(200, size=10**7)
     forms = {

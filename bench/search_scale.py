@@ -1,11 +1,10 @@
 """The search on large sparse graphs with a planted cycle, and on one thread against two."""
 
-import resource
-
 import ccclust
 
 from . import samples
 from .planted import planted_cycle
+from .process import peak_megabytes
 from .rows import print_table
 from .timing import timed
 
@@ -17,7 +16,7 @@ def sparse_graphs() -> None:
             weights, labels = planted_cycle(n, 6, signal)
             building, problem = timed(ccclust.Problem, weights, 6)
             seconds, result = timed(ccclust.solve, problem, "heuristic")
-            megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
+            megabytes = peak_megabytes()
             lines.append(
                 [n, signal, f"{result.objective / problem.objective(labels):.4f}", building + seconds, megabytes]
             )

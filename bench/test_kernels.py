@@ -14,7 +14,7 @@ from ccclust.engines.search.local import Landscape, LocalSearch
 from ccclust.markov.stationary import stationary_distribution
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
-from ccclust.run.parallel import serial_blas
+from ccclust.run.threads import serial_blas
 from ccclust_kernels.arrays import OffsetCuts, Simplices
 from ccclust_kernels.paper import exchange
 from ccclust_kernels.sdp import ascent, certificate, eigen, modes, offset_triangles
