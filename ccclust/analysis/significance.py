@@ -65,7 +65,9 @@ def significance(
     data, lag = numbered(trajectories), checks.integer("lag", lag, 1)
     rng = np.random.default_rng(checks.integer("seed", seed, 0))
     fitting, held_out = _halves(data, lag, rng)
-    blocks = _blocks(data.codes, held_out, lag)
+    seen = (data.codes[lag:] >= 0) & (data.codes[:-lag] >= 0)
+    pairs = np.r_[0, np.cumsum(seen)]
+    blocks = [(start, end) for start, end in _blocks(data.codes, held_out, lag) if pairs[end - lag] > pairs[start]]
     if len(blocks) < _FEWEST_BLOCKS:
         raise ValueError(f"Too little data for a test at lag {lag}: it needs about {40 * lag} frames at the least.")
     parts = [data.codes[start:end] for start, end in fitting]
@@ -74,11 +76,11 @@ def significance(
     fit = solve(problem, **{"method": "heuristic", "seed": seed, **options})
 
     clusters = fit.labels[data.codes]
-    steps = (clusters[lag:] - clusters[:-lag]) % n_clusters
+    steps = (clusters[lag:] - clusters[:-lag]) % n_clusters * seen
     progress = np.r_[0, np.cumsum((steps == 1).astype(np.int8) - (steps == n_clusters - 1))]
     starts, ends = np.array(blocks).T
     group = np.arange(starts.size) % _MOST_BLOCKS
-    flows, sizes = np.bincount(group, progress[ends - lag] - progress[starts]), np.bincount(group, ends - lag - starts)
+    flows, sizes = (np.bincount(group, sums[ends - lag] - sums[starts]) for sums in (progress, pairs))
     flipped = rng.choice([-1.0, 1.0], (_FLIPS, flows.size)) @ flows
     p_value = (1 + int((flipped >= flows.sum()).sum())) / (1 + _FLIPS)
     net_flow = float(flows.sum() / sizes.sum())
@@ -108,7 +110,7 @@ def _blocks(codes: Ints, spans: list[Span], lag: int) -> list[Span]:
     for start, end in spans:
         count = max(1, min(round(_BLOCKS * (end - start) / total), (end - start) // (2 * lag)))
         states, visits = np.unique(codes[start:end], return_counts=True)
-        returns = start + np.flatnonzero(codes[start:end] == states[visits.argmax()])
+        returns = start + np.flatnonzero(codes[start:end] == states[(visits * (states >= 0)).argmax()])
         for frames, blocks in ((returns, closed), (np.arange(start, end), plain)):
             cuts = frames[np.arange(count + 1) * (frames.size - 1) // count].tolist()
             blocks += [(first, last + 1) for first, last in itertools.pairwise(cuts) if last - first >= lag]

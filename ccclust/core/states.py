@@ -1,6 +1,5 @@
 """The users' names for the vertices."""
 
-import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
@@ -30,11 +29,42 @@ def _plain(state: Any) -> State:
     return state.item() if isinstance(state, np.number | np.str_ | np.bool_) else state
 
 
+def is_gap(value: Any) -> bool:
+    """Whether this is None, NaN, or pandas' NA or NaT."""
+    if isinstance(value, float | np.floating):
+        return bool(np.isnan(value))
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
+
+
+def libraries_of(value: Any) -> set[str]:
+    """The packages that the value's class comes from, which need not be imported for this."""
+    return {base.__module__.partition(".")[0] for base in type(value).__mro__}
+
+
+def refuse_what_needs_reading(value: Any) -> None:
+    """Graphs and groups can be iterated like a sequence of states, with a result that means nothing."""
+    name = type(value).__name__
+    if libraries_of(value) & {"networkx", "anndata", "deeptime"} or name.endswith(("GroupBy", "LazyFrame")):
+        raise ValueError(f"This {name} is no plain matrix or sequence. Pass it to ccclust.read.")
+
+
 def split_frame(matrix: Any) -> tuple[Any, list[State] | None]:
     """A DataFrame's values, with the columns in the order of the rows, and its labels. Other input passes through."""
-    pandas = sys.modules.get("pandas")
-    if pandas is None or not isinstance(matrix, pandas.DataFrame):
+    refuse_what_needs_reading(matrix)
+    if not libraries_of(matrix) & {"pandas", "polars", "pyarrow"}:
         return matrix, None
+    try:
+        values, names = _labelled_values(matrix)
+        if values.ndim != 2 or len(values) != values.shape[1] or any(isinstance(cell, str) for cell in values[0]):
+            raise ValueError(f"A matrix must be square and hold real numbers, but this has shape {values.shape}.")
+    except (ValueError, IndexError) as error:
+        raise ValueError(f"{error} For any other table, use ccclust.read.") from None
+    return values, names
+
+
+def _labelled_values(matrix: Any) -> tuple[np.ndarray, list[State] | None]:
+    if not hasattr(matrix, "index") or not hasattr(matrix, "columns"):
+        return np.asarray(matrix), getattr(matrix, "column_names", getattr(matrix, "columns", None))
     values, rows, columns = matrix.to_numpy(), list(matrix.index), list(matrix.columns)
     if matrix.index.name and matrix.columns.name and set(rows) != set(columns) and set(rows) & set(columns):
         # A crosstab has no row for a state that was never left, and no column for one never entered.

@@ -13,8 +13,8 @@ MAX_ARCS = 100_000_000
 MAX_VERTICES_TIMES_CLUSTERS = 100_000_000
 # A negative entry this small, relative to the largest, is rounding noise.
 _NOISE = 1e-12
-# How far from 1 a rounded row of probabilities may sum.
-SUM_TOLERANCE = 0.02
+# How far from 1 a rounded row of probabilities may sum. As a float, 1.02 lies a little more than 0.02 from 1.
+SUM_TOLERANCE = 0.02 + 1e-12
 _VERTICES_KEPT_DENSE = 2_000
 
 Matrix = Any  # a float64 ndarray, or a SciPy csr_array

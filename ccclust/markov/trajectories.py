@@ -9,7 +9,7 @@ import numpy as np
 from ccclust_kernels.arrays import Ints
 
 from ..core import checks
-from ..core.states import State, checked_states
+from ..core.states import State, checked_states, is_gap, refuse_what_needs_reading
 from ..core.weights import Matrix, matrix_of_arcs
 
 _PRIME = 1_000_003
@@ -17,7 +17,10 @@ _NOT_DISCRETE = "States must be whole numbers or strings: assign continuous coor
 
 
 class Numbered(NamedTuple):
-    """All trajectories end to end, as indices into the sorted states. Trajectory t begins at starts[t]."""
+    """All trajectories end to end, as indices into the sorted states, or -1 for a missing frame.
+
+    Trajectory t begins at starts[t], and the last entry of starts is the number of frames.
+    """
 
     codes: Ints
     starts: Ints
@@ -25,6 +28,9 @@ class Numbered(NamedTuple):
 
 
 def numbered(trajectories: Any) -> Numbered:
+    """None, NaN and masked entries are missing frames."""
+    if isinstance(trajectories, Numbered):
+        return trajectories
     arrays = [_as_array(trajectory, number) for number, trajectory in enumerate(_listed(trajectories))]
     filled = [array for array in arrays if array.size]
     if not filled:
@@ -37,16 +43,21 @@ def numbered(trajectories: Any) -> Numbered:
 
 
 def number_states(values: np.ndarray) -> tuple[Ints, list[Any]]:
-    """Each value's index among the sorted distinct values, and those. values holds int64 or objects."""
+    """Each value's index among the sorted distinct values or -1 for a gap, and those. Of int64, float64 or objects."""
+    if values.dtype.kind == "f":
+        codes, seen = np.full(values.size, -1), ~np.isnan(values)
+        codes[seen], states = number_states(values[seen].astype(np.int64)) if seen.any() else (-1, [])
+        return codes, states
     if values.dtype.kind == "O":
         items = values.tolist()
         try:
-            distinct = list(set(items))
+            found = set(items)
         except TypeError:
             raise ValueError(_NOT_DISCRETE) from None
-        distinct = [_discrete(state) for state in checked_states(distinct, len(distinct))]
+        gaps = set(filter(is_gap, found))
+        distinct = [_discrete(state) for state in checked_states(found - gaps, len(found) - len(gaps))]
         distinct.sort(key=lambda state: (isinstance(state, str), state))
-        index = {state: code for code, state in enumerate(distinct)}
+        index = {state: code for code, state in enumerate(distinct)} | dict.fromkeys(gaps, -1)
         return np.fromiter(map(index.__getitem__, items), np.int64, len(items)), distinct
     lowest = int(values.min())
     if int(values.max()) - lowest < max(values.size, 10**6):
@@ -69,7 +80,7 @@ def _discrete(state: Any) -> Any:
         return state
     if isinstance(state, numbers.Integral) or (isinstance(state, float) and state.is_integer()):
         return int(state)
-    raise ValueError(f"A trajectory holds {state!r}. {_NOT_DISCRETE} Split a trajectory where a frame is missing.")
+    raise ValueError(f"A trajectory holds {state!r}. {_NOT_DISCRETE}")
 
 
 def _is_sequence(value: Any) -> bool:
@@ -77,10 +88,11 @@ def _is_sequence(value: Any) -> bool:
 
 
 def _listed(trajectories: Any) -> list[Any]:
+    refuse_what_needs_reading(trajectories)
     if not _is_sequence(trajectories) or getattr(trajectories, "ndim", 1) == 0:
         raise ValueError(f"Expected a sequence of states, or a list of them, not {type(trajectories).__name__}.")
     if hasattr(trajectories, "columns") and trajectories.shape[1] > 1:
-        raise ValueError("Pass one column of the DataFrame, or a list of its columns.")
+        raise ValueError("Pass one column of the DataFrame, a list of its columns, or the whole table to ccclust.read.")
     items = np.asanyarray(trajectories) if hasattr(trajectories, "__array__") else list(trajectories)
     if isinstance(items, np.ndarray) and items.shape[1:] == (1,):
         return [items]
@@ -90,11 +102,14 @@ def _listed(trajectories: Any) -> list[Any]:
 
 
 def _as_array(trajectory: Any, number: int) -> np.ndarray:
-    """int64 where the states are whole numbers, else objects."""
+    """int64 where the states are whole numbers, float64 where some of those are missing, else objects."""
     if not _is_sequence(trajectory):
         raise ValueError(f"Trajectory {number} is {trajectory!r}, not a sequence of states.")
     if np.ma.is_masked(trajectory):
-        raise ValueError(f"Trajectory {number} has masked frames. Split it where a frame is missing.")
+        trajectory = np.where(trajectory.mask, None, trajectory.data)
+    index = getattr(trajectory, "index", None)
+    if hasattr(index, "to_pydatetime") and not index.is_monotonic_increasing:  # type: ignore[union-attr]
+        checks.warn(f"Trajectory {number} is not in the order of its dates. ccclust.read puts a Series in time order.")
     items = trajectory if hasattr(trajectory, "__array__") else list(trajectory)
     try:
         # NumPy would turn the numbers in a mixed list into text.
@@ -105,16 +120,19 @@ def _as_array(trajectory: Any, number: int) -> np.ndarray:
         raise ValueError(f"Trajectory {number} has shape {array.shape}, not one state for each frame. {_NOT_DISCRETE}")
     array = array.ravel()
     if array.dtype.kind == "f":
-        bad = np.flatnonzero((array != np.rint(array)) | ~(np.abs(array, dtype=np.float64) <= 2.0**53))
+        gaps = np.isnan(array)
+        bad = np.flatnonzero(~gaps & (array != np.rint(array)) | (np.abs(array, dtype=np.float64) > 2.0**53))
         if bad.size:
             raise ValueError(f"Trajectory {number} holds {array[bad[0]]:g} at frame {bad[0]}. {_NOT_DISCRETE}")
+        if gaps.any():
+            return array.astype(np.float64, copy=False)
     if array.dtype.kind in "bif" or (array.dtype.kind == "u" and array.max(initial=0) < 2**63):
         return array.astype(np.int64, copy=False)
     return (array.astype(str) if array.dtype.kind == "S" else array).astype(object)
 
 
 def transition_counts(data: Numbered, lag: int) -> Matrix:
-    """Every pair of frames that are `lag` apart within one trajectory counts once."""
+    """Every pair of frames that are `lag` apart within one trajectory counts once, unless either is missing."""
     lag, lengths = checks.integer("lag", lag, 1), np.diff(data.starts)
     if lengths.max() <= lag:
         raise ValueError(f"No transition at lag {lag}: the longest trajectory has {lengths.max()} frames.")
@@ -124,4 +142,9 @@ def transition_counts(data: Numbered, lag: int) -> Matrix:
             np.tile([True, False], lengths.size), np.c_[lengths - lag, lengths].clip(0, [2**62, lag]).ravel()
         )
         sources, targets = sources[within[:-lag]], targets[within[:-lag]]
+    if data.codes.min() < 0:
+        seen = (sources >= 0) & (targets >= 0)
+        if not seen.any():
+            raise ValueError(f"No transition at lag {lag}: in every pair of frames that far apart, one is missing.")
+        sources, targets = sources[seen], targets[seen]
     return matrix_of_arcs(sources, targets, None, len(data.states))

@@ -41,3 +41,12 @@ def test_very_short_trajectories_are_tested_with_a_warning():
 def test_too_little_data_is_refused():
     with pytest.raises(ValueError, match="Too little data"):
         ccclust.significance([0, 1, 2] * 4, 3)
+
+
+def test_missing_frames_add_no_net_flow_and_dilute_none():
+    rng = np.random.default_rng(0)
+    still, turning = (np.cumsum(rng.choice(steps, 20_000)) % 3.0 for steps in ([-1, 0, 1], [0, 1]))
+    still[rng.random(still.size) < 0.4] = turning[rng.random(turning.size) < 0.4] = np.nan
+    low, high = ccclust.significance(turning, 3).interval
+    assert low < 0.5 < high < 0.55
+    assert ccclust.significance(still, 3).p_value > 0.05

@@ -36,6 +36,23 @@ def test_array_types_do_not_matter():
         assert np.array_equal(Problem.from_trajectories(form, 3).Q, expected)
 
 
+@pytest.mark.parametrize("lag", [1, 2, 3])
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda walk: [None if state == 9 else state for state in walk],
+        lambda walk: np.where(np.equal(walk, 9), np.nan, walk),
+        lambda walk: np.ma.masked_equal(walk, 9),
+        lambda walk: pd.Series(walk, dtype="Int64").replace(9, pd.NA),
+        lambda walk: pd.Series(walk).map(dict(enumerate("abcd"))),
+    ],
+)
+def test_no_transition_begins_or_ends_in_a_missing_frame(form, lag):
+    walks = [[9, *WALK, 9, 9, *WALK, 9, 1], WALK]
+    counts = naive.transition_counts(walks, lag)[0][:4, :4]
+    assert pytest.approx(counts / counts.sum()) == Problem.from_trajectories(map(form, walks), 3, lag=lag).Q
+
+
 def test_many_states_give_a_sparse_matrix():
     assert Problem.from_trajectories(np.arange(30_000) % 10_000, 4).Q.nnz == 10_000
 
@@ -45,12 +62,11 @@ def test_many_states_give_a_sparse_matrix():
     [
         ([], 1, "empty"),
         ("walk.txt", 1, "Expected a sequence"),
-        ([0, 1, np.nan, 2], 1, "nan at frame 2"),
+        ([0, 1, np.inf, 2], 1, "inf at frame 2"),
         ([0, 1, 0.5, 2], 1, "whole numbers"),
-        (["a", None, "b"], 1, "None"),
+        (["a", None, "b"], 1, "one is missing"),
         ([[0, 1, 2], 3], 1, "not a sequence"),
         ([np.zeros((9, 2))], 1, "shape"),
-        ([np.ma.masked_equal(WALK, 3)], 1, "masked"),
         (WALK, 0, "lag"),
         (WALK, 12, "No transition at lag 12"),
     ],
