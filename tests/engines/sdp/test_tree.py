@@ -97,7 +97,7 @@ def test_threads_change_no_bit():
 @pytest.mark.parametrize(("n", "m"), [(1001, 3), (80, 65)])
 def test_a_size_past_the_limit_is_refused(n, m):
     with pytest.raises(ValueError, match="takes up to"):
-        ccclust.solve(samples.problem(n, m, "sparse"), "sdp")
+        ccclust.solve(samples.problem(n, m), "sdp")
 
 
 @pytest.mark.parametrize(
