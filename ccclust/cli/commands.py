@@ -37,7 +37,7 @@ def _given(options: dict[str, Any]) -> dict[str, Any]:
 @click.option("--plot", metavar="FILE", help="Draw the cycle, the matrix and the history as .png, .svg or .pdf.")
 def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
     """Find the best cycle of clusters in FILE."""
-    from ..io._clusters import write_clusters
+    from ..io.clusters import write_clusters
     from ..result import result_to_json
     from ..run.progress import ProgressTable
     from .inputs import labels_from, problem_from
@@ -89,7 +89,8 @@ def sweep(n_clusters: list[int] | None, as_json: bool, output: str | None, plot:
 @commands.command()
 @click.option("-m", "--n-clusters", type=int, help="The number of clusters.")
 @flags.source
-@click.option("--kind", type=click.Choice(["trajectory"]), help="Confirm that a square table holds trajectories.")
+@click.option("--kind", type=click.Choice(flags.STATE_KINDS), help="How FILE holds its trajectories.")
+@flags.long_table
 @flags.solving
 def significance(n_clusters: int | None, as_json: bool, **options: Any) -> int:
     """Test whether the trajectories in FILE have a cycle at all."""

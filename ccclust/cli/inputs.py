@@ -4,17 +4,29 @@ import re
 from typing import Any
 
 from .. import datasets
-from ..io._clusters import read_clusters
-from ..io._read import file_content, naming, read
+from ..io.clusters import read_clusters, read_labels
+from ..io.formats.sources import naming
+from ..io.reading import read, report
+from ..io.series import numbered_frames, read_states
 from ..problem import Problem
 from ..result import Result
 
+_OF_A_FILE = ("state", "time", "group", "source", "target", "weight", "missing", "key", "transpose", "day_first")
 
-def _simulated(file: str | None, example: str | None) -> datasets.Dataset | None:
+
+def _taken(options: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: options.pop(name) for name in names if name in options}
+
+
+def _simulated(file: str | None, example: str | None, reading: dict[str, Any]) -> datasets.Dataset | None:
     if (file is None) == (example is None):
         raise ValueError("Give either a FILE or --example NAME, such as --example repressilator.")
     if example is None:
         return None
+    if reading.pop("kind", "auto") not in ("auto", "trajectory"):
+        raise ValueError("An example is a set of trajectories, so --kind does not apply.")
+    for name in reading:
+        raise ValueError(f"--{name.replace('_', '-')} applies to a FILE, not to an example.")
     if example.startswith("wells"):
         return datasets.wells(int(example.removeprefix("wells") or 3))
     return datasets.repressilator() if example == "repressilator" else datasets.hindmarsh_rose()
@@ -22,31 +34,25 @@ def _simulated(file: str | None, example: str | None) -> datasets.Dataset | None
 
 def problem_from(options: dict[str, Any], n_clusters: int | None) -> Problem:
     """Takes the options that it uses out of the dict."""
-    file, example = options.pop("file", None), options.pop("example", None)
-    reading = {name: options.pop(name) for name in ("kind", "alpha", "lag", "largest_connected") if name in options}
-    dataset = _simulated(file, example)
+    file, reading = options.pop("file", None), _taken(options, "kind", *_OF_A_FILE)
+    counting = _taken(options, "alpha", "lag", "largest_connected")
+    dataset = _simulated(file, options.pop("example", None), reading)
     if dataset is None:
-        return read(file, n_clusters, **reading)
-    if reading.pop("kind", "auto") not in ("auto", "trajectory"):
-        raise ValueError("An example is a set of trajectories, so --kind does not apply.")
+        return read(file, n_clusters, **reading, **counting)
     m = dataset.n_clusters if n_clusters is None else n_clusters
-    return Problem.from_trajectories(dataset.trajectories, m, **reading)
+    return Problem.from_trajectories(dataset.trajectories, m, **counting)
 
 
 def trajectories_from(options: dict[str, Any], n_clusters: int | None) -> tuple[Any, int]:
-    file = options.pop("file", None)
-    dataset = _simulated(file, options.pop("example", None))
+    file, reading = options.pop("file", None), _taken(options, "kind", *_OF_A_FILE)
+    dataset = _simulated(file, options.pop("example", None), reading)
     if dataset is not None:
         return dataset.trajectories, dataset.n_clusters if n_clusters is None else n_clusters
     if n_clusters is None:
         raise ValueError("Give the number of clusters with -m.")
-    with naming(file):
-        trajectories = file_content(file, "trajectory")[0].data
-        # A square table is far more likely a matrix than as many trajectories as frames.
-        if all(abs(len(trajectory) - len(trajectories)) <= 1 for trajectory in trajectories) and "kind" not in options:
-            raise ValueError("The test needs trajectories, not a matrix. If these are, pass --kind trajectory.")
-    options.pop("kind", None)
-    return trajectories, n_clusters
+    series = read_states(file, **reading)
+    report(file, series)
+    return numbered_frames(series)[0], n_clusters
 
 
 def labels_from(text: str) -> Any:
@@ -57,4 +63,4 @@ def labels_from(text: str) -> Any:
         return Result.load(text).labels
     with naming(text):
         written = read_clusters(text)
-        return list(file_content(text, "trajectory")[0].data[-1]) if written is None else written
+    return read_labels(text) if written is None else written

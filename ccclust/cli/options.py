@@ -1,5 +1,6 @@
 """The flags that the commands share, and the parsing of their values."""
 
+import csv
 import json
 import re
 from collections.abc import Callable
@@ -8,6 +9,7 @@ from typing import Any
 import click
 
 EXAMPLES = ("repressilator", "hindmarsh-rose", "wells", "wells4", "wells6")
+STATE_KINDS = ("trajectory", "sequences", "letters")
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
@@ -57,18 +59,44 @@ def cluster_counts(_context: click.Context, _option: click.Parameter, text: str 
     return [m for part in counts for m in part]
 
 
+def _column(_context: click.Context, _option: click.Parameter, text: str | None) -> str | bool | None:
+    return False if text == "none" else text
+
+
+def columns(_context: click.Context, _option: click.Parameter, text: str | None) -> list[str] | bool | None:
+    """Names with commas between them, in double quotes where a name holds one, or none."""
+    if text is None or text == "none":
+        return None if text is None else False
+    return [name.strip() for name in next(csv.reader([text.replace("\n", " ")], skipinitialspace=True))]
+
+
 source = _together(
     click.argument("file", required=False),
     click.option("--example", type=click.Choice(EXAMPLES), help="Simulate an example in place of FILE."),
     click.option("--lag", type=int, help="Frames from a state to its successor in a trajectory.  [default: 1]"),
     click.option("--alpha", type=float, help="The weight of net flow in the objective.  [default: 1/1.001]"),
 )
+long_table = _together(
+    click.option("--state", callback=columns, metavar="COLUMN", help="The states: a heading, or a position from 0."),
+    click.option("--time", callback=columns, metavar="COLUMN", help="What orders the rows, or none."),
+    click.option("--group", callback=columns, metavar="COLUMN", help="What tells the trajectories apart, or none."),
+    click.option("--missing", callback=columns, metavar="CODES", help="Further codes for a gap: --missing=-1,999."),
+    click.option("--day-first/--month-first", default=None, help="For dates such as 01/02/2024."),
+    click.option("--key", help="A sheet, a variable, or a path within HDF5."),
+)
 meaning = _together(
     click.option(
         "--kind",
-        type=click.Choice(["auto", "weights", "transition", "counts", "edges", "trajectory"]),
-        help="What FILE holds.  [default: auto]",
+        type=click.Choice(["auto", "weights", "transition", "counts", "rates", "edges", *STATE_KINDS]),
+        metavar="KIND",
+        help="What FILE holds: weights, transition, counts, rates, edges, trajectory, sequences (one in each row) or "
+        "letters (a letter for each step).  [default: auto]",
     ),
+    long_table,
+    click.option("--source", metavar="COLUMN", help="Where an edge begins."),
+    click.option("--target", metavar="COLUMN", help="Where an edge ends."),
+    click.option("--weight", callback=_column, metavar="COLUMN", help="An edge's weight, or none to count rows."),
+    click.option("--transpose", is_flag=True, default=None, help='The matrix has "to" down its rows.'),
     click.option("--largest-connected", is_flag=True, help="Keep only the largest strongly connected set of states."),
 )
 solving = _together(

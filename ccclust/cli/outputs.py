@@ -19,7 +19,7 @@ def check_outputs(file: str | None, output: str | None, endings: tuple[str, ...]
         if Path(path).suffix.lower() not in allowed:
             raise ValueError(f"{flag} {path} must end in {' or '.join(allowed)}, which chooses the format.")
         check_writable(path)
-        if file is not None and os.path.exists(path) and os.path.samefile(file, path):
+        if file not in (None, "-") and os.path.exists(path) and os.path.samefile(file, path):
             raise ValueError(f"{flag} {path} would overwrite the input.")
     if plot is not None and importlib.util.find_spec("matplotlib") is None:
         raise missing("matplotlib", "--plot")

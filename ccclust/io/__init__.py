@@ -1,6 +1,6 @@
-"""Reading and writing problems."""
+"""Reading and writing problems. `formats` parses a source into `tables`, and `meaning` says what those hold."""
 
-from ._cyc import write
-from ._read import read
+from .cyc import write
+from .reading import read
 
 __all__ = ["read", "write"]

@@ -1,4 +1,4 @@
-"""Weights that sum to 1, and their states, from a transition matrix or counts."""
+"""The weights of a Markov model, and their states, from a transition matrix, rates or counts."""
 
 import sys
 from collections.abc import Iterable, Sequence
@@ -25,15 +25,28 @@ def transition_weights(P: Any, stationary: Any, states: Iterable[State] | None, 
     if complaint and not largest_connected:
         raise ValueError(complaint)
     P, names = restricted(P, names, kept)
-    P = _rows_scaled(P, 1 / P.sum(axis=1))
+    P = rows_scaled(P, 1 / P.sum(axis=1))
     if given is None:
-        return _rows_scaled(P, stationary_distribution(P)), names
+        return rows_scaled(P, stationary_distribution(P)), names
     if not given[kept].any():
         raise ValueError("stationary is 0 on all of the states that are kept.")
     given = given[kept] / given[kept].sum()
     if np.abs(given @ P - given).sum() > SUM_TOLERANCE:
         checks.warn("stationary is not stationary under this matrix, which fakes net flow. Leave it out to compute it.")
-    return _rows_scaled(P, given), names
+    return rows_scaled(P, given), names
+
+
+def rate_weights(rates: Matrix, states: Iterable[State] | None, largest_connected: bool) -> Weights:
+    """diag(π) times the rates between different states. Unlike the others, these weights are per unit of time."""
+    rates, names = _named(rates, states, "The rate matrix")
+    kept, complaint = connectivity(rates, names)
+    if complaint and not largest_connected:
+        raise ValueError(complaint)
+    rates, names = restricted(rates, names, kept)
+    leaving = rates.sum(axis=1)
+    # The chain of jumps tells how often a state is visited, and its rate how long a visit lasts.
+    stationary = stationary_distribution(rows_scaled(rates, 1 / leaving)) / leaving
+    return rows_scaled(rates, stationary / stationary.sum()), names
 
 
 def count_weights(C: Any, states: Iterable[State] | None, largest_connected: bool) -> Weights:
@@ -54,7 +67,7 @@ def _named(matrix: Any, states: Iterable[State] | None, name: str) -> Weights:
     return matrix, checked_states(frame_states if states is None else states, matrix.shape[0])
 
 
-def _rows_scaled(matrix: Matrix, factors: Floats) -> Matrix:
+def rows_scaled(matrix: Matrix, factors: Floats) -> Matrix:
     return (matrix * factors[:, None]).tocsr() if is_sparse(matrix) else matrix * factors[:, None]
 
 
@@ -66,13 +79,13 @@ def _check_sums(P: Matrix, names: Sequence[State]) -> None:
     if column_error <= SUM_TOLERANCE and row_errors.max() > min(SUM_TOLERANCE, max(100 * column_error, 1e-6)):
         raise ValueError(
             "The columns sum to 1, and the rows do not. P[i, j] must be the probability of going from i to j: "
-            "transpose the matrix. A wrong guess here would reverse the cycle."
+            "transpose the matrix (in read, transpose=True or --transpose). A wrong guess here would reverse the cycle."
         )
     if row_errors.max() > SUM_TOLERANCE:
         row = int(row_errors.argmax())
         raise ValueError(
             f"The row of state {names[row]!r} sums to {rows[row]:.6g}, but each row of a transition matrix must sum "
-            'to 1. For counts, use from_counts or kind="counts".'
+            'to 1. For counts, use from_counts or kind="counts" (--kind counts).'
         )
 
 

@@ -195,11 +195,16 @@ def test_each_ragged_line_is_a_trajectory(name, read):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("0\n1\nNA\n2\n3\n0\n", "line 3"), ("0\n1\n#N/A\n2\n3\n0\n", "line 3"), ("0.5\n0.7\n0.1\n0.5\n", "fractions")],
+    [("0\n1\nlost\n2\n3\n0\n", "line 3"), ("0\n1\n#REF!\n2\n3\n0\n", "line 3"), ("0.5\n0.7\n0.1\n0.5\n", "fractions")],
 )
 def test_a_bad_trajectory_is_named(text, cause, read):
     with pytest.raises(ValueError, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize("gap", ["NA", "#N/A", '""', "nan", "None"])
+def test_no_transition_begins_or_ends_in_a_gap(gap, read):
+    assert (3 * read(f"state\n1.0\n2.0\n{gap}\n1.0\n2.0\n3.0\n").Q).tolist() == [[0, 2, 0], [0, 0, 1], [0, 0, 0]]
 
 
 @pytest.mark.parametrize(
@@ -304,7 +309,6 @@ def test_matrices_as_other_tools_write_them(text, read):
         ("a,b,\nb,c,5\nc,a,6\na,c,1\nb,a,1\n", "edges", "line 1"),
         ("New York Boston 9\nBoston Salem 2\nSalem Troy 1\nTroy Boston 1\n", "edges", "line 1"),
         ("0 1 {'weight': 5.0}\n1 2 {'weight': 5.0}\n", "auto", "write_weighted_edgelist"),
-        ('state\n1.0\n2.0\n""\n1.0\n2.0\n3.0\n', "auto", "line 4"),
         ("from,to,weight\n1,2,1\n2,3,1\n3,1,1\n", "trajectory", "no trajectories"),
     ],
 )

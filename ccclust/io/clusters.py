@@ -3,11 +3,18 @@
 import codecs
 import csv
 import io
+import warnings
 from typing import Any
 
 from ..core.files import PathLike, replacing
 from ..result import Result
-from ._text import decoded, read_bytes
+from .formats.sources import naming, parsed
+from .formats.text import as_utf8, read_bytes
+from .meaning.found import Series
+from .meaning.layouts import interpreted
+from .request import Request
+from .series import numbered_frames
+from .tables.grid import Grid
 
 _HEADER = "state,cluster"
 
@@ -27,7 +34,23 @@ def read_clusters(path: PathLike) -> list[int] | None:
     data = read_bytes(path)
     if not data.removeprefix(codecs.BOM_UTF8).startswith(_HEADER.encode()):
         return None
-    return [int(row[-1]) for row in list(csv.reader(io.StringIO(decoded(data))))[1:] if row]
+    return [int(row[-1]) for row in list(csv.reader(io.StringIO(as_utf8(data).decode())))[1:] if row]
+
+
+def read_labels(path: PathLike) -> list[Any]:
+    """A label for each state, in a row or in a column. Of several columns, the last holds them."""
+    with naming(path):
+        found = parsed(path)
+        if isinstance(found, Grid) and found.width > 1 and len(found.rows) > found.width:
+            options: dict[str, Any] = {"state": -1, "time": False, "group": False}
+        else:
+            options = {}
+        with warnings.catch_warnings(action="ignore"):  # they speak of trajectories
+            series = interpreted(found, Request(kind="trajectory", **options))
+    assert isinstance(series, Series)
+    return [
+        series.states[code] if code >= 0 else None for code in numbered_frames(series)[0].codes[-len(series.runs[-1]) :]
+    ]
 
 
 def _cell(state: Any) -> Any:

@@ -10,15 +10,15 @@ from ccclust_kernels.arrays import Floats
 from ..core.files import PathLike, replacing
 from ..core.weights import MAX_DENSE_VERTICES, check_shape, is_sparse
 from ..problem import Problem, checked_problem
-from ._text import is_float
+from .tables.cells import is_float
 
 # Comments, or a title, may come first.
 _HEADER = re.compile(r"(?:[^\n]*\n){0,20}?[^\S\n]*#[^\S\n]*p[^\S\n]+(?=[-+\d])([^\n]*)")
 _CHUNK = 2**24
 
 
-def has_cyc_header(text: str) -> bool:
-    return _HEADER.match(text[:8192]) is not None
+def has_cyc_header(start: str) -> bool:
+    return _HEADER.match(start) is not None
 
 
 def parse_cyc(text: str) -> tuple[Floats, int | None]:

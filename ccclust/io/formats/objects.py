@@ -1,0 +1,153 @@
+"""Objects in memory, and the lists and dicts of JSON."""
+
+import numbers
+from collections.abc import Iterable, Mapping, Set
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...core.states import is_gap, libraries_of
+from ...core.weights import is_sparse
+from ...markov.msm import msm_parts
+from ..tables.arrays import Array, Entry, Store, held
+from ..tables.table import Table, array_table, plain
+from .frames import frame_table, grouped_table, is_frame, joined_table
+from .graphs import edge_table, networkx_table, node_link_table
+
+
+def parsed_object(value: Any) -> Array | Store | Table:
+    libraries = libraries_of(value)
+    if is_sparse(value) or isinstance(value, np.ndarray):
+        is_ragged = value.dtype.kind == "O" and value.ndim == 1 and len(value) and _is_sequence(value[0])
+        return _listed(list(value)) if is_ragged else Array(value)
+    if "networkx" in libraries and hasattr(value, "is_directed"):
+        return networkx_table(value)
+    if "anndata" in libraries and hasattr(value, "obsp"):
+        return _anndata(value)
+    if "deeptime" in libraries:
+        return _deeptime(value)
+    if "xarray" in libraries:
+        return _xarray(value)
+    if type(value).__name__.endswith("GroupBy"):
+        return grouped_table(value)
+    if is_frame(value):
+        table = frame_table(value)
+        holds_lists = len(table.columns) <= 2 and table.frame.shape[1] == 1 and _is_sequence(table.columns[0].values[0])
+        return _listed(list(table.columns[0].values)) if holds_lists else table
+    if isinstance(value, Mapping):
+        return _mapping(value)
+    if hasattr(value, "__array__"):
+        return Array(np.asarray(value))
+    if not _is_sequence(value):
+        raise ValueError(
+            f"Expected a file's path, a table, an array, a graph or sequences, not {type(value).__name__}."
+        )
+    return _listed(list(value))
+
+
+def _is_sequence(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+
+
+def _vector(items: Any) -> np.ndarray:
+    """Numbers as numbers, and anything else as it is: NumPy would turn the numbers in a mixed list into text."""
+    if hasattr(items, "__array__"):
+        return plain(items)
+    items = list(items)
+    if items and _is_sequence(items[0]):
+        rows = [_vector(row) for row in items if _is_sequence(row)]
+        if len(rows) < len(items) or len({row.shape for row in rows}) > 1:
+            raise ValueError("The rows of an array must be lists of one length.")
+        return np.array(rows)
+    types = set(map(type, items))
+    if all(issubclass(one, numbers.Real) for one in types):
+        return np.array(items)
+    if float in types and all(is_gap(item) or isinstance(item, numbers.Real) for item in items):
+        return np.array([np.nan if is_gap(item) else item for item in items])
+    return np.fromiter(items, object, len(items))
+
+
+def _listed(items: list[Any]) -> Array | Table:
+    if not items:
+        raise ValueError("The list is empty.")
+    if all(isinstance(item, Mapping) for item in items):
+        import pandas as pd
+
+        return frame_table(pd.DataFrame(items))
+    if not any(map(_is_sequence, items[:1] + items[-1:])):
+        return Array(_vector(items))
+    if not all(map(_is_sequence, items)):
+        raise ValueError("The list mixes single values and sequences.")
+    if all(map(is_frame, items)):
+        return joined_table(items)
+    parts = [_vector(item) for item in items]
+    # Plain lists of one length may be rows of anything. Arrays in a list are runs.
+    if len({part.shape for part in parts}) == 1 and parts[0].ndim == 1 and not hasattr(items[0], "__array__"):
+        return Array(np.array(parts), kind="lists")
+    return runs_table(parts)
+
+
+def runs_table(parts: list[np.ndarray]) -> Table:
+    """Arrays end to end."""
+    filled = [plain(part).reshape(len(part), -1) for part in parts if len(part)]
+    if len({part.shape[1] for part in filled}) != 1:
+        raise ValueError("The runs must hold something, and the same number of columns each.")
+    return array_table(filled[0] if len(filled) == 1 else np.concatenate(filled), list(map(len, parts)))
+
+
+def _mapping(value: Mapping[Any, Any]) -> Store | Table:
+    if "nodes" in value and ("links" in value or "edges" in value):
+        return node_link_table(dict(value))
+    if "format" in value and (len(value) == 1 or {"labels", "results", "fit", "stages"} & set(value)):
+        raise ValueError("This JSON is a saved result, not data. It is read by Result.load.")
+    is_weight = [isinstance(one, numbers.Real) for one in value.values()]
+    arcs: list[Any] = []
+    if value and all(is_weight) and all(isinstance(key, tuple) and len(key) == 2 for key in value):
+        arcs = [(key[0], key[1], {"weight": weight}) for key, weight in value.items()]  # a Counter of pairs
+    elif value and all(isinstance(row, Mapping) for row in value.values()):
+        arcs = [(tail, head, {"weight": weight}) for tail, row in value.items() for head, weight in row.items()]
+        if not all(isinstance(arc[2]["weight"], numbers.Real) for arc in arcs) or not {arc[1] for arc in arcs} & set(
+            value
+        ):
+            arcs = []
+    if not arcs:
+        return _store(value)
+    nodes = list(dict.fromkeys(arc[end] for end in (0, 1) for arc in arcs))
+    return edge_table(nodes, arcs, nodes)
+
+
+def _store(value: Mapping[Any, Any], prefix: str = "") -> Store:
+    store = Store()
+    for key, item in value.items():
+        if isinstance(item, Mapping):
+            store |= _store(item, f"{prefix}{key}/")
+        elif _is_sequence(item) and (is_sparse(item) or len(item)):
+            found = parsed_object(np.asarray(item) if getattr(item, "ndim", 2) == 1 else item)
+            shape = found.values.shape if isinstance(found, Array) else None
+            store[f"{prefix}{key}"] = Entry(shape, partial(lambda loaded: loaded, found))
+    return store
+
+
+def _anndata(data: Any) -> Store:
+    store = Store({f"obsp/{key}": held(matrix, list(data.obs_names)) for key, matrix in data.obsp.items()})
+    store |= {f"varp/{key}": held(matrix, list(data.var_names)) for key, matrix in data.varp.items()}
+    store |= _store({"X": data.X, "obsm": dict(data.obsm), "layers": dict(data.layers), "uns": data.uns})
+    if data.obs.shape[1]:
+        store["obs"] = Entry(None, lambda: Table(frame_table(data.obs).columns))
+    return store
+
+
+def _deeptime(model: Any) -> Array:
+    if hasattr(model, "state_symbols") and not hasattr(model, "transition_matrix"):
+        return Array(model.count_matrix, model.state_symbols.tolist(), "counts")
+    matrix, states = msm_parts(model)[:2]
+    return Array(matrix, None if states is None else states.tolist(), "transition")
+
+
+def _xarray(data: Any) -> Store | Table:
+    if hasattr(data, "data_vars"):
+        return Store({str(name): held(variable.values) for name, variable in data.variables.items()})
+    if data.ndim not in (1, 2):
+        raise ValueError(f"The array has the dimensions {data.dims}. Select or average until two are left.")
+    return frame_table((data.T if data.dims[-1] == "time" else data).to_pandas())

@@ -1,0 +1,132 @@
+"""The time that one or several columns tell."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats
+
+from ...core import checks
+from ..request import Request, option
+from ..tables.cells import MONTH_NAME, MONTHS
+from ..tables.table import Column
+from .dates import DAY, is_clock, seconds_of
+from .headings import FILLERS, words_of
+
+CALENDAR = {
+    "year": "year yr yyyy yy jahr año",
+    "quarter": "quarter qtr",
+    "month": "month mon mo mm monat mes",
+    "week": "week wk",
+    "day": "day dd dy doy yday jday tag",
+    "hour": "hour hr hh",
+    "minute": "minute min mn",
+    "second": "second sec ss",
+}
+_PART_OF = {word: part for part, words in CALENDAR.items() for word in words.split()}
+_SECONDS = {"week": 7 * DAY, "day": DAY, "hour": 3600.0, "minute": 60.0, "second": 1.0}
+
+
+class Clock(NamedTuple):
+    columns: list[Column]
+    times: Floats
+    dated: bool
+
+
+def calendar_part(column: Column) -> str | None:
+    words = [word for word in words_of(column.heading) if word not in FILLERS]
+    if words == ["day", "of", "year"]:
+        return "day"
+    is_month = column.form == "text" and all(re.fullmatch(f"(?i){MONTH_NAME}", str(cell)) for cell in column.sample)
+    return "month" if is_month else _PART_OF.get(words[0]) if len(words) == 1 and column.form != "text" else None
+
+
+def clock_of(columns: list[Column], request: Request) -> Clock:
+    first, *finer = columns
+    if calendar_part(first) == "year" and finer and calendar_part(finer[0]):
+        times, dated, finer = _calendar(first, finer, request)
+    else:
+        times, dated = _times(first, request)
+        if finer and calendar_part(first) == "day" and not dated:
+            times, dated = times * DAY, True
+    for column in finer:
+        part = calendar_part(column)
+        more, is_dated = _times(column, request)
+        if dated and (is_dated or part in _SECONDS):
+            times = times + more * (1 if is_dated else _SECONDS[str(part)])
+        else:  # nothing is known of the units, so the columns only order the rows
+            times, dated = (
+                np.unique(times, return_inverse=True)[1] * (np.nanmax(more) - np.nanmin(more) + 1) + more + 0 * times,
+                False,
+            )
+    if not finer and first.form == "date" and is_clock(first):
+        times = _past_midnight(times)
+    return Clock(columns, np.where(np.isinf(times), np.nan, times), dated)
+
+
+def _calendar(year: Column, finer: list[Column], request: Request) -> tuple[Floats, bool, list[Column]]:
+    months = 12 * (year.numbers(request.missing_codes) - 1970)
+    if (part := calendar_part(finer[0])) in ("month", "quarter"):
+        months += (_times(finer[0], request)[0] - 1) * (1 if part == "month" else 3)
+        finer = finer[1:]
+    days = np.nan_to_num(months).astype(np.int64).astype("M8[M]").astype("M8[D]").astype(np.float64) + 0 * months
+    first_is_one = finer and calendar_part(finer[0]) in ("day", "week")
+    return days * DAY - (_SECONDS[str(calendar_part(finer[0]))] if first_is_one else 0), True, finer
+
+
+def _times(column: Column, request: Request) -> tuple[Floats, bool]:
+    if column.form == "date":
+        return seconds_of(column, request.day_first, request.missing_codes), True
+    if column.form == "text":
+        return _numbered_labels(column), False
+    # A code for a missing state, such as 999, is a time like any other.
+    values = column.numbers(
+        frozenset(code for code in request.missing_codes if isinstance(code, str) and not code[-1:].isdigit())
+    )
+    return _packed_dates(values, column) if column.form == "whole" else (values, False)
+
+
+def _packed_dates(values: Floats, column: Column) -> tuple[Floats, bool]:
+    """20240228 is followed by 20240229, and that by 20240301."""
+    low, high = np.nanmin(values), np.nanmax(values)
+    is_month = 180001 <= low <= high <= 220012 and bool({"date", "month"} & set(words_of(column.heading)))
+    if not (is_month or 18000101 <= low <= high <= 22001231):
+        return values, False
+    import pandas as pd
+
+    stamps = pd.to_datetime(values * 100 + 1 if is_month else values, format="%Y%m%d", errors="coerce")
+    seconds = seconds_of(Column("", stamps.to_numpy()), None, frozenset())
+    return (seconds, True) if np.array_equal(np.isnan(seconds), np.isnan(values)) else (values, False)
+
+
+def _numbered_labels(column: Column) -> Floats:
+    """Times such as t1, t2 or wave 10, and the names of the months."""
+    codes, levels = column.levels
+    texts = [str(level).strip() for level in levels]
+    if calendar_part(column) == "month":
+        return np.array(
+            [*(MONTHS.index(text[:3].lower()) + 1 if text[:3].lower() in MONTHS else np.nan for text in texts), np.nan]
+        )[codes]
+    parts = [re.fullmatch(r"([^\d]*?)(\d+(?:\.\d+)?)(\D*)", text) if text else None for text in texts]
+    shapes = {part and (part[1], part[3].rstrip("s")) for part, text in zip(parts, texts, strict=True) if text}
+    if len(shapes) > 1 or None in shapes:
+        raise ValueError(
+            f"{column} holds times such as {column.sample[0]!r}, which are no numbers or dates of a known spelling. "
+            f"Write "
+            f"them as 2024-02-28 13:45, or keep the rows in their order with {option('time', False)}."
+        )
+    return np.array([*(float(part[2]) if part else np.nan for part in parts), np.nan])[codes]
+
+
+def _past_midnight(times: Floats) -> Floats:
+    """A clock that runs one way, but for a jump from evening to morning, has passed midnight."""
+    rows = np.flatnonzero(~np.isnan(times))
+    steps = np.diff(times[rows])
+    way = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
+    wraps = way * steps < -DAY / 2
+    if not wraps.any() or times[rows].max() > DAY or (way * steps < 0).mean() > 0.3:
+        return times
+    checks.warn("The clock times have no date, so a jump from evening to morning was read as the next day.")
+    times[rows[1:]] += way * DAY * np.cumsum(wraps)
+    return times

@@ -1,0 +1,152 @@
+"""Dates and clock times in the usual spellings, as seconds."""
+
+import re
+import warnings
+from typing import Any
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats
+
+from ..request import option
+from ..tables.cells import CLOCK, GAPS, MONTH_NAME
+from ..tables.table import Column
+from .timeline import holes_in
+
+DAY = 86400.0
+_YEAR_LAST = re.compile(r"(?m)^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)[,_]?")
+_OVER_TWELVE = r"(?:1[3-9]|[23]\d)"
+# Spellings that pandas does not read, or reads as something else.
+_REWRITES = (
+    (r"^(\d{4})[M/](\d\d?)$", r"\1-\2"),
+    (r"^(\d\d?)/(\d{4})$", r"\2-\1"),
+    (r"^(Q[1-4])[- ](\d{4})$", r"\2\1"),
+    (r"^(\d{4}-?W\d\d)$", r"\1-1"),
+    (r"(?<=:\d\d),(?=\d)", "."),
+    (r" (UTC|GMT)$", "Z"),
+)
+
+
+def is_clock(column: Column) -> bool:
+    """Whether these are times of day without a date."""
+    return column.values.dtype.kind == "m" or all(CLOCK.fullmatch(str(cell)) for cell in column.sample[:5])
+
+
+def seconds_of(column: Column, day_first: bool | None, missing: frozenset[Any]) -> Floats:
+    """Since 1970 or since midnight. NaN for a gap."""
+    import pandas as pd
+
+    if column.values.dtype.kind in "mM":
+        return _seconds(column.values)
+    # Where few values repeat, finding the distinct ones would cost more than it saves.
+    is_varied = column.values.dtype == object and len(set(map(str, column.sample))) == len(column.sample)
+    if is_varied and re.fullmatch(r"\d{4}-\d\d-\d\d[T ]\d\d:.*", str(column.sample[0])):
+        try:
+            return _seconds(pd.to_datetime(column.values, format="ISO8601", utc=True, cache=False))
+        except (ValueError, TypeError):
+            pass
+    codes, levels = column.levels
+    texts = {
+        at: text for at, level in enumerate(levels) if (text := str(level).strip()) not in GAPS and text not in missing
+    }
+    found = np.full(len(levels) + 1, np.nan)
+    values = list(texts.values())
+    found[list(texts)] = parsed = (
+        _clock_seconds(values) if is_clock(column) else _date_seconds(values, column, day_first)
+    )
+    if np.isnan(parsed).any():
+        at = list(texts)[int(np.isnan(parsed).argmax())]
+        raise ValueError(
+            f"{column.place_of(at)}: {texts[at][:40]!r} is not a date or a time like the others in {column}. Mend it, "
+            f"name it with {option('missing')}, or keep the rows in their order with {option('time', False)}."
+        )
+    return found[codes]
+
+
+def _seconds(stamps: Any) -> Floats:
+    stamps = stamps.values if hasattr(stamps, "tz") else stamps
+    if np.datetime_data(stamps.dtype)[0] in "YM":
+        stamps = stamps.astype(f"{stamps.dtype.kind}8[s]")
+    return np.asarray((stamps - np.zeros((), stamps.dtype)) / np.timedelta64(1, "s"))
+
+
+def _clock_seconds(texts: list[str]) -> Floats:
+    parts = [CLOCK.fullmatch(text) for text in texts]
+    # 12:34.5 and 75:10 are minutes and seconds.
+    has_no_hours = any(part and not part[4] and (part[5] or int(part[2]) > 24) for part in parts)
+
+    def seconds(part: re.Match[str]) -> float:
+        days, first, second, third = (int(number or 0) for number in part.groups()[:4])
+        if part[6]:
+            first = first % 12 + 12 * (part[6][0] in "pP")
+        whole = 60 * first + second if has_no_hours and not part[4] else 3600 * first + 60 * second + third
+        return DAY * days + whole + float((part[5] or "0").replace(",", "."))
+
+    return np.array([seconds(part) if part else np.nan for part in parts])
+
+
+def _date_seconds(texts: list[str], column: Column, day_first: bool | None) -> Floats:
+    text, sample = "\n".join(texts), "\n".join(map(str, column.sample))
+    for pattern, replacement in _REWRITES:
+        if re.search(pattern, sample, re.MULTILINE):
+            text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
+    match = _YEAR_LAST.search(sample)
+    if match is None:
+        return _parsed(text.split("\n"))
+    if day_first is None:
+        over = [re.search(rf"\n{before}{_OVER_TWELVE}[-/.]", "\n" + text) for before in ("", r"\d\d?[-/.] ?")]
+        if all(over):
+            raise ValueError(f"{column} has dates with the day first and dates with the month first. Spell them alike.")
+        # No country writes the month first with points.
+        day_first = bool(over[0]) if any(over) else True if match[2] == "." else None
+    orders = (True, False) if day_first is None else (day_first,)
+    readings = [_parsed(_year_first(text, order).split("\n")) for order in orders]
+    return readings[0] if len(readings) == 1 else _settled(readings, column, match[0])
+
+
+def _year_first(text: str, day_first: bool) -> str:
+    def rewritten(match: re.Match[str]) -> str:
+        first, _, second, year = match.groups()
+        century = "" if len(year) == 4 else "19" if year >= "69" else "20"
+        return f"{century}{year}-{second}-{first}" if day_first else f"{century}{year}-{first}-{second}"
+
+    return _YEAR_LAST.sub(rewritten, text)
+
+
+def _settled(readings: list[Floats], column: Column, example: str) -> Floats:
+    """Of two readings, the only one that is evenly spaced, or either if they have the same order and holes."""
+    steps = [np.diff(np.unique(reading)) for reading in readings]
+    is_even = [step.size > 3 and step.max() < 1.15 * step.min() for step in steps]
+    if is_even[0] != is_even[1]:
+        return readings[is_even[1]]
+    orders = [np.argsort(reading, kind="stable") for reading in readings]
+    if np.array_equal(orders[0], orders[1]) and np.array_equal(holes_in(steps[0]), holes_in(steps[1])):
+        return readings[int(np.ptp(readings[1]) < np.ptp(readings[0]))]
+    raise ValueError(
+        f"Dates such as {example!r} in {column} could have the day or the month first, which changes their order or "
+        "spacing. Pass day_first=True (--day-first) or day_first=False (--month-first)."
+    )
+
+
+def _parsed(texts: list[str]) -> Floats:
+    """One format for all is fast. What it leaves is tried in the others, and at last one by one."""
+    import pandas as pd
+    from pandas.tseries.api import guess_datetime_format
+
+    cells, found = np.array(texts, dtype=object), np.full(len(texts), np.nan)
+    with warnings.catch_warnings(action="ignore"):
+        first = texts[0] if texts else ""
+        guessed = guess_datetime_format(first) or "ISO8601"
+        if re.fullmatch(rf"(?i){MONTH_NAME}[- ]\d\d", first):
+            guessed = f"%b{first[-3]}%y"  # Excel's month and year
+        elif "W" in first and first[0].isdigit():
+            guessed = "%G-W%V-%u" if first[4] == "-" else "%GW%V-%u"
+        for layout in ("ISO8601", guessed, "mixed"):
+            left = np.flatnonzero(np.isnan(found))
+            if layout == "mixed":  # it would take a month of 13 for a day, and a bare number for a date
+                left = left[[not re.match(r"\d{4}\D(1[3-9]|[2-9]\d)\D|[-+\d.]*$", cell) for cell in cells[left]]]
+            if left.size and (layout != "ISO8601" or re.match(r"\d{4}(?!.*[AP]M)", first)):
+                found[left] = _seconds(
+                    pd.to_datetime(cells[left], format=layout, utc=True, errors="coerce", cache=False)
+                )
+    return found

@@ -1,0 +1,185 @@
+"""A table with a row for each moment, as a series of states or of measurements."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Ints
+
+from ...core import checks
+from ...core.states import listed
+from ..request import Request, option
+from ..tables.table import Column, Table
+from .clock import Clock
+from .found import Series, counted
+from .groups import group_codes, hidden_groups
+from .headings import says
+from .roles import Roles, roles_of
+from .states import numbered_states
+from .timeline import Timeline, holes_in, steps_of, timeline
+
+_CODES = (-99999, -9999, -999.99, -999.9, -999, -99.99, -99.9, -99, 999, 999.9, 9999, 99999)
+_UNIX_TIME = 1e9
+
+
+def long_table(table: Table, request: Request) -> Series:
+    roles = roles_of(table, request)
+    codes, states = numbered_states(roles.states, request) if roles.states else ([], [])
+    clock, first_codes = roles.clock, codes[0] if codes else None
+    candidates: list[Column] = []
+    if clock and request.group is None and not roles.groups and table.lengths is None:
+        others = roles.spare + (roles.channels if not request.named("columns") and len(roles.channels) > 1 else [])
+        groups, candidates = hidden_groups(others, clock.times, first_codes)
+        spare, channels = ([one for one in columns if one not in groups] for columns in (roles.spare, roles.channels))
+        roles = roles._replace(groups=groups, spare=spare, channels=channels)
+    is_absolute = clock is not None and bool(clock.dated or np.nanmin(clock.times, initial=np.inf) > _UNIX_TIME)
+    line = timeline(table.n_rows, clock and clock.times, _groups(table, roles), first_codes, is_absolute)
+    breaks = np.zeros(0, np.int64)
+    if clock:
+        _check_order(line, clock, roles, candidates, request)
+        if codes:
+            breaks = _breaks(line, clock, codes[0], any(says("end", column.heading) for column in table.columns))
+    _warn_of_what_is_left_out(table, roles, line, request)
+    values = _channel_values(table, roles.channels, request) if roles.channels else None
+    runs = [line.rows[start:end] for start, end in pairwise([*np.flatnonzero(line.begins).tolist(), line.rows.size])]
+    missing = np.asarray(np.isnan(values).all(axis=1) if values is not None else np.max(codes, axis=0) < 0)
+    n_missing = table.n_rows - line.rows.size + int(missing[line.rows].sum())
+    # Several columns of states go end to end, as if the table stood several times below itself.
+    offsets = range(0, max(len(codes), 1) * table.n_rows, table.n_rows)
+    keys = [*(clock.columns if clock else ()), *roles.groups] if request.takes_recordings else []
+    return Series(
+        runs=runs if len(offsets) == 1 else [run + offset for offset in offsets for run in runs],
+        channels=values,
+        channel_names=[column.name for column in roles.channels],
+        codes=np.concatenate(codes) if codes else None,
+        states=states,
+        times=clock and np.tile(clock.times, len(offsets)),
+        time_name=clock and ", ".join(column.name for column in clock.columns),
+        dated=bool(clock and clock.dated),
+        keys={column.name: np.tile(np.asarray(column.values), len(offsets)) for column in keys},
+        lengths=table.lengths if len(offsets) == 1 else [table.n_rows] * len(offsets),
+        description=_description(table, roles, len(runs) * len(offsets), n_missing, breaks.size),
+        breaks=np.concatenate([breaks + offset for offset in offsets]),
+    )
+
+
+def _groups(table: Table, roles: Roles) -> Ints | None:
+    columns = list(roles.groups)
+    if table.lengths is not None:
+        columns.append(Column("", np.repeat(np.arange(len(table.lengths)), table.lengths)))
+    codes = group_codes(columns) if columns else None
+    if codes is not None and (codes < 0).mean() > 0.5:
+        raise ValueError(f"Most rows have no {columns[0]}. Fill it in on every row, or pass {option('group', False)}.")
+    return codes
+
+
+def _check_order(line: Timeline, clock: Clock, roles: Roles, candidates: list[Column], request: Request) -> None:
+    """Refuse to mix what may be several trajectories, and say where the order rests on the rows alone."""
+    steps, name = steps_of(line, clock.times), listed(clock.columns)
+    ties = np.flatnonzero(steps == 0)
+    is_grouped = bool(roles.groups) or request.group is False
+    if line.is_sorted and candidates and roles.states:
+        raise ValueError(
+            f"The rows are not in time order. Does {listed(candidates)} tell trajectories apart? Pass "
+            f"{option('group', candidates[0].heading or candidates[0].position)}, or {option('group', False)}."
+        )
+    if line.restarts and (is_grouped or clock.dated or np.unique(clock.times).size == line.rows.size):
+        checks.warn(
+            f"{name} starts again {counted(line.restarts, 'time')}, each of which begins a new trajectory. If the rows "
+            f"are only out of order, sort them."
+        )
+    if not ties.size:
+        return
+    place = clock.columns[0].origin.place(int(line.rows[ties[0] + 1]))
+    sizes = np.diff(np.flatnonzero(np.r_[True, steps != 0, True]))
+    is_panel = sizes.size > 2 and sizes.min() == sizes.max()
+    is_mixed = ties.size > 0.2 * steps.size and (line.is_sorted or is_panel or not clock.dated)
+    if is_mixed and not is_grouped and (roles.states or line.is_sorted):
+        raise ValueError(
+            f"{place}: the time does not move on, and many rows share theirs. Pass {option('group')} to tell the "
+            f"trajectories apart, or {option('group', False)} if there is only one."
+        )
+    checks.warn(
+        f"{counted(ties.size, 'row')}, first at {place}, had the same {name} as another, and kept the order of the "
+        f"rows. If they belong to different trajectories, pass {option('group')}."
+    )
+
+
+def _breaks(line: Timeline, clock: Clock, codes: Ints, are_bouts: bool) -> Ints:
+    """The rows after a hole in the sampling, or after a state whose time is not known."""
+    holes = np.zeros(line.rows.size - 1, bool) if are_bouts else holes_in(steps_of(line, clock.times))
+    if holes.any():
+        place = clock.columns[0].origin.place(int(line.rows[holes.argmax() + 1]))
+        checks.warn(
+            f"The sampling is regular but for {counted(int(holes.sum()), 'hole')}, first before {place}, across which "
+            f"no transition was counted. To count each row as one step, pass {option('time', False)}."
+        )
+    untimed = np.isnan(clock.times) & (codes >= 0)
+    if untimed.any():
+        between, apart = np.abs(np.diff(np.cumsum(untimed)[line.rows])), np.abs(np.diff(line.rows))
+        holes |= (between > 0) & (between == apart - 1) & ~line.begins[1:]
+    return line.rows[1:][holes]
+
+
+def _warn_of_what_is_left_out(table: Table, roles: Roles, line: Timeline, request: Request) -> None:
+    if lost := table.n_rows - line.rows.size:
+        checks.warn(f"{counted(lost, 'row')} without a time or a group had no place in the order, and did not count.")
+    measured = [column for column in roles.spare if column.form == "real" and not says("end", column.heading)]
+    if measured and request.takes_recordings and request.kind == "auto" and not request.named("state", "columns"):
+        checks.warn(
+            f"{roles.states[0]} was read as states. To use {listed(measured, 3)}, pass {option('kind', 'recording')}."
+        )
+    spare = [column for column in roles.spare if column.form != "real" and len(column.levels[1]) > 1]
+    settled = request.group is not None or roles.groups or table.lengths is not None
+    if spare and not (settled and (request.named("state", "columns") or roles.channels)):
+        checks.warn(
+            f"The columns {listed(spare)} were ignored. If one holds the states or tells the trajectories apart, pass "
+            f"{option('state')} or {option('group')}."
+        )
+
+
+def _channel_values(table: Table, channels: list[Column], request: Request) -> Floats:
+    for column in channels:
+        if column.form in ("text", "date"):
+            raise ValueError(
+                f"{column} holds no measurements, but {column.sample[0]!r}. For states, pass {option('state')}."
+            )
+    block = table.block
+    if block is not None and block.dtype == np.float64 and channels == table.columns and not request.missing_codes:
+        values = block
+    else:
+        values = np.empty((table.n_rows, len(channels)), order="F")
+        for at, column in enumerate(channels):
+            try:
+                values[:, at] = column.numbers(request.missing_codes)
+            except ValueError as error:
+                advice = f" If it marks a gap, name it with {option('missing')}." * ("not a number" in str(error))
+                raise ValueError(f"{error}{advice}") from None
+    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+    if np.isinf(low).any() or np.isinf(high).any():
+        values = np.where(np.isinf(values), np.nan, values)
+    for at, column in enumerate(channels):
+        for end in (end for end in (low[at], high[at]) if np.isclose(end, _CODES, rtol=1e-7).any()):
+            rest = values[:, at][values[:, at] != end]
+            if abs(end) > 1.5 * np.fmax.reduce(np.abs(rest), initial=0) or (end < 0 <= np.fmin.reduce(rest, initial=0)):
+                checks.warn(
+                    f"{column} holds {end:g}, far from its other values. If that marks a gap, pass "
+                    f"{option('missing', float(f'{end:g}'))}."
+                )
+                return values
+    return values
+
+
+def _description(table: Table, roles: Roles, n_runs: int, n_missing: int, n_holes: int) -> str:
+    parts = [counted(n_runs, "run") if roles.channels else counted(n_runs, "trajectory", "trajectories")]
+    parts.append(counted(table.n_rows, "row" if len(table.columns) > 1 else "frame"))
+    if roles.channels:
+        named = f" ({listed(roles.channels, 4)})" if roles.channels[0].heading else ""
+        parts.append(counted(len(roles.channels), "channel") + named)
+    elif len(table.columns) > 1 or roles.states[0].heading:
+        parts.append(f"state {listed(roles.states, 4)}")
+    parts += [f"ordered by {listed(roles.clock.columns)}"] if roles.clock else []
+    parts += [f"{counted(n_missing, 'row' if len(table.columns) > 1 else 'frame')} missing"] if n_missing else []
+    parts += [counted(n_holes, "hole")] if n_holes else []
+    parts += [f"grouped by {listed(roles.groups)}"] if roles.groups else []
+    return ", ".join(parts)

@@ -1,0 +1,167 @@
+"""The roles of a long table's columns: its states or channels, its time and its groups."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core import checks
+from ...core.states import listed
+from ..request import STATE_KINDS, Request, ambiguous, option
+from ..tables.table import Column, Table
+from .clock import Clock, calendar_part, clock_of
+from .groups import group_codes, headed_groups, is_decided_by
+from .headings import best, is_row_number, says
+from .states import MEASUREMENTS
+from .time_columns import time_columns
+
+_FEW_STATES = 12
+
+
+class Roles(NamedTuple):
+    """Either states or channels. Several columns of states are a trajectory each."""
+
+    states: list[Column]
+    channels: list[Column]
+    clock: Clock | None
+    groups: list[Column]
+    spare: list[Column]
+
+
+def roles_of(table: Table, request: Request) -> Roles:
+    request.allow("a table of states or measurements", "columns", "state", "time", "group")
+    states, channels, times, groups = (
+        [table.column(name, role) for name in request.named(role)] for role in ("state", "columns", "time", "group")
+    )
+    groups = groups or list(table.groups)
+    if states and (channels or request.kind == "recording"):
+        raise ValueError(f"{option('state')} names states and {option('columns')} names measurements. Pass one.")
+    if request.kind in STATE_KINDS and not states:
+        states, channels = channels, []
+    free = [one for one in table.columns if one not in states + channels + times + groups and one.form != "empty"]
+    wants_states = request.kind in STATE_KINDS or not request.takes_recordings
+    if not states and not channels and request.kind != "recording":
+        states = _headed_states(free, wants_states)
+    is_measured = not states and (not wants_states or sum(column.form == "real" for column in free) > 1)
+    free = [column for column in free if column not in states]
+    if request.time is None and len(free) + len(states + channels) > 1:
+        taken = states + channels
+        times = (
+            time_columns(free + taken[:1], is_measured)
+            if not free or len(free) == 1
+            else time_columns(free, is_measured)
+        )
+        times = [column for column in times if column not in taken]
+    clock = clock_of(times, request) if times else None
+    free = [column for column in free if column not in times and not (len(table.columns) > 1 and is_row_number(column))]
+    if request.group is None and not groups and table.lengths is None and len(free) + len(states + channels) > 1:
+        groups = headed_groups(free, clock and clock.times, is_measured)
+    free = [column for column in free if column not in groups and not _is_about_time(column, clock, request)]
+    if not states and not channels:
+        if not free:
+            raise ValueError(f"No column is left for the states or measurements. Pass {option('state')}.")
+        if not wants_states:
+            channels = _channels(free, request)
+        if not channels:
+            states = _unheaded_states(free, table, groups, request)
+    if len(states) > 1 and not request.named("state", "columns"):
+        states = _checked_several(states, clock, request)
+    return Roles(states, channels, clock, groups, [column for column in free if column not in states + channels])
+
+
+def _is_about_time(column: Column, clock: Clock | None, request: Request) -> bool:
+    """Whether this is another spelling of the time, or the end of an interval."""
+    if column.form == "date":
+        return True
+    if not column.heading or (clock is None and request.time is None and not calendar_part(column)):
+        return False
+    return bool(calendar_part(column) and column.form != "real") or time_columns([column], True) == [column]
+
+
+def _headed_states(free: list[Column], wants_states: bool) -> list[Column]:
+    discrete = [column for column in free if column.form in ("whole", "text") and not is_row_number(column)]
+    discrete = [
+        column for column in discrete if not says("no time", column.heading) and not says("time", column.heading)
+    ]
+    found = best("state", discrete) or best("state", free[:1] * (len(free) == 1 and free[0].form != "real"))
+    if found and not wants_states and any(column.form == "real" for column in free):
+        # A flag or a constant label beside measurements has no cycle of its own.
+        return found if len(found[0].levels[1]) > 2 else []
+    return found
+
+
+def _channels(free: list[Column], request: Request) -> list[Column]:
+    """The measurements, or nothing if the table holds states."""
+    numeric = [column for column in free if column.form in ("whole", "real")]
+    if request.kind == "recording" and not numeric:
+        raise ValueError(f"No column holds measurements: {listed(free)} hold text. Leave out {option('kind')}.")
+    if request.kind == "recording" or len(numeric) > 1 or any(column.form == "real" for column in numeric):
+        return numeric
+    if not numeric or any(column.form == "text" and len(column.levels[1]) > 2 for column in free):
+        return []
+    is_measured = _are_measurements(numeric[0].numbers(request.missing_codes | _words(numeric[0])))
+    what, other = ("measurements", "trajectory") if is_measured else ("states", "recording")
+    checks.warn(
+        f"The whole numbers in {numeric[0]} were read as {what}. If they are not, pass {option('kind', other)}."
+    )
+    return numeric if is_measured else []
+
+
+def _words(column: Column) -> frozenset[str]:
+    return frozenset(
+        level.strip() for level in column.levels[1] if isinstance(level, str) and not level.strip()[-1:].isdigit()
+    )
+
+
+def _are_measurements(values: np.ndarray) -> bool:
+    """States are few, or numbered without gaps and in no order. Measurements lie close to those before them."""
+    values = values[np.isfinite(values)]
+    distinct = np.unique(values)
+    if distinct.size <= _FEW_STATES:
+        return False
+    changes = np.diff(values)
+    is_smooth = np.mean(changes[changes != 0] ** 2) < values.var()
+    is_numbering = distinct[0] in (-1, 0, 1) and distinct[-1] < 1.1 * distinct.size + 1
+    return bool(is_smooth or not is_numbering)
+
+
+def _unheaded_states(free: list[Column], table: Table, groups: list[Column], request: Request) -> list[Column]:
+    found = [column for column in free if column.form in ("whole", "text")]
+    if not found:
+        raise ValueError(f"The values in {listed(free, 3)} are fractions, not states. {MEASUREMENTS}")
+    if len(found) > 1 and (groups or table.lengths):
+        keys = group_codes(groups) if groups else np.repeat(np.arange(len(table.lengths or ())), table.lengths or ())
+        found = [column for column in found if not is_decided_by(column.levels[0], keys)] or found
+    if len(found) > 1 and any(column.heading for column in found):
+        found = [column for column in found if len(column.levels[1]) > 2] or found
+    if request.kind == "auto" and not request.takes_recordings and 2 * len(found) < len(free):
+        raise ValueError(f"Most columns hold measurements. {MEASUREMENTS} If one holds states, pass {option('state')}.")
+    return found
+
+
+def share_names(columns: list[Column]) -> bool:
+    """Whether most of each column's names are found in another too."""
+    names = [{str(cell).removesuffix(".0") for cell in column.sample} for column in columns]
+    seen = Counter(name for own in names for name in own)
+    return all(2 * sum(seen[name] > 1 for name in own) >= len(own) for own in names)
+
+
+def _checked_several(columns: list[Column], clock: Clock | None, request: Request) -> list[Column]:
+    first, second = (column.levels[0] for column in columns[:2])
+    if len(columns) == 2 and not share_names(columns) and is_decided_by(first, second) and is_decided_by(second, first):
+        return [max(columns, key=lambda column: column.form == "text")]  # a name and its code
+    numbers_runs = first.size >= 20 and first[-1] > 0 and (np.diff(first) >= 0).all()
+    if numbers_runs or not share_names(columns):
+        raise ValueError(
+            f"Which of {listed(columns)} holds the states? Pass {option('state')}, and {option('group')} if one of "
+            f"them tells the trajectories apart.{'' if request.takes_recordings else ' ' + MEASUREMENTS}"
+        )
+    if clock is None and request.kind == "auto":
+        raise ambiguous(
+            "The states could form a sequence along each row, or down each column", "sequences", "trajectory"
+        )
+    checks.warn(
+        f"Each of the columns {listed(columns)} was read as one trajectory. If each row is one, pass "
+        f"{option('kind', 'sequences')}."
+    )
+    return columns

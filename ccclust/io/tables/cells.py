@@ -1,0 +1,111 @@
+"""What the text of a cell is: a gap, a date, or a number in any of the usual spellings."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats
+
+GAPS = frozenset({"", "NaN", "nan", "NAN", "-nan", "NaT", "None", "NA", "<NA>", "N/A", "n/a", "#N/A", "#NV"})
+GAPS |= {"NULL", "null"}
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTH_NAME = (
+    r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?"
+    r"|nov(?:ember)?|dec(?:ember)?)"
+)
+CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d)(?::(\d\d))?([.,]\d+)? ?([ap]\.?m\.?)?", re.IGNORECASE)
+_DATE = re.compile(
+    r"(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d)|\d{8}(?=T))(?:[T ,_].*\d.*|Z)?"
+    r"|[12]\d{3}(?:[-/M]\d\d?|[- ]?Q[1-4]|-?W\d\d)|\d\d?/[12]\d{3}|Q[1-4][- ][12]\d{3}"
+    rf"|(?=.*\d\d)(?:[a-z]{{3,9}},? )?(?:\d+(?:st|nd|rd|th)?[-./ ]*)?{MONTH_NAME}[-./ ,]*\d.*|\d{{4}}[- ]{MONTH_NAME}",
+    re.IGNORECASE,
+)
+_NUMBER = re.compile(
+    r"[-+−]?(?:(?:\d(?:[\d.,]|['’ \u202f\u2009\xa0](?=\d{3}))*|[.,]\d+)(?:[eEdD][-+−]?\d+)?(?:[ \xa0\u202f]?%)?"
+    r"|nan|inf(?:inity)?)",
+    re.IGNORECASE | re.ASCII,
+)
+_WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,18})")
+_WRITTEN_AS_FLOAT = re.compile(r"[-+]?[0-9]+[.,][0-9]*([eE][-+]?[0-9]+)?")
+
+
+def is_number(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def is_date(cell: str) -> bool:
+    """A date, a clock time, or both."""
+    return len(cell) < 60 and bool(_DATE.fullmatch(cell) or CLOCK.fullmatch(cell))
+
+
+def is_word(cell: str) -> bool:
+    return not (cell in GAPS or is_number(cell) or is_date(cell))
+
+
+def is_float(word: str) -> bool:
+    try:
+        float(word)
+    except ValueError:
+        return False
+    return "_" not in word
+
+
+def counts_up(cells: Sequence[str], by_one: bool = False) -> bool:
+    """Whether these look like the numbers of states or rows, and not like weights."""
+    if not cells or not all(cell.isascii() and cell.isdigit() and len(cell) < 19 for cell in cells):
+        return False
+    steps = np.diff([int(cell) for cell in cells])
+    return bool((steps == 1).all() and int(cells[0]) < 2) if by_one else bool((steps > 0).all())
+
+
+def typed_names(cells: Sequence[str]) -> list[int] | list[str]:
+    """Integers if all the names are whole numbers, also when saved as 1.0e+00. Else the text, so that 007 stays."""
+    if not all(_WHOLE.fullmatch(cell) or _WRITTEN_AS_FLOAT.fullmatch(cell) for cell in cells):
+        return list(cells)
+    values = [int(cell) if _WHOLE.fullmatch(cell) else float(cell.replace(",", ".")) for cell in cells]
+    return list(map(int, values)) if all(abs(one) < 2**63 and one == int(one) for one in values) else list(cells)
+
+
+def parsed_numbers(cells: Sequence[str], usual_mark: str, place: Callable[[int], str]) -> Floats:
+    """The cells as numbers, with one decimal mark for all. `place` says where the cell at a position stands."""
+
+    def refuse(at: int, cause: str) -> ValueError:
+        return ValueError(f"{place(at)}: {cells[at][:40]!r} {cause}")
+
+    if not cells:
+        return np.zeros(0)
+    text = "\n".join(cells).translate(str.maketrans("−dD", "-ee", "\u202f\u2009\xa0'’"))
+    if percent := "%" in text:
+        text = re.sub(r"(?m) ?%$", "", text)
+    if " " in text:
+        text = re.sub(r"(?<=\d) (?=\d{3}(?!\d))", "", text)
+    decimal = decimal_mark(text, usual_mark)
+    if decimal is None:
+        at = next(at for at, cell in enumerate(cells) if "," in cell or "." in cell)
+        raise refuse(at, "could hold a decimal mark or a thousands separator. Save without thousands separators.")
+    grouping = "." if decimal == "," else ","
+    if grouping in text:
+        grouped = rf"(?m)^[-+]?[1-9]\d{{0,2}}(\{grouping}\d{{3}})+(?!\d)"
+        text = re.sub(grouped, lambda match: match[0].replace(grouping, ""), text)
+    words = text.replace(grouping, "?").replace(decimal, ".").replace("_", "?").split("\n")
+    try:
+        return np.array(words, dtype=np.float64).reshape(len(cells)) / (100 if percent else 1)
+    except ValueError:
+        at = next(at for at, word in enumerate(words) if not is_float(word) or "\n" in cells[at])
+        raise refuse(at, f"is not a number{' with a decimal comma' * (decimal == ',')}.") from None
+
+
+def decimal_mark(text: str, usual: str) -> str | None:
+    """The mark that the numbers prove, else the usual one. None where 1,234 or 1.234 could be read both ways."""
+    for mark, other in (".,", ",."):
+        # Thousands come in threes, after one to three digits that do not start with 0.
+        if mark in text and re.search(
+            rf"(?m)^[-+]?(0\d*|\d{{4,}}|[\d{other}]*\{other}\d+)?\{mark}|\{mark}(?!\d{{3}}(?![\deE]))", text
+        ):
+            return mark
+    unusual = "." if usual == "," else ","
+    if unusual not in text:
+        return usual
+    # Had the mark stood for thousands, the small numbers would lack it.
+    return unusual if text.count(unusual) == text.count("\n") + 1 else None

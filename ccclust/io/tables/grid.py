@@ -1,0 +1,168 @@
+"""Text as rows of cells. A sample is split here, to find the layout, and NumPy or pandas parses the whole."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats
+
+from ...core import checks
+from .cells import GAPS, is_number, is_word, parsed_numbers
+from .dialect import COMMENT, separator_of, with_a_row_a_line, without_comments
+
+_SPACED_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
+_BLANK = ',;|" \t\xa0\n' + COMMENT.decode()
+_FEWEST_LINES, _MOST_LINES, _SAMPLE_BYTES = 24, 1000, 50_000
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    offset: int = 0
+
+
+class Grid:
+    """UTF-8 text with \\n as its line end. `head` and `tail` are the first and last lines that hold something."""
+
+    def __init__(self, data: bytes, from_sheet: bool = False) -> None:
+        self.from_sheet = from_sheet
+        self.data, self.comments = (data, {}) if from_sheet else without_comments(with_a_row_a_line(data))
+        self._take_sample()
+        if not self.head:
+            raise ValueError("The file holds no data, only comments or empty rows.")
+        self.separator = "," if from_sheet else separator_of(self.head[0].text, [line.text for line in self.tail])
+        self.usual_mark = "," if self.separator == ";" else "."
+        if self.separator:
+            self._drop_margin(self.separator)
+            self._drop_footnotes()
+        self.rows = [self.cells(line) for line in self.head]
+        self.last_rows = [self.cells(line) for line in self.tail[-20:]]
+        self.width = Counter(map(len, self.last_rows[::-1])).most_common(1)[0][0]
+        self._warn_of_doubts()
+
+    def _lines(self, start: int = 0) -> Iterator[Line]:
+        stream = io.BytesIO(self.data)
+        stream.seek(start)
+        for number, line in enumerate(stream, self.data.count(b"\n", 0, start) + 1):
+            if (text := line.decode()).strip(_BLANK):
+                yield Line(number, text.removesuffix("\n"), start)
+            start += len(line)
+
+    def _take_sample(self) -> None:
+        self.head: list[Line] = []
+        self.is_small = False
+        for line in self._lines():
+            if len(self.head) >= (_FEWEST_LINES if line.offset > _SAMPLE_BYTES else _MOST_LINES):
+                break
+            self.head.append(line)
+        else:
+            self.is_small, self.tail = True, self.head[-200:]
+            return
+        end = len(self.data)
+        while end > 0 and not self.data[max(end - 1000, 0) : end].strip(_BLANK.encode()):
+            end -= 1000
+        start = self.data.rfind(b"\n", 0, max(end - _SAMPLE_BYTES - 4 * len(self.head[-1].text), 0)) + 1
+        self.tail = list(self._lines(start))[-200:]
+
+    def _drop_margin(self, separator: str) -> None:
+        """A table need not begin in the first column of its sheet, though its title may."""
+        texts = [line.text for line in self.head + self.tail]
+        texts = [text for text in texts if separator in text.strip(separator)] or texts
+        if margin := min(len(text) - len(text.lstrip(separator)) for text in texts):
+            self.data = re.sub(f"(?m)^{re.escape(separator)}{{{margin}}}".encode(), b"", self.data)
+            self._take_sample()
+
+    def _drop_footnotes(self) -> None:
+        rows = [self.cells(line) for line in self.tail[-25:]]
+        notes = 0
+        while notes < min(5, len(rows)) and len(row := rows[-1 - notes]) == 1 and " " in row[0] and is_word(row[0]):
+            notes += 1
+        above = rows[max(len(rows) // 2 - notes, 0) : len(rows) - notes]
+        if notes and len(above) > 1 and all(len(row) > 1 and rows[-notes][0] not in row for row in above):
+            checks.warn(f"The text from line {self.tail[-notes].number} on was left out, as a note below the table.")
+            self.data = self.data[: self.tail[-notes].offset]
+            self._take_sample()
+
+    def _warn_of_doubts(self) -> None:
+        sample = "\n".join(line.text[:2000] for line in self.tail[-20:])
+        settled = self.from_sheet or re.search(r"\d\.(?!\d{3}\b)|\b0\.|\d{4}", sample)
+        if not settled and re.search(r"\d\.\d", sample) and re.search(r"(?<![\w.])\d{3}(?![\w.])", sample):
+            checks.warn("Numbers such as 1.234 were read as decimals. If the point marks thousands, save without it.")
+        for number, text in self.comments.items():
+            cells = self.cells(Line(number, text))
+            if len(cells) == self.width and text[1:2].isalnum() and is_number(cells[-1].lstrip("#%")):
+                checks.warn(f"Line {number} was skipped as a comment. If it is data, put its name in quotes.")
+                break
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        """All lines that hold something."""
+        return self.head if self.is_small else list(self._lines())
+
+    def has_more_lines_than(self, count: int) -> bool:
+        return next(islice(self._lines(), count, None), None) is not None
+
+    def split(self, line: Line) -> list[str]:
+        """The cells as they stand, with their spaces."""
+        if '"' not in line.text:
+            return line.text.split(self.separator)
+        if self.separator is None:
+            return [quoted.replace('""', '"') or bare for quoted, bare in _SPACED_WORD.findall(line.text)]
+        try:
+            return next(csv.reader([line.text], delimiter=self.separator, skipinitialspace=True))
+        except csv.Error as error:
+            raise ValueError(f"line {line.number}: {error}.") from None
+
+    def cells(self, line: Line) -> list[str]:
+        """The cells without outer spaces, up to the last that holds something."""
+        cells = [cell.strip() for cell in self.split(line)]
+        while len(cells) > 1 and not cells[-1]:
+            cells.pop()
+        return cells
+
+    def split_first(self, line: Line) -> tuple[str, Line]:
+        """The first cell, and the rest of the line."""
+        quoted = re.match(r'\s*"([^"]*)"(?:\s+(?=[-+\d.])|[,;\t|])([^"]*)$', line.text)
+        if '"' in line.text and not quoted:
+            first, *rest = self.split(line)
+            rest = [(self.separator or " ").join(f'"{cell}"' for cell in rest)]
+        else:
+            first, *rest = quoted.groups() if quoted else line.text.split(self.separator, 1)
+        return first.strip(), Line(line.number, "".join(rest))
+
+    def numbers(self, lines: Sequence[Line], width: int, sparse: bool = False) -> Floats:
+        """The lines as a matrix. NumPy reads a clean table, and the slow way explains or mends the others.
+
+        If `sparse`, empty cells, gaps and dashes are NaN.
+        """
+        texts = [line.text.rstrip(f"{self.separator or ''} \t") for line in lines]
+        if self.separator != ";" and all(texts):
+            try:
+                matrix = np.loadtxt(texts, delimiter=self.separator, comments=None, quotechar='"', ndmin=2)
+                if matrix.shape == (len(lines), width):
+                    return matrix
+            except ValueError:
+                pass
+        cells: list[str] = []
+        for line in lines:
+            row = self.cells(line)
+            if sparse and len(self.split(line)) >= width:
+                row += [""] * (width - len(row))
+            if len(row) != width or not (sparse or all(row)):
+                advice = "Is a cell empty?" if len(row) <= width else "Is there a stray separator?"
+                raise ValueError(f"line {line.number}: expected {width} numbers, found {sum(map(bool, row))}. {advice}")
+            cells += row
+        blanks = GAPS | {"-", "–", "—", "."} if sparse else frozenset()
+        filled = [at for at, cell in enumerate(cells) if cell not in blanks]
+        values = np.full(len(cells), np.nan)
+        values[filled] = parsed_numbers(
+            [cells[at] for at in filled], self.usual_mark, lambda at: f"line {lines[filled[at] // width].number}"
+        )
+        return values.reshape(-1, width)
