@@ -43,6 +43,8 @@ class Result:
         The weight from each cluster to each, the diagonal of Q included.
     bound, gap : float
         A proven upper bound on the objective, and its relative distance from it.
+    bound_risk : float
+        0, or for a bound that rests on random vectors, the most that the probability of its failing can be.
     status : str
         "optimal", "heuristic", "time_limit", "node_limit" or "interrupted".
     method, runtime, nodes
@@ -64,6 +66,7 @@ class Result:
     runtime: float
     nodes: int
     history: list[tuple[float, float, float]]
+    bound_risk: float = 0.0
 
     @property
     def n_clusters(self) -> int:
@@ -87,10 +90,11 @@ class Result:
         """A few lines for a person."""
         engine = "heuristic search alone, no exact engine ran" if self.method == "heuristic" else self.method
         nodes = f", {self.nodes:,} node{'s' * (self.nodes > 1)}" if self.nodes else ""
+        risk = f"; randomised, wrong with probability below {self.bound_risk:g}" if self.bound_risk else ""
         lines = [
             f"{self.labels.size:,} states in a cycle of {self.n_clusters} clusters: {_STATUS_TEXT[self.status]}",
             f"objective  {self.objective:.9g}  (net flow {self.net_flow:.6g}, coherence {self.coherence:.6g})",
-            f"bound      {self.bound:.9g}  (gap {100 * self.gap:.3g}%)",
+            f"bound      {self.bound:.9g}  (gap {100 * self.gap:.3g}%{risk})",
             f"method     {engine}, {self.runtime:.3f} s{nodes}",
             "",
             "cluster   size  net flow to next  states",
@@ -135,6 +139,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "status": result.status,
         "method": result.method,
         **{name: getattr(result, name) for name in _FIGURES},
+        "bound_risk": result.bound_risk,
         "nodes": result.nodes,
         "n_clusters": result.n_clusters,
         "labels": result.labels.tolist(),
@@ -165,6 +170,7 @@ def result_from_dict(stored: dict[str, Any]) -> Result:
         flow_matrix=flow_matrix,
         status=stored["status"],
         method=str(stored["method"]),
+        bound_risk=float(stored.get("bound_risk", 0.0)),
         nodes=int(stored["nodes"]),
         history=[(float(time), float(objective), float(bound)) for time, objective, bound in stored["history"]],
         **{name: float(stored[name]) for name in _FIGURES},

@@ -119,6 +119,7 @@ def _result(problem: Problem, labels: Ints, progress: Progress) -> Result:
         flow_matrix=flow_matrix(problem, labels),
         bound=progress.bound,
         gap=progress.gap,
+        bound_risk=progress.bound_risk,
         status=progress.status,
         method=progress.method,
         runtime=progress.deadline.elapsed(),

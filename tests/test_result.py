@@ -1,3 +1,4 @@
+import dataclasses
 import json
 
 import numpy as np
@@ -30,6 +31,12 @@ def test_a_saved_result_loads_whole(solved, tmp_path):
     loaded = ccclust.Result.load(tmp_path / "result.json")
     for name, value in vars(solved[1]).items():
         assert np.array_equal(getattr(loaded, name), value)
+
+
+def test_a_randomised_bound_says_so_also_after_saving(solved, tmp_path):
+    assert "probability" not in solved[1].summary()
+    dataclasses.replace(solved[1], bound_risk=1e-12).save(tmp_path / "result.json")
+    assert "wrong with probability below 1e-12" in ccclust.Result.load(tmp_path / "result.json").summary()
 
 
 def test_format_1_still_opens(tmp_path):

@@ -38,6 +38,7 @@ class Progress:
         self.labels = trivial_labels(instance.n_vertices, instance.n_clusters)
         self.objective = instance.evaluate(self.labels)[0]
         self.bound = max(instance.pair_bound, self.objective)
+        self.bound_risk = 0.0  # the most that the chance of a wrong bound can be
         self.nodes = 0
         self.method = "heuristic"
         self.node_limit_reached = self.tree_exhausted = False
@@ -74,14 +75,14 @@ class Progress:
         self._record()
         return True
 
-    def tighten(self, bound: float) -> None:
-        """Take note that no clustering is better than both this bound and the incumbent."""
+    def tighten(self, bound: float, risk: float = 0.0) -> None:
+        """Take note that no clustering is better than both this bound and the incumbent, but for this risk."""
         if math.isnan(bound):
             self.failure = "A bound was not a number"
             return
         bound = max(float(bound), self.objective)
         if bound < self.bound:
-            self.bound = bound
+            self.bound, self.bound_risk = bound, max(self.bound_risk, risk)
             self._record()
         else:
             self.show()
