@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import dataclasses
 import io
 import warnings
 from typing import Any
@@ -13,7 +14,6 @@ from .formats.text import as_utf8, read_bytes
 from .meaning.found import Series
 from .meaning.layouts import interpreted
 from .request import Request
-from .series import numbered_frames
 from .tables.grid import Grid
 
 _HEADER = "state,cluster"
@@ -39,18 +39,13 @@ def read_clusters(path: PathLike) -> list[int] | None:
 
 def read_labels(path: PathLike) -> list[Any]:
     """A label for each state, in a row or in a column. Of several columns, the last holds them."""
-    with naming(path):
-        found = parsed(path)
-        if isinstance(found, Grid) and found.width > 1 and len(found.rows) > found.width:
-            options: dict[str, Any] = {"state": -1, "time": False, "group": False}
-        else:
-            options = {}
-        with warnings.catch_warnings(action="ignore"):  # they speak of trajectories
-            series = interpreted(found, Request(kind="trajectory", **options))
+    with naming(path), warnings.catch_warnings(action="ignore"):  # the warnings speak of trajectories
+        found, request = parsed(path), Request(kind="trajectory", time=False, group=False)
+        is_table = isinstance(found, Grid) and 1 < found.width < len(found.rows)
+        series = interpreted(found, dataclasses.replace(request, state=-1) if is_table else request)
     assert isinstance(series, Series)
-    return [
-        series.states[code] if code >= 0 else None for code in numbered_frames(series)[0].codes[-len(series.runs[-1]) :]
-    ]
+    assert series.codes is not None
+    return [series.states[code] if code >= 0 else None for code in series.codes[series.runs[-1]]]
 
 
 def _cell(state: Any) -> Any:

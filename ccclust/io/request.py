@@ -65,6 +65,19 @@ class Request:
         """The columns that these options name, or that any does."""
         return [column for name in options or _COLUMN_OPTIONS for column in several(getattr(self, name))]
 
+    @property
+    def is_open(self) -> bool:
+        """Whether nothing has been said of the layout."""
+        return self.kind == "auto" and not self.named()
+
+    @property
+    def names_edges(self) -> bool:
+        return bool(self.named("source", "target", "weight")) or self.weight is False
+
+    @property
+    def may_be_matrix(self) -> bool:
+        return self.is_open or (self.kind in MATRIX_KINDS and not self.names_edges)
+
     @cached_property
     def missing_codes(self) -> frozenset[Any]:
         """Each code as text and as a number, since a file may hold either."""

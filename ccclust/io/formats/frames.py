@@ -44,7 +44,9 @@ def frame_table(value: Any, lengths: list[int] | None = None) -> Table:
     parts = [("" if numbered else str(label).strip(), frame.iloc[:, at]) for at, label in enumerate(frame.columns)]
     for level, name in enumerate(frame.index.names):
         index = frame.index.get_level_values(level)
-        if name is None and frame.index.nlevels > 1:
+        if name is None and frame.index.nlevels == 2 and set(frame.index.levels[0]) == set(frame.index.levels[1]):
+            name = ("from", "to")[level]  # a stacked matrix
+        elif name is None and frame.index.nlevels > 1:
             name = "id" if level < frame.index.nlevels - 1 else None  # as pandas.concat leaves its keys
         elif name is None and index.dtype.kind == "f":
             name = "time"
@@ -52,6 +54,8 @@ def frame_table(value: Any, lengths: list[int] | None = None) -> Table:
         is_dates = index.dtype.kind in "mM" or isinstance(index, pd.PeriodIndex) or _are_dates(index)
         if (name is not None or is_dates) and name not in list(frame.columns):
             parts.append(("time" if name is None else str(name), index))
+    if frame.shape[1] == 1 and len(parts) == 3:  # a weight for each pair, as a groupby's size gives it
+        parts = parts[1:] + parts[:1]
     columns = [Column(heading, _values(values), at) for at, (heading, values) in enumerate(parts)]
     return Table(columns, lengths, frame=frame)
 

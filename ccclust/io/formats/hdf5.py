@@ -30,9 +30,9 @@ class _File:
         self._items, self._bytes_read = items, 0
 
     def store(self) -> Store:
-        store, whole = Store(), ("#",)  # MATLAB keeps the contents of its cells under #refs#
+        store, whole = Store(), ["#"]  # MATLAB keeps the contents of its cells under #refs#
         for name, item in self._items.items():
-            if name.startswith(whole) or attribute(item.attrs, "NAME").startswith("This is a netCDF dimension"):
+            if name.startswith(tuple(whole)) or attribute(item.attrs, "NAME").startswith("This is a netCDF dimension"):
                 continue
             encoding, matlab_class = attribute(item.attrs, "encoding-type"), attribute(item.attrs, "MATLAB_class")
             if "pandas_type" in item.attrs:
@@ -48,7 +48,7 @@ class _File:
                 store[name] = self._entry(item.shape[:: -1 if matlab_class else 1], self._dense, name)
             else:
                 continue
-            whole += (f"{name}/",)  # type: ignore[assignment]
+            whole += [f"{name}/"] * (not hasattr(item, "shape"))
         return store
 
     def _members(self, name: str) -> set[str]:
@@ -70,16 +70,21 @@ class _File:
         item, values = self._items[name], self._values(name)
         if "MATLAB_class" in item.attrs:
             return Array(values.T)  # MATLAB stores columns first
-        return Array(decoded_variable(values, item.attrs), self._axis_names(name))
+        scales = [dimension[0] for dimension in item.dims if len(dimension)] if "DIMENSION_LIST" in item.attrs else []
+        axes = "/".join(scale.name.rpartition("/")[2] for scale in scales)
+        is_square = values.shape == (len(values),) * 2
+        names = self._cell_names(name) or (self._coordinates(name, scales) if is_square else None)
+        return Array(decoded_variable(values, item.attrs), names, axes=axes)
 
-    def _axis_names(self, name: str) -> list[Any] | None:
-        """The states of a square matrix, by AnnData's layout or netCDF's coordinates."""
-        item, axis = self._items[name], {"obsp": "obs", "varp": "var"}.get(name.partition("/")[0])
-        if axis in self._items and "_index" in self._items[axis].attrs:
-            return list(self._column(f"{axis}/{attribute(self._items[axis].attrs, '_index')}"))
-        if "DIMENSION_LIST" not in item.attrs or len(item.shape) != 2 or item.shape[0] != item.shape[1]:
+    def _cell_names(self, name: str) -> list[Any] | None:
+        """The states of a matrix in AnnData's layout."""
+        axis = {"obsp": "obs", "varp": "var"}.get(name.partition("/")[0])
+        if axis not in self._items or "_index" not in self._items[axis].attrs:
             return None
-        scales = [dimension[0] for dimension in item.dims if len(dimension)]
+        return list(self._column(f"{axis}/{attribute(self._items[axis].attrs, '_index')}"))
+
+    def _coordinates(self, name: str, scales: list[Any]) -> list[Any] | None:
+        """The states of a matrix in netCDF."""
         scales = [scale for scale in scales if not attribute(scale.attrs, "NAME").startswith("This is a netCDF")]
         names = [plain(self._values(scale.name[1:])).tolist() for scale in scales]
         if names and names[0] != names[-1]:
@@ -107,7 +112,7 @@ class _File:
         values, indices, starts = (self._values(f"{name}/{part}") for part in parts)
         arrays = values, indices.astype(np.int64), starts.astype(np.int64)
         matrix = (csr_array if layout == "csr" else csc_array)(arrays, shape=shape)
-        return Array(verified(matrix), self._axis_names(name))
+        return Array(verified(matrix), self._cell_names(name))
 
     def _cells(self, name: str) -> dict[str, Entry]:
         """A MATLAB cell array: of text, or of arrays such as trajectories."""

@@ -33,7 +33,7 @@ def classic_netcdf(data: bytes) -> Store:
                 arrays[axis].tolist() for axis in file.variables[name].dimensions if values.ndim == 2 and axis in arrays
             ]
             is_named = axes and len(values) == values.shape[1] and axes[0] == axes[-1]
-            store[name] = held(values, axes[0] if is_named else None)
+            store[name] = held(values, axes[0] if is_named else None, "/".join(file.variables[name].dimensions))
     return store
 
 

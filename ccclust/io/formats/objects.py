@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ...core import checks
 from ...core.states import is_gap, libraries_of
 from ...core.weights import is_sparse
 from ...markov.msm import msm_parts
+from ..request import option
 from ..tables.arrays import Array, Entry, Store, held
 from ..tables.table import Table, array_table, plain
 from .frames import frame_table, grouped_table, is_frame, joined_table
@@ -32,9 +34,7 @@ def parsed_object(value: Any) -> Array | Store | Table:
     if type(value).__name__.endswith("GroupBy"):
         return grouped_table(value)
     if is_frame(value):
-        table = frame_table(value)
-        holds_lists = len(table.columns) <= 2 and table.frame.shape[1] == 1 and _is_sequence(table.columns[0].values[0])
-        return _listed(list(table.columns[0].values)) if holds_lists else table
+        return frame_table(value)
     if isinstance(value, Mapping):
         return _mapping(value)
     if hasattr(value, "__array__"):
@@ -84,7 +84,7 @@ def _listed(items: list[Any]) -> Array | Table:
     parts = [_vector(item) for item in items]
     # Plain lists of one length may be rows of anything. Arrays in a list are runs.
     if len({part.shape for part in parts}) == 1 and parts[0].ndim == 1 and not hasattr(items[0], "__array__"):
-        return Array(np.array(parts), kind="lists")
+        return Array(np.array(parts), from_lists=True)
     return runs_table(parts)
 
 
@@ -97,24 +97,33 @@ def runs_table(parts: list[np.ndarray]) -> Table:
 
 
 def _mapping(value: Mapping[Any, Any]) -> Store | Table:
+    import pandas as pd
+
     if "nodes" in value and ("links" in value or "edges" in value):
         return node_link_table(dict(value))
     if "format" in value and (len(value) == 1 or {"labels", "results", "fit", "stages"} & set(value)):
         raise ValueError("This JSON is a saved result, not data. It is read by Result.load.")
-    is_weight = [isinstance(one, numbers.Real) for one in value.values()]
-    arcs: list[Any] = []
-    if value and all(is_weight) and all(isinstance(key, tuple) and len(key) == 2 for key in value):
-        arcs = [(key[0], key[1], {"weight": weight}) for key, weight in value.items()]  # a Counter of pairs
-    elif value and all(isinstance(row, Mapping) for row in value.values()):
-        arcs = [(tail, head, {"weight": weight}) for tail, row in value.items() for head, weight in row.items()]
-        if not all(isinstance(arc[2]["weight"], numbers.Real) for arc in arcs) or not {arc[1] for arc in arcs} & set(
-            value
-        ):
-            arcs = []
-    if not arcs:
+    if set(value) == {"columns", "index", "data"}:  # pandas' "split" layout
+        return frame_table(pd.DataFrame(**value))
+    if value and all(isinstance(key, tuple) and len(key) == 2 for key in value):  # a Counter of pairs
+        return _weighted_pairs(value)
+    if not value or not all(isinstance(row, Mapping) for row in value.values()):
         return _store(value)
-    nodes = list(dict.fromkeys(arc[end] for end in (0, 1) for arc in arcs))
-    return edge_table(nodes, arcs, nodes)
+    cells = {(outer, inner): cell for outer, row in value.items() for inner, cell in row.items()}
+    if any(isinstance(cell, Mapping) or _is_sequence(cell) for cell in cells.values()):
+        return _store(value)
+    if not {inner for _, inner in cells} & set(value):
+        return frame_table(pd.DataFrame(value))
+    checks.warn(
+        "The outer keys were read as 'from'. pandas' to_dict and to_json put 'to' there: for those, pass "
+        f"{option('transpose', True)}."
+    )
+    return _weighted_pairs(cells)
+
+
+def _weighted_pairs(weights: Mapping[Any, Any]) -> Table:
+    nodes = list(dict.fromkeys(pair[end] for end in (0, 1) for pair in weights))
+    return edge_table(nodes, ((tail, head, {"weight": weight}) for (tail, head), weight in weights.items()), nodes)
 
 
 def _store(value: Mapping[Any, Any], prefix: str = "") -> Store:

@@ -103,7 +103,7 @@ def _text(data: bytes, suffix: str) -> Parsed:
         return parsed_object(_json(data))
     if suffix in (".cyc", ".spa") or has_cyc_header(start):
         matrix, n_clusters = parse_cyc(data.decode())
-        return Array(matrix, kind="cyc", n_clusters=n_clusters)
+        return Array(matrix, kind="weights", n_clusters=n_clusters)
     return pajek(data.decode()) if is_pajek(start) else Grid(data)
 
 

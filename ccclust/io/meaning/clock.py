@@ -89,15 +89,19 @@ def _times(column: Column, request: Request) -> tuple[Floats, bool]:
 
 def _packed_dates(values: Floats, column: Column) -> tuple[Floats, bool]:
     """20240228 is followed by 20240229, and that by 20240301."""
-    low, high = np.nanmin(values), np.nanmax(values)
-    is_month = 180001 <= low <= high <= 220012 and bool({"date", "month"} & set(words_of(column.heading)))
-    if not (is_month or 18000101 <= low <= high <= 22001231):
+    digits = len(f"{np.nanmax(values):.0f}")
+    is_headed = bool({"date", "month"} & set(words_of(column.heading)))
+    years = np.array([np.nanmin(values), np.nanmax(values)]) // 10.0 ** (digits - 4)
+    # Ten digits are more likely seconds since 1970 than a date with an hour.
+    if digits not in (6 * is_headed, 8, 12, 14) or years[0] < 1700 or years[1] > 2200:
         return values, False
     import pandas as pd
 
-    stamps = pd.to_datetime(values * 100 + 1 if is_month else values, format="%Y%m%d", errors="coerce")
-    seconds = seconds_of(Column("", stamps.to_numpy()), None, frozenset())
-    return (seconds, True) if np.array_equal(np.isnan(seconds), np.isnan(values)) else (values, False)
+    seen, seconds = ~np.isnan(values), values.copy()
+    texts = values[seen].astype(np.int64).astype(str)
+    stamps = pd.to_datetime(texts, format="%Y%m%d%H%M%S"[: digits - 2], errors="coerce")
+    seconds[seen] = seconds_of(Column("", stamps.to_numpy()), None, frozenset())
+    return (values, False) if stamps.hasnans else (seconds, True)
 
 
 def _numbered_labels(column: Column) -> Floats:

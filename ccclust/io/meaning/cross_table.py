@@ -16,8 +16,9 @@ from ..request import MATRIX_KINDS, Request, option
 from ..tables.cells import counts_up
 from .found import Arcs
 from .headings import says, words_of
-from .states import warn_of_names
+from .states import without_missing_states
 
+_DOWN, _ALONG = ("↓", "row", "rows"), ("→", "col", "cols", "column", "columns")
 _TOTALS = {"total", "totals", "sum", "sums", "summe", "gesamt", "insgesamt", "rowsum", "colsum", "margin", "σ"}
 
 
@@ -42,10 +43,7 @@ def cross_arcs(table: CrossTable, request: Request, kind: str | None = None) -> 
         values, states = _aligned(*_without_totals(values, list(rows), list(columns)), request)
     elif states and isinstance(values, np.ndarray) and values.shape == (len(states),) * 2:
         values, states, _ = _without_totals(values, list(states), list(states))
-    if states and request.missing_codes & set(states):
-        kept = [at for at, state in enumerate(states) if state not in request.missing_codes]
-        values, states = values[np.ix_(kept, kept)], [states[at] for at in kept]
-    warn_of_names(states)
+    values, states = without_missing_states(values, states, request)
     if _has_targets_down(corner) and not request.transpose:
         checks.warn(
             f"The corner {corner!r} puts 'to' down the rows, so the matrix was read as with "
@@ -57,13 +55,14 @@ def cross_arcs(table: CrossTable, request: Request, kind: str | None = None) -> 
 
 
 def _has_targets_down(corner: str) -> bool:
-    """The first word names the rows, unless an arrow or a word says otherwise."""
-    text = re.sub(r"\w+\W*(→|\bcolumns?\b|\bcols?\b)", " ", corner.lower())
-    words, sides = words_of(text), words_of(corner)
-    for word in (word for word in words if len(word) > 1 and word not in ("row", "col", "column")):
-        if says("source", word) or says("target", word):
-            return says("target", word)
-    return text != corner.lower() and any(says("source", word) and word != "row" for word in sides)
+    """The first word names the rows, unless each has an arrow or a word that gives its side."""
+    tokens = re.findall(r"[^\W_]+|[↓→]", corner.lower())
+    downs = [token in _DOWN for token in tokens if token in _DOWN + _ALONG]
+    words = [token for token in tokens if len(token) > 1 and token not in _DOWN + _ALONG]
+    targets = [
+        says("target", word) for word in words if says("source", word) or says("target", word) or word == "current"
+    ]
+    return bool(targets) and targets[0] == (downs[0] if len(downs) == len(targets) else True)
 
 
 def _is_placeholder(names: Sequence[Any]) -> bool:

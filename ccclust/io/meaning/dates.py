@@ -21,6 +21,9 @@ _REWRITES = (
     (r"^(\d{4})[M/](\d\d?)$", r"\1-\2"),
     (r"^(\d\d?)/(\d{4})$", r"\2-\1"),
     (r"^(Q[1-4])[- ](\d{4})$", r"\2\1"),
+    *((rf"^(\d{{4}})[- ]?Q{quarter}$", rf"\1-{3 * quarter - 2:02}") for quarter in (1, 2, 3, 4)),
+    (r"(?<=\d)[_ T](\d\d)[-.](\d\d)[-.](\d\d)$", r" \1:\2:\3"),
+    (r"(?<=/\d{4}):(?=\d\d:)", " "),
     (r"^(\d{4}-?W\d\d)$", r"\1-1"),
     (r"(?<=:\d\d),(?=\d)", "."),
     (r" (UTC|GMT)$", "Z"),
@@ -88,7 +91,7 @@ def _clock_seconds(texts: list[str]) -> Floats:
 def _date_seconds(texts: list[str], column: Column, day_first: bool | None) -> Floats:
     text, sample = "\n".join(texts), "\n".join(map(str, column.sample))
     for pattern, replacement in _REWRITES:
-        if re.search(pattern, sample, re.MULTILINE):
+        if re.search(pattern, sample, re.MULTILINE) or ("Q" in pattern and "Q" in sample):
             text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
     match = _YEAR_LAST.search(sample)
     if match is None:
@@ -118,7 +121,7 @@ def _settled(readings: list[Floats], column: Column, example: str) -> Floats:
     steps = [np.diff(np.unique(reading)) for reading in readings]
     is_even = [step.size > 3 and step.max() < 1.15 * step.min() for step in steps]
     if is_even[0] != is_even[1]:
-        return readings[is_even[1]]
+        return readings[int(is_even[1])]
     orders = [np.argsort(reading, kind="stable") for reading in readings]
     if np.array_equal(orders[0], orders[1]) and np.array_equal(holes_in(steps[0]), holes_in(steps[1])):
         return readings[int(np.ptp(readings[1]) < np.ptp(readings[0]))]

@@ -24,13 +24,7 @@ class Header(NamedTuple):
 
 
 def table_of(grid: Grid, header: Header) -> Table:
-    if header.skip == len(grid.rows):
-        raise ValueError(f"{NO_ROWS}.")
-    headings = list(header.headings)
-    if len(headings) > 1 and not headings[0] and any(headings):
-        firsts = [row[0] for row in grid.rows[header.skip :]]
-        headings[0] = "Unnamed" if all(cell.isdigit() for cell in firsts) else ""
-    return delimited_table(grid, header.skip, headings)
+    return delimited_table(grid, header.skip, header.headings)
 
 
 def find_header(grid: Grid, request: Request) -> Header:
@@ -49,8 +43,10 @@ def find_header(grid: Grid, request: Request) -> Header:
         if verdict == "header" or (verdict == "title" and skip == at):
             skip = at + 1
     headings = found[-1][1] if found else _commented(grid, body.width, skip)
-    if len(headings) > 1 and counts_up([cell for cell in headings if cell], by_one=True):
-        headings = [cell and "" for cell in headings] if headings[0] else ["Unnamed", *[""] * (len(headings) - 1)]
+    has_row_numbers = len(headings) > 1 and not headings[0] and all(row[0].isdigit() for row in rows[skip:])
+    if counts_up([cell for cell in headings if cell], by_one=True):  # such numbers only stand in for headings
+        headings = [""] * len(headings)
+    headings = ["Unnamed", *headings[1:]] if has_row_numbers else headings
     return Header(skip, headings + [""] * (body.width - len(headings)))
 
 
@@ -117,6 +113,10 @@ class _Body:
         row, below = self._grid.rows[at], self._grid.rows[at + 1 :]
         if row[0] == "" and len(row) > 1:
             return counts_up(row[1:]) and all(other[0] for other in below)
+        if len(row) > 3 and counts_up(row) and len({int(b) - int(a) for a, b in pairwise(row)}) == 1:
+            states = {cell for other in below for cell in other}
+            if len(below) > 2 and row[-1] not in states and 2 * len(states) < len(below) * len(row):
+                return True
         is_above_names = 0 not in self._typed and all(is_word(other[0]) for other in below[:2])
         return bool(below) and is_above_names and (counts_up(row, by_one=True) or (len(row) > 2 and counts_up(row)))
 

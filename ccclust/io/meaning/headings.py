@@ -14,12 +14,14 @@ _WORDS = {
     "weight": "weight weights count counts freq frequency flow flux value probability prob percent percentage w n p",
     "state": "state states microstate dtraj label labels cluster activity behavior behaviour stage regime syllable "
     "zustand estado état action event status phase category class",
-    "time": "time timestamp datetime unixts ts zeit tiempo temps date datum fecha step timestep frame epoch start "
+    "time": "time timestamp datetime unixts ts zeit tiempo temps date datum fecha pseudotime simtime starttime "
+    "eventtime "
+    "step timestep frame epoch start "
     "onset begin timepoint t index iteration cycle seconds sec second minutes minute min hours hour days day doy week "
     "month year years wave visit generation sample trial order sequence seq",
     "group": "case id traj trajectory run walker replica replicate chain particle track subject participant patient "
     "person individual user customer animal mouse cell session night recording episode trial sequence song group",
-    "row number": "unnamed id index idx row no nr number",
+    "row number": "unnamed id index idx row rownames no nr number",
     "end": "end stop offset finish duration dwell",
     "no time": "duration dwell reaction response rt spent length count size rate birth dob born zone per since",
     "p-value": "pvalue pval pvalues padj qvalue qval fdr significance sig z zscore residual",
@@ -39,7 +41,7 @@ def words_of(heading: str) -> tuple[str, ...]:
 
 def rank(role: str, heading: str) -> int | None:
     """The place of the heading's most telling word for this role, or None if it has no such word."""
-    words = words_of(heading)
+    words = ("activity",) if heading == "concept:name" else words_of(heading)  # as event logs in XES call it
     places = (at for at, word in enumerate(WORDS[role]) if word in words and (len(word) > 1 or len(words) == 1))
     return next(places, None)
 

@@ -24,45 +24,36 @@ def chosen(store: Store, request: Request) -> Any:
     # Single numbers, such as a lag, are passed over.
     items = {key: entry for key, entry in store.items() if entry.shape is None or math.prod(entry.shape) > 1}
     if not items:
-        raise ValueError("The file holds no table and no array of numbers.")
-    picked = items if request.key is None else _by_key(items, request.key)
+        raise ValueError("There is no table and no array of numbers in it.")
+    picked = _likely(items, request) if request.key is None else _by_key(items, request.key)
     vectors = {key: entry for key, entry in picked.items() if _length(entry)}
     others = {key: entry for key, entry in picked.items() if key not in vectors}
-    is_for_vectors = request.kind == "trajectory" or request.named("state") or not others
-    if (
-        len(picked) > 1
-        and vectors
-        and is_for_vectors
-        and request.kind not in MATRIX_KINDS
-        and (not others or request.named("state"))
-    ):
+    if len(picked) > 1 and vectors and request.kind not in MATRIX_KINDS and (not others or request.named("state")):
         return _together(vectors, request)
     if len(picked) > 1 and len(others) != 1:
-        if (
-            len({_stem(key) for key in others}) == 1
-            and request.takes_recordings
-            and all(one.shape for one in others.values())
-        ):
+        if request.takes_recordings and len(set(map(_stem, others))) == 1 and all(one.shape for one in others.values()):
             return runs_table([entry.load().values for entry in others.values()])
         raise _which(picked)
     key, entry = next(iter((others or picked).items()))
-    is_square = entry.shape is not None and len(entry.shape) == 2 and entry.shape[0] == entry.shape[1]
-    rivals = [
-        one
-        for one in vectors
-        if one != key and not _is_clock(one) and entry.shape and _length(vectors[one]) > 2 * min(entry.shape)
-    ]
-    if rivals and (request.takes_recordings or not is_square) and request.kind not in ("edges", "sequences"):
-        raise _which(picked)
+    shape = entry.shape or (0,)
+    is_square = shape == (shape[0],) * 2
+    if any(one != key and not _is_clock(one) and _length(vectors[one]) > 2 * min(shape) for one in vectors):
+        if request.kind not in (*MATRIX_KINDS, "edges") and not (
+            is_square and request.is_open and not request.takes_recordings
+        ):
+            raise _which(picked)
+        checks.warn(f"{key} was read, out of {_shown(picked)}. Choose another with {option('key')}.")
     found = entry.load()
-    if (
-        isinstance(found, Array)
-        and not is_square
-        and not is_sparse(found.values)
-        and request.kind not in (*MATRIX_KINDS, "edges", "sequences")
-    ):
-        return _with_its_time(key, found, items, request)
-    return found
+    has_time = isinstance(found, Array) and not is_square and request.kind not in (*MATRIX_KINDS, "edges", "sequences")
+    return _with_its_time(key, found, items, request) if has_time and not is_sparse(found.values) else found
+
+
+def _likely(items: dict[str, Entry], request: Request) -> dict[str, Entry]:
+    """AnnData keeps its matrices between cells under obsp. The bounds of netCDF's intervals are no data."""
+    between = {key: entry for key, entry in items.items() if key.startswith("obsp/")}
+    if len(between) == 1 and request.may_be_matrix and not request.takes_recordings:
+        return between
+    return {key: entry for key, entry in items.items() if not key.endswith(("_bnds", "_bounds"))} or items
 
 
 def _length(entry: Entry) -> int:

@@ -4,12 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats, Ints
+from ccclust_kernels.arrays import Ints
 
 from ...core import checks
 from ...core.states import listed
 from ..request import Request, option
 from ..tables.table import Column, Table
+from .channels import channel_values
 from .clock import Clock
 from .found import Series, counted
 from .groups import group_codes, hidden_groups
@@ -18,7 +19,6 @@ from .roles import Roles, roles_of
 from .states import numbered_states
 from .timeline import Timeline, holes_in, steps_of, timeline
 
-_CODES = (-99999, -9999, -999.99, -999.9, -999, -99.99, -99.9, -99, 999, 999.9, 9999, 99999)
 _UNIX_TIME = 1e9
 
 
@@ -40,7 +40,7 @@ def long_table(table: Table, request: Request) -> Series:
         if codes:
             breaks = _breaks(line, clock, codes[0], any(says("end", column.heading) for column in table.columns))
     _warn_of_what_is_left_out(table, roles, line, request)
-    values = _channel_values(table, roles.channels, request) if roles.channels else None
+    values = channel_values(table, roles.channels, request) if roles.channels else None
     runs = [line.rows[start:end] for start, end in pairwise([*np.flatnonzero(line.begins).tolist(), line.rows.size])]
     missing = np.asarray(np.isnan(values).all(axis=1) if values is not None else np.max(codes, axis=0) < 0)
     n_missing = table.n_rows - line.rows.size + int(missing[line.rows].sum())
@@ -129,45 +129,16 @@ def _warn_of_what_is_left_out(table: Table, roles: Roles, line: Timeline, reques
         checks.warn(
             f"{roles.states[0]} was read as states. To use {listed(measured, 3)}, pass {option('kind', 'recording')}."
         )
-    spare = [column for column in roles.spare if column.form != "real" and len(column.levels[1]) > 1]
-    settled = request.group is not None or roles.groups or table.lengths is not None
-    if spare and not (settled and (request.named("state", "columns") or roles.channels)):
-        checks.warn(
-            f"The columns {listed(spare)} were ignored. If one holds the states or tells the trajectories apart, pass "
-            f"{option('state')} or {option('group')}."
-        )
-
-
-def _channel_values(table: Table, channels: list[Column], request: Request) -> Floats:
-    for column in channels:
-        if column.form in ("text", "date"):
-            raise ValueError(
-                f"{column} holds no measurements, but {column.sample[0]!r}. For states, pass {option('state')}."
-            )
-    block = table.block
-    if block is not None and block.dtype == np.float64 and channels == table.columns and not request.missing_codes:
-        values = block
-    else:
-        values = np.empty((table.n_rows, len(channels)), order="F")
-        for at, column in enumerate(channels):
-            try:
-                values[:, at] = column.numbers(request.missing_codes)
-            except ValueError as error:
-                advice = f" If it marks a gap, name it with {option('missing')}." * ("not a number" in str(error))
-                raise ValueError(f"{error}{advice}") from None
-    low, high = np.fmin.reduce(values), np.fmax.reduce(values)
-    if np.isinf(low).any() or np.isinf(high).any():
-        values = np.where(np.isinf(values), np.nan, values)
-    for at, column in enumerate(channels):
-        for end in (end for end in (low[at], high[at]) if np.isclose(end, _CODES, rtol=1e-7).any()):
-            rest = values[:, at][values[:, at] != end]
-            if abs(end) > 1.5 * np.fmax.reduce(np.abs(rest), initial=0) or (end < 0 <= np.fmin.reduce(rest, initial=0)):
-                checks.warn(
-                    f"{column} holds {end:g}, far from its other values. If that marks a gap, pass "
-                    f"{option('missing', float(f'{end:g}'))}."
-                )
-                return values
-    return values
+    is_open = {
+        "state": not roles.channels and not request.named("state", "columns"),
+        "time": not roles.channels and roles.clock is None and request.time is None,
+        "group": request.group is None and not roles.groups and table.lengths is None,
+    }
+    spare = [column for column in roles.spare if is_open["time"] or column.form != "real"]
+    spare = [column for column in spare if not says("end", column.heading) and len(set(map(str, column.sample))) > 1]
+    if spare and any(is_open.values()):
+        ways = " or ".join(option(role) for role, is_so in is_open.items() if is_so)
+        checks.warn(f"The columns {listed(spare)} were ignored. If one matters, name it with {ways}.")
 
 
 def _description(table: Table, roles: Roles, n_runs: int, n_missing: int, n_holes: int) -> str:

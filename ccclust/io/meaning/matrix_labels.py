@@ -7,7 +7,7 @@ import numpy as np
 from ...core import checks
 from ...core.weights import check_shape
 from ..request import option
-from ..tables.cells import GAPS, counts_up, is_number, typed_names
+from ..tables.cells import GAPS, counts_up, is_number, is_word, typed_names
 from ..tables.grid import Grid, Line
 from ..tables.table import Table
 from .cross_table import CrossTable, names_totals
@@ -25,7 +25,8 @@ def labelled_header(grid: Grid) -> int | None:
         firsts, names = [row[0] for row in below], set(head[len(head) >= grid.width :])
         if len(names) < 3 or len(below) < 2 or len(below) > 2 * len(head) or len(set(firsts)) < len(firsts) - 1:
             continue
-        if is_number(head[0]) and not (len(head) == grid.width - 1 and set(head) == set(firsts)):
+        is_numbering = set(head) == set(firsts) or counts_up([cell for cell in head if is_number(cell)])
+        if is_number(head[0]) and not (len(head) == grid.width - 1 and is_numbering):  # R leaves out the corner
             continue
         cells = [cell for row in below for cell in row[1:200]]
         is_numeric = sum(is_number(cell) or cell in _NO_ENTRY for cell in cells) > 0.8 * len(cells)
@@ -117,44 +118,30 @@ def _by_shape(grid: Grid) -> CrossTable:
 
 def table_matrix(table: Table, is_asked_for: bool) -> CrossTable | None:
     """The table as a matrix, if its labels or its shape say that it is one."""
-    frame, columns = table.frame, table.columns
-    labels, rows, corner = table.headings, None, ""
-    if frame is not None:
-        labels, columns = list(frame.columns), columns[: frame.shape[1]]
-        rows, corner = list(frame.index[: 2 * len(columns) + 1]), str(frame.index.name or "")
-        if not corner and frame.columns.name:
-            corner = f"{frame.columns.name} →"
-    if table.n_rows > 2 * len(columns) or table.lengths or table.nodes:
+    frame = table.frame
+    columns = table.columns if frame is None else table.columns[: frame.shape[1]]
+    if len(columns) < 3 or table.n_rows > 2 * len(columns) or table.lengths or table.groups:
         return None
-    is_plain = rows is None or (rows == list(range(len(rows))) and not corner)
-    if (
-        len(columns) > 3
-        and is_plain
-        and (
-            columns[0].form == "text"
-            or (
-                _overlap(columns[0].values.tolist(), labels[1:])
-                and any(table.headings)
-                and not is_number(columns[0].heading)
-            )
-        )
+    labels, rows, corner = table.headings if frame is None else list(frame.columns), None, ""
+    first = columns[0]
+    if frame is not None and (frame.index.name or list(frame.index) != list(range(len(frame)))):
+        rows, corner = list(frame.index), str(frame.index.name or "")
+    elif len(columns) > 3 and (
+        first.form == "text" or (is_word(first.heading) and _overlap(first.values.tolist(), labels[1:]))
     ):
-        rows, corner, labels, columns = columns[0].values.tolist(), columns[0].heading, labels[1:], columns[1:]
-        is_plain = False
-    if len(columns) < 3 or any(column.form in ("text", "date") for column in columns):
+        rows, corner, labels, columns = first.values.tolist(), first.heading, labels[1:], columns[1:]
+    elif (is_asked_for or names_totals(str(labels[-1]))) and _overlap(list(range(table.n_rows)), labels):
+        rows = list(range(table.n_rows))
+    if any(column.form in ("text", "date") for column in columns):
         return None
-    is_square = table.n_rows == len(columns)
-    is_labelled = rows is not None and not is_plain and _overlap(rows, labels)
-    is_records = (
-        any(says(role, column.heading) for column in columns for role in ("time", "source", "state"))
-        and len({column.heading.rstrip("0123456789") for column in columns}) > 1
-    )
-    if not (is_labelled or (is_square and (is_asked_for or not is_records))):
+    if frame is not None and frame.columns.name and not says("source", corner) and not says("target", corner):
+        corner = f"{frame.columns.name} →"
+    has_roles = any(says(role, column.heading) for column in columns for role in ("time", "source", "state"))
+    is_records = has_roles and len({column.heading.rstrip("0123456789") for column in columns}) > 1
+    if not (rows and _overlap(rows, labels)) and (table.n_rows != len(columns) or (is_records and not is_asked_for)):
         return None
     values = np.column_stack([column.numbers() for column in columns])
-    return CrossTable(
-        values, None if is_plain and set(labels) != set(rows or ()) else rows, labels if any(labels) else None, corner
-    )
+    return CrossTable(values, rows, labels if any(label != "" for label in labels) else None, corner)
 
 
 def _overlap(rows: list[Any], labels: list[Any]) -> bool:

@@ -9,13 +9,14 @@ from ...core import checks
 from ...core.states import listed
 from ..request import STATE_KINDS, Request, ambiguous, option
 from ..tables.table import Column, Table
+from .channels import are_measurements, default_channels
 from .clock import Clock, calendar_part, clock_of
 from .groups import group_codes, headed_groups, is_decided_by
-from .headings import best, is_row_number, says
+from .headings import WORDS, best, is_row_number, says, words_of
 from .states import MEASUREMENTS
-from .time_columns import time_columns
+from .time_columns import LOOK, start_of, time_columns
 
-_FEW_STATES = 12
+_CLEAR_STATES = set(WORDS["state"][: WORDS["state"].index("activity")])
 
 
 class Roles(NamedTuple):
@@ -61,7 +62,7 @@ def roles_of(table: Table, request: Request) -> Roles:
         if not free:
             raise ValueError(f"No column is left for the states or measurements. Pass {option('state')}.")
         if not wants_states:
-            channels = _channels(free, request)
+            channels = default_channels(free, request)
         if not channels:
             states = _unheaded_states(free, table, groups, request)
     if len(states) > 1 and not request.named("state", "columns"):
@@ -73,9 +74,19 @@ def _is_about_time(column: Column, clock: Clock | None, request: Request) -> boo
     """Whether this is another spelling of the time, or the end of an interval."""
     if column.form == "date":
         return True
+    if clock and column.form != "text" and _runs_with(column, clock.times):
+        return True
     if not column.heading or (clock is None and request.time is None and not calendar_part(column)):
         return False
     return bool(calendar_part(column) and column.form != "real") or time_columns([column], True) == [column]
+
+
+def _runs_with(column: Column, times: np.ndarray) -> bool:
+    """Whether the column is the time in other units, as a decimal year or a count of the samples is."""
+    values = start_of(column)
+    if values.size < 20 or values.size != min(times.size, LOOK) or not np.ptp(values) or not np.ptp(times[:LOOK]) > 0:
+        return False
+    return bool(np.unique(values).size > values.size / 2 and np.corrcoef(values, times[:LOOK])[0, 1] > 0.99999)
 
 
 def _headed_states(free: list[Column], wants_states: bool) -> list[Column]:
@@ -84,45 +95,16 @@ def _headed_states(free: list[Column], wants_states: bool) -> list[Column]:
         column for column in discrete if not says("no time", column.heading) and not says("time", column.heading)
     ]
     found = best("state", discrete) or best("state", free[:1] * (len(free) == 1 and free[0].form != "real"))
+    # Activity or a river's stage may well be measured in whole numbers.
+    is_loose = (
+        found and not wants_states and found[0].form == "whole" and not _CLEAR_STATES & set(words_of(found[0].heading))
+    )
+    if is_loose and are_measurements(start_of(found[0])):
+        return []
     if found and not wants_states and any(column.form == "real" for column in free):
         # A flag or a constant label beside measurements has no cycle of its own.
         return found if len(found[0].levels[1]) > 2 else []
     return found
-
-
-def _channels(free: list[Column], request: Request) -> list[Column]:
-    """The measurements, or nothing if the table holds states."""
-    numeric = [column for column in free if column.form in ("whole", "real")]
-    if request.kind == "recording" and not numeric:
-        raise ValueError(f"No column holds measurements: {listed(free)} hold text. Leave out {option('kind')}.")
-    if request.kind == "recording" or len(numeric) > 1 or any(column.form == "real" for column in numeric):
-        return numeric
-    if not numeric or any(column.form == "text" and len(column.levels[1]) > 2 for column in free):
-        return []
-    is_measured = _are_measurements(numeric[0].numbers(request.missing_codes | _words(numeric[0])))
-    what, other = ("measurements", "trajectory") if is_measured else ("states", "recording")
-    checks.warn(
-        f"The whole numbers in {numeric[0]} were read as {what}. If they are not, pass {option('kind', other)}."
-    )
-    return numeric if is_measured else []
-
-
-def _words(column: Column) -> frozenset[str]:
-    return frozenset(
-        level.strip() for level in column.levels[1] if isinstance(level, str) and not level.strip()[-1:].isdigit()
-    )
-
-
-def _are_measurements(values: np.ndarray) -> bool:
-    """States are few, or numbered without gaps and in no order. Measurements lie close to those before them."""
-    values = values[np.isfinite(values)]
-    distinct = np.unique(values)
-    if distinct.size <= _FEW_STATES:
-        return False
-    changes = np.diff(values)
-    is_smooth = np.mean(changes[changes != 0] ** 2) < values.var()
-    is_numbering = distinct[0] in (-1, 0, 1) and distinct[-1] < 1.1 * distinct.size + 1
-    return bool(is_smooth or not is_numbering)
 
 
 def _unheaded_states(free: list[Column], table: Table, groups: list[Column], request: Request) -> list[Column]:

@@ -1,4 +1,4 @@
-"""Tables with a whole sequence in each row: in cells of its own, in one cell, or as a string of letters."""
+"""Tables with a whole sequence in each row: in cells of its own, or in one cell."""
 
 import re
 from collections import Counter
@@ -8,8 +8,8 @@ import numpy as np
 
 from ...core import checks
 from ...core.states import is_gap, listed
-from ..request import Request, ambiguous, option
-from ..tables.cells import GAPS, is_number
+from ..request import Request, option
+from ..tables.cells import counts_up
 from ..tables.delimited import origin_of
 from ..tables.grid import Grid
 from ..tables.table import Column, Origin, Table
@@ -17,7 +17,6 @@ from .header import NO_ROWS, Header
 from .headings import FILLERS, WORDS, is_row_number, says, words_of
 
 _PATH_MARKS = (r"\s*(?:-+>|→|>)\s*", r"\s*[,;|]\s*", r"\s+", "-")
-_LETTER_HEADINGS = {*WORDS["state"], *WORDS["group"], "sequences", "seq", "songs", "string", "letters", "syllables"}
 
 
 def sequence_table(rows: list[Any], origin: Origin) -> Table:
@@ -94,7 +93,10 @@ def _begin_with_names(rows: list[Any]) -> bool:
     if len(firsts) < len(rows) or len(rows) < 2 or max(map(len, rows)) < 2:
         return False
     later = {str(cell).strip().removesuffix(".0") for cell in {cell for row in rows for cell in row[1:]}}
-    return len(firsts - later) >= max(2, len(rows) / 2) and len(later) < sum(map(len, rows)) / 2
+    fewest = (
+        1 if len(rows) > 3 and counts_up([str(row[0]).strip() for row in rows], by_one=True) else max(2, len(rows) / 2)
+    )
+    return len(firsts - later) >= fewest and len(later) < sum(map(len, rows)) / 2
 
 
 def _step_columns(table: Table, request: Request, has_more: bool = False) -> list[Column]:
@@ -123,7 +125,7 @@ def _step_columns(table: Table, request: Request, has_more: bool = False) -> lis
         steps = [column for column in free if not _is_name(column)] or free[-1:] * (not has_more)
         seen = Counter(name for column in steps for name in set(map(str, column.sample)))
         alike_ones = [one for one in steps if 2 * sum(seen[str(cell)] > 1 for cell in one.sample) >= len(one.sample)]
-        steps = alike_ones if len(alike_ones) > 1 else steps if has_more or len(steps) < 2 else [_longest(steps)]
+        steps = alike_ones if len(alike_ones) > 1 else steps if has_more or len(steps) < 2 else [longest_column(steps)]
     if ignored := [column for column in free if column not in steps and not _is_name(column)]:
         checks.warn(f"The columns {listed(ignored)} were ignored. Name the steps' columns with {option('state')}.")
     return steps
@@ -144,71 +146,5 @@ def _is_name(column: Column) -> bool:
     return is_row_number(column) or (says("group", column.heading) and words <= FILLERS | set(WORDS["group"]))
 
 
-def _longest(columns: list[Column]) -> Column:
+def longest_column(columns: list[Column]) -> Column:
     return max(columns, key=lambda column: sum(len(str(cell)) for cell in column.sample))
-
-
-def are_letters(cells: list[Any]) -> bool:
-    """Whether lone words are strings of letters, not the names of states: long, seldom alike, and of few letters."""
-    if len(cells) < 2 or not all(isinstance(cell, str) and re.fullmatch(r"[^\W_][\w?*.-]*", cell) for cell in cells):
-        return False
-    lengths, letters, distinct = np.array([len(cell) for cell in cells]), set("".join(cells)), len(set(cells))
-    is_numbered = len({re.sub(r"\d+", "0", cell) for cell in cells}) == 1 and lengths.mean() < 20
-    if is_numbered or lengths.mean() < 4 or distinct < 0.6 * len(cells) or lengths.sum() < 8 * len(letters):
-        return False
-    if (
-        lengths.mean() >= 12
-        and distinct > 0.7 * len(cells)
-        and (lengths.max() > 1.2 * lengths.min() or lengths.min() > 40)
-    ):
-        return True
-    if len(letters) <= 12 or distinct == len(cells):
-        raise ambiguous(
-            "Each line could be the name of a state, or a sequence with a letter for each step", "letters", "trajectory"
-        )
-    return False
-
-
-def grid_letters(grid: Grid, header: Header, request: Request) -> Table:
-    lines = grid.lines
-    if lines[0].text.startswith(">"):  # FASTA: a name, and then the letters over several lines
-        records = re.split(r"(?m)^>.*$", "\n".join(line.text for line in lines))[1:]
-        return _letter_table(records, Origin(lambda at: f"sequence {at + 1}", written=True))
-    is_headed = set(words_of(lines[0].text)) & _LETTER_HEADINGS or request.named() or len(grid.rows[0]) != grid.width
-    lines = lines[max(header.skip, grid.width == 1 and len(lines) > 1) if is_headed or grid.separator else 0 :]
-    origin, rows = origin_of(grid, lambda row: f"line {lines[row].number}"), [grid.cells(line) for line in lines]
-    if not rows:
-        raise ValueError(f"{NO_ROWS}.")
-    if grid.width == 1 or not (
-        grid.separator
-        or is_headed
-        or (_begin_with_names([[row[0], *"".join(row[1:])] for row in rows]) and _is_odd_first(rows))
-    ):
-        return _letter_table(["".join(row) for row in rows], origin)
-    cells = [np.array([row[at] if at < len(row) else "" for row in rows], object) for at in range(len(header.headings))]
-    return table_letters(
-        Table([Column(heading, cells[at], at, origin) for at, heading in enumerate(header.headings)]), request
-    )
-
-
-def _is_odd_first(rows: list[list[str]]) -> bool:
-    return bool(set("".join(row[0] for row in rows)) - set("".join(cell for row in rows for cell in row[1:])))
-
-
-def table_letters(table: Table, request: Request) -> Table:
-    request.allow("strings of letters", "state", "group", "columns")
-    named = request.named("state", "columns")
-    column = table.column(named[0], "state") if named else _longest(table.columns)
-    if not named and len(table.columns) > 1:
-        checks.warn(f"The letters were taken from {column}. Name another column with {option('state')}.")
-    cells = column.values.tolist()
-    if not all(isinstance(cell, str) or is_gap(cell) for cell in cells):
-        raise ValueError(f"{column} holds no strings of letters, but {column.sample[0]!r}.")
-    return _letter_table(
-        [cell if isinstance(cell, str) and cell not in GAPS - {"NA"} else "" for cell in cells], column.origin
-    )
-
-
-def _letter_table(strings: list[str], origin: Origin) -> Table:
-    is_digits = all(map(is_number, set("".join(strings)) - set(" \n")))
-    return sequence_table(["".join(string.split()) for string in strings], Origin(origin.place, written=is_digits))

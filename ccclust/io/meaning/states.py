@@ -10,6 +10,7 @@ from ccclust_kernels.arrays import Ints
 
 from ...core import checks
 from ...core.states import State, listed
+from ...core.weights import Matrix, is_sparse
 from ..request import Request, option
 from ..tables.cells import GAPS, is_number, typed_names
 from ..tables.table import Column
@@ -85,23 +86,28 @@ def _warn_of_spellings(names: list[str], is_text: bool) -> None:
     spellings = defaultdict(list)
     for name in names:
         spellings[name.strip().casefold()].append(name)
+    outcomes: dict[str, list[str]] = {}
     for alike in (alike for alike in spellings.values() if len(alike) > 1):
-        merged = is_text and len({name.strip() for name in alike}) == 1
-        outcome = (
-            "They were read as one state"
-            if merged
-            else "They are different states here, so spell them alike if they are one"
+        is_merged = is_text and len({name.strip() for name in alike}) == 1
+        outcomes.setdefault(
+            "were read as one" if is_merged else "were kept apart. If they are one, spell them alike", alike
         )
-        checks.warn(f"The states {listed(alike)} differ only in case or outer spaces. {outcome}.")
-        if not merged:
-            return
+    for outcome, alike in outcomes.items():
+        checks.warn(f"States such as {listed(alike)} differ only in case or outer spaces, and {outcome}.")
 
 
-def warn_of_names(states: Sequence[State] | None) -> None:
-    """For the names of a matrix or a graph, which come as they are."""
-    names = [state for state in states or () if isinstance(state, str)]
-    _warn_of_spellings(names, False)
-    _warn_of_codes(names)
+def without_missing_states(matrix: Matrix, states: Any, request: Request) -> tuple[Matrix, Any]:
+    """For a matrix or a graph, whose names come as they are."""
+    if states and request.missing_codes & set(states):
+        kept = [at for at, state in enumerate(states) if state not in request.missing_codes]
+        matrix, states = (
+            (matrix.tocsr() if is_sparse(matrix) else matrix)[np.ix_(kept, kept)],
+            [states[at] for at in kept],
+        )
+    _warn_of_spellings([state for state in states or () if isinstance(state, str)], False)
+    if request.missing is not False:
+        _warn_of_codes(states or ())
+    return matrix, states
 
 
 def _warn_of_codes(states: Sequence[State]) -> None:

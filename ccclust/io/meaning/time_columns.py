@@ -14,7 +14,7 @@ from .headings import FILLERS, WORDS, ranked, says, words_of
 _CLEAR = set(WORDS["time"][: WORDS["time"].index("start")])
 _LOOSE = {"index", "cycle", "sample", "trial", "sequence", "seq", "min"}
 _UNHEADED = (("year", 1000, 2200), ("month", 1, 12), ("day", 1, 31))
-_LOOK = 5000
+LOOK = 5000
 
 
 def time_columns(free: list[Column], is_measured: bool) -> list[Column]:
@@ -42,7 +42,7 @@ def time_columns(free: list[Column], is_measured: bool) -> list[Column]:
             one for one in found[1:] if _variety(one) > 2 * _variety(found[0]) and (one in dates or _one_way(one) == 1)
         ]
         return (finer or found)[:1]
-    first = free[0] if len(free) > 1 else None
+    first = free[0] if len(free) > 1 and free[0].heading not in ("Unnamed", "Unnamed: 0", "rownames", "#") else None
     return [first] if first and not says("group", first.heading) and _looks_like_time(first, free[1:]) else []
 
 
@@ -50,7 +50,7 @@ def _unheaded_parts(free: list[Column]) -> dict[str, Column]:
     """Climate series often begin each line with a year, a month and perhaps a day, under no header. They get one."""
     parts: dict[str, Column] = {}
     for column, (part, low, high) in zip(free[:-1], _UNHEADED, strict=False):
-        values = _start_of(column)
+        values = start_of(column)
         if column.heading or column.form != "whole" or not values.size or values.min() < low or values.max() > high:
             break
         if parts and (np.diff(values) == 1).sum() < 0.8 * (np.count_nonzero(np.diff(values)) or 1):
@@ -63,21 +63,22 @@ def _unheaded_parts(free: list[Column]) -> dict[str, Column]:
     return parts
 
 
-def _start_of(column: Column) -> Floats:
+def start_of(column: Column) -> Floats:
+    """The numbers in the first rows, without gaps. Nothing, if there are words among them."""
     try:
-        values = Column("", column.values[:_LOOK], origin=column.origin).numbers()
+        values = Column("", column.values[:LOOK], origin=column.origin).numbers()
     except ValueError:
         return np.zeros(0)
     return values[np.isfinite(values)]
 
 
 def _variety(column: Column) -> int:
-    return len(set(column.values[:_LOOK].tolist()))
+    return len(set(column.values[:LOOK].tolist()))
 
 
 def _one_way(column: Column) -> float:
     """The share of the changes that go in the usual direction."""
-    steps = np.diff(_start_of(column))
+    steps = np.diff(start_of(column))
     rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
     return max(rises, falls) / max(rises + falls, 1)
 
@@ -95,10 +96,10 @@ def _may_be_time(column: Column, is_measured: bool) -> bool:
     if is_measured:
         comes_round = calendar_part(column) not in (None, "year")
         # A month or an hour by itself comes round again, and a trial or a day may last for many rows.
-        fewest = min(len(column.values), _LOOK) / (2 if comes_round else 20)
+        fewest = min(len(column.values), LOOK) / (2 if comes_round else 20)
         return _variety(column) > fewest and _one_way(column) >= 0.9
     if words & set(WORDS["time"]) <= _LOOSE:
-        steps = np.diff(_start_of(column))
+        steps = np.diff(start_of(column))
         return max(int((steps > 0).sum()), int((steps < 0).sum())) > 0.7 * steps.size
     return (
         bool(words & _CLEAR)
@@ -110,7 +111,7 @@ def _may_be_time(column: Column, is_measured: bool) -> bool:
 
 def _looks_like_time(column: Column, others: list[Column]) -> bool:
     """It always rises or always falls, or it counts on in even steps and sometimes starts again."""
-    values = _start_of(column)
+    values = start_of(column)
     if column.form not in ("whole", "real") or values.size < 3:
         return False
     steps = np.diff(values)
@@ -121,7 +122,7 @@ def _looks_like_time(column: Column, others: list[Column]) -> bool:
     return bool(
         is_even
         and all(
-            _variety(column) > 2 * len(set(values) & set(_start_of(other)))
+            _variety(column) > 2 * len(set(values) & set(start_of(other)))
             for other in others[:3]
             if other.form == "whole"
         )

@@ -67,22 +67,20 @@ def holds_probabilities(matrix: Matrix) -> bool:
 def _assumed_kind(matrix: Matrix) -> str:
     for whole in (1, 100):
         rows, columns = _errors(matrix, 1, whole), _errors(matrix, 0, whole)
-        if min(np.median(rows), np.median(columns)) > 2 * _NEAR:
+        side, errors = ("row", rows) if rows.mean() <= columns.mean() else ("column", columns)
+        if np.median(errors) > 2 * _NEAR:
             continue
-        tolerance = _rounding(matrix, whole)
-        # Counts of a walk that visits each state about 100 times have such sums on both sides.
-        if whole == 100 and abs(rows.mean() - columns.mean()) < 0.01 and rows.max() > 1e-9:
-            break
-        if min(rows.max(), columns.max()) <= (tolerance if whole == 1 else min(tolerance, 0.05)) and (
-            whole == 1 or min(rows.mean(), columns.mean()) < 0.015
-        ):
+        if whole == 1 and errors.max() <= max(_NEAR, _rounding(matrix, 1)):
             return "transition"
-        is_near = whole == 1 and min(rows.max(), columns.max()) <= _NEAR
-        if is_near or (rows <= min(tolerance, 0.02 if whole == 1 else 0.005)).mean() >= 0.7:
+        # The counts of a walk that visits each state about 100 times have nearly the same sums on both sides.
+        if whole == 100 and errors.max() > 1e-9 and np.abs(matrix.sum(axis=0) - matrix.sum(axis=1)).max() <= 2:
+            break
+        if whole == 100 and errors.max() <= _NEAR / 2 and errors.mean() < 0.015:
+            return "transition"
+        if (errors <= 0.005).mean() >= 0.7:
             raise ValueError(
-                f"The {'rows' if rows.mean() <= columns.mean() else 'columns'} sum to about {whole}, but one is "
-                f"{min(rows.max(), columns.max()):.0%} off, more than rounding explains. Pass "
-                f"{option('kind', 'transition')} if they are probabilities, or {option('kind', 'weights')}."
+                f"Most {side}s sum to {whole}, but one is {errors.max():.0%} off. Mend it if these are probabilities, "
+                f"or pass {option('kind', 'weights')}."
             )
     return "weights"
 

@@ -13,6 +13,8 @@ class Array(NamedTuple):
     states: Sequence[State] | None = None
     kind: str | None = None
     n_clusters: int | None = None
+    axes: str = ""  # the names of the two dimensions
+    from_lists: bool = False  # whose rows may be sequences that happen to have one length
 
 
 class Entry(NamedTuple):
@@ -26,5 +28,5 @@ class Store(dict[str, Entry]):
     """The sheets of a workbook, the variables of a file, or the values of a dict."""
 
 
-def held(values: Any, states: Sequence[State] | None = None) -> Entry:
-    return Entry(values.shape, lambda: Array(values, states))
+def held(values: Any, states: Sequence[State] | None = None, axes: str = "") -> Entry:
+    return Entry(values.shape, lambda: Array(values, states, axes=axes))

@@ -55,7 +55,7 @@ def separator_of(first: str, lines: list[str]) -> str | None:
 
     if mostly(";") and not (mostly(r",.*;\s*$") and not mostly(r";.*\S")):
         return ";"
-    if mostly(r"\t") and not mostly(r",\t") and not mostly(r"\d +\d.*\d +\d"):
+    if mostly(r"\t") and not mostly(r",\t") and not mostly(r"^[^:/]*\d +\d[^:/]*\d +\d[^:/]*$"):
         return "\t"
     if mostly(r"\|") and not mostly(r",.*,"):
         return "|"
