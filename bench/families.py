@@ -1,4 +1,4 @@
-"""Two families of large sparse graphs with a known cycle. Each gives its counts and the planted labels."""
+"""Families of large sparse graphs with a known cycle. Each gives its counts and the planted labels."""
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
@@ -34,6 +34,23 @@ def buried_ring(n: int, m: int, seed: int = 0) -> tuple[csr_array, np.ndarray]:
     labels = np.empty(n, np.int64)
     labels[state_at] = places * m // n
     return _counts(state_at, state_at[np.hstack([onward, anywhere])]), labels
+
+
+def migration(n: int, m: int, seed: int = 0) -> tuple[csr_array, np.ndarray]:
+    """30n moves between places whose sizes follow Zipf's law, and whose arrivals do not balance their departures.
+
+    A place's pull on arrivals is its size times a log-normal factor. A third of the moves go 1 / m ± 1 / 20 of the way
+    round a ring on which each place is as wide as its pull, and the rest go anywhere by pull.
+    """
+    rng = np.random.default_rng(seed)
+    sizes = 1 / (rng.permutation(n) + 10.0)
+    pulls = sizes * rng.lognormal(0, 1, n)
+    borders = np.cumsum(pulls) / pulls.sum()
+    laps = borders - pulls / pulls.sum() / 2
+    sources = rng.choice(n, 30 * n, p=sizes / sizes.sum())
+    onward = (laps[sources] + rng.normal(1 / m, 1 / 20, sources.size)) % 1
+    targets = borders[:-1].searchsorted(np.where(rng.random(sources.size) < 1 / 3, onward, rng.random(sources.size)))
+    return coo_array((np.ones(sources.size), (sources, targets)), shape=(n, n)).tocsr(), (laps * m).astype(np.int64)
 
 
 def _points(laps: np.ndarray, radii: np.ndarray) -> np.ndarray:

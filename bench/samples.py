@@ -18,9 +18,13 @@ def weights(n, kind="dense", seed=0):
 
 
 def problem(n, m, kind="dense", seed=0, scale=1.0, **options):
+    return quiet_problem(scale * weights(n, kind, seed), m, **options)
+
+
+def quiet_problem(Q, m, **options):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
-        return ccclust.Problem(scale * weights(n, kind, seed), m, **options)
+        return ccclust.Problem(Q, m, **options)
 
 
 def fractional_point(n, seed=0, sharpness=0.25, missing=0.0):

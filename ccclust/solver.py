@@ -30,6 +30,7 @@ _METHOD_OPTIONS: dict[str, tuple[str, ...]] = {
     "auto": (),
     "heuristic": (),
     "sdp": ("node_limit",),
+    "lowrank": (),
     "mip": ("node_limit", "formulation", "separators", "heuristics", "scip_params"),
 }
 
@@ -52,8 +53,9 @@ def solve(
     Parameters
     ----------
     problem : Problem
-    method : {"auto", "heuristic", "sdp", "mip"}
-        "auto" searches, then proves with "sdp" where the size allows it. "mip" is the paper's branch and cut.
+    method : {"auto", "heuristic", "sdp", "lowrank", "mip"}
+        "auto" searches, then proves with "sdp" where the size allows it, and else bounds with "lowrank".
+        "mip" is the paper's branch and cut.
     time_limit : float, optional
         Seconds for the whole call, Numba's compilation aside. The default is 10 for "auto", and else no limit.
     gap_tolerance : float
@@ -139,6 +141,10 @@ def _engine(method: str, options: dict[str, Any]) -> Callable[[Job], None]:
         from .engines.mip.options import checked_options
 
         return functools.partial(run_mip, options=checked_options(node_limit=node_limit, **options))
+    if method == "lowrank":
+        from .engines.lowrank.engine import run_lowrank
+
+        return run_lowrank
     if method == "sdp":
         return functools.partial(run_sdp, node_limit=node_limit)
     return run_auto if method == "auto" else run_search

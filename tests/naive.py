@@ -162,3 +162,16 @@ def transition_counts(trajectories, lag):
         for source, target in zip(trajectory, trajectory[lag:], strict=False):
             counts[states.index(source), states.index(target)] += 1
     return counts, states
+
+
+def complex_rows(array):
+    """Rows in which 32 bytes of real parts and 32 of imaginary parts take turns, as complex numbers."""
+    parts = array.reshape(len(array), -1, 2, 32 // array.itemsize).astype(np.float64)
+    return (parts[:, :, 0] + 1j * parts[:, :, 1]).reshape(len(array), -1)
+
+
+def hermitian(network, couplings):
+    """The dense matrix of the mode in the first two columns."""
+    lower = np.zeros((network.n, network.n), complex)
+    lower[network.ends[:, 1], network.ends[:, 0]] = couplings[:, 0] + 1j * couplings[:, 1].astype(np.float64)
+    return lower + lower.conj().T

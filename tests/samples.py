@@ -5,7 +5,11 @@ import pytest
 
 from bench.samples import fractional_point as fractional_point
 from bench.samples import problem, weights
+from bench.samples import quiet_problem as quiet_problem
+from ccclust.engines.lowrank.network import Network
+from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
+from ccclust.run.threads import Team
 from tests import naive
 
 KINDS = ("dense", "sparse", "symmetric", "uneven", "zero")
@@ -25,6 +29,11 @@ def planted(n, m, seed=0):
     """Noise, and a strong flow from each vertex to those whose number is one higher mod m."""
     steps = (np.arange(n) - np.arange(n)[:, None]) % m
     return weights(n, seed=seed) + 3 * (steps == 1)
+
+
+def network(problem, objective=0.0):
+    """The problem as the low-rank engine sees it."""
+    return Network(instance_of(problem), objective, Team(1))
 
 
 def assert_sound(problem, result, optimum=None):

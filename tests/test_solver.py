@@ -8,11 +8,10 @@ import numpy as np
 import pytest
 
 import ccclust
-from bench.planted import planted_cycle
 from ccclust.run.progress import Progress
 from tests import samples
 
-METHODS = ["auto", "heuristic", "sdp", "mip"]
+METHODS = ["auto", "heuristic", "sdp", "lowrank", "mip"]
 
 
 @pytest.mark.parametrize(
@@ -73,12 +72,6 @@ def test_ctrl_c_returns_the_incumbent_and_restores_the_handler(method, monkeypat
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def test_auto_leaves_a_very_large_problem_to_the_search_and_says_so():
-    result = ccclust.solve(ccclust.Problem(planted_cycle(3000, 4, 0.6)[0], 4), effort=0.02)
-    assert (result.method, result.status) == ("heuristic", "heuristic")
-    assert "search alone" in result.summary()
-
-
 def test_solves_may_run_in_threads():
     problems = [samples.problem(12, 4, seed=seed) for seed in range(4)]
     with ThreadPoolExecutor(4) as pool:
@@ -100,6 +93,7 @@ assert "numpy" not in sys.modules
 problem = ccclust.Problem([[0, 5, 1, 2], [1, 0, 5, 0], [5, 1, 0, 3], [1, 1, 2, 0]], 3)
 ccclust.solve(problem, "heuristic"), ccclust.solve(problem), ccclust.separation, ccclust.plotting
 assert not {"pyscipopt", "matplotlib", "sklearn", "dask", "pandas", "deeptime"} & sys.modules.keys()
+assert "ccclust_kernels.lowrank" not in sys.modules
 sys.modules.update(dict.fromkeys(["sklearn", "sklearn.base", "matplotlib"]))
 from ccclust import *
 for use in (CycleClustering, lambda: plotting.plot_cycle(solve(problem))):

@@ -100,7 +100,7 @@ meaning = _together(
     click.option("--largest-connected", is_flag=True, help="Keep only the largest strongly connected set of states."),
 )
 solving = _together(
-    click.option("--method", type=click.Choice(["auto", "heuristic", "sdp", "mip"]), help="The engine."),
+    click.option("--method", type=click.Choice(["auto", "heuristic", "sdp", "lowrank", "mip"]), help="The engine."),
     click.option("--time-limit", type=float, help="Seconds for a solve, or inf.  [default: 10 for auto, else inf]"),
     click.option("--gap-tolerance", type=float, help="The relative gap that counts as optimal.  [default: 1e-6]"),
     click.option("--effort", type=float, help="Multiplies the heuristic search's work.  [default: 1]"),

@@ -1,15 +1,42 @@
 """The engine of method="auto", which picks among the others by the size of the problem and the time allowed."""
 
 from ..run.job import Job
-from .sdp.engine import fits, iteration_seconds, prove
-from .search.engine import run_search
+from .lowrank import limits as lowrank
+from .sdp import engine as sdp
+from .search.engine import Search
 
-# Fewer iterations than this give no bound that is worth the wait.
-_FEWEST_ITERATIONS = 40
+# With fewer iterations than this, "sdp" ends above the low-rank bound, and that ends above the sum of the best cases.
+_FEWEST_SDP_ITERATIONS, _FEWEST_LOWRANK_ITERATIONS = 100, 60
+# The low-rank bound has mostly stalled after the time of this many of its first iterations.
+_ITERATIONS_TO_STALL = 5_000
+# A proof that is well under way after this many seconds is not made to wait for other kernels.
+_SHORT_WAIT = 3.0
 
 
 def run_auto(job: Job) -> None:
-    if fits(job.instance) and _FEWEST_ITERATIONS * iteration_seconds(job.instance) <= job.deadline.remaining():
-        prove(job)
-    else:
-        run_search(job)
+    search = Search(job)
+    if not _has_time_to_prove(job) or _proof_starts_slowly(job):
+        search.run(job.effort)
+        if _has_time_to_bound(job):
+            from .lowrank.engine import bound
+
+            bound(job, search)
+        if not _has_time_to_prove(job):
+            return
+    sdp.prove(job, search)
+
+
+def _has_time_to_prove(job: Job) -> bool:
+    seconds = _FEWEST_SDP_ITERATIONS * sdp.iteration_seconds(job.instance)
+    return sdp.fits(job.instance) and seconds <= job.deadline.remaining()
+
+
+def _has_time_to_bound(job: Job) -> bool:
+    seconds = _FEWEST_LOWRANK_ITERATIONS * lowrank.iteration_seconds(job.instance)
+    return lowrank.fits(job.instance) and seconds <= job.deadline.remaining()
+
+
+def _proof_starts_slowly(job: Job) -> bool:
+    """Whether the low-rank bound would be done before "sdp" had a bound as good."""
+    wait = _FEWEST_SDP_ITERATIONS * sdp.iteration_seconds(job.instance)
+    return wait > max(_SHORT_WAIT, _ITERATIONS_TO_STALL * lowrank.iteration_seconds(job.instance))

@@ -82,7 +82,7 @@ class Progress:
             return
         bound = max(float(bound), self.objective)
         if bound < self.bound:
-            self.bound, self.bound_risk = bound, max(self.bound_risk, risk)
+            self.bound, self.bound_risk = bound, risk
             self._record()
         else:
             self.show()

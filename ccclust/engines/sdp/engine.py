@@ -23,10 +23,10 @@ def run_sdp(job: Job, node_limit: float = math.inf) -> None:
         n, m = job.instance.n_vertices - job.instance.n_spares, job.instance.n_clusters
         raise ValueError(
             f'method="sdp" takes up to {MAX_VERTICES:,} vertices with weight, {MAX_CLUSTERS} clusters and '
-            f'n²m = {MAX_OFFSETS:,}, not n = {n:,} and m = {m}. Use method="heuristic".'
+            f'n²m = {MAX_OFFSETS:,}, not n = {n:,} and m = {m}. Use method="lowrank" or "heuristic".'
         )
     job.progress.method = "sdp"
-    prove(job, node_limit)
+    prove(job, Search(job), node_limit)
 
 
 def fits(instance: Instance) -> bool:
@@ -44,8 +44,8 @@ def _iteration_work(n: int, m: int) -> float:
     return 3e4 + m // 2 * n * n * (0.45 * n + 100 + m)
 
 
-def prove(job: Job, node_limit: float = math.inf) -> None:
-    search, stages, spent = Search(job), list(_SEARCH_STAGES), 0.0
+def prove(job: Job, search: Search, node_limit: float = math.inf) -> None:
+    stages, spent = list(_SEARCH_STAGES), 0.0
     full_search = job.effort * search.full_work
 
     def after_round(n: int, iterations: int) -> None:

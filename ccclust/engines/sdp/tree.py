@@ -39,7 +39,7 @@ class Tree:
         self._rounder = Rounder(search.landscape, job.seed, job.deadline)
         self._open = Frontier()
         self._closed = -math.inf
-        self._current = job.progress.bound / self._unit
+        self._current = job.instance.pair_bound / self._unit  # not progress.bound, which may carry a risk
         self._open.push(Node(self._current, self._root.ties, self._root.ties))
 
     def run(self, node_limit: float) -> None:

@@ -1,0 +1,103 @@
+"""The pool of cuts on the graph's triangles and squares: finding new ones, and dropping idle ones."""
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Indices, Ints, Singles
+from ccclust_kernels.lowrank.cycles import SHIFTS, Point, best_cuts, pick_cycles, rank_offsets, scan_cycles
+from ccclust_kernels.lowrank.records import LONGEST_CYCLE, CycleCuts, Terms
+
+from ...run.deadline import Deadline
+from .network import Network
+from .tables import aligned_zeros, grouped, padded, rows_of
+
+_LEAST_VIOLATION = 0.02
+# A round looks at this many pairs a vertex, and from each pair along this many arcs and at this many cycles.
+_PAIRS_PER_VERTEX, _REACH, _TESTS = 32, 64, 16
+_NEW_CUTS_PER_PAIR, _CUTS_PER_PAIR, _MOST_CUTS = 2, 4, 4_000_000
+# The cuts of a pair together are at most this stiff, in units of the pair's best case.
+_STIFFNESS = 9.0
+# A multiplier below this share of its penalty holds nothing back.
+_IDLE = 1e-3
+
+
+def shape_table(m: int) -> Floats:
+    """Row tm + a is d ↦ t (d - a) mod m, scaled to a maximum of 1. The rows of t = 0 are zeros."""
+    offsets = np.arange(m)
+    values = (offsets[:, None, None] * (offsets - offsets[:, None]) % m).reshape(-1, m)
+    return values / np.maximum(values.max(axis=1, keepdims=True), 1)
+
+
+class Pool:
+    """The cuts with their multipliers and the running means of those, and the same terms listed by pair."""
+
+    def __init__(self, network: Network, pairs: Indices, shapes: Indices, multipliers: Singles, means: Singles) -> None:
+        table, real = shape_table(network.m), np.flatnonzero(shapes)
+        starts, order = grouped(pairs.ravel()[real], network.n_pairs)
+        places = real.astype(np.uint32)[order]
+        self.terms = Terms(starts, places // LONGEST_CYCLE, shapes.ravel().view(np.uint32)[places])
+        crowding, norms = (np.diff(starts) / network.best_cases).astype(np.float32), network.m * table.var(axis=1)
+        penalties = _STIFFNESS / np.einsum("ct,ct->c", crowding[pairs], norms.astype(np.float32)[shapes])
+        self.cuts = CycleCuts(pairs, shapes, padded(table), penalties, multipliers, multipliers.copy())
+        self.means, self._network = means, network
+
+    @classmethod
+    def empty(cls, network: Network) -> "Pool":
+        none = np.empty((0, LONGEST_CYCLE), np.int32)
+        return cls(network, none, none, *np.empty((2, 0), np.float32))
+
+    def renewed(self, pairs: Indices, shapes: Indices) -> "Pool":
+        """The cuts that are at work, and as many of these new ones as there is room for."""
+        old, room = self.cuts, min(_CUTS_PER_PAIR * self._network.n_pairs, _MOST_CUTS)
+        kept = np.flatnonzero(np.maximum(old.multipliers, self.means) > _IDLE * old.penalties)
+        new = min(len(pairs), max(room - kept.size, 0))
+        pairs, shapes = np.vstack([old.pairs[kept], pairs[:new]]), np.vstack([old.shapes[kept], shapes[:new]])
+        order = grouped(pairs[:, 0].copy(), self._network.n_pairs)[1]  # the passes then walk through memory in order
+        multipliers, means = (np.pad(values[kept], (0, new))[order] for values in (old.multipliers, self.means))
+        return Pool(self._network, pairs[order], shapes[order], multipliers, means)
+
+
+def violated_cuts(
+    network: Network, offsets: Singles, rng: np.random.Generator, deadline: Deadline
+) -> tuple[Indices, Indices]:
+    """The pairs and shapes of some cuts that the offsets violate, best first. Each call draws other cycles."""
+    n, m = network.n, network.m
+    sample = _sampled_pairs(network, rng)
+    rows, lightness = rows_of(network.ends[sample], n), (1 / network.best_cases[sample]).astype(np.float32)
+    ranks = np.argsort(np.argsort(np.diff(rows.starts) + rng.random(n))).astype(np.int32)
+    teeth = padded(np.tile(shape_table(m)[m::m].T, (8, 1)))
+    point = Point(np.maximum(offsets[sample], 0), np.empty((sample.size, SHIFTS), np.int32), teeth)
+    rank_offsets(point)
+    scores, cycles = np.zeros(sample.size, np.float32), np.empty((sample.size, LONGEST_CYCLE), np.int32)
+    workspace = (SHIFTS**LONGEST_CYCLE, teeth.shape[1])
+
+    def scan(start: int, stop: int) -> None:
+        if not deadline.passed():
+            limits, paths = (_LEAST_VIOLATION, _REACH, _TESTS), np.full((n, 4), -1, np.int32)
+            scan_cycles(
+                start, stop, rows, ranks, point, lightness, *limits, paths, aligned_zeros(workspace), scores, cycles
+            )
+
+    network.share_vertices(rows.starts, scan)
+    found = np.flatnonzero(scores)
+    cycles, picked = cycles[found[np.argsort(-scores[found])]], np.empty(found.size, bool)
+    pick_cycles(cycles, np.full(sample.size, _NEW_CUTS_PER_PAIR, np.int32), picked)
+    cycles = cycles[picked]
+    multiples, shifts = np.ones(len(cycles), np.int32), np.empty_like(cycles)
+    best_cuts(cycles, point, aligned_zeros(workspace), multiples, shifts)
+    return sample[np.maximum(cycles, 0) >> 1].astype(np.int32), _shapes(cycles, multiples, shifts, m)
+
+
+def _sampled_pairs(network: Network, rng: np.random.Generator) -> Ints:
+    """All pairs of a sparse graph, and of a dense one a sample that favours the heavy. They come in random order."""
+    count = _PAIRS_PER_VERTEX * network.n
+    if network.n_pairs <= count:
+        return rng.permutation(network.n_pairs)
+    return rng.permutation(np.argpartition(rng.random(network.n_pairs) / network.best_cases, count)[:count])
+
+
+def _shapes(cycles: Indices, multiples: Indices, shifts: Indices, m: int) -> Indices:
+    """The shapes of the cuts with these multiples, after the first shift is moved to make the right side 1."""
+    peaks = shape_table(m)[::m].argmax(axis=1)
+    shifts = np.column_stack([-peaks[multiples] - shifts[:, 1:].sum(axis=1), shifts[:, 1:]])
+    signs = 1 - 2 * (cycles & 1)  # against its pair's direction an arc has the opposite offset
+    return ((signs * multiples[:, None] % m * m + signs * shifts % m) * (cycles >= 0)).astype(np.int32)

@@ -1,0 +1,66 @@
+"""The pairs that the relaxation works on, and how a pass over them is shared among threads."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats
+
+from ...core.instance import Instance
+from ...run.threads import Team
+from .tables import rows_of
+
+# A pair below this share of the mean is lost in single precision.
+_FAINT = 1e-9
+# The lightest pairs are left out where together they earn this share of the objective, and are this share of the pairs.
+_LIGHT_WORTH, _LIGHT_COUNT = 1e-4, 0.2
+# Pairs times clusters, for a call that repays waking a thread, and for one that outlasts a thread's bad luck.
+_SMALLEST_PIECE, _LARGEST_PIECE = 30_000, 500_000
+
+
+class Network:
+    """Weights are in multiples of `unit`. The pairs that are left out earn at most `left_out` of those.
+
+    Pair e joins ends[e], and earns flow[e] at offset 1, loses it at offset -1, and earns coherence[e] at offset 0.
+    """
+
+    def __init__(self, instance: Instance, objective: float, team: Team) -> None:
+        first, second, forward, backward = instance.pairs
+        self.n, self.m, self.team = instance.n_vertices, instance.n_clusters, team
+        self.unit = instance.pair_bound / first.size
+        flow = (forward - backward) / self.unit * instance.alpha
+        coherence = (forward + backward) / self.unit * instance.coherence_weight
+        best_cases = np.maximum(np.abs(flow), coherence)
+        kept = best_cases >= _lightest_kept(best_cases, objective / self.unit)
+        self.left_out = float(best_cases[~kept].sum())
+        self.flow, self.coherence, self.best_cases = flow[kept], coherence[kept], best_cases[kept]
+        self.ends = np.column_stack([first[kept], second[kept]])
+        self.n_pairs = len(self.ends)
+        self.rows = rows_of(self.ends, self.n)
+        self.strengths = np.bincount(self.ends.ravel(), np.repeat(self.best_cases, 2), self.n)
+        self.patterns = np.zeros((2, self.m))
+        self.patterns[0, 1], self.patterns[0, -1], self.patterns[1, 0] = 1, -1, 1
+        work = self.n_pairs * self.m
+        self.is_large = work >= 2 * _SMALLEST_PIECE
+        self._pieces = max(min(team.size, work // _SMALLEST_PIECE), 1)
+        self._pieces *= max(work // (self._pieces * _LARGEST_PIECE), 1)
+
+    def share(self, count: int, kernel: Callable[..., None], *arguments: Any) -> None:
+        """kernel(start, stop, *arguments) on ranges that make up range(count). None may read what another writes."""
+        pieces = self._pieces
+        self.team.each(lambda at: kernel(count * at // pieces, count * (at + 1) // pieces, *arguments), pieces)
+
+    def share_vertices(self, starts: np.ndarray, kernel: Callable[..., None], *arguments: Any) -> None:
+        """The same on ranges of vertices, with about as many arcs in each."""
+        marks = (np.arange(self._pieces) * int(starts[-1]) // self._pieces).astype(starts.dtype)
+        borders = [*starts.searchsorted(marks).tolist(), self.n]
+        self.team.each(lambda at: kernel(borders[at], borders[at + 1], *arguments), self._pieces)
+
+
+def _lightest_kept(best_cases: Floats, objective: float) -> float:
+    """Dense models often have most of their pairs in a tail that earns next to nothing."""
+    budget = _LIGHT_WORTH * min(objective, best_cases.size)
+    tail = np.sort(best_cases[best_cases * best_cases.size * _LIGHT_COUNT <= 100 * budget])
+    count = int(np.cumsum(tail).searchsorted(budget))
+    return max(tail[count - 1], _FAINT) if count > _LIGHT_COUNT * best_cases.size else _FAINT

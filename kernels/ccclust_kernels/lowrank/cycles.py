@@ -1,0 +1,162 @@
+"""Finding the triangles and squares of the graph on which a sawtooth cut is violated.
+
+teeth[x, f] is function f at x mod m, for x below 8m. Function f is x ↦ (f + 1) x mod m, scaled to a maximum of 1.
+A cycle is a row of four arcs, of which a triangle's last is -1.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Indices, Singles
+from ..jit import inner_kernel
+from .lanes import LANES, greatest, larger, load, store, zeros_for
+from .records import LONGEST_CYCLE, Rows
+
+# Each term is shifted to one of its pair's likeliest offsets.
+SHIFTS = 2
+
+
+class Point(NamedTuple):
+    """The offsets p of some pairs, which are not negative, and the likeliest few of each."""
+
+    offsets: Singles
+    likeliest: Indices
+    teeth: Singles
+
+
+@inner_kernel
+def rank_offsets(point: Point) -> None:
+    """Write each pair's likeliest offsets, in O(m) a pair."""
+    offsets, likeliest, m = point.offsets, point.likeliest, len(point.teeth) // 8
+    for pair in range(len(offsets)):
+        for place in range(SHIFTS):
+            best, most = 0, np.float32(-1)
+            for offset in range(m):
+                share = offsets[pair, offset]
+                for earlier in range(place):
+                    share = np.float32(-1) if likeliest[pair, earlier] == offset else share
+                best, most = (offset, share) if share > most else (best, most)
+            likeliest[pair, place] = best
+
+
+@inner_kernel
+def _term(point: Point, arc: int, column: int) -> Any:
+    """The shifts of an arc, and the value of its term at each for a vector of functions."""
+    first = second = zeros_for(point.teeth)
+    if arc < 0:
+        return (0, 0), (first, second)
+    m, pair, sign = len(point.teeth) // 8, np.uint64(arc >> 1), 1 - 2 * (arc & 1)
+    a, b = sign * point.likeliest[pair, 0], sign * point.likeliest[pair, 1]
+    for offset in range(m):
+        share = point.offsets[pair, offset]
+        first += share * load(point.teeth, m + sign * offset - a, column)
+        second += share * load(point.teeth, m + sign * offset - b, column)
+    return (a, b), (first, second)
+
+
+@inner_kernel
+def _violations(point: Point, cycle: Any, column: int, each: Singles) -> Any:
+    """The most by which a vector of functions is violated. Row c of `each` gets that for the shifts in c's bits."""
+    (a, w), (b, x) = _term(point, cycle[0], column), _term(point, cycle[1], column)
+    (c, y), (d, z) = _term(point, cycle[2], column), _term(point, cycle[3], column)
+    worst = zeros_for(each)
+    for choice in range(SHIFTS**LONGEST_CYCLE):
+        i, j, k, h = choice & 1, choice >> 1 & 1, choice >> 2 & 1, choice >> 3
+        right_side = load(point.teeth, len(point.teeth) // 2 - a[i] - b[j] - c[k] - d[h], column)
+        violation = right_side - (w[i] + x[j]) - (y[k] + z[h])
+        store(each, choice, column, violation)
+        worst = larger(violation, worst)
+    return worst
+
+
+@inner_kernel
+def scan_cycles(
+    start: int,
+    stop: int,
+    rows: Rows,
+    ranks: Indices,
+    point: Point,
+    lightness: Singles,
+    least: float,
+    reach: int,
+    tests: int,
+    paths: Indices,
+    each: Singles,
+    scores: Singles,
+    cycles: Indices,
+) -> None:
+    """For each pair that leads down in rank from one of these vertices, keep the best cycle that starts along it.
+
+    A cycle is met at its corner of highest rank, which spares the walks through a hub. Of the next corner's arcs
+    `reach` are followed, and `tests` cycles are tried. One that is violated by more than `least` scores its
+    violation over the root of its pairs' lightness. paths is n × 4 of workspace that starts as -1.
+    """
+    for top in range(start, stop):
+        for entry in range(rows.starts[top], rows.starts[top + 1]):
+            paths[rows.neighbours[entry], 0] = rows.arcs[entry]
+        for entry in range(rows.starts[top], rows.starts[top + 1]):
+            middle, out, tried = rows.neighbours[entry], np.int64(rows.arcs[entry]), 0
+            if ranks[middle] > ranks[top]:
+                continue
+            for further in range(rows.starts[middle], min(rows.starts[middle + 1], rows.starts[middle] + reach)):
+                far, onward = rows.neighbours[further], np.int64(rows.arcs[further])
+                if ranks[far] >= ranks[top]:
+                    continue
+                # The ways back from the far corner: straight, and along the last path that led there.
+                straight, met, last_out, last_onward = paths[far, 0], paths[far, 1], paths[far, 2], paths[far, 3]
+                paths[far, 1], paths[far, 2], paths[far, 3] = top, out, onward
+                if straight < 0 and met != top:
+                    continue
+                for way in range(0 if straight >= 0 and ranks[far] < ranks[middle] else 1, 2 if met == top else 1):
+                    cycle = (out, onward, last_onward ^ 1, last_out ^ 1) if way else (out, onward, straight ^ 1, -1)
+                    worst, tried = zeros_for(each), tried + 1
+                    for column in range(0, each.shape[1], LANES):
+                        worst = larger(_violations(point, cycle, column, each), worst)
+                    if greatest(worst) > least:
+                        _keep(cycle, greatest(worst), lightness, scores, cycles)
+                if tried >= tests:
+                    break
+        for entry in range(rows.starts[top], rows.starts[top + 1]):
+            paths[rows.neighbours[entry], 0] = -1
+
+
+@inner_kernel
+def _keep(cycle: Any, violation: float, lightness: Singles, scores: Singles, cycles: Indices) -> None:
+    slot, norm = cycle[0] >> 1, 0.0
+    for term in range(LONGEST_CYCLE):
+        norm += lightness[cycle[term] >> 1] if cycle[term] >= 0 else 0.0
+    if violation / np.sqrt(norm) > scores[slot]:
+        scores[slot] = violation / np.sqrt(norm)
+        for term in range(LONGEST_CYCLE):
+            cycles[slot, term] = cycle[term]
+
+
+@inner_kernel
+def pick_cycles(cycles: Indices, room: Indices, picked: Bools) -> None:
+    """Take the cycles in order, each if all its pairs have room left."""
+    for number in range(len(cycles)):
+        picked[number] = True
+        for arc in cycles[number]:
+            picked[number] &= arc < 0 or room[arc >> 1] > 0
+        for arc in cycles[number]:
+            if picked[number] and arc >= 0:
+                room[arc >> 1] -= 1
+
+
+@inner_kernel
+def best_cuts(cycles: Indices, point: Point, each: Singles, multiples: Indices, shifts: Indices) -> None:
+    """Write the multiple f + 1 and the arcs' shifts of each cycle's most violated cut."""
+    for number in range(len(cycles)):
+        arcs = cycles[number]
+        cycle = (np.int64(arcs[0]), np.int64(arcs[1]), np.int64(arcs[2]), np.int64(arcs[3]))
+        for column in range(0, each.shape[1], LANES):
+            _violations(point, cycle, column, each)
+        most, chosen = -np.inf, 0
+        for choice in range(len(each)):
+            for function in range(len(point.teeth) // 8 - 1):
+                if each[choice, function] > most:
+                    most, chosen, multiples[number] = each[choice, function], choice, function + 1
+        for term in range(LONGEST_CYCLE):
+            arc = cycle[term]
+            shifts[number, term] = (1 - 2 * (arc & 1)) * point.likeliest[arc >> 1, chosen >> term & 1] * (arc >= 0)

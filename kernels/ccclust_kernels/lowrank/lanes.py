@@ -1,0 +1,121 @@
+"""A short vector that lives in a register: eight singles or four doubles, with +, - and *.
+
+Numba vectorises only long loops, and the rows here are one or two registers long. LLVM maps these vectors to whatever
+the processor has. Like all indexing in a kernel, load and store check no bounds.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+BYTES = 32
+LANES = BYTES // 4
+Instruction = Callable[[Any, Any, Any], Any]
+
+
+class Lanes(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype, self.count = dtype, 8 * BYTES // dtype.bitwidth
+        super().__init__(f"Lanes({dtype})")
+
+
+@register_model(Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), lanes.count))
+
+
+def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+    array = context.make_array(kinds[0])(context, builder, values[0])
+    place = [context.cast(builder, values[at], kinds[at], types.intp) for at in (1, 2)]
+    pointer = cgutils.get_item_pointer(context, builder, kinds[0], array, place)
+    return builder.bitcast(pointer, context.get_value_type(Lanes(kinds[0].dtype)).as_pointer())
+
+
+def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
+    return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
+
+
+def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
+    """A number in every lane. A vector stays as it is."""
+    if kind == lanes:
+        return value
+    number, blank = context.cast(builder, value, kind, lanes.dtype), ir.Constant(context.get_value_type(lanes), None)
+    return _shuffled(builder, builder.insert_element(blank, number, ir.IntType(32)(0)), [0] * lanes.count)
+
+
+@intrinsic
+def load(_: Any, array: Any, row: Any, column: Any) -> Any:
+    """The vector that starts at array[row, column]."""
+
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, signature.args, values), align=4)
+
+    return Lanes(array.dtype)(array, row, column), build
+
+
+@intrinsic
+def store(_: Any, array: Any, row: Any, column: Any, vector: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[3], _address(context, builder, signature.args, values), align=4)
+
+    return types.void(array, row, column, vector), build
+
+
+@intrinsic
+def zeros_for(_: Any, array: Any) -> Any:
+    """A vector of zeros in the precision of this array."""
+    return Lanes(array.dtype)(array), lambda context, _, call, __: context.get_constant_null(call.return_type)
+
+
+def _add(builder: Any, left: Any, right: Any) -> Any:
+    return builder.fadd(left, right, flags=["contract"])
+
+
+def _larger(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
+
+
+def _across_lanes(instruction: Instruction) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        rest = values[0]
+        while half := rest.type.count // 2:
+            rest = instruction(builder, *(_shuffled(builder, rest, list(range(at, at + half))) for at in (0, half)))
+        return builder.extract_element(rest, ir.IntType(32)(0))
+
+    return intrinsic(lambda _, vector: (vector.dtype(vector), build))
+
+
+total, greatest = _across_lanes(_add), _across_lanes(_larger)
+
+
+def larger(left: Any, right: Any) -> Any:
+    """The maximum in each lane."""
+    return max(left, right)
+
+
+def _define(function: Any, instruction: Instruction) -> None:
+    """Let the function take two vectors, or a vector and a number."""
+
+    def result_type(left: Any, right: Any) -> Any:
+        return next((kind for kind in (left, right) if isinstance(kind, Lanes)), None)
+
+    def build(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        both = (_spread(context, builder, *each, call.return_type) for each in zip(values, call.args, strict=True))
+        return instruction(builder, *both)
+
+    type_callable(function)(lambda _: result_type)
+    for kinds in ((Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes)):
+        lower_builtin(function, *kinds)(build)
+
+
+_define(operator.add, _add)
+_define(operator.iadd, _add)
+_define(operator.sub, lambda builder, left, right: builder.fsub(left, right, flags=["contract"]))
+_define(operator.mul, lambda builder, left, right: builder.fmul(left, right, flags=["contract"]))
+_define(larger, _larger)

@@ -1,0 +1,125 @@
+"""Products with a mode's Hermitian matrix H, and the three iterations that are made of them.
+
+For a pair with the coupling c, H[second, first] = c and H[first, second] is its conjugate.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Int, Singles
+from ..jit import inner_kernel
+from .lanes import BYTES, LANES, load, store, total, zeros_for
+from .records import BLOCK, Rows
+
+_DOUBLE_LANES = BYTES // 8
+# Added to each size that is divided by. Its square is still a normal single.
+_TINY = 1e-18
+
+
+@inner_kernel
+def _pull(rows: Rows, couplings: Singles, mode: Int, vectors: Any, vertex: int, block: Int) -> Any:
+    """One block of row `vertex` of H @ vectors, in the precision of the vectors."""
+    lanes, at_real, at_imaginary = BYTES // vectors.itemsize, np.uint64(2 * mode), np.uint64(2 * mode + 1)
+    # Each part has two sums, so that no addition waits for the one before.
+    s0 = s1 = s2 = s3 = t0 = t1 = t2 = t3 = zeros_for(vectors)
+    for entry in range(rows.starts[vertex], rows.starts[vertex + 1]):
+        arc, other = rows.arcs[entry], rows.neighbours[entry]
+        pair = arc >> np.uint32(1)
+        real, imaginary = couplings[pair, at_real], couplings[pair, at_imaginary] * np.float32(2 * (arc & 1) - 1)
+        v0, v1 = load(vectors, other, block), load(vectors, other, block + lanes)
+        v2, v3 = load(vectors, other, block + 2 * lanes), load(vectors, other, block + 3 * lanes)
+        s0, s1, s2, s3 = s0 + real * v0, s1 + real * v1, s2 + real * v2, s3 + real * v3
+        t0, t1, t2, t3 = t0 + imaginary * v0, t1 + imaginary * v1, t2 + imaginary * v2, t3 + imaginary * v3
+    return s0 - t1, s1 + t0, s2 - t3, s3 + t2
+
+
+@inner_kernel
+def _rescale(vectors: Any, vertex: int, factor: Any) -> None:
+    for column in range(0, vectors.shape[1], BYTES // vectors.itemsize):
+        store(vectors, vertex, column, factor * load(vectors, vertex, column))
+
+
+@inner_kernel
+def step_factors(
+    start: int,
+    stop: int,
+    rows: Rows,
+    couplings: Singles,
+    damping: Singles,
+    stride: float,
+    momentum: float,
+    factors: Singles,
+    velocities: Singles,
+    moved: Singles,
+) -> None:
+    """Write these vertices' unit rows after a gradient step with momentum, in O(m · rank) an arc.
+
+    The step is stride / (the gradient's length + the vertex's damping) times the gradient along the sphere.
+    """
+    for mode in range(len(factors)):
+        factor, velocity, out = factors[mode], velocities[mode], moved[mode]
+        for vertex in range(start, stop):
+            along = squares = zeros_for(factor)
+            for block in range(0, factor.shape[1], BLOCK):
+                pulled = _pull(rows, couplings, mode, factor, vertex, block)
+                for part in range(4):
+                    store(out, vertex, block + part * LANES, pulled[part])
+                    along += pulled[part] * load(factor, vertex, block + part * LANES)
+                    squares += pulled[part] * pulled[part]
+            radial, size = total(along), stride / (np.sqrt(total(squares)) + damping[vertex] + _TINY)
+            squares = zeros_for(factor)
+            for column in range(0, factor.shape[1], LANES):
+                old, pace = load(factor, vertex, column), momentum * load(velocity, vertex, column)
+                # The constant keeps the columns that die out from becoming subnormal, which is slow.
+                pace += size * (load(out, vertex, column) - radial * old) + 1e-9
+                store(velocity, vertex, column, pace)
+                store(out, vertex, column, old + pace)
+                squares += (old + pace) * (old + pace)
+            _rescale(out, vertex, 1 / (np.sqrt(total(squares)) + _TINY))
+
+
+@inner_kernel
+def align_rows(rows: Rows, couplings: Singles, overshoot: float, factor: Singles, pulls: Floats) -> None:
+    """A sweep of coordinate ascent on a factor of one block: each row in turn moves to its pull, and on by overshoot.
+
+    couplings holds this mode alone. pulls receives the length of each row's pull.
+    """
+    for vertex in range(len(factor)):
+        p0, p1, p2, p3 = pulled = _pull(rows, couplings, np.int64(0), factor, vertex, np.int64(0))
+        length = pulls[vertex] = np.sqrt(total(p0 * p0 + p1 * p1 + p2 * p2 + p3 * p3))
+        size, squares = (1 + overshoot) / (length + _TINY), zeros_for(factor)
+        for part in range(4):
+            new = size * pulled[part] - overshoot * load(factor, vertex, part * LANES) + 1e-9
+            store(factor, vertex, part * LANES, new)
+            squares += new * new
+        _rescale(factor, vertex, 1 / (np.sqrt(total(squares)) + _TINY))
+
+
+@inner_kernel
+def lanczos_step(
+    rows: Rows, couplings: Singles, shifts: Floats, masses: Floats, last_beta: float, current: Floats, other: Floats
+) -> tuple[float, float]:
+    """One step for A = (H - diag shifts) / masses, with the inner product Σ masses · Re(x̄ y) over a block of doubles.
+
+    Returns alpha and beta, with beta · next = (A - alpha) current - last_beta · previous. `other` comes as the previous
+    block, and leaves as the next, which is not finite if beta is 0.
+    """
+    sums = zeros_for(current)
+    for vertex in range(len(current)):
+        pulled, lightness = _pull(rows, couplings, np.int64(0), current, vertex, np.int64(0)), 1 / masses[vertex]
+        for part in range(4):
+            own, before = load(current, vertex, part * _DOUBLE_LANES), load(other, vertex, part * _DOUBLE_LANES)
+            new = lightness * (pulled[part] - shifts[vertex] * own) - last_beta * before
+            store(other, vertex, part * _DOUBLE_LANES, new)
+            sums += masses[vertex] * new * own
+    alpha, sums = total(sums), zeros_for(current)
+    for vertex in range(len(current)):
+        for part in range(4):
+            new = load(other, vertex, part * _DOUBLE_LANES) - alpha * load(current, vertex, part * _DOUBLE_LANES)
+            store(other, vertex, part * _DOUBLE_LANES, new)
+            sums += masses[vertex] * new * new
+    beta = np.sqrt(total(sums))
+    for vertex in range(len(current)):
+        _rescale(other, vertex, 1 / beta)
+    return alpha, beta
