@@ -45,7 +45,9 @@ class Problem:
         Q, frame_states = split_frame(Q)
         self._set_up(checked_matrix(Q), n_clusters, alpha, frame_states if states is None else states)
         if self._instance.is_symmetric:
-            checks.warn("The matrix is symmetric, so it has no net flow. Only coherence decides the clusters.")
+            checks.warn(
+                "The matrix is symmetric, like an undirected graph, so it has no net flow. Only coherence counts."
+            )
         if any(sums_to_one(self._matrix, axis, tolerance=0.1) for axis in (0, 1)):
             checks.warn(
                 "This looks like a transition matrix, but is used as plain weights, which gives rare states as much "

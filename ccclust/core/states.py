@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 State = Hashable
+_ENDS = ({"from", "to"}, {"source", "target"})
 
 
 def checked_states(states: Iterable[State] | None, n: int) -> Sequence[State]:
@@ -73,6 +74,8 @@ def _labelled_values(matrix: Any) -> tuple[np.ndarray, list[State] | None]:
     if len(rows) != len(columns):
         return values, None
     unnamed = list(range(len(rows)))
+    if rows == unnamed and any(ends <= {str(name).lower() for name in columns} for ends in _ENDS):
+        raise ValueError("This table lists edges.")
     if set(rows) != set(columns) and list(map(str, rows)) != list(map(str, columns)):
         if rows == unnamed:
             return values, columns

@@ -33,7 +33,7 @@ def read(
     transpose: bool = False,
     day_first: bool | None = None,
     alpha: float = DEFAULT_ALPHA,
-    lag: int = 1,
+    lag: Any = 1,
     largest_connected: bool = False,
 ) -> Problem:
     """Read a problem from a matrix, a table of edges, a graph, or states in time.
@@ -41,7 +41,8 @@ def read(
     Parameters
     ----------
     path : path or object
-        A file, "-" for standard input, or a table, Series, groupby, array, list, graph, AnnData or deeptime model.
+        A path, an open file, "-" for standard input, or a table, Series, groupby, array, list, graph, AnnData or
+        deeptime model.
     n_clusters : int
         Needed unless a .cyc file gives it, and overrides the file's own.
     kind : {"auto", "weights", "transition", "counts", "rates", "edges", "trajectory", "sequences", "letters"}
@@ -58,7 +59,7 @@ def read(
         The matrix has "to" down its rows.
     day_first : bool
         Whether 01/02/2024 is in February, where the column does not show it.
-    lag : int
+    lag : int or "auto"
         For trajectories.
     largest_connected : bool
         Keep only the largest strongly connected set of states.

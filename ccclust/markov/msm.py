@@ -11,7 +11,7 @@ def msm_parts(model: Any) -> tuple[Any, Any]:
         if not hasattr(chain, "transition_matrix"):
             chain = getattr(chain, part, chain)
     if not hasattr(chain, "transition_matrix"):
-        advice = "Call fetch_model() on an estimator, and use from_counts for a count matrix."
+        advice = "Call fetch_model() on an estimator, use from_counts for a count matrix, or ccclust.read."
         if hasattr(model, "count_matrix"):
             advice = "Pass a count model to ccclust.read."
         raise ValueError(

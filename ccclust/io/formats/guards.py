@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...core.optional import missing
-from ...core.weights import check_shape
+from ...core.weights import MAX_DENSE_VERTICES, check_shape
 
 MAX_BYTES = 2**31
 NEVER_UNPICKLED = "It holds pickled Python objects, which can run code, so it is not read. Save plain arrays."
@@ -41,8 +41,18 @@ def check_size(size: float, what: str = "The file") -> None:
 
 
 def check_sparse_shape(shape: tuple[int, ...]) -> None:
+    _check_shape(shape, sparse=True)
+
+
+def check_dense_shape(shape: tuple[int, ...]) -> None:
+    """Before an array is unpacked. One that is large and square can only be meant as a matrix."""
+    if len(shape) == 2 and shape[0] == shape[1] > MAX_DENSE_VERTICES:
+        _check_shape(shape, sparse=False)
+
+
+def _check_shape(shape: tuple[int, ...], sparse: bool) -> None:
     try:
-        check_shape(shape, sparse=True)
+        check_shape(shape, sparse)
     except ValueError as error:
         raise Refusal(str(error)) from None
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..tables.arrays import Array, Entry, Store
 from ..tables.table import Column, Table, plain
-from .guards import Refusal, check_size, check_sparse_shape, library, reading, verified
+from .guards import Refusal, check_dense_shape, check_size, check_sparse_shape, library, reading, verified
 from .netcdf import attribute, decoded_variable
 
 _SPARSE = {"csr_matrix": "csr", "csc_matrix": "csc"}
@@ -67,21 +67,23 @@ class _File:
         return dataset.asstr("utf-8", "replace")[()] if is_text else dataset[()]
 
     def _dense(self, name: str) -> Array:
+        check_dense_shape(self._items[name].shape)
         item, values = self._items[name], self._values(name)
         if "MATLAB_class" in item.attrs:
             return Array(values.T)  # MATLAB stores columns first
         scales = [dimension[0] for dimension in item.dims if len(dimension)] if "DIMENSION_LIST" in item.attrs else []
         axes = "/".join(scale.name.rpartition("/")[2] for scale in scales)
         is_square = values.shape == (len(values),) * 2
-        names = self._cell_names(name) or (self._coordinates(name, scales) if is_square else None)
+        names = self._cell_names(name, values.shape) or (self._coordinates(name, scales) if is_square else None)
         return Array(decoded_variable(values, item.attrs), names, axes=axes)
 
-    def _cell_names(self, name: str) -> list[Any] | None:
+    def _cell_names(self, name: str, shape: tuple[int, ...]) -> list[Any] | None:
         """The states of a matrix in AnnData's layout."""
-        axis = {"obsp": "obs", "varp": "var"}.get(name.partition("/")[0])
+        axis = {"obsp": "obs", "uns": "obs", "varp": "var"}.get(name.partition("/")[0])
         if axis not in self._items or "_index" not in self._items[axis].attrs:
             return None
-        return list(self._column(f"{axis}/{attribute(self._items[axis].attrs, '_index')}"))
+        names = list(self._column(f"{axis}/{attribute(self._items[axis].attrs, '_index')}"))
+        return names if shape == (len(names),) * 2 else None
 
     def _coordinates(self, name: str, scales: list[Any]) -> list[Any] | None:
         """The states of a matrix in netCDF."""
@@ -112,7 +114,7 @@ class _File:
         values, indices, starts = (self._values(f"{name}/{part}") for part in parts)
         arrays = values, indices.astype(np.int64), starts.astype(np.int64)
         matrix = (csr_array if layout == "csr" else csc_array)(arrays, shape=shape)
-        return Array(verified(matrix), self._cell_names(name))
+        return Array(verified(matrix), self._cell_names(name, shape))
 
     def _cells(self, name: str) -> dict[str, Entry]:
         """A MATLAB cell array: of text, or of arrays such as trajectories."""

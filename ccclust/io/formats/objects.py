@@ -105,6 +105,8 @@ def _mapping(value: Mapping[Any, Any]) -> Store | Table:
         raise ValueError("This JSON is a saved result, not data. It is read by Result.load.")
     if set(value) == {"columns", "index", "data"}:  # pandas' "split" layout
         return frame_table(pd.DataFrame(**value))
+    if set(value) == {"schema", "data"}:  # and its "table" layout
+        return frame_table(pd.DataFrame(value["data"]).drop(columns="index", errors="ignore"))
     if value and all(isinstance(key, tuple) and len(key) == 2 for key in value):  # a Counter of pairs
         return _weighted_pairs(value)
     if not value or not all(isinstance(row, Mapping) for row in value.values()):
@@ -113,7 +115,8 @@ def _mapping(value: Mapping[Any, Any]) -> Store | Table:
     if any(isinstance(cell, Mapping) or _is_sequence(cell) for cell in cells.values()):
         return _store(value)
     if not {inner for _, inner in cells} & set(value):
-        return frame_table(pd.DataFrame(value))
+        are_rows = len(value) > len({inner for _, inner in cells})  # a table is longer than it is wide
+        return frame_table(pd.DataFrame.from_dict(value, "index" if are_rows else "columns"))
     checks.warn(
         "The outer keys were read as 'from'. pandas' to_dict and to_json put 'to' there: for those, pass "
         f"{option('transpose', True)}."
@@ -142,12 +145,15 @@ def _anndata(data: Any) -> Store:
     store = Store({f"obsp/{key}": held(matrix, list(data.obs_names)) for key, matrix in data.obsp.items()})
     store |= {f"varp/{key}": held(matrix, list(data.var_names)) for key, matrix in data.varp.items()}
     store |= _store({"X": data.X, "obsm": dict(data.obsm), "layers": dict(data.layers), "uns": data.uns})
+    square = (key for key, item in data.uns.items() if getattr(item, "shape", None) == (data.n_obs,) * 2)
+    store |= {f"uns/{key}": held(data.uns[key], list(data.obs_names)) for key in square}
     if data.obs.shape[1]:
         store["obs"] = Entry(None, lambda: Table(frame_table(data.obs).columns))
     return store
 
 
 def _deeptime(model: Any) -> Array:
+    model = model.fetch_model() if hasattr(model, "fetch_model") else model
     if hasattr(model, "state_symbols") and not hasattr(model, "transition_matrix"):
         return Array(model.count_matrix, model.state_symbols.tolist(), "counts")
     matrix, states = msm_parts(model)[:2]
@@ -156,7 +162,10 @@ def _deeptime(model: Any) -> Array:
 
 def _xarray(data: Any) -> Store | Table:
     if hasattr(data, "data_vars"):
-        return Store({str(name): held(variable.values) for name, variable in data.variables.items()})
+        store = Store({str(name): held(variable.values) for name, variable in data.variables.items()})
+        square = (name for name, one in data.data_vars.items() if one.ndim == 2 and one.shape[0] == one.shape[1])
+        store |= {str(name): Entry(data[name].shape, partial(_xarray, data[name])) for name in square}
+        return store
     if data.ndim not in (1, 2):
         raise ValueError(f"The array has the dimensions {data.dims}. Select or average until two are left.")
     return frame_table((data.T if data.dims[-1] == "time" else data).to_pandas())

@@ -49,14 +49,11 @@ def naming(source: Any) -> Iterator[None]:
 
 
 def parsed(source: Any) -> Parsed:
-    if not isinstance(source, str | os.PathLike):
+    if not isinstance(source, str | os.PathLike | io.IOBase):
         return parsed_object(source)
     data, suffix = read_bytes(source), Path(str(source).lower().removesuffix(".gz")).suffix
     found = _binary(data, suffix)
-    if found is not None:
-        return found
-    data = as_utf8(data)
-    return _text(data, suffix)
+    return _text(as_utf8(data), suffix) if found is None else found
 
 
 def _binary(data: bytes, suffix: str) -> Parsed | None:
@@ -94,7 +91,7 @@ def _text(data: bytes, suffix: str) -> Parsed:
     start = data[:8192].decode(errors="ignore")
     if is_matrix_market(start):
         return matrix_market(data.decode())
-    if re.match(r"\s*<(\?xml|!|graphml|html)", start):
+    if re.match(r"\s*<(\?xml|!|graphml|gexf|html)", start):
         if "<graphml" not in start:
             raise ValueError("This is markup, and the only markup that is read is GraphML.")
         return graphml(data)

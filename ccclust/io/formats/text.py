@@ -7,7 +7,7 @@ import os
 import sys
 import unicodedata
 import zlib
-from typing import IO
+from typing import Any
 
 from ...core import checks
 from ...core.files import PathLike
@@ -22,9 +22,11 @@ _MARKS = [
 ]
 
 
-def read_bytes(path: PathLike) -> bytes:
-    """The contents of the file, or of standard input for "-", unpacked if they are gzipped."""
-    if path == "-":
+def read_bytes(path: PathLike | io.IOBase) -> bytes:
+    """The contents of a file, an open file, or standard input for "-", unpacked if they are gzipped."""
+    if isinstance(path, io.IOBase):
+        data = _up_to_the_limit(path)
+    elif path == "-":
         if sys.stdin is None or sys.stdin.isatty():
             raise ValueError("Nothing is piped in. Name a file, or pipe one into the command.")
         data = _up_to_the_limit(sys.stdin.buffer)
@@ -57,10 +59,10 @@ def _swells(data: bytes) -> bool:
     return len(zlib.decompressobj(31).decompress(data[: 2**14])) * len(data) > MAX_BYTES * 2**13
 
 
-def _up_to_the_limit(stream: IO[bytes] | gzip.GzipFile) -> bytes:
+def _up_to_the_limit(stream: Any) -> bytes:
     chunks, size = [], 0
     while chunk := stream.read(2**26):
-        chunks.append(chunk)
+        chunks.append(chunk.encode() if isinstance(chunk, str) else chunk)
         check_size(size := size + len(chunk))
     return b"".join(chunks)
 

@@ -10,6 +10,7 @@ from ..request import Request, option
 from ..tables.table import Column, Table
 
 _FEW_STATES = 12
+_BLANKS = frozenset({"?", "-", "--", "---", "–", "—", ".", "*"})
 _CODES = (-99999, -9999, -999.99, -999.9, -999, -99.99, -99.9, -99, 999, 999.9, 9999, 99999)
 
 
@@ -61,7 +62,7 @@ def channel_values(table: Table, channels: list[Column], request: Request) -> Fl
         values = np.empty((table.n_rows, len(channels)), order="F")
         for at, column in enumerate(channels):
             try:
-                values[:, at] = column.numbers(request.missing_codes)
+                values[:, at] = column.numbers(request.missing_codes | _BLANKS)
             except ValueError as error:
                 advice = f" If it marks a gap, name it with {option('missing')}." * ("not a number" in str(error))
                 raise ValueError(f"{error}{advice}") from None

@@ -13,6 +13,7 @@ from ..tables.cells import MONTH_NAME, MONTHS
 from ..tables.table import Column
 from .dates import DAY, is_clock, seconds_of
 from .headings import FILLERS, words_of
+from .packed_times import unpacked_times
 
 CALENDAR = {
     "year": "year yr yyyy yy jahr año",
@@ -84,24 +85,8 @@ def _times(column: Column, request: Request) -> tuple[Floats, bool]:
     values = column.numbers(
         frozenset(code for code in request.missing_codes if isinstance(code, str) and not code[-1:].isdigit())
     )
-    return _packed_dates(values, column) if column.form == "whole" else (values, False)
-
-
-def _packed_dates(values: Floats, column: Column) -> tuple[Floats, bool]:
-    """20240228 is followed by 20240229, and that by 20240301."""
-    digits = len(f"{np.nanmax(values):.0f}")
-    is_headed = bool({"date", "month"} & set(words_of(column.heading)))
-    years = np.array([np.nanmin(values), np.nanmax(values)]) // 10.0 ** (digits - 4)
-    # Ten digits are more likely seconds since 1970 than a date with an hour.
-    if digits not in (6 * is_headed, 8, 12, 14) or years[0] < 1700 or years[1] > 2200:
-        return values, False
-    import pandas as pd
-
-    seen, seconds = ~np.isnan(values), values.copy()
-    texts = values[seen].astype(np.int64).astype(str)
-    stamps = pd.to_datetime(texts, format="%Y%m%d%H%M%S"[: digits - 2], errors="coerce")
-    seconds[seen] = seconds_of(Column("", stamps.to_numpy()), None, frozenset())
-    return (values, False) if stamps.hasnans else (seconds, True)
+    unpacked = unpacked_times(values, column, request.day_first)
+    return (values, False) if unpacked is None else (unpacked, True)
 
 
 def _numbered_labels(column: Column) -> Floats:
@@ -117,8 +102,7 @@ def _numbered_labels(column: Column) -> Floats:
     if len(shapes) > 1 or None in shapes:
         raise ValueError(
             f"{column} holds times such as {column.sample[0]!r}, which are no numbers or dates of a known spelling. "
-            f"Write "
-            f"them as 2024-02-28 13:45, or keep the rows in their order with {option('time', False)}."
+            f"Write them as 2024-02-28 13:45, or keep the rows in their order with {option('time', False)}."
         )
     return np.array([*(float(part[2]) if part else np.nan for part in parts), np.nan])[codes]
 

@@ -35,9 +35,13 @@ def cross_arcs(table: CrossTable, request: Request, kind: str | None = None) -> 
     request.allow("a matrix", "transpose")
     values, rows, columns, corner = table
     if rows and columns and not set(map(str, rows)) & set(map(str, columns)):
-        rows, columns = (
-            (None, columns) if _is_placeholder(rows) else (rows, None if _is_placeholder(columns) else columns)
-        )
+        if _prefix(rows) and _prefix(columns):
+            corner = _prefix(rows)
+            rows, columns = ([name[len(_prefix(side)) + 1 :].strip() for name in side] for side in (rows, columns))
+        elif _is_placeholder(rows):
+            rows = None
+        elif _is_placeholder(columns):
+            columns = None
     states = rows or columns
     if rows and columns:
         values, states = _aligned(*_without_totals(values, list(rows), list(columns)), request)
@@ -54,9 +58,18 @@ def cross_arcs(table: CrossTable, request: Request, kind: str | None = None) -> 
     return Arcs(values, states, request.kind if request.kind in MATRIX_KINDS else kind or "auto")
 
 
+def _prefix(names: Sequence[Any]) -> str:
+    """The word "from" or "to", if every name begins with it."""
+    starts = {match and match[1].lower() for match in (re.match(r"(?i)(from|to)[ _:.]", str(name)) for name in names)}
+    return starts.pop() or "" if len(starts) == 1 else ""
+
+
 def _has_targets_down(corner: str) -> bool:
     """The first word names the rows, unless each has an arrow or a word that gives its side."""
-    tokens = re.findall(r"[^\W_]+|[↓→]", corner.lower())
+    if re.fullmatch(r"(?i)((?!from)\w+ )+to:?|to:", corner.strip()):  # "Transition to" leads on to the columns
+        return False
+    corner = re.sub(r"\bt\b", "current", re.sub(r"\bt ?\+ ?\w+", "next", corner.lower()))
+    tokens = re.findall(r"[^\W_]+|[↓→]", corner)
     downs = [token in _DOWN for token in tokens if token in _DOWN + _ALONG]
     words = [token for token in tokens if len(token) > 1 and token not in _DOWN + _ALONG]
     targets = [
@@ -134,10 +147,7 @@ def _aligned(values: Floats, rows: list[Any], columns: list[Any], request: Reque
         return values, rows
     for names, side, verb in ((never_left, "row", "leaves"), (never_entered, "column", "enters")):
         if names:
-            checks.warn(
-                f"There is no {side} for {listed(names)}, so nothing {verb} there. If that is wrong, is the table cut "
-                f"off?"
-            )
+            checks.warn(f"There is no {side} for {listed(names)}, so nothing {verb} there. Or is the table cut off?")
     states = columns if never_left and not never_entered else rows + never_left
     check_shape((len(states),) * 2, sparse=False)
     position, square = {state: at for at, state in enumerate(states)}, np.zeros((len(states),) * 2)

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,21 +10,26 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from ..request import option
-from ..tables.cells import CLOCK, GAPS, MONTH_NAME
+from ..tables.cells import CLOCK, GAPS, MONTH_NAME, WEEKDAY
 from ..tables.table import Column
 from .timeline import holes_in
 
 DAY = 86400.0
 _YEAR_LAST = re.compile(r"(?m)^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)[,_]?")
+_DOTTED_CLOCK = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d")
 _OVER_TWELVE = r"(?:1[3-9]|[23]\d)"
 # Spellings that pandas does not read, or reads as something else.
 _REWRITES = (
-    (r"^(\d{4})[M/](\d\d?)$", r"\1-\2"),
-    (r"^(\d\d?)/(\d{4})$", r"\2-\1"),
+    (rf"(?i)^{WEEKDAY}", ""),
+    (r"^(\d\d?:[\d:]+),? (\d.*)", r"\2 \1"),
+    (r"^(\d{4})[_:年](\d\d?)[_:月](\d\d?)日?", r"\1-\2-\3"),
+    (r"^(\d{4})[M/年](\d\d?)月?$", r"\1-\2"),
+    (r"^(\d\d?)[-/](\d{4})$", r"\2-\1"),
+    (r"(?<=^\d{8})_", "T"),
     (r"^(Q[1-4])[- ](\d{4})$", r"\2\1"),
     *((rf"^(\d{{4}})[- ]?Q{quarter}$", rf"\1-{3 * quarter - 2:02}") for quarter in (1, 2, 3, 4)),
     (r"(?<=\d)[_ T](\d\d)[-.](\d\d)[-.](\d\d)$", r" \1:\2:\3"),
-    (r"(?<=/\d{4}):(?=\d\d:)", " "),
+    (r"(?<=\d{4}):(?=\d\d:)", " "),
     (r"^(\d{4}-?W\d\d)$", r"\1-1"),
     (r"(?<=:\d\d),(?=\d)", "."),
     (r" (UTC|GMT)$", "Z"),
@@ -32,7 +38,10 @@ _REWRITES = (
 
 def is_clock(column: Column) -> bool:
     """Whether these are times of day without a date."""
-    return column.values.dtype.kind == "m" or all(CLOCK.fullmatch(str(cell)) for cell in column.sample[:5])
+    cells = list(map(str, column.sample))
+    if all(_DOTTED_CLOCK.fullmatch(cell) for cell in cells):  # a date, unless it has what no month can be
+        return any(not 1 <= int(cell[-5:-3]) <= 12 for cell in cells) and all(int(cell[:-6]) < 25 for cell in cells)
+    return column.values.dtype.kind == "m" or all(map(CLOCK.fullmatch, cells[:5]))
 
 
 def seconds_of(column: Column, day_first: bool | None, missing: frozenset[Any]) -> Floats:
@@ -74,7 +83,7 @@ def _seconds(stamps: Any) -> Floats:
 
 
 def _clock_seconds(texts: list[str]) -> Floats:
-    parts = [CLOCK.fullmatch(text) for text in texts]
+    parts = [CLOCK.fullmatch(text.replace(".", ":") if _DOTTED_CLOCK.fullmatch(text) else text) for text in texts]
     # 12:34.5 and 75:10 are minutes and seconds.
     has_no_hours = any(part and not part[4] and (part[5] or int(part[2]) > 24) for part in parts)
 
@@ -96,6 +105,7 @@ def _date_seconds(texts: list[str], column: Column, day_first: bool | None) -> F
     match = _YEAR_LAST.search(sample)
     if match is None:
         return _parsed(text.split("\n"))
+    readings = _with_the_year_first(text, sample) if day_first is None and len(match[4]) == 2 else []
     if day_first is None:
         over = [re.search(rf"\n{before}{_OVER_TWELVE}[-/.]", "\n" + text) for before in ("", r"\d\d?[-/.] ?")]
         if all(over):
@@ -103,8 +113,17 @@ def _date_seconds(texts: list[str], column: Column, day_first: bool | None) -> F
         # No country writes the month first with points.
         day_first = bool(over[0]) if any(over) else True if match[2] == "." else None
     orders = (True, False) if day_first is None else (day_first,)
-    readings = [_parsed(_year_first(text, order).split("\n")) for order in orders]
+    readings += [_parsed(_year_first(text, order).split("\n")) for order in orders]
     return readings[0] if len(readings) == 1 else _settled(readings, column, match[0])
+
+
+def _with_the_year_first(text: str, sample: str) -> list[Floats]:
+    """The reading of 24-02-28 as 2024-02-28, if the last number varies as days do, and the first as years."""
+    firsts, _, _, lasts = map(set, zip(*_YEAR_LAST.findall(sample), strict=True))
+    if len(lasts) <= 3 * len(firsts) or any(len(first) < 2 for first in firsts):
+        return []
+    reading = _parsed(_YEAR_LAST.sub(r"20\1-\3-\4", text).split("\n"))
+    return [] if np.isnan(reading).any() else [reading]
 
 
 def _year_first(text: str, day_first: bool) -> str:
@@ -117,17 +136,19 @@ def _year_first(text: str, day_first: bool) -> str:
 
 
 def _settled(readings: list[Floats], column: Column, example: str) -> Floats:
-    """Of two readings, the only one that is evenly spaced, or either if they have the same order and holes."""
+    """The only reading that is evenly spaced, or the shortest if they all have the same order and holes."""
     steps = [np.diff(np.unique(reading)) for reading in readings]
     is_even = [step.size > 3 and step.max() < 1.15 * step.min() for step in steps]
-    if is_even[0] != is_even[1]:
-        return readings[int(is_even[1])]
+    if sum(is_even) == 1:
+        return readings[is_even.index(True)]
     orders = [np.argsort(reading, kind="stable") for reading in readings]
-    if np.array_equal(orders[0], orders[1]) and np.array_equal(holes_in(steps[0]), holes_in(steps[1])):
-        return readings[int(np.ptp(readings[1]) < np.ptp(readings[0]))]
+    if all(np.array_equal(*pair) for each in (orders, map(holes_in, steps)) for pair in pairwise(each)):
+        return min(readings, key=np.ptp)
     raise ValueError(
         f"Dates such as {example!r} in {column} could have the day or the month first, which changes their order or "
         "spacing. Pass day_first=True (--day-first) or day_first=False (--month-first)."
+        + " If the year is first, write it with four digits."
+        * (not re.search(r"\d{4}", example))
     )
 
 

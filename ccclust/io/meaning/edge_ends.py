@@ -8,6 +8,7 @@ from ..request import Request, option
 from ..tables.table import Column, Table
 from .headings import best, says, words_of
 
+_NOW = {"current", "curr", "t"}
 _POSITIONS = ("from", "to", "weight")
 
 
@@ -39,13 +40,25 @@ def headed_ends(columns: list[Column]) -> list[Column]:
 def _rest_of(column: Column, marks: str, columns: list[Column]) -> list[Column]:
     """Beside next_state, the column that is headed state or current_state."""
     rest = set(words_of(column.heading)) - set(marks.split())
-    return [one for one in columns if one is not column and set(words_of(one.heading)) - {"current", "curr"} == rest]
+    return [one for one in columns if one is not column and set(words_of(one.heading)) - _NOW == rest]
 
 
 def is_time(column: Column) -> bool:
     """Beside edges, a word such as start or second is more likely said of an end."""
-    words = set(words_of(column.heading)) - {"start", "sample", "index", "second", "min", "order", "trial", "cycle"}
-    is_headed = says("time", " ".join(words)) and not any(says(role, column.heading) for role in ("no time", "weight"))
+    words = set(words_of(column.heading)) - {
+        "start",
+        "sample",
+        "index",
+        "second",
+        "min",
+        "order",
+        "trial",
+        "cycle",
+        "t",
+    }
+    is_headed = (says("time", " ".join(words)) or words_of(column.heading) == ("t",)) and not any(
+        says(role, column.heading) for role in ("no time", "weight")
+    )
     return column.form == "date" or (is_headed and column.form != "text")
 
 

@@ -47,7 +47,7 @@ def weight_column(columns: list[Column], is_headed: bool, sources: Ints, targets
             f"{option('kind', 'sequences')} or {option('state')}."
         )
     values = column.numbers()
-    if words_of(column.heading) in (("p",), ("pr",)) and np.nanmax(values) <= 1:
+    if {"p", "pr"} & set(words_of(column.heading)) and np.nanmax(values) <= 1:
         sums = np.bincount(sources + 1, np.nan_to_num(values))[1:]
         if abs(sums.sum() - 1) > 0.02 and (np.abs(sums[sums > 0] - 1) > 0.1).any():
             raise ValueError(f"{column} may hold p-values, since it does not sum to 1. {_WAY_OUT}")

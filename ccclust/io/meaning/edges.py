@@ -1,10 +1,13 @@
 """A table with a row for each edge."""
 
+from itertools import compress
+
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
 from ...core import checks
+from ...core.states import State
 from ...core.weights import matrix_of_arcs
 from ..formats.graphs import UNDIRECTED
 from ..request import MATRIX_KINDS, Request, ambiguous, option
@@ -15,6 +18,8 @@ from .found import Arcs, counted
 from .headings import says, words_of
 from .states import MEASUREMENTS, numbered_states, without_missing_states
 from .units import holds_probabilities
+
+_TOTALS = ("total", "totals", "grand total")
 
 
 def edge_arcs(table: Table, request: Request, is_guess: bool = False) -> Arcs:
@@ -27,7 +32,7 @@ def edge_arcs(table: Table, request: Request, is_guess: bool = False) -> Arcs:
     if table.nodes:
         (sources, targets), states = (end.values for end in ends), table.nodes
     else:
-        (sources, targets), states = numbered_states(ends, request, are_ends=True)
+        sources, targets, states = _numbered_ends(ends, request)
     if is_guess := is_guess and not is_headed:
         _check_guess(ends, sources, targets)
     column = taken[0] if request.named("weight") else None
@@ -48,6 +53,22 @@ def edge_arcs(table: Table, request: Request, is_guess: bool = False) -> Arcs:
     parts += [f"{counted(int((~seen).sum()), 'row')} missing"] * (not seen.all())
     kind = request.kind if request.kind in MATRIX_KINDS else _kind(column, weights[seen], matrix)
     return Arcs(matrix, states, kind, ", ".join(parts), "edges" if is_guess and request.is_open else None)
+
+
+def _numbered_ends(ends: list[Column], request: Request) -> tuple[Ints, Ints, list[State]]:
+    """A row of totals is no edge, and a name that stands only in rows without an edge is no state."""
+    (sources, targets), states = numbered_states(ends, request, are_ends=True)
+    is_state = np.array([*(not (isinstance(state, str) and state.lower() in _TOTALS) for state in states), False])
+    if is_state[:-1].all() and min(sources.min(), targets.min()) >= 0:
+        return sources, targets, states
+    seen, is_kept = is_state[sources] & is_state[targets], np.zeros(len(states) + 1, bool)
+    is_kept[sources[seen]] = is_kept[targets[seen]] = True
+    if not seen.any():
+        raise ValueError(f"No row has both {ends[0]} and {ends[1]}.")
+    if not is_state[:-1].all():
+        checks.warn(f"The rows of {states[int(is_state.argmin())]!r} were left out, as totals.")
+    codes = np.where(is_kept, np.cumsum(is_kept) - 1, -1)
+    return codes[sources], codes[targets], list(compress(states, is_kept))
 
 
 def _check_guess(ends: list[Column], sources: Ints, targets: Ints) -> None:

@@ -7,9 +7,11 @@ from ccclust_kernels.arrays import Floats, Ints
 from ...core import checks
 from ...core.states import listed
 from ..request import option
-from ..tables.cells import GAPS
+from ..tables.cells import GAPS, counts_up
 from ..tables.table import Column
 from .headings import FILLERS, WORDS, ranked, words_of
+
+_ROWS_TESTED = 20_000
 
 
 def group_codes(columns: list[Column]) -> Ints:
@@ -103,6 +105,42 @@ def hidden_groups(spare: list[Column], times: Floats, states: Ints | None) -> tu
             )
             return [column], []
     return [], [column for _, column, _ in candidates]
+
+
+def mixes_trajectories(column: Column, states: Ints, rows: Ints) -> bool:
+    """Whether a state follows far better from the one before it with the same value here than from the row before."""
+    rows = rows[:_ROWS_TESTED]
+    codes, states = group_codes([Column("", column.values[rows])]), states[rows]
+    if not 2 <= _count(codes) <= codes.size / 2 or is_decided_by(codes, states) or is_decided_by(states, codes):
+        return False
+    order = np.argsort(codes, kind="stable")
+    within = np.diff(codes[order]) == 0
+    apart = _dependence(states[order][:-1][within], states[order][1:][within])
+    apart -= max(_dependence(codes, states), 0)  # what a column that only goes with the state would give
+    return apart > 1.5 * max(_dependence(states[:-1], states[1:]), 0) + 12
+
+
+def _dependence(first: Ints, second: Ints) -> float:
+    """The G statistic of the pairs, less what chance gives."""
+    first, second = first + 1, second + 1
+
+    def spread(codes: Ints) -> tuple[float, int]:
+        counts = np.unique(codes, return_counts=True)[1]
+        return float(-(counts * np.log(counts / codes.size)).sum()), counts.size
+
+    (one, n_one), (other, n_other), (both, n_both) = map(spread, (first, second, first * (second.max() + 1) + second))
+    return 2 * (one + other - both) - (n_both - n_one - n_other + 1)
+
+
+def numbered_runs(channels: list[Column]) -> list[Column]:
+    """Among measurements, a column that goes 1, 1, ..., 2, 2, ... in long blocks."""
+    for column in (column for column in channels if column.form == "whole" and len(channels) > 1):
+        levels = [str(level).strip().removesuffix(".0") for level in column.levels[1]]
+        is_few = 2 <= len(levels) <= len(column.values) / 20
+        if is_few and counts_up(levels, by_one=True) and _is_in_blocks(column.levels[0]):
+            checks.warn(f"{column} was taken to number the runs. If it does not, pass {option('group', False)}.")
+            return [column]
+    return []
 
 
 def _takes_turns(codes: Ints) -> bool:

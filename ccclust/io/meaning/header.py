@@ -37,7 +37,10 @@ def find_header(grid: Grid, request: Request) -> Header:
         verdict = body.verdict(at, found[-1][1] if found else None)
         if verdict == "data":
             break
-        if verdict == "header" and named is None and not (found and found[-1][0] == at - 1 and are_units(rows[at])):
+        if found and found[-1][0] == at - 1 and verdict != "title" and are_units(rows[at]):
+            skip = at + 1
+            continue
+        if verdict == "header" and named is None:
             found.append((at, body.as_wide(at)))
         # A damaged row stays, to be refused by its line, unless a header below it shows that it is a title.
         if verdict == "header" or (verdict == "title" and skip == at):

@@ -4,27 +4,28 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
+from ..tables.cells import is_number
 from ..tables.table import Column
 
 # The most telling first. Single letters count only as a whole heading.
 _WORDS = {
-    "source": "from source src origin sender prev previous antecedent preceding von start tail row i u",
-    "target": "to target dst dest destination receiver recipient next consequent following nach end head col "
+    "source": "from source src origin sender prev previous antecedent preceding von before old start tail row i u",
+    "target": "to target dst dest destination receiver recipient next consequent following nach after new end head col "
     "column j v",
     "weight": "weight weights count counts freq frequency flow flux value probability prob percent percentage w n p",
     "state": "state states microstate dtraj label labels cluster activity behavior behaviour stage regime syllable "
     "zustand estado état action event status phase category class",
-    "time": "time timestamp datetime unixts ts zeit tiempo temps date datum fecha pseudotime simtime starttime "
-    "eventtime "
-    "step timestep frame epoch start "
-    "onset begin timepoint t index iteration cycle seconds sec second minutes minute min hours hour days day doy week "
-    "month year years wave visit generation sample trial order sequence seq",
+    "time": "time timestamp datetime unixts ts zeit zeitpunkt zeitstempel tiempo temps date datum fecha pseudotime "
+    "simtime starttime eventtime jd mjd step timestep frame epoch start onset begin timepoint t elapsed when created "
+    "recorded tick index iteration cycle seconds sec second minutes minute min hours hour days day tag doy week month "
+    "year years jahr wave visit occasion period round generation sample trial order sequence seq",
     "group": "case id traj trajectory run walker replica replicate chain particle track subject participant patient "
-    "person individual user customer animal mouse cell session night recording episode trial sequence song group",
+    "ptnum subj pid uid person individual user customer student player household firm animal mouse rat bird fish fly "
+    "worm cell session night recording episode trial sequence song file group",
     "row number": "unnamed id index idx row rownames no nr number",
     "end": "end stop offset finish duration dwell",
     "no time": "duration dwell reaction response rt spent length count size rate birth dob born zone per since",
-    "p-value": "pvalue pval pvalues padj qvalue qval fdr significance sig z zscore residual",
+    "p-value": "pvalue pval pvalues padj qvalue qval fdr significance sig z zscore chi2 chisq residual",
 }
 WORDS = {role: tuple(words.split()) for role, words in _WORDS.items()}
 # Words that may stand beside that of a role without changing it, as in "Subject ID" or "case:concept:name".
@@ -36,6 +37,7 @@ _UNITS = re.compile(r"\(.*\)|\[.*\]|.*[/°%µ].*|[a-z]?s|sec|min|h|[kcm]?m|m?[vV
 def words_of(heading: str) -> tuple[str, ...]:
     """In lower case, without a unit in brackets."""
     bare = re.sub(r"[(\[].*?[)\]]", " ", heading).strip() or heading
+    bare = re.sub(r"(?<![A-Za-z])t ?([-+−]) ?1\b", lambda step: " next " if step[1] == "+" else " previous ", bare)
     return tuple(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", bare).lower()))
 
 
@@ -73,9 +75,8 @@ def names_both_ends(headings: Sequence[str]) -> bool:
 
 def are_units(cells: Sequence[str]) -> bool:
     """Whether this is the row of units that instruments write below the header."""
-    return (
-        2 * sum(_UNITS.fullmatch(cell) is not None for cell in cells) > len(cells) or len(set(cells)) < len(cells) - 1
-    )
+    are_alike = len(set(cells)) < len(cells) - 1 and not any(map(is_number, cells))
+    return are_alike or 2 * sum(_UNITS.fullmatch(cell) is not None for cell in cells) > len(cells)
 
 
 def is_row_number(column: Column) -> bool:

@@ -44,8 +44,19 @@ def chosen(store: Store, request: Request) -> Any:
             raise _which(picked)
         checks.warn(f"{key} was read, out of {_shown(picked)}. Choose another with {option('key')}.")
     found = entry.load()
+    if is_square and isinstance(found, Array) and found.states is None:
+        found = found._replace(states=_names_beside(key, shape[0], items))
     has_time = isinstance(found, Array) and not is_square and request.kind not in (*MATRIX_KINDS, "edges", "sequences")
     return _with_its_time(key, found, items, request) if has_time and not is_sparse(found.values) else found
+
+
+def _names_beside(key: str, n: int, items: dict[str, Entry]) -> list[str] | None:
+    """The states of a matrix, if one list of as many distinct texts is stored in the same place."""
+    folder = key.removesuffix(_name(key))
+    beside = [entry for one, entry in items.items() if _length(entry) == n and one.removesuffix(_name(one)) == folder]
+    lists = {tuple(_vector(entry).tolist()) for entry in beside}
+    lists = {names for names in lists if all(isinstance(name, str) for name in names) and len(set(names)) == n}
+    return list(lists.pop()) if len(lists) == 1 else None
 
 
 def _likely(items: dict[str, Entry], request: Request) -> dict[str, Entry]:

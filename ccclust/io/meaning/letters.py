@@ -24,6 +24,9 @@ def are_letters(cells: list[Any]) -> bool:
     if len(cells) < 2 or not all(isinstance(cell, str) and re.fullmatch(r"[^\W_][\w?*.-]*", cell) for cell in cells):
         return False
     lengths, letters, distinct = np.array([len(cell) for cell in cells]), set("".join(cells)), len(set(cells))
+    parts = [part for cell in cells for part in cell.split("-")]
+    if 3 * len(set(parts)) < len(parts) > 2 * len(cells) and min(map(len, parts)) > 0:  # names, joined by dashes
+        return False
     is_numbered = len({re.sub(r"\d+", "0", cell) for cell in cells}) == 1 and lengths.mean() < 20
     if is_numbered and not (all(map(str.isdigit, letters)) and len(letters) < 9 < lengths.mean()):
         return False

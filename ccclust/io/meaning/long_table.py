@@ -13,13 +13,15 @@ from ..tables.table import Column, Table
 from .channels import channel_values
 from .clock import Clock
 from .found import Series, counted
-from .groups import group_codes, hidden_groups
+from .groups import group_codes, hidden_groups, mixes_trajectories, numbered_runs
 from .headings import says
 from .roles import Roles, roles_of
 from .states import numbered_states
+from .time_columns import is_out_of_order
 from .timeline import Timeline, holes_in, steps_of, timeline
 
 _UNIX_TIME = 1e9
+_MOST_SPARE = 20
 
 
 def long_table(table: Table, request: Request) -> Series:
@@ -27,13 +29,18 @@ def long_table(table: Table, request: Request) -> Series:
     codes, states = numbered_states(roles.states, request) if roles.states else ([], [])
     clock, first_codes = roles.clock, codes[0] if codes else None
     candidates: list[Column] = []
-    if clock and request.group is None and not roles.groups and table.lengths is None:
+    if request.group is None and not roles.groups and table.lengths is None:
         others = roles.spare + (roles.channels if not request.named("columns") and len(roles.channels) > 1 else [])
-        groups, candidates = hidden_groups(others, clock.times, first_codes)
+        if clock:
+            groups, candidates = hidden_groups(others, clock.times, first_codes)
+        else:
+            groups = numbered_runs([column for column in others if column in roles.channels])
         spare, channels = ([one for one in columns if one not in groups] for columns in (roles.spare, roles.channels))
         roles = roles._replace(groups=groups, spare=spare, channels=channels)
     is_absolute = clock is not None and bool(clock.dated or np.nanmin(clock.times, initial=np.inf) > _UNIX_TIME)
     line = timeline(table.n_rows, clock and clock.times, _groups(table, roles), first_codes, is_absolute)
+    if len(codes) == 1:
+        _check_spare(table, roles, line, codes[0], request)
     breaks = np.zeros(0, np.int64)
     if clock:
         _check_order(line, clock, roles, candidates, request)
@@ -71,6 +78,25 @@ def _groups(table: Table, roles: Roles) -> Ints | None:
     if codes is not None and (codes < 0).mean() > 0.5:
         raise ValueError(f"Most rows have no {columns[0]}. Fill it in on every row, or pass {option('group', False)}.")
     return codes
+
+
+def _check_spare(table: Table, roles: Roles, line: Timeline, codes: Ints, request: Request) -> None:
+    """Refuse to pass over a column whose values, though not its heading, show that it may be the group or the time."""
+    if request.group is None and not roles.groups and table.lengths is None:
+        for column in roles.spare[:_MOST_SPARE]:
+            if column.form in ("whole", "text") and mixes_trajectories(column, codes, line.rows):
+                raise ValueError(
+                    f"The rows seem to mix several trajectories, which {column} tells apart. Pass "
+                    f"{option('group', column.heading or column.position)}, or {option('group', False)}."
+                )
+    if request.time is None and roles.clock is None:
+        for column in [one for one in table.columns if one not in roles.states + roles.groups][:_MOST_SPARE]:
+            if is_out_of_order(column, line):
+                raise ValueError(
+                    f"{column} could be a time, and the rows are not in its order. Pass "
+                    f"{option('time', column.heading or column.position)} to sort by it, or {option('time', False)} "
+                    "to keep the rows as they are."
+                )
 
 
 def _check_order(line: Timeline, clock: Clock, roles: Roles, candidates: list[Column], request: Request) -> None:
@@ -130,7 +156,8 @@ def _warn_of_what_is_left_out(table: Table, roles: Roles, line: Timeline, reques
             f"{roles.states[0]} was read as states. To use {listed(measured, 3)}, pass {option('kind', 'recording')}."
         )
     is_open = {
-        "state": not roles.channels and not request.named("state", "columns"),
+        "state": (not roles.channels or any(says("state", one.heading) for one in roles.spare))
+        and not request.named("state", "columns"),
         "time": not roles.channels and roles.clock is None and request.time is None,
         "group": request.group is None and not roles.groups and table.lengths is None,
     }

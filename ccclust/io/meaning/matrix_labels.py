@@ -42,6 +42,8 @@ def grid_matrix(grid: Grid) -> CrossTable:
 
 def _by_labels(grid: Grid, at: int) -> CrossTable:
     head, lines = grid.rows[at], grid.lines[at + 1 :]
+    if sum(len(row) > 3 and all(map(is_number, row[1:])) for row in grid.rows[:at]) > 2:
+        raise ValueError(f"line {grid.head[at].number}: a second table begins. Save the one to read by itself.")
     widest = max(map(len, grid.rows[at + 1 :]))
     has_corner = (
         len(head) != widest - 1
@@ -104,8 +106,7 @@ def _by_shape(grid: Grid) -> CrossTable:
             grid.numbers(lines[1:], width)
         raise ValueError(
             f"The table has {len(lines):,} rows and {width:,} columns, but a matrix must be square. Is it cut off? If "
-            f"it "
-            f"is no matrix, pass {option('kind')} 'edges', 'sequences' or 'trajectory'. {MEASUREMENTS}"
+            f"it is no matrix, pass {option('kind')} 'edges', 'sequences' or 'trajectory'. {MEASUREMENTS}"
         )
     rests = [grid.split_first(line)[1] for line in lines] if has_rows else lines
     values, rows = grid.numbers(rests, len(lines)), firsts[-len(lines) :] if has_rows else None

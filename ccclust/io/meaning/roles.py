@@ -17,6 +17,7 @@ from .states import MEASUREMENTS
 from .time_columns import LOOK, start_of, time_columns
 
 _CLEAR_STATES = set(WORDS["state"][: WORDS["state"].index("activity")])
+_FIRM_STATES = set(WORDS["state"][: WORDS["state"].index("event")])
 
 
 class Roles(NamedTuple):
@@ -47,11 +48,7 @@ def roles_of(table: Table, request: Request) -> Roles:
     free = [column for column in free if column not in states]
     if request.time is None and len(free) + len(states + channels) > 1:
         taken = states + channels
-        times = (
-            time_columns(free + taken[:1], is_measured)
-            if not free or len(free) == 1
-            else time_columns(free, is_measured)
-        )
+        times = time_columns(free + taken[:1] * (len(free) < 2), is_measured)
         times = [column for column in times if column not in taken]
     clock = clock_of(times, request) if times else None
     free = [column for column in free if column not in times and not (len(table.columns) > 1 and is_row_number(column))]
@@ -101,9 +98,13 @@ def _headed_states(free: list[Column], wants_states: bool) -> list[Column]:
     )
     if is_loose and are_measurements(start_of(found[0])):
         return []
-    if found and not wants_states and any(column.form == "real" for column in free):
-        # A flag or a constant label beside measurements has no cycle of its own.
-        return found if len(found[0].levels[1]) > 2 else []
+    measured = [
+        one for one in free if one.form == "real" and not any(says(role, one.heading) for role in ("time", "end"))
+    ]
+    if found and not wants_states and measured:
+        # A status, or any label beside several channels, is a note on the measurements.
+        is_note = len(measured) > 1 or not _FIRM_STATES & set(words_of(found[0].heading))
+        return [] if is_note or len(found[0].levels[1]) <= 2 else found
     return found
 
 
@@ -134,11 +135,16 @@ def _checked_several(columns: list[Column], clock: Clock | None, request: Reques
         return [max(columns, key=lambda column: column.form == "text")]  # a name and its code
     numbers_runs = first.size >= 20 and first[-1] > 0 and (np.diff(first) >= 0).all()
     if numbers_runs or not share_names(columns):
+        others = f" For a sequence in each row, pass {option('kind', 'sequences')}." * (len(columns) > 2)
+        if not request.takes_recordings:
+            others += f" For edges, pass {option('source')}, {option('target')} and {option('weight')}."
+            others += f" {MEASUREMENTS}" * all(column.form == "whole" for column in columns)
         raise ValueError(
             f"Which of {listed(columns)} holds the states? Pass {option('state')}, and {option('group')} if one of "
-            f"them tells the trajectories apart.{'' if request.takes_recordings else ' ' + MEASUREMENTS}"
+            f"them tells the trajectories apart.{others}"
         )
-    if clock is None and request.kind == "auto":
+    are_waves = all(says("time", column.heading.rstrip("0123456789")) for column in columns)
+    if (clock is None or are_waves) and request.kind == "auto":
         raise ambiguous(
             "The states could form a sequence along each row, or down each column", "sequences", "trajectory"
         )

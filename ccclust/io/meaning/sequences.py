@@ -13,6 +13,7 @@ from ..tables.cells import counts_up
 from ..tables.delimited import origin_of
 from ..tables.grid import Grid
 from ..tables.table import Column, Origin, Table
+from .dates import seconds_of
 from .header import NO_ROWS, Header
 from .headings import FILLERS, WORDS, is_row_number, says, words_of
 
@@ -43,16 +44,8 @@ def grid_sequences(grid: Grid, header: Header, request: Request) -> Table:
         return sequence_table(_unpacked(rows), origin)
     # Only the first columns can be anything but steps. Padding every row could take far more memory than the file.
     width = max(map(len, rows))
-    front = min(
-        width,
-        max(
-            [
-                len(header.headings) * any(header.headings),
-                1,
-                *(int(one) + 1 for one in request.named() if str(one).isdigit()),
-            ]
-        ),
-    )
+    positions = [int(one) + 1 for one in request.named() if str(one).isdigit()]
+    front = min(width, max(len(header.headings) * any(header.headings), 1, *positions))
     headings = header.headings + [""] * front
     columns = [
         Column(headings[at], np.array([row[at] if at < len(row) else "" for row in rows], object), at, origin)
@@ -116,7 +109,7 @@ def _step_columns(table: Table, request: Request, has_more: bool = False) -> lis
     stems = [re.sub(r"\d+", "0", column.heading) for column in free]
     stem, count = Counter(stems).most_common(1)[0] if free else ("", 0)
     if count > 1 and "0" in stem:
-        steps = _in_order([column for column, own in zip(free, stems, strict=True) if own == stem])
+        steps = _in_order([column for column, own in zip(free, stems, strict=True) if own == stem], request.day_first)
         alike = {str(cell) for column in steps for cell in column.sample}
         # A column such as "baseline" may stand among them, as its states show.
         extra = [one for one in free if one not in steps and one.form == "text" and set(map(str, one.sample)) <= alike]
@@ -131,8 +124,11 @@ def _step_columns(table: Table, request: Request, has_more: bool = False) -> lis
     return steps
 
 
-def _in_order(columns: list[Column]) -> list[Column]:
-    """By the one number in their headings, since a pivot sorts wave10 before wave2."""
+def _in_order(columns: list[Column], day_first: bool | None) -> list[Column]:
+    """By the date or the one number in their headings, since a pivot sorts wave10 before wave2."""
+    headings = Column("the header", np.array([column.heading for column in columns], object))
+    if headings.form == "date":
+        return [columns[at] for at in np.argsort(seconds_of(headings, day_first, frozenset()), kind="stable")]
     numbers = [re.findall(r"\d+", column.heading) for column in columns]
     if len(numbers[0]) > 1 and len(numbers[0][0]) != 4:
         return columns

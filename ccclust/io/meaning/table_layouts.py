@@ -4,10 +4,12 @@ import dataclasses
 
 import numpy as np
 
+from ...core import checks
 from ..formats.objects import runs_table
 from ..request import MATRIX_KINDS, STATE_KINDS, Request, ambiguous, option
 from ..tables.cells import MONTHS
 from ..tables.table import Column, Table, plain
+from .channels import are_measurements
 from .cross_table import cross_arcs
 from .edge_ends import headed_ends
 from .edges import edge_arcs
@@ -18,7 +20,7 @@ from .long_table import long_table
 from .matrix_labels import table_matrix
 from .roles import share_names
 from .sequences import table_sequences
-from .time_columns import time_columns
+from .time_columns import start_of, time_columns
 
 
 def table_contents(table: Table, request: Request) -> Arcs | Series:
@@ -61,7 +63,9 @@ def record_contents(table: Table, request: Request) -> Arcs | Series:
     """Of a table whose rows are edges or moments."""
     if request.kind in ("edges", *MATRIX_KINDS):
         return edge_arcs(table, request, is_guess=request.kind != "edges" and not request.names_edges)
-    if request.kind != "recording" and not request.named() and headed_ends(table.columns):
+    ends = headed_ends(table.columns) if request.kind != "recording" and not request.named() else []
+    # The winds u and v are no edges.
+    if ends and not (request.takes_recordings and ends[0].form == "whole" and are_measurements(start_of(ends[0]))):
         if request.kind == "trajectory":
             raise ValueError("The header names the two ends of edges, so the table holds no trajectories.")
         return edge_arcs(table, request)
@@ -72,9 +76,27 @@ def record_contents(table: Table, request: Request) -> Arcs | Series:
         if not share_names(columns) and are_letters(columns[1].sample):
             return sequence_series(table_letters(table, request), "letters", request)
         raise ambiguous("Two columns could be edges without weights, or trajectories", "edges", "trajectory")
-    series = long_table(_with_months_down(table) if request.takes_recordings else table, request)
+    if request.takes_recordings and not request.named():
+        table = _with_months_down(table)
+    series = long_table(table, request)
+    if request.kind == "auto" and _are_whole_sequences(series):
+        raise ambiguous(
+            f"A cell such as {str(series.states[0])[:40]!r} may hold a whole sequence",
+            "sequences",
+            "letters",
+            "trajectory",
+        )
     is_guess = request.is_open and series.codes is not None and not any(map(has_role, table.headings))
     return dataclasses.replace(series, assumed="trajectory" if is_guess else None)
+
+
+def _are_whole_sequences(series: Series) -> bool:
+    """Whether the states are long texts that hardly come again, or paths with arrows."""
+    names = [state for state in series.states[:1000] if isinstance(state, str)]
+    if series.codes is None or not names:
+        return False
+    are_lone = len(series.states) > 0.7 * series.codes.size and np.mean([len(name) for name in names]) > 10
+    return bool(are_lone or 2 * sum(name.count(">") + name.count("→") > 1 for name in names) > len(names))
 
 
 def _may_be_edges(table: Table, request: Request) -> bool:
@@ -103,11 +125,19 @@ def _may_be_edges(table: Table, request: Request) -> bool:
     return True
 
 
+def _are_years(column: Column) -> bool:
+    years = start_of(column)
+    return bool(years.size > 1 and 1600 <= years[0] <= years[-1] <= 2200 and (np.diff(years) == 1).all())
+
+
 def _with_months_down(table: Table) -> Table:
     """A year on each row and a column for each month, as climate records come, is one channel."""
     months = [column for column in table.columns if column.heading[:3].lower() in MONTHS]
     years = [column for column in table.columns if column not in months and column.form == "whole"]
-    if [column.heading[:3].lower() for column in months] != list(MONTHS) or not years:
+    if len(table.columns) == 13 and not any(table.headings) and _are_years(table.columns[0]):
+        checks.warn(f"Each row was read as a year and its twelve months. If not, name the {option('columns')}.")
+        years, months = table.columns[:1], table.columns[1:]
+    elif [column.heading[:3].lower() for column in months] != list(MONTHS) or not years:
         return table
     values = np.column_stack([np.asarray(column.values, dtype=object) for column in months]).ravel()
     origin = dataclasses.replace(months[0].origin, place=lambda at: months[0].origin.place(at // 12))

@@ -1,10 +1,12 @@
 """Deciding whether text is a matrix, has a sequence on each line, or is a table with columns."""
 
 import dataclasses
+import re
 
 from ..request import MATRIX_KINDS, STATE_KINDS, Request, option
-from ..tables.cells import is_number, is_word
+from ..tables.cells import is_number, is_word, typed_names
 from ..tables.grid import Grid
+from ..tables.table import array_table
 from .array_layouts import refuse_three_edges, rows_as_trajectories
 from .cross_table import cross_arcs
 from .found import Arcs, Series
@@ -18,7 +20,9 @@ from .table_layouts import record_contents, sequence_series
 
 def text_contents(grid: Grid, request: Request) -> Arcs | Series:
     if request.may_be_matrix and labelled_header(grid) is not None:
-        return cross_arcs(grid_matrix(grid), request)
+        arcs = cross_arcs(grid_matrix(grid), request)
+        # Only now is it known which labels were those of totals.
+        return dataclasses.replace(arcs, states=typed_names(list(map(str, arcs.states or ()))))
     if request.kind == "letters" or (request.is_open and grid.head[0].text.startswith(">") and grid.width == 1):
         return sequence_series(grid_letters(grid, request), "letters", request)
     header = _header(grid, request)
@@ -31,6 +35,18 @@ def text_contents(grid: Grid, request: Request) -> Arcs | Series:
         request = dataclasses.replace(request, kind="trajectory")
     if request.kind == "sequences" or _runs_along_lines(grid, header, request):
         return _sequences(grid, header, request)
+    if request.takes_recordings and len(rows) == 1 and not any(header.headings):
+        return record_contents(array_table(grid.numbers(grid.lines[header.skip :], width)[0]), request)
+    try:
+        return _matrix_or_records(grid, header, request)
+    except ValueError as error:
+        if request.is_open and re.match(r"line \d+: expected", str(error)) and len(set(map(len, rows))) > 1:
+            raise ValueError(f"{error} If each line is a sequence, pass {option('kind', 'sequences')}.") from None
+        raise
+
+
+def _matrix_or_records(grid: Grid, header: Header, request: Request) -> Arcs | Series:
+    rows, width = grid.rows[header.skip :], len(header.headings)
     # Single letters over a square are more likely states than i, j and w.
     is_lettered = len(rows) == width and all(len(heading) == 1 for heading in header.headings)
     if (
@@ -99,4 +115,4 @@ def _is_matrix(grid: Grid, header: Header, request: Request) -> bool:
     is_nearly_square = width - 1 <= len(grid.lines) - header.skip
     if any(says(role, heading) for heading in header.headings[:200] for role in ("time", "state")):
         return is_nearly_square and len(grid.lines) - header.skip <= width
-    return is_nearly_square or not any(header.headings)
+    return is_nearly_square or not (any(header.headings) or request.takes_recordings)

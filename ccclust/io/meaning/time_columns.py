@@ -10,9 +10,11 @@ from ..tables.table import Column
 from .clock import CALENDAR, calendar_part
 from .dates import is_clock
 from .headings import FILLERS, WORDS, ranked, says, words_of
+from .timeline import Timeline, is_regular
 
 _CLEAR = set(WORDS["time"][: WORDS["time"].index("start")])
-_LOOSE = {"index", "cycle", "sample", "trial", "sequence", "seq", "min"}
+_LOOSE = {"index", "cycle", "sample", "trial", "sequence", "seq", "min", "period", "round", "tag"}
+_NUMBERED = {"wave", "visit", "timepoint", "occasion", "round", "period", "day", "week", "month", "year"}
 _UNHEADED = (("year", 1000, 2200), ("month", 1, 12), ("day", 1, 31))
 LOOK = 5000
 
@@ -43,7 +45,25 @@ def time_columns(free: list[Column], is_measured: bool) -> list[Column]:
         ]
         return (finer or found)[:1]
     first = free[0] if len(free) > 1 and free[0].heading not in ("Unnamed", "Unnamed: 0", "rownames", "#") else None
-    return [first] if first and not says("group", first.heading) and _looks_like_time(first, free[1:]) else []
+    if not first or says("group", first.heading) or not _looks_like_time(first, free[1:]):
+        return []
+    # What falls unevenly under a heading of its own may be a battery's charge, and would reverse the cycle.
+    steps = np.diff(start_of(first))
+    return [] if first.heading and (steps < 0).all() and not is_regular(-steps) else [first]
+
+
+def is_out_of_order(column: Column, line: Timeline) -> bool:
+    """Whether these numbers only fall, or are an even count that was shuffled. pandas' index is often either."""
+    if column.form not in ("whole", "real") or not column.heading or column.heading.startswith("Unnamed"):
+        return False
+    end = np.flatnonzero(np.r_[line.begins, True])[1]
+    values = start_of(Column("", column.values[line.rows[:end]], origin=column.origin), end)
+    steps = np.diff(values)
+    if steps.size < 5 or (steps >= 0).all():
+        return False
+    spacing = np.diff(np.sort(values))
+    is_count = spacing.min() > 0 and is_regular(spacing)
+    return bool(((steps <= 0).all() and (steps < 0).mean() > 0.8) or (is_count and steps.size > 9))
 
 
 def _unheaded_parts(free: list[Column]) -> dict[str, Column]:
@@ -63,10 +83,10 @@ def _unheaded_parts(free: list[Column]) -> dict[str, Column]:
     return parts
 
 
-def start_of(column: Column) -> Floats:
+def start_of(column: Column, rows: int = LOOK) -> Floats:
     """The numbers in the first rows, without gaps. Nothing, if there are words among them."""
     try:
-        values = Column("", column.values[:LOOK], origin=column.origin).numbers()
+        values = Column("", column.values[:rows], origin=column.origin).numbers()
     except ValueError:
         return np.zeros(0)
     return values[np.isfinite(values)]
@@ -84,13 +104,11 @@ def _one_way(column: Column) -> float:
 
 
 def _may_be_time(column: Column, is_measured: bool) -> bool:
-    words = set(words_of(column.heading)) - FILLERS or {"index"}
+    words = set(words_of(column.heading)) - FILLERS - {"at", "on"} or {"index"}
     if column.form in ("date", "empty"):
         return column.form == "date"
     if column.form == "text":
-        return words <= {*_CLEAR, "wave", "visit", "week", "timepoint"} and any(
-            re.search(r"\d", str(one)) for one in column.sample
-        )
+        return words <= _CLEAR | _NUMBERED and any(re.search(r"\d", str(one)) for one in column.sample)
     if words <= _CLEAR | {"s", "ms", "us", "ns", "ps", "sec", "min", "h", "stamp"} and words & _CLEAR - {"step", "ts"}:
         return True
     if is_measured:

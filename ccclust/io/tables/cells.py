@@ -8,16 +8,19 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 GAPS = frozenset({"", "NaN", "nan", "NAN", "-nan", "NaT", "None", "NA", "<NA>", "N/A", "n/a", "#N/A", "#NV"})
-GAPS |= {"NULL", "null"}
+GAPS |= {"NULL", "Null", "null", "#NA", "\\N"}
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 MONTH_NAME = (
     r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?"
     r"|nov(?:ember)?|dec(?:ember)?)"
 )
+WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? "
 CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d)(?::(\d\d))?([.,]\d+)? ?([ap]\.?m\.?)?", re.IGNORECASE)
 _DATE = re.compile(
-    r"(?:\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d)|\d{8}(?=T))(?:[T ,_].*\d.*|Z)?"
-    r"|[12]\d{3}(?:[-/M]\d\d?|[- ]?Q[1-4]|-?W\d\d)|\d\d?/[12]\d{3}|Q[1-4][- ][12]\d{3}"
+    rf"(?:{WEEKDAY}|\d\d?:[\d:]+,? )?"
+    r"(?:\d{4}([-/._:])\d\d?\1\d\d?|\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d)|[12]\d{7}(?=[T_ ]\d\d:?\d\d))"
+    r"(?:[T ,_].*\d.*|Z)?"
+    r"|[12]\d{3}(?:[-/M]\d\d?|[- ]?Q[1-4]|-?W\d\d|年\d\d?月.*)|\d\d?[-/][12]\d{3}|Q[1-4][- ][12]\d{3}"
     rf"|(?=.*\d\d)(?:[a-z]{{3,9}},? )?(?:\d+(?:st|nd|rd|th)?[-./ ]*)?{MONTH_NAME}[-./ ,]*\d.*|\d{{4}}[- ]{MONTH_NAME}",
     re.IGNORECASE,
 )

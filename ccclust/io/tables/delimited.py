@@ -21,8 +21,9 @@ _MOST_CELLS = 500_000_000
 
 
 def origin_of(grid: Grid, place: Any) -> Origin:
-    """R puts names in quotes, and writes a bare NA for a gap."""
-    literal = {name for name in ("NA", "None") if b'"' in grid.data and f'"{name}"'.encode() in grid.data}
+    """R puts names in quotes, and writes a bare NA for a gap. Where every cell is in quotes, they mean nothing."""
+    tells = b'"' in grid.data and any(re.search(r"\w", re.sub(r'"[^"]*"', "", line.text)) for line in grid.head)
+    literal = {name for name in ("NA", "None") if tells and f'"{name}"'.encode() in grid.data}
     return Origin(place, written=True, usual_mark=grid.usual_mark, literal=frozenset(literal))
 
 
@@ -30,6 +31,9 @@ def delimited_table(grid: Grid, skip: int, headings: list[str]) -> Table:
     """The rows from grid.head[skip] on, with a column for each heading."""
     width, first = len(headings), grid.head[skip]
     data = grid.data[first.offset : grid.tail[-1].offset + len(grid.tail[-1].text.encode())]
+    if any(headings) and width > 1:  # files that were joined repeat their header
+        top = next((line.text for line in grid.head[:skip][::-1] if headings[-1] in line.text), "\0")
+        data = data.replace(f"\n{top}\n".encode(), b"\n" + COMMENT + b"\n")
 
     def lines() -> Iterator[Line]:
         blank = b" \n" + COMMENT + b"\t" * (grid.separator != "\t")

@@ -7,8 +7,8 @@ import numpy as np
 # What is left of a comment line, so that the others keep their numbers. No text holds it.
 COMMENT = b"\x01"
 NO_SEPARATOR = "\x1f"
-# A spreadsheet's error value is a damaged cell, not a comment.
-_COMMENT_LINE = rb"\n[ \t]*((?:#(?!N/A|NV\b|[A-Z/0]+[!?])|%%|//|sep=.(?=\n)%s)[^\n]*)"
+# A spreadsheet's error value is a damaged cell, not a comment. Excel's sep= and Markdown's rule count as ones.
+_COMMENT_LINE = rb"\n[ \t]*((?:#(?!N/A|N[AV]\b|[A-Z/0]+[!?])|%%|//|(?:sep=.|\|[ :]*---[-:| ]*)(?=\n)%s)[^\n]*)"
 _GRACE = re.compile(rb'\n@ *(?:TYPE |title +"|[xy]axis +label +"|s\d+ +legend +")')
 _MOST_KEPT = 2000
 
@@ -16,7 +16,8 @@ _MOST_KEPT = 2000
 def without_comments(data: bytes) -> tuple[bytes, dict[int, str]]:
     """The data with each comment line blanked, and the first comments by the number of their line."""
     is_grace = _GRACE.search(b"\n" + data[:100_000]) is not None  # GROMACS' .xvg
-    if not (is_grace or b"#" in data or b"%" in data or (b"/" in data and b"//" in data) or b"sep=" in data[:20]):
+    has_marks = b"#" in data or b"%" in data or (b"/" in data and b"//" in data)
+    if not (is_grace or has_marks or b"sep=" in data[:20] or b"---" in data[:5000]):
         return data, {}
     parts = re.split(_COMMENT_LINE % (b"|[@&]" * is_grace), b"\n" + data)
     comments, number = {}, 0
@@ -53,11 +54,21 @@ def separator_of(first: str, lines: list[str]) -> str | None:
     def mostly(test: str) -> bool:
         return 2 * sum(re.search(test, sample) is not None for sample in samples) > len(samples)
 
-    if mostly(";") and not (mostly(r",.*;\s*$") and not mostly(r";.*\S")):
+    def is_steady(mark: str) -> bool:
+        return len({sample.count(mark) for sample in samples[1:]}) == 1 and mark in samples[-1]
+
+    def outnumbers(mark: str, other: str) -> bool:
+        return sum(sample.count(mark) - sample.count(other) for sample in samples) > 0
+
+    # Notes and lists of tags hold semicolons too.
+    is_doubtful = not is_steady(";") or ("," in first and ";" not in first)
+    has_commas = is_doubtful and (is_steady(",") or outnumbers(",", ";")) and mostly(r"\D,|,\D")
+    is_content = has_commas or outnumbers("\t", ";") or outnumbers("|", ";")
+    if mostly(";") and not is_content and not (mostly(r",.*;\s*$") and not mostly(r";.*\S")):
         return ";"
     if mostly(r"\t") and not mostly(r",\t") and not mostly(r"^[^:/]*\d +\d[^:/]*\d +\d[^:/]*$"):
         return "\t"
-    if mostly(r"\|") and not mostly(r",.*,"):
+    if mostly(r"\|") and (outnumbers("|", ",") or not mostly(r",.*,")) and not (has_commas and "|" not in first):
         return "|"
     if mostly(","):
         # Names and whole numbers have no such zeros, and a header would have had a comma too.
