@@ -12,15 +12,6 @@ NAMES = ["Süd", "b c", "=1+1", "007"]
 WALK = [0, 1, 2, 0, 1, 2, 3, 0, 1, 3, 2, 0]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="data.csv", n_clusters=3, **options):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return ccclust.read(tmp_path / name, n_clusters, **options)
-
-    return read
-
-
 def table(separator=",", pattern="{:.3f}", end="\n"):
     return "".join(separator.join(map(pattern.format, row)) + end for row in Q)
 

@@ -1,0 +1,185 @@
+"""Cross tables, tables of edges, and the units of their numbers."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+
+from tests.io.known import COUNTS, FLOWS, LONG_WALK, NAMES, P, assert_holds, edges, flows, labelled, named, text
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+TABLE, EDGES = labelled(COUNTS), edges(COUNTS)
+STEPS = named(LONG_WALK[:-1]), named(LONG_WALK[1:])
+P_VALUES = np.random.default_rng(0).uniform(0, 0.2, 16).round(4)
+RATES = (P - np.eye(4)) * [[1], [8], [3], [0.5]]
+RATE_FLOWS = flows(np.eye(4) + RATES / 10)
+both_namings = pytest.mark.parametrize("names", [NAMES, [1, 2, 3, 4]], ids=["text", "numbers"])
+
+
+@both_namings
+@pytest.mark.parametrize("state", range(4))
+def test_a_row_or_column_may_be_left_out(state, names, read):
+    table, kept = labelled(COUNTS, names), np.arange(4) != state
+    short = table[kept]
+    for source in (
+        short,
+        short.to_csv(),
+        short.to_csv(index_label="from"),
+        short.assign(Total=short.sum(axis=1)).to_csv(),
+    ):
+        assert_holds(read(source), COUNTS * kept[:, None], names)
+    assert_holds(read(table.loc[:, kept].to_csv()), COUNTS * kept, names)
+
+
+@both_namings
+@pytest.mark.parametrize("label", ["Total", "All", "Grand Total", "Outflow"])
+def test_totals_on_one_side_or_both_are_left_out(label, names, read):
+    table = labelled(COUNTS, names)
+    table[label] = table.sum(axis=1)
+    table.loc[label] = table.sum()
+    for part in (table, table.iloc[:-1], table.iloc[:, :-1]):
+        assert_holds(read(part), COUNTS, names)
+        assert_holds(read(part.to_csv()), COUNTS, names)
+
+
+@pytest.mark.parametrize("corner", ["to\\from", "To / From", "target\\source", "next\\current", "t+1\\t", "new\\old"])
+@pytest.mark.parametrize("transpose", [False, True])
+def test_a_corner_that_puts_to_first_turns_the_matrix_once(corner, transpose, read):
+    assert_holds(read(TABLE.T.to_csv(index_label=corner), transpose=transpose), COUNTS)
+    assert_holds(read(labelled(P.T).rename_axis(corner), transpose=transpose), FLOWS)
+
+
+@pytest.mark.parametrize("corner", ["from\\to", "state", "t\\t+1", "Transition to", "From (rows) / To (columns)"])
+def test_other_corners_leave_it(corner, read):
+    assert_holds(read(TABLE.to_csv(index_label=corner)), COUNTS)
+
+
+def test_other_ways_to_label_a_matrix(read):
+    sources, targets = pd.Series(STEPS[0], name="from"), pd.Series(STEPS[1], name="to")
+    prefixed = TABLE.add_prefix("from ", axis=0).add_prefix("to ")
+    markdown = text(
+        f"| |{'|'.join(NAMES)}|\n|---|---|---|---|---|", [""] * 4, NAMES, *COUNTS.T, [""] * 4, separator="|"
+    )
+    for source in (
+        pd.crosstab(targets, sources),
+        pd.crosstab(sources, targets, margins=True),
+        pd.crosstab(sources, targets).to_string(),
+        prefixed.to_csv(),
+        prefixed.T.to_csv(),
+        markdown,
+        TABLE.astype(object).mask(np.eye(4, dtype=bool), "-").to_csv(),
+    ):
+        assert_holds(read(source), COUNTS)
+
+
+def test_two_tables_in_one_file_are_refused(read):
+    with pytest.raises(ValueError, match="line 8: a second table"):
+        read(f"{TABLE.to_csv()}\nProbabilities\n{labelled(P).to_csv()}")
+
+
+@pytest.mark.parametrize("heading", ["p", "p_value", "P-Value", "Pr(>|z|)", "padj", "FDR", "adj.P.Val", "chi2_p"])
+def test_a_p_value_is_never_the_weight(heading, read):
+    table = EDGES.assign(**{heading: P_VALUES})
+    assert_holds(read(table[["from", "to", heading, "n"]].to_csv(index=False)), COUNTS)
+    with pytest.raises(ValueError, match="--weight"):
+        read(table[["from", "to", heading]].to_csv(index=False))
+
+
+@pytest.mark.parametrize(
+    ("heading", "times"),
+    [
+        ("time", range(599)),
+        ("created_at", 1_600_000_000 + np.arange(599) * 7),
+        ("year", np.arange(599) * 7 % 20 + 2000),
+    ],
+)
+def test_a_time_stamp_is_never_the_weight(heading, times, read):
+    assert_holds(read(text(f"source,target,{heading}", *STEPS, times)), COUNTS)
+    bare = text("", *STEPS, times, separator=" ")
+    with pytest.raises(ValueError, match="--weight none"):
+        read(bare)
+    assert_holds(read(bare, weight=False), COUNTS)
+
+
+def test_four_columns_without_a_header_name_the_options_for_edges(read):
+    table = text("", LONG_WALK[:-1], LONG_WALK[1:], [2] * 599, 1_600_000_000 + np.arange(599), separator=" ")
+    with pytest.raises(ValueError, match="--weight"):
+        read(table)
+    assert_holds(read(table, weight=2), COUNTS, range(4))
+
+
+@pytest.mark.parametrize(
+    "ends", [("origin", "destination"), ("old_status", "new_status"), ("before", "after"), ("state_t", "state_t+1")]
+)
+def test_headings_give_the_direction(ends, read):
+    assert_holds(read(EDGES.set_axis([*ends, "n"], axis=1).iloc[:, [1, 0, 2]].to_csv(index=False)), COUNTS)
+
+
+def test_options_name_the_columns_of_edges(read):
+    table = EDGES.set_axis(["x", "y", "z"], axis=1).assign(other=1.5).iloc[:, ::-1].to_csv(index=False)
+    assert_holds(read(table, source="X", target=2, weight="z"), COUNTS)
+    with pytest.raises(ValueError, match="the columns are 'other', 'z', 'y', 'x'"):
+        read(table, source="x", target="why")
+
+
+@pytest.mark.parametrize("last", ["Total,,599", "Total,Total,599", "sleep,NA,1"])
+def test_a_row_that_is_no_edge_adds_no_state(last, read):
+    assert_holds(read(EDGES.to_csv(index=False) + last), COUNTS)
+
+
+def test_an_undirected_graph_has_no_net_flow(read):
+    with pytest.raises(ValueError, match=r"undirected.*no net flow"):
+        read(EDGES.assign(directed=False).to_csv(index=False))
+    for table in (edges(COUNTS + COUNTS.T), EDGES[EDGES["from"] < EDGES["to"]]):
+        with pytest.warns(UserWarning, match=r"undirected.*no net flow"):
+            read(table.to_csv(index=False))
+
+
+@pytest.mark.parametrize("heading", ["p", "weight", "P(to|from)", "rate"])
+def test_probabilities_that_sum_to_1_for_each_source_are_a_transition_matrix(heading, read):
+    assert_holds(read(edges(P, heading).to_csv(index=False)), FLOWS)
+
+
+def test_percentages(read):
+    signed = labelled(P).map("{:.0%}".format)
+    spaced = labelled(P).map(lambda share: f"{100 * share:.1f} %".replace(".", ","))
+    for source in (
+        labelled(100 * P).to_csv(),
+        signed,
+        signed.to_csv(),
+        spaced.to_csv(sep=";"),
+        edges(100 * P, "percent"),
+    ):
+        assert_holds(read(source), FLOWS)
+    with pytest.raises(ValueError, match="--transpose"):
+        read(signed.T.to_csv())
+
+
+@pytest.mark.parametrize("error", [0.021, -0.03, 0.08])
+def test_rows_that_rounding_put_off_are_still_probabilities(error, read):
+    rough = P + np.diag([0, error, 0, 0])
+    with pytest.warns(UserWarning, match="scaled"):
+        assert_holds(read(labelled(rough).to_csv()), flows(rough / rough.sum(axis=1, keepdims=True)))
+
+
+def test_a_row_far_off_does_not_make_plain_weights(read):
+    with pytest.raises(ValueError, match="Most rows sum to 1"):
+        read(labelled(P + np.diag([0, 0.3, 0, 0])).to_csv())
+
+
+def test_rates_are_weighed_by_the_stationary_distribution(read):
+    for source in (labelled(RATES).to_csv(), labelled(RATES * 1e-9).to_csv(), edges(RATES, "rate")):
+        assert_holds(read(source), RATE_FLOWS)
+    assert_holds(read(sparse.csr_array(RATES)), RATE_FLOWS, range(4))
+    with pytest.raises(ValueError, match="--transpose"):
+        read(RATES.T)
+    without_diagonal = edges(RATES, "rate").query("rate > 0")
+    with pytest.raises(ValueError, match="--kind rates"):
+        read(without_diagonal)
+    assert_holds(read(without_diagonal, kind="rates"), RATE_FLOWS)
+
+
+def test_an_option_without_effect_is_refused(read):
+    for options in ({"key": "a"}, {"lag": 2}, {"kind": "counts", "time": 0}):
+        with pytest.raises(ValueError, match=list(options)[-1]):
+            read(TABLE.to_csv(), **options)

@@ -1,0 +1,103 @@
+"""Objects in memory."""
+
+from collections import Counter
+from itertools import pairwise
+
+import anndata
+import networkx as nx
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+from deeptime.markov import TransitionCountEstimator
+from scipy import sparse
+
+from ccclust import Problem
+from tests.io.known import COUNTS, FLOWS, LONG_WALK, NAMES, P, assert_holds, counts, edges, labelled, named
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+STATES = named(LONG_WALK)
+LOG = pd.DataFrame({"date": pd.date_range("2020", periods=600), "state": STATES}).sample(frac=1, random_state=0)
+RUNS = pd.DataFrame({"who": np.repeat(list("abc"), 200), "t": np.tile(range(200), 3), "what": STATES})
+GRAPH = nx.from_pandas_adjacency(labelled(COUNTS), nx.DiGraph)
+WHOLE = {
+    "digraph": GRAPH,
+    "multidigraph": nx.MultiDiGraph([(*pair, {"time": at}) for at, pair in enumerate(pairwise(STATES))]),
+    "counter": Counter(pairwise(STATES)),
+    "long": LOG,
+    "edges": edges(COUNTS),
+    "matrix": labelled(COUNTS),
+    "stacked": labelled(COUNTS).stack(),
+    "series": pd.Series(STATES, dtype="category"),
+    "dated series": LOG.set_index("date").state,
+    "polars long": pl.from_pandas(LOG),
+    "polars lazy": pl.from_pandas(LOG).lazy(),
+    "polars edges": pl.from_pandas(edges(COUNTS)),
+    "polars matrix": pl.from_pandas(labelled(COUNTS)),
+    "polars matrix with names": pl.from_pandas(labelled(COUNTS).reset_index()),
+    "polars series": pl.Series(STATES),
+    "arrow": pa.Table.from_pandas(LOG, preserve_index=False),
+}
+GROUPED = {
+    "frame": RUNS.sample(frac=1, random_state=0).groupby("who"),
+    "column": RUNS.groupby("who")["what"],
+    "level": RUNS.set_index(["who", "t"]).groupby(level=0),
+    "polars": pl.from_pandas(RUNS).group_by("who"),
+    "lists": RUNS.groupby("who").what.agg(list),
+}
+
+
+def cells(**more):
+    return anndata.AnnData(np.ones((4, 7)), pd.DataFrame(index=NAMES), obsp={"T": sparse.csr_matrix(P)}, **more)
+
+
+@pytest.mark.parametrize("name", WHOLE)
+def test_names_survive(name, read):
+    assert_holds(read(WHOLE[name]), COUNTS)
+
+
+@pytest.mark.parametrize("name", GROUPED)
+def test_each_group_is_a_trajectory(name, read):
+    assert_holds(read(GROUPED[name]), counts(*np.reshape(LONG_WALK, (3, 200)).tolist()))
+
+
+def test_the_object_is_left_as_it_was(read):
+    frame, rates = LOG.copy(), P - np.eye(4)
+    read(frame), read(rates)
+    assert frame.equals(LOG)
+    assert np.array_equal(rates, P - np.eye(4))
+
+
+def test_an_undirected_graph_is_refused(read):
+    with pytest.raises(ValueError, match="undirected"):
+        read(nx.Graph(GRAPH))
+
+
+def test_anndata_in_memory_and_on_disk(tmp_path, read):
+    data = cells(uns={"velocity_graph": sparse.csr_matrix(COUNTS)})
+    data.write_h5ad(tmp_path / "one.h5ad")
+    for source in (data, tmp_path / "one.h5ad"):
+        assert_holds(read(source), FLOWS)
+        assert_holds(read(source, key="uns/velocity_graph"), COUNTS)
+    data.obsp["distances"] = P + P.T
+    with pytest.raises(ValueError, match=r"obsp/T .*obsp/distances"):
+        read(data)
+
+
+@pytest.mark.parametrize("is_sparse", [False, True])
+def test_a_count_model_keeps_the_users_numbers(is_sparse, read):
+    estimator = TransitionCountEstimator(1, "sliding", sparse=is_sparse)
+    assert_holds(read(estimator.fit_fetch(2 * np.array(LONG_WALK)).submodel_largest()), COUNTS, [0, 2, 4, 6])
+
+
+@pytest.mark.parametrize(
+    "build", [Problem, Problem.from_counts, Problem.from_transition_matrix, Problem.from_trajectories, Problem.from_msm]
+)
+def test_the_constructors_name_read(build):
+    three_edges = pd.DataFrame({"from": [0, 1, 2], "to": [1, 2, 0], "w": [1.0, 2, 3]})
+    count_model = TransitionCountEstimator(1, "sliding").fit_fetch(np.array(LONG_WALK))
+    tables = (WHOLE[name] for name in ("long", "edges", "polars long", "polars edges", "polars lazy"))
+    for source in (GRAPH, three_edges, count_model, cells(), GROUPED["frame"], GROUPED["polars"], *tables):
+        with pytest.raises(ValueError, match=r"ccclust\.read"):
+            build(source, 3)

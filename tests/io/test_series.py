@@ -1,0 +1,134 @@
+"""Recordings: which columns are measurements, and in which order their rows stand."""
+
+import io
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from ccclust.io.series import read_series
+from tests.io.known import WALK, in_each_order, named, text
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+N, RNG = 120, np.random.default_rng(0)
+VALUES = (np.c_[np.sin(np.arange(N) / 3), np.cos(np.arange(N) / 3)] + RNG.normal(0, 0.1, (N, 2))).round(3)
+WHOLE = np.rint(500 * VALUES).astype(int)
+MONTHS, DAYS, HOURS = (pd.date_range("1990", periods=N, freq=step) for step in ("MS", "D", "h"))
+DECIMAL_YEARS = (1990 + (np.arange(N) + 0.5) / 12).round(3)
+SIDE_COLUMNS = {
+    "date": {"date": DAYS.date},
+    "year and month": {"YR": MONTHS.year, "MON": MONTHS.month},
+    "month names": {"Month": MONTHS.strftime("%b"), "Year": MONTHS.year},
+    "decimal years": {"year": DECIMAL_YEARS},
+    "three times": {"year": MONTHS.year, "month": MONTHS.month, "decimal_date": DECIMAL_YEARS},
+    "calendar": {"No": range(1, N + 1), "year": HOURS.year, "month": HOURS.month, "day": HOURS.day, "hour": HOURS.hour},
+    "date and time": {"Date": HOURS.strftime("%d/%m/%Y"), "Time": HOURS.strftime("%H.%M.%S")},
+    "day of year": {"year": DAYS.year, "doy": DAYS.dayofyear},
+    "index": {"index": range(N)},
+    "frame and time": {"frame": range(N), "time": np.arange(N) / 30},
+    "julian days": {"MJD": 55_000 + np.cumsum(RNG.uniform(0.5, 2, N))},
+    "notes": {"station": "Oslo", "date": DAYS.date, "note": RNG.choice(["", "checked, twice"], N)},
+    "status": {"time": range(N), "status": RNG.choice(["ok", "warn", "error"], N)},
+}
+
+
+@pytest.fixture
+def holds(saved):
+    """Asserts that the source has these channels, in this order of time and in so many runs."""
+
+    def holds(source, values=VALUES, n_runs=1, **options):
+        series = read_series(saved(source), **options)
+        assert len(series.runs) == n_runs
+        np.testing.assert_allclose(series.channels[np.concatenate(series.runs)], np.reshape(values, (N, -1)))
+        return series
+
+    return holds
+
+
+@pytest.mark.parametrize("name", SIDE_COLUMNS)
+def test_times_indices_and_text_are_no_channels(name, holds):
+    frame = pd.DataFrame({**SIDE_COLUMNS[name], "a": VALUES[:, 0], "b": VALUES[:, 1]})
+    for source in (
+        frame,
+        frame.to_csv(),
+        frame[::-1].to_csv(index=False),
+        frame.to_csv(index=False, sep=";", decimal=","),
+    ):
+        assert holds(source).channel_names == ["a", "b"]
+    holds(frame.drop(columns="b").to_csv(index=False), VALUES[:, 0])
+    holds(frame, VALUES[:, 1], columns=["b"])
+
+
+@pytest.mark.parametrize(
+    "top",
+    [
+        "",
+        "T,P,rho",
+        "time,a,b\ns,mV,mV",
+        "time,a,b\n,°C,%",
+        "time,a,b\nsec,m/s^2,1",
+        "Device: X1\nRate,100\n\ntime,a,b",
+    ],
+)
+def test_titles_and_a_row_of_units(top, holds):
+    holds(text(top, np.arange(N) / 100, *VALUES.T))
+
+
+@pytest.mark.parametrize("gap", ["", "NaN", "NA", "?", "--", "-99.99"])
+def test_missing_cells_are_nan(gap, holds):
+    values = VALUES.copy()
+    values[0, 0] = values[9] = values[-1, 1] = np.nan
+    table = pd.DataFrame(values, columns=["a", "b"]).to_csv(index_label="t", na_rep=gap)
+    if gap == "-99.99":
+        with pytest.warns(UserWarning, match="--missing=-99.99"):
+            holds(table, np.nan_to_num(values, nan=-99.99))
+    holds(table, values, missing=[-99.99])
+
+
+@pytest.mark.parametrize("heading", ["run", "subject", "condition"])
+def test_several_runs(heading, holds):
+    runs, times = np.repeat([1, 2, 3], 40), np.tile(np.arange(40) / 10, 3)
+    holds(text(f"{heading},time,a,b", runs, times, *VALUES.T), n_runs=3)
+    holds(text(f"{heading},a,b", runs, *VALUES.T), n_runs=3)
+
+
+def test_arrays_and_lists(holds):
+    file = io.BytesIO()
+    np.savez(file, t=np.arange(N), x=VALUES)
+    for source in (VALUES, VALUES.T, file.getvalue(), json.dumps(dict(zip("ab", VALUES.T.tolist(), strict=True)))):
+        holds(source)
+    assert holds([VALUES[:50], VALUES[50:]], n_runs=2).lengths == [50, 70]
+
+
+def test_one_channel_in_any_layout(holds):
+    values, by_month = VALUES[:, 0], (range(1990, 2000), *VALUES[:, 0].reshape(10, 12).T)
+    for source in (
+        pd.Series(values, DAYS),
+        text("", values),
+        " ".join(map(str, values)),
+        text("", MONTHS.year, MONTHS.month, values, separator=" "),
+        text(",".join(["Year", *MONTHS[:12].strftime("%b")]), *by_month),
+        text("", *by_month, separator=" "),
+    ):
+        holds(source, values)
+
+
+def test_whole_numbers_are_measurements_or_states(holds, saved):
+    holds(text("time,u,v", range(N), *WHOLE.T), WHOLE)
+    with pytest.warns(UserWarning, match="as measurements.*--kind trajectory"):
+        holds(text("", WHOLE[:, 0]), WHOLE[:, 0])
+    with pytest.warns(UserWarning, match="as states.*--kind recording"):
+        assert read_series(saved(text("", WALK))).codes.tolist() == WALK
+    holds(text("", WALK * 2), WALK * 2, kind="recording")
+
+
+def test_the_arrays_keep_the_order_of_the_input(saved):
+    series = read_series(saved(in_each_order(text("time,state", range(60), named(WALK)))[1]))
+    assert series.codes.tolist() == WALK[::-1]
+    assert series.runs[0].tolist() == series.times.tolist() == list(range(59, -1, -1))
+
+
+def test_a_matrix_has_no_time_axis():
+    with pytest.raises(ValueError, match="no time axis"):
+        read_series(RNG.random((9, 9)))
