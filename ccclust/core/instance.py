@@ -7,6 +7,9 @@ import numpy as np
 from ccclust_kernels.arrays import Ints, Pairs
 from ccclust_kernels.core.objective import net_flow_and_coherence
 
+# Sums go over this many pairs at a time, so that their temporary arrays stay small.
+_PAIRS_AT_ONCE = 2**18
+
 
 class Instance:
     """The weighted pairs of a graph, the number of clusters, and alpha. It has no names, and no diagonal.
@@ -15,6 +18,8 @@ class Instance:
     ----------
     n_spares : int
         How many of the vertices, the last ones, are there only to fill clusters. They count towards no size limit.
+    degrees : array of int
+        The number of pairs that each vertex is in.
     total, total_flow : float
         The sum over the pairs of the weight both ways, and of the size of the net flow.
     scale : float
@@ -24,10 +29,17 @@ class Instance:
     def __init__(self, pairs: Pairs, n_vertices: int, n_clusters: int, alpha: float, n_spares: int = 0) -> None:
         self.pairs, self.n_vertices, self.n_clusters, self.alpha = pairs, n_vertices, n_clusters, alpha
         self.n_spares = n_spares
-        flow, coherence = np.abs(pairs.forward - pairs.backward), pairs.forward + pairs.backward
-        self.total, self.total_flow = float(coherence.sum()), float(flow.sum())
+        self.degrees = np.zeros(n_vertices, np.int64)
+        self.total = self.total_flow = self._best_cases = 0.0
+        for start in range(0, pairs.first.size, _PAIRS_AT_ONCE):
+            first, second, forward, backward = Pairs._make(column[start : start + _PAIRS_AT_ONCE] for column in pairs)
+            flow, coherence = np.abs(forward - backward), forward + backward
+            self.total += float(coherence.sum())
+            self.total_flow += float(flow.sum())
+            self._best_cases += float(np.maximum(alpha * flow, (1 - alpha) * coherence).sum())
+            np.add.at(self.degrees, first, 1)
+            np.add.at(self.degrees, second, 1)
         self.scale = alpha * self.total_flow + (1 - alpha) * self.total
-        self._best_cases = float(np.maximum(alpha * flow, (1 - alpha) * coherence).sum())
 
     @property
     def coherence_weight(self) -> float:
@@ -51,6 +63,15 @@ class Instance:
     def with_clusters(self, n_clusters: int) -> "Instance":
         other = copy.copy(self)
         other.n_clusters = n_clusters
+        return other
+
+    def without_weightless(self, n_spares: int) -> "Instance":
+        """The vertices with weight, in their order, and then some spares."""
+        other, has_weight = copy.copy(self), self.degrees > 0
+        number = np.cumsum(has_weight, dtype=np.int32) - 1
+        other.pairs = self.pairs._replace(first=number[self.pairs.first], second=number[self.pairs.second])
+        other.degrees = np.pad(self.degrees[has_weight], (0, n_spares))
+        other.n_vertices, other.n_spares = other.degrees.size, n_spares
         return other
 
     def with_pairs(self, kept: Ints) -> "Instance":

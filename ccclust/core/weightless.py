@@ -11,16 +11,12 @@ class Reduction:
     """`instance` has the vertices with weight, and after them as many of the others as clusters could need."""
 
     def __init__(self, whole: Instance) -> None:
-        first, second = whole.pairs.first, whole.pairs.second
-        has_weight, self._m = np.zeros(whole.n_vertices, bool), whole.n_clusters
-        has_weight[first] = has_weight[second] = True
+        has_weight, self._m = whole.degrees > 0, whole.n_clusters
         self._weighted, self._weightless = np.flatnonzero(has_weight), np.flatnonzero(~has_weight)
         self.instance = whole
         if self._weightless.size:
             spares = min(self._weightless.size, self._m - min(self._weighted.size, 1))
-            number = np.cumsum(has_weight, dtype=np.int32) - 1
-            pairs = whole.pairs._replace(first=number[first], second=number[second])
-            self.instance = Instance(pairs, self._weighted.size + spares, self._m, whole.alpha, spares)
+            self.instance = whole.without_weightless(spares)
 
     def reduced(self, labels: Ints) -> Ints:
         """Feasible labels of the whole, as feasible labels of `instance` with the same objective."""

@@ -7,6 +7,8 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints, Pairs
 
+from .sparse_pairs import sparse_pairs
+
 MAX_DENSE_VERTICES = 10_000
 MAX_SPARSE_VERTICES = 5_000_000
 MAX_ARCS = 100_000_000
@@ -59,6 +61,7 @@ def checked_matrix(matrix: Any, name: str = "The matrix") -> Matrix:
         # Convert the type first: repeated entries of a narrow type would overflow as they are summed.
         matrix = csr_array(matrix.astype(np.float64, copy=True))
         matrix.sum_duplicates()
+        matrix.indices, matrix.indptr = (part.astype(np.int32, copy=False) for part in (matrix.indices, matrix.indptr))
     else:
         try:
             matrix = np.array(matrix, dtype=np.float64, order="C")
@@ -113,17 +116,8 @@ def matrix_of_arcs(sources: Ints, targets: Ints, weights: Floats | None, n: int)
 def weighted_pairs(matrix: Matrix) -> Pairs:
     """The pairs of distinct vertices that have weight, the same for a dense and a sparse matrix."""
     if is_sparse(matrix):
-        from scipy.sparse import triu
-
-        # One complex matrix aligns the two directions of each pair.
-        both = (triu(matrix, 1, format="csr") + 1j * triu(matrix.T, 1, format="csr")).tocsr()
-        both.eliminate_zeros()
-        both.sort_indices()
-        first, second = np.repeat(np.arange(matrix.shape[0]), np.diff(both.indptr)), both.indices
-        forward, backward = both.data.real.copy(), both.data.imag.copy()
-    else:
-        present = matrix > 0
-        present = np.triu(present | present.T, 1)
-        first, second = np.nonzero(present)
-        forward, backward = matrix[present], matrix.T[present]
-    return Pairs(first.astype(np.int32), second.astype(np.int32), forward, backward)
+        return sparse_pairs(matrix)
+    present = matrix > 0
+    present = np.triu(present | present.T, 1)
+    first, second = np.nonzero(present)
+    return Pairs(first.astype(np.int32), second.astype(np.int32), matrix[present], matrix.T[present])
