@@ -72,6 +72,14 @@ def value(flow, coherence, labels, m):
     return int(flow[placed & (steps == 1)].sum() + coherence[placed & (steps == 0)].sum() // 2)
 
 
+def splitmix(seed):
+    while True:
+        seed = bits = (seed + 0x9E3779B97F4A7C15) % 2**64
+        bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+        bits = (bits ^ bits >> 27) * 0x94D049BB133111EB % 2**64
+        yield bits ^ bits >> 31
+
+
 def with_label(labels, u, cluster):
     return [*labels[:u], cluster, *labels[u + 1 :]]
 

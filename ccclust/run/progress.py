@@ -63,9 +63,10 @@ class Progress:
         """Whether all net flow together is well within the tolerance. The order of the clusters is then irrelevant."""
         return self.instance.alpha * self.instance.total_flow <= 0.1 * min(self.gap_tolerance, 1.0) * self.gap_unit
 
-    def offer(self, labels: Ints, on_tie: bool = False) -> bool:
+    def offer(self, labels: Ints, on_tie: bool = False, objective: float | None = None) -> bool:
         """Keep the labels if they are feasible and better. Returns whether they were kept."""
-        objective = self.instance.evaluate(labels)[0]
+        if objective is None:
+            objective = self.instance.evaluate(labels)[0]
         # A gain of mere rounding noise would make the choice among equal clusterings depend on the scale of Q.
         margin = 0.0 if on_tie else 1e-14 * self.instance.scale
         better = objective > self.objective + margin or (on_tie and objective == self.objective)

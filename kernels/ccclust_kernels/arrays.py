@@ -8,8 +8,11 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Complexes = NDArray[np.complex128]
+SingleComplexes = NDArray[np.complex64]
 Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
+Bytes = NDArray[np.uint8]
+Words = NDArray[np.uint64]
 Bools = NDArray[np.bool_]
 RandomState = NDArray[np.uint64]
 # Kernels cast their literals, since Numba would compile a callee again for each one.
@@ -41,12 +44,27 @@ class Graph(NamedTuple):
     coherence: Ints
 
 
+class PackedGraph(NamedTuple):
+    """The rows of a Graph, never padded, with each entry in one word. core/packed.py has the layout."""
+
+    starts: Ints
+    entries: Words
+
+
 class Clustering(NamedTuple):
     """Labels, cluster sizes, and gains[c, u]: what vertex u adds to the objective when it sits in cluster c."""
 
     labels: Ints
     sizes: Ints
     gains: Ints
+
+
+class Groups(NamedTuple):
+    """The group of each vertex, and the other way round: group g is members[starts[g] : starts[g + 1]]."""
+
+    of_vertex: Indices
+    starts: Indices
+    members: Indices
 
 
 class OffsetCuts(NamedTuple):

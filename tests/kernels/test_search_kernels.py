@@ -84,23 +84,15 @@ def test_an_exchange_pass_makes_the_naive_moves(case):
     assert gain == gains.total_value(state) - before
 
 
-def splitmix(seed):
-    while True:
-        seed = bits = (seed + 0x9E3779B97F4A7C15) % 2**64
-        bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-        bits = (bits ^ bits >> 27) * 0x94D049BB133111EB % 2**64
-        yield bits ^ bits >> 31
-
-
 def test_random_numbers_follow_splitmix():
-    state, expected = np.array([7], np.uint64), splitmix(7)
+    state, expected = np.array([7], np.uint64), naive.splitmix(7)
     assert [rng.random_bits(state) for _ in range(5)] == [next(expected) for _ in range(5)]
     assert [rng.random_below(state, 9) for _ in range(50)] == [(next(expected) >> 32) * 9 >> 32 for _ in range(50)]
 
 
 def test_annealing_makes_the_naive_metropolis_moves(case):
     problem, network, matrices, state, m = case
-    n, labels, stream, heat = problem.n_vertices, list(state.labels), splitmix(3), 0.02
+    n, labels, stream, heat = problem.n_vertices, list(state.labels), naive.splitmix(3), 0.02
     for _ in range(6):
         for u in range(n):
             bits = next(stream)

@@ -1,0 +1,74 @@
+"""The two ways to improve a clustering of a large graph: annealing its vertices, and turning ever larger groups."""
+
+import functools
+
+import numpy as np
+
+from ccclust_kernels.arrays import Bytes, Groups
+from ccclust_kernels.search.groups import choose_mates, merge_groups, turn_groups
+from ccclust_kernels.search.heat_bath import heat_bath
+
+from .crew import WAVES, Crew
+from .terrain import Terrain, running_total
+
+# The last heat of an anneal, before its sweeps of descent.
+_COLD, _DESCENTS = 0.03, 2
+# Fewer groups than this turn one after the other, since a clash between two would cost much.
+_GROUPS_FOR_THREADS = 1_000
+# Coarsening ends when a level keeps this share of its groups.
+_LEAST_SHRINKING = 0.9
+
+
+def annealed(crew: Crew, terrain: Terrain, labels: Bytes, sweeps: int, heat: float) -> Bytes:
+    """Cool evenly from this heat, and descend. Where time is short it cools faster, so that it still ends cold."""
+    both, started, done, left = np.tile(labels, 2), crew.now(), 0, sweeps + _DESCENTS
+    while left > 0 and crew.seconds_left():
+        _sweep(crew, terrain, both, heat if left > _DESCENTS else 0.0)
+        done, left = done + 1, left - 1
+        seconds_each = (crew.now() - started) / done
+        # One slow sweep at the start of a long anneal says little, so only the end is ever hurried.
+        if left * seconds_each > crew.seconds_left() and (10 * done >= left or done >= 10):
+            crew.hurried, left = True, int(crew.seconds_left() / seconds_each)
+        heat -= (heat - _COLD) / max(left - _DESCENTS, 1)
+    return both[: terrain.n]
+
+
+def descended(crew: Crew, terrain: Terrain, labels: Bytes, most_sweeps: int) -> Bytes:
+    """Move each vertex to its best cluster, until none moves."""
+    both = np.tile(labels, 2)
+    for _ in range(most_sweeps):
+        if not crew.seconds_left() or not _sweep(crew, terrain, both, 0.0):
+            break
+    return both[: terrain.n]
+
+
+def _sweep(crew: Crew, terrain: Terrain, both: Bytes, heat: float) -> int:
+    seed = int(crew.rng.integers(2**62))
+    visit = functools.partial(heat_bath, terrain.graph, both, terrain.m, terrain.scales, heat, seed)
+    return crew.sweep(visit, terrain.work_before, both)
+
+
+def regrouped(crew: Crew, terrain: Terrain, labels: Bytes) -> Bytes:
+    """Merge each group with the neighbour that it fits best, turn the merged groups, and so on up to the whole graph.
+
+    This removes the walls between regions that are each in good order, which single moves shift only by chance.
+    """
+    both, vertices = np.tile(labels, 2), np.arange(terrain.n + 1, dtype=np.int32)
+    groups, work_before = Groups(vertices[:-1], vertices, vertices[:-1]), terrain.work_before
+    state = (terrain.graph, both, terrain.m)
+    while crew.seconds_left():
+        count = groups.starts.size - 1
+        # Small groups appeal more, so that all grow alike. The noise gives other groups each time.
+        appeal = np.divide(1 + crew.rng.random(count, np.float32), np.diff(groups.starts), dtype=np.float32)
+        mates = np.empty(count, np.int32)
+        crew.each(functools.partial(choose_mates, *state, groups, appeal, mates), 2 * work_before)
+        if not crew.seconds_left():
+            break
+        groups = merge_groups(groups, mates)
+        merged = groups.starts.size - 1
+        if merged == 1 or merged > _LEAST_SHRINKING * count or not crew.seconds_left():
+            break
+        work_before = running_total(np.bincount(groups.of_vertex, terrain.visit_work))
+        waves = WAVES if merged >= _GROUPS_FOR_THREADS else merged
+        crew.sweep(functools.partial(turn_groups, *state, groups), 2 * work_before, both, waves)
+    return both[: terrain.n]

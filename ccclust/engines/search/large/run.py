@@ -1,0 +1,177 @@
+"""One run on a large graph: a sound start first, and then improvements in the order of their return."""
+
+import contextlib
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ccclust_kernels.arrays import Bytes, Ints
+
+from ....run.job import Job
+from ....run.threads import Team
+from .crew import Crew
+from .moves import annealed, descended, regrouped
+from .phases import Phases
+from .terrain import Terrain, packed_graph, visit_work
+
+MAX_CLUSTERS = 256  # a label is one byte
+# The work at effort 1 is this many sweeps, within these limits.
+_SWEEPS, _LEAST_WORK, _MOST_WORK = 300, 1.2e9, 2e10
+_START_STEPS, _START_SWEEPS, _FIRST_HEAT = 14, 6, 0.2
+_FIRST_ANNEAL, _LAST_DESCENTS = 20, 6
+_ROUND_OF_SHIFTS, _SHIFTS, _SHIFTS_KEPT = 3, 12, 3
+_RANDOM_STARTS = 4
+_COOLING_SWEEPS, _COOLING_HEAT = 4, 0.1
+# Shares of the objective: a gain that is worth some work, one that is worth much, and a lag that work cannot make up.
+_SLIGHT, _CLEAR, _FAR = 1e-4, 1e-3, 0.05
+
+
+class Found(NamedTuple):
+    """Labels, which may leave clusters empty, and their objective once those are filled."""
+
+    value: float
+    labels: Bytes
+
+
+class SharedRun:
+    """Round 0 makes a start. Each later round tries further starts, and then anneals twice as long as the last."""
+
+    def __init__(self, job: Job) -> None:
+        self._job, self._crew = job, Crew(job.seed, job.deadline)
+        self._sweep_work = float(visit_work(job.instance).sum())
+        self.full_work = min(max(_SWEEPS * self._sweep_work, _LEAST_WORK), _MOST_WORK)
+        self._round, self._effort, self._heat = 0, 0.0, _FIRST_HEAT
+        self._adopted: list[Bytes] = []
+        self._best = self._best_start = self._polished = Found(-math.inf, np.empty(0, np.uint8))
+        self._is_set_up = self._start_is_new = self._has_stalled = self._chance_pays = False
+        self._groups_pay = True
+
+    def adopt(self, labels: Ints) -> None:
+        self._adopted.append(labels.astype(np.uint8))
+
+    def run(self, effort: float, rounds: float) -> None:
+        crew, self._effort = self._crew, effort
+        crew.team = Team(self._job.threads)
+        with contextlib.closing(crew.team):
+            if self._may_go_on() and self._set_up():
+                while self._adopted and self._may_go_on():
+                    # One sweep of descent is the quickest gain that there is.
+                    found = self._descend(self._adopted.pop(), 1)
+                    if self._may_go_on():
+                        self._try_start(found.labels)
+                while self._may_go_on() and self._round_is_due(rounds):
+                    self._next_round()
+                if self._may_go_on() and self._polished is not self._best:
+                    self._descend(self._best.labels, _LAST_DESCENTS)
+                    self._polished = self._best
+        if not crew.seconds_left():
+            self._job.deadline.expire()
+
+    def _may_go_on(self) -> bool:
+        return self._crew.seconds_left() > 0 and not self._job.progress.proved
+
+    def _set_up(self) -> bool:
+        """Build the graph, unless that is done. False if the time ran out first."""
+        if not self._is_set_up and (graph := packed_graph(self._job.instance, self._crew)):
+            self._terrain, self._is_set_up = Terrain(self._job.instance, graph, self._crew), True
+        return self._is_set_up
+
+    @functools.cached_property
+    def _phases(self) -> Phases:
+        return Phases(self._crew, self._terrain)
+
+    def _sweeps_left(self) -> float:
+        # Once the clock has had a say, the result is not repeatable. The run then ends by the clock, and says so.
+        if self._crew.hurried:
+            return math.inf
+        work = max(self.full_work / 2, _LEAST_WORK) if self._has_stalled else self.full_work
+        return (self._effort * work - self._crew.work) / self._sweep_work
+
+    def _round_is_due(self, rounds: float) -> bool:
+        affordable = self._round == 0 or self._sweeps_left() >= _FIRST_ANNEAL
+        return self._crew.hurried or (affordable and self._round < rounds)
+
+    def _next_round(self) -> None:
+        self._try_phases()
+        self._try_other_starts()
+        if self._round and self._may_go_on():
+            self._improve()
+        self._round += 1
+
+    def _try_phases(self) -> None:
+        phases = self._phases
+        if self._round <= _ROUND_OF_SHIFTS and not phases.settled:
+            phases.advance(_START_STEPS * 2 ** max(self._round - 1, 0))
+            self._try_start(phases.labels())
+        if self._round == _ROUND_OF_SHIFTS and phases.settled:
+            # Annealing cannot slide all the borders between clusters along the cycle at once.
+            shifted = [self._descend(phases.labels(step / _SHIFTS), 2) for step in range(_SHIFTS) if self._may_go_on()]
+            for found in sorted(shifted, key=lambda each: -each.value)[:_SHIFTS_KEPT]:
+                if self._may_go_on():
+                    self._try_start(found.labels)
+
+    def _try_other_starts(self) -> None:
+        instance, rng = self._job.instance, self._crew.rng
+        if self._round == 0 and (1 - instance.alpha) * instance.total > self._best.value:
+            self._try_start(np.zeros(instance.n_vertices, np.uint8))  # coherence alone earns more
+        has_room = self._round > 2 and self._sweeps_left() > _SWEEPS / 2
+        for _ in range(_RANDOM_STARTS if has_room and self._chance_pays else int(self._round == 2)):
+            if self._may_go_on():
+                labels = rng.integers(instance.n_clusters, size=instance.n_vertices, dtype=np.uint8)
+                found = self._try_start(labels, 2 * _START_SWEEPS, _FIRST_HEAT * 5 ** rng.random())
+                self._chance_pays |= not self._beats(self._best_start, found, _FAR)
+
+    def _try_start(self, labels: Bytes, sweeps: int = _START_SWEEPS, heat: float = _FIRST_HEAT) -> Found:
+        found = self._anneal(labels, sweeps, heat)
+        if self._beats(found, self._best_start):
+            self._best_start, self._start_is_new = found, True
+        return found
+
+    def _improve(self) -> None:
+        """Anneal the best clustering, or a new start that has come further than that one's start had."""
+        best, settled = self._best, self._phases.settled
+        before, self._start_is_new = self._best_start if self._start_is_new else best, False
+        sweeps, left = _FIRST_ANNEAL * 2 ** (self._round - 1), self._sweeps_left()
+        if 3 * sweeps > left:  # the next round would not fit
+            sweeps = max(int(left), _FIRST_ANNEAL)
+        found = self._anneal(before.labels, sweeps, self._heat)
+        # Phases that settle have put the whole graph in one order, which seldom leaves groups much to mend.
+        if self._groups_pay and (self._round > 2 or not settled) and self._may_go_on():
+            found = self._turn_groups(found)
+        # The best heat is just short of the one that melts what has been found.
+        melted = self._beats(before, found, _CLEAR)
+        self._heat *= 0.7 if melted else 1.15
+        self._has_stalled |= settled and not melted and not self._beats(self._best, best, _SLIGHT)
+
+    def _turn_groups(self, found: Found) -> Found:
+        """Turn groups and let their borders settle, for as long as that pays."""
+        crew, terrain = self._crew, self._terrain
+        turned = self._offer(regrouped(crew, terrain, found.labels))
+        self._groups_pay = self._beats(turned, found, _SLIGHT)
+        while self._beats(turned, found, _CLEAR) and self._sweeps_left() > 0 and self._may_go_on():
+            cooled = annealed(crew, terrain, turned.labels, _COOLING_SWEEPS, _COOLING_HEAT)
+            found, turned = turned, self._offer(regrouped(crew, terrain, cooled))
+        found = turned if self._beats(turned, found) else found
+        return self._descend(found.labels, 2) if self._may_go_on() else found
+
+    def _anneal(self, labels: Bytes, sweeps: int, heat: float) -> Found:
+        return self._offer(annealed(self._crew, self._terrain, labels, sweeps, heat))
+
+    def _descend(self, labels: Bytes, most_sweeps: int) -> Found:
+        return self._offer(descended(self._crew, self._terrain, labels, most_sweeps))
+
+    def _beats(self, one: Found, other: Found, share: float = 0.0) -> bool:
+        """By this share of its value, and by more than rounding noise, which depends on the scale of Q."""
+        return one.value - other.value > share * abs(one.value) + 1e-12 * self._job.instance.scale
+
+    def _offer(self, labels: Bytes) -> Found:
+        job, started = self._job, self._crew.now()
+        feasible = self._terrain.filled(labels)
+        found = Found(job.instance.evaluate(feasible)[0], labels)
+        job.progress.offer(feasible, objective=found.value)
+        self._crew.reserve = 3 * (self._crew.now() - started)
+        if self._beats(found, self._best):
+            self._best = found
+        return found

@@ -1,0 +1,82 @@
+"""A large problem as a packed graph, with what annealing needs to know of it."""
+
+import collections
+import contextlib
+import functools
+
+import numpy as np
+
+from ccclust_kernels.arrays import Bytes, Floats, Ints, PackedGraph
+from ccclust_kernels.core.packed import measure_rows, pack_pairs
+
+from ....core.instance import Instance
+from .crew import Crew
+
+_PAIRS_AT_ONCE = 2**20
+# Stands in for a strength of zero. The mean strength is 2.
+_FAINTEST = 1e-30
+
+
+def running_total(amounts: Ints | Floats) -> Ints:
+    """The sum of the whole numbers before each, and then of all."""
+    totals = np.zeros(amounts.size + 1, np.int64)
+    np.cumsum(amounts, dtype=np.int64, out=totals[1:])
+    return totals
+
+
+def visit_work(instance: Instance) -> Ints:
+    """The work of visiting each vertex, in the units of local.py."""
+    return 2 * instance.degrees + 10 + 2 * instance.n_clusters
+
+
+def packed_graph(instance: Instance, crew: Crew) -> PackedGraph | None:
+    """The problem's graph, or None if the time runs out first."""
+    starts, count = running_total(instance.degrees), instance.pairs.first.size
+    graph = PackedGraph(starts, np.empty(2 * count, np.uint64))
+    unit = instance.n_vertices / instance.scale if instance.scale > 0 else 0.0
+    pack = functools.partial(pack_pairs, instance.pairs, instance.alpha, unit, graph)
+    blocks = collections.deque(range(0, count, _PAIRS_AT_ONCE))
+
+    def fill(from_back: int) -> None:
+        # Wherever the two ends meet, each row comes out the same.
+        cursors = starts[1:] - 1 if from_back else starts[:-1].copy()
+        with contextlib.suppress(IndexError):
+            while crew.seconds_left():
+                start = blocks.pop() if from_back else blocks.popleft()
+                stop = min(start + _PAIRS_AT_ONCE, count)
+                pack(cursors, *((stop - 1, start - 1, -1) if from_back else (start, stop, 1)))
+
+    crew.team.each(fill, 2)
+    return None if blocks else graph
+
+
+class Terrain:
+    """strengths and norms are the sum and the Euclidean norm of each vertex's absolute weights."""
+
+    def __init__(self, instance: Instance, graph: PackedGraph, crew: Crew) -> None:
+        self.graph, self.n, self.m = graph, instance.n_vertices, instance.n_clusters
+        self.visit_work = visit_work(instance)
+        self.work_before = running_total(self.visit_work)
+        self.strengths, self.norms = strengths, norms = np.empty((2, self.n), np.float32)
+        crew.each(functools.partial(measure_rows, graph, strengths, norms), self.work_before)
+        np.maximum(strengths, _FAINTEST, out=strengths)
+        self.total_strength = float(strengths.sum(dtype=np.float64))
+        # The norm is the size of the pull that random neighbours have. Vertices far lighter than a typical unit of
+        # weight run cooler, or they would flip on every visit to no purpose.
+        typical = float((strengths * norms).sum(dtype=np.float64) / self.total_strength)
+        self.scales = np.minimum(typical, 3 * norms)
+
+    def filled(self, labels: Bytes) -> Ints:
+        """Feasible labels: each empty cluster gets the lightest vertex that can be spared."""
+        feasible = labels.astype(np.int64)
+        sizes = np.bincount(feasible, minlength=self.m)
+        if sizes.all():
+            return feasible
+        empty = np.flatnonzero(sizes == 0).tolist()
+        # Each cluster holds back at most one of the m lightest.
+        lightest = np.argpartition(self.strengths, self.m - 1)[: self.m]
+        for vertex in lightest[np.argsort(self.strengths[lightest], kind="stable")]:
+            if empty and sizes[feasible[vertex]] > 1:
+                sizes[feasible[vertex]] -= 1
+                feasible[vertex] = empty.pop()
+        return feasible
