@@ -1,7 +1,4 @@
-"""From a scientist's data to a Problem."""
-
-import tempfile
-from pathlib import Path
+"""From arrays in memory to a Problem."""
 
 import numpy as np
 from scipy import sparse
@@ -36,14 +33,6 @@ def main() -> None:
     }
     for name, data in forms.items():
         lines.append([f"10⁷ steps, {name}", fastest(ccclust.Problem.from_trajectories, data, 3, repeats=2)])
-    with tempfile.TemporaryDirectory() as folder:
-        for pattern in ("%.18e", "%.6g"):
-            path = Path(folder, "large.csv")
-            np.savetxt(path, rng.random((2000, 2000)), pattern, delimiter=",")
-            lines.append([f"a 2,000 × 2,000 CSV in {pattern}, read", fastest(ccclust.read, path, 3, repeats=2)])
-            lines.append(
-                ["the same, numpy.loadtxt", fastest(lambda file: np.loadtxt(file, delimiter=","), path, repeats=2)]
-            )
     print_table(["input", "seconds"], lines)
 
 
