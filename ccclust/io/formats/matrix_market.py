@@ -7,10 +7,6 @@ from ..tables.arrays import Array
 from .guards import Refusal, check_size, check_sparse_shape, reading
 
 
-def is_matrix_market(start: str) -> bool:
-    return "%%matrixmarket" in start[:200].lower()
-
-
 def matrix_market(text: str) -> Array:
     from scipy.io import mminfo, mmread
 

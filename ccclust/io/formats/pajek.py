@@ -11,10 +11,6 @@ from .graphs import UNDIRECTED, edge_table
 _SECTIONS = ("*network", "*vertices", "*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
 
 
-def is_pajek(start: str) -> bool:
-    return re.search(r"(?im)^\s*\*vertices\s+\d", start) is not None
-
-
 def pajek(text: str) -> Table:
     names: list[str] = []
     arcs: list[tuple[int, int, dict[str, Any]]] = []

@@ -7,7 +7,7 @@ from ccclust_kernels.arrays import Floats, Ints
 from ...core import checks
 from ...core.states import listed
 from ..request import option
-from ..tables.cells import GAPS, counts_up
+from ..tables.cells import counts_up
 from ..tables.table import Column
 from .headings import FILLERS, WORDS, ranked, words_of
 
@@ -16,16 +16,10 @@ _ROWS_TESTED = 20_000
 
 def group_codes(columns: list[Column]) -> Ints:
     """A number for each combination, in the order of their first rows, and -1 for a row that lacks one."""
-    combined = np.zeros(len(columns[0].values), np.int64)
-    for number, column in enumerate(columns):
-        codes, levels = column.levels
-        # A group may well be called NA, after someone's initials.
-        names = [level.strip() if isinstance(level, str) else level for level in levels]
-        index = {name: at for at, name in enumerate(dict.fromkeys(names)) if name not in GAPS - {"NA", "None"}}
-        codes = np.array([*(index.get(name, -1) for name in names), -1])[codes]
-        combined = np.where((codes < 0) | (combined < 0), -1, combined * len(levels) + codes)
-        if number:
-            combined = np.where(combined < 0, -1, Column("", combined).levels[0])
+    combined = columns[0].as_groups
+    for codes in (column.as_groups for column in columns[1:]):
+        pairs = Column("", combined * (codes.max() + 2) + codes).levels[0]
+        combined = np.where((codes < 0) | (combined < 0), -1, pairs)
     return combined
 
 
@@ -53,7 +47,7 @@ def headed_groups(free: list[Column], times: Floats | None, is_measured: bool) -
             set(words) <= FILLERS | set(WORDS["group"]) or words[-1] in FILLERS
         ):
             continue
-        own, codes = group_codes([column]), group_codes([*chosen, column])
+        own, codes = column.as_groups, group_codes([*chosen, column])
         is_count = (
             is_measured
             and column.form == "whole"
@@ -87,7 +81,7 @@ def hidden_groups(spare: list[Column], times: Floats, states: Ints | None) -> tu
         return [], []
     candidates = []
     for column in (column for column in spare if column.form in ("whole", "text")):
-        codes = group_codes([column])
+        codes = column.as_groups
         if codes.min() < 0 or not 2 <= _count(codes) <= codes.size / 2:
             continue
         if states is None and column.form == "whole" and not _is_in_blocks(codes) and not _takes_turns(codes):
@@ -110,7 +104,7 @@ def hidden_groups(spare: list[Column], times: Floats, states: Ints | None) -> tu
 def mixes_trajectories(column: Column, states: Ints, rows: Ints) -> bool:
     """Whether a state follows far better from the one before it with the same value here than from the row before."""
     rows = rows[:_ROWS_TESTED]
-    codes, states = group_codes([Column("", column.values[rows])]), states[rows]
+    codes, states = Column("", column.values[rows]).as_groups, states[rows]
     if not 2 <= _count(codes) <= codes.size / 2 or is_decided_by(codes, states) or is_decided_by(states, codes):
         return False
     order = np.argsort(codes, kind="stable")

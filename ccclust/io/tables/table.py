@@ -65,6 +65,15 @@ class Column:
         return codes, distinct.tolist()
 
     @cached_property
+    def as_groups(self) -> Ints:
+        """A number for each name, in the order of their first rows, and -1 for a gap."""
+        codes, levels = self.levels
+        names = [level.strip() if isinstance(level, str) else level for level in levels]
+        gaps = GAPS - {"NA", "None"}  # a group may well be called NA, after someone's initials
+        index = {name: at for at, name in enumerate(dict.fromkeys(names)) if name not in gaps}
+        return codes if len(index) == len(levels) else np.array([*(index.get(name, -1) for name in names), -1])[codes]
+
+    @cached_property
     def sample(self) -> list[Any]:
         """Some values from all over the column, without gaps and outer spaces."""
         n = len(self.values)
