@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterable
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,8 @@ from .core.states import State, checked_states, split_frame
 from .core.weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, sums_to_one, weighted_pairs
 from .markov.models import Weights, count_weights, transition_weights
 from .markov.msm import msm_parts
+from .markov.process import Process
+from .markov.rotation import Rotation, is_auto, lag_for, rotation_of_frames
 from .markov.trajectories import numbered, transition_counts
 
 __all__ = ["Problem"]
@@ -91,14 +93,30 @@ class Problem:
         trajectories: Any,
         n_clusters: int,
         *,
-        lag: int = 1,
+        lag: int | Literal["auto"] = 1,
         alpha: float = DEFAULT_ALPHA,
         largest_connected: bool = False,
     ) -> Self:
-        """Count the transitions over `lag` frames in one sequence of integers or strings, or in each of several."""
-        data = numbered(trajectories)
-        counts = transition_counts(data, lag)
-        return cls.from_counts(counts, n_clusters, alpha=alpha, states=data.states, largest_connected=largest_connected)
+        """Count the transitions over `lag` frames in one sequence of integers or strings, or in each of several.
+
+        "auto" takes the lag that moves the process about one cluster on.
+        """
+        data, automatic = numbered(trajectories), is_auto("lag", lag)
+        n = len(data.states)
+        if automatic:
+            rotation = rotation_of_frames(data) if n > 2 else None
+            frames = lag_for(data, _checked_n_clusters(n_clusters, n), rotation)
+        else:  # only to tell whether the clusters wind, which takes two states for each
+            rotation, frames = rotation_of_frames(data, min(15 * n, 3_000) + 200) if n >= 6 else None, int(lag)
+        counts = transition_counts(data, frames)
+        problem = cls.from_counts(
+            counts, n_clusters, alpha=alpha, states=data.states, largest_connected=largest_connected
+        )
+        if rotation is not None and problem.n_vertices < n:
+            kept = set(problem._states)
+            rotation = rotation._replace(points=rotation.points[[state in kept for state in data.states]])
+        problem._process.set_frames(frames, rotation)
+        return problem
 
     @classmethod
     def from_msm(
@@ -132,6 +150,7 @@ class Problem:
         (matrix.data if is_sparse(matrix) else matrix).flags.writeable = False
         self._matrix = matrix
         self._instance = Instance(weighted_pairs(matrix), matrix.shape[0], m, float(alpha))
+        self._process = Process(matrix, self._instance)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_instance" in state:
@@ -164,6 +183,11 @@ class Problem:
         """The name of each vertex."""
         return list(self._states)
 
+    @property
+    def lag(self) -> int | None:
+        """The frames over which the transitions were counted, or None if the problem came from a matrix."""
+        return self._process.lag
+
     def objective(self, labels: ArrayLike) -> float:
         """alpha * net_flow + (1 - alpha) * coherence, for labels in 0..n_clusters-1 that leave no cluster empty."""
         return self._instance.evaluate(checked_labels(labels, self.n_vertices, self.n_clusters))[0]
@@ -189,6 +213,19 @@ def unchecked_problem(matrix: Matrix, n_clusters: int, alpha: float, states: Ite
     problem = Problem.__new__(Problem)
     problem._set_up(matrix, n_clusters, alpha, states)
     return problem
+
+
+def counted_problem(
+    counts: Matrix, states: Iterable[State] | None, n_clusters: int, lag: int, alpha: float, rotation: Rotation | None
+) -> Problem:
+    """From transitions that we counted in a process whose rotation is known, without warnings."""
+    problem = unchecked_problem(counts / counts.sum(), n_clusters, alpha, states)
+    problem._process.set_frames(lag, rotation)
+    return problem
+
+
+def process_of(problem: Problem) -> Process:
+    return problem._process
 
 
 def with_clusters(problem: Problem, n_clusters: int) -> Problem:

@@ -3,14 +3,14 @@
 import json
 import math
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from .core.files import PathLike, write_line
+from .core.caveats import advice, brief_advice, of_steps, step_flows
+from .core.files import PathLike, load_json, write_line
 from .core.labels import checked_labels
 from .core.states import State, checked_states, printable
 
@@ -51,6 +51,10 @@ class Result:
         The last engine that ran, the seconds taken without Numba's compilation, and the size of the search tree.
     history : list
         (time, objective, bound) at each change.
+    caveats : tuple
+        What speaks against the cycle, whatever the status: "open", "uneven" and "wound". The summary explains each.
+    lag, advised_lag : int or None
+        The lag of the problem, and for a wound cycle the lag to use. For a matrix that is a multiple of its own.
     """
 
     labels: Ints
@@ -67,6 +71,12 @@ class Result:
     nodes: int
     history: list[tuple[float, float, float]]
     bound_risk: float = 0.0
+    caveats: tuple[str, ...] = ()
+    lag: int | None = None
+    advised_lag: int | None = None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"caveats": of_steps(state["flow_matrix"]), **state})  # the first release stored none
 
     @property
     def n_clusters(self) -> int:
@@ -82,17 +92,19 @@ class Result:
     @property
     def step_flows(self) -> Floats:
         """The net flow from each cluster to the next."""
-        clusters = np.arange(self.n_clusters)
-        following = np.roll(clusters, -1)
-        return self.flow_matrix[clusters, following] - self.flow_matrix[following, clusters]
+        return step_flows(self.flow_matrix)
 
     def summary(self) -> str:
         """A few lines for a person."""
         engine = "heuristic search alone, no exact engine ran" if self.method == "heuristic" else self.method
         nodes = f", {self.nodes:,} node{'s' * (self.nodes > 1)}" if self.nodes else ""
         risk = f"; randomised, wrong with probability below {self.bound_risk:g}" if self.bound_risk else ""
+        shape = f"{self.n_clusters} clusters"
+        shape = f"{shape} that form no cycle" if "open" in self.caveats else f"a cycle of {shape}"
+        lag = "" if self.lag is None else f", at lag {self.lag}"
         lines = [
-            f"{self.labels.size:,} states in a cycle of {self.n_clusters} clusters: {_STATUS_TEXT[self.status]}",
+            f"{self.labels.size:,} states in {shape}{lag}: {_STATUS_TEXT[self.status]}",
+            *caveat_lines(self),
             f"objective  {self.objective:.9g}  (net flow {self.net_flow:.6g}, coherence {self.coherence:.6g})",
             f"bound      {self.bound:.9g}  (gap {100 * self.gap:.3g}%{risk})",
             f"method     {engine}, {self.runtime:.3f} s{nodes}",
@@ -108,7 +120,8 @@ class Result:
 
     def __repr__(self) -> str:
         figures = f"objective={self.objective:.9g}, gap={self.gap:.3g}"
-        return f"<Result: {self.n_clusters} clusters, {figures}, {self.status}, method={self.method}>"
+        verdict = ", ".join((self.status, *self.caveats))
+        return f"<Result: {self.n_clusters} clusters, {figures}, {verdict}, method={self.method}>"
 
     def save(self, path: PathLike) -> None:
         """Write the JSON that `ccclust solve --json` prints."""
@@ -117,20 +130,24 @@ class Result:
     @classmethod
     def load(cls, path: PathLike) -> "Result":
         """Read what `save` wrote."""
-        try:
-            stored = json.loads(Path(path).read_bytes())
-        except (ValueError, RecursionError) as error:
-            raise ValueError(f"{path} is not a JSON file, or is cut off: {error}") from None
-        if not isinstance(stored, dict) or "format" not in stored:
-            raise ValueError(f'{path} is not a ccclust result: it has no "format".')
-        if stored["format"] != FORMAT:
-            raise ValueError(f"{path} has format {stored['format']!r}, and this ccclust reads {FORMAT}. Upgrade it.")
-        try:
-            return result_from_dict(stored)
-        except KeyError as error:
-            raise ValueError(f"{path} is not a whole result: {error} is missing.") from None
-        except (TypeError, ValueError) as error:
-            raise ValueError(f"{path} is damaged: {error}") from None
+        return load_json(path, "result", FORMAT, result_from_dict)
+
+
+def advice_for(result: Result) -> dict[str, str]:
+    return {caveat: advice(caveat, result.n_clusters, result.lag, result.advised_lag) for caveat in result.caveats}
+
+
+def advice_lines(result: Result) -> list[str]:
+    return [f"{printable(caveat)}: {text}" for caveat, text in advice_for(result).items()]
+
+
+def caveat_lines(result: Result) -> list[str]:
+    return [f"caveat     {line}" for line in advice_lines(result)]
+
+
+def brief_caveats(result: Result) -> list[str]:
+    known = result.n_clusters, result.lag, result.advised_lag
+    return [f"{printable(caveat)}: {brief_advice(caveat, *known)}" for caveat in result.caveats]
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
@@ -147,6 +164,11 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "clusters": [members.tolist() for members in result.clusters],
         "flow_matrix": result.flow_matrix.tolist(),
         "history": result.history,
+        "step_flows": result.step_flows.tolist(),
+        "caveats": list(result.caveats),
+        "advice": advice_for(result),
+        "lag": result.lag,
+        "advised_lag": result.advised_lag,
     }
 
 
@@ -164,6 +186,11 @@ def result_from_dict(stored: dict[str, Any]) -> Result:
         raise ValueError("a figure is NaN or infinite.")
     states = [_state_from_json(state) for state in stored["states"]]
     checked_states(range(len(states)), n)  # only their number: distinct objects can have been saved as one text
+    caveats = stored.get("caveats", of_steps(flow_matrix))
+    if not isinstance(caveats, list | tuple) or not all(isinstance(caveat, str) for caveat in caveats):
+        raise ValueError("caveats is not a list of names.")
+    figures: dict[str, Any] = {name: float(stored[name]) for name in _FIGURES}
+    figures |= {name: None if stored.get(name) is None else int(stored[name]) for name in ("lag", "advised_lag")}
     return Result(
         labels=checked_labels(stored["labels"], n, len(flow_matrix)),
         states=states,
@@ -173,7 +200,8 @@ def result_from_dict(stored: dict[str, Any]) -> Result:
         bound_risk=float(stored.get("bound_risk", 0.0)),
         nodes=int(stored["nodes"]),
         history=[(float(time), float(objective), float(bound)) for time, objective, bound in stored["history"]],
-        **{name: float(stored[name]) for name in _FIGURES},
+        caveats=tuple(caveats),
+        **figures,
     )
 
 

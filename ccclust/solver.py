@@ -16,12 +16,12 @@ from .core.weightless import Reduction
 from .engines.auto import run_auto
 from .engines.sdp.engine import run_sdp
 from .engines.search.engine import run_search
-from .problem import Problem, checked_problem, flow_matrix, instance_of
+from .problem import Problem, checked_problem, flow_matrix, instance_of, process_of
 from .result import Result
 from .run.deadline import ENCLOSING, Deadline
 from .run.job import Job
 from .run.progress import Progress, ProgressTable
-from .run.threads import default_threads
+from .run.threads import default_threads, serial_blas
 
 __all__ = ["solve"]
 
@@ -88,6 +88,8 @@ def solve(
     table = verbose if isinstance(verbose, ProgressTable) else ProgressTable() if verbose else None
     start = None if initial is None else checked_labels(initial, problem.n_vertices, problem.n_clusters, "initial")
     with deadline.catching_ctrl_c():
+        with serial_blas():
+            process_of(problem).prepare()
         reduction = Reduction(instance_of(problem))
         job = Job(
             reduction.instance,
@@ -112,13 +114,15 @@ def solve(
 def _result(problem: Problem, labels: Ints, progress: Progress) -> Result:
     progress.show(final=True)
     objective, net_flow, coherence = instance_of(problem).evaluate(labels)
+    flows = flow_matrix(problem, labels)
+    caveats, advised_lag = process_of(problem).caveats(labels, flows)
     return Result(
         labels=labels,
         states=problem.states,
         objective=objective,
         net_flow=net_flow,
         coherence=coherence,
-        flow_matrix=flow_matrix(problem, labels),
+        flow_matrix=flows,
         bound=progress.bound,
         gap=progress.gap,
         bound_risk=progress.bound_risk,
@@ -127,6 +131,9 @@ def _result(problem: Problem, labels: Ints, progress: Progress) -> Result:
         runtime=progress.deadline.elapsed(),
         nodes=progress.nodes,
         history=list(progress.history),
+        caveats=caveats,
+        lag=problem.lag,
+        advised_lag=advised_lag,
     )
 
 

@@ -1,17 +1,19 @@
 """A test of whether the cycle is real: fit on half of the data, and flip the signs of the other half's blocks."""
 
 import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ccclust_kernels.arrays import Ints
 
 from ..core import checks
+from ..markov.rotation import Rotation, is_auto, lag_for, rotation_of_frames
 from ..markov.trajectories import Numbered, numbered, transition_counts
-from ..problem import DEFAULT_ALPHA, unchecked_problem
-from ..result import Result
+from ..problem import DEFAULT_ALPHA, counted_problem
+from ..result import Result, caveat_lines
 from ..solver import solve
 
 __all__ = ["Significance", "significance"]
@@ -20,6 +22,10 @@ _BLOCKS, _FEWEST_BLOCKS, _MOST_BLOCKS = 40, 8, 200
 _FLIPS = 9_999
 
 Span = tuple[int, int]
+
+
+class TooLittleData(ValueError):
+    pass
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,33 +54,58 @@ class Significance:
         """A few lines for a person."""
         verdict = "significant" if self.p_value <= 0.05 else "not significant"
         low, high = self.interval
-        return (
-            f"A cycle of {self.fit.n_clusters} clusters is {verdict} at the 5% level: p = {self.p_value:.2g}\n"
-            f"held-out net flow  {self.net_flow:.4g}  (95% interval {low:.4g} to {high:.4g}, {self.n_blocks} blocks)\n"
-            f"fitted net flow    {self.fit.net_flow:.4g}"
-        )
+        lag = "" if self.fit.lag is None else f", at lag {self.fit.lag}"
+        lines = [
+            f"A cycle of {self.fit.n_clusters} clusters is {verdict} at the 5% level: p = {self.p_value:.2g}",
+            *caveat_lines(self.fit),
+            f"held-out net flow  {self.net_flow:.4g}  (95% interval {low:.4g} to {high:.4g}, {self.n_blocks} blocks)",
+            f"fitted net flow    {self.fit.net_flow:.4g}{lag}",
+        ]
+        return "\n".join(lines)
 
 
 def significance(
-    trajectories: Any, n_clusters: int, *, lag: int = 1, seed: int = 0, alpha: float = DEFAULT_ALPHA, **options: Any
+    trajectories: Any,
+    n_clusters: int,
+    *,
+    lag: int | Literal["auto"] = 1,
+    seed: int = 0,
+    alpha: float = DEFAULT_ALPHA,
+    **options: Any,
 ) -> Significance:
     """Test the trajectories for a cycle, against the hypothesis that the process is reversible.
 
-    The options go to `solve`, whose method here is "heuristic" unless they say otherwise.
+    With lag="auto", the half that is fitted chooses the lag. The options go to `solve`, whose method here is
+    "heuristic" unless they say otherwise.
     """
-    data, lag = numbered(trajectories), checks.integer("lag", lag, 1)
+    automatic = is_auto("lag", lag)
+
+    def fit(half: Numbered, rotation: Rotation | None) -> Result:
+        frames = lag_for(half, checks.integer("n_clusters", n_clusters, 2), rotation) if automatic else int(lag)
+        problem = counted_problem(transition_counts(half, frames), half.states, n_clusters, frames, alpha, rotation)
+        return solve(problem, **{"method": "heuristic", "seed": seed, **options})
+
+    return held_out_test(numbered(trajectories), fit, 1 if automatic else int(lag), seed)
+
+
+def held_out_test(
+    data: Numbered, fitted: Callable[[Numbered, Rotation | None], Result], least_lag: int, seed: int
+) -> Significance:
+    """Whatever `fitted` chooses from its half, the lag and the number of clusters too, the p-value allows for."""
     rng = np.random.default_rng(checks.integer("seed", seed, 0))
-    fitting, held_out = _halves(data, lag, rng)
+    fitting, held_out = _halves(data, least_lag, rng)
+    if sum((end - start) // least_lag for start, end in held_out) < _FEWEST_BLOCKS:
+        raise _too_little(least_lag)
+    parts = [data.codes[start:end] for start, end in fitting]
+    half = Numbered(np.concatenate(parts), np.cumsum([0, *map(len, parts)]), data.states)
+    fit = fitted(half, rotation_of_frames(half) if len(data.states) > 2 else None)
+    lag, n_clusters = fit.lag or least_lag, fit.n_clusters
+
     seen = (data.codes[lag:] >= 0) & (data.codes[:-lag] >= 0)
     pairs = np.r_[0, np.cumsum(seen)]
     blocks = [(start, end) for start, end in _blocks(data.codes, held_out, lag) if pairs[end - lag] > pairs[start]]
     if len(blocks) < _FEWEST_BLOCKS:
-        raise ValueError(f"Too little data for a test at lag {lag}: it needs about {40 * lag} frames at the least.")
-    parts = [data.codes[start:end] for start, end in fitting]
-    counts = transition_counts(Numbered(np.concatenate(parts), np.cumsum([0, *map(len, parts)]), data.states), lag)
-    problem = unchecked_problem(counts / counts.sum(), n_clusters, alpha, data.states)
-    fit = solve(problem, **{"method": "heuristic", "seed": seed, **options})
-
+        raise _too_little(lag)
     clusters = fit.labels[data.codes]
     steps = (clusters[lag:] - clusters[:-lag]) % n_clusters * seen
     progress = np.r_[0, np.cumsum((steps == 1).astype(np.int8) - (steps == n_clusters - 1))]
@@ -87,6 +118,10 @@ def significance(
     return Significance(
         p_value=p_value, net_flow=net_flow, interval=_interval(net_flow, flows, sizes), n_blocks=flows.size, fit=fit
     )
+
+
+def _too_little(lag: int) -> TooLittleData:
+    return TooLittleData(f"Too little data for a test at lag {lag}: it needs about {40 * lag} frames at the least.")
 
 
 def _halves(data: Numbered, lag: int, rng: np.random.Generator) -> tuple[list[Span], list[Span]]:

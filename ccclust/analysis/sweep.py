@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..problem import Problem, checked_problem, with_clusters
-from ..result import Result
+from ..result import Result, brief_caveats
 from ..run.backend import backend_is_chosen, configured_jobs, run_on_backend
 from ..run.deadline import Deadline
 from ..solver import solve
@@ -22,12 +22,16 @@ class Sweep(dict[int, Result]):
 
     def summary(self) -> str:
         """A table to choose the number of clusters from."""
-        lines = ["  m     objective      net flow  weakest step     coherence  smallest cluster       gap  status"]
+        lines = [
+            "  m     objective      net flow  weakest step     coherence  smallest cluster       gap  status"
+            "       caveats"
+        ]
         for m, result in self.items():
             figures = (result.objective, result.net_flow, result.step_flows.min(), result.coherence)
             smallest = np.bincount(result.labels).min()
+            verdict = f"{result.status:13}{'; '.join(brief_caveats(result))}"
             columns = "".join(f"{figure:14.6g}" for figure in figures)
-            lines.append(f"{m:3d}{columns}{smallest:18d}{100 * result.gap:9.2g}%  {result.status}")
+            lines.append(f"{m:3d}{columns}{smallest:18d}{100 * result.gap:9.2g}%  {verdict}".rstrip())
         return "\n".join(lines)
 
 

@@ -1,13 +1,16 @@
-"""Writing a file whole or not at all."""
+"""Writing a file whole or not at all, and reading back what was saved as JSON."""
 
 import contextlib
+import json
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any, TypeVar
 
 PathLike = str | os.PathLike[str]
+Saved = TypeVar("Saved")
 
 
 def check_writable(path: PathLike) -> None:
@@ -41,3 +44,22 @@ def replacing(path: PathLike) -> Iterator[Path]:
 def write_line(path: PathLike, text: str) -> None:
     with replacing(path) as temporary:
         temporary.write_text(text + "\n", encoding="utf-8")
+
+
+def load_json(path: PathLike, what: str, version: int, build: Callable[[dict[str, Any]], Saved]) -> Saved:
+    try:
+        stored = json.loads(Path(path).read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"{path} is not a JSON file, or is cut off: {error}") from None
+    if not isinstance(stored, dict) or "format" not in stored:
+        raise ValueError(f'{path} is not a ccclust {what}: it has no "format".')
+    if stored["format"] != version:
+        raise ValueError(f"{path} has format {stored['format']!r}, and this ccclust reads {version}. Upgrade it.")
+    if (kind := "cycle" if "found" in stored else "result" if "labels" in stored else what) != what:
+        raise ValueError(f"{path} holds a {kind}, not a {what}. Read it with {kind.title()}.load.")
+    try:
+        return build(stored)
+    except KeyError as error:
+        raise ValueError(f"{path} is not a whole {what}: {error} is missing.") from None
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{path} is damaged: {error}") from None

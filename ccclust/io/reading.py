@@ -1,7 +1,7 @@
 """read: from a file or an object to a Problem."""
 
 import logging
-from typing import Any
+from typing import Any, Literal
 
 from ..core import checks
 from ..markov.connectivity import connectivity, restricted
@@ -33,7 +33,7 @@ def read(
     transpose: bool = False,
     day_first: bool | None = None,
     alpha: float = DEFAULT_ALPHA,
-    lag: Any = 1,
+    lag: int | Literal["auto"] = 1,
     largest_connected: bool = False,
 ) -> Problem:
     """Read a problem from a matrix, a table of edges, a graph, or states in time.

@@ -1,0 +1,122 @@
+"""What a clustering is held against: whether the weights come round at all, and how fast."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Ints
+
+from ..core.caveats import laps_in_a_step, of_steps
+from ..core.instance import Instance
+from ..core.weights import Matrix, is_sparse
+from .rotation import Rotation
+
+# Past this, the products with the matrix would take more than a tenth of a solve.
+MOST_ENTRIES_FOR_A_ROTATION = 3_000_000
+_KRYLOV_STEPS = 40
+_SAMPLED_PAIRS = 200_000
+_WOUND = 1.5
+
+
+class Process:
+    """The facts that hold for every number of clusters. Each is worked out once."""
+
+    def __init__(self, matrix: Matrix, instance: Instance) -> None:
+        self._matrix, self._instance = matrix, instance
+        self.lag: int | None = None
+
+    def set_frames(self, lag: int, rotation: Rotation | None) -> None:
+        """Trajectories show their rotation better than their counts at one lag do."""
+        self.lag, self.rotation = lag, rotation
+
+    def prepare(self) -> None:
+        """Do the work now, so that it counts towards a time limit and not on top of it."""
+        _ = self.drains or self.rotation
+
+    def caveats(self, labels: Ints, flows: Floats) -> tuple[tuple[str, ...], int | None]:
+        """What speaks against this cycle, and if it is wound, the lag to use."""
+        caveats = ("open",) if self.drains else of_steps(flows)
+        rotation, m = None if self.drains else self.rotation, len(flows)
+        if rotation is None or not rotation.clear or labels.size < 2 * m:
+            return caveats, None
+        turn = np.exp(2j * np.pi * np.arange(m) / m)
+        windings = laps_in_a_step(flows) * rotation.period / (self.lag or 1)
+        advised = round(rotation.period / m)
+        if windings < _WOUND or advised <= (self.lag or 1) or self._fit(turn[labels], rotation) > 0.5:
+            return caveats, None
+        return (*caveats, "wound"), advised
+
+    def _fit(self, turns: np.ndarray, rotation: Rotation) -> float:
+        """How well the clusters follow the angle of the rotation, either way round."""
+        weights = self._matrix.sum(axis=1)
+        points = weights * rotation.points
+        return float(max(abs(turns @ points), abs(turns.conj() @ points)) / (np.abs(points).sum() or 1.0))
+
+    @cached_property
+    def drains(self) -> bool:
+        """Whether most of the net flow is on arcs that lie on no directed cycle."""
+        matrix, instance = self._matrix, self._instance
+        # Such arcs cross one of at most n - 1 cuts, and no cut carries more than the sources give.
+        sources = np.maximum(matrix.sum(axis=1) - matrix.sum(axis=0), 0).sum()
+        if sources * (instance.n_vertices - 1) <= instance.total_flow / 2:
+            return False
+        from scipy.sparse import csr_array
+
+        arcs = matrix if is_sparse(matrix) and matrix.data.all() else csr_array(matrix > 0)
+        stride = 1 + instance.pairs.first.size // _SAMPLED_PAIRS
+        if stride > 1 and self._share_across(_thinned(arcs), stride) < 0.35:
+            return False
+        return self._share_across(arcs, 1) > 0.5
+
+    def _share_across(self, arcs: Matrix, stride: int) -> float:
+        from scipy.sparse.csgraph import connected_components
+
+        classes = connected_components(arcs, connection="strong")[1]
+        first, second, forward, backward = (values[::stride] for values in self._instance.pairs)
+        flow = np.abs(forward - backward)
+        return float(flow[classes[first] != classes[second]].sum() / (flow.sum() or 1.0))
+
+    @cached_property
+    def rotation(self) -> Rotation | None:
+        """From the chain's largest complex eigenvalue, by Arnoldi's method, if that turns faster than it fades."""
+        matrix, n = self._matrix, self._instance.n_vertices
+        if n < 6 or matrix.size > MOST_ENTRIES_FOR_A_ROTATION or self._instance.is_symmetric:
+            return None
+        weights = matrix.sum(axis=1)
+        root = np.sqrt(weights / weights.sum())
+        inverse = np.divide(1, root * np.sqrt(weights.sum()), out=np.zeros(n), where=root > 0)
+        steps = min(n, _KRYLOV_STEPS)
+        basis, projected = np.zeros((steps + 1, n)), np.zeros((steps + 1, steps))
+        start = root * np.random.default_rng(0).standard_normal(n)
+        basis[0] = start / np.linalg.norm(start)
+        for step in range(steps):
+            image, known = inverse * (matrix @ (inverse * basis[step])), basis[: step + 1]
+            for _ in range(2):
+                parts = known @ image
+                image -= parts @ known
+                projected[: step + 1, step] += parts
+            projected[step + 1, step] = length = np.sqrt(image @ image)
+            if length < 1e-10:
+                break
+            basis[step + 1] = image / length
+        try:
+            values, vectors = np.linalg.eig(projected[: step + 1, : step + 1])
+        except np.linalg.LinAlgError:
+            return None
+        # Of equally large ones, as in a chain without noise, the slowest.
+        best = int(np.argmax((values.imag > 1e-9) * (np.abs(values) - 1e-7 * np.angle(values))))
+        value, vector = values[best], vectors[:, best]
+        if value.imag <= 1e-9 or np.angle(value) < -np.log(abs(value)):
+            return None
+        points = (vector.real @ known + 1j * (vector.imag @ known)) * inverse
+        return Rotation(2 * np.pi / float(np.angle(value)), points)
+
+
+def _thinned(arcs: Matrix) -> Matrix:
+    """Three arcs from each vertex. In most graphs these already join nearly all vertices, at a part of the cost."""
+    firsts, sizes = arcs.indptr[:-1], np.diff(arcs.indptr)
+    kept = (firsts[:, None] + (sizes[:, None] - 1) * np.arange(3, dtype=sizes.dtype) // 2)[sizes > 0].ravel()
+    ends = np.r_[0, 3 * np.cumsum(sizes > 0)].astype(arcs.indices.dtype)
+    thinned = type(arcs)((np.ones(kept.size), arcs.indices[kept], ends), shape=arcs.shape)
+    thinned.sum_duplicates()
+    return thinned
