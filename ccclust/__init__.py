@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from . import datasets, heuristics, plotting, separation
+    from .analysis.cycle import Cycle
+    from .analysis.finding import find_cycle
     from .analysis.significance import significance
     from .analysis.sweep import sweep
     from .engines.mip.export import write_model
@@ -17,10 +19,12 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Cycle",
     "CycleClustering",
     "Problem",
     "Result",
     "datasets",
+    "find_cycle",
     "heuristics",
     "plotting",
     "read",
@@ -34,9 +38,11 @@ __all__ = [
 
 # Names load on first use, so that `ccclust --help` waits for neither NumPy nor Numba.
 _HOMES = {
+    "Cycle": "analysis.cycle",
     "CycleClustering": "estimator",
     "Problem": "problem",
     "Result": "result",
+    "find_cycle": "analysis.finding",
     "read": "io",
     "significance": "analysis.significance",
     "solve": "solver",

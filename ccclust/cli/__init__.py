@@ -12,7 +12,8 @@ from typing import NoReturn
 
 import click
 
-from .commands import INTERRUPTED, commands
+from .commands import commands
+from .outputs import INTERRUPTED
 
 __all__ = ["main"]
 

@@ -1,4 +1,4 @@
-"""solve, sweep and significance."""
+"""The group of commands, and solve, sweep and significance."""
 
 import json
 from functools import partial
@@ -10,9 +10,9 @@ import ccclust
 
 from ..core.files import write_line
 from . import options as flags
-from .outputs import check_outputs, save_plots
+from .find import find
+from .outputs import INTERRUPTED, check_outputs, save_plots
 
-INTERRUPTED = 130
 _SECONDS_BEFORE_PROGRESS = 1.0
 
 
@@ -22,9 +22,7 @@ def commands() -> None:
     """Split the states of a directed graph into a cycle of clusters that carries as much net flow as possible."""
 
 
-def _given(options: dict[str, Any]) -> dict[str, Any]:
-    """The flags that the user set. The others keep the API's defaults."""
-    return {name: value for name, value in options.items() if value is not None}
+commands.add_command(find)
 
 
 @commands.command()
@@ -42,7 +40,7 @@ def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str |
     from ..run.progress import ProgressTable
     from .inputs import labels_from, problem_from
 
-    options = _given(options)
+    options = flags.given(options)
     check_outputs(options.get("file"), output, (".csv", ".json"), plot)
     problem = problem_from(options, n_clusters)
     if "initial" in options:
@@ -73,9 +71,9 @@ def sweep(n_clusters: list[int] | None, as_json: bool, output: str | None, plot:
     from ..result import FORMAT, result_to_dict
     from .inputs import problem_from
 
-    options = _given(options)
+    options = flags.given(options)
     check_outputs(options.get("file"), output, (".json",), plot)
-    results = ccclust.sweep(problem_from(options, 3), **_given({"n_clusters": n_clusters}), **options)
+    results = ccclust.sweep(problem_from(options, 3), **flags.given({"n_clusters": n_clusters}), **options)
     stored = {"format": FORMAT, "results": {str(m): result_to_dict(result) for m, result in results.items()}}
     text = json.dumps(stored, allow_nan=False)
     click.echo(text if as_json else results.summary())
@@ -97,7 +95,7 @@ def significance(n_clusters: int | None, as_json: bool, **options: Any) -> int:
     from ..result import FORMAT, result_to_dict
     from .inputs import trajectories_from
 
-    options = _given(options)
+    options = flags.given(options)
     outcome = ccclust.significance(*trajectories_from(options, n_clusters), **options)
     figures = {name: getattr(outcome, name) for name in ("p_value", "net_flow", "interval", "n_blocks")}
     stored = {"format": FORMAT, **figures, "fit": result_to_dict(outcome.fit)}

@@ -55,6 +55,13 @@ def trajectories_from(options: dict[str, Any], n_clusters: int | None) -> tuple[
     return numbered_frames(series)[0], n_clusters
 
 
+def recording_from(options: dict[str, Any]) -> Any:
+    file, example = options.pop("file", None), options.pop("example", None)
+    if (file is None) == (example is None):
+        raise ValueError("Give either a FILE or --example predator-prey.")
+    return datasets.predator_prey() if file is None else file
+
+
 def labels_from(text: str) -> Any:
     """Labels as 0,1,2,..., or from a file: what --output wrote, or one label for each state."""
     if re.fullmatch(r"[0-9 ]*,[0-9, ]*", text):

@@ -59,6 +59,13 @@ def cluster_counts(_context: click.Context, _option: click.Parameter, text: str 
     return [m for part in counts for m in part]
 
 
+def number_or_auto(_context: click.Context, _option: click.Parameter, text: str | None) -> int | str | None:
+    try:
+        return text if text is None or text == "auto" else int(text)
+    except ValueError:
+        raise click.BadParameter(f"expected a whole number or auto, not {text!r}.") from None
+
+
 def _column(_context: click.Context, _option: click.Parameter, text: str | None) -> str | bool | None:
     return False if text == "none" else text
 
@@ -70,11 +77,20 @@ def columns(_context: click.Context, _option: click.Parameter, text: str | None)
     return [name.strip() for name in next(csv.reader([text.replace("\n", " ")], skipinitialspace=True))]
 
 
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """The flags that the user set. The others keep the API's defaults."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
+alpha = click.option("--alpha", type=float, help="The weight of net flow in the objective.  [default: 1/1.001]")
+largest_connected = click.option(
+    "--largest-connected", is_flag=True, help="Keep only the largest strongly connected set of states."
+)
 source = _together(
     click.argument("file", required=False),
     click.option("--example", type=click.Choice(EXAMPLES), help="Simulate an example in place of FILE."),
-    click.option("--lag", type=int, help="Frames from a state to its successor in a trajectory.  [default: 1]"),
-    click.option("--alpha", type=float, help="The weight of net flow in the objective.  [default: 1/1.001]"),
+    click.option("--lag", callback=number_or_auto, metavar="N|auto", help="Frames for a step.  [default: 1]"),
+    alpha,
 )
 long_table = _together(
     click.option("--state", callback=columns, metavar="COLUMN", help="The states: a heading, or a position from 0."),
@@ -97,7 +113,7 @@ meaning = _together(
     click.option("--target", metavar="COLUMN", help="Where an edge ends."),
     click.option("--weight", callback=_column, metavar="COLUMN", help="An edge's weight, or none to count rows."),
     click.option("--transpose", is_flag=True, default=None, help='The matrix has "to" down its rows.'),
-    click.option("--largest-connected", is_flag=True, help="Keep only the largest strongly connected set of states."),
+    largest_connected,
 )
 solving = _together(
     click.option("--method", type=click.Choice(["auto", "heuristic", "sdp", "lowrank", "mip"]), help="The engine."),

@@ -9,6 +9,7 @@ from typing import Any
 from ..core.files import check_writable, replacing
 from ..core.optional import missing
 
+INTERRUPTED = 130
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 
 
@@ -25,12 +26,16 @@ def check_outputs(file: str | None, output: str | None, endings: tuple[str, ...]
         raise missing("matplotlib", "--plot")
 
 
-def save_plots(path: str, *panels: Callable[..., Any]) -> None:
-    """The panels side by side. A bare Figure needs no display."""
+def save_plots(path: str, *panels: Callable[..., Any], above: Callable[..., Any] | None = None) -> None:
+    """The panels side by side, under one of the full width. A bare Figure needs no display."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(5.6 * len(panels), 5), layout="constrained")
-    for ax, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+    figure = Figure(figsize=(5.6 * len(panels), 5 if above is None else 8.4), layout="constrained")
+    row: Any = figure
+    if above is not None:
+        top, row = figure.subfigures(2, height_ratios=(4, 4.4), squeeze=False).ravel()
+        above(ax=top.subplots())
+    for ax, panel in zip(row.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
         panel(ax=ax)
     with replacing(path) as temporary:
         figure.savefig(temporary, dpi=110)

@@ -1,7 +1,8 @@
-"""Simulated data with a cycle in it: the three families of the paper's synthetic instances."""
+"""Simulated data with a cycle in it: the three families of the paper's synthetic instances, and a recording."""
 
 from ._dataset import Dataset
 from ._oscillators import hindmarsh_rose, repressilator
+from ._predator_prey import predator_prey
 from ._wells import wells
 
-__all__ = ["Dataset", "hindmarsh_rose", "repressilator", "wells"]
+__all__ = ["Dataset", "hindmarsh_rose", "predator_prey", "repressilator", "wells"]

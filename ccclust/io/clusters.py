@@ -7,12 +7,13 @@ import io
 import warnings
 from typing import Any
 
-from ..core.files import PathLike, replacing
+from ..core.files import PathLike
 from ..result import Result
 from .formats.sources import naming, parsed
 from .formats.text import as_utf8, read_bytes
 from .meaning.found import Series
 from .meaning.layouts import interpreted
+from .output_csv import write_columns
 from .request import Request
 from .tables.grid import Grid
 
@@ -20,13 +21,7 @@ _HEADER = "state,cluster"
 
 
 def write_clusters(result: Result, path: PathLike) -> None:
-    names = [_cell(state) for state in result.states]
-    # Without the byte-order mark, Excel reads other letters than ASCII in its own code page.
-    encoding = "utf-8" if all(str(name).isascii() for name in names) else "utf-8-sig"
-    with replacing(path) as temporary, temporary.open("w", encoding=encoding, newline="") as file:
-        file.write(_HEADER + "\n")
-        writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-        writer.writerows(zip(names, result.labels.tolist(), strict=True))
+    write_columns({"state": result.states, "cluster": result.labels.tolist()}, path)
 
 
 def read_clusters(path: PathLike) -> list[int] | None:
@@ -46,11 +41,3 @@ def read_labels(path: PathLike) -> list[Any]:
     assert isinstance(series, Series)
     assert series.codes is not None
     return [series.states[code] if code >= 0 else None for code in series.codes[series.runs[-1]]]
-
-
-def _cell(state: Any) -> Any:
-    """An apostrophe keeps a spreadsheet from running the name as a formula."""
-    if isinstance(state, int | float):
-        return state
-    text = str(state)
-    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text

@@ -1,35 +1,19 @@
-"""Pictures of a result. Each function draws on `ax`, or on a new figure, and returns the axes. They need matplotlib."""
+"""Pictures of a result."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .core.labels import checked_labels
-from .core.optional import missing
-from .core.states import printable
-from .problem import Problem, checked_problem, instance_of
-from .result import Result
+from ..core.labels import checked_labels
+from ..problem import Problem, checked_problem, instance_of
+from ..result import Result, advice_lines, brief_caveats
+from .canvas import INK, PLAIN, WARNING, axes, colour, short, warn_below
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-__all__ = ["plot_cycle", "plot_history", "plot_matrix", "plot_sweep"]
-
-# A state named $x$ is not a formula.
-_PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
-_FORWARD, _BACKWARD = "#333333", "#c0392b"
 _MOST_PIXELS, _MOST_NAMED_STATES, _MOST_NAMED_CLUSTERS = 400, 40, 24
-
-
-def _axes(ax: "Axes | None") -> "Axes":
-    if ax is not None:
-        return ax
-    try:
-        from matplotlib import pyplot
-    except ImportError:
-        raise missing("matplotlib", "Plotting") from None
-    return pyplot.subplots(figsize=(6, 5.4), layout="constrained")[1]
 
 
 def _check(result: Any) -> None:
@@ -37,38 +21,37 @@ def _check(result: Any) -> None:
         raise ValueError(f"Expected a Result, as solve returns it, not {type(result).__name__}.")
 
 
-def _short(state: Any, most: int = 12) -> str:
-    name = printable(state)
-    return name if len(name) <= most else name[: most - 1] + "…"
-
-
 def plot_cycle(result: Result, ax: "Axes | None" = None) -> "Axes":
     """The clusters on a ring, clockwise. A disc's area shows its weight, and an arrow's width its net flow."""
     _check(result)
-    ax = _axes(ax)
-    from matplotlib import colormaps
+    return draw_ring(result, ax, range(result.labels.size))
+
+
+def draw_ring(result: Result, ax: "Axes | None", ranks: Sequence[int]) -> "Axes":
+    """Of each cluster, the states of the lowest ranks are named."""
+    ax = axes(ax)
     from matplotlib.patches import Circle, FancyArrowPatch
 
     m, flows, weights = result.n_clusters, result.step_flows, result.flow_matrix.sum(axis=1)
     places = 1j * np.exp(-2j * np.pi * np.arange(m) / m)
     radii = min(0.3, 0.55 * np.sin(np.pi / m)) * np.sqrt(0.25 + 0.75 * weights / (weights.max() or 1.0))
-    centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 10 if m <= 8 else 7, **_PLAIN}
+    centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 10 if m <= 8 else 7, **PLAIN}
     for cluster, members in enumerate(result.clusters):
         here, following, flow = places[cluster], (cluster + 1) % m, flows[cluster]
-        colour = colormaps["hsv"](cluster / m)
-        ax.add_patch(Circle((here.real, here.imag), radii[cluster], facecolor=colour, alpha=0.4, edgecolor="black"))
+        shade = colour(cluster, m)
+        ax.add_patch(Circle((here.real, here.imag), radii[cluster], facecolor=shade, alpha=0.5, edgecolor="black"))
         heading = (places[following] - here) / abs(places[following] - here)
         ends = [here + heading * radii[cluster], places[following] - heading * radii[following]]
         tail, head = ((end.real, end.imag) for end in (ends if flow >= 0 else ends[::-1]))
         width = (0.3 + 6 * abs(flow) / (np.abs(flows).max() or 1.0)) * min(1, 7 / m)
         style = f"simple,tail_width={width},head_width={2 * width + 3},head_length={1.5 * width + 3}"
-        ax.add_patch(FancyArrowPatch(tail, head, arrowstyle=style, color=_FORWARD if flow >= 0 else _BACKWARD, lw=0))
+        ax.add_patch(FancyArrowPatch(tail, head, arrowstyle=style, color=INK if flow >= 0 else WARNING, lw=0))
         if m <= _MOST_NAMED_CLUSTERS:
             middle = (here + places[following]) / 2
-            middle += (0.26 if m <= 4 else -0.2) * middle / abs(middle)
+            middle += (0.26 if m <= 4 else -0.28) * middle / abs(middle)
             outside = here * (1.04 + radii[cluster])
-            shown = members[: 3 if m <= 8 else 2]
-            names = ", ".join(_short(result.states[vertex]) for vertex in shown)
+            shown = members[np.argsort(np.asarray(ranks)[members], kind="stable")[: 3 if m <= 8 else 2]]
+            names = ", ".join(short(result.states[vertex]) for vertex in shown)
             more = ("\nand {:,} more" if m <= 8 else "\n+{:,}").format(members.size - shown.size)
             across = ("right", "center", "left")[1 + (here.real > 0.25) - (here.real < -0.25)]
             upright = ("top", "center", "bottom")[1 + (here.imag > 0.25) - (here.imag < -0.25)]
@@ -81,7 +64,8 @@ def plot_cycle(result: Result, ax: "Axes | None" = None) -> "Axes":
                 **{**centred, "ha": across, "va": upright},
             )
     ax.set(xlim=(-1.9, 1.9), ylim=(places.imag.min() - 0.7, 1.7), aspect="equal")
-    ax.set_title(f"Net flow {result.net_flow:.4g} round {m} clusters")
+    ax.set_title(f"Net flow {result.net_flow:.4g} {'through' if 'open' in result.caveats else 'round'} {m} clusters")
+    warn_below(ax, advice_lines(result))
     ax.set_axis_off()
     return ax
 
@@ -91,7 +75,7 @@ def plot_matrix(problem: Problem, result: Result, ax: "Axes | None" = None) -> "
     n = checked_problem(problem).n_vertices
     _check(result)
     labels = checked_labels(result.labels, n, result.n_clusters, "The result's labels")
-    ax = _axes(ax)
+    ax = axes(ax)
     from matplotlib.colors import PowerNorm
 
     order, size = np.argsort(labels, kind="stable"), min(n, _MOST_PIXELS)
@@ -103,15 +87,15 @@ def plot_matrix(problem: Problem, result: Result, ax: "Axes | None" = None) -> "
     shown = ax.imshow(image, cmap="Blues", norm=norm, extent=(0, n, n, 0), interpolation="nearest")
     ax.figure.colorbar(shown, ax=ax, shrink=0.7, label="weight" if size == n else "weight in each pixel")
     borders = np.r_[0, np.cumsum(np.bincount(labels))]
-    ax.hlines(borders[1:-1], 0, n, color=_FORWARD, linewidth=0.6)
-    ax.vlines(borders[1:-1], 0, n, color=_FORWARD, linewidth=0.6)
+    ax.hlines(borders[1:-1], 0, n, color=INK, linewidth=0.6)
+    ax.vlines(borders[1:-1], 0, n, color=INK, linewidth=0.6)
     if n <= _MOST_NAMED_STATES:
-        what, ticks, names = "state", np.arange(n) + 0.5, [_short(result.states[vertex]) for vertex in order]
+        what, ticks, names = "state", np.arange(n) + 0.5, [short(result.states[vertex]) for vertex in order]
     else:
         every = -(-result.n_clusters // _MOST_NAMED_CLUSTERS)
         what, ticks = "cluster", (borders[1:] + borders[:-1])[::every] / 2
         names = [str(cluster) for cluster in range(0, result.n_clusters, every)]
-    style = {"fontsize": 9 if len(names) <= 12 else 6, **_PLAIN}
+    style = {"fontsize": 9 if len(names) <= 12 else 6, **PLAIN}
     ax.set_xticks(ticks, names, rotation=90 if what == "state" else 0, **style)
     ax.set_yticks(ticks, names, **style)
     ax.set(xlabel=f"to {what}", ylabel=f"from {what}", title="Weights, sorted by cluster")
@@ -121,7 +105,7 @@ def plot_matrix(problem: Problem, result: Result, ax: "Axes | None" = None) -> "
 def plot_history(result: Result, ax: "Axes | None" = None) -> "Axes":
     """The objective and the bound over time."""
     _check(result)
-    ax = _axes(ax)
+    ax = axes(ax)
     times, objectives, bounds = np.array([*result.history, (result.runtime, result.objective, result.bound)]).T
     ax.step(times, bounds, where="post", label="bound", color="tab:orange")
     ax.step(times, objectives, where="post", label="objective", color="tab:blue")
@@ -135,11 +119,19 @@ def plot_sweep(results: Mapping[int, Result], ax: "Axes | None" = None) -> "Axes
     """The objective and its bound for each number of clusters m, and the net flow if each step were the weakest."""
     if not isinstance(results, Mapping) or not results:
         raise ValueError("plot_sweep takes what sweep returns: a dict from the number of clusters to its Result.")
-    ax = _axes(ax)
+    ax = axes(ax)
     counts = sorted(results)
     ax.plot(counts, [results[m].objective for m in counts], "o-", label="objective")
     ax.plot(counts, [results[m].bound for m in counts], "_", markersize=16, label="bound")
     ax.plot(counts, [m * results[m].step_flows.min() for m in counts], "s:", label="m × weakest step")
     ax.set(xlabel="number of clusters m", ylabel="value", title="Choice of m", xticks=counts[:: -(-len(counts) // 20)])
+    for m in counts:
+        place: dict[str, Any] = {"xy": (m, results[m].objective), "xytext": (0, -9), "textcoords": "offset points"}
+        if results[m].caveats:
+            ax.annotate(
+                "\n".join(results[m].caveats), **place, ha="center", va="top", color=WARNING, fontsize=8, **PLAIN
+            )
+    advised = [f"m = {m}, {text}" for m in counts for text in brief_caveats(results[m])]
+    warn_below(ax, ["; ".join(advised[:12])] if advised else [], points=34)
     ax.legend()
     return ax

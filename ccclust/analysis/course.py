@@ -1,0 +1,155 @@
+"""A cycle's course through the frames: the stage and the phase of each, for measurements and for states."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Ints
+
+from ..markov.rotation import Rotation, rotation_of_frames
+from ..markov.trajectories import Numbered
+from ..problem import counted_problem
+from ..recordings import levels, sectors, spectrum
+from ..recordings.grid import Recording
+from ..recordings.period import main_cycle
+from ..recordings.phase import TURN, evened
+from ..recordings.spikes import steepness_channels
+from ..result import Result
+from ..solver import solve
+from .significance import TooLittleData, held_out_test
+from .stages import Choice, choose_stages, default_stages
+from .turns import net_turns, passes
+
+# Of the chance of a false alarm in measurements, the share that goes to the test of their levels.
+_FOR_LEVELS = 0.1
+
+
+@dataclass(frozen=True)
+class Wishes:
+    """What the user has fixed. None leaves a choice to the data."""
+
+    n_clusters: int | None
+    lag: int | None
+    period: float | None
+    alpha: float
+    seed: int
+    solving: dict[str, Any]
+    announce: Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Course:
+    result: Result
+    p_value: float
+    stages: Ints  # -1 where a frame is missing
+    angles: Floats  # 0 where stage 0 begins
+    period: float
+    laps: float
+    distinct: bool
+    states: str  # how they were made
+    evidence: str = "held out"  # or a "peak" or a "lead" in the spectrum
+    other_periods: list[float] = field(default_factory=list)
+    resting: float = 0.0  # the share of the frames in which the cycle has died down
+    passes: float | None = None  # through the stages in order, where these and not the net turns give the period
+
+
+def course_of_states(data: Numbered, wishes: Wishes) -> Course:
+    wishes.announce("choosing the lag and the stages")
+    rotation = rotation_of_frames(data)
+    if wishes.period is not None:
+        points = np.zeros(len(data.states), complex) if rotation is None else rotation.points
+        rotation = Rotation(wishes.period, points, clear=False)
+    choice = choose_stages(data, rotation, wishes.n_clusters, wishes.lag, wishes.alpha, wishes.seed)
+    wishes.announce("testing on held-out data")
+    return _solved(data, choice, _held_out(data, wishes), wishes)
+
+
+def course_of_recording(recording: Recording, wishes: Wishes) -> Course:
+    wishes.announce("testing the spectrum")
+    derived = steepness_channels(recording)
+    bands = spectrum.bands(recording, derived, wishes.period)
+    p_value = min(bands[0].p_value / (1 - _FOR_LEVELS), 1.0)
+    evidence = "peak" if any(band.is_peak for band in bands if band.p_value <= spectrum.LEVEL) else "lead"
+    wishes.announce("following the phase")
+    enriched = replace(recording, values=np.vstack([recording.values, *derived])) if derived else recording
+    phase, others = main_cycle(enriched, bands, wishes.period)
+    wishes.announce("looking for distinct stages")
+    if course := _between_levels(recording, p_value, wishes):
+        # Noise can break a smooth cycle into levels, but these then miss some of its turns.
+        times = course.period / phase.period
+        if not bands[0].is_peak or p_value > 1e-3 or abs(times / max(round(times), 1) - 1) < 0.2:
+            return course if course.p_value < p_value else replace(course, evidence=evidence)
+
+    m = wishes.n_clusters or default_stages(phase.period)
+    count, angles = sectors.sector_count(m), evened(phase, recording)
+    angles -= _crest(recording, angles)
+    lag = wishes.lag or max(1, round(phase.period / m))
+    counts = sectors.sector_counts(recording, angles, m, lag, 1.0 if wishes.lag else phase.period / (m * lag))
+    rotation = Rotation(phase.period, np.exp(1j * TURN * np.arange(count) / count))
+    wishes.announce("solving")
+    result = solve(counted_problem(counts, None, m, lag, wishes.alpha, rotation), seed=wishes.seed, **wishes.solving)
+    stages = np.where(recording.seen, result.labels[sectors.sectors_of(angles, count)], -1)
+    angles += TURN / count * np.argmax(result.labels[::-1] != 0)
+    frames = np.flatnonzero(recording.seen)
+    bridged = (np.diff(frames) <= 1 + phase.period / 2) & ~np.isin(frames[1:], recording.starts)
+    laps = float(np.diff(angles[frames])[bridged & ~phase.resting[frames[1:]]].sum() / TURN)
+    resting = float(phase.resting[frames].mean())
+    states = f"{count} sectors of the phase"
+    return Course(result, p_value, stages, angles, phase.period, laps, False, states, evidence, others, resting)
+
+
+def _between_levels(recording: Recording, p_value: float, wishes: Wishes) -> Course | None:
+    """The course of a recording that jumps round a ring of levels, or None for any other."""
+    points = levels.in_units_of_noise(recording)
+    data = levels.levels_of(recording, points, wishes.seed)
+    rotation = rotation_of_frames(data) if len(data.states) >= 3 else None
+    if rotation is None or not (rotation.clear or p_value <= spectrum.LEVEL):
+        return None
+    choice = choose_stages(data, rotation, None, None, wishes.alpha, wishes.seed)
+    m, stages = choice.result.n_clusters, np.r_[choice.result.labels, -1][data.codes]
+    if not choice.distinct or choice.result.caveats or not levels.holds_still(points, stages, m):
+        return None
+    if wishes.n_clusters not in (None, m):
+        return None
+    if wishes.lag is not None:
+        choice = choose_stages(data, rotation, m, wishes.lag, wishes.alpha, wishes.seed)._replace(distinct=True)
+    if p_value > 1e-3:
+        with contextlib.suppress(TooLittleData):  # then the spectrum's verdict stands
+            p_value = min(p_value, _held_out(data, wishes) / _FOR_LEVELS)
+    course = _solved(data, choice, p_value, wishes)
+    if course.laps < spectrum.FEWEST_TURNS:
+        return None
+    if wishes.period is not None and not 2 / 3 < course.period / wishes.period < 3 / 2:
+        return None
+    return replace(course, states=f"{len(data.states)} levels that the recording jumps between")
+
+
+def _held_out(data: Numbered, wishes: Wishes) -> float:
+    def fitted(half: Numbered, rotation: Rotation | None) -> Result:
+        return choose_stages(half, rotation, wishes.n_clusters, wishes.lag, wishes.alpha, wishes.seed).result
+
+    return held_out_test(data, fitted, wishes.lag or 1, wishes.seed).p_value
+
+
+def _solved(data: Numbered, choice: Choice, p_value: float, wishes: Wishes) -> Course:
+    wishes.announce("solving")
+    result = solve(choice.problem, seed=wishes.seed, **{"initial": choice.result.labels, **wishes.solving})
+    stages = np.r_[result.labels, -1][data.codes]
+    angles = TURN / result.n_clusters * (stages + levels.elapsed(stages))
+    laps, frames = net_turns(stages, data.starts, result.n_clusters, result.lag or 1)
+    period, states = frames / laps if laps > 0 else np.inf, f"{len(data.states):,}, as given"
+    course = Course(result, p_value, stages, angles, period, laps, choice.distinct, states)
+    # Where most motion is back and forth, as in sleep, a net turn can take longer than a whole run.
+    if 4 * period > np.diff(data.starts).max() and (count := passes(stages, data.starts, result.n_clusters)) > 2 * laps:
+        return replace(course, period=frames / count, passes=count) if laps > 0 else course
+    return course
+
+
+def _crest(recording: Recording, angles: Floats) -> float:
+    """The angle at which the channel that follows the cycle best is highest."""
+    turns = np.exp(1j * angles) * recording.seen
+    moments = recording.values @ turns.real.astype(np.float32) + 1j * (recording.values @ turns.imag.astype(np.float32))
+    return float(np.angle(moments[np.abs(moments).argmax()]))

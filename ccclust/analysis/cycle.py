@@ -1,0 +1,176 @@
+"""What `find_cycle` answers, as text and as JSON."""
+
+import dataclasses
+import json
+import math
+import textwrap
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Ints
+
+from ..core.files import PathLike, load_json, write_line
+from ..core.states import printable
+from ..recordings.spectrum import LEVEL
+from ..result import Result, caveat_lines, result_from_dict, result_to_dict
+from .picture import Picture
+from .units import span
+
+__all__ = ["Cycle"]
+
+FORMAT = 1
+_WIDTH = 116
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Cycle:
+    """The cycle in a recording or in sequences of states. Where none was found, the best candidate.
+
+    Attributes
+    ----------
+    p_value : float
+        How often data without a cycle would show as much of one. It allows for all that was chosen from the data.
+    stages, phase : array, or a list of arrays for a list of trajectories
+        For each row of the input, its stage, or -1, and its phase from 0 to 2π, or NaN. Stage 0 begins at phase 0.
+    period, laps : float
+        Frames for a turn, which is infinite if nothing turns, and the net turns in the data.
+    time_step, time_unit
+        The time from frame to frame in the time column's units, and its heading, or "seconds" for dates. Else None.
+    shares, durations, marks
+        For each stage: its share of the time, the frames that a visit usually lasts, and what marks it.
+    other_periods : list
+        Further strong periods, in frames.
+    choices : dict
+        What was chosen, and why, in words.
+    result : Result
+        The clustering of the states.
+    """
+
+    p_value: float
+    stages: Ints | list[Ints]
+    phase: Floats | list[Floats]
+    period: float
+    laps: float
+    time_step: float | None
+    time_unit: str | None
+    shares: list[float]
+    durations: list[float]
+    marks: list[str]
+    other_periods: list[float]
+    choices: dict[str, str]
+    result: Result
+    _picture: Picture
+
+    @property
+    def found(self) -> bool:
+        """Whether the p-value is at most 0.05, and the flow comes round."""
+        return self.p_value <= LEVEL and "open" not in self.result.caveats
+
+    @property
+    def n_clusters(self) -> int:
+        """The number of stages."""
+        return self.result.n_clusters
+
+    @property
+    def lag(self) -> int:
+        """The frames for a step."""
+        return self.result.lag or 1
+
+    def summary(self) -> str:
+        """A few lines for a person."""
+        lines = [headline(self), *(caveat_lines(self.result) if self.p_value <= LEVEL else ())]
+        for name, text in self.choices.items():
+            indents = f"{printable(name):11}", " " * 11
+            lines += textwrap.wrap(printable(text), _WIDTH, initial_indent=indents[0], subsequent_indent=indents[1])
+        if self.found:
+            durations = [span(frames, self.time_step, self.time_unit, briefly=True) for frames in self.durations]
+            width = max(map(len, ["usual duration", *durations]))
+            lines += ["", f"stage  share  {'usual duration':>{width}}  marked by"]
+            for stage, (share, duration, mark) in enumerate(zip(self.shares, durations, self.marks, strict=True)):
+                lines.append(f"{stage:5d} {share:6.0%}  {duration:>{width}}  {printable(mark)}")
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        what = (
+            f"{self.n_clusters} stages, period={self.period:.4g}, laps={self.laps:.1f}" if self.found else "none found"
+        )
+        return f"<Cycle: {what}, p_value={self.p_value:.2g}>"
+
+    def save(self, path: PathLike) -> None:
+        """Write the JSON that `ccclust find --json` prints."""
+        write_line(path, cycle_to_json(self))
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Cycle":
+        """Read what `save` wrote."""
+        return load_json(path, "cycle", FORMAT, _cycle_from_dict)
+
+
+def headline(cycle: Cycle) -> str:
+    chance = "p < 1e-06" if cycle.p_value < 1e-6 else f"p = {cycle.p_value:.2g}"
+    if cycle.found:
+        period = span(cycle.period, cycle.time_step, cycle.time_unit)
+        return (
+            f"Found a cycle of {cycle.n_clusters} stages: {cycle.laps:,.0f} turns, with a period of {period}, {chance}"
+        )
+    if cycle.p_value <= LEVEL:
+        return f"No cycle found: the data has a direction ({chance}), but does not come round"
+    return f"No cycle found: {chance}, and a cycle needs {LEVEL} or less"
+
+
+def picture_of(cycle: Cycle) -> Picture:
+    return cycle._picture
+
+
+def cycle_to_json(cycle: Cycle) -> str:
+    def rows(values: Any) -> list[Any]:
+        if isinstance(values, list):
+            return [rows(part) for part in values]
+        return [value if value == value else None for value in values.tolist()]
+
+    period = cycle.period if math.isfinite(cycle.period) else None
+    plain = ("laps", "lag", "n_clusters", "time_step", "time_unit", "shares", "durations", "marks", "other_periods")
+    stored = {
+        "format": FORMAT,
+        "found": cycle.found,
+        "p_value": cycle.p_value,
+        "period": period,
+        "period_in_time": period and cycle.time_step and period * cycle.time_step,
+        **{name: getattr(cycle, name) for name in plain},
+        "choices": cycle.choices,
+        "stages": rows(cycle.stages),
+        "phase": rows(cycle.phase),
+        "result": result_to_dict(cycle.result),
+        "picture": dataclasses.asdict(cycle._picture),
+    }
+    return json.dumps(stored, allow_nan=False)
+
+
+def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
+    result, several = result_from_dict(stored["result"]), any(isinstance(part, list) for part in stored["stages"][:1])
+    stages = [np.array(part, np.int64) for part in (stored["stages"] if several else [stored["stages"]])]
+    phase = [np.array(part, np.float64) for part in (stored["phase"] if several else [stored["phase"]])]
+    if [part.shape for part in stages] != [(len(part),) for part in phase]:
+        raise ValueError("stages and phase differ in length.")
+    if any(np.any((part < -1) | (part >= result.n_clusters)) for part in stages):
+        raise ValueError("a stage is out of range.")
+    if any(len(stored[name]) != result.n_clusters for name in ("shares", "durations", "marks")):
+        raise ValueError("shares, durations and marks need an entry for each stage.")
+    return Cycle(
+        p_value=float(stored["p_value"]),
+        stages=stages if several else stages[0],
+        phase=phase if several else phase[0],
+        period=math.inf if stored["period"] is None else float(stored["period"]),
+        laps=float(stored["laps"]),
+        time_step=None if stored["time_step"] is None else float(stored["time_step"]),
+        time_unit=None if stored["time_unit"] is None else str(stored["time_unit"]),
+        shares=list(map(float, stored["shares"])),
+        durations=list(map(float, stored["durations"])),
+        marks=list(map(str, stored["marks"])),
+        other_periods=list(map(float, stored["other_periods"])),
+        choices={name: str(text) for name, text in dict(stored["choices"]).items()},
+        result=result,
+        _picture=Picture(**stored["picture"]),
+    )

@@ -1,0 +1,129 @@
+"""The stages of a cycle, and the choices behind it, in words and figures."""
+
+import numpy as np
+
+from ccclust_kernels.arrays import Ints
+
+from ..core.states import printable
+from ..io.request import option
+from ..recordings.grid import Recording
+from ..recordings.spectrum import FEWEST_TURNS, LEVEL
+from ..result import Result
+from .course import Course, Wishes
+from .units import span
+
+_MOST_MARKS = 4
+_NO_BAND = "No period has clearly more power than the longer ones, and no channel clearly leads another."
+# For each test, what it means if it fails and if it passes.
+_EVIDENCE = {
+    "peak": (_NO_BAND, "The spectrum has a peak that noise does not explain."),
+    "lead": (_NO_BAND, "Some channels lead others, more than noise explains."),
+    "held out": (
+        "Stages that were fitted to half of the data carry no clear net flow in the other half.",
+        "Stages that were fitted to half of the data carry a clear net flow in the other half.",
+    ),
+}
+
+
+def usual_durations(course: Course, starts: Ints) -> list[float]:
+    """The median visit to each stage. One shorter than the lag counts for less, since it may be a stray frame."""
+    stages = course.stages
+    seen = np.flatnonzero(stages >= 0)
+    # A brief gap does not end a visit.
+    begins = np.r_[True, (np.diff(stages[seen]) != 0) | (np.diff(seen) > 2 + (course.result.lag or 1))]
+    firsts = np.flatnonzero(begins | np.isin(seen, starts))
+    lengths = seen[np.r_[firsts[1:], seen.size] - 1] - seen[firsts] + 1
+    durations = []
+    for stage in range(course.result.n_clusters):
+        own = lengths[stages[seen[firsts]] == stage]
+        weights = np.minimum(own, course.result.lag or 1)
+        if own.size and own.mean() < 4:  # where whole frames are too coarse for a median
+            durations.append(float(np.average(own, weights=weights)))
+        else:
+            durations.append(float(np.quantile(own, 0.5, weights=weights, method="inverted_cdf")) if own.size else 0.0)
+    return durations
+
+
+def marks_of_channels(recording: Recording, names: list[str], course: Course) -> list[str]:
+    """The channels that are near their highest or lowest, or else the one that changes most."""
+    m, seen = course.result.n_clusters, course.stages >= 0
+    stages = course.stages[seen]
+    means = np.array([np.bincount(stages, channel[seen], m) for channel in recording.values])
+    means = means / np.maximum(np.bincount(stages, minlength=m), 1)
+    high, low = (sign * means >= 0.6 * (sign * means).max(axis=1, keepdims=True) for sign in (1, -1))
+    marked = (high | low) & (np.abs(means) >= 0.3 * np.abs(means).max())
+    slopes = np.roll(means, -1, axis=1) - np.roll(means, 1, axis=1)
+    names, marks = [printable(names[channel]) for channel in recording.channels], []
+    for stage in range(m):
+        chosen = [at for at in np.argsort(-np.abs(means[:, stage])) if marked[at, stage]][:_MOST_MARKS]
+        words = {at: "high" if means[at, stage] > 0 else "low" for at in chosen}
+        steepest = int(np.abs(slopes[:, stage]).argmax())
+        if len(words) < 2 and not course.distinct:
+            trend = "rising" if slopes[steepest, stage] > 0 else "falling"
+            if steepest not in words or abs(slopes[steepest, stage]) > 0.5 * np.abs(slopes[steepest]).max():
+                words[steepest] = f"{words[steepest]} and {trend}" if steepest in words else trend
+        marks.append(", ".join(f"{names[at]} {word}" for at, word in words.items()) or "all channels near their means")
+    return marks
+
+
+def marks_of_states(result: Result, weights: Ints) -> list[str]:
+    """The heaviest states of each stage, with their shares of it."""
+    marks = []
+    for members in result.clusters:
+        heaviest = members[np.argsort(-weights[members], kind="stable")[:_MOST_MARKS]]
+        heaviest = heaviest[weights[heaviest] >= 0.02 * weights[heaviest[0]]]
+        shares = weights[heaviest] / (weights[members].sum() or 1)
+        named = [f"{printable(result.states[at])} ({share:.0%})" for at, share in zip(heaviest, shares, strict=True)]
+        more = f" and {members.size - heaviest.size:,} more" * (members.size > heaviest.size)
+        marks.append(printable(result.states[members[0]]) if members.size == 1 else ", ".join(named) + more)
+    return marks
+
+
+def choices(course: Course, wishes: Wishes, step: float | None, unit: str | None, longest: int) -> dict[str, str]:
+    """Each choice, with the option that overrides it."""
+    result, period = course.result, span(course.period, step, unit)
+    m, lag, significant = result.n_clusters, result.lag or 1, course.p_value <= LEVEL
+    said = {"test": _EVIDENCE[course.evidence][significant]}
+    if not significant:
+        turning = f"{course.laps:,.0f} turns of {period}" if course.laps >= 1 else "no whole turn"
+        said["candidate"] = f"The best one has {m} stages at lag {lag}, and {turning}. Chance explains it."
+        if wishes.period is None:
+            said["period"] = (
+                f"A cycle must fit {FEWEST_TURNS + 1} times or more into a run, and the longest has {longest:,} "
+                f"frames. If you expect a certain period, {option('period')} makes the test more sensitive."
+                if course.evidence != "held out"
+                else f"If you know the time scale, set {option('lag')} to about a fifth of a turn."
+            )
+        return said
+    if wishes.period is not None:
+        said["period"] = f"Looked for near {wishes.period:g} frames, as asked."
+    elif course.other_periods:
+        others = (
+            f"{span(other, step, unit)}: {option('period', round(other) if other > 20 else round(other, 1))}"
+            for other in course.other_periods
+        )
+        said["period"] = f"The strongest one. Also strong is {', and '.join(others)}."
+    elif course.passes:
+        said["period"] = (
+            f"That of the {course.passes:,.0f} passes through all stages in order. Much of the motion is back and "
+            "forth, so the net turns are fewer."
+        )
+    elif course.evidence == "held out" or course.distinct:
+        said["period"] = "The mean time for a net turn."
+    else:
+        said["period"] = f"The strongest one. For another, give {option('period')} in frames."
+    if course.resting > 0.05:
+        said["rests"] = f"The cycle dies down in {course.resting:.0%} of the frames. Their stages mean little."
+    if wishes.n_clusters is not None:
+        said["stages"] = f"{m}, as asked."
+    elif course.distinct:
+        said["stages"] = f"{m} are distinct: the net flow peaks at this number. For another, give n_clusters (-m)."
+    else:
+        said["stages"] = (
+            f"A smooth cycle has no true number of stages. {m} is the default: give n_clusters (-m) for another."
+        )
+    why = "as asked" if wishes.lag else f"chosen from the period. For another, give {option('lag')}"
+    said["lag"] = f"{span(lag, None, None)}, {why}."
+    proof = "proved optimal" if result.status == "optimal" else "the best found, not proved"
+    said["states"] = f"{course.states}. Their clustering is {proof}."
+    return said

@@ -1,0 +1,35 @@
+"""Counting the turns in a sequence of stages, where -1 is a missing frame."""
+
+import itertools
+
+import numpy as np
+
+from ccclust_kernels.arrays import Ints
+
+from ..recordings.phase import TURN
+
+
+def net_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> tuple[float, int]:
+    """Forward less backward, and the frames that they took. Means over a lag keep stray frames from counting."""
+    sums = np.r_[0, np.cumsum(np.r_[np.exp(1j * TURN * np.arange(n_clusters) / n_clusters), 0][stages])]
+    frames, lengths = np.flatnonzero(stages >= 0), np.diff(starts)
+    run = np.repeat(np.arange(lengths.size), lengths)[frames]
+    points = sums[np.minimum(frames + lag // 2 + 1, starts[run + 1])] - sums[np.maximum(frames - lag // 2, starts[run])]
+    counted = (np.diff(frames) <= lag) & (run[1:] == run[:-1])
+    advance = np.angle(points[1:] * points[:-1].conj())[counted]
+    # Half a turn goes neither way.
+    return float(advance[np.abs(advance) < np.pi - 1e-6].sum() / TURN), int(np.diff(frames)[counted].sum())
+
+
+def passes(stages: Ints, starts: Ints, n_clusters: int) -> float:
+    """How often all stages are visited in their order, whatever comes between."""
+    changes, steps = np.flatnonzero(np.r_[True, stages[1:] != stages[:-1]]), 0
+    visits = np.union1d(changes, starts[:-1][np.diff(starts) > 0])
+    visits = visits[stages[visits] >= 0]
+    order = stages[visits].tolist()
+    for first, end in itertools.pairwise(visits.searchsorted(starts).tolist()):
+        reached = order[first] if first < end else 0
+        for stage in order[first:end]:
+            if stage == (reached + 1) % n_clusters:
+                reached, steps = stage, steps + 1
+    return steps / n_clusters

@@ -1,0 +1,30 @@
+"""A recording of measurements, as a user would hold it."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core import checks
+
+_WEEKS, _SETTLING, _STEPS = 300, 100, 15
+
+
+def predator_prey(*, seed: int = 0) -> Any:
+    """A pandas table of weekly counts of prey and predators, with errors of measurement and some counts missing.
+
+    In the model of Rosenzweig and MacArthur, prey' = prey (1 - prey / 4 - predators / (1 + prey)) and
+    predators' = predators (prey / (1 + prey) - 0.45), here with noise in both rates. A turn takes about 27 weeks.
+    """
+    import pandas
+
+    rng, dt = np.random.default_rng(checks.integer("seed", seed, 0)), 0.05
+    state, weeks = np.ones(2), []
+    for kicks in 0.08 * np.sqrt(dt) * rng.standard_normal((_SETTLING + _WEEKS, _STEPS, 2)):
+        for kick in kicks:
+            prey, predators = state
+            rates = np.array([1 - prey / 4 - predators / (1 + prey), prey / (1 + prey) - 0.45])
+            state = state * np.exp(dt * rates + kick)
+        weeks.append(state)
+    counts = np.array(weeks[_SETTLING:]) * [400, 30] * rng.lognormal(0, 0.12, (_WEEKS, 2))
+    counts[rng.random(counts.shape) < 0.02] = np.nan
+    return pandas.DataFrame({"week": np.arange(_WEEKS), "prey": counts[:, 0], "predators": counts[:, 1]}).round(1)

@@ -1,0 +1,39 @@
+"""Tables that we write, in a form that a spreadsheet opens as it was meant."""
+
+import csv
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core.files import PathLike, replacing
+from ..core.states import is_gap
+
+
+def write_columns(columns: Mapping[str, Sequence[Any]], path: PathLike) -> None:
+    headings, cells = list(map(_cell, columns)), [list(map(_cell, column)) for column in columns.values()]
+    # Without the byte-order mark, Excel reads other letters than ASCII in its own code page.
+    plain = all(cell.isascii() for column in (headings, *cells) for cell in column if isinstance(cell, str))
+    with (
+        replacing(path) as temporary,
+        temporary.open("w", encoding="utf-8" if plain else "utf-8-sig", newline="") as file,
+    ):
+        csv.writer(file, lineterminator="\n").writerow(headings)
+        csv.writer(file, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n").writerows(zip(*cells, strict=True))
+
+
+def plain_values(values: np.ndarray) -> list[Any]:
+    """As Python values, with dates as text that is no finer than they are."""
+    if values.dtype.kind == "M":
+        known = values[~np.isnat(values)]
+        unit = next((unit for unit in ("D", "s", "ms", "us") if np.all(known == known.astype(f"M8[{unit}]"))), "ns")
+        return [None if text == "NaT" else text for text in values.astype(f"M8[{unit}]").astype(str).tolist()]
+    return (values / np.timedelta64(1, "s") if values.dtype.kind == "m" else values).tolist()
+
+
+def _cell(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(value, int | float):
+        return value if value == value else ""
+    text = "" if is_gap(value) else str(value)
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")) else text

@@ -1,0 +1,6 @@
+"""Pictures of results and cycles. Each draws on `ax` or a new figure, and returns the axes. They need matplotlib."""
+
+from .results import plot_cycle, plot_history, plot_matrix, plot_sweep
+from .stages import plot_loop, plot_mean_cycle, plot_stages
+
+__all__ = ["plot_cycle", "plot_history", "plot_loop", "plot_matrix", "plot_mean_cycle", "plot_stages", "plot_sweep"]

@@ -1,0 +1,43 @@
+"""What all pictures share."""
+
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+from ..core.optional import missing
+from ..core.states import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# A state named $x$ is not a formula.
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+INK, WARNING = "#333333", "#c0392b"
+
+
+def axes(ax: "Axes | None", size: tuple[float, float] = (6, 5.4)) -> "Axes":
+    if ax is not None:
+        return ax
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise missing("matplotlib", "Plotting") from None
+    return pyplot.subplots(figsize=size, layout="constrained")[1]
+
+
+def colour(cluster: int, n_clusters: int) -> Any:
+    """Neighbours in the cycle get neighbouring hues."""
+    from matplotlib.colors import hsv_to_rgb
+
+    return hsv_to_rgb((cluster / n_clusters, 0.8, 0.85)) if cluster >= 0 else (1.0, 1.0, 1.0)
+
+
+def short(state: Any, most: int = 12) -> str:
+    name = printable(state)
+    return name if len(name) <= most else name[: most - 1] + "…"
+
+
+def warn_below(ax: "Axes", lines: list[str], width: int = 72, points: float = 4) -> None:
+    if lines:
+        text = "\n".join(textwrap.fill(line, width) for line in lines)
+        place: dict[str, Any] = {"xycoords": "axes fraction", "xytext": (0, -points), "textcoords": "offset points"}
+        ax.annotate(text, (0.5, 0), **place, ha="center", va="top", color=WARNING, fontsize=9, **PLAIN)

@@ -1,0 +1,89 @@
+"""States for a recording that waits at a level and then jumps, and whether it is such a recording."""
+
+import warnings
+
+import numpy as np
+from scipy.cluster.vq import kmeans2
+
+from ccclust_kernels.arrays import Floats, Ints, Singles
+from ccclust_kernels.recordings.levels import follow_levels
+
+from ..markov.trajectories import Numbered, number_states
+from .grid import Recording, principal_axes
+
+_MOST_LEVELS, _MOST_COMPONENTS, _FITTED_FRAMES, _ROUNDS = 20, 8, 30_000, 8
+_JUMP = 10.0  # in variances of the noise: twice the logarithm of a jump's odds
+# How far the mean moves within a visit, squared, beside the step between stages. A steady rotation has 1/12.
+_MOST_DRIFT = 0.02
+_PARTS = 4
+_SAME = 0.8  # in variances of the noise too
+
+
+def in_units_of_noise(recording: Recording) -> Singles:
+    """The main components, as frames × components. Noise is what changes from one frame to the next."""
+    changes = np.abs(np.diff(recording.values[:, :_FITTED_FRAMES]))
+    noise = np.maximum(np.median(changes, axis=1) / 0.954, 0.03)[:, None]
+    axes = principal_axes(recording.values[:, :_FITTED_FRAMES] / noise, _MOST_COMPONENTS)
+    return np.ascontiguousarray(recording.values.T @ (axes.T / noise).astype(np.float32))
+
+
+def levels_of(recording: Recording, points: Singles, seed: int) -> Numbered:
+    """More levels than there are stages: to merge them is the clustering's job."""
+    fitted = points[:_FITTED_FRAMES]
+    smooth = (fitted[:-2] + fitted[1:-1] + fitted[2:])[:: 1 + len(fitted) // 4_000] / 3
+    with warnings.catch_warnings(action="ignore"):  # of empty clusters, which are dropped below
+        count = int(np.clip(len(fitted) // 25, 3, _MOST_LEVELS))
+        levels = kmeans2(smooth.astype(float), count, iter=4, minit="++", rng=seed)[0]
+    path, variance = np.empty(len(points), np.int64), 1.0
+    for round_ in range(_ROUNDS):
+        follow_levels(fitted, levels, _JUMP * variance, path)
+        groups = number_states(path[: len(fitted)])[0]
+        levels = _means(fitted, groups)
+        variance = max(float(np.mean((fitted - levels[groups]) ** 2)), 0.1)
+        if round_ >= _ROUNDS // 2:
+            levels = _merged(levels, np.bincount(groups), variance)
+    follow_levels(points, levels, _JUMP * variance, path)
+    return Numbered(np.where(recording.seen, path, -1), recording.starts, list(range(len(levels))))
+
+
+def _merged(levels: Floats, sizes: Ints, variance: float) -> Floats:
+    """Levels that lie within the noise of each other become one."""
+    while len(levels) > 1:
+        distances = np.sum((levels[:, None] - levels) ** 2, axis=2) + np.diag(np.full(len(levels), np.inf))
+        pair = list(np.unravel_index(distances.argmin(), distances.shape))
+        if distances.min() > _SAME * variance:
+            break
+        levels[pair[0]], sizes[pair[0]] = np.average(levels[pair], 0, sizes[pair]), sizes[pair].sum()
+        levels, sizes = np.delete(levels, pair[1], 0), np.delete(sizes, pair[1])
+    return levels
+
+
+def holds_still(points: Singles, stages: Ints, n_stages: int) -> bool:
+    """Whether each stage is one level, where the recording stays put. A smooth cycle would move on through it."""
+    points, stages = points[:_FITTED_FRAMES], stages[:_FITTED_FRAMES]
+    seen = stages >= 0
+    points, parts = points[seen], (stages * _PARTS + (_PARTS * elapsed(stages)).astype(np.int64))[seen]
+    sizes = np.bincount(parts, minlength=n_stages * _PARTS).reshape(n_stages, _PARTS)
+    # A brief stage is an event, as a spike is.
+    if sizes.min() == 0 or sizes.sum(axis=1).min() < 0.2 * parts.size / n_stages:
+        return False
+    means = _means(points, parts)
+    scatter, profiles = np.sum((points - means[parts]) ** 2) / parts.size, means.reshape(n_stages, _PARTS, -1)
+    centres = profiles.mean(axis=1)
+    steps = np.sum((centres - np.roll(centres, 1, axis=0)) ** 2, axis=1)
+    drifts = profiles.var(axis=1).sum(axis=1) - scatter * (1 - 1 / _PARTS) * np.mean(1 / sizes, axis=1)
+    beyond_noise = scatter - points.shape[1]
+    return bool(
+        np.mean(drifts / np.minimum(steps, np.roll(steps, -1))) < _MOST_DRIFT and beyond_noise < steps.mean() / 4
+    )
+
+
+def elapsed(stages: Ints) -> Floats:
+    """How much of its visit to a stage lies behind each frame."""
+    firsts = np.flatnonzero(np.r_[True, stages[1:] != stages[:-1]])
+    lengths = np.diff(np.r_[firsts, stages.size])
+    return (np.arange(stages.size) - np.repeat(firsts, lengths) + 0.5) / np.repeat(lengths, lengths)
+
+
+def _means(points: Singles, groups: Ints) -> Floats:
+    return np.array([np.bincount(groups, axis) for axis in points.T]).T.copy() / np.bincount(groups)[:, None]

@@ -1,0 +1,134 @@
+"""Where in its cycle a recording is, frame by frame: the angle of one band of its spectrum."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ccclust_kernels.arrays import Bools, Complexes, Floats
+
+from .grid import Recording, principal_axes
+
+TURN = 2 * np.pi
+# A band is a bell over the logarithm of the frequency, and its width is the bell's standard deviation.
+USUAL_WIDTH = 0.25
+_WIDTHS, _WIDTHS_IN_A_PLANE = (0.35, 0.5, 0.7, 1.0), (0.7, 1.0, 1.5)
+_RESTING = 0.15
+_MOST_COMPONENTS, _MOST_BINS, _JUDGED_FRAMES = 16, 48, 100_000
+
+
+class Phase(NamedTuple):
+    angles: Floats  # in radians, not wrapped
+    period: float  # in frames
+    width: float
+    explained: float  # the share of the variance that the mean cycle holds
+    backward: float  # the share of the motion that runs backwards
+    resting: Bools  # the frames in which the band is nearly silent
+
+
+class Demodulator:
+    """The phases of one recording."""
+
+    def __init__(self, recording: Recording, longest_period: float) -> None:
+        values, lengths = recording.values, np.diff(recording.starts)
+        if len(values) > _MOST_COMPONENTS:
+            values = principal_axes(values, _MOST_COMPONENTS).astype(np.float32) @ values
+        self._judged = np.flatnonzero(recording.seen)
+        if self._judged.size > _JUDGED_FRAMES:
+            self._judged = np.sort(np.random.default_rng(0).choice(self._judged, _JUDGED_FRAMES, replace=False))
+        self._sample, self._steps = values[:, self._judged].astype(float), recording.steps
+        self._longest = recording.longest
+        # All runs go through one transform, with silence between them.
+        pauses = np.minimum(lengths, round(3 * longest_period))
+        self._frames = np.arange(values.shape[1]) + np.repeat(np.cumsum(pauses) - pauses, lengths)
+        self._size = fft.next_fast_len(int(lengths.sum() + pauses.sum()), real=True)
+        self._spectra = np.empty((len(values), self._size // 2 + 1), np.complex64)
+        laid_out = np.zeros(self._size, np.float32)
+        for spectrum, channel in zip(self._spectra, values, strict=True):
+            laid_out[self._frames] = channel
+            spectrum[:] = fft.rfft(laid_out)
+        self._logs = np.log(np.maximum(fft.rfftfreq(self._size), 1e-30)).astype(np.float32)
+
+    def phase(self, period: float, width: float, in_plane: bool = False) -> Phase:
+        """By default the analytic signal of the band. In a plane, the angle between two components as they are."""
+        axis, gain = self._axis(period, min(width, 0.35)), self._gain(period, width)
+        spectrum = np.zeros(self._size, np.complex64)
+        if in_plane:  # where the ellipse becomes a circle
+            axis = (np.linalg.pinv(np.array([axis.real, axis.imag])) @ np.array([1, 1j])).astype(np.complex64)
+            spectrum[1 - gain.size :] = (gain * (axis @ self._spectra)).conj()[:0:-1]
+        spectrum[: gain.size] = gain * (axis.conj() @ self._spectra)
+        points = fft.ifft(spectrum, overwrite_x=True)[self._frames]
+        turns = points[1:] * points[:-1].conj()
+        # Where the cycle fades or pauses, the angle is noise, and has less say in the period.
+        advance, weights = np.angle(turns).astype(float), np.abs(turns) * self._steps
+        weights = np.minimum(weights, weights.sum(dtype=float) / max(self._steps.sum(), 1)) + 1e-300
+        angles = np.angle(points[0]) + np.r_[0, np.cumsum(advance)]
+        speed = max(weights @ advance / weights.sum(), 1 / self._longest)
+        backward = weights @ np.maximum(-advance, 0) / (weights @ np.abs(advance) + 1e-300)
+        sizes = np.abs(points)
+        resting = sizes < _RESTING * np.median(sizes[self._judged])
+        return Phase(angles, float(TURN / speed), width, self._explained(angles), float(backward), resting)
+
+    def centred(self, period: float, width: float) -> float:
+        """The period at which a band of this width settles, if it moves to its own centre of power."""
+        for _ in range(6):
+            band = self._band(period, width)
+            weights = np.sum(np.abs(self._spectra[:, band]) ** 2, axis=0) * self._gain(period, width, band) ** 2 + 1e-30
+            period = float(np.exp(-weights @ self._logs[band].astype(float) / weights.sum(dtype=float)))
+        return period
+
+    def width_for_a_line(self, period: float) -> float:
+        """A faint, regular cycle needs a band so narrow that it outweighs the noise in there."""
+        around = self._band(period, 0.27)
+        power = np.abs(self._axis(period, 0.05).conj() @ self._spectra[:, around]) ** 2
+        noise, width = np.median(power) / np.log(2), USUAL_WIDTH
+        while width > period / self._longest:
+            weights = self._gain(period, width, around) ** 2
+            if weights @ power >= (4 if width == USUAL_WIDTH else 8) * noise * weights.sum():
+                break
+            width /= 2
+        return width
+
+    def sharpened(self, phase: Phase, widest: float) -> Phase:
+        """From as wide a band as counts the same turns. That follows turns of unequal length more closely."""
+        best = phase
+        if phase.width < USUAL_WIDTH:
+            return best
+        for in_plane, widths in ((False, _WIDTHS), (True, _WIDTHS_IN_A_PLANE))[: len(self._spectra)]:
+            for width in (width for width in widths if width <= widest):
+                wider = self.phase(phase.period, width, in_plane)
+                if abs(np.log(wider.period / phase.period)) > (0.13 if in_plane else 0.03) or wider.backward > 0.07:
+                    break
+                best = wider if wider.explained > 1.01 * best.explained else best
+        return best._replace(period=phase.period, resting=phase.resting & best.resting)
+
+    def _band(self, period: float, width: float) -> slice:
+        first, end = self._logs.searchsorted((np.array([-3, 3]) * width - np.log(period)).astype(np.float32))
+        return slice(max(first - 1, 1), end + 1)
+
+    def _gain(self, period: float, width: float, band: slice = slice(None)) -> np.ndarray:
+        return np.exp(-0.5 * np.minimum(((self._logs[band] + float(np.log(period))) / width) ** 2, 100))
+
+    def _axis(self, period: float, width: float) -> Complexes:
+        """The mix of the channels, each with its own delay, that holds most of the band."""
+        band = self._band(period, width)
+        weighted = self._spectra[:, band] * self._gain(period, width, band)
+        return np.linalg.eigh((weighted @ weighted.conj().T).astype(complex))[1][:, -1].astype(np.complex64)
+
+    def _explained(self, angles: Floats) -> float:
+        count = int(np.clip(self._judged.size // 8, 6, _MOST_BINS))
+        bins = np.floor(angles[self._judged] * (count / TURN)).astype(np.int64) % count
+        sizes = np.maximum(np.bincount(bins, minlength=count), 1)
+        between = sum(np.sum(np.bincount(bins, channel, count) ** 2 / sizes) for channel in self._sample)
+        return float(between / np.sum(self._sample**2))
+
+
+def evened(phase: Phase, recording: Recording) -> Floats:
+    """Angles that advance at the same mean speed all the way round, whatever the shape of the loop."""
+    count, grid = int(np.clip(phase.period / 2 - 1, 0, 6)), np.linspace(0, TURN, 257)
+    density = np.histogram(phase.angles[recording.seen] % TURN, grid)[0] / recording.seen.sum()
+    shift = np.zeros(grid.size)
+    for order in range(1, count + 1):  # with Fejér's weights, so that the order of the angles stays
+        moment = density @ np.exp(-1j * order * (grid[1:] + grid[:-1]) / 2)
+        shift += (1 - order / (count + 1)) * 2 / order * (moment * np.exp(1j * order * grid)).imag
+    return phase.angles + np.interp(phase.angles % TURN, grid, shift)

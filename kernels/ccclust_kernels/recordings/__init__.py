@@ -1,0 +1,1 @@
+"""Kernels for measurements in time."""
