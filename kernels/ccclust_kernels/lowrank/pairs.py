@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Indices, Singles
 from ..jit import inner_kernel
 from .lanes import LANES, larger, load, store, total, zeros_for
-from .records import BLOCK, LONGEST_CYCLE, CycleCuts, PairWeights, Terms
+from .records import AHEAD, BLOCK, LONGEST_CYCLE, CycleCuts, PairWeights, Terms, prefetch_block
 
 # The long loop over pairs is the innermost, and a tile of this many stays in the first cache between its runs.
 _TILE = 128
@@ -42,6 +42,7 @@ def pair_offsets(
             for block in range(0, factor.shape[1], BLOCK):
                 for pair in range(np.uint64(low), np.uint64(high)):
                     first, second = ends[pair, 0], ends[pair, 1]
+                    prefetch_block(factor, ends[min(pair + np.uint64(AHEAD), np.uint64(len(ends) - 1)), 1], block)
                     real = imaginary = zeros_for(factor)
                     for half in range(2):
                         at = block + 2 * LANES * half

@@ -5,18 +5,30 @@ columns, padded with zeros to whole vectors. A row of a factor is made of blocks
 and imaginary parts.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Indices, Singles
-from .lanes import LANES
+from ..arrays import Indices, Int, Singles
+from ..core.prefetch import prefetch
+from ..jit import inner_kernel
+from .lanes import BYTES, LANES
 
 # Unsigned, since Numba tests a signed index for counting from the end.
 Places = NDArray[np.uint32]
 BLOCK = 4 * LANES
 LONGEST_CYCLE = 4
+# A pass asks for its scattered reads this many steps early.
+AHEAD = 16
+
+
+@inner_kernel
+def prefetch_block(vectors: Any, row: Int, column: Int) -> None:
+    """Ask for both cache lines of the block that starts at vectors[row, column]."""
+    start = row * vectors.shape[1] + column
+    prefetch(vectors, start)
+    prefetch(vectors, start + 2 * BYTES // vectors.itemsize)
 
 
 class Rows(NamedTuple):

@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Int, Singles
+from ..core.prefetch import prefetch
 from ..jit import inner_kernel
 from .lanes import BYTES, LANES, load, store, total, zeros_for
-from .records import BLOCK, Rows
+from .records import AHEAD, BLOCK, Rows, prefetch_block
 
 _DOUBLE_LANES = BYTES // 8
 # Added to each size that is divided by. Its square is still a normal single.
@@ -21,11 +22,14 @@ _TINY = 1e-18
 def _pull(rows: Rows, couplings: Singles, mode: Int, vectors: Any, vertex: int, block: Int) -> Any:
     """One block of row `vertex` of H @ vectors, in the precision of the vectors."""
     lanes, at_real, at_imaginary = BYTES // vectors.itemsize, np.uint64(2 * mode), np.uint64(2 * mode + 1)
+    last = np.uint64(rows.arcs.size - 1)
     # Each part has two sums, so that no addition waits for the one before.
     s0 = s1 = s2 = s3 = t0 = t1 = t2 = t3 = zeros_for(vectors)
     for entry in range(rows.starts[vertex], rows.starts[vertex + 1]):
         arc, other = rows.arcs[entry], rows.neighbours[entry]
-        pair = arc >> np.uint32(1)
+        pair, soon = arc >> np.uint32(1), min(np.uint64(entry + AHEAD), last)
+        prefetch(couplings, (rows.arcs[soon] >> np.uint32(1)) * couplings.shape[1] + 2 * mode)
+        prefetch_block(vectors, rows.neighbours[soon], block)
         real, imaginary = couplings[pair, at_real], couplings[pair, at_imaginary] * np.float32(2 * (arc & 1) - 1)
         v0, v1 = load(vectors, other, block), load(vectors, other, block + lanes)
         v2, v3 = load(vectors, other, block + 2 * lanes), load(vectors, other, block + 3 * lanes)
