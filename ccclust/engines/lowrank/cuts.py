@@ -7,12 +7,13 @@ from ccclust_kernels.lowrank.cycles import SHIFTS, Point, best_cuts, pick_cycles
 from ccclust_kernels.lowrank.records import LONGEST_CYCLE, CycleCuts, Terms
 
 from ...run.deadline import Deadline
+from ..cuts import functions as subadditive
 from .network import Network
-from .tables import aligned_zeros, grouped, padded, rows_of
+from .tables import aligned_zeros, grouped, padded, padded_width, rows_of
 
-_LEAST_VIOLATION = 0.02
-# A round looks at this many pairs a vertex, and from each pair along this many arcs and at this many cycles.
-_PAIRS_PER_VERTEX, _REACH, _TESTS = 32, 64, 16
+_LEAST_VIOLATION = 0.005
+# A round looks at this many pairs a vertex, and from each pair along this many arcs.
+_PAIRS_PER_VERTEX, _REACH = 32, 64
 _NEW_CUTS_PER_PAIR, _CUTS_PER_PAIR, _MOST_CUTS = 2, 4, 4_000_000
 # The cuts of a pair together are at most this stiff, in units of the pair's best case.
 _STIFFNESS = 9.0
@@ -21,10 +22,8 @@ _IDLE = 1e-3
 
 
 def shape_table(m: int) -> Floats:
-    """Row tm + a is d ↦ t (d - a) mod m, scaled to a maximum of 1. The rows of t = 0 are zeros."""
-    offsets = np.arange(m)
-    values = (offsets[:, None, None] * (offsets - offsets[:, None]) % m).reshape(-1, m)
-    return values / np.maximum(values.max(axis=1, keepdims=True), 1)
+    """A row of zeros, and then each function at each shift."""
+    return np.vstack([np.zeros(m), subadditive.shapes(m, few=True).table])
 
 
 class Pool:
@@ -57,22 +56,27 @@ class Pool:
 
 
 def violated_cuts(
-    network: Network, offsets: Singles, rng: np.random.Generator, deadline: Deadline
+    network: Network, offsets: Singles, tests: int, rng: np.random.Generator, deadline: Deadline
 ) -> tuple[Indices, Indices]:
-    """The pairs and shapes of some cuts that the offsets violate, best first. Each call draws other cycles."""
+    """The pairs and shapes of some cuts that the offsets violate, best first.
+
+    Each call draws other functions, and up to `tests` other cycles for each pair.
+    """
     n, m = network.n, network.m
     sample = _sampled_pairs(network, rng)
     rows, lightness = rows_of(network.ends[sample], n), (1 / network.best_cases[sample]).astype(np.float32)
     ranks = np.argsort(np.argsort(np.diff(rows.starts) + rng.random(n))).astype(np.int32)
-    teeth = padded(np.tile(shape_table(m)[m::m].T, (8, 1)))
-    point = Point(np.maximum(offsets[sample], 0), np.empty((sample.size, SHIFTS), np.int32), teeth)
+    table, mirrored, peaks = subadditive.shapes(m, few=True)
+    functions = rng.permutation(len(peaks))[: padded_width(m - 1)]
+    values = padded(np.tile(table[functions * m].T, (8, 1)))
+    point = Point(np.maximum(offsets[sample], 0), np.empty((sample.size, SHIFTS), np.int32), values)
     rank_offsets(point)
     scores, cycles = np.zeros(sample.size, np.float32), np.empty((sample.size, LONGEST_CYCLE), np.int32)
-    workspace = (SHIFTS**LONGEST_CYCLE, teeth.shape[1])
+    workspace = (SHIFTS**LONGEST_CYCLE, values.shape[1])
 
     def scan(start: int, stop: int) -> None:
         if not deadline.passed():
-            limits, paths = (_LEAST_VIOLATION, _REACH, _TESTS), np.full((n, 4), -1, np.int32)
+            limits, paths = (_LEAST_VIOLATION, _REACH, tests), np.full((n, 4), -1, np.int32)
             scan_cycles(
                 start, stop, rows, ranks, point, lightness, *limits, paths, aligned_zeros(workspace), scores, cycles
             )
@@ -82,9 +86,18 @@ def violated_cuts(
     cycles, picked = cycles[found[np.argsort(-scores[found])]], np.empty(found.size, bool)
     pick_cycles(cycles, np.full(sample.size, _NEW_CUTS_PER_PAIR, np.int32), picked)
     cycles = cycles[picked]
-    multiples, shifts = np.ones(len(cycles), np.int32), np.empty_like(cycles)
-    best_cuts(cycles, point, aligned_zeros(workspace), multiples, shifts)
-    return sample[np.maximum(cycles, 0) >> 1].astype(np.int32), _shapes(cycles, multiples, shifts, m)
+    columns, shifts, sides = np.zeros(len(cycles), np.int32), np.zeros_like(cycles), np.ones(len(cycles), np.float32)
+
+    def sharpen(start: int, stop: int) -> None:
+        if not deadline.passed():
+            best_cuts(start, stop, cycles, point, aligned_zeros(workspace), columns, shifts, sides)
+
+    network.share(len(cycles), sharpen)
+    violated = sides < 1 - _LEAST_VIOLATION / 2
+    cycles, along = cycles[violated], (functions[columns, None] * m + shifts % m)[violated]
+    # Against its pair's direction an arc has the opposite offset.
+    of_pairs = (1 + np.where(cycles & 1, mirrored[along], along)) * (cycles >= 0)
+    return sample[np.maximum(cycles, 0) >> 1].astype(np.int32), of_pairs.astype(np.int32)
 
 
 def _sampled_pairs(network: Network, rng: np.random.Generator) -> Ints:
@@ -93,11 +106,3 @@ def _sampled_pairs(network: Network, rng: np.random.Generator) -> Ints:
     if network.n_pairs <= count:
         return rng.permutation(network.n_pairs)
     return rng.permutation(np.argpartition(rng.random(network.n_pairs) / network.best_cases, count)[:count])
-
-
-def _shapes(cycles: Indices, multiples: Indices, shifts: Indices, m: int) -> Indices:
-    """The shapes of the cuts with these multiples, after the first shift is moved to make the right side 1."""
-    peaks = shape_table(m)[::m].argmax(axis=1)
-    shifts = np.column_stack([-peaks[multiples] - shifts[:, 1:].sum(axis=1), shifts[:, 1:]])
-    signs = 1 - 2 * (cycles & 1)  # against its pair's direction an arc has the opposite offset
-    return ((signs * multiples[:, None] % m * m + signs * shifts % m) * (cycles >= 0)).astype(np.int32)

@@ -81,7 +81,8 @@ class Relaxation:
 
     def renew_cuts(self, deadline: Deadline) -> None:
         self._update_offsets()
-        found = violated_cuts(self.network, self._offsets, self._rng, deadline)
+        # An iteration costs in proportion to the rank, and so may the scan.
+        found = violated_cuts(self.network, self._offsets, self.rank, self._rng, deadline)
         if not deadline.passed():
             self.pool = self.pool.renewed(*found)
 

@@ -9,7 +9,7 @@ from ccclust_kernels.sdp.offset_triangles import ONE, scan_triangles, tabulate_t
 
 from ...run.deadline import Deadline
 from ...run.threads import Team
-from .functions import shapes
+from ..cuts.functions import shapes
 from .subproblem import Ties, pair_ends, pair_numbers
 
 # Array entries scanned in one call, some tens of milliseconds.

@@ -1,6 +1,6 @@
-"""Finding the triangles and squares of the graph on which a sawtooth cut is violated.
+"""Finding the triangles and squares of the graph on which a cut is violated.
 
-teeth[x, f] is function f at x mod m, for x below 8m. Function f is x ↦ (f + 1) x mod m, scaled to a maximum of 1.
+functions[x, f] is the subadditive function f at x mod m, for x below 8m. Its maximum is 1, unless it is padding.
 A cycle is a row of four arcs, of which a triangle's last is -1.
 """
 
@@ -22,13 +22,13 @@ class Point(NamedTuple):
 
     offsets: Singles
     likeliest: Indices
-    teeth: Singles
+    functions: Singles
 
 
 @inner_kernel
 def rank_offsets(point: Point) -> None:
     """Write each pair's likeliest offsets, in O(m) a pair."""
-    offsets, likeliest, m = point.offsets, point.likeliest, len(point.teeth) // 8
+    offsets, likeliest, m = point.offsets, point.likeliest, len(point.functions) // 8
     for pair in range(len(offsets)):
         for place in range(SHIFTS):
             best, most = 0, np.float32(-1)
@@ -43,15 +43,15 @@ def rank_offsets(point: Point) -> None:
 @inner_kernel
 def _term(point: Point, arc: int, column: int) -> Any:
     """The shifts of an arc, and the value of its term at each for a vector of functions."""
-    first = second = zeros_for(point.teeth)
+    first = second = zeros_for(point.functions)
     if arc < 0:
         return (0, 0), (first, second)
-    m, pair, sign = len(point.teeth) // 8, np.uint64(arc >> 1), 1 - 2 * (arc & 1)
+    m, pair, sign = len(point.functions) // 8, np.uint64(arc >> 1), 1 - 2 * (arc & 1)
     a, b = sign * point.likeliest[pair, 0], sign * point.likeliest[pair, 1]
     for offset in range(m):
         share = point.offsets[pair, offset]
-        first += share * load(point.teeth, m + sign * offset - a, column)
-        second += share * load(point.teeth, m + sign * offset - b, column)
+        first += share * load(point.functions, m + sign * offset - a, column)
+        second += share * load(point.functions, m + sign * offset - b, column)
     return (a, b), (first, second)
 
 
@@ -63,7 +63,7 @@ def _violations(point: Point, cycle: Any, column: int, each: Singles) -> Any:
     worst = zeros_for(each)
     for choice in range(SHIFTS**LONGEST_CYCLE):
         i, j, k, h = choice & 1, choice >> 1 & 1, choice >> 2 & 1, choice >> 3
-        right_side = load(point.teeth, len(point.teeth) // 2 - a[i] - b[j] - c[k] - d[h], column)
+        right_side = load(point.functions, len(point.functions) // 2 - a[i] - b[j] - c[k] - d[h], column)
         violation = right_side - (w[i] + x[j]) - (y[k] + z[h])
         store(each, choice, column, violation)
         worst = larger(violation, worst)
@@ -145,18 +145,53 @@ def pick_cycles(cycles: Indices, room: Indices, picked: Bools) -> None:
 
 
 @inner_kernel
-def best_cuts(cycles: Indices, point: Point, each: Singles, multiples: Indices, shifts: Indices) -> None:
-    """Write the multiple f + 1 and the arcs' shifts of each cycle's most violated cut."""
-    for number in range(len(cycles)):
-        arcs = cycles[number]
+def _left_side(point: Point, arc: int, column: int, shift: int) -> float:
+    """An arc's term for one function, at a shift between -m and m."""
+    m, sign, side = len(point.functions) // 8, 1 - 2 * (arc & 1), 0.0
+    for offset in range(m if arc >= 0 else 0):
+        side += point.offsets[arc >> 1, offset] * point.functions[4 * m + sign * offset - shift, column]
+    return side
+
+
+@inner_kernel
+def best_cuts(
+    start: int,
+    stop: int,
+    cycles: Indices,
+    point: Point,
+    each: Singles,
+    columns: Indices,
+    shifts: Indices,
+    sides: Singles,
+) -> None:
+    """Write the function, the arcs' shifts and the left side of a cut with a right side of 1, for these cycles.
+
+    It is the scan's best cut with one shift moved. sides comes as ones, and stays so where that is not violated.
+    """
+    m = len(point.functions) // 8
+    for number in range(start, stop):
+        arcs, own = cycles[number], shifts[number]
         cycle = (np.int64(arcs[0]), np.int64(arcs[1]), np.int64(arcs[2]), np.int64(arcs[3]))
         for column in range(0, each.shape[1], LANES):
             _violations(point, cycle, column, each)
-        most, chosen = -np.inf, 0
+        most, chosen, function = -np.inf, np.int64(0), np.int64(0)
         for choice in range(len(each)):
-            for function in range(len(point.teeth) // 8 - 1):
-                if each[choice, function] > most:
-                    most, chosen, multiples[number] = each[choice, function], choice, function + 1
+            for column in range(each.shape[1]):
+                if each[choice, column] > most:
+                    most, chosen, function = each[choice, column], choice, column
+        side, turn = 0.0, 0
         for term in range(LONGEST_CYCLE):
             arc = cycle[term]
-            shifts[number, term] = (1 - 2 * (arc & 1)) * point.likeliest[arc >> 1, chosen >> term & 1] * (arc >= 0)
+            own[term] = (1 - 2 * (arc & 1)) * point.likeliest[arc >> 1, chosen >> term & 1] if arc >= 0 else 0
+            side += _left_side(point, arc, function, np.int64(own[term]))
+            turn += own[term]
+        moved, new_shift = 0, np.int64(own[0])
+        for term in range(LONGEST_CYCLE - (cycle[3] < 0)):
+            rest = side - _left_side(point, cycle[term], function, np.int64(own[term]))
+            for peak in range(m):
+                if point.functions[peak, function] == 1:
+                    shift = (own[term] - turn - peak) % m
+                    new_side = rest + _left_side(point, cycle[term], function, shift)
+                    if new_side < sides[number]:
+                        sides[number], moved, new_shift = new_side, term, shift
+        columns[number], own[moved] = function, new_shift

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from ccclust.engines.sdp import branching, covers, functions
+from ccclust.engines.sdp import branching, covers
+from ccclust.engines.cuts import functions
 from ccclust.engines.sdp.admm import Relaxation
 from ccclust.engines.sdp.certificate import certify
 from ccclust.engines.sdp.subproblem import Subproblem, ties_to

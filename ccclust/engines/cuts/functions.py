@@ -16,19 +16,23 @@ class Shapes(NamedTuple):
     peaks: list[Ints]
 
 
-def subadditive_functions(m: int) -> Floats:
-    """The rounding functions composed with each multiplication, and 1[d ≠ 0], each scaled to a maximum of 1."""
+def subadditive_functions(m: int, few: bool = False) -> Floats:
+    """The rounding functions composed with each multiplication, and 1[d ≠ 0], each scaled to a maximum of 1.
+
+    That makes about m² / 2. With `few`, only the sawtooth is multiplied, which makes about 2m.
+    """
     offsets, r = np.arange(m), np.arange(1, m)[:, None, None]
     multiples = np.outer(offsets[1:], offsets) % m
-    numerators = np.where(multiples <= r, multiples * (m - r), (m - multiples) * r).reshape(-1, m)
-    numerators = np.vstack([numerators, offsets > 0])
+    numerators = np.where(multiples <= r, multiples * (m - r), (m - multiples) * r)
+    chosen = [numerators[0], numerators[:, 0]] if few else list(numerators)
+    numerators = np.vstack([*chosen, offsets > 0])
     # Equal fractions divide to equal floats, so repeats are found exactly.
     return np.unique(numerators / numerators.max(axis=1, keepdims=True), axis=0)
 
 
 @functools.lru_cache(maxsize=16)
-def shapes(m: int) -> Shapes:
-    functions, offsets = subadditive_functions(m), np.arange(m)
+def shapes(m: int, few: bool = False) -> Shapes:
+    functions, offsets = subadditive_functions(m, few), np.arange(m)
     table = np.ascontiguousarray(functions[:, (offsets - offsets[:, None]) % m].reshape(-1, m))
     number = {function.tobytes(): f for f, function in enumerate(functions)}
     opposite = np.array([number[function[-offsets].tobytes()] for function in functions])
