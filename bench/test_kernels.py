@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from ccclust import separation
+from ccclust.engines.cuts.functions import shapes
 from ccclust.engines.cuts.linking import violated_links
 from ccclust.engines.cuts.rows import Point
 from ccclust.engines.sdp.cone import waves
-from ccclust.engines.cuts.functions import shapes
 from ccclust.engines.search import graph as graphs
 from ccclust.engines.search import paper
 from ccclust.engines.search.local import Landscape, LocalSearch

@@ -183,3 +183,9 @@ def hermitian(network, couplings):
     lower = np.zeros((network.n, network.n), complex)
     lower[network.ends[:, 1], network.ends[:, 0]] = couplings[:, 0] + 1j * couplings[:, 1].astype(np.float64)
     return lower + lower.conj().T
+
+
+def cut_violation(function, shifts, offsets):
+    """Of the cut on a cycle whose arcs have these shares of each offset."""
+    left = sum(p @ np.roll(function, shift) for p, shift in zip(offsets, shifts, strict=True))
+    return function[-sum(shifts) % len(function)] - left

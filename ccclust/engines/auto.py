@@ -6,7 +6,7 @@ from .sdp import engine as sdp
 from .search.engine import Search
 
 # With fewer iterations than this, "sdp" ends above the low-rank bound, and that ends above the sum of the best cases.
-_FEWEST_SDP_ITERATIONS, _FEWEST_LOWRANK_ITERATIONS = 100, 60
+_FEWEST_SDP_ITERATIONS, _FEWEST_LOWRANK_ITERATIONS = 100, 50
 # The low-rank bound has mostly stalled after the time of this many of its first iterations.
 _ITERATIONS_TO_STALL = 5_000
 # A proof that is well under way after this many seconds is not made to wait for other kernels.
@@ -32,7 +32,7 @@ def _has_time_to_prove(job: Job) -> bool:
 
 
 def _has_time_to_bound(job: Job) -> bool:
-    seconds = _FEWEST_LOWRANK_ITERATIONS * lowrank.iteration_seconds(job.instance)
+    seconds = _FEWEST_LOWRANK_ITERATIONS * lowrank.iteration_seconds(job.instance) / job.threads**0.5
     return lowrank.fits(job.instance) and seconds <= job.deadline.remaining()
 
 

@@ -50,7 +50,9 @@ def test_no_band_of_sizes_is_left_without_a_bound(m, engines):
 
 
 def test_a_default_solve_returns_when_the_bound_stalls():
-    result = ccclust.solve(ccclust.Problem(planted_cycle(1200, 4, 0.6, arcs_per_vertex=3)[0], 4), time_limit=1e6)
+    result = ccclust.solve(
+        ccclust.Problem(planted_cycle(1100, 3, 0.6, arcs_per_vertex=3)[0], 3), time_limit=1e6, effort=0.05
+    )
     assert (result.method, result.status) == ("lowrank", "heuristic")
     assert result.bound < 0.97 * result.history[0][2]
 

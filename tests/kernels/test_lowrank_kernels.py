@@ -5,13 +5,13 @@ import itertools
 import numpy as np
 import pytest
 
-from ccclust.engines.lowrank.cuts import Pool, shape_table, violated_cuts
-from ccclust.engines.lowrank.tables import aligned_zeros, grouped, padded, padded_width, transforms
-from ccclust.run.deadline import Deadline
-from ccclust_kernels.lowrank.cycles import SHIFTS, Point, pick_cycles, rank_offsets
+from ccclust.engines.cuts.functions import subadditive_functions
+from ccclust.engines.lowrank.cuts import Pool, shape_table
+from ccclust.engines.lowrank.tables import aligned_zeros, grouped, padded, padded_width, rows_of, transforms
+from ccclust_kernels.lowrank.cycles import SHIFTS, Point, best_cuts, pick_cycles, rank_offsets, scan_cycles
 from ccclust_kernels.lowrank.pairs import cut_forces, pair_couplings, pair_offsets
-from ccclust_kernels.lowrank.records import PairWeights
-from ccclust_kernels.lowrank.rows import align_rows, lanczos_step, step_factors
+from ccclust_kernels.lowrank.records import PairWeights, Pencil
+from ccclust_kernels.lowrank.rows import align_rows, lanczos_deflate, lanczos_product, step_factors
 from tests import naive, samples
 
 CLUSTERS = [3, 4, 8, 9, 18]
@@ -37,7 +37,7 @@ def unit_rows(matrix):
 
 def random_pool(network, rng, count=50):
     pairs = rng.integers(network.n_pairs, size=(count, 4), dtype=np.int32)
-    shapes = rng.integers(network.m, network.m**2, size=(count, 4), dtype=np.int32)
+    shapes = rng.integers(1, len(shape_table(network.m)), size=(count, 4), dtype=np.int32)
     shapes[::2, 3] = 0
     return Pool(network, pairs, shapes, *singles(rng.random((2, count))))
 
@@ -123,16 +123,17 @@ def test_a_sweep_turns_each_row_past_its_pull(rng):
     assert naive.complex_rows(factor) == pytest.approx(V, abs=1e-4)
 
 
-def test_a_lanczos_step_keeps_the_recurrence_in_double_precision(rng):
+def test_the_two_halves_of_a_lanczos_step_are_in_double_precision(rng):
     network = samples.network(samples.problem(12, 3))
-    couplings, (shifts, masses) = singles(rng.normal(size=(network.n_pairs, 2))), 1 + rng.random((2, 12))
+    couplings, (shifts, masses, shares) = singles(rng.normal(size=(network.n_pairs, 2))), 1 + rng.random((3, 12))
     current, other = rng.normal(size=(2, 12, 16))
     x, before = naive.complex_rows(current), naive.complex_rows(other)
-    new = (naive.hermitian(network, couplings) - np.diag(shifts)) @ x / masses[:, None] - 0.3 * before
-    alpha, beta = lanczos_step(network.rows, couplings, shifts, masses, 0.3, current, other)
-    assert alpha == pytest.approx(masses @ (x.conj() * new).real.sum(axis=1), rel=1e-13)
-    assert beta**2 == pytest.approx(masses @ (abs(new - alpha * x) ** 2).sum(axis=1), rel=1e-13)
-    assert naive.complex_rows(other) == pytest.approx((new - alpha * x) / beta, abs=1e-15)
+    new = 1.3 * (naive.hermitian(network, couplings) - np.diag(shifts)) @ x / masses[:, None] - 0.3 * before
+    lanczos_product(0, 12, Pencil(network.rows, couplings, shifts, masses), 1.3, 0.3, current, other, shares)
+    assert shares == pytest.approx(masses * (x.conj() * new).real.sum(axis=1), abs=1e-12)
+    lanczos_deflate(0, 12, masses, 0.7, current, other, shares)
+    assert shares == pytest.approx(masses * (abs(new - 0.7 * x) ** 2).sum(axis=1), rel=1e-13)
+    assert naive.complex_rows(other) == pytest.approx(new - 0.7 * x, abs=1e-13)
 
 
 def test_the_likeliest_offsets_come_first(rng):
@@ -153,22 +154,29 @@ def test_a_cycle_is_picked_only_while_its_pairs_have_room():
 
 @pytest.mark.parametrize("length", [3, 4])
 @pytest.mark.parametrize("m", CLUSTERS)
-def test_the_scan_finds_the_most_violated_cut_of_a_lone_cycle(m, length, rng):
-    """Against every multiple and every choice among each arc's two likeliest offsets, all along the cycle."""
-    weights, ring = np.zeros((20, 20)), rng.permutation(20)[:length]
-    weights[ring, np.roll(ring, -1)] = 1
-    network, violated = samples.network(samples.quiet_problem(weights, m)), 0
+def test_the_scan_finds_the_best_cut_of_a_lone_cycle_and_moves_one_shift(m, length, rng):
+    """Against every function and every choice among each arc's two likeliest offsets."""
+    ring, functions = rng.permutation(length), subadditive_functions(m, few=True)
+    ends = np.sort(np.column_stack([ring, np.roll(ring, -1)]), axis=1).astype(np.int32)
+    table, violated = padded(np.tile(functions.T, (8, 1))), 0
     for _ in range(10):
-        offsets = rng.dirichlet(np.full(m, 0.3 / m), length)
-        along = [p if weights[i, j] else p[-np.arange(m)] for p, (i, j) in zip(offsets, network.ends, strict=True)]
-        most = 0.0
-        for multiple, shifts in itertools.product(range(1, m), itertools.product(*np.argsort(along)[:, -2:])):
-            tooth = multiple * np.arange(m) % m / (multiple * np.arange(m) % m).max()
-            left = sum(p @ np.roll(tooth, shift) for p, shift in zip(along, shifts, strict=True))
-            most = max(most, tooth[-sum(shifts) % m] - left)
-        pairs, shapes = violated_cuts(network, padded(offsets), rng, Deadline())
-        assert len(pairs) == (most > 0.02)
-        if len(pairs):
-            violated += 1
-            assert 1 - (offsets[pairs] * shape_table(m)[shapes]).sum() >= most - 1e-5
+        offsets = rng.dirichlet(np.full(m, 1 / m), length) * 0.99 + rng.dirichlet(np.ones(m), length) * 0.01
+        point, each = Point(padded(offsets), np.empty((length, SHIFTS), np.int32), table), padded(table[:16])
+        rank_offsets(point)
+        scores, cycles = np.zeros(length, np.float32), np.empty((length, 4), np.int32)
+        graph = (rows_of(ends, length), np.arange(length, dtype=np.int32), point, np.ones(length, np.float32))
+        scan_cycles(0, length, *graph, 0.005, 64, 16, np.full((length, 4), -1, np.int32), each, scores, cycles)
+        cycle = cycles[scores.argmax()] if scores.any() else 2 * np.arange(length) + (ends[:, 0] != ring)
+        along = [offsets[arc >> 1, -np.arange(m) if arc & 1 else np.arange(m)] for arc in cycle[:length]]
+        cuts = itertools.product(range(len(functions)), itertools.product(*np.argsort(along)[:, -2:]))
+        most = max(naive.cut_violation(functions[function], shifts, along) for function, shifts in cuts)
+        assert scores.max() * length**0.5 == pytest.approx(most * (most > 0.005), abs=1e-5)
+        if scores.any():
+            column, shifts, side = np.zeros(1, np.int32), np.zeros((1, 4), np.int32), np.ones(1, np.float32)
+            best_cuts(0, 1, cycle[None], point, each, column, shifts, side)
+            if side[0] < 1:
+                violated, function, own = violated + 1, functions[column[0]], shifts[0, :length]
+                assert function[-own.sum() % m] == 1
+                assert 1 - side[0] == pytest.approx(naive.cut_violation(function, own, along), abs=1e-5)
+                assert (own % m != np.argsort(along)[:, -2:].T).all(axis=0).sum() <= 1
     assert violated

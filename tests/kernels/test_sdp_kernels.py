@@ -3,8 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from ccclust.engines.sdp import cone, triangles
 from ccclust.engines.cuts import functions
+from ccclust.engines.sdp import cone, triangles
 from ccclust.run.deadline import Deadline
 from ccclust.run.threads import Team
 from ccclust_kernels.arrays import OffsetCuts, Simplices

@@ -1,13 +1,12 @@
 """The certified bound. The iteration need get nothing right for it: any couplings and multipliers give one."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ccclust_kernels.arrays import Floats, Singles
-from ccclust_kernels.lowrank.records import BLOCK
+from ccclust_kernels.arrays import Singles
+from ccclust_kernels.lowrank.records import BLOCK, Pencil
 from ccclust_kernels.lowrank.rows import align_rows
 
 from ...run.deadline import Deadline
@@ -18,38 +17,104 @@ from .tables import aligned_zeros, waves
 
 _EPSILON = float(np.finfo(float).eps)
 _ENTRIES_AT_ONCE = 2**17
-# Sweeps of coordinate ascent, by how far they overshoot. The last ones calm the rows down.
-_OVERSHOOTS = (0.7,) * 36 + (0.0,) * 4
-_MOST_STEPS, _STEPS_BETWEEN_LOOKS = 1_000, 16
+# Coordinate ascent overshoots, and its last sweeps calm the rows down. It gets at most this share of the time.
+_OVERSHOOT, _CALM_SWEEPS, _ASCENT_SHARE = 0.8, 3, 0.2
+# The eigenvalues are narrowed down until their doubt is this share of the gap.
+_SLACK = 0.04
+_MOST_ROUNDS, _STEPS_PER_ROUND = 100, 12
 
 
-def certify(
-    network: Network,
-    couplings: Singles,
-    pool: Pool,
-    factors: Singles,
-    slack: float,
-    risk: float,
-    rng: np.random.Generator,
-    deadline: Deadline,
-) -> float:
-    """A bound in the network's unit, which fails with at most this risk. It is infinite if time ran out too soon.
+class Certifier:
+    """Bounds in the network's unit. `hurried` says whether the clock has cut one of them short."""
 
-    The factors only suggest the shifts. The eigenvalues are narrowed down until they add about `slack` to the bound.
-    """
-    modes, streams = len(factors), rng.spawn(len(factors))
-    parts = [_pair_part(network, couplings, pool, deadline), *[math.inf] * modes]
-    side_by_side = min(network.team.size, modes) if network.is_large else 1
+    def __init__(self, network: Network, rng: np.random.Generator, deadline: Deadline) -> None:
+        self._network, self._rng, self._deadline = network, rng, deadline
+        self.hurried = False
 
-    def bound_mode(mode: int) -> None:
-        if not deadline.passed():
-            turns_left = (modes - 1) // side_by_side - mode // side_by_side + 1
-            turn = Deadline(deadline.remaining() / turns_left, deadline)
-            own = np.ascontiguousarray(couplings[:, 2 * mode : 2 * mode + 2])
-            parts[1 + mode] = _mode_part(network, own, factors[mode], slack / modes, risk / modes, streams[mode], turn)
+    def bound(
+        self, couplings: Singles, pool: Pool, factors: Singles, sweeps: int, objective: float, risk: float
+    ) -> float:
+        """A bound that fails with at most this risk. It is infinite if time ran out too soon.
 
-    network.team.each(bound_mode, modes, network.is_large)
-    return sum(parts) + _EPSILON * len(parts) * sum(map(abs, parts))
+        The factors, after this many sweeps, only suggest the shifts. The objective only says when to stop.
+        """
+        network, n_modes = self._network, len(factors)
+        earned = _pair_part(network, couplings, pool, self._deadline)
+        streams, made = self._rng.spawn(n_modes), dict[int, _Mode]()
+        turns = -(-n_modes // network.passes.threads)
+        seconds = _ASCENT_SHARE * self._deadline.remaining() / turns
+
+        def prepare(mode: int) -> None:
+            if not self._deadline.passed():
+                own = np.ascontiguousarray(couplings[:, 2 * mode : 2 * mode + 2])
+                matrix = self._pencil(own, factors[mode], sweeps, Deadline(seconds, self._deadline))
+                made[mode] = _Mode(matrix, Lanczos(matrix, risk / n_modes, streams[mode], network.mode_passes))
+
+        network.passes.each(prepare, n_modes)
+        if len(made) < n_modes:
+            return math.inf
+        modes = [made[mode] for mode in range(n_modes)]
+        self._narrow(modes, earned - objective)
+        parts = [earned, *(mode.bound for mode in modes)]
+        return sum(parts) + _EPSILON * len(parts) * sum(map(abs, parts))
+
+    def _pencil(self, couplings: Singles, start: Singles, sweeps: int, deadline: Deadline) -> Pencil:
+        """A shift is how hard its row is pulled once the factor has settled. No eigenvalue is then much above 0."""
+        n, rows, (first, second) = self._network.n, self._network.rows, self._network.ends.T
+        factor, pulls = aligned_zeros((n, BLOCK)), np.zeros(n)
+        factor[:] = start[:, :BLOCK]
+        for done in range(sweeps):
+            began = deadline.elapsed()
+            align_rows(rows, couplings, _OVERSHOOT * (0 < done < sweeps - _CALM_SWEEPS), factor, pulls)
+            if self._is_late(deadline, deadline.elapsed() - began):
+                break
+        sizes = np.sqrt(np.einsum("pc,pc->p", couplings, couplings, dtype=np.float64))
+        masses = np.bincount(first, sizes, n) + np.bincount(second, sizes, n) + 1e-30
+        return Pencil(rows, couplings, np.fmin(pulls, masses), masses)
+
+    def _narrow(self, modes: list["_Mode"], surplus: float) -> None:
+        """Rounds of steps on the modes that are most in doubt. The gap is the surplus plus the modes' bounds."""
+        for _ in range(_MOST_ROUNDS):
+            doubts = [mode.doubt for mode in modes]
+            if sum(doubts) <= _SLACK * max(surplus + sum(mode.bound for mode in modes), 0.0):
+                return
+            if not self._advance([mode for mode in modes if mode.doubt >= max(doubts) / 3]):
+                return
+
+    def _advance(self, modes: list["_Mode"]) -> bool:
+        """One round. False if the time ran out."""
+        network, deadline, late = self._network, self._deadline, False
+        for _ in range(_STEPS_PER_ROUND):
+            began = deadline.elapsed()
+            network.passes.each(lambda at: modes[at].step(), len(modes), network.mode_passes.threads == 1)
+            if late := self._is_late(deadline, 1.5 * (deadline.elapsed() - began)):
+                break
+        for mode in modes:
+            mode.look()
+        return not late
+
+    def _is_late(self, deadline: Deadline, next_step: float) -> bool:
+        if late := deadline.passed() or deadline.remaining() < next_step:
+            self.hurried = True
+        return late
+
+
+class _Mode:
+    """`bound` is on zᴴ H z / 2 for all z with entries of size 1. More steps could lower it by about `doubt`."""
+
+    def __init__(self, matrix: Pencil, lanczos: Lanczos) -> None:
+        self._lanczos, self._mass, self._ceiling = lanczos, _finite(matrix.masses.sum()), NORM
+        self._constant = matrix.shifts.sum() / 2 + 4 * _EPSILON * (matrix.masses.size + 4) * self._mass
+        self.look()
+
+    def step(self) -> None:
+        if not self._lanczos.exhausted:
+            self._lanczos.step()
+
+    def look(self) -> None:
+        self._ceiling = min(self._ceiling, self._lanczos.ceiling())
+        self.bound = _finite(self._constant + self._ceiling * self._mass / 2)
+        self.doubt = 0.0 if self._lanczos.exhausted else (self._ceiling - self._lanczos.estimate()) * self._mass / 2
 
 
 def _pair_part(network: Network, couplings: Singles, pool: Pool, deadline: Deadline) -> float:
@@ -68,62 +133,11 @@ def _pair_part(network: Network, couplings: Singles, pool: Pool, deadline: Deadl
         earned = network.patterns.T @ np.vstack([network.flow[pairs], network.coherence[pairs]]) - basis.T @ own.T
         sums[piece] = _finite((earned + (pushes @ table).T).max(axis=0).sum()), np.abs(own).sum()
 
-    network.team.each(add_up, len(sums), network.is_large)
+    network.passes.each(add_up, len(sums))
     # No sum behind this part has more terms than `length`, and the sizes of all their terms add up to less than `size`.
     length = network.n_pairs + 4 * multipliers.size + 4 * m + 32
     size = network.left_out + 2 * network.best_cases.sum() + 5 * multipliers.sum() + sums[:, 1].sum()
     return float(network.left_out + sums[:, 0].sum() - multipliers.sum() + _EPSILON * length * size)
-
-
-def _mode_part(
-    network: Network,
-    couplings: Singles,
-    factor: Singles,
-    slack: float,
-    risk: float,
-    rng: np.random.Generator,
-    deadline: Deadline,
-) -> float:
-    """A bound on zᴴ H z / 2 for all z with entries of size 1."""
-    sizes = np.hypot(*couplings.T, dtype=np.float64)
-    first, second = network.ends.T
-    masses = np.bincount(first, sizes, network.n) + np.bincount(second, sizes, network.n) + 1e-30
-    shifts = np.fmin(_pulls(network, couplings, factor, Deadline(deadline.remaining() / 4, deadline)), masses)
-    mass, lanczos = _finite(masses.sum()), Lanczos(network.rows, couplings, shifts, masses, risk, rng)
-    ceiling, in_time = NORM, _stopwatch(deadline)
-    for step in range(1, _MOST_STEPS + 1):
-        if lanczos.exhausted or not in_time():
-            break
-        lanczos.step()
-        if step % _STEPS_BETWEEN_LOOKS == 0:
-            ceiling = min(ceiling, lanczos.ceiling())
-            if (ceiling - lanczos.estimate()) * mass / 2 <= slack:
-                break
-    ceiling = min(ceiling, lanczos.ceiling())
-    return _finite((shifts.sum() + ceiling * mass) / 2 + 4 * _EPSILON * (network.n + 4) * mass)
-
-
-def _pulls(network: Network, couplings: Singles, start: Singles, deadline: Deadline) -> Floats:
-    """How hard each row is pulled once the factor has settled. With these as shifts, no eigenvalue is much above 0."""
-    factor, pulls, in_time = aligned_zeros((network.n, BLOCK)), np.zeros(network.n), _stopwatch(deadline)
-    factor[:] = start[:, :BLOCK]
-    for overshoot in _OVERSHOOTS:
-        if not in_time():
-            break
-        align_rows(network.rows, couplings, overshoot, factor, pulls)
-    return pulls
-
-
-def _stopwatch(deadline: Deadline) -> Callable[[], bool]:
-    """A function to call before each of many equal steps, which says whether one more would end in time."""
-    last = deadline.elapsed()
-
-    def in_time() -> bool:
-        nonlocal last
-        before, last = last, deadline.elapsed()
-        return not deadline.passed() and last - before < deadline.remaining()
-
-    return in_time
 
 
 def _finite(value: float) -> float:

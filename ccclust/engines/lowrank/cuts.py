@@ -81,7 +81,7 @@ def violated_cuts(
                 start, stop, rows, ranks, point, lightness, *limits, paths, aligned_zeros(workspace), scores, cycles
             )
 
-    network.share_vertices(rows.starts, scan)
+    network.passes.over_rows(rows, scan)
     found = np.flatnonzero(scores)
     cycles, picked = cycles[found[np.argsort(-scores[found])]], np.empty(found.size, bool)
     pick_cycles(cycles, np.full(sample.size, _NEW_CUTS_PER_PAIR, np.int32), picked)
@@ -92,7 +92,7 @@ def violated_cuts(
         if not deadline.passed():
             best_cuts(start, stop, cycles, point, aligned_zeros(workspace), columns, shifts, sides)
 
-    network.share(len(cycles), sharpen)
+    network.passes.over_range(len(cycles), sharpen)
     violated = sides < 1 - _LEAST_VIOLATION / 2
     cycles, along = cycles[violated], (functions[columns, None] * m + shifts % m)[violated]
     # Against its pair's direction an arc has the opposite offset.

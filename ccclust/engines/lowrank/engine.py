@@ -5,29 +5,31 @@ import itertools
 
 import numpy as np
 
-from ...core.labels import is_feasible
 from ...run.job import Job
 from ...run.threads import Team, serial_blas
 from ..search.engine import Search
 from ..search.local import LocalSearch
 from ..search.steps import COLD, WARM
-from .certificate import certify
-from .limits import MAX_CLUSTERS, MAX_PAIRS_TIMES_CLUSTERS, MAX_VERTICES_TIMES_CLUSTERS, fits
+from .certificate import Certifier
+from .limits import MAX_CLUSTERS, MAX_PAIRS_TIMES_CLUSTERS, MAX_VERTICES_TIMES_CLUSTERS, fits, iteration_seconds
 from .network import Network
 from .relaxation import Relaxation
-from .rounding import labels_seen_from
+from .rounding import filled, labels_seen_from
 
 # The probability that any bound of a run is wrong is below this.
 RISK = 1e-12
 _FIRST_STAGE = 100  # iterations
-_FIRST_CUTS, _ITERATIONS_PER_ROUND = 50, 30
+_ITERATIONS_PER_ROUND = 30  # of cuts
 # A stage that closes less than this share of the gap, plus this share of the objective, is the last.
-_STALL_SHARE, _STALL_FLOOR = 0.1, 1e-4
-# The eigenvalues may add this share of the last gap to a bound.
-_SLACK = 0.02
+_STALL_SHARE, _STALL_FLOOR = 0.06, 5e-4
+# A certificate starts with a sweep of coordinate ascent for this many iterations so far.
+_ITERATIONS_PER_SWEEP = 3
 # Until one is timed, a certificate is taken to cost this many iterations. It gets at most this share of the time.
-_CERTIFICATE_ITERATIONS, _CERTIFICATE_SHARE = 70, 0.5
-_HIGHEST_RANK = 64
+_CERTIFICATE_ITERATIONS, _CERTIFICATE_SHARE = 50, 0.6
+# Setting up and rounding each take as long as a few iterations, so neither starts without the time for this many.
+_FEWEST_ITERATIONS = 10
+# The rank doubles up to this, and while it times nm is at most that.
+_HIGHEST_RANK, _MOST_FACTOR_ENTRIES = 64, 24_000_000
 _ROUNDINGS, _ROUNDING_SWEEPS = 2, 20
 
 
@@ -50,6 +52,9 @@ def bound(job: Job, search: Search) -> None:
     """Tighten the bound until it stalls or the time is up."""
     if job.progress.proved or job.deadline.passed() or not job.instance.pair_bound:
         return
+    if job.deadline.remaining() < _FEWEST_ITERATIONS * iteration_seconds(job.instance):
+        job.deadline.expire()
+        return
     job.progress.method = "lowrank"
     with serial_blas(), contextlib.closing(Team(job.threads)) as team:
         try:
@@ -59,7 +64,7 @@ def bound(job: Job, search: Search) -> None:
 
 
 class Stages:
-    """The clock decides only when to make the last certificate, so a run that ends by itself is repeatable."""
+    """A run in which the clock has had a say ends as stopped by it. Any other run is repeatable."""
 
     def __init__(self, job: Job, search: Search, team: Team) -> None:
         self._progress, self._deadline, self._search = job.progress, job.deadline, search
@@ -67,55 +72,58 @@ class Stages:
         self._local = LocalSearch((job.seed, 2**32), job.deadline)
         self._network = Network(job.instance, job.progress.objective, team)
         self._relaxation = Relaxation(self._network, job.progress.labels, self._rng)
-        self._most_reserve = _CERTIFICATE_SHARE * job.deadline.remaining()
+        self._certifier = Certifier(self._network, self._rng, job.deadline)
+        self._most_reserve, self._hurried = _CERTIFICATE_SHARE * job.deadline.remaining(), False
         # Seconds that the last of each took.
         self._iteration = self._round = self._certificate = 0.0
 
     def run(self) -> None:
-        progress, relaxation, gaps = self._progress, self._relaxation, list[float]()
+        progress, deadline, gaps = self._progress, self._deadline, list[float]()
         for stage in itertools.count(1):
-            whole = self._iterate_until(_FIRST_STAGE * 2 ** (stage - 1))
-            if self._deadline.passed():
-                return
+            self._iterate_until(_FIRST_STAGE * 2 ** (stage - 1))
+            if deadline.passed():
+                break
             # The shares 1 / (s (s + 1)) of all stages add up to less than 1.
             gaps.append(self._certify(RISK / (stage * (stage + 1))) - progress.objective)
             if not progress.proved:
                 self._round_factors()
-            if not whole:
-                self._deadline.expire()
-            if progress.proved or self._deadline.passed() or self._has_stalled(gaps):
-                return
-            if stage > 1 and self._may_grow():
-                relaxation.double_rank()
+            if progress.proved or self._has_stalled(gaps) or not self._can_spare(_FEWEST_ITERATIONS * self._iteration):
+                break
+            if stage > 1 and not deadline.passed() and self._may_grow():
+                self._relaxation.double_rank()
+        if self._hurried or self._certifier.hurried:
+            deadline.expire()
 
-    def _iterate_until(self, end: int) -> bool:
-        """Iterate and renew the cuts. Returns False if it had to stop to leave time for a last certificate."""
+    def _iterate_until(self, end: int) -> None:
+        """Iterate and renew the cuts, but leave the time for a certificate."""
         relaxation, deadline = self._relaxation, self._deadline
         # A certificate that is too close to the last one would only take that one's time.
-        while relaxation.iterations < end or self._time_to_spare() < 2 * self._reserve():
-            if deadline.passed() or self._time_to_spare() < self._iteration:
-                return False
-            start, since_first_cuts = deadline.elapsed(), relaxation.iterations - _FIRST_CUTS
-            due = since_first_cuts >= 0 and since_first_cuts % _ITERATIONS_PER_ROUND == 0
-            if due and self._time_to_spare() > (self._round or 30 * self._iteration) + 30 * self._iteration:
+        while relaxation.iterations < end or not self._can_spare(2 * self._reserve()):
+            if deadline.passed() or not self._can_spare(self._iteration):
+                return
+            start, due = deadline.elapsed(), relaxation.iterations and not relaxation.iterations % _ITERATIONS_PER_ROUND
+            # New cuts are of no use until their multipliers have had some iterations to grow.
+            if due and self._can_spare((self._round or 15 * self._iteration) + _ITERATIONS_PER_ROUND * self._iteration):
                 relaxation.renew_cuts(deadline)
                 self._round, start = deadline.elapsed() - start, deadline.elapsed()
             relaxation.iterate()
             self._iteration += (deadline.elapsed() - start - self._iteration) / min(relaxation.iterations, 5)
             self._progress.show()
-        return True
 
     def _reserve(self) -> float:
-        return min(1.5 * self._certificate or _CERTIFICATE_ITERATIONS * self._iteration, self._most_reserve)
+        return min(1.7 * self._certificate or _CERTIFICATE_ITERATIONS * self._iteration, self._most_reserve)
 
-    def _time_to_spare(self) -> float:
-        return self._deadline.remaining() - self._reserve()
+    def _can_spare(self, seconds: float) -> bool:
+        """Whether that leaves the time for a certificate."""
+        enough = self._deadline.remaining() - self._reserve() >= seconds
+        self._hurried |= not enough
+        return enough
 
     def _certify(self, risk: float) -> float:
         progress, relaxation, unit = self._progress, self._relaxation, self._network.unit
-        start, slack = self._deadline.elapsed(), _SLACK * (progress.bound - progress.objective) / unit
+        start, sweeps = self._deadline.elapsed(), relaxation.iterations // _ITERATIONS_PER_SWEEP + 1
         point = (relaxation.settled_couplings(), relaxation.pool, relaxation.factors)
-        found = unit * certify(self._network, *point, slack, risk, self._rng, self._deadline)
+        found = unit * self._certifier.bound(*point, sweeps, progress.objective / unit, risk)
         progress.tighten(np.nextafter(found, np.inf), RISK)
         self._certificate = self._deadline.elapsed() - start
         return found
@@ -123,12 +131,13 @@ class Stages:
     def _round_factors(self) -> None:
         network = self._network
         for reference in self._rng.choice(network.n, _ROUNDINGS, p=network.strengths / network.strengths.sum()):
-            if self._deadline.remaining() < 5 * self._iteration or self._deadline.passed():
+            if self._deadline.remaining() < _FEWEST_ITERATIONS * self._iteration or self._deadline.passed():
+                self._hurried = True
                 return
-            labels = labels_seen_from(reference, self._relaxation.factors, network.m)
-            if is_feasible(labels, network.m):
-                found = self._local.anneal(self._search.landscape, labels, _ROUNDING_SWEEPS, WARM / 2, COLD)
-                self._progress.offer(found.labels)
+            labels = filled(labels_seen_from(reference, self._relaxation.factors, network.m), network)
+            found = self._local.anneal(self._search.landscape, labels, _ROUNDING_SWEEPS, WARM / 2, COLD)
+            if self._progress.offer(found.labels):
+                self._search.adopt(found.labels)
 
     def _has_stalled(self, gaps: list[float]) -> bool:
         """The first stage is too short to judge by: its multipliers still swing."""
@@ -137,5 +146,5 @@ class Stages:
 
     def _may_grow(self) -> bool:
         rank, network = 2 * self._relaxation.rank, self._network
-        room = rank * network.n * network.m <= 16 * MAX_VERTICES_TIMES_CLUSTERS / 8
-        return rank <= min(_HIGHEST_RANK, network.n) and room and self._time_to_spare() > 100 * self._iteration
+        room = rank <= min(_HIGHEST_RANK, network.n) and rank * network.n * network.m <= _MOST_FACTOR_ENTRIES
+        return room and self._can_spare(2 * _FIRST_STAGE * self._iteration)

@@ -1,7 +1,4 @@
-"""The pairs that the relaxation works on, and how a pass over them is shared among threads."""
-
-from collections.abc import Callable
-from typing import Any
+"""The pairs that the relaxation works on."""
 
 import numpy as np
 
@@ -9,14 +6,13 @@ from ccclust_kernels.arrays import Floats
 
 from ...core.instance import Instance
 from ...run.threads import Team
+from .passes import Passes
 from .tables import rows_of
 
 # A pair below this share of the mean is lost in single precision.
 _FAINT = 1e-9
 # The lightest pairs are left out where together they earn this share of the objective, and are this share of the pairs.
 _LIGHT_WORTH, _LIGHT_COUNT = 1e-4, 0.2
-# Pairs times clusters, for a call that repays waking a thread, and for one that outlasts a thread's bad luck.
-_SMALLEST_PIECE, _LARGEST_PIECE = 30_000, 500_000
 
 
 class Network:
@@ -27,7 +23,7 @@ class Network:
 
     def __init__(self, instance: Instance, objective: float, team: Team) -> None:
         first, second, forward, backward = instance.pairs
-        self.n, self.m, self.team = instance.n_vertices, instance.n_clusters, team
+        self.n, self.m = instance.n_vertices, instance.n_clusters
         self.unit = instance.pair_bound / first.size
         flow = (forward - backward) / self.unit * instance.alpha
         coherence = (forward + backward) / self.unit * instance.coherence_weight
@@ -41,21 +37,8 @@ class Network:
         self.strengths = np.bincount(self.ends.ravel(), np.repeat(self.best_cases, 2), self.n)
         self.patterns = np.zeros((2, self.m))
         self.patterns[0, 1], self.patterns[0, -1], self.patterns[1, 0] = 1, -1, 1
-        work = self.n_pairs * self.m
-        self.is_large = work >= 2 * _SMALLEST_PIECE
-        self._pieces = max(min(team.size, work // _SMALLEST_PIECE), 1)
-        self._pieces *= max(work // (self._pieces * _LARGEST_PIECE), 1)
-
-    def share(self, count: int, kernel: Callable[..., None], *arguments: Any) -> None:
-        """kernel(start, stop, *arguments) on ranges that make up range(count). None may read what another writes."""
-        pieces = self._pieces
-        self.team.each(lambda at: kernel(count * at // pieces, count * (at + 1) // pieces, *arguments), pieces)
-
-    def share_vertices(self, starts: np.ndarray, kernel: Callable[..., None], *arguments: Any) -> None:
-        """The same on ranges of vertices, with about as many arcs in each."""
-        marks = (np.arange(self._pieces) * int(starts[-1]) // self._pieces).astype(starts.dtype)
-        borders = [*starts.searchsorted(marks).tolist(), self.n]
-        self.team.each(lambda at: kernel(borders[at], borders[at + 1], *arguments), self._pieces)
+        # For a pass over all modes, and for one over a single mode.
+        self.passes, self.mode_passes = Passes(team, self.n_pairs * self.m), Passes(team, self.n_pairs // 2)
 
 
 def _lightest_kept(best_cases: Floats, objective: float) -> float:

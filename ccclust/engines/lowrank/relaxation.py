@@ -66,17 +66,17 @@ class Relaxation:
         network, cuts = self.network, self.pool.cuts
         self._update_offsets()
         if len(cuts.forces):
-            network.share(len(cuts.forces), cut_forces, cuts, self._offsets, _PACE)
+            network.passes.over_range(len(cuts.forces), cut_forces, cuts, self._offsets, _PACE)
         self._update_couplings(cuts.forces, self._multipliers, _PACE)
         arrays = (self.factors, self._velocities, self._moved)
-        network.share_vertices(
-            network.rows.starts, step_factors, network.rows, self._couplings, self._damping, _STRIDE, _MOMENTUM, *arrays
+        network.passes.over_rows(
+            network.rows, step_factors, network.rows, self._couplings, self._damping, _STRIDE, _MOMENTUM, *arrays
         )
         self.factors, self._moved = self._moved, self.factors
         self.iterations += 1
         if self.iterations % _ITERATIONS_PER_SAMPLE == 0:
             weight = min(_RECENCY * _ITERATIONS_PER_SAMPLE / self.iterations, 1.0)
-            network.share(network.n_pairs, _blend, self._means, self._multipliers, weight)
+            network.passes.over_range(network.n_pairs, _blend, self._means, self._multipliers, weight)
             _blend(0, len(cuts.multipliers), self.pool.means, cuts.multipliers, weight)
 
     def renew_cuts(self, deadline: Deadline) -> None:
@@ -94,8 +94,10 @@ class Relaxation:
 
     def _update_offsets(self) -> None:
         arrays = (self.network.ends, self.factors, self._synthesis, self._couplings, self._offsets)
-        self.network.share(self.network.n_pairs, pair_offsets, *arrays)
+        self.network.passes.over_range(self.network.n_pairs, pair_offsets, *arrays)
 
     def _update_couplings(self, forces: Singles, multipliers: Singles, pace: float) -> None:
         given = (self._weights, self.pool.terms, self.pool.cuts.table, forces, self._analysis, pace)
-        self.network.share(self.network.n_pairs, pair_couplings, *given, multipliers, self._offsets, self._couplings)
+        self.network.passes.over_range(
+            self.network.n_pairs, pair_couplings, *given, multipliers, self._offsets, self._couplings
+        )

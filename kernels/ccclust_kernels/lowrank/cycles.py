@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..arrays import Bools, Indices, Singles
+from ..arrays import Bools, Indices, Int, Singles
 from ..jit import inner_kernel
 from .lanes import LANES, greatest, larger, load, store, zeros_for
 from .records import LONGEST_CYCLE, Rows
@@ -145,7 +145,7 @@ def pick_cycles(cycles: Indices, room: Indices, picked: Bools) -> None:
 
 
 @inner_kernel
-def _left_side(point: Point, arc: int, column: int, shift: int) -> float:
+def _left_side(point: Point, arc: Int, column: Int, shift: Int) -> float:
     """An arc's term for one function, at a shift between -m and m."""
     m, sign, side = len(point.functions) // 8, 1 - 2 * (arc & 1), 0.0
     for offset in range(m if arc >= 0 else 0):
@@ -178,7 +178,7 @@ def best_cuts(
         for choice in range(len(each)):
             for column in range(each.shape[1]):
                 if each[choice, column] > most:
-                    most, chosen, function = each[choice, column], choice, column
+                    most, chosen, function = each[choice, column], np.int64(choice), np.int64(column)
         side, turn = 0.0, 0
         for term in range(LONGEST_CYCLE):
             arc = cycle[term]

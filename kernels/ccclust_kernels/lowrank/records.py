@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import Indices, Int, Singles
+from ..arrays import Floats, Indices, Int, Singles
 from ..core.prefetch import prefetch
 from ..jit import inner_kernel
 from .lanes import BYTES, LANES
@@ -37,6 +37,15 @@ class Rows(NamedTuple):
     starts: Places
     arcs: Places
     neighbours: Places
+
+
+class Pencil(NamedTuple):
+    """The matrix A = (H - diag shifts) / masses, for the H of one mode's couplings."""
+
+    rows: Rows
+    couplings: Singles
+    shifts: Floats
+    masses: Floats
 
 
 class PairWeights(NamedTuple):

@@ -11,7 +11,7 @@ from ..arrays import Floats, Int, Singles
 from ..core.prefetch import prefetch
 from ..jit import inner_kernel
 from .lanes import BYTES, LANES, load, store, total, zeros_for
-from .records import AHEAD, BLOCK, Rows, prefetch_block
+from .records import AHEAD, BLOCK, Pencil, Rows, prefetch_block
 
 _DOUBLE_LANES = BYTES // 8
 # Added to each size that is divided by. Its square is still a normal single.
@@ -101,29 +101,40 @@ def align_rows(rows: Rows, couplings: Singles, overshoot: float, factor: Singles
 
 
 @inner_kernel
-def lanczos_step(
-    rows: Rows, couplings: Singles, shifts: Floats, masses: Floats, last_beta: float, current: Floats, other: Floats
-) -> tuple[float, float]:
-    """One step for A = (H - diag shifts) / masses, with the inner product Σ masses · Re(x̄ y) over a block of doubles.
+def lanczos_product(
+    start: int,
+    stop: int,
+    matrix: Pencil,
+    scale: float,
+    recoil: float,
+    current: Floats,
+    other: Floats,
+    products: Floats,
+) -> None:
+    """other = scale · A current - recoil · other, on these rows of two blocks of doubles, in O(1) an arc.
 
-    Returns alpha and beta, with beta · next = (A - alpha) current - last_beta · previous. `other` comes as the previous
-    block, and leaves as the next, which is not finite if beta is 0.
+    products receives each row's share of the inner product of the two, which is Σ masses · Re(x̄ y).
     """
-    sums = zeros_for(current)
-    for vertex in range(len(current)):
-        pulled, lightness = _pull(rows, couplings, np.int64(0), current, vertex, np.int64(0)), 1 / masses[vertex]
+    rows, couplings, shifts, masses = matrix
+    for vertex in range(start, stop):
+        pulled, sums = _pull(rows, couplings, np.int64(0), current, vertex, np.int64(0)), zeros_for(current)
         for part in range(4):
             own, before = load(current, vertex, part * _DOUBLE_LANES), load(other, vertex, part * _DOUBLE_LANES)
-            new = lightness * (pulled[part] - shifts[vertex] * own) - last_beta * before
+            new = scale / masses[vertex] * (pulled[part] - shifts[vertex] * own) - recoil * before
             store(other, vertex, part * _DOUBLE_LANES, new)
-            sums += masses[vertex] * new * own
-    alpha, sums = total(sums), zeros_for(current)
-    for vertex in range(len(current)):
-        for part in range(4):
-            new = load(other, vertex, part * _DOUBLE_LANES) - alpha * load(current, vertex, part * _DOUBLE_LANES)
-            store(other, vertex, part * _DOUBLE_LANES, new)
-            sums += masses[vertex] * new * new
-    beta = np.sqrt(total(sums))
-    for vertex in range(len(current)):
-        _rescale(other, vertex, 1 / beta)
-    return alpha, beta
+            sums += new * own
+        products[vertex] = masses[vertex] * total(sums)
+
+
+@inner_kernel
+def lanczos_deflate(
+    start: int, stop: int, masses: Floats, multiple: float, current: Floats, other: Floats, squares: Floats
+) -> None:
+    """other -= multiple · current, on these rows. squares receives each row's share of its squared length."""
+    for vertex in range(start, stop):
+        sums = zeros_for(current)
+        for column in range(0, 4 * _DOUBLE_LANES, _DOUBLE_LANES):
+            new = load(other, vertex, column) - multiple * load(current, vertex, column)
+            store(other, vertex, column, new)
+            sums += new * new
+        squares[vertex] = masses[vertex] * total(sums)

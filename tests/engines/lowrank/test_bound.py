@@ -7,18 +7,27 @@ import pytest
 
 import ccclust
 from bench.families import limit_cycle, migration
-from ccclust.engines.lowrank.certificate import certify
+from ccclust.engines.lowrank import certificate
+from ccclust.engines.lowrank.certificate import Certifier
 from ccclust.engines.lowrank.cuts import shape_table, violated_cuts
+from ccclust.engines.lowrank.passes import Passes
 from ccclust.engines.lowrank.relaxation import Relaxation
 from ccclust.engines.lowrank.rounding import labels_seen_from
 from ccclust.engines.lowrank.spectrum import NORM, Lanczos
 from ccclust.engines.lowrank.tables import padded
+from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
+from ccclust.run.threads import Team
+from ccclust_kernels.lowrank.records import Pencil
 from tests import naive, samples
 
-SMALL = [
-    problem for problem in map(samples.small_problem, range(40)) if ccclust.problem.instance_of(problem).pair_bound
-]
+SERIAL = Passes(Team(1), 0)
+SMALL = [problem for problem in map(samples.small_problem, range(40)) if instance_of(problem).pair_bound]
+
+
+@pytest.fixture(autouse=True)
+def few_rounds(monkeypatch):
+    monkeypatch.setattr(certificate, "_MOST_ROUNDS", 5)
 
 
 def relaxed(problem, iterations, objective=0.0):
@@ -33,8 +42,9 @@ def relaxed(problem, iterations, objective=0.0):
 
 def bound(relaxation, couplings=None):
     network, couplings = relaxation.network, relaxation.settled_couplings() if couplings is None else couplings
-    point = (couplings, relaxation.pool, relaxation.factors)
-    return network.unit * certify(network, *point, 1e-7, 1e-12, np.random.default_rng(1), Deadline())
+    certifier = Certifier(network, np.random.default_rng(1), Deadline())
+    # This objective leaves no gap to hide a doubt in, so the eigenvalues are narrowed down in every round.
+    return network.unit * certifier.bound(couplings, relaxation.pool, relaxation.factors, 40, math.inf, 1e-12)
 
 
 @pytest.mark.parametrize("iterations", [0, 3, 35, 400])
@@ -112,7 +122,7 @@ def test_every_cut_keeps_every_labelling(m):
     steps, lengths = (labels[:, network.ends[:, 1]] - labels[:, network.ends[:, 0]]) % m, set()
     for _ in range(20):
         offsets = rng.dirichlet(np.full(m, 0.5 / m), network.n_pairs)
-        for pairs, shapes in zip(*violated_cuts(network, padded(offsets), rng, Deadline()), strict=True):
+        for pairs, shapes in zip(*violated_cuts(network, padded(offsets), 16, rng, Deadline()), strict=True):
             assert shape_table(m)[shapes, steps[:, pairs]].sum(axis=1).min() >= 1 - 1e-15
             assert (shape_table(m)[shapes] * offsets[pairs]).sum() < 1
             lengths.add(np.count_nonzero(shapes))
@@ -127,13 +137,13 @@ def spectrum_case(kind):
     masses = abs(H).sum(axis=1) + 1e-30
     shifts = masses * rng.random(150)
     largest = np.linalg.eigvalsh((H - np.diag(shifts)) / np.sqrt(np.outer(masses, masses)))[-1]
-    return (network.rows, couplings, shifts, masses), largest
+    return Pencil(network.rows, couplings, shifts, masses), largest
 
 
 @pytest.mark.parametrize("kind", ["dense", "sparse", "uneven"])
 def test_the_ceiling_is_above_the_largest_eigenvalue_at_every_step_and_comes_close(kind):
     matrix, largest = spectrum_case(kind)
-    lanczos, ceilings = Lanczos(*matrix, 1e-12, np.random.default_rng(0)), []
+    lanczos, ceilings = Lanczos(matrix, 1e-12, np.random.default_rng(0), SERIAL), []
     for _ in range(200):  # long after orthogonality is lost
         ceilings.append(lanczos.ceiling())
         lanczos.step()
@@ -145,7 +155,7 @@ def test_the_ceiling_fails_no_more_often_than_its_risk():
     """A large risk makes failures countable. The estimate, which is no bound, is too low every time."""
     (matrix, largest), rng, failures = spectrum_case("sparse"), np.random.default_rng(0), 0
     for _ in range(100):
-        lanczos = Lanczos(*matrix, 0.2, rng)
+        lanczos = Lanczos(matrix, 0.2, rng, SERIAL)
         for _ in range(12):
             lanczos.step()
         assert lanczos.estimate() < largest

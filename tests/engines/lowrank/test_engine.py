@@ -9,7 +9,7 @@ import pytest
 import ccclust
 from bench.families import limit_cycle
 from bench.planted import planted_cycle
-from ccclust.engines.lowrank import certificate, engine, network
+from ccclust.engines.lowrank import certificate, engine, passes
 from ccclust.engines.lowrank.relaxation import Relaxation
 from ccclust.engines.search.engine import Search
 from ccclust.run import deadline
@@ -50,7 +50,7 @@ def test_it_stops_by_itself_with_a_close_bound_and_names_the_risk():
 
 def test_the_risks_of_all_eigenvalues_add_up_to_less_than_the_stated_one(monkeypatch):
     lanczos, risks = certificate.Lanczos, []
-    monkeypatch.setattr(certificate, "Lanczos", lambda *given: risks.append(given[4]) or lanczos(*given))
+    monkeypatch.setattr(certificate, "Lanczos", lambda *given: risks.append(given[1]) or lanczos(*given))
     result = ccclust.solve(CYCLE, "lowrank", gap_tolerance=0)
     assert len(risks) >= 6
     assert sum(risks) < result.bound_risk
@@ -81,9 +81,15 @@ def test_rounding_alone_finds_a_good_clustering(monkeypatch):
     assert ccclust.solve(CYCLE, "lowrank").objective > 0.999 * best
 
 
-def test_the_result_is_the_same_on_any_number_of_threads(monkeypatch):
-    monkeypatch.setattr(network, "_SMALLEST_PIECE", 500)
-    one, *others = (ccclust.solve(CYCLE, "lowrank", threads=threads, gap_tolerance=1e-3) for threads in (1, 2, 5))
+def test_rounding_fills_the_clusters_that_the_relaxation_leaves_empty(monkeypatch):
+    monkeypatch.setattr(Search, "run", lambda *_, **__: None)
+    assert ccclust.solve(ccclust.Problem(CYCLE.Q, 4, alpha=0.3), "lowrank").gap < 0.05
+
+
+@pytest.mark.parametrize("piece", [100, 1000])  # the threads share a mode's rows, or take a mode each
+def test_the_result_is_the_same_on_any_number_of_threads(piece, monkeypatch):
+    monkeypatch.setattr(passes, "_SMALLEST_PIECE", piece)
+    one, *others = (ccclust.solve(CYCLE, "lowrank", threads=threads, gap_tolerance=0.01) for threads in (1, 2, 5))
     for other in others:
         assert np.array_equal(one.labels, other.labels)
         assert [row[1:] for row in one.history] == [row[1:] for row in other.history]

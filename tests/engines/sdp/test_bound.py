@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from ccclust.engines.sdp import branching, covers
 from ccclust.engines.cuts import functions
+from ccclust.engines.sdp import branching, covers
 from ccclust.engines.sdp.admm import Relaxation
 from ccclust.engines.sdp.certificate import certify
 from ccclust.engines.sdp.subproblem import Subproblem, ties_to
@@ -40,11 +40,12 @@ def feasible_labellings(sub):
 
 
 @pytest.mark.parametrize("m", range(3, 16))
-def test_each_function_is_subadditive_and_each_of_its_cuts_holds(m):
-    table, mirrored, peaks = functions.shapes(m)
+@pytest.mark.parametrize("few", [False, True])
+def test_each_function_is_subadditive_and_each_of_its_cuts_holds(m, few):
+    table, mirrored, peaks = functions.shapes(m, few)
     assert np.array_equal(table[mirrored], table[:, -np.arange(m)])
     a, b, first, second = np.indices((m,) * 4).reshape(4, -1)
-    for f, pi in enumerate(functions.subadditive_functions(m)):
+    for f, pi in enumerate(functions.subadditive_functions(m, few)):
         assert (pi[0], pi.max()) == (0, 1)
         assert (pi[a] + pi[b] >= pi[(a + b) % m] - 1e-15).all()
         for peak in peaks[f]:
