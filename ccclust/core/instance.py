@@ -29,7 +29,7 @@ class Instance:
     def __init__(self, pairs: Pairs, n_vertices: int, n_clusters: int, alpha: float, n_spares: int = 0) -> None:
         self.pairs, self.n_vertices, self.n_clusters, self.alpha = pairs, n_vertices, n_clusters, alpha
         self.n_spares = n_spares
-        self.degrees = np.zeros(n_vertices, np.int64)
+        self.degrees = np.zeros(n_vertices, np.int32)
         self.total = self.total_flow = self._best_cases = 0.0
         for start in range(0, pairs.first.size, _PAIRS_AT_ONCE):
             first, second, forward, backward = Pairs._make(column[start : start + _PAIRS_AT_ONCE] for column in pairs)
@@ -37,8 +37,8 @@ class Instance:
             self.total += float(coherence.sum())
             self.total_flow += float(flow.sum())
             self._best_cases += float(np.maximum(alpha * flow, (1 - alpha) * coherence).sum())
-            np.add.at(self.degrees, first, 1)
-            np.add.at(self.degrees, second, 1)
+            np.add.at(self.degrees, first, np.int32(1))
+            np.add.at(self.degrees, second, np.int32(1))
         self.scale = alpha * self.total_flow + (1 - alpha) * self.total
 
     @property

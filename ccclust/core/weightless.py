@@ -11,22 +11,23 @@ class Reduction:
     """`instance` has the vertices with weight, and after them as many of the others as clusters could need."""
 
     def __init__(self, whole: Instance) -> None:
-        has_weight, self._m = whole.degrees > 0, whole.n_clusters
-        self._weighted, self._weightless = np.flatnonzero(has_weight), np.flatnonzero(~has_weight)
+        self._has_weight, self._m = whole.degrees > 0, whole.n_clusters
+        self._n_weighted = int(np.count_nonzero(self._has_weight))
+        self._n_weightless = whole.n_vertices - self._n_weighted
         self.instance = whole
-        if self._weightless.size:
-            spares = min(self._weightless.size, self._m - min(self._weighted.size, 1))
+        if self._n_weightless:
+            spares = min(self._n_weightless, self._m - min(self._n_weighted, 1))
             self.instance = whole.without_weightless(spares)
 
     def reduced(self, labels: Ints) -> Ints:
         """Feasible labels of the whole, as feasible labels of `instance` with the same objective."""
-        weighted = labels[self._weighted]
+        weighted = labels[self._has_weight]
         return np.concatenate([weighted, self._fillers(weighted, self.instance.n_spares)])
 
     def restored(self, labels: Ints) -> Ints:
         """The other way round."""
-        whole, weighted = np.empty(self._weighted.size + self._weightless.size, np.int64), labels[: self._weighted.size]
-        whole[self._weighted], whole[self._weightless] = weighted, self._fillers(weighted, self._weightless.size)
+        whole, weighted = np.empty(self._has_weight.size, np.int64), labels[: self._n_weighted]
+        whole[self._has_weight], whole[~self._has_weight] = weighted, self._fillers(weighted, self._n_weightless)
         return whole
 
     def _fillers(self, weighted: Ints, count: int) -> Ints:

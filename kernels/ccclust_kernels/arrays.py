@@ -12,7 +12,7 @@ SingleComplexes = NDArray[np.complex64]
 Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
 Bytes = NDArray[np.uint8]
-Words = NDArray[np.uint64]
+Entries = NDArray[np.void]
 Bools = NDArray[np.bool_]
 RandomState = NDArray[np.uint64]
 # Kernels cast their literals, since Numba would compile a callee again for each one.
@@ -45,10 +45,10 @@ class Graph(NamedTuple):
 
 
 class PackedGraph(NamedTuple):
-    """The rows of a Graph, never padded, with each entry in one word. core/packed.py has the layout."""
+    """The rows of a Graph, never padded, with each entry in six bytes. core/packed.py has the layout."""
 
-    starts: Ints
-    entries: Words
+    starts: Indices
+    entries: Entries
 
 
 class Clustering(NamedTuple):

@@ -3,12 +3,13 @@ import itertools
 import numpy as np
 import pytest
 
+import ccclust
 from ccclust.core.weights import MAX_SPARSE_VERTICES
 from ccclust.engines.search.large import terrain
 from ccclust.engines.search.large.crew import Crew
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
-from ccclust_kernels.arrays import Groups, PackedGraph
+from ccclust_kernels.arrays import Groups, PackedGraph, Pairs
 from ccclust_kernels.core import packed
 from ccclust_kernels.search import groups, heat_bath, phases
 from tests import naive, samples
@@ -21,8 +22,8 @@ def case(request):
     graph, n = terrain.packed_graph(instance, Crew(0, Deadline())), instance.n_vertices
     flow, coherence = np.zeros((2, n, n))
     for u in range(n):
-        for entry in graph.entries[graph.starts[u] : graph.starts[u + 1]]:
-            v, *weights = packed.unpacked(entry)
+        for entry in range(graph.starts[u], graph.starts[u + 1]):
+            v, *weights = packed.unpacked(graph, entry)
             flow[u, v], coherence[u, v] = weights
     return instance, graph, (flow, coherence), np.random.default_rng(1).integers(instance.n_clusters, size=n)
 
@@ -50,18 +51,37 @@ def test_the_packed_graph_holds_the_weights_to_its_precision(case):
     first, second, forward, backward = instance.pairs
     Q = np.zeros_like(flow)
     Q[first, second], Q[second, first] = forward, backward
-    Q *= instance.n_vertices / instance.scale
-    assert flow == pytest.approx(0.7 * (Q - Q.T), rel=2.0**-15, abs=0)
-    assert coherence == pytest.approx(0.3 * (Q + Q.T), rel=2.0**-9, abs=0)
+    Q *= terrain.weight_unit(instance)
+    exact = 0.7 * (Q - Q.T), 0.3 * (Q + Q.T)
+    room = 0.0025 * (np.abs(exact[0]) + exact[1]) + packed.LEAST_WEIGHT * (Q + Q.T > 0)
+    assert (np.abs(np.subtract((flow, coherence), exact)) <= room).all()
+    assert np.array_equal(flow, -flow.T)
 
 
-def test_an_entry_has_room_for_any_vertex():
-    assert packed.unpacked(np.uint64(MAX_SPARSE_VERTICES + 256)) == (MAX_SPARSE_VERTICES + 256, 0, 0)
+@pytest.mark.parametrize(("weight", "stored"), [(MAX_SPARSE_VERTICES, MAX_SPARSE_VERTICES), (1e-99, 2.0**-40)])
+def test_an_entry_has_room_for_any_vertex_and_weight(weight, stored):
+    last, graph = MAX_SPARSE_VERTICES - 1, PackedGraph(np.zeros(1, np.int32), np.zeros(2, packed.ENTRY))
+    cursors = np.zeros(last + 1, np.int32)
+    cursors[last] = 1
+    pair = Pairs(np.int32([0]), np.int32([last]), np.array([float(weight)]), np.zeros(1))
+    packed.pack_pairs(pair, 0.75, 1.0, graph, cursors, 0, 1, 1)
+    neighbour, flow, coherence = packed.unpacked(graph, 0)
+    assert neighbour == last
+    assert flow + coherence == pytest.approx(stored, rel=2.0**-9, abs=0)
+
+
+def test_counts_are_stored_exactly():
+    counts = np.triu(np.random.default_rng(0).integers(1, 500, (30, 30)), 1)
+    counts[0, 1] = 1
+    instance = instance_of(ccclust.Problem(counts / 7, 4))
+    graph = terrain.packed_graph(instance, Crew(0, Deadline()))
+    weights = [np.abs(packed.unpacked(graph, entry)[1:]).sum() for entry in range(graph.entries.size)]
+    assert np.divide(weights, weights[0]) == pytest.approx((counts + counts.T)[~np.eye(30, dtype=bool)], rel=1e-6)
 
 
 def test_rows_are_the_same_wherever_the_two_ends_of_packing_meet(case):
     instance, graph, _, _ = case
-    count, weights = instance.pairs.first.size, (instance.pairs, 0.7, instance.n_vertices / instance.scale)
+    count, weights = instance.pairs.first.size, (instance.pairs, 0.7, terrain.weight_unit(instance))
     for meeting in (0, count // 3, count):
         other = PackedGraph(graph.starts, np.zeros_like(graph.entries))
         packed.pack_pairs(*weights, other, graph.starts[1:] - 1, count - 1, meeting - 1, -1)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Bytes, Groups, Indices, PackedGraph, Singles
-from ..core.packed import unpacked
+from ..core.packed import row, unpacked
 from ..core.prefetch import prefetch
 from ..jit import inner_kernel, kernel
 from .heat_bath import padded_zeros, take_best
@@ -22,11 +22,11 @@ def _reach(graph: PackedGraph, labels: Bytes, groups: Groups, member: int) -> np
         prefetch(graph.starts, members[member + 9])
         u = members[member + 5]
         prefetch(labels, u)
-        for entry in range(graph.starts[u], graph.starts[u + 1] + 7, 8):
+        for entry in range(graph.starts[u], graph.starts[u + 1] + 9, 10):
             prefetch(graph.entries, entry)
         u = members[member + 2]
-        for entry in range(graph.starts[u], graph.starts[u + 1]):
-            v = unpacked(graph.entries[np.uint64(entry)])[0]
+        for entry in row(graph, u):
+            v = unpacked(graph, entry)[0]
             prefetch(groups.of_vertex, v)
             prefetch(labels, v)
     return np.uint64(members[member])
@@ -44,8 +44,8 @@ def turn_groups(graph: PackedGraph, labels: Bytes, m: int, groups: Groups, first
         for member in range(groups.starts[group], groups.starts[group + 1]):
             u = _reach(graph, labels, groups, member)
             own = np.int64(labels[u])
-            for entry in range(np.uint64(graph.starts[u]), np.uint64(graph.starts[u + np.uint64(1)])):
-                v, flow, coherence = unpacked(graph.entries[entry])
+            for entry in row(graph, u):
+                v, flow, coherence = unpacked(graph, entry)
                 other = groups.of_vertex[v]
                 if other != group:
                     offset = labels[v + n * np.uint64((first <= other) & (other < last))] - own
@@ -79,8 +79,8 @@ def choose_mates(
         for member in range(groups.starts[group], groups.starts[group + 1]):
             u = _reach(graph, labels, groups, member)
             back = np.uint64(m - labels[u])
-            for entry in range(np.uint64(graph.starts[u]), np.uint64(graph.starts[u + np.uint64(1)])):
-                v, flow, coherence = unpacked(graph.entries[entry])
+            for entry in row(graph, u):
+                v, flow, coherence = unpacked(graph, entry)
                 other, at = groups.of_vertex[v], labels[v] + back
                 slot = np.uint64(other & (SLOTS - 1))
                 if holders[slot] < 0 and other != group:

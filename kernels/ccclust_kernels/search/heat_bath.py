@@ -7,7 +7,7 @@ labels to the second n and reads those from there, so nothing depends on how far
 import numpy as np
 
 from ..arrays import Bytes, PackedGraph, Singles
-from ..core.packed import neighbour_ahead, unpacked
+from ..core.packed import neighbour_ahead, row, unpacked
 from ..core.prefetch import prefetch
 from ..jit import inner_kernel, kernel
 from .rng import random_bits
@@ -47,9 +47,9 @@ def heat_bath(
     flow_to, coherence_to = padded_zeros(m), padded_zeros(m)
     random, n_moves = np.full(16, seed + first, np.uint64)[8:], 0
     for u in range(own_first, own_first + own_count):
-        for entry in range(np.uint64(graph.starts[u]), np.uint64(graph.starts[u + _ONE])):
+        for entry in row(graph, u):
             prefetch(labels, neighbour_ahead(graph, entry))
-            v, flow, coherence = unpacked(graph.entries[entry])
+            v, flow, coherence = unpacked(graph, entry)
             label = labels[v + n * np.uint64(v - own_first < own_count)]
             flow_to[label] += flow
             coherence_to[label] += coherence

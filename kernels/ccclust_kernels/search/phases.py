@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import PackedGraph, SingleComplexes, Singles
-from ..core.packed import neighbour_ahead, unpacked
+from ..core.packed import neighbour_ahead, row, unpacked
 from ..core.prefetch import prefetch
 from ..jit import inner_kernel
 
@@ -31,9 +31,9 @@ def advance_phases(
     offset, squares, total = np.complex64(mean), 0.0, 0j
     for u in range(np.uint64(first), np.uint64(last)):
         real = imag = np.float32(0)
-        for entry in range(np.uint64(graph.starts[u]), np.uint64(graph.starts[u + np.uint64(1)])):
+        for entry in row(graph, u):
             prefetch(phases, neighbour_ahead(graph, entry))
-            v, flow, coherence = unpacked(graph.entries[entry])
+            v, flow, coherence = unpacked(graph, entry)
             along, across, phase = cos * abs(flow) + coherence, sin * flow, phases[v] - offset
             real += along * phase.real + across * phase.imag
             imag += along * phase.imag - across * phase.real

@@ -12,7 +12,7 @@ from .crew import WAVES, Crew
 from .terrain import Terrain, running_total
 
 # The last heat of an anneal, before its sweeps of descent.
-_COLD, _DESCENTS = 0.03, 2
+_COLD, _DESCENTS = 0.004, 2
 # Fewer groups than this turn one after the other, since a clash between two would cost much.
 _GROUPS_FOR_THREADS = 1_000
 # Coarsening ends when a level keeps this share of its groups.
@@ -68,7 +68,7 @@ def regrouped(crew: Crew, terrain: Terrain, labels: Bytes) -> Bytes:
         merged = groups.starts.size - 1
         if merged == 1 or merged > _LEAST_SHRINKING * count or not crew.seconds_left():
             break
-        work_before = running_total(np.bincount(groups.of_vertex, terrain.visit_work))
+        work_before = running_total(np.diff(terrain.work_before).astype(np.int32)[groups.members])[groups.starts]
         waves = WAVES if merged >= _GROUPS_FOR_THREADS else merged
         crew.sweep(functools.partial(turn_groups, *state, groups), 2 * work_before, both, waves)
     return both[: terrain.n]

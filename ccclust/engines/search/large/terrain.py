@@ -3,38 +3,46 @@
 import collections
 import contextlib
 import functools
+import math
 
 import numpy as np
 
-from ccclust_kernels.arrays import Bytes, Floats, Ints, PackedGraph
-from ccclust_kernels.core.packed import measure_rows, pack_pairs
+from ccclust_kernels.arrays import Bytes, Indices, Ints, PackedGraph
+from ccclust_kernels.core.packed import ENTRY, LEAST_WEIGHT, measure_rows, pack_pairs
 
 from ....core.instance import Instance
 from .crew import Crew
 
 _PAIRS_AT_ONCE = 2**20
-# Stands in for a strength of zero. The mean strength is 2.
-_FAINTEST = 1e-30
 
 
-def running_total(amounts: Ints | Floats) -> Ints:
+def running_total(amounts: Ints | Indices) -> Ints:
     """The sum of the whole numbers before each, and then of all."""
     totals = np.zeros(amounts.size + 1, np.int64)
     np.cumsum(amounts, dtype=np.int64, out=totals[1:])
     return totals
 
 
-def visit_work(instance: Instance) -> Ints:
+def visit_work(instance: Instance) -> Indices:
     """The work of visiting each vertex, in the units of local.py."""
     return 2 * instance.degrees + 10 + 2 * instance.n_clusters
 
 
+def weight_unit(instance: Instance) -> float:
+    """What the weights are multiplied by. The mean strength is then 1 to 2, and no weight is over n."""
+    if not instance.scale > 0:
+        return 0.0
+    unit, pairs = instance.n_vertices / instance.scale, instance.pairs
+    # Counts are multiples of the least. With that a power of two they are stored exactly, and their ties stay ties.
+    least = np.maximum(pairs.forward[:_PAIRS_AT_ONCE], pairs.backward[:_PAIRS_AT_ONCE]).min()
+    return unit / (2 * math.frexp(unit * least)[0] or 1.0)
+
+
 def packed_graph(instance: Instance, crew: Crew) -> PackedGraph | None:
     """The problem's graph, or None if the time runs out first."""
-    starts, count = running_total(instance.degrees), instance.pairs.first.size
-    graph = PackedGraph(starts, np.empty(2 * count, np.uint64))
-    unit = instance.n_vertices / instance.scale if instance.scale > 0 else 0.0
-    pack = functools.partial(pack_pairs, instance.pairs, instance.alpha, unit, graph)
+    starts, count = running_total(instance.degrees).astype(np.int32), instance.pairs.first.size
+    graph = PackedGraph(starts, np.empty(2 * count, ENTRY))
+    pack = functools.partial(pack_pairs, instance.pairs, instance.alpha, weight_unit(instance), graph)
     blocks = collections.deque(range(0, count, _PAIRS_AT_ONCE))
 
     def fill(from_back: int) -> None:
@@ -55,11 +63,10 @@ class Terrain:
 
     def __init__(self, instance: Instance, graph: PackedGraph, crew: Crew) -> None:
         self.graph, self.n, self.m = graph, instance.n_vertices, instance.n_clusters
-        self.visit_work = visit_work(instance)
-        self.work_before = running_total(self.visit_work)
+        self.work_before = running_total(visit_work(instance))
         self.strengths, self.norms = strengths, norms = np.empty((2, self.n), np.float32)
         crew.each(functools.partial(measure_rows, graph, strengths, norms), self.work_before)
-        np.maximum(strengths, _FAINTEST, out=strengths)
+        np.maximum(strengths, LEAST_WEIGHT, out=strengths)
         self.total_strength = float(strengths.sum(dtype=np.float64))
         # The norm is the size of the pull that random neighbours have. Vertices far lighter than a typical unit of
         # weight run cooler, or they would flip on every visit to no purpose.
