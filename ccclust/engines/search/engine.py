@@ -2,17 +2,21 @@
 
 import functools
 import math
+from typing import TYPE_CHECKING
 
 from ccclust_kernels.arrays import Ints
 
 from ...run.job import Job
 from .graph import integer_graph
 from .independent import IndependentRuns
-from .large.run import MAX_CLUSTERS, SharedRun
 from .local import Landscape
+
+if TYPE_CHECKING:
+    from .large.run import SharedRun
 
 # Past this size the work allows only a few runs, and one long run finds more than they do.
 _VERTICES_FOR_ONE_RUN = 10_000
+_MOST_CLUSTERS_FOR_ONE_RUN = 256  # it keeps a label in a byte
 
 
 def run_search(job: Job) -> None:
@@ -25,8 +29,13 @@ class Search:
 
     def __init__(self, job: Job) -> None:
         self._instance = instance = job.instance
-        large = instance.n_vertices > _VERTICES_FOR_ONE_RUN and instance.n_clusters <= MAX_CLUSTERS
-        self._runs = SharedRun(job) if large else IndependentRuns(job, self.landscape)
+        self._runs: SharedRun | IndependentRuns
+        if instance.n_vertices > _VERTICES_FOR_ONE_RUN and instance.n_clusters <= _MOST_CLUSTERS_FOR_ONE_RUN:
+            from .large import run  # small problems do not wait for its import
+
+            self._runs = run.SharedRun(job)
+        else:
+            self._runs = IndependentRuns(job, self.landscape)
         self.full_work = self._runs.full_work
         if job.initial is not None:
             self.adopt(job.initial)

@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 import ccclust
-from bench.families import buried_ring, limit_cycle
+from bench.families import buried_ring, limit_cycle, migration
 from ccclust.engines.search import engine
 from ccclust.engines.search.large import crew, moves, terrain
 from ccclust.problem import instance_of
@@ -41,7 +41,7 @@ def assert_consistent(problem, result):
 
 
 @pytest.mark.parametrize(
-    ("family", "m", "share"), [(buried_ring, 6, 1.05), (buried_ring, 12, 1.1), (limit_cycle, 3, 1)]
+    ("family", "m", "share"), [(buried_ring, 6, 1.05), (buried_ring, 12, 1.1), (limit_cycle, 3, 1), (migration, 6, 1.3)]
 )
 def test_the_first_round_passes_the_planted_cycle(family, m, share, monkeypatch):
     counts, planted = family(N, m)

@@ -28,7 +28,11 @@ class Crew:
         self.hurried = False  # whether the clock has shortened a step
 
     def seconds_left(self) -> float:
-        return 0.0 if self._deadline.passed() else max(self._deadline.remaining() - self.reserve, 0.0)
+        """Until the reserve begins. That ends the deadline, so a step that was cut short is always the last."""
+        left = self._deadline.remaining() - self.reserve
+        if left <= 0:
+            self._deadline.expire()
+        return 0.0 if self._deadline.passed() else left
 
     def now(self) -> float:
         return self._deadline.elapsed()

@@ -16,9 +16,8 @@ from .moves import annealed, descended, regrouped
 from .phases import Phases
 from .terrain import Terrain, packed_graph, visit_work
 
-MAX_CLUSTERS = 256  # a label is one byte
-# The work at effort 1 is this many sweeps, within these limits.
-_SWEEPS, _LEAST_WORK, _MOST_WORK = 300, 1.2e9, 2e10
+# The work at effort 1 is this many sweeps, within these limits. Once the phases have settled, less is left to find.
+_SWEEPS, _LEAST_WORK, _MOST_WORK, _SHARE_IF_SETTLED = 550, 1.2e9, 4e10, 0.4
 _START_STEPS, _START_SWEEPS, _FIRST_HEAT = 14, 6, 0.2
 _FIRST_ANNEAL, _LAST_DESCENTS = 20, 6
 _ROUND_OF_SHIFTS, _SHIFTS, _SHIFTS_KEPT = 3, 12, 3
@@ -26,6 +25,8 @@ _RANDOM_STARTS = 4
 _COOLING_SWEEPS, _COOLING_HEAT = 4, 0.1
 # Shares of the objective: a gain that is worth some work, one that is worth much, and a lag that work cannot make up.
 _SLIGHT, _CLEAR, _FAR = 1e-4, 1e-3, 0.05
+# The last offer and the making of the result take about as long as this many offers.
+_OFFERS_TO_FINISH = 5
 
 
 class Found(NamedTuple):
@@ -40,12 +41,12 @@ class SharedRun:
 
     def __init__(self, job: Job) -> None:
         self._job, self._crew = job, Crew(job.seed, job.deadline)
-        self._sweep_work = float(visit_work(job.instance).sum())
+        self._sweep_work = float(visit_work(job.instance).sum(dtype=np.int64))
         self.full_work = min(max(_SWEEPS * self._sweep_work, _LEAST_WORK), _MOST_WORK)
         self._round, self._effort, self._heat = 0, 0.0, _FIRST_HEAT
         self._adopted: list[Bytes] = []
         self._best = self._best_start = self._polished = Found(-math.inf, np.empty(0, np.uint8))
-        self._is_set_up = self._start_is_new = self._has_stalled = self._chance_pays = False
+        self._is_set_up = self._start_is_new = self._chance_pays = False
         self._groups_pay = True
 
     def adopt(self, labels: Ints) -> None:
@@ -66,8 +67,6 @@ class SharedRun:
                 if self._may_go_on() and self._polished is not self._best:
                     self._descend(self._best.labels, _LAST_DESCENTS)
                     self._polished = self._best
-        if not crew.seconds_left():
-            self._job.deadline.expire()
 
     def _may_go_on(self) -> bool:
         return self._crew.seconds_left() > 0 and not self._job.progress.proved
@@ -86,8 +85,11 @@ class SharedRun:
         # Once the clock has had a say, the result is not repeatable. The run then ends by the clock, and says so.
         if self._crew.hurried:
             return math.inf
-        work = max(self.full_work / 2, _LEAST_WORK) if self._has_stalled else self.full_work
+        work = max(_SHARE_IF_SETTLED * self.full_work, _LEAST_WORK) if self._phases.settled else self.full_work
         return (self._effort * work - self._crew.work) / self._sweep_work
+
+    def _has_room(self) -> bool:
+        return _SWEEPS / 2 < self._sweeps_left() < math.inf
 
     def _round_is_due(self, rounds: float) -> bool:
         affordable = self._round == 0 or self._sweeps_left() >= _FIRST_ANNEAL
@@ -105,7 +107,8 @@ class SharedRun:
         if self._round <= _ROUND_OF_SHIFTS and not phases.settled:
             phases.advance(_START_STEPS * 2 ** max(self._round - 1, 0))
             self._try_start(phases.labels())
-        if self._round == _ROUND_OF_SHIFTS and phases.settled:
+        anneals_gain_little = not self._beats(self._best, self._best_start, 2 * _CLEAR)
+        if self._round == _ROUND_OF_SHIFTS and phases.settled and (anneals_gain_little or self._has_room()):
             # Annealing cannot slide all the borders between clusters along the cycle at once.
             shifted = [self._descend(phases.labels(step / _SHIFTS), 2) for step in range(_SHIFTS) if self._may_go_on()]
             for found in sorted(shifted, key=lambda each: -each.value)[:_SHIFTS_KEPT]:
@@ -116,8 +119,9 @@ class SharedRun:
         instance, rng = self._job.instance, self._crew.rng
         if self._round == 0 and (1 - instance.alpha) * instance.total > self._best.value:
             self._try_start(np.zeros(instance.n_vertices, np.uint8))  # coherence alone earns more
-        has_room = self._round > 2 and self._sweeps_left() > _SWEEPS / 2
-        for _ in range(_RANDOM_STARTS if has_room and self._chance_pays else int(self._round == 2)):
+        # Where weights do not balance, the best clustering may follow sources and sinks, which the phases miss.
+        many = self._round > 2 and self._chance_pays and self._has_room()
+        for _ in range(_RANDOM_STARTS if many else int(self._round in (0, 2))):
             if self._may_go_on():
                 labels = rng.integers(instance.n_clusters, size=instance.n_vertices, dtype=np.uint8)
                 found = self._try_start(labels, 2 * _START_SWEEPS, _FIRST_HEAT * 5 ** rng.random())
@@ -131,19 +135,16 @@ class SharedRun:
 
     def _improve(self) -> None:
         """Anneal the best clustering, or a new start that has come further than that one's start had."""
-        best, settled = self._best, self._phases.settled
-        before, self._start_is_new = self._best_start if self._start_is_new else best, False
+        before, self._start_is_new = self._best_start if self._start_is_new else self._best, False
         sweeps, left = _FIRST_ANNEAL * 2 ** (self._round - 1), self._sweeps_left()
         if 3 * sweeps > left:  # the next round would not fit
             sweeps = max(int(left), _FIRST_ANNEAL)
         found = self._anneal(before.labels, sweeps, self._heat)
         # Phases that settle have put the whole graph in one order, which seldom leaves groups much to mend.
-        if self._groups_pay and (self._round > 2 or not settled) and self._may_go_on():
+        if self._groups_pay and (self._round > 2 or not self._phases.settled) and self._may_go_on():
             found = self._turn_groups(found)
         # The best heat is just short of the one that melts what has been found.
-        melted = self._beats(before, found, _CLEAR)
-        self._heat *= 0.7 if melted else 1.15
-        self._has_stalled |= settled and not melted and not self._beats(self._best, best, _SLIGHT)
+        self._heat *= 0.7 if self._beats(before, found, _CLEAR) else 1.15
 
     def _turn_groups(self, found: Found) -> Found:
         """Turn groups and let their borders settle, for as long as that pays."""
@@ -171,7 +172,7 @@ class SharedRun:
         feasible = self._terrain.filled(labels)
         found = Found(job.instance.evaluate(feasible)[0], labels)
         job.progress.offer(feasible, objective=found.value)
-        self._crew.reserve = 3 * (self._crew.now() - started)
+        self._crew.reserve = min(self._crew.reserve or math.inf, _OFFERS_TO_FINISH * (self._crew.now() - started))
         if self._beats(found, self._best):
             self._best = found
         return found
