@@ -18,7 +18,7 @@ from .core.weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, i
 from .markov.models import Weights, count_weights, transition_weights
 from .markov.msm import msm_parts
 from .markov.process import Process
-from .markov.rotation import Rotation, is_auto, lag_for, rotation_of_frames
+from .markov.rotation import Rotation, is_auto, lag_for, quick_rotation, rotation_of_frames
 from .markov.trajectories import numbered, transition_counts
 
 __all__ = ["Problem"]
@@ -106,8 +106,8 @@ class Problem:
         if automatic:
             rotation = rotation_of_frames(data) if n > 2 else None
             frames = lag_for(data, _checked_n_clusters(n_clusters, n), rotation)
-        else:  # only to tell whether the clusters wind, which takes two states for each
-            rotation, frames = rotation_of_frames(data, min(15 * n, 3_000) + 200) if n >= 6 else None, int(lag)
+        else:
+            rotation, frames = quick_rotation(data), int(lag)
         counts = transition_counts(data, frames)
         problem = cls.from_counts(
             counts, n_clusters, alpha=alpha, states=data.states, largest_connected=largest_connected

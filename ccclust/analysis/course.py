@@ -16,7 +16,7 @@ from ..recordings import levels, sectors, spectrum
 from ..recordings.grid import Recording
 from ..recordings.period import main_cycle
 from ..recordings.phase import TURN, evened
-from ..recordings.spikes import steepness_channels
+from ..recordings.spikes import spike_channels
 from ..result import Result
 from ..solver import solve
 from .significance import TooLittleData, held_out_test
@@ -69,7 +69,7 @@ def course_of_states(data: Numbered, wishes: Wishes) -> Course:
 
 def course_of_recording(recording: Recording, wishes: Wishes) -> Course:
     wishes.announce("testing the spectrum")
-    derived = steepness_channels(recording)
+    derived = spike_channels(recording)
     bands = spectrum.bands(recording, derived, wishes.period)
     p_value = min(bands[0].p_value / (1 - _FOR_LEVELS), 1.0)
     evidence = "peak" if any(band.is_peak for band in bands if band.p_value <= spectrum.LEVEL) else "lead"

@@ -51,7 +51,7 @@ def picture_of_recording(series: Series, recording: Recording, course: Course) -
     stages = np.where(np.diff(frames, prepend=frames[0]) > 2 + course.period / 2, -1, course.stages[frames])
     loop, loop_labels = _loop(recording, course, curves, names, frames)
     return Picture(
-        *_times(series, rows, frames - frames[0]),
+        *_times(series, rows, frames),
         stages=stages.tolist(),
         traces=[_rounded(series.channels[rows, recording.channels[at]]) for at in order[:_MOST_TRACES]],
         names=[names[at] for at in order[:_MOST_TRACES]],
@@ -75,7 +75,7 @@ def picture_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, cou
     lines[listed] = np.arange(len(listed))
     shown = _stretch(np.arange(codes.size), starts[[0, -1]], course.period / 3)
     times = _times(series, rows[shown], shown)
-    if starts.searchsorted(shown[-1], side="right") > 1:
+    if np.ptp(starts.searchsorted(shown[[0, -1]], side="right")):
         times = shown.astype(float).tolist(), "frame, with the trajectories end to end"
     bins, count = _bins(course)
     curved = [state for state in listed if state in heaviest[:_MOST_CURVES]]
@@ -95,10 +95,13 @@ def picture_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, cou
 
 
 def _stretch(frames: Ints, starts: Ints, period: float) -> Ints:
-    """Indices into the sorted frames: the beginning of the longest run, thinned."""
+    """Indices into the sorted frames: the middle of the longest run, since a beginning is often disturbed, thinned."""
     longest = int(np.diff(starts).argmax())
-    end = min(starts[longest + 1], starts[longest] + max(_MOST_TURNS * period, 100))
-    first, last = frames.searchsorted([starts[longest], end]).tolist()
+    start, end = starts[longest : longest + 2]
+    spare = max(end - start - max(_MOST_TURNS * period, 100), 0) / 2
+    first, last = frames.searchsorted([start + spare, end - spare]).tolist()
+    if last - first < 2:  # a hole
+        first, last = frames.searchsorted([start, end]).tolist()
     return np.arange(first, last, 1 + (last - first) // _MOST_POINTS)
 
 
@@ -137,7 +140,7 @@ def _loop(
     from scipy.ndimage import gaussian_filter1d
 
     axes, sizes, _ = np.linalg.svd(np.nan_to_num(curves), full_matrices=False)
-    flat = sizes.size < 2 or sizes[1] < 0.15 * sizes[0]
+    flat = sizes.size < 2 or sizes[1] < 0.25 * sizes[0]
     axes = np.eye(len(curves))[np.nanvar(curves, axis=1).argmax()][None] if flat else axes.T[:2]
     mostly = np.abs(axes).argmax(axis=1)
     axes = np.eye(2)[np.argsort(mostly, kind="stable")] if len(curves) == 2 and not flat else axes

@@ -10,15 +10,17 @@ from ..recordings.phase import TURN
 
 
 def net_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> tuple[float, int]:
-    """Forward less backward, and the frames that they took. Means over a lag keep stray frames from counting."""
+    """Forward less backward, and the frames that they took."""
     sums = np.r_[0, np.cumsum(np.r_[np.exp(1j * TURN * np.arange(n_clusters) / n_clusters), 0][stages])]
     frames, lengths = np.flatnonzero(stages >= 0), np.diff(starts)
     run = np.repeat(np.arange(lengths.size), lengths)[frames]
-    points = sums[np.minimum(frames + lag // 2 + 1, starts[run + 1])] - sums[np.maximum(frames - lag // 2, starts[run])]
-    counted = (np.diff(frames) <= lag) & (run[1:] == run[:-1])
-    advance = np.angle(points[1:] * points[:-1].conj())[counted]
-    # Half a turn goes neither way.
-    return float(advance[np.abs(advance) < np.pi - 1e-6].sum() / TURN), int(np.diff(frames)[counted].sum())
+    counted, turns = (np.diff(frames) <= lag) & (run[1:] == run[:-1]), []
+    # Stray frames lose turns, and so does a mean that hides a brief visit. So the highest count is the best.
+    for reach in {0, min(1, lag // 2), lag // 2}:
+        points = sums[np.minimum(frames + reach + 1, starts[run + 1])] - sums[np.maximum(frames - reach, starts[run])]
+        advance = np.angle(points[1:] * points[:-1].conj())[counted]
+        turns.append(advance[np.abs(advance) < np.pi - 1e-6].sum() / TURN)  # half a turn goes neither way
+    return float(max(turns)), int(np.diff(frames)[counted].sum())
 
 
 def passes(stages: Ints, starts: Ints, n_clusters: int) -> float:

@@ -61,6 +61,12 @@ def rotation_of_frames(data: Numbered, pairs: int = _THOROUGH) -> Rotation | Non
     return Rotation(period, coordinates[:-1] @ planes[best].axis, bool(clear[best]), bool(strengths[0] >= here / 2))
 
 
+def quick_rotation(data: Numbered) -> Rotation | None:
+    """Just enough to tell whether clusters wind, which takes two states for each."""
+    n = len(data.states)
+    return rotation_of_frames(data, min(15 * n, 3_000) + 200) if n >= 6 else None
+
+
 def lag_for(data: Numbered, n_clusters: int, rotation: Rotation | None) -> int:
     """The lag that moves the process one cluster on."""
     if rotation is None:

@@ -43,7 +43,7 @@ def _draw_path(ax: "Axes", x: Any, y: Any, colours: np.ndarray, **style: Any) ->
 
 
 def plot_stages(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
-    """The recording, coloured by stage: its most cyclic channels, or its states. Of a long one, the beginning."""
+    """The recording, coloured by stage: its most cyclic channels, or its states. Of a long one, the middle."""
     picture = _picture(cycle)
     ax = axes(ax, (11, 4))
     from matplotlib.patches import Patch

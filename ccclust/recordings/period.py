@@ -31,7 +31,9 @@ def main_cycle(recording: Recording, bands: list[Band], period: float | None) ->
         width = demodulator.width_for_a_line(start) if narrow else USUAL_WIDTH
         leeway = 1.1 if narrow or period is not None else 2.0
         centre = np.clip(demodulator.centred(start, width), start / leeway, start * leeway)
-        return _Candidate(demodulator.phase(float(centre), width), band.is_peak)
+        # A strong harmonic can pull the centre off a peak.
+        phases = [demodulator.phase(one, width) for one in (float(centre), start)[: 1 + band.is_peak]]
+        return _Candidate(max(phases, key=lambda phase: phase.explained), band.is_peak)
 
     # Any broad band explains itself, so a peak counts double.
     candidates = sorted(
@@ -70,7 +72,7 @@ def _distinct(bands: list[Band]) -> list[Band]:
 def _times(longer: float, shorter: float) -> int:
     """How often one period goes into the other, if that is nearly a whole number from 2 to 24. Else 0."""
     times = round(longer / shorter)
-    return times if 2 <= times <= 24 and abs(longer / shorter / times - 1) < 0.08 else 0
+    return times if 2 <= times <= 24 and abs(longer / shorter / times - 1) < (0.08 if times < 5 else 0.025) else 0
 
 
 def _fundamental(demodulator: Demodulator, phase: Phase, frames: int) -> Phase:
@@ -78,7 +80,7 @@ def _fundamental(demodulator: Demodulator, phase: Phase, frames: int) -> Phase:
     for times in (2, 3):
         turns = frames / (times * phase.period)
         if turns >= 2 * FEWEST_TURNS:
-            slower = demodulator.phase(times * phase.period, min(phase.width, USUAL_WIDTH / 2))
+            slower = demodulator.phase(times * phase.period, min(phase.width, 0.7 * USUAL_WIDTH))
             locking = abs(np.mean(np.exp(1j * (phase.angles - times * slower.angles)[:: 1 + frames // 100_000])))
             if locking > 0.4 + 1.6 / np.sqrt(turns) and slower.explained > 1.15 * phase.explained:
                 return slower._replace(width=phase.width)

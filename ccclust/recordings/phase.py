@@ -81,7 +81,8 @@ class Demodulator:
         """A faint, regular cycle needs a band so narrow that it outweighs the noise in there."""
         around = self._band(period, 0.27)
         power = np.abs(self._axis(period, 0.05).conj() @ self._spectra[:, around]) ** 2
-        noise, width = np.median(power) / np.log(2), USUAL_WIDTH
+        below_harmonics = power[: np.count_nonzero(self._logs[around] < np.log(1.6 / period))]
+        noise, width = np.median(below_harmonics) / np.log(2), USUAL_WIDTH
         while width > period / self._longest:
             weights = self._gain(period, width, around) ** 2
             if weights @ power >= (4 if width == USUAL_WIDTH else 8) * noise * weights.sum():

@@ -25,8 +25,8 @@ _LEAST_LEAD = 0.3  # where 1 is a pure rotation. A weaker lead is a delay betwee
 _TAPERED = 0.3
 _TAPER_COST = 1.2  # the taper leaves this many ordinates for each independent one
 _LEAST_SHARE = 2e-3  # of a channel's variance. Below it lie rounding, hum and leakage.
-# Bands overlap, so the sum over all of them overstates the chance of a false alarm. bench.false_alarms checks this.
-_OVERLAP = 2.0
+# Bands overlap, so the sum over all of them overstates the chance of a false alarm. bench.find_quality checks this.
+_OVERLAP = 2.6
 
 
 class Band(NamedTuple):
@@ -147,7 +147,7 @@ def _leads(tried: _Bands, pair: Complexes, independent: float) -> tuple[Floats, 
         stride = 1 + (end - first) // _MOST_ORDINATES
         part, frequencies = pair[:, first:end:stride].astype(complex), tried.frequencies[first:end:stride]
         variances, axes = np.linalg.eigh((part @ part.conj().T).real)
-        centres[band], shares[band] = frequencies.mean(), 2 * stride * variances[0] / total
+        centres[band], shares[band] = frequencies.mean(), stride * variances[0] / total
         if variances[0] > 1e-9 * variances[1]:
             one, other = axes.T @ part / np.sqrt(variances)[:, None]
             areas = (one * other.conj()).imag

@@ -1,6 +1,7 @@
 """Brief events, such as heartbeats, have little power at their own rate. Their steepness has much."""
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from ccclust_kernels.arrays import Singles
 
@@ -11,18 +12,18 @@ _SPIKY = 7.0  # in kurtosis, which is 3 for Gaussian noise
 _SAMPLE = 100_000
 
 
-def steepness_channels(recording: Recording) -> list[Singles]:
+def spike_channels(recording: Recording) -> list[Singles]:
     """For each spiky channel, how fast it changes at the scale of its spikes."""
     added = []
-    for channel in recording.values if len(recording.values) <= _MOST_CHANNELS else ():
-        reaches = [1 << power for power in range(7) if 100 << power <= recording.longest]
-        peaked = [
-            np.mean(sample**4) / (np.mean(sample**2) ** 2 + 1e-30)
-            for sample in (_change(channel[:_SAMPLE], reach) for reach in reaches)
-        ]
-        if max(peaked, default=0) > _SPIKY:
-            reach = reaches[int(np.argmax(peaked))]
-            steepness = np.concatenate([without_trend(_change(channel[run], reach)) for run in recording.runs])
+    reaches = [1 << power for power in range(7) if 100 << power <= recording.longest]
+    for channel in recording.values if len(recording.values) <= _MOST_CHANNELS and reaches else ():
+        squares = (_change(channel[:_SAMPLE], reach) ** 2 for reach in reaches)
+        kurtoses = [np.mean(square**2) / (square.mean() ** 2 + 1e-30) for square in squares]
+        if max(kurtoses) > _SPIKY:
+            reach = reaches[int(np.argmax(kurtoses))]
+            # A lone spike changes twice, on its way up and down, and unsmoothed the pair would look like a period.
+            runs = (gaussian_filter1d(_change(channel[run], reach), reach) for run in recording.runs)
+            steepness = np.concatenate([without_trend(run) for run in runs])
             added.append(steepness / (steepness.std() or 1))
     return added
 

@@ -10,24 +10,16 @@ import pandas as pd
 import pytest
 
 import ccclust
-from ccclust.cli import main
 from tests import samples
 
 NAMES = ["=1+1", "$x$", "@a", "é", 'q"r', "-2", "a,b", "plain", "+1"]
 
 
 @pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
+def run(command):
     ccclust.write(ccclust.Problem(samples.planted(9, 3), 3), "in.cyc")
     pd.DataFrame(samples.planted(9, 3), index=NAMES, columns=NAMES).to_csv("in.csv")
-
-    def run(line):
-        with pytest.raises(SystemExit) as stop:
-            main(line.split())
-        return stop.value.code, *capsys.readouterr()
-
-    return run
+    return command
 
 
 def test_solve_prints_a_summary(run):
