@@ -42,6 +42,18 @@ def test_totals_on_one_side_or_both_are_left_out(label, names, read):
         assert_holds(read(part.to_csv()), COUNTS, names)
 
 
+@pytest.mark.parametrize("names", [["Sum", "Win", "Spr", "Aut"], ["low", "mid", "high", "total"]])
+def test_a_state_that_is_named_like_a_total_stays(names, read):
+    table = labelled(COUNTS, names)
+    for source in (table, table.stack().reset_index().set_axis(["from", "to", "n"], axis=1)):
+        assert_holds(read(source.to_csv()), COUNTS, names)
+
+
+def test_edges_may_end_in_the_centres_of_bins(read):
+    names = ["1.5", "2.5", "3.5", "4.5"]
+    assert_holds(read(labelled(COUNTS, names).stack().rename_axis(["from", "to"]).rename("n").to_csv()), COUNTS, names)
+
+
 @pytest.mark.parametrize("corner", ["to\\from", "To / From", "target\\source", "next\\current", "t+1\\t", "new\\old"])
 @pytest.mark.parametrize("transpose", [False, True])
 def test_a_corner_that_puts_to_first_turns_the_matrix_once(corner, transpose, read):

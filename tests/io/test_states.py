@@ -71,6 +71,17 @@ def test_a_header_without_rows_says_so(source, read):
         read(source)
 
 
+def test_a_lone_column_may_have_any_header(read):
+    with pytest.warns(UserWarning, match="--state 0"):
+        assert_holds(read(text("pastime", named(WALK))), counts(WALK))
+    assert "begin" in read(text("begin", named(WALK)), state=0).states
+
+
+def test_so_does_that_of_a_wide_table(read):
+    with pytest.raises(ValueError, match="no rows"):
+        read("id,wave1,wave2,wave3\n", kind="sequences")
+
+
 def read_or_asked_for(read, source, kind, *wanted):
     """With its kind the source is read right. Without, it is too, or the kind is named."""
     assert_holds(read(source, kind=kind), *wanted)

@@ -116,6 +116,11 @@ def test_both_spellings_of_an_accent_are_one_state(read):
     assert read("a,\u00e9,2\ne\u0301,c,2\nc,a,2\n").states == ["a", "c", "\u00e9"]
 
 
+@pytest.mark.filterwarnings("ignore:The file is not UTF-8")
+def test_a_stray_byte_spoils_no_other_name(read):
+    assert read("a,é,2\né,c,2\n".encode() + b"c,a,2\n\xe9,a,1\n").states == ["a", "c", "é"]
+
+
 def test_a_clock_that_starts_again_begins_a_new_trajectory(read):
     counts, _ = naive.transition_counts([WALK[:5], WALK[5:]], 1)
     text = "time,state\n" + "".join(f"{at - 5 * (at >= 5)},{state}\n" for at, state in enumerate(WALK))

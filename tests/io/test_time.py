@@ -52,10 +52,11 @@ def test_numbers_are_times_too(heading, read):
         text("year,month,day,weather", DAYS.year, DAYS.month, DAYS.day, STATES),
         text("weather,noted", STATES, DAYS.date),
         text("Zeit;Zustand", [str(at / 4).replace(".", ",") for at in range(60)], STATES, separator=";"),
+        text("Start,Behavior", [f"{at * 1.5} s" for at in range(60)], STATES),
         text("day,state", [f"Day {at}" for at in range(60)], STATES),
         text("time,state", pd.date_range("2024-10-26", periods=60, freq="h", tz="Europe/Berlin"), STATES),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_other_ways_to_tell_the_time(table, read):
     for ordered in in_each_order(table):
@@ -91,8 +92,9 @@ def test_a_column_out_of_order_under_an_unknown_heading_is_asked_about(read):
         assert_holds(read(table, time=0), counts(WALK))
 
 
-def test_a_falling_measurement_does_not_reverse_the_rows(read):
-    table = text("charge,state", 500 - np.cumsum(np.random.default_rng(0).exponential(3, 60)).round(2), STATES)
+@pytest.mark.parametrize("steps", [np.ones(60), np.random.default_rng(0).exponential(3, 60)], ids=["even", "uneven"])
+def test_a_falling_measurement_does_not_reverse_the_rows(steps, read):
+    table = text("charge,state", 500 - np.cumsum(steps).round(2), STATES)
     with pytest.raises(ValueError, match="--time none"):
         read(table)
     assert_holds(read(table, time=False), counts(WALK))
@@ -124,6 +126,16 @@ def test_irregular_events_have_no_holes(seed, read):
     rng = np.random.default_rng(seed)
     for steps in (rng.integers(1, 6, 60), rng.geometric(0.4, 60), rng.uniform(0.5, 1.5, 60), rng.lognormal(0, 1, 60)):
         assert_holds(read(text("time,state", np.cumsum(steps).round(3), STATES)), counts(WALK))
+
+
+def test_a_damaged_first_row_is_no_header(read):
+    with pytest.raises(ValueError, match="line 2: 'about 0'"):
+        read(text("time,state", ["about 0", *range(1, 60)], STATES))
+
+
+def test_no_other_column_stands_in_for_empty_states(read):
+    with pytest.raises(ValueError, match="Every cell of 'state' is missing"):
+        read(text("time,state", range(60), [""] * 60))
 
 
 def test_a_clock_passes_midnight(read):
@@ -177,8 +189,10 @@ def test_a_column_that_only_goes_with_the_state_is_no_group(read):
     assert_holds(read(table), counts(states.tolist()))
 
 
-def test_rows_that_share_their_times_need_a_group(read):
-    table = text("time,state", np.arange(60) // 3, STATES)
+def test_rows_that_share_a_time_keep_their_order_if_they_have_one(read):
+    *ordered, shuffled = in_each_order(text("time,state", np.arange(60) // 3, STATES))
+    for table in ordered:
+        with pytest.warns(UserWarning, match="--group"):
+            assert_holds(read(table), counts(WALK))
     with pytest.raises(ValueError, match="--group"):
-        read(table)
-    assert_holds(read(table, group=False), counts(WALK))
+        read(shuffled)

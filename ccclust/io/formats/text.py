@@ -14,6 +14,7 @@ from ...core.files import PathLike
 from .guards import MAX_BYTES, check_size
 
 _MOST_SWELLING = 1032  # of the deflate method
+_WINDOWS_LETTERS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -76,7 +77,8 @@ def as_utf8(data: bytes) -> bytes:
         except UnicodeDecodeError:
             if encoding != "utf-8":
                 raise ValueError("The file is cut off or binary: it starts as UTF-16 or UTF-32, but is not.") from None
-            text, guessed = data.decode("cp1252", errors="replace"), True
+            # Byte by byte, so that one stray byte does not spoil the other names of a UTF-8 file.
+            text, guessed = data.decode(errors="surrogateescape").translate(_WINDOWS_LETTERS), True
         # The same accented name can be typed in two ways.
         data = unicodedata.normalize("NFC", text.lstrip("\ufeff")).encode()
     data = data.rstrip(b"\x1a")

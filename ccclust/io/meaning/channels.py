@@ -7,10 +7,11 @@ from ccclust_kernels.arrays import Floats
 from ...core import checks
 from ...core.states import listed
 from ..request import Request, option
+from ..tables.cells import DASHES
 from ..tables.table import Column, Table
 
 _FEW_STATES = 12
-_BLANKS = frozenset({"?", "-", "--", "---", "–", "—", ".", "*"})
+_BLANKS = DASHES | {"?", "*"}
 _CODES = (-99999, -9999, -999.99, -999.9, -999, -99.99, -99.9, -99, 999, 999.9, 9999, 99999)
 
 

@@ -89,19 +89,25 @@ def names_totals(label: str) -> bool:
 
 
 def _without_totals(values: Floats, rows: list[Any], columns: list[Any]) -> tuple[Floats, list[Any], list[Any]]:
-    def is_total(line: Floats, others: Floats) -> bool:
-        return (
-            len(others) > 2
-            and bool(np.nansum(line) > 0)
-            and np.allclose(np.nan_to_num(line), np.nansum(others, axis=0), 1e-3, 0)
-        )
+    def is_total(line: Floats, others: Floats, tolerance: float = 1e-3) -> bool:
+        is_sum = np.allclose(np.nan_to_num(line), np.nansum(others, axis=0), tolerance, 0)
+        return bool(is_sum and len(others) > 2 and np.nansum(line) > 0)
+
+    def sums_up(label: Any) -> bool:
+        """A label on both sides may be a state's: Sum is short for summer."""
+        if label not in rows or label not in columns:
+            return True
+        row, column = rows.index(label), columns.index(label)
+        rest = np.delete(np.delete(values, row, 0), column, 1)
+        down, along = np.delete(values[row], column), np.delete(values[:, column], row)
+        return is_total(down, rest, 0.05) or is_total(along, rest.T, 0.05)
 
     def totals(matrix: Floats, own: list[Any], other: list[Any]) -> list[int]:
         found: list[int] = []
         for at in dict.fromkeys((len(own) - 1, len(own) - 2, 0)):
             words, is_lone = set(words_of(str(own[at]))), str(own[at]) not in map(str, other)
             is_sum = is_total(matrix[at, :-1], np.delete(matrix, [at, *found], 0)[:, :-1]) if is_lone else False
-            if is_sum or names_totals(str(own[at])) or (is_lone and words in ({"n"}, {"all"})):
+            if is_sum or (names_totals(str(own[at])) and sums_up(own[at])) or (is_lone and words in ({"n"}, {"all"})):
                 found.append(at)
         return found
 

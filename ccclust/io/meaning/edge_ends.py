@@ -14,7 +14,7 @@ _POSITIONS = ("from", "to", "weight")
 
 def headed_ends(columns: list[Column]) -> list[Column]:
     """The source and the target, if headings name them and they are not the start and end of an interval."""
-    names = [column for column in columns if column.form in ("whole", "text") and not is_time(column)]
+    names = [column for column in columns if _holds_names(column) and not is_time(column)]
     names = [column for column in names if not (says("source", column.heading) and says("target", column.heading))]
     sources, targets = best("source", names), best("target", names)
     if len(targets) == 1 and not sources and "next" in words_of(targets[0].heading):
@@ -35,6 +35,13 @@ def headed_ends(columns: list[Column]) -> list[Column]:
             f"Which of {listed(sources + targets)} are the two ends? Pass {option('source')} and {option('target')}."
         )
     return ends
+
+
+def _holds_names(column: Column) -> bool:
+    """Fractions do if they repeat, as the centres of bins do."""
+    if column.form == "real" and (says("source", column.heading) or says("target", column.heading)):
+        return 3 * len(set(column.sample)) <= len(column.sample)
+    return column.form in ("whole", "text")
 
 
 def _rest_of(column: Column, marks: str, columns: list[Column]) -> list[Column]:

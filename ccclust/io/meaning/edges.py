@@ -12,14 +12,13 @@ from ...core.weights import matrix_of_arcs
 from ..formats.graphs import UNDIRECTED
 from ..request import MATRIX_KINDS, Request, ambiguous, option
 from ..tables.table import Column, Table
+from .cross_table import names_totals
 from .edge_ends import end_columns
 from .edge_weights import weight_column, weights_in
 from .found import Arcs, counted
 from .headings import says, words_of
 from .states import MEASUREMENTS, numbered_states, without_missing_states
 from .units import holds_probabilities
-
-_TOTALS = ("total", "totals", "grand total")
 
 
 def edge_arcs(table: Table, request: Request, is_guess: bool = False) -> Arcs:
@@ -58,15 +57,16 @@ def edge_arcs(table: Table, request: Request, is_guess: bool = False) -> Arcs:
 def _numbered_ends(ends: list[Column], request: Request) -> tuple[Ints, Ints, list[State]]:
     """A row of totals is no edge, and a name that stands only in rows without an edge is no state."""
     (sources, targets), states = numbered_states(ends, request, are_ends=True)
-    is_state = np.array([*(not (isinstance(state, str) and state.lower() in _TOTALS) for state in states), False])
-    if is_state[:-1].all() and min(sources.min(), targets.min()) >= 0:
+    seen, last = (sources >= 0) & (targets >= 0), sources[-1]
+    if last >= 0 and names_totals(str(states[last])) and last not in sources[:-1] and last not in targets[:-1]:
+        checks.warn(f"The last row, {states[last]!r}, was left out as one of totals.")
+        seen[-1] = False
+    if seen.all():
         return sources, targets, states
-    seen, is_kept = is_state[sources] & is_state[targets], np.zeros(len(states) + 1, bool)
+    is_kept = np.zeros(len(states) + 1, bool)
     is_kept[sources[seen]] = is_kept[targets[seen]] = True
     if not seen.any():
         raise ValueError(f"No row has both {ends[0]} and {ends[1]}.")
-    if not is_state[:-1].all():
-        checks.warn(f"The rows of {states[int(is_state.argmin())]!r} were left out, as totals.")
     codes = np.where(is_kept, np.cumsum(is_kept) - 1, -1)
     return codes[sources], codes[targets], list(compress(states, is_kept))
 

@@ -5,7 +5,8 @@ from collections import Counter
 from itertools import pairwise
 from typing import NamedTuple
 
-from ..request import Request
+from ...core import checks
+from ..request import Request, option
 from ..tables.cells import GAPS, counts_up, is_date, is_number, is_word
 from ..tables.delimited import delimited_table
 from ..tables.grid import Grid, Line
@@ -46,11 +47,25 @@ def find_header(grid: Grid, request: Request) -> Header:
         if verdict == "header" or (verdict == "title" and skip == at):
             skip = at + 1
     headings = found[-1][1] if found else _commented(grid, body.width, skip)
+    if not headings and body.width == 1 and not request.named() and _is_lone_name(grid, skip):
+        checks.warn(
+            f"{rows[skip][0]!r} never comes again, so it was read as a header. If it is a state, pass "
+            f"{option('state', 0)}."
+        )
+        headings, skip = rows[skip], skip + 1
     has_row_numbers = len(headings) > 1 and not headings[0] and all(row[0].isdigit() for row in rows[skip:])
     if counts_up([cell for cell in headings if cell], by_one=True):  # such numbers only stand in for headings
         headings = [""] * len(headings)
     headings = ["Unnamed", *headings[1:]] if has_row_numbers else headings
     return Header(skip, headings + [""] * (body.width - len(headings)))
+
+
+def _is_lone_name(grid: Grid, at: int) -> bool:
+    """Whether this row's word stands nowhere else, above names that all come again and again."""
+    below = Counter(row[0] for row in grid.rows[at + 1 :])
+    if below.total() < 20 or min(below.values()) < 2 or not is_word(name := grid.rows[at][0]):
+        return False
+    return name not in below and (grid.is_small or grid.data.count(name.encode()) == 1)
 
 
 class _Body:
@@ -97,6 +112,8 @@ class _Body:
         is_edge_header = names_both_ends(row) and not values and (misfits or known < len(words)) and above is None
         if known and not is_edge_header and (2 * known > len(words) or not is_word(row[-1]) or (fits and not misfits)):
             return "data"
+        if known and fits and above is not None and any(map(has_role, above)) and not any(map(has_role, row)):
+            return "damaged"
         if values:
             if above is None and self.as_wide(at) and self._heads_numbers(row, values):
                 return "header"

@@ -17,10 +17,9 @@ from .groups import group_codes, hidden_groups, mixes_trajectories, numbered_run
 from .headings import says
 from .roles import Roles, roles_of
 from .states import numbered_states
-from .time_columns import is_out_of_order
+from .time_columns import UNIX_TIME, is_out_of_order
 from .timeline import Timeline, holes_in, steps_of, timeline
 
-_UNIX_TIME = 1e9
 _MOST_SPARE = 20
 
 
@@ -37,7 +36,7 @@ def long_table(table: Table, request: Request) -> Series:
             groups = numbered_runs([column for column in others if column in roles.channels])
         spare, channels = ([one for one in columns if one not in groups] for columns in (roles.spare, roles.channels))
         roles = roles._replace(groups=groups, spare=spare, channels=channels)
-    is_absolute = clock is not None and bool(clock.dated or np.nanmin(clock.times, initial=np.inf) > _UNIX_TIME)
+    is_absolute = clock is not None and bool(clock.dated or np.nanmin(clock.times, initial=np.inf) > UNIX_TIME)
     line = timeline(table.n_rows, clock and clock.times, _groups(table, roles), first_codes, is_absolute)
     if len(codes) == 1:
         _check_spare(table, roles, line, codes[0], request)
@@ -119,7 +118,7 @@ def _check_order(line: Timeline, clock: Clock, roles: Roles, candidates: list[Co
     place = clock.columns[0].origin.place(int(line.rows[ties[0] + 1]))
     sizes = np.diff(np.flatnonzero(np.r_[True, steps != 0, True]))
     is_panel = sizes.size > 2 and sizes.min() == sizes.max()
-    is_mixed = ties.size > 0.2 * steps.size and (line.is_sorted or is_panel or not clock.dated)
+    is_mixed = ties.size > 0.2 * steps.size and (line.is_sorted or (candidates and (is_panel or not clock.dated)))
     if is_mixed and not is_grouped and (roles.states or line.is_sorted):
         raise ValueError(
             f"{place}: the time does not move on, and many rows share theirs. Pass {option('group')} to tell the "

@@ -7,7 +7,7 @@ import numpy as np
 from ...core import checks
 from ...core.weights import check_shape
 from ..request import option
-from ..tables.cells import GAPS, counts_up, is_number, is_word, typed_names
+from ..tables.cells import DASHES, GAPS, counts_up, is_number, is_word, typed_names
 from ..tables.grid import Grid, Line
 from ..tables.table import Table
 from .cross_table import CrossTable, names_totals
@@ -15,7 +15,7 @@ from .headings import says
 from .states import MEASUREMENTS
 
 _MOST_TITLE_LINES = 24
-_NO_ENTRY = GAPS | {"-", "–", "—", "."}
+_NO_ENTRY = GAPS | DASHES
 
 
 def labelled_header(grid: Grid) -> int | None:

@@ -44,6 +44,8 @@ def roles_of(table: Table, request: Request) -> Roles:
     wants_states = request.kind in STATE_KINDS or not request.takes_recordings
     if not states and not channels and request.kind != "recording":
         states = _headed_states(free, wants_states)
+        if wants_states and not states:  # which is refused, so that no other column stands in for it
+            states = best("state", [column for column in table.columns if column.form in ("empty", "real")])[:1]
     is_measured = not states and (not wants_states or sum(column.form == "real" for column in free) > 1)
     free = [column for column in free if column not in states]
     if request.time is None and len(free) + len(states + channels) > 1:

@@ -18,7 +18,7 @@ from ..tables.table import Column
 MEASUREMENTS = "Measurements are for `ccclust find` (find_cycle), which makes the states itself."
 _CODES = {-9999, -999, -99, -9, -1, 99, 255, 999, 9999, 99999, 65535}
 _MARKS = {"?", "-", "--", ".", "missing", "unknown", "unassigned", "unscored", "na", "n.a.", "n/a", "none", "nan"}
-_MARKS.add("state")  # the header of a second file, joined to the first
+_MARKS |= {"state", "total"}  # the header of a second file that was joined on, or the margins of a cross table
 
 
 def numbered_states(

@@ -11,7 +11,7 @@ from .array_layouts import refuse_three_edges, rows_as_trajectories
 from .cross_table import cross_arcs
 from .found import Arcs, Series
 from .header import NO_ROWS, Header, find_header, table_of
-from .headings import names_both_ends, says
+from .headings import has_role, names_both_ends, says
 from .letters import are_letters, grid_letters
 from .matrix_labels import grid_matrix, labelled_header
 from .sequences import grid_sequences
@@ -48,12 +48,9 @@ def text_contents(grid: Grid, request: Request) -> Arcs | Series:
 def _matrix_or_records(grid: Grid, header: Header, request: Request) -> Arcs | Series:
     rows, width = grid.rows[header.skip :], len(header.headings)
     # Single letters over a square are more likely states than i, j and w.
-    is_lettered = len(rows) == width and all(len(heading) == 1 for heading in header.headings)
-    if (
-        request.may_be_matrix
-        and (is_lettered or not names_both_ends(header.headings))
-        and _is_matrix(grid, header, request)
-    ):
+    are_states = all(len(heading) == 1 for heading in header.headings) or (request.kind in MATRIX_KINDS and width > 3)
+    are_edges = names_both_ends(header.headings) and not (len(rows) == width and are_states)
+    if request.may_be_matrix and not are_edges and _is_matrix(grid, header, request):
         matrix = grid_matrix(grid)
         if request.is_open and grid.width == 3 and matrix.values.shape == (3, 3):
             refuse_three_edges(matrix.values)
@@ -68,11 +65,10 @@ def _header(grid: Grid, request: Request) -> Header:
         if header.skip == len(grid.rows):
             raise ValueError(f"{NO_ROWS}.")
         return header
-    if (
-        len(set(first)) == len(first)
-        and (request.kind not in STATE_KINDS or request.named())
-        and not all(map(is_number, first))
-    ):
+    may_be_header = (
+        request.kind not in STATE_KINDS or request.named() or all(has_role(cell.rstrip("0123456789")) for cell in first)
+    )
+    if may_be_header and len(set(first)) == len(first) and not all(map(is_number, first)):
         raise ValueError(f"{NO_ROWS}. If its one line is data, pass {option('kind')} 'trajectory' or 'letters'.")
     return Header(0, [""] * len(first))
 

@@ -17,6 +17,7 @@ _LOOSE = {"index", "cycle", "sample", "trial", "sequence", "seq", "min", "period
 _NUMBERED = {"wave", "visit", "timepoint", "occasion", "round", "period", "day", "week", "month", "year"}
 _UNHEADED = (("year", 1000, 2200), ("month", 1, 12), ("day", 1, 31))
 LOOK = 5000
+UNIX_TIME = 1e9
 
 
 def time_columns(free: list[Column], is_measured: bool) -> list[Column]:
@@ -47,9 +48,10 @@ def time_columns(free: list[Column], is_measured: bool) -> list[Column]:
     first = free[0] if len(free) > 1 and free[0].heading not in ("Unnamed", "Unnamed: 0", "rownames", "#") else None
     if not first or says("group", first.heading) or not _looks_like_time(first, free[1:]):
         return []
-    # What falls unevenly under a heading of its own may be a battery's charge, and would reverse the cycle.
-    steps = np.diff(start_of(first))
-    return [] if first.heading and (steps < 0).all() and not is_regular(-steps) else [first]
+    # What falls under a heading of its own may be a battery's charge, and would reverse the cycle.
+    values = start_of(first)
+    is_doubtful = first.heading and (np.diff(values) < 0).all() and values.min() < UNIX_TIME
+    return [] if is_doubtful and not (is_measured and is_regular(-np.diff(values))) else [first]
 
 
 def is_out_of_order(column: Column, line: Timeline) -> bool:
@@ -108,7 +110,8 @@ def _may_be_time(column: Column, is_measured: bool) -> bool:
     if column.form in ("date", "empty"):
         return column.form == "date"
     if column.form == "text":
-        return words <= _CLEAR | _NUMBERED and any(re.search(r"\d", str(one)) for one in column.sample)
+        have_units = all(re.fullmatch(r"[\d.]+ ?(.?s|sec|min|h|d|days?)", str(one)) for one in column.sample)
+        return have_units or (words <= _CLEAR | _NUMBERED and any(re.search(r"\d", str(one)) for one in column.sample))
     if words <= _CLEAR | {"s", "ms", "us", "ns", "ps", "sec", "min", "h", "stamp"} and words & _CLEAR - {"step", "ts"}:
         return True
     if is_measured:

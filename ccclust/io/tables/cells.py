@@ -9,6 +9,7 @@ from ccclust_kernels.arrays import Floats
 
 GAPS = frozenset({"", "NaN", "nan", "NAN", "-nan", "NaT", "None", "NA", "<NA>", "N/A", "n/a", "#N/A", "#NV"})
 GAPS |= {"NULL", "Null", "null", "#NA", "\\N"}
+DASHES = frozenset({"-", "--", "---", "–", "—", "."})  # among numbers, these stand for none
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 MONTH_NAME = (
     r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?"

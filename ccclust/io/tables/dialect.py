@@ -7,8 +7,8 @@ import numpy as np
 # What is left of a comment line, so that the others keep their numbers. No text holds it.
 COMMENT = b"\x01"
 NO_SEPARATOR = "\x1f"
-# A spreadsheet's error value is a damaged cell, not a comment. Excel's sep= and Markdown's rule count as ones.
-_COMMENT_LINE = rb"\n[ \t]*((?:#(?!N/A|N[AV]\b|[A-Z/0]+[!?])|%%|//|(?:sep=.|\|[ :]*---[-:| ]*)(?=\n)%s)[^\n]*)"
+# A spreadsheet's error value is a damaged cell, not a comment. Excel's sep= and Markdown's rules count as ones.
+_COMMENT_LINE = rb"\n[ \t]*((?:#(?!N/A|N[AV]\b|[A-Z/0]+[!?])|%%|//|```|(?:sep=.|\|[ :]*---[-:| ]*)(?=\n)%s)[^\n]*)"
 _GRACE = re.compile(rb'\n@ *(?:TYPE |title +"|[xy]axis +label +"|s\d+ +legend +")')
 _MOST_KEPT = 2000
 
@@ -17,7 +17,7 @@ def without_comments(data: bytes) -> tuple[bytes, dict[int, str]]:
     """The data with each comment line blanked, and the first comments by the number of their line."""
     is_grace = _GRACE.search(b"\n" + data[:100_000]) is not None  # GROMACS' .xvg
     has_marks = b"#" in data or b"%" in data or (b"/" in data and b"//" in data)
-    if not (is_grace or has_marks or b"sep=" in data[:20] or b"---" in data[:5000]):
+    if not (is_grace or has_marks or b"sep=" in data[:20] or re.search(b"---|```", data[:5000])):
         return data, {}
     parts = re.split(_COMMENT_LINE % (b"|[@&]" * is_grace), b"\n" + data)
     comments, number = {}, 0

@@ -14,7 +14,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from ...core import checks
-from .cells import GAPS, is_number, is_word, parsed_numbers
+from .cells import DASHES, GAPS, is_number, is_word, parsed_numbers
 from .dialect import COMMENT, separator_of, with_a_row_a_line, without_comments
 
 _SPACED_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
@@ -159,7 +159,7 @@ class Grid:
                 advice = "Is a cell empty?" if len(row) <= width else "Is there a stray separator?"
                 raise ValueError(f"line {line.number}: expected {width} numbers, found {sum(map(bool, row))}. {advice}")
             cells += row
-        blanks = GAPS | {"-", "–", "—", "."} if sparse else frozenset()
+        blanks = GAPS | DASHES if sparse else frozenset()
         filled = [at for at, cell in enumerate(cells) if cell not in blanks]
         values = np.full(len(cells), np.nan)
         values[filled] = parsed_numbers(
