@@ -87,6 +87,27 @@ def test_matlab_stores_columns_first(is_sparse, tmp_path, read):
     assert_holds(read(tmp_path / "new.mat"), COUNTS, range(4))
 
 
+def test_matlab_cells_of_names_and_of_trajectories(tmp_path, read):
+    def stored(file, name, values, kind):
+        file[name] = np.atleast_2d(values).T
+        file[name].attrs["MATLAB_class"] = np.bytes_(kind)
+        return file[name].ref
+
+    with h5py.File(tmp_path / "new.mat", "w", userblock_size=512) as file:
+        stored(file, "C", COUNTS * 1.0, "double")
+        names = [stored(file, f"#refs#/{name}", np.array([*map(ord, name)], "u2"), "char") for name in NAMES]
+        runs = [stored(file, f"#refs#/{at}", np.array(run, float), "double") for at, run in enumerate(THIRDS)]
+        for name, cells in (("names", names), ("runs", runs)):
+            stored(file, name, np.array(cells, h5py.ref_dtype), "cell")
+    assert_holds(read(tmp_path / "new.mat", key="C"), COUNTS)
+    assert_holds(read(tmp_path / "new.mat", key="runs"), counts(*THIRDS), range(4))
+
+
+def test_a_field_of_a_matlab_struct(tmp_path, read):
+    scipy.io.savemat(tmp_path / "a.mat", {"model": {"T": P, "C": COUNTS}})
+    assert_holds(read(tmp_path / "a.mat", key="model.T"), FLOWS, range(4))
+
+
 def test_names_beside_a_matrix_survive(tmp_path, read):
     np.savez(tmp_path / "a.npz", C=COUNTS, states=NAMES)
     scipy.io.savemat(tmp_path / "a.mat", {"C": COUNTS, "names": np.array(NAMES, object)})
@@ -136,6 +157,11 @@ def test_graph_files(lines, read):
         assert_holds(read("\n".join(lines(graph))), COUNTS)
     with pytest.raises(ValueError, match="undirected"):
         read("\n".join(lines(nx.Graph(GRAPH))))
+
+
+def test_graphml_names_that_stand_beside_the_ids(read):
+    graph = nx.convert_node_labels_to_integers(GRAPH, label_attribute="name")
+    assert_holds(read("\n".join(nx.generate_graphml(graph))), COUNTS)
 
 
 def test_pajek_lists_and_unnamed_vertices(read):

@@ -84,6 +84,16 @@ def test_a_cell_in_the_far_corner_of_a_sheet(refused):
     refused(file.getvalue())
 
 
+@pytest.mark.usefixtures("small_limit")
+def test_a_long_text_that_many_cells_share(refused):
+    file, cell = io.BytesIO(), '<c r="A1" t="s"><v>0</v></c>'
+    with zipfile.ZipFile(file, "w") as archive:
+        archive.writestr("xl/workbook.xml", "")
+        archive.writestr("xl/sharedStrings.xml", f"<sst><si><t>{'a' * 30_000}</t></si></sst>")
+        archive.writestr("xl/worksheets/sheet1.xml", f"<sheetData>{cell * 100}</sheetData>")
+    refused(file.getvalue())
+
+
 def test_a_network_with_too_many_vertices(refused):
     refused("*Vertices 9000000000\n*Arcs\n1 2\n")
 

@@ -127,6 +127,10 @@ def test_headings_give_the_direction(ends, read):
     assert_holds(read(EDGES.set_axis([*ends, "n"], axis=1).iloc[:, [1, 0, 2]].to_csv(index=False)), COUNTS)
 
 
+def test_the_state_beside_the_next_state(read):
+    assert_holds(read(text("subject,next_state,state", [1] * 599, *STEPS[::-1])), COUNTS)
+
+
 def test_options_name_the_columns_of_edges(read):
     table = EDGES.set_axis(["x", "y", "z"], axis=1).assign(other=1.5).iloc[:, ::-1].to_csv(index=False)
     assert_holds(read(table, source="X", target=2, weight="z"), COUNTS)
@@ -189,6 +193,16 @@ def test_rates_are_weighed_by_the_stationary_distribution(read):
     with pytest.raises(ValueError, match="--kind rates"):
         read(without_diagonal)
     assert_holds(read(without_diagonal, kind="rates"), RATE_FLOWS)
+
+
+def test_only_the_largest_connected_set_may_be_kept(read):
+    table = EDGES.to_csv(index=False) + "feed,away,3\n"
+    assert_holds(read(table, largest_connected=True), COUNTS)
+
+
+def test_a_rate_matrix_with_a_wrong_row_names_it(read):
+    with pytest.raises(ValueError, match="state 'rest' sums to -2"):
+        read(labelled(RATES - np.diag([0, 0, 2, 0])))
 
 
 def test_an_option_without_effect_is_refused(read):

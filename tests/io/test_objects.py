@@ -25,6 +25,8 @@ WHOLE = {
     "digraph": GRAPH,
     "multidigraph": nx.MultiDiGraph([(*pair, {"time": at}) for at, pair in enumerate(pairwise(STATES))]),
     "counter": Counter(pairwise(STATES)),
+    "nested dict": labelled(COUNTS).T.to_dict(),
+    "triples": edges(COUNTS).values.tolist(),
     "long": LOG,
     "edges": edges(COUNTS),
     "matrix": labelled(COUNTS),
@@ -44,6 +46,8 @@ GROUPED = {
     "column": RUNS.groupby("who")["what"],
     "level": RUNS.set_index(["who", "t"]).groupby(level=0),
     "polars": pl.from_pandas(RUNS).group_by("who"),
+    "list of series": [part.what for _, part in RUNS.groupby("who")],
+    "list of lists": RUNS.what.values.reshape(3, 200).tolist(),
     "lists": RUNS.groupby("who").what.agg(list),
 }
 
@@ -67,6 +71,22 @@ def test_the_object_is_left_as_it_was(read):
     read(frame), read(rates)
     assert frame.equals(LOG)
     assert np.array_equal(rates, P - np.eye(4))
+
+
+def test_an_array_that_is_not_square_asks_for_its_kind(read):
+    block = np.reshape(LONG_WALK, (3, 200))
+    with pytest.raises(ValueError, match="--kind sequences"):
+        read(block)
+    for source, kind in ((block, "sequences"), (block, "trajectory"), (block.T, "trajectory")):
+        assert_holds(read(source, kind=kind), counts(*block.tolist()), range(4))
+
+
+def test_the_observations_of_anndata_are_a_long_table(tmp_path, read):
+    frame = pd.DataFrame({"pseudotime": np.linspace(1, 0, 600), "cluster": pd.Categorical(STATES[::-1])})
+    data = anndata.AnnData(np.ones((600, 2)), frame.rename(index=str))
+    data.write_h5ad(tmp_path / "one.h5ad")
+    for source in (data, tmp_path / "one.h5ad"):
+        assert_holds(read(source, key="obs"), COUNTS)
 
 
 def test_an_undirected_graph_is_refused(read):

@@ -44,6 +44,24 @@ def test_a_code_stays_a_state_until_it_is_named(code, read):
         assert_holds(read(table, missing=missing), counts(GAPPED), range(4))
 
 
+def test_a_code_leaves_a_matrix_with_its_row_and_column(read):
+    table = pd.DataFrame(np.pad(counts(WALK), (1, 0), constant_values=3), range(-1, 4), range(-1, 4))
+    assert_holds(read(table.to_csv(), missing=-1), counts(WALK), range(4))
+
+
+@pytest.mark.parametrize("cell", ["", "NA", "?", "2.0,,"])
+def test_an_odd_cell_in_the_middle_of_a_long_file(cell, read):
+    """Only the start and the end of a file decide how it is parsed."""
+    states = WALK * 500
+    cells, states[15_000] = [*states[:15_000], cell, *states[15_001:]], 2 if "2" in cell else None
+    assert_holds(read(text("time,state", range(30_000), cells), missing="?"), counts(states), range(4))
+
+
+def test_a_note_may_span_lines(read):
+    frame = pd.DataFrame({"time": range(60), "note": ["", 'left,\n"then" came back'] * 30, "state": named(WALK)})
+    assert_holds(read(frame[::-1].to_csv(index=False)), counts(WALK))
+
+
 def test_a_state_may_be_called_na(read):
     regions = ["NA", "EU", "AS", "AF"]
     frame = pd.DataFrame({"time": range(60), "region": named(WALK, names=regions)})
@@ -74,7 +92,7 @@ def test_a_header_without_rows_says_so(source, read):
 def test_a_lone_column_may_have_any_header(read):
     with pytest.warns(UserWarning, match="--state 0"):
         assert_holds(read(text("pastime", named(WALK))), counts(WALK))
-    assert "begin" in read(text("begin", named(WALK)), state=0).states
+    assert "hatch" in read(text("hatch", named(WALK)), state=0).states
 
 
 def test_so_does_that_of_a_wide_table(read):
@@ -151,6 +169,11 @@ def test_strings_of_letters(source, read):
 @pytest.mark.parametrize("tags", [["a;b"] * 60, ["a;b", "a;b;c", "a"] * 20, ["a|b"] * 60], ids=range(3))
 def test_a_list_in_a_cell_does_not_give_the_separator(separator, tags, read):
     table = text(separator.join(["time", "state", "tags"]), range(60), named(WALK), tags, separator=separator)
+    assert_holds(read(table), counts(WALK))
+
+
+def test_intervals_are_no_edges(read):
+    table = text("start,end,behavior", range(0, 600, 10), range(7, 607, 10), named(WALK))
     assert_holds(read(table), counts(WALK))
 
 

@@ -133,6 +133,14 @@ def test_a_damaged_first_row_is_no_header(read):
         read(text("time,state", ["about 0", *range(1, 60)], STATES))
 
 
+def test_a_message_counts_blank_lines_and_comments(read):
+    lines = text("time,state", [*range(40), "late", *range(41, 60)], STATES).splitlines()
+    for at in (50, 41, 41, 7):
+        lines.insert(at, "# a remark" * (at == 7))
+    with pytest.raises(ValueError, match=f"line {lines.index('late,' + STATES[40]) + 1}: 'late'"):
+        read("\n".join(lines))
+
+
 def test_no_other_column_stands_in_for_empty_states(read):
     with pytest.raises(ValueError, match="Every cell of 'state' is missing"):
         read(text("time,state", range(60), [""] * 60))
@@ -156,6 +164,19 @@ def test_a_time_that_restarts_begins_a_new_trajectory(read):
 def test_each_group_has_its_own_order(heading, name, read):
     for table in in_each_order(text(f"{heading},time,state", map(name, RUNS), STEPS, ALL_STATES)):
         assert_holds(read(table), counts(*WALKS))
+
+
+def test_two_columns_may_tell_the_trajectories_apart(read):
+    subjects, sessions = np.divmod(RUNS, 2)
+    for table in in_each_order(text("subject,session,t,state", subjects, sessions, STEPS, ALL_STATES)):
+        assert_holds(read(table, group=["subject", "session"]), counts(*WALKS))
+    assert_holds(read(text("subject,session,state", subjects, sessions, ALL_STATES)), counts(*WALKS))
+
+
+def test_a_row_without_its_time_is_a_gap(read):
+    table = text("time,state", [*range(20), "", *np.cumsum(np.arange(39) % 5 + 1) + 20], STATES)
+    with pytest.warns(UserWarning, match="1 row without a time"):
+        assert_holds(read(table), counts(WALK[:20], WALK[21:]))
 
 
 def event_log(heading):

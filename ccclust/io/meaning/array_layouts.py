@@ -61,7 +61,7 @@ def _block_contents(array: Array, request: Request) -> Arcs | Series:
         return sequence_series(runs_table(list(values)), "sequences", request)
     # Whole numbers in three columns are as likely trajectories, since weights would have made them floats.
     may_be_edges = width == 3 and columns[1].form != "real" and values.dtype.kind not in "iu"
-    if request.is_open and not may_be_edges and not time_columns(columns, True):
+    if request.is_open and not may_be_edges and not (n_rows > width and time_columns(columns, True)):
         what = f"An array of shape {values.shape} is not a square matrix"
         raise (
             ValueError(f"{what}. {MEASUREMENTS}")

@@ -17,13 +17,13 @@ MONTH_NAME = (
 )
 WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? "
 CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d)(?::(\d\d))?([.,]\d+)? ?([ap]\.?m\.?)?", re.IGNORECASE)
-_DATE = re.compile(
+# Compiled when it is first used, for a quick start.
+_DATE = (
     rf"(?:{WEEKDAY}|\d\d?:[\d:]+,? )?"
     r"(?:\d{4}([-/._:])\d\d?\1\d\d?|\d\d?([-/.]) ?\d\d?\2 ?(?:\d{4}|\d\d)|[12]\d{7}(?=[T_ ]\d\d:?\d\d))"
     r"(?:[T ,_].*\d.*|Z)?"
     r"|[12]\d{3}(?:[-/M]\d\d?|[- ]?Q[1-4]|-?W\d\d|年\d\d?月.*)|\d\d?[-/][12]\d{3}|Q[1-4][- ][12]\d{3}"
-    rf"|(?=.*\d\d)(?:[a-z]{{3,9}},? )?(?:\d+(?:st|nd|rd|th)?[-./ ]*)?{MONTH_NAME}[-./ ,]*\d.*|\d{{4}}[- ]{MONTH_NAME}",
-    re.IGNORECASE,
+    rf"|(?=.*\d\d)(?:[a-z]{{3,9}},? )?(?:\d+(?:st|nd|rd|th)?[-./ ]*)?{MONTH_NAME}[-./ ,]*\d.*|\d{{4}}[- ]{MONTH_NAME}"
 )
 _NUMBER = re.compile(
     r"[-+−]?(?:(?:\d(?:[\d.,]|['’ \u202f\u2009\xa0](?=\d{3}))*|[.,]\d+)(?:[eEdD][-+−]?\d+)?(?:[ \xa0\u202f]?%)?"
@@ -40,7 +40,7 @@ def is_number(cell: str) -> bool:
 
 def is_date(cell: str) -> bool:
     """A date, a clock time, or both."""
-    return len(cell) < 60 and bool(_DATE.fullmatch(cell) or CLOCK.fullmatch(cell))
+    return len(cell) < 60 and bool(re.fullmatch(_DATE, cell, re.IGNORECASE) or CLOCK.fullmatch(cell))
 
 
 def is_word(cell: str) -> bool:

@@ -4,7 +4,6 @@ import io
 import re
 import warnings
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -35,10 +34,21 @@ def delimited_table(grid: Grid, skip: int, headings: list[str]) -> Table:
         top = next((line.text for line in grid.head[:skip][::-1] if headings[-1] in line.text), "\0")
         data = data.replace(f"\n{top}\n".encode(), b"\n" + COMMENT + b"\n")
 
+    blank = b" " + COMMENT + b"\t" * (grid.separator != "\t")
+
+    def place(row: int) -> str:
+        """Only the blank lines are visited, since a warning may name a row among millions."""
+        line = start = 0
+        for skipped in re.finditer(b"\n[%s]*(?=\n)" % blank, data):
+            line, start = line + data.count(b"\n", start, skipped.start() + 1), skipped.start() + 1
+            if line > row:
+                break
+            row += 1
+        return f"line {first.number + row}"
+
     def lines() -> Iterator[Line]:
-        blank = b" \n" + COMMENT + b"\t" * (grid.separator != "\t")
         numbered = enumerate(io.BytesIO(data), first.number)
-        return (Line(number, text.decode().rstrip("\n")) for number, text in numbered if text.strip(blank))
+        return (Line(number, text.decode().rstrip("\n")) for number, text in numbered if text.strip(blank + b"\n"))
 
     def refuse_width() -> ValueError:
         for line in lines():
@@ -47,7 +57,7 @@ def delimited_table(grid: Grid, skip: int, headings: list[str]) -> Table:
                 return ValueError(f"line {line.number}: expected {width} cells, found {found}. {advice}")
         return ValueError("The rows cannot be told apart. Is a quote left open?")
 
-    origin = origin_of(grid, lambda row: f"line {next(islice(lines(), row, None)).number}")
+    origin = origin_of(grid, place)
     for name in origin.literal:
         data = re.sub(
             rf'(?<![^\s,;|]){name}(?![^\s,;|])(?=(?:[^"\n]*"[^"\n]*")*[^"\n]*(?:\n|$))'.encode(), b"N/A", data
