@@ -47,7 +47,7 @@ GROUPED = {
     "level": RUNS.set_index(["who", "t"]).groupby(level=0),
     "polars": pl.from_pandas(RUNS).group_by("who"),
     "list of series": [part.what for _, part in RUNS.groupby("who")],
-    "list of lists": RUNS.what.values.reshape(3, 200).tolist(),
+    "list of lists": np.reshape(STATES, (3, 200)).tolist(),
     "lists": RUNS.groupby("who").what.agg(list),
 }
 

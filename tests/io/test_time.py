@@ -179,6 +179,17 @@ def test_a_row_without_its_time_is_a_gap(read):
         assert_holds(read(table), counts(WALK[:20], WALK[21:]))
 
 
+def test_a_run_a_time_and_a_state_without_a_header_are_no_edges(read):
+    table = text("", RUNS, STEPS, [state for states in WALKS for state in states])
+    with pytest.raises(ValueError, match="--state"):
+        read(table)
+    assert_holds(read(table, group=0, time=1, state=2), counts(*WALKS), range(4))
+
+
+def test_a_constant_column_holds_no_states(read):
+    assert_holds(read(text("session_id,event_type,page", RUNS, ["view"] * len(RUNS), ALL_STATES)), counts(*WALKS))
+
+
 def event_log(heading):
     walks, rng = [walk(50, seed) for seed in range(6)], np.random.default_rng(0)
     times = DAYS[0] + pd.to_timedelta(np.sort(rng.integers(10**7, size=(6, 50))).ravel(), "s")

@@ -76,8 +76,9 @@ def _check_guess(ends: list[Column], sources: Ints, targets: Ints) -> None:
         raise ValueError(f"The columns hold fractions, and are no square matrix. {MEASUREMENTS}")
     tails, heads = np.unique(sources), np.unique(targets)
     shared = np.intersect1d(tails, heads).size
-    # A run, a time and a state are three columns too, and each run has every time.
-    is_panel = tails.size * heads.size == sources.size and abs(tails.size - heads.size) > 1
+    # A run, a time and a state are three columns too: each run has every time, or counts on from the first.
+    counts_on = (targets[1:] == np.where(np.diff(sources) == 0, targets[:-1] + 1, targets[0])).all()
+    is_panel = (counts_on or tails.size * heads.size == sources.size) and abs(tails.size - heads.size) > 1
     if sources.size >= 12 and (is_panel or 4 * shared < tails.size + heads.size):
         raise ValueError(
             f"The first two columns hold different names, so they may not be edges. Pass {option('kind', 'edges')} if "

@@ -90,9 +90,9 @@ def _runs_with(column: Column, times: np.ndarray) -> bool:
 
 def _headed_states(free: list[Column], wants_states: bool) -> list[Column]:
     discrete = [column for column in free if column.form in ("whole", "text") and not is_row_number(column)]
-    discrete = [
-        column for column in discrete if not says("no time", column.heading) and not says("time", column.heading)
-    ]
+    discrete = [one for one in discrete if not says("no time", one.heading) and not says("time", one.heading)]
+    # A log's event type may be the same all through.
+    discrete = [one for one in discrete if _CLEAR_STATES & set(words_of(one.heading)) or len(one.levels[1]) > 1]
     found = best("state", discrete) or best("state", free[:1] * (len(free) == 1 and free[0].form != "real"))
     # Activity or a river's stage may well be measured in whole numbers.
     is_loose = (

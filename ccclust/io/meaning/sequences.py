@@ -13,7 +13,7 @@ from ..tables.cells import counts_up
 from ..tables.delimited import origin_of
 from ..tables.grid import Grid
 from ..tables.table import Column, Origin, Table
-from .dates import seconds_of
+from .dates import is_clock, seconds_of
 from .header import NO_ROWS, Header
 from .headings import FILLERS, WORDS, is_row_number, says, words_of
 
@@ -127,6 +127,8 @@ def _step_columns(table: Table, request: Request, has_more: bool = False) -> lis
 def _in_order(columns: list[Column], day_first: bool | None) -> list[Column]:
     """By the date or the one number in their headings, since a pivot sorts wave10 before wave2."""
     headings = Column("the header", np.array([column.heading for column in columns], object))
+    if headings.form == "date" and is_clock(headings):  # which may pass midnight
+        return columns
     if headings.form == "date":
         return [columns[at] for at in np.argsort(seconds_of(headings, day_first, frozenset()), kind="stable")]
     numbers = [re.findall(r"\d+", column.heading) for column in columns]

@@ -65,7 +65,9 @@ def is_out_of_order(column: Column, line: Timeline) -> bool:
         return False
     spacing = np.diff(np.sort(values))
     is_count = spacing.min() > 0 and is_regular(spacing)
-    return bool(((steps <= 0).all() and (steps < 0).mean() > 0.8) or (is_count and steps.size > 9))
+    return bool(
+        (steps < 0).mean() > (0.8 if steps.size > 19 or (steps <= 0).all() else 1) or (is_count and steps.size > 9)
+    )
 
 
 def _unheaded_parts(free: list[Column]) -> dict[str, Column]:

@@ -18,6 +18,7 @@ from .cells import DASHES, GAPS, is_number, is_word, parsed_numbers
 from .dialect import COMMENT, separator_of, with_a_row_a_line, without_comments
 
 _SPACED_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
+_GROUPED = re.compile(rb'"(-?[1-9]\d{0,2}(?:,\d{3})+)"')
 _BLANK = ',;|" \t\xa0\n' + COMMENT.decode()
 _FEWEST_LINES, _MOST_LINES, _SAMPLE_BYTES = 24, 1000, 50_000
 
@@ -42,6 +43,8 @@ class Grid:
         if self.separator:
             self._drop_margin(self.separator)
             self._drop_footnotes()
+        if self.separator == ",":
+            self._drop_thousands_separators()
         self.rows = [self.cells(line) for line in self.head]
         self.last_rows = [self.cells(line) for line in self.tail[-20:]]
         self.width = Counter(map(len, self.last_rows[::-1])).most_common(1)[0][0]
@@ -88,6 +91,15 @@ class Grid:
         if notes and len(above) > 1 and all(len(row) > 1 and rows[-notes][0] not in row for row in above):
             checks.warn(f"The text from line {self.tail[-notes].number} on was left out, as a note below the table.")
             self.data = self.data[: self.tail[-notes].offset]
+            self._take_sample()
+
+    def _drop_thousands_separators(self) -> None:
+        """Among commas, a spreadsheet saves 1480 as "1,480" beside a bare 950."""
+        sample = "\n".join(line.text[:2000] for line in self.head).encode()
+        is_mixed = _GROUPED.search(sample) and re.search(rb"(?m)(^|,)[1-9]\d\d?(,|$)", _GROUPED.sub(b"", sample))
+        if is_mixed and not re.search(rb'"-?\d+,\d+"', _GROUPED.sub(b"", self.data)):
+            checks.warn('Commas in numbers such as "1,480" were read as thousands separators.')
+            self.data = _GROUPED.sub(lambda number: number[1].replace(b",", b""), self.data)
             self._take_sample()
 
     def _warn_of_doubts(self) -> None:
