@@ -4,6 +4,8 @@ from pathlib import Path
 import numpy as np
 from matplotlib import pyplot
 
+import ccclust
+
 ROOT = Path(__file__).parents[1]
 
 
@@ -14,16 +16,20 @@ def run_page(name):
     return namespace
 
 
-def test_the_tutorial_finds_the_wells_in_the_order_of_the_drift(tmp_path, monkeypatch):
+def test_the_tutorial_finds_what_it_says(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    page = run_page("docs/tutorial.md")
+    page, text = run_page("docs/tutorial.md"), (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
     pyplot.close(page["figure"])
-    well = np.rint(np.arctan2(*page["data"].centers.T[::-1]) / (np.pi / 2)).astype(int)
-    assert (page["m"], page["result"].status) == (4, "optimal")
-    assert np.array_equal(page["result"].labels, (well - well[0]) % 4)
-    assert page["test"].p_value < 0.001
-    assert (tmp_path / "tutorial.png").exists()
+    assert page["cycle"].summary() in text
+    assert page["nothing"].summary().splitlines()[0] in text
+    assert (page["cycle"].found, page["nothing"].found, page["quarters"].n_clusters) == (True, False, 4)
+    centers = ccclust.datasets.wells(n_wells=4, n_states=32).centers
+    well = np.rint(np.arctan2(*centers.T[::-1]) / (np.pi / 2)).astype(int)
+    assert np.array_equal(page["wells"].result.labels, (well - well[0]) % 4)
+    assert (page["wells"].result.status, page["wells"].p_value < 0.001) == ("optimal", True)
+    assert (tmp_path / "cycle.png").exists()
 
 
 def test_the_readme_example_runs():
-    assert run_page("README.md")["result"].status == "optimal"
+    page = run_page("README.md")
+    assert (page["cycle"].found, page["result"].status, page["result"].caveats) == (True, "optimal", ())

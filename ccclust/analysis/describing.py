@@ -90,7 +90,7 @@ def choices(course: Course, wishes: Wishes, step: float | None, unit: str | None
         if wishes.period is None:
             said["period"] = (
                 f"A cycle must fit {FEWEST_TURNS + 1} times or more into a run, and the longest has {longest:,} "
-                f"frames. If you expect a certain period, {option('period')} makes the test more sensitive."
+                f"frames. The test is more sensitive if you give the {option('period')} that you expect."
                 if course.evidence != "held out"
                 else f"If you know the time scale, set {option('lag')} to about a fifth of a turn."
             )
