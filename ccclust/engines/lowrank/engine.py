@@ -6,12 +6,13 @@ import itertools
 import numpy as np
 
 from ...run.job import Job
+from ...run.memory import machine_bytes
 from ...run.threads import Team, serial_blas
 from ..search.engine import Search
 from ..search.local import LocalSearch
 from ..search.steps import COLD, WARM
 from .certificate import Certifier
-from .limits import MAX_CLUSTERS, MAX_PAIRS_TIMES_CLUSTERS, MAX_VERTICES_TIMES_CLUSTERS, fits, iteration_seconds
+from .limits import MAX_CLUSTERS, MEMORY_SHARE, bytes_needed, fits, iteration_seconds
 from .network import Network
 from .relaxation import Relaxation
 from .rounding import filled, labels_seen_from
@@ -35,12 +36,10 @@ _ROUNDINGS, _ROUNDING_SWEEPS = 2, 20
 
 def run_lowrank(job: Job) -> None:
     if not fits(job.instance):
-        instance = job.instance
         raise ValueError(
-            f'method="lowrank" takes up to {MAX_CLUSTERS} clusters, nm = {MAX_VERTICES_TIMES_CLUSTERS:,} and '
-            f"{MAX_PAIRS_TIMES_CLUSTERS:,} / max(m, 8) pairs with weight, not n = "
-            f"{instance.n_vertices - instance.n_spares:,}, m = {instance.n_clusters} and "
-            f'{instance.pairs.first.size:,} pairs. Use method="heuristic".'
+            f'method="lowrank" takes up to {MAX_CLUSTERS} clusters and {MEMORY_SHARE * machine_bytes() / 1e9:.3g} GB '
+            f"of this machine's memory. This problem has m = {job.instance.n_clusters} and needs about "
+            f'{bytes_needed(job.instance) / 1e9:.3g} GB. Use method="heuristic".'
         )
     job.progress.method = "lowrank"
     search = Search(job)
@@ -61,6 +60,8 @@ def bound(job: Job, search: Search) -> None:
             Stages(job, search, team).run()
         except np.linalg.LinAlgError as error:
             job.progress.failure = f"The low-rank bound failed numerically ({error})"
+        except MemoryError:
+            job.progress.failure = "The low-rank bound ran out of memory"
 
 
 class Stages:

@@ -1,17 +1,20 @@
 """What the low-rank engine can take, and what it costs. This loads none of its kernels."""
 
 from ...core.instance import Instance
+from ...run.memory import machine_bytes
 
 MAX_CLUSTERS = 64
-# Each keeps a few arrays of that many singles: m is padded to a multiple of 8, and a vertex has 48m for its factors.
-MAX_PAIRS_TIMES_CLUSTERS = 200_000_000
-MAX_VERTICES_TIMES_CLUSTERS = 12_000_000
+MEMORY_SHARE = 2 / 3
 
 
 def fits(instance: Instance) -> bool:
-    n, m = instance.n_vertices - instance.n_spares, instance.n_clusters
-    offsets = instance.pairs.first.size * max(m, 8)
-    return m <= MAX_CLUSTERS and n * m <= MAX_VERTICES_TIMES_CLUSTERS and offsets <= MAX_PAIRS_TIMES_CLUSTERS
+    return instance.n_clusters <= MAX_CLUSTERS and bytes_needed(instance) <= MEMORY_SHARE * machine_bytes()
+
+
+def bytes_needed(instance: Instance) -> int:
+    """Roughly, at the first rank. A pair has four rows of m singles, padded to a multiple of 8."""
+    m = instance.n_clusters
+    return instance.pairs.first.size * (260 + 128 * -(-m // 8)) + 330 * instance.n_vertices * m
 
 
 def iteration_seconds(instance: Instance) -> float:

@@ -1,6 +1,5 @@
 """The formulations (CC) and (RLT) as sparse matrices. x comes first among the variables of each."""
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -10,6 +9,7 @@ from scipy.sparse import csr_array, vstack
 from ccclust_kernels.arrays import Bools, Floats, Ints
 
 from ...core.instance import Instance
+from ...run.memory import machine_bytes
 from ..cuts.linking import linking_rows
 from ..cuts.rows import MAX_ENTRIES, MAX_VERTICES, Point, sparse_rows, x_column, y_column, z_column
 
@@ -57,17 +57,13 @@ def check_size(instance: Instance, name: str) -> None:
     """Refuse a model that is too large, before any of it is built."""
     n, m = instance.n_vertices, instance.n_clusters
     variables = n * m + instance.pairs.first.size * (3 if name == "cc" else m * m)
-    most = min(MAX_VARIABLES, _memory() // _BYTES_PER_VARIABLE)
+    most = min(MAX_VARIABLES, machine_bytes() // _BYTES_PER_VARIABLE)
     if variables > most or n - instance.n_spares > MAX_VERTICES or n * n * m > MAX_ENTRIES:
         raise ValueError(
             f"The {name} model is too large for memory: it has {variables:,} variables, n = {n:,} and m = {m:,}, and "
             f"the limits are {most:,} variables, n = {MAX_VERTICES:,} and n²m = {MAX_ENTRIES:,}. "
             'Use another method, "auto" or "heuristic".'
         )
-
-
-def _memory() -> int:
-    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else 2**62
 
 
 def compact(instance: Instance, lazy: bool) -> Formulation:

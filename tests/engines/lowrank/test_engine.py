@@ -9,7 +9,7 @@ import pytest
 import ccclust
 from bench.families import limit_cycle
 from bench.planted import planted_cycle
-from ccclust.engines.lowrank import certificate, engine, passes
+from ccclust.engines.lowrank import certificate, engine, limits, passes
 from ccclust.engines.lowrank.relaxation import Relaxation
 from ccclust.engines.search.engine import Search
 from ccclust.run import deadline
@@ -127,10 +127,18 @@ def test_memory_grows_with_the_arcs_and_not_with_the_square_of_the_states(monkey
     assert peak < n * n / 8
 
 
-def test_a_problem_past_the_limits_is_refused_and_left_to_the_search_by_auto():
-    problem = ccclust.Problem(planted_cycle(1100, 65, 0.8)[0], 65)
-    with pytest.raises(ValueError, match=r'up to 64 clusters.* m = 65.*method="heuristic"'):
+@pytest.mark.parametrize(("m", "memory"), [(65, 2**40), (4, 2**20)])
+def test_a_problem_past_the_limits_is_refused_and_left_to_the_search_by_auto(m, memory, monkeypatch):
+    monkeypatch.setattr(limits, "machine_bytes", lambda: memory)
+    problem = ccclust.Problem(planted_cycle(1100, m, 0.8)[0], m)
+    with pytest.raises(ValueError, match=rf'up to 64 clusters.* m = {m} and needs about .* GB. Use method="heuristic"'):
         ccclust.solve(problem, "lowrank")
     result = ccclust.solve(problem, effort=0.001)
     assert (result.method, result.status) == ("heuristic", "heuristic")
-    assert "search alone" in result.summary()
+
+
+def test_a_lack_of_memory_keeps_the_clustering_and_warns(monkeypatch):
+    monkeypatch.setattr(Relaxation, "iterate", lambda _: np.empty(2**60, np.uint8))
+    with pytest.warns(UserWarning, match="ran out of memory"):
+        result = ccclust.solve(CYCLE, "lowrank")
+    assert result.objective == ccclust.solve(CYCLE, "heuristic").objective
