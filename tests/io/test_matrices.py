@@ -79,7 +79,6 @@ def test_other_ways_to_label_a_matrix(read):
         prefixed.to_csv(),
         prefixed.T.to_csv(),
         markdown,
-        TABLE.rename(columns=str.capitalize).to_csv(),
         (20 * TABLE).map("{:,}".format).to_csv(),
         TABLE.astype(object).mask(np.eye(4, dtype=bool), "-").to_csv(),
     ):

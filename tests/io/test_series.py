@@ -60,6 +60,17 @@ def test_times_indices_and_text_are_no_channels(name, holds):
     holds(frame, VALUES[:, 1], columns=["b"])
 
 
+@pytest.mark.parametrize("heading", ["hr", "HR", "mm", "SS", "DD"])
+@pytest.mark.parametrize("times", [{"timer": np.arange(N) / 2}, {"datetime": HOURS}, {"year": range(1900, 1900 + N)}])
+def test_a_heart_rate_is_no_hour(heading, times, holds):
+    holds(pd.DataFrame({**times, heading: WHOLE[:, 0] + 700}).to_csv(index=False), WHOLE[:, 0] + 700)
+
+
+def test_a_min_beside_a_max_is_no_minute(holds):
+    degrees = WHOLE // 100 + [10, 20]
+    holds(pd.DataFrame({"date": DAYS.date, "min": degrees[:, 0], "max": degrees[:, 1]}).to_csv(index=False), degrees)
+
+
 @pytest.mark.parametrize(
     "top",
     [

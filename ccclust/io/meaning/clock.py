@@ -12,6 +12,7 @@ from ..request import Request, option
 from ..tables.cells import MONTH_NAME, MONTHS
 from ..tables.table import Column
 from .dates import DAY, is_clock, seconds_of
+from .first_rows import one_way, start_of
 from .headings import FILLERS, words_of
 from .packed_times import unpacked_times
 
@@ -26,6 +27,7 @@ CALENDAR = {
     "second": "second sec ss",
 }
 _PART_OF = {word: part for part, words in CALENDAR.items() for word in words.split()}
+_HIGHEST = {"quarter": 4, "month": 12, "week": 53, "day": 366, "hour": 24, "minute": 60, "second": 60}
 _SECONDS = {"week": 7 * DAY, "day": DAY, "hour": 3600.0, "minute": 60.0, "second": 1.0}
 
 
@@ -39,8 +41,16 @@ def calendar_part(column: Column) -> str | None:
     words = [word for word in words_of(column.heading) if word not in FILLERS]
     if words == ["day", "of", "year"]:
         return "day"
-    is_month = column.form == "text" and all(re.fullmatch(f"(?i){MONTH_NAME}", str(cell)) for cell in column.sample)
-    return "month" if is_month else _PART_OF.get(words[0]) if len(words) == 1 and column.form != "text" else None
+    if column.form == "text":
+        return "month" if all(re.fullmatch(f"(?i){MONTH_NAME}", str(cell)) for cell in column.sample) else None
+    part = _PART_OF.get(words[0]) if len(words) == 1 else None
+    return None if words[:1] != [part] and part in _HIGHEST and _is_measured(column, _HIGHEST[part]) else part
+
+
+def _is_measured(column: Column, highest: int) -> bool:
+    """HR is also a heart rate, mm is rain and SS are sunspots. Those leave the calendar's range, and go up and down."""
+    values = start_of(column) if column.form != "date" else np.zeros(0)
+    return bool(((values < 0) | (values > highest)).any() and one_way(column) < 0.9)
 
 
 def clock_of(columns: list[Column], request: Request) -> Clock:

@@ -135,11 +135,6 @@ def _aligned(values: Floats, rows: list[Any], columns: list[Any], request: Reque
     spelled = {str(row): row for row in rows} | {row: row for row in rows}
     spelled = {re.sub(r"^(?=\d)", "X", re.sub(r"[^\w.]", ".", str(row))): row for row in rows} | spelled
     columns = [spelled.get(column, spelled.get(str(column), column)) for column in columns]
-    folded = {str(row).strip().casefold(): row for row in set(rows) - set(columns)}
-    alike = {column: folded.get(str(column).strip().casefold()) for column in set(columns) - set(rows)}
-    if respelled := [column for column in columns if alike.get(column) is not None]:
-        checks.warn(f"The columns {listed(respelled)} differ from rows only in case or outer spaces, and were matched.")
-        columns = list(checked_states([alike[one] if one in respelled else one for one in columns], len(columns)))
     never_entered, never_left = (
         [name for name in own if name not in other] for own, other in ((rows, set(columns)), (columns, set(rows)))
     )

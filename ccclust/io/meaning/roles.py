@@ -11,10 +11,11 @@ from ..request import STATE_KINDS, Request, ambiguous, option
 from ..tables.table import Column, Table
 from .channels import are_measurements, default_channels
 from .clock import Clock, calendar_part, clock_of
+from .first_rows import LOOK, start_of
 from .groups import group_codes, headed_groups, is_decided_by
 from .headings import WORDS, best, is_row_number, says, words_of
 from .states import MEASUREMENTS
-from .time_columns import LOOK, start_of, time_columns
+from .time_columns import time_columns
 
 _CLEAR_STATES = set(WORDS["state"][: WORDS["state"].index("activity")])
 _FIRM_STATES = set(WORDS["state"][: WORDS["state"].index("event")])
@@ -56,7 +57,8 @@ def roles_of(table: Table, request: Request) -> Roles:
     free = [column for column in free if column not in times and not (len(table.columns) > 1 and is_row_number(column))]
     if request.group is None and not groups and table.lengths is None and len(free) + len(states + channels) > 1:
         groups = headed_groups(free, clock and clock.times, is_measured)
-    free = [column for column in free if column not in groups and not _is_about_time(column, clock, request)]
+    lows = _lows(free)
+    free = [one for one in free if one not in groups and (one in lows or not _is_about_time(one, clock, request))]
     if not states and not channels:
         if not free:
             raise ValueError(f"No column is left for the states or measurements. Pass {option('state')}.")
@@ -67,6 +69,12 @@ def roles_of(table: Table, request: Request) -> Roles:
     if len(states) > 1 and not request.named("state", "columns"):
         states = _checked_several(states, clock, request)
     return Roles(states, channels, clock, groups, [column for column in free if column not in states + channels])
+
+
+def _lows(columns: list[Column]) -> list[Column]:
+    """Beside a "max", a "min" is no minute."""
+    has_highs = any("max" in words_of(column.heading) for column in columns)
+    return [column for column in columns if has_highs and "min" in words_of(column.heading)]
 
 
 def _is_about_time(column: Column, clock: Clock | None, request: Request) -> bool:

@@ -13,6 +13,7 @@ from .channels import are_measurements
 from .cross_table import cross_arcs
 from .edge_ends import headed_ends
 from .edges import edge_arcs
+from .first_rows import start_of
 from .found import Arcs, Series
 from .headings import has_role, says
 from .letters import are_letters, table_letters
@@ -20,7 +21,7 @@ from .long_table import long_table
 from .matrix_labels import table_matrix
 from .roles import share_names
 from .sequences import table_sequences
-from .time_columns import start_of, time_columns
+from .time_columns import time_columns
 
 
 def table_contents(table: Table, request: Request) -> Arcs | Series:

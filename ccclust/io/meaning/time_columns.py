@@ -4,11 +4,10 @@ import re
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats
-
 from ..tables.table import Column
 from .clock import CALENDAR, calendar_part
 from .dates import is_clock
+from .first_rows import LOOK, one_way, start_of
 from .headings import FILLERS, WORDS, ranked, says, words_of
 from .timeline import Timeline, is_regular
 
@@ -16,7 +15,6 @@ _CLEAR = set(WORDS["time"][: WORDS["time"].index("start")])
 _LOOSE = {"index", "cycle", "sample", "trial", "sequence", "seq", "min", "period", "round", "tag"}
 _NUMBERED = {"wave", "visit", "timepoint", "occasion", "round", "period", "day", "week", "month", "year"}
 _UNHEADED = (("year", 1000, 2200), ("month", 1, 12), ("day", 1, 31))
-LOOK = 5000
 UNIX_TIME = 1e9
 
 
@@ -42,7 +40,7 @@ def time_columns(free: list[Column], is_measured: bool) -> list[Column]:
     if found:
         # A coarse time, such as the date of a session, gives way to a fine one that never turns back.
         finer = [
-            one for one in found[1:] if _variety(one) > 2 * _variety(found[0]) and (one in dates or _one_way(one) == 1)
+            one for one in found[1:] if _variety(one) > 2 * _variety(found[0]) and (one in dates or one_way(one) == 1)
         ]
         return (finer or found)[:1]
     first = free[0] if len(free) > 1 and free[0].heading not in ("Unnamed", "Unnamed: 0", "rownames", "#") else None
@@ -87,24 +85,8 @@ def _unheaded_parts(free: list[Column]) -> dict[str, Column]:
     return parts
 
 
-def start_of(column: Column, rows: int = LOOK) -> Floats:
-    """The numbers in the first rows, without gaps. Nothing, if there are words among them."""
-    try:
-        values = Column("", column.values[:rows], origin=column.origin).numbers()
-    except ValueError:
-        return np.zeros(0)
-    return values[np.isfinite(values)]
-
-
 def _variety(column: Column) -> int:
     return len(set(column.values[:LOOK].tolist()))
-
-
-def _one_way(column: Column) -> float:
-    """The share of the changes that go in the usual direction."""
-    steps = np.diff(start_of(column))
-    rises, falls = int((steps > 0).sum()), int((steps < 0).sum())
-    return max(rises, falls) / max(rises + falls, 1)
 
 
 def _may_be_time(column: Column, is_measured: bool) -> bool:
@@ -120,14 +102,14 @@ def _may_be_time(column: Column, is_measured: bool) -> bool:
         comes_round = calendar_part(column) not in (None, "year")
         # A month or an hour by itself comes round again, and a trial or a day may last for many rows.
         fewest = min(len(column.values), LOOK) / (2 if comes_round else 20)
-        return _variety(column) > fewest and _one_way(column) >= 0.9
+        return _variety(column) > fewest and one_way(column) >= 0.9
     if words & set(WORDS["time"]) <= _LOOSE:
         steps = np.diff(start_of(column))
         return max(int((steps > 0).sum()), int((steps < 0).sum())) > 0.7 * steps.size
     return (
         bool(words & _CLEAR)
         or len(words) == 1
-        or _one_way(column) >= 0.9
+        or one_way(column) >= 0.9
         or says("time", " ".join(words & {"start", "onset"}))
     )
 
