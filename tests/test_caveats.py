@@ -58,7 +58,15 @@ def test_the_share_off_the_cycles_equals_that_from_the_transitive_closure(seed, 
     Q = rng.random((30, 30)) * (rng.random((30, 30)) < np.where(np.tri(30, k=-1), 0.012, 0.2))
     reach = np.linalg.matrix_power(np.eye(30) + (Q > 0), 30) > 0
     flow = np.abs(Q - Q.T)
-    assert process_of(ccclust.Problem(Q, 3)).drains == (flow[~(reach & reach.T)].sum() > flow.sum() / 2)
+    for form in (Q, sparse.csr_array(Q)):
+        assert process_of(ccclust.Problem(form, 3)).drains == (flow[~(reach & reach.T)].sum() > flow.sum() / 2)
+
+
+@pytest.mark.parametrize("family", [families.limit_cycle, families.buried_ring])
+def test_a_large_graph_with_a_cycle_needs_no_depth_first_search(family, monkeypatch):
+    problem = ccclust.Problem(family(20_000, 6)[0], 6)
+    monkeypatch.delattr("scipy.sparse.csgraph.connected_components")
+    assert not process_of(problem).drains
 
 
 def test_a_short_lag_is_wound_and_the_advised_one_is_not(rotating):

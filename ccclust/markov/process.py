@@ -4,7 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats, Ints
+from ccclust_kernels.arrays import Floats, Ints, Pairs
+from ccclust_kernels.core.reach import spread_reach
 
 from ..core.caveats import laps_in_a_step, of_steps
 from ..core.instance import Instance
@@ -14,7 +15,9 @@ from .rotation import Rotation
 # Past this, the products with the matrix would take more than a tenth of a solve.
 MOST_ENTRIES_FOR_A_ROTATION = 3_000_000
 _KRYLOV_STEPS = 40
-_SAMPLED_PAIRS = 200_000
+_SAMPLED_PAIRS, _CLEAR_MAJORITY = 100_000, 0.65
+# Where the marks spread more slowly than this, the graph is wide, and a depth-first search is faster.
+_LEAST_GROWTH = 1.1
 _WOUND = 1.5
 
 
@@ -56,25 +59,36 @@ class Process:
     def drains(self) -> bool:
         """Whether most of the net flow is on arcs that lie on no directed cycle."""
         matrix, instance = self._matrix, self._instance
+        if instance.pairs.first.size > _SAMPLED_PAIRS and is_sparse(matrix) and self._has_large_core():
+            return False
         # Such arcs cross one of at most n - 1 cuts, and no cut carries more than the sources give.
         sources = np.maximum(matrix.sum(axis=1) - matrix.sum(axis=0), 0).sum()
         if sources * (instance.n_vertices - 1) <= instance.total_flow / 2:
             return False
         from scipy.sparse import csr_array
-
-        arcs = matrix if is_sparse(matrix) and matrix.data.all() else csr_array(matrix > 0)
-        stride = 1 + instance.pairs.first.size // _SAMPLED_PAIRS
-        if stride > 1 and self._share_across(_thinned(arcs), stride) < 0.35:
-            return False
-        return self._share_across(arcs, 1) > 0.5
-
-    def _share_across(self, arcs: Matrix, stride: int) -> float:
         from scipy.sparse.csgraph import connected_components
 
-        classes = connected_components(arcs, connection="strong")[1]
-        first, second, forward, backward = (values[::stride] for values in self._instance.pairs)
-        flow = np.abs(forward - backward)
-        return float(flow[classes[first] != classes[second]].sum() / (flow.sum() or 1.0))
+        classes = connected_components(csr_array(matrix > 0), connection="strong")[1]
+        first, second, forward, backward = instance.pairs
+        return bool(np.abs(forward - backward)[classes[first] != classes[second]].sum() > instance.total_flow / 2)
+
+    def _has_large_core(self) -> bool:
+        """Whether a few sweeps find vertices that all reach each other, and clearly hold most of the net flow."""
+        arcs, instance = self._matrix if self._matrix.data.all() else self._matrix > 0, self._instance
+        stride = instance.pairs.first.size // _SAMPLED_PAIRS
+        first, second, forward, backward = Pairs._make(values[::stride].copy() for values in instance.pairs)
+        flow, marks, count = np.abs(forward - backward), np.zeros((3, instance.n_vertices), bool), 0
+        reached, expanded, returns = marks
+        marks[::2, instance.degrees.argmax()] = True
+        while np.count_nonzero(marks) > _LEAST_GROWTH * count:
+            count = int(np.count_nonzero(marks))
+            spread_reach(arcs.indptr, arcs.indices, reached, expanded, returns)
+            core = reached & returns
+            # A sample can miss a few very heavy arcs, so it is held against the true total too.
+            inside = flow[core[first] & core[second]].sum()
+            if inside > _CLEAR_MAJORITY * max(flow.sum(), instance.total_flow / stride):
+                return True
+        return False
 
     @cached_property
     def rotation(self) -> Rotation | None:
@@ -110,13 +124,3 @@ class Process:
             return None
         points = (vector.real @ known + 1j * (vector.imag @ known)) * inverse
         return Rotation(2 * np.pi / float(np.angle(value)), points)
-
-
-def _thinned(arcs: Matrix) -> Matrix:
-    """Three arcs from each vertex. In most graphs these already join nearly all vertices, at a part of the cost."""
-    firsts, sizes = arcs.indptr[:-1], np.diff(arcs.indptr)
-    kept = (firsts[:, None] + (sizes[:, None] - 1) * np.arange(3, dtype=sizes.dtype) // 2)[sizes > 0].ravel()
-    ends = np.r_[0, 3 * np.cumsum(sizes > 0)].astype(arcs.indices.dtype)
-    thinned = type(arcs)((np.ones(kept.size), arcs.indices[kept], ends), shape=arcs.shape)
-    thinned.sum_duplicates()
-    return thinned
