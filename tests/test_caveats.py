@@ -144,3 +144,19 @@ def test_sound_cycles_get_none():
     problems.append(ccclust.Problem(families.limit_cycle(500, 6)[0], 6))
     problems += [case.problem() for case in cases.available("^Pot")]
     assert [ccclust.solve(problem, "heuristic", effort=0.3).caveats for problem in problems] == [()] * len(problems)
+
+
+def slow_torus(side):
+    """A diffusion that drifts round one way of a torus, and never stays put. Also its period, from the drift."""
+    steps = np.roll(np.eye(side), 1, axis=1)
+    along, across = sparse.csr_array(0.3 * steps + 0.2 * steps.T), sparse.csr_array(0.25 * (steps + steps.T))
+    return sparse.kronsum(across, along, format="csr"), side / 0.1
+
+
+@pytest.mark.filterwarnings("ignore:This looks like a transition matrix")
+@pytest.mark.parametrize(("side", "is_dense"), [(24, True), (24, False), (60, False)])
+def test_a_slow_diffusion_on_a_grid_is_wound(side, is_dense):
+    Q, period = slow_torus(side)
+    result = ccclust.solve(ccclust.Problem(Q.toarray() if is_dense else Q, 4), "heuristic", effort=0.1)
+    assert result.caveats == ("wound",)
+    assert result.advised_lag == pytest.approx(period / 4, rel=0.05)

@@ -10,11 +10,11 @@ from ccclust_kernels.core.reach import spread_reach
 from ..core.caveats import laps_in_a_step, of_steps
 from ..core.instance import Instance
 from ..core.weights import Matrix, is_sparse
+from .matrix_rotation import rotation_of_matrix
 from .rotation import Rotation
 
 # Past this, the products with the matrix would take more than a tenth of a solve.
 MOST_ENTRIES_FOR_A_ROTATION = 3_000_000
-_KRYLOV_STEPS = 40
 _SAMPLED_PAIRS, _CLEAR_MAJORITY = 100_000, 0.65
 # Where the marks spread more slowly than this, the graph is wide, and a depth-first search is faster.
 _LEAST_GROWTH = 1.1
@@ -92,35 +92,7 @@ class Process:
 
     @cached_property
     def rotation(self) -> Rotation | None:
-        """From the chain's largest complex eigenvalue, by Arnoldi's method, if that turns faster than it fades."""
-        matrix, n = self._matrix, self._instance.n_vertices
-        if n < 6 or matrix.size > MOST_ENTRIES_FOR_A_ROTATION or self._instance.is_symmetric:
+        is_too_large = self._matrix.size > MOST_ENTRIES_FOR_A_ROTATION
+        if self._instance.n_vertices < 6 or is_too_large or self._instance.is_symmetric:
             return None
-        weights = matrix.sum(axis=1)
-        root = np.sqrt(weights / weights.sum())
-        inverse = np.divide(1, root * np.sqrt(weights.sum()), out=np.zeros(n), where=root > 0)
-        steps = min(n, _KRYLOV_STEPS)
-        basis, projected = np.zeros((steps + 1, n)), np.zeros((steps + 1, steps))
-        start = root * np.random.default_rng(0).standard_normal(n)
-        basis[0] = start / np.linalg.norm(start)
-        for step in range(steps):
-            image, known = inverse * (matrix @ (inverse * basis[step])), basis[: step + 1]
-            for _ in range(2):
-                parts = known @ image
-                image -= parts @ known
-                projected[: step + 1, step] += parts
-            projected[step + 1, step] = length = np.sqrt(image @ image)
-            if length < 1e-10:
-                break
-            basis[step + 1] = image / length
-        try:
-            values, vectors = np.linalg.eig(projected[: step + 1, : step + 1])
-        except np.linalg.LinAlgError:
-            return None
-        # Of equally large ones, as in a chain without noise, the slowest.
-        best = int(np.argmax((values.imag > 1e-9) * (np.abs(values) - 1e-7 * np.angle(values))))
-        value, vector = values[best], vectors[:, best]
-        if value.imag <= 1e-9 or np.angle(value) < -np.log(abs(value)):
-            return None
-        points = (vector.real @ known + 1j * (vector.imag @ known)) * inverse
-        return Rotation(2 * np.pi / float(np.angle(value)), points)
+        return rotation_of_matrix(self._matrix)

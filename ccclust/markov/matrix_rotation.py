@@ -1,0 +1,103 @@
+"""How long a process takes to go round, judged from the largest complex eigenvalue of its matrix."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ccclust_kernels.arrays import Complexes, Floats
+
+from ..core.weights import Matrix, is_sparse
+from .rotation import Rotation
+
+_KRYLOV_STEPS = 40
+# Eigenvalues near -1 only mirror those near 1, as on a grid whose cells alternate like a chessboard's.
+_WIDEST_ANGLE = 0.8 * np.pi
+# With three eigenvalues above this, a chain is too slow for so few products to tell them apart.
+_SLOW = 0.9
+_SHIFT = 1 + 1e-6
+# The states times the square of the bandwidth, which bounds the work of a factorisation.
+_MOST_FACTORING = 2e9
+
+Operator = Callable[[Floats], Floats]
+
+
+class _Ritz(NamedTuple):
+    """Estimates of eigenvalues, with their residuals. The vectors are basis.T @ mixes."""
+
+    values: Complexes
+    residuals: Floats
+    mixes: Complexes
+    basis: Floats
+
+    def largest_complex(self) -> int | None:
+        """Of equally large ones, as in a chain without noise, the slowest."""
+        angles = np.angle(self.values)
+        sizes = (angles > 1e-9) * (angles < _WIDEST_ANGLE) * (np.abs(self.values) - 1e-7 * angles)
+        return int(sizes.argmax()) if sizes.max(initial=0) > 0 else None
+
+
+def rotation_of_matrix(matrix: Matrix) -> Rotation | None:
+    """None unless that eigenvalue turns faster than it fades."""
+    weights = matrix.sum(axis=1)
+    scales = np.divide(1, np.sqrt(weights), out=np.zeros(weights.size), where=weights > 0)
+    start = np.sqrt(weights / weights.sum()) * np.random.default_rng(0).standard_normal(weights.size)
+    try:
+        ritz = _arnoldi(lambda vector: scales * (matrix @ (scales * vector)), start)
+        best = ritz.largest_complex()
+        is_sure = not ritz.residuals.any() or (best is not None and ritz.residuals[best] < 0.1 * ritz.values[best].imag)
+        if not is_sure and np.sum(ritz.values.real > _SLOW) > 2 and (inverse := _shifted_inverse(matrix, scales)):
+            ritz = _nearest_to_one(_arnoldi(inverse, start))
+            best = ritz.largest_complex()
+    except (np.linalg.LinAlgError, RuntimeError):  # SuperLU raises the latter
+        return None
+    if best is None or np.angle(ritz.values[best]) < -np.log(abs(ritz.values[best])):
+        return None
+    mix = ritz.mixes[:, best]
+    points = (mix.real @ ritz.basis + 1j * (mix.imag @ ritz.basis)) * scales
+    return Rotation(2 * np.pi / float(np.angle(ritz.values[best])), points)
+
+
+def _arnoldi(operator: Operator, start: Floats) -> _Ritz:
+    steps = min(start.size, _KRYLOV_STEPS)
+    basis, projected = np.zeros((steps + 1, start.size)), np.zeros((steps, steps))
+    basis[0] = start / np.linalg.norm(start)
+    for step in range(steps):
+        image, known = operator(basis[step]), basis[: step + 1]
+        for _ in range(2):
+            parts = known @ image
+            image -= parts @ known
+            projected[: step + 1, step] += parts
+        length = float(np.sqrt(image @ image))
+        if length < 1e-10:
+            length = 0.0
+            break
+        projected[step + 1 : step + 2, step], basis[step + 1] = length, image / length
+    values, mixes = np.linalg.eig(projected[: step + 1, : step + 1])
+    return _Ritz(values + 0j, length * np.abs(mixes[-1]), mixes + 0j, known)
+
+
+def _nearest_to_one(ritz: _Ritz) -> _Ritz:
+    """The matrix's own eigenvalues, from those of its shifted inverse that have converged."""
+    kept = ritz.residuals < 1e-3 * np.abs(ritz.values)
+    return _Ritz(_SHIFT - 1 / ritz.values[kept], ritz.residuals[kept], ritz.mixes[:, kept], ritz.basis)
+
+
+def _shifted_inverse(matrix: Matrix, scales: Floats) -> Operator | None:
+    """The inverse of the shift less the scaled matrix. None if it would cost too much."""
+    n = scales.size
+    if not is_sparse(matrix):
+        if n**3 > _MOST_FACTORING:
+            return None
+        return np.linalg.inv(_SHIFT * np.eye(n) - scales[:, None] * matrix * scales).dot
+    if n > _MOST_FACTORING**0.5:
+        return None
+    from scipy.sparse import eye_array
+    from scipy.sparse.csgraph import reverse_cuthill_mckee
+    from scipy.sparse.linalg import splu
+
+    places = np.argsort(reverse_cuthill_mckee(matrix))
+    rows, columns = matrix.nonzero()
+    if n * float(np.abs(places[rows] - places[columns]).max()) ** 2 > _MOST_FACTORING:
+        return None
+    return splu((_SHIFT * eye_array(n) - matrix * scales[:, None] * scales).tocsc()).solve
