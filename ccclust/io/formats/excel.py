@@ -53,8 +53,19 @@ def _grid(sheet: Any) -> Grid:
     text = io.StringIO()
     with reading("Excel"):
         rows = sheet.to_python(skip_empty_area=False)
+        for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+            if left == right:
+                _fill_down(rows, top, bottom, left)
     csv.writer(text, lineterminator="\n").writerows(map(_cell, row) for row in rows)
     return Grid(unicodedata.normalize("NFC", text.getvalue()).encode(), from_sheet=True)
+
+
+def _fill_down(rows: list[list[Any]], top: int, bottom: int, column: int) -> None:
+    """Cells that are merged down a column, as a group's name often is, hold their value only in the first."""
+    for row in range(top + 1, min(bottom + 1, len(rows))):
+        if column >= len(rows[row]) or rows[row][column] != "" or rows[top][column] == "":
+            break
+        rows[row][column] = rows[top][column]
 
 
 def _cell(value: Any) -> Any:

@@ -48,7 +48,7 @@ def frame_table(value: Any, lengths: list[int] | None = None) -> Table:
             name = ("from", "to")[level]  # a stacked matrix
         elif name is None and frame.index.nlevels > 1:
             name = "id" if level < frame.index.nlevels - 1 else None  # as pandas.concat leaves its keys
-        elif name is None and index.dtype.kind == "f":
+        elif name is None and (index.dtype.kind == "f" or (frame.shape[1] == 1 and _are_falling_years(index))):
             name = "time"
         # A plain index that has no name only numbers or names the rows.
         is_dates = index.dtype.kind in "mM" or isinstance(index, pd.PeriodIndex) or _are_dates(index)
@@ -58,6 +58,12 @@ def frame_table(value: Any, lengths: list[int] | None = None) -> Table:
         parts = parts[1:] + parts[:1]
     columns = [Column(heading, _values(values), at) for at, (heading, values) in enumerate(parts)]
     return Table(columns, lengths, frame=frame)
+
+
+def _are_falling_years(index: Any) -> bool:
+    """Any other index of whole numbers may be what is left of the row numbers after sorting."""
+    is_falling = index.dtype.kind in "iu" and index.is_unique and index.is_monotonic_decreasing
+    return bool(is_falling and 1800 <= index[-1] < index[0] <= 2100)
 
 
 def _are_dates(index: Any) -> bool:

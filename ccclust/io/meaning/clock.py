@@ -35,6 +35,7 @@ class Clock(NamedTuple):
     columns: list[Column]
     times: Floats
     dated: bool
+    has_units: bool = True  # or the times only give the order, and their steps mean nothing
 
 
 def calendar_part(column: Column) -> str | None:
@@ -55,6 +56,7 @@ def _is_measured(column: Column, highest: int) -> bool:
 
 def clock_of(columns: list[Column], request: Request) -> Clock:
     first, *finer = columns
+    has_units = True
     if calendar_part(first) == "year" and finer and calendar_part(finer[0]):
         times, dated, finer = _calendar(first, finer, request)
     else:
@@ -67,13 +69,30 @@ def clock_of(columns: list[Column], request: Request) -> Clock:
         if dated and (is_dated or part in _SECONDS):
             times = times + more * (1 if is_dated else _SECONDS[str(part)])
         else:  # nothing is known of the units, so the columns only order the rows
+            has_units = False
             times, dated = (
                 np.unique(times, return_inverse=True)[1] * (np.nanmax(more) - np.nanmin(more) + 1) + more + 0 * times,
                 False,
             )
-    if not finer and first.form == "date" and is_clock(first):
+    if len(columns) == 1 and (not dated or is_clock(first)) and _counts_down(first.heading, times):
+        checks.warn(
+            f"{first} counts down, so its highest value was read as the earliest. To keep the rows as they are, pass "
+            f"{option('time', False)}."
+        )
+        times, dated = -times, False
+    elif not finer and first.form == "date" and is_clock(first):
         times = _past_midnight(times)
-    return Clock(columns, np.where(np.isinf(times), np.nan, times), dated)
+    return Clock(columns, np.where(np.isinf(times), np.nan, times), dated, has_units)
+
+
+def _counts_down(heading: str, times: Floats) -> bool:
+    """bp are also base pairs, and "left" may be a side. Negative numbers already run the right way."""
+    words = set(words_of(re.sub(r"[()\[\]]", " ", heading)))
+    is_age = "bp" in words and words & {"year", "years", "yr", "yrs", "age", "ka", "kyr", "cal"}
+    if words & {"left", "until"}:
+        steps = np.diff(times)
+        return bool((steps < 0).sum() > (steps > 0).sum() and (times > 0).any())
+    return bool((is_age or words & {"ago", "remaining", "countdown"}) and (times > 0).sum() > (times < 0).sum())
 
 
 def _calendar(year: Column, finer: list[Column], request: Request) -> tuple[Floats, bool, list[Column]]:
@@ -122,8 +141,13 @@ def _past_midnight(times: Floats) -> Floats:
     rows = np.flatnonzero(~np.isnan(times))
     steps = np.diff(times[rows])
     way = 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
-    wraps = way * steps < -DAY / 2
-    if not wraps.any() or times[rows].max() > DAY or (way * steps < 0).mean() > 0.3:
+    wraps, falls = way * steps < -DAY / 2, way * steps < 0
+    is_dial = 3600 <= times[rows].min(initial=DAY) <= times[rows].max(initial=0) < 13 * 3600
+    if is_dial and 0 < falls.sum() < 0.3 * falls.size and (np.abs(steps[falls]) >= 11 * 3600).all():
+        checks.warn("The clock times have no AM or PM, so 1 o'clock was read as following 12.")
+        times[rows[1:]] += way * DAY / 2 * np.cumsum(falls)
+        return times
+    if not wraps.any() or times[rows].max() > DAY or falls.mean() > 0.3:
         return times
     checks.warn("The clock times have no date, so a jump from evening to morning was read as the next day.")
     times[rows[1:]] += way * DAY * np.cumsum(wraps)

@@ -38,6 +38,9 @@ def cross_arcs(table: CrossTable, request: Request, kind: str | None = None) -> 
         if _prefix(rows) and _prefix(columns):
             corner = _prefix(rows)
             rows, columns = ([name[len(_prefix(side)) + 1 :].strip() for name in side] for side in (rows, columns))
+        elif all(re.fullmatch(r"\[(.+ ->|-> .+)\]", str(name)) for name in (*rows, *columns)):  # as TraMineR has them
+            corner = "to" if rows[0].startswith("[->") else "from"
+            rows, columns = ([re.sub(r"^\[(-> )?|( ->)?\]$", "", name) for name in side] for side in (rows, columns))
         elif _is_placeholder(rows):
             rows = None
         elif _is_placeholder(columns):
@@ -69,13 +72,22 @@ def _has_targets_down(corner: str) -> bool:
     if re.fullmatch(r"(?i)((?!from)\w+ )+to:?|to:", corner.strip()):  # "Transition to" leads on to the columns
         return False
     corner = re.sub(r"\bt\b", "current", re.sub(r"\bt ?\+ ?\w+", "next", corner.lower()))
-    tokens = re.findall(r"[^\W_]+|[↓→]", corner)
-    downs = [token in _DOWN for token in tokens if token in _DOWN + _ALONG]
-    words = [token for token in tokens if len(token) > 1 and token not in _DOWN + _ALONG]
-    targets = [
-        says("target", word) for word in words if says("source", word) or says("target", word) or word == "current"
-    ]
+    sides = re.split(r"[\\/]", corner)
+    if len(sides) == 2 and sides[0].strip() and not _directions(sides[0]) and not _sides(corner):
+        return _directions(sides[1])[:1] == [False]  # in given\target, only the columns' word is known
+    targets, downs = _directions(corner), _sides(corner)
     return bool(targets) and targets[0] == (downs[0] if len(downs) == len(targets) else True)
+
+
+def _directions(text: str) -> list[bool]:
+    """For each word that names an end, whether that is the target."""
+    words = [word for word in re.findall(r"[^\W_]{2,}", text) if word not in _DOWN + _ALONG]
+    return [says("target", word) for word in words if says("source", word) or says("target", word) or word == "current"]
+
+
+def _sides(text: str) -> list[bool]:
+    """For each arrow or word that names a side, whether that is the rows."""
+    return [token in _DOWN for token in re.findall(r"[^\W_]+|[↓→]", text) if token in _DOWN + _ALONG]
 
 
 def _is_placeholder(names: Sequence[Any]) -> bool:
@@ -100,14 +112,17 @@ def _without_totals(values: Floats, rows: list[Any], columns: list[Any]) -> tupl
         row, column = rows.index(label), columns.index(label)
         rest = np.delete(np.delete(values, row, 0), column, 1)
         down, along = np.delete(values[row], column), np.delete(values[:, column], row)
-        return is_total(down, rest, 0.05) or is_total(along, rest.T, 0.05)
+        # The grand total still shows where cells, such as those of the diagonal, were left empty.
+        is_grand = np.allclose([np.nansum(down), np.nansum(along)], values[row, column], 1e-3, 0)
+        return bool(is_grand and values[row, column]) or is_total(down, rest, 0.05) or is_total(along, rest.T, 0.05)
 
     def totals(matrix: Floats, own: list[Any], other: list[Any]) -> list[int]:
         found: list[int] = []
         for at in dict.fromkeys((len(own) - 1, len(own) - 2, 0)):
             words, is_lone = set(words_of(str(own[at]))), str(own[at]) not in map(str, other)
             is_sum = is_total(matrix[at, :-1], np.delete(matrix, [at, *found], 0)[:, :-1]) if is_lone else False
-            if is_sum or (names_totals(str(own[at])) and sums_up(own[at])) or (is_lone and words in ({"n"}, {"all"})):
+            is_named = names_totals(str(own[at])) or words == {"all"}
+            if is_sum or (is_named and sums_up(own[at])) or (is_lone and words == {"n"}):
                 found.append(at)
         return found
 

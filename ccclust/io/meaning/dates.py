@@ -15,6 +15,7 @@ from ..tables.table import Column
 from .timeline import holes_in
 
 DAY = 86400.0
+_CENTURY = 36525 * DAY
 _YEAR_LAST = re.compile(r"(?m)^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)[,_]?")
 _DOTTED_CLOCK = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d")
 _OVER_TWELVE = r"(?:1[3-9]|[23]\d)"
@@ -29,6 +30,8 @@ _REWRITES = (
     (r"^(Q[1-4])[- ](\d{4})$", r"\2\1"),
     *((rf"^(\d{{4}})[- ]?Q{quarter}$", rf"\1-{3 * quarter - 2:02}") for quarter in (1, 2, 3, 4)),
     (r"(?<=\d)[_ T](\d\d)[-.](\d\d)[-.](\d\d)$", r" \1:\2:\3"),
+    (r"(?<= )(\d\d)\.(\d\d)\.(\d\d)(?=(\.\d+)? [AP]M$)", r"\1:\2:\3"),
+    (r"(?<=\d{4}):(\d\d)\.(\d\d)$", r" \1:\2"),
     (r"(?<=\d{4}):(?=\d\d:)", " "),
     (r"^(\d{4}-?W\d\d)$", r"\1-1"),
     (r"(?<=:\d\d),(?=\d)", "."),
@@ -99,12 +102,14 @@ def _clock_seconds(texts: list[str]) -> Floats:
 
 def _date_seconds(texts: list[str], column: Column, day_first: bool | None) -> Floats:
     text, sample = "\n".join(texts), "\n".join(map(str, column.sample))
+    if _are_seasons(texts):
+        return _parsed([f"{season[:4]}-07-01" for season in texts])
     for pattern, replacement in _REWRITES:
         if re.search(pattern, sample, re.MULTILINE) or ("Q" in pattern and "Q" in sample):
             text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
     match = _YEAR_LAST.search(sample)
     if match is None:
-        return _parsed(text.split("\n"))
+        return _in_one_century(_parsed(text.split("\n")), sample)
     readings = _with_the_year_first(text, sample) if day_first is None and len(match[4]) == 2 else []
     if day_first is None:
         over = [re.search(rf"\n{before}{_OVER_TWELVE}[-/.]", "\n" + text) for before in ("", r"\d\d?[-/.] ?")]
@@ -113,8 +118,26 @@ def _date_seconds(texts: list[str], column: Column, day_first: bool | None) -> F
         # No country writes the month first with points.
         day_first = bool(over[0]) if any(over) else True if match[2] == "." else None
     orders = (True, False) if day_first is None else (day_first,)
-    readings += [_parsed(_year_first(text, order).split("\n")) for order in orders]
+    readings += [_in_one_century(_parsed(_year_first(text, order).split("\n")), sample) for order in orders]
     return readings[0] if len(readings) == 1 else _settled(readings, column, match[0])
+
+
+def _are_seasons(texts: list[str]) -> bool:
+    """Such as 2014/15. One of them alone could be a month."""
+    return len(texts) > 1 and all(
+        re.fullmatch(r"\d{4}[-/]\d\d", text) and int(text[5:]) == (int(text[:4]) + 1) % 100 for text in texts
+    )
+
+
+def _in_one_century(seconds: Floats, sample: str) -> Floats:
+    """Years of two digits are split between two centuries at a fixed year, which a record may run across."""
+    if re.search(r"\d{4}", sample) or not np.nanmax(seconds, initial=0) - np.nanmin(seconds, initial=0) > _CENTURY / 3:
+        return seconds
+    moments = np.unique(seconds[~np.isnan(seconds)])
+    steps = np.diff(moments, append=moments[0] + _CENTURY)
+    if steps.max() < 2 * steps[-1]:
+        return seconds
+    return np.where(seconds > moments[steps.argmax()], seconds - _CENTURY, seconds)
 
 
 def _with_the_year_first(text: str, sample: str) -> list[Floats]:
@@ -161,7 +184,7 @@ def _parsed(texts: list[str]) -> Floats:
     with warnings.catch_warnings(action="ignore"):
         first = texts[0] if texts else ""
         guessed = guess_datetime_format(first) or "ISO8601"
-        if re.fullmatch(rf"(?i){MONTH_NAME}[- ]\d\d", first):
+        if re.fullmatch(rf"(?i){MONTH_NAME}[-. ]\d\d", first):
             guessed = f"%b{first[-3]}%y"  # Excel's month and year
         elif "W" in first and first[0].isdigit():
             guessed = "%G-W%V-%u" if first[4] == "-" else "%GW%V-%u"

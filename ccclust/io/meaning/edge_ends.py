@@ -1,5 +1,7 @@
 """Which columns are the two ends of the edges."""
 
+import re
+
 import numpy as np
 
 from ...core import checks
@@ -9,6 +11,7 @@ from ..tables.table import Column, Table
 from .headings import best, says, words_of
 
 _NOW = {"current", "curr", "t"}
+_EARLIER = {"orig", "pre", "lag", "lagged", "last", "prior", "given", "exporter"}
 _POSITIONS = ("from", "to", "weight")
 
 
@@ -87,9 +90,24 @@ def end_columns(table: Table, free: list[Column], request: Request) -> tuple[lis
             f"An edge list has the columns from, to and weight, but this table has {len(free)}. Name them with "
             f"{option('source')}, {option('target')} and {option('weight')}."
         )
+    if _may_be_reversed(free[0].heading, free[1].heading):
+        raise ValueError(f"Which of {listed(free[:2])} is the source? Pass {option('source')} and {option('target')}.")
     if any(column.heading for column in free):
         checks.warn(
             f"The columns {listed(free[:3])} were read as {', '.join(_POSITIONS[: len(free)])}, in that order. Change "
             f"that with {option('source')} and {option('target')}."
         )
     return free[:2], False
+
+
+def _may_be_reversed(first: str, second: str) -> bool:
+    """Whether the headings speak against "from" standing first, as those of status_2021 and status_2020 do."""
+    if says("target", first) > says("target", second) or says("source", second) > says("source", first):
+        return True
+    if _EARLIER & set(re.findall("[a-z]+", " ".join(words_of(second)))) - set(words_of(first)):
+        return True
+    (stem, number), (other, next_number) = (
+        (re.sub(r"\d+", "", heading), [int(digits) for digits in re.findall(r"\d{1,9}", heading)])
+        for heading in (first, second)
+    )
+    return stem == other and number > next_number

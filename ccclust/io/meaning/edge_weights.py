@@ -53,9 +53,14 @@ def weight_column(columns: list[Column], is_headed: bool, sources: Ints, targets
             raise ValueError(f"{column} may hold p-values, since it does not sum to 1. {_WAY_OUT}")
     if not named and _are_time_stamps(values, sources, targets):
         raise ValueError(f"{column} looks like time stamps, not weights. {_WAY_OUT}")
-    if not named and is_headed:
-        checks.warn(f"The column {column} was read as the weight. {_WAY_OUT}")
+    # Where the same edges come again and again, each row may be one event, and the number anything about it.
+    if not named and (is_headed or _repeats(sources, targets) > values.size / 2):
+        checks.warn(f"{'The column' if column.heading else 'The unnamed'} {column} was read as the weight. {_WAY_OUT}")
     return column
+
+
+def _repeats(sources: Ints, targets: Ints) -> int:
+    return sources.size - np.unique(sources * (targets.max() + 2) + targets).size
 
 
 def _are_time_stamps(values: Floats, sources: Ints, targets: Ints) -> bool:
@@ -66,11 +71,10 @@ def _are_time_stamps(values: Floats, sources: Ints, targets: Ints) -> bool:
         or 19000101 <= low <= high <= 21001231
     ):
         return True
-    repeats = values.size - np.unique(sources * (targets.max() + 2) + targets).size
     is_varied = np.unique(values).size > min(values.size / 4, 10)
     steps = np.diff(values)
     return bool(
-        repeats >= max(5, values.size / 10)
+        _repeats(sources, targets) >= max(5, values.size / 10)
         and is_varied
         and ((steps >= 0).all() or (steps <= 0).all() or 1900 <= low <= high <= 2100)
     )

@@ -150,7 +150,7 @@ class _Body:
             return False
         if not any(row[at] in values for at in self._typed if at < len(row)):
             return len(row) > 2 or has_role(row[0])
-        numbers = [float(cell) for cell in values if re.fullmatch(r"\d+(\.\d+)?", cell)]
+        numbers = [float(cell) for cell in values if re.fullmatch(r"-?\d+(\.\d+)?", cell)]
         is_ordered = len(numbers) == len(values) and sorted(numbers) in (numbers, numbers[::-1])
         return (is_ordered or all(map(is_date, values))) and (
             has_role(row[0]) or (self._misfits(row) and len(values) > 2)

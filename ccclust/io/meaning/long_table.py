@@ -12,15 +12,17 @@ from ..request import Request, option
 from ..tables.table import Column, Table
 from .channels import channel_values
 from .clock import Clock
+from .first_rows import start_of
 from .found import Series, counted
 from .groups import group_codes, hidden_groups, mixes_trajectories, numbered_runs
-from .headings import says
+from .headings import says, words_of
 from .roles import Roles, roles_of
 from .states import numbered_states
 from .time_columns import UNIX_TIME, is_out_of_order
-from .timeline import Timeline, holes_in, steps_of, timeline
+from .timeline import Timeline, holes_in, is_regular, steps_of, timeline
 
 _MOST_SPARE = 20
+_UNITS = [(word,) for word in ("sec", "seconds", "minutes", "hours", "days", "years")]
 
 
 def long_table(table: Table, request: Request) -> Series:
@@ -96,6 +98,16 @@ def _check_spare(table: Table, roles: Roles, line: Timeline, codes: Ints, reques
                     f"{option('time', column.heading or column.position)} to sort by it, or {option('time', False)} "
                     "to keep the rows as they are."
                 )
+            if column.heading.startswith("Unnamed") and column.form == "whole" and _only_falls(column):
+                checks.warn(
+                    "The row numbers fall, but the rows were kept in their order. If the newest is first, pass "
+                    f"{option('time', column.position)}."
+                )
+
+
+def _only_falls(column: Column) -> bool:
+    steps = np.diff(start_of(column))
+    return bool(steps.size and (steps < 0).all())
 
 
 def _check_order(line: Timeline, clock: Clock, roles: Roles, candidates: list[Column], request: Request) -> None:
@@ -107,6 +119,13 @@ def _check_order(line: Timeline, clock: Clock, roles: Roles, candidates: list[Co
         raise ValueError(
             f"The rows are not in time order. Does {listed(candidates)} tell trajectories apart? Pass "
             f"{option('group', candidates[0].heading or candidates[0].position)}, or {option('group', False)}."
+        )
+    is_unit = words_of(clock.columns[0].heading) in _UNITS and request.time is None
+    if line.is_sorted and is_unit and roles.states and not is_regular(steps):
+        raise ValueError(
+            f"{name} could tell when each state began, or how long it lasted. Pass "
+            f"{option('time', clock.columns[0].heading)} to sort by it, or {option('time', False)} to keep the rows as "
+            "they are."
         )
     if line.restarts and (is_grouped or clock.dated or np.unique(clock.times).size == line.rows.size):
         checks.warn(
@@ -132,7 +151,8 @@ def _check_order(line: Timeline, clock: Clock, roles: Roles, candidates: list[Co
 
 def _breaks(line: Timeline, clock: Clock, codes: Ints, are_bouts: bool) -> Ints:
     """The rows after a hole in the sampling, or after a state whose time is not known."""
-    holes = np.zeros(line.rows.size - 1, bool) if are_bouts else holes_in(steps_of(line, clock.times))
+    is_sampled = clock.has_units and not are_bouts
+    holes = holes_in(steps_of(line, clock.times)) if is_sampled else np.zeros(line.rows.size - 1, bool)
     if holes.any():
         place = clock.columns[0].origin.place(int(line.rows[holes.argmax() + 1]))
         checks.warn(

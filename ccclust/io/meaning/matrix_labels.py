@@ -1,5 +1,7 @@
 """Telling the labels of a matrix from its numbers, in text and in a DataFrame."""
 
+import csv
+import io
 from typing import Any
 
 import numpy as np
@@ -33,6 +35,32 @@ def labelled_header(grid: Grid) -> int | None:
         if is_numeric and 2 * len(names & set(firsts)) >= max(len(firsts), 4):
             return at
     return None
+
+
+def without_side_label(grid: Grid) -> Grid | None:
+    """A cross table with a label such as "From" in a column of its own, with that label in its corner instead."""
+    if not grid.is_small or not grid.separator or grid.width < 5:
+        return None
+    rows = [[cell.strip() for cell in grid.split(line)] for line in grid.head]
+    firsts = {row[1] for row in rows if len(row) > 2}
+    heads = (at for at, row in enumerate(rows[:_MOST_TITLE_LINES]) if row[1:2] in ([""], row[:1]) and len(row) > 4)
+    at = next((at for at in heads if len(firsts & set(rows[at][2:]) - {""}) > 2), None)
+    if at is None:
+        return None
+    body = [row for row in rows[at + 1 :] if len(row) > 2 and not (names_totals(row[0]) and not row[1])]
+    labels = {row[0] for row in body} - {""}
+    if len(labels) != 1 or len({row[1] for row in body}) < len(body):
+        return None
+    label, above = labels.pop(), rows[at - 1] if at else []
+    over = next((cell for cell in above[2:] if cell), "")
+    # A heading such as Total may stand a row higher than the names.
+    names = [name or "".join(above[place : place + 1]) for place, name in enumerate(rows[at])][2:]
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n", delimiter=grid.separator).writerows(
+        [[f"{label}\\{over}", *names], *(row[1:] for row in body)]
+    )
+    inner = Grid(text.getvalue().encode(), grid.from_sheet)
+    return inner if labelled_header(inner) == 0 else None
 
 
 def grid_matrix(grid: Grid) -> CrossTable:

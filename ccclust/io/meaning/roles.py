@@ -128,7 +128,10 @@ def _unheaded_states(free: list[Column], table: Table, groups: list[Column], req
     if len(found) > 1 and any(column.heading for column in found):
         found = [column for column in found if len(column.levels[1]) > 2] or found
     if request.kind == "auto" and not request.takes_recordings and 2 * len(found) < len(free):
-        raise ValueError(f"Most columns hold measurements. {MEASUREMENTS} If one holds states, pass {option('state')}.")
+        raise ValueError(
+            f"Most columns hold measurements. {MEASUREMENTS} If one holds states, pass {option('state')}. For a "
+            f"sequence in each row, pass {option('kind', 'sequences')}."
+        )
     return found
 
 

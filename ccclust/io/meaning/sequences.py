@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from ...core import checks
 from ...core.states import is_gap, listed
 from ..request import Request, option
-from ..tables.cells import counts_up
+from ..tables.cells import MONTH_NAME, counts_up
 from ..tables.delimited import origin_of
 from ..tables.grid import Grid
 from ..tables.table import Column, Origin, Table
@@ -17,7 +18,8 @@ from .dates import is_clock, seconds_of
 from .header import NO_ROWS, Header
 from .headings import FILLERS, WORDS, is_row_number, says, words_of
 
-_PATH_MARKS = (r"\s*(?:-+>|→|>)\s*", r"\s*[,;|]\s*", r"\s+", "-")
+_PATH_MARKS = (r"\s*(?:-+>|→|>)\s*", r"\s*[,;|]\s*", r"\s+-\s+", r"\s+", "-")
+_LIST = re.compile(r"\[.*\]|\{.*\}|c\(.*\)")
 
 
 def sequence_table(rows: list[Any], origin: Origin) -> Table:
@@ -72,12 +74,23 @@ def table_sequences(table: Table, request: Request) -> Table:
 def _unpacked(rows: list[Any]) -> list[Any]:
     """A sequence in one cell, as in a > b > c, becomes a row of cells."""
     if all(len(row) == 1 and isinstance(row[0], str) for row in rows):
+        if all(_LIST.fullmatch(row[0].strip()) for row in rows if row[0].strip()):
+            return [_items(row[0]) for row in rows]
         for mark in _PATH_MARKS:
             if any(re.search(rf"\S{mark}\S", row[0]) for row in rows):
                 return [re.split(mark, row[0].strip()) for row in rows]
     if any(len(row) > 1 and row[1] in ("->", ">", "→") for row in rows):
         return [row[::2] for row in rows]
     return rows
+
+
+def _items(cell: str) -> list[str]:
+    """Of a list as Python, NumPy, JSON, R or SQL prints it."""
+    inner = cell.strip().removeprefix("c")[1:-1]
+    if "..." in inner:
+        raise ValueError(f"The list {cell[:40]!r} was cut short with '...' when it was saved. Save it in full.")
+    bare = r"[^,\s][^,]*" if "," in inner else r"\S+"
+    return ["".join(item).strip() for item in re.findall(rf"""'([^']*)'|"([^"]*)"|({bare})""", inner)]
 
 
 def _begin_with_names(rows: list[Any]) -> bool:
@@ -106,7 +119,7 @@ def _step_columns(table: Table, request: Request, has_more: bool = False) -> lis
             )
             return free[1:]
         return free
-    stems = [re.sub(r"\d+", "0", column.heading) for column in free]
+    stems = [re.sub(rf"(?i)-?\d+|(?<![a-z]){MONTH_NAME}(?![a-z])", "0", column.heading) for column in free]
     stem, count = Counter(stems).most_common(1)[0] if free else ("", 0)
     if count > 1 and "0" in stem:
         steps = _in_order([column for column, own in zip(free, stems, strict=True) if own == stem], request.day_first)
@@ -131,12 +144,21 @@ def _in_order(columns: list[Column], day_first: bool | None) -> list[Column]:
         return columns
     if headings.form == "date":
         return [columns[at] for at in np.argsort(seconds_of(headings, day_first, frozenset()), kind="stable")]
-    numbers = [re.findall(r"\d+", column.heading) for column in columns]
-    if len(numbers[0]) > 1 and len(numbers[0][0]) != 4:
+    texts = [column.heading for column in columns]
+    # A dash is a sign in -3 and t-3, but not in wave-3.
+    numbers = [list(map(int, re.findall(r"(?:(?:^|(?<=^[tT]))-)?\d+", text))) for text in texts]
+    if not all(numbers) or (len(numbers[0]) > 1 and not 1000 <= numbers[0][0] <= 9999):
         return columns
-    return [
-        column for _, column in sorted(zip(numbers, columns, strict=True), key=lambda pair: list(map(int, pair[0])))
-    ]
+    falls = sum(later < earlier for earlier, later in pairwise(numbers))
+    # Hours pass midnight, and years of two digits pass 99.
+    comes_round = falls == 1 and len(numbers) > 2 and numbers[-1] < numbers[0] and texts != sorted(texts)
+    if not falls or (comes_round and max(numbers) < [100]) or re.search(r"(?i)lag|ago", texts[0]):
+        return columns
+    checks.warn(
+        "The columns were put in the order of the numbers in their headings. For another order, list them in "
+        f"{option('state')}."
+    )
+    return [columns[at] for at in sorted(range(len(columns)), key=numbers.__getitem__)]
 
 
 def _is_name(column: Column) -> bool:

@@ -1,6 +1,7 @@
 """Deciding whether a table of typed columns holds a matrix, edges, sequences, or a row for each moment."""
 
 import dataclasses
+import re
 
 import numpy as np
 
@@ -76,6 +77,8 @@ def record_contents(table: Table, request: Request) -> Arcs | Series:
             return edge_arcs(table, request, is_guess=True)
         if not share_names(columns) and are_letters(columns[1].sample):
             return sequence_series(table_letters(table, request), "letters", request)
+        if not share_names(columns) and all(re.search(r"[,;|>]| - ", str(cell)) for cell in columns[1].sample):
+            raise ambiguous(f"Each cell of {columns[1]} may hold a whole sequence", "sequences", "edges", "trajectory")
         raise ambiguous("Two columns could be edges without weights, or trajectories", "edges", "trajectory")
     if request.takes_recordings and not request.named():
         table = _with_months_down(table)

@@ -13,12 +13,14 @@ from .found import Arcs, Series
 from .header import NO_ROWS, Header, find_header, table_of
 from .headings import has_role, names_both_ends, says
 from .letters import are_letters, grid_letters
-from .matrix_labels import grid_matrix, labelled_header
+from .matrix_labels import grid_matrix, labelled_header, without_side_label
 from .sequences import grid_sequences
 from .table_layouts import record_contents, sequence_series
 
 
 def text_contents(grid: Grid, request: Request) -> Arcs | Series:
+    if request.may_be_matrix:
+        grid = without_side_label(grid) or grid
     if request.may_be_matrix and labelled_header(grid) is not None:
         arcs = cross_arcs(grid_matrix(grid), request)
         # Only now is it known which labels were those of totals.

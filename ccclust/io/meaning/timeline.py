@@ -86,6 +86,8 @@ def _restarts(
     lasts = np.r_[firsts[1:], times.size] - 1
     low, high, start, end = times[firsts[piece - 1]], times[at - 1], times[at], times[lasts[piece]]
     goes_back = (start <= low + (high - low) / 4) & (end >= low)
+    if is_absolute and at.size > 0.25 * times.size and (start == low).mean() < 0.8:
+        return False  # shuffled dates, whose ties keep the falls apart
     if _ties(in_order, begins) > 0.2 or (start == low).all():
         return bool(goes_back.mean() >= 0.5 or is_regular(np.abs(_steps(times, begins | falls))))
     if is_absolute or at.size > 0.3 * times.size or is_regular(_steps(in_order, begins)):
