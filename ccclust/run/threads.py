@@ -67,6 +67,7 @@ _blas_limits: list[Any] = []
 
 @functools.cache
 def _blas() -> Any:
+    import scipy.linalg  # noqa: F401  # Numba calls SciPy's own BLAS, and the controller sees only what is loaded
     from threadpoolctl import ThreadpoolController
 
     return ThreadpoolController()
