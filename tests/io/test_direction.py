@@ -198,6 +198,14 @@ def test_numbers_under_a_unit_may_be_durations(read):
     assert_holds(read(table, time=False), counts(WALK))
 
 
+@pytest.mark.parametrize("decimals", [0, 3])
+def test_bouts_whose_durations_are_headed_time(decimals, read):
+    table = text("state,time", list("abcd") * 15, np.random.default_rng(0).exponential(20, 60).round(decimals))
+    with pytest.raises(ValueError, match="how long it lasted"):
+        read(table)
+    assert (59 * read(table, time=False).Q).round().tolist()[0] == [0, 15, 0, 0]
+
+
 def test_a_clock_of_twelve_hours(read):
     times = pd.date_range("2024-01-01 09:00", periods=60, freq="10min").strftime("%I:%M")
     for table in in_each_order(text("time,state", times, STATES))[:2]:

@@ -12,7 +12,7 @@ from ..request import Request, option
 from ..tables.table import Column, Table
 from .channels import channel_values
 from .clock import Clock
-from .first_rows import start_of
+from .first_rows import LOOK, start_of
 from .found import Series, counted
 from .groups import group_codes, hidden_groups, mixes_trajectories, numbered_runs
 from .headings import says, words_of
@@ -44,7 +44,7 @@ def long_table(table: Table, request: Request) -> Series:
         _check_spare(table, roles, line, codes[0], request)
     breaks = np.zeros(0, np.int64)
     if clock:
-        _check_order(line, clock, roles, candidates, request)
+        _check_order(line, clock, roles, candidates, request, first_codes)
         if codes:
             breaks = _breaks(line, clock, codes[0], any(says("end", column.heading) for column in table.columns))
     _warn_of_what_is_left_out(table, roles, line, request)
@@ -110,7 +110,15 @@ def _only_falls(column: Column) -> bool:
     return bool(steps.size and (steps < 0).all())
 
 
-def _check_order(line: Timeline, clock: Clock, roles: Roles, candidates: list[Column], request: Request) -> None:
+def _never_repeats(codes: Ints) -> bool:
+    """Whether each row has another state than the last, as in a list of bouts. Shuffled rows would often repeat."""
+    shares = np.unique(codes[:LOOK], return_counts=True)[1] / codes[:LOOK].size
+    return bool(codes[:LOOK].size * (shares @ shares) > 7 and np.diff(codes[:LOOK]).all())
+
+
+def _check_order(
+    line: Timeline, clock: Clock, roles: Roles, candidates: list[Column], request: Request, codes: Ints | None
+) -> None:
     """Refuse to mix what may be several trajectories, and say where the order rests on the rows alone."""
     steps, name = steps_of(line, clock.times), listed(clock.columns)
     ties = np.flatnonzero(steps == 0)
@@ -120,8 +128,9 @@ def _check_order(line: Timeline, clock: Clock, roles: Roles, candidates: list[Co
             f"The rows are not in time order. Does {listed(candidates)} tell trajectories apart? Pass "
             f"{option('group', candidates[0].heading or candidates[0].position)}, or {option('group', False)}."
         )
-    is_unit = words_of(clock.columns[0].heading) in _UNITS and request.time is None
-    if line.is_sorted and is_unit and roles.states and not is_regular(steps):
+    is_unit = words_of(clock.columns[0].heading) in _UNITS
+    is_doubtful = line.is_sorted and request.time is None and not clock.dated and not is_regular(steps)
+    if is_doubtful and codes is not None and (is_unit or (not is_grouped and _never_repeats(codes))):
         raise ValueError(
             f"{name} could tell when each state began, or how long it lasted. Pass "
             f"{option('time', clock.columns[0].heading)} to sort by it, or {option('time', False)} to keep the rows as "
