@@ -21,6 +21,7 @@ _PEAK_WIDTHS = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32)  # in octaves
 _LEAD_WIDTHS = (3, 3 / 2, 3 / 4)
 _MOST_CHANNELS, _MOST_COMPONENTS, _MOST_ORDINATES = 16, 4, 4_000
 _MOST_FROM_ABOVE = 5
+_LEAST_DROP = 1.3  # from a peak to the frequencies above it
 _LEAST_LEAD = 0.3  # where 1 is a pure rotation. A weaker lead is a delay between noises, and no cycle.
 _TAPERED = 0.3
 _TAPER_COST = 1.2  # the taper leaves this many ordinates for each independent one
@@ -127,13 +128,14 @@ def _peaks(tried: _Bands, power: Floats, independent: float) -> tuple[Floats, Fl
     level, lower, upper = mean(firsts, ends), mean(below, firsts), mean(ends, above)
     # With few turns there is little below a band. The ordinates just above it then vouch for the reference too.
     few = firsts - below < 3 * _MOST_FROM_ABOVE
-    reference = np.where(few, np.maximum(lower, upper), lower)
+    # So they do where the spectrum stays high to its end, as that of differences: there each band beats the lower ones.
+    lasting = np.minimum(upper, mean(ends, np.full_like(ends, frequencies.size))) / _LEAST_DROP
+    reference = np.maximum(lower, np.where(few, upper, lasting))
     counts = ends - firsts, firsts - below + few * np.minimum(above - ends, _MOST_FROM_ABOVE)
     freedom = (2 * np.maximum(count * independent, min(independent * _TAPER_COST, 1)) for count in counts)
     with np.errstate(over="ignore"):
         chances = special.fdtrc(*freedom, level / reference)
-    # A spectrum that only rises, as that of differences, has no peak either.
-    chances[(below == firsts) | (level < 1.3 * upper)] = 1.0
+    chances[(below == firsts) | (level < _LEAST_DROP * upper)] = 1.0
     total = level * (ends - firsts)
     centres = np.clip((moments[firsts] - moments[ends]) / total, frequencies[firsts], frequencies[ends - 1])
     return chances, centres, total / (sums[0] + 1e-300)

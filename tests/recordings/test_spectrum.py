@@ -19,6 +19,12 @@ def test_noise_seldom_passes_for_a_cycle(kind):
     assert sum(p_value(signals.noise(kind, seed)) <= 0.05 for seed in range(40)) <= 5
 
 
+@pytest.mark.parametrize("memory", [0.0, 0.7])
+def test_nor_do_the_differences_of_noise(memory):
+    noise = signal.lfilter([1, -1], [1, -memory], np.random.default_rng(0).standard_normal((40, 1_000, 2)), axis=1)
+    assert sum(p_value(values) <= 0.05 for values in noise) <= 5
+
+
 def test_a_rotation_without_a_peak_shows_in_the_lead_of_one_channel():
     kicks = np.random.default_rng(0).standard_normal(4_000).view(complex)
     z = signal.lfilter([1], [1, -np.exp(-0.12 + 0.08j)], kicks)
