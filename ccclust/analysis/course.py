@@ -77,11 +77,9 @@ def course_of_recording(recording: Recording, wishes: Wishes) -> Course:
     enriched = replace(recording, values=np.vstack([recording.values, *derived])) if derived else recording
     phase, others = main_cycle(enriched, bands, wishes.period)
     wishes.announce("looking for distinct stages")
-    if course := _between_levels(recording, p_value, wishes):
-        # Noise can break a smooth cycle into levels, but these then miss some of its turns.
-        times = course.period / phase.period
-        if not bands[0].is_peak or p_value > 1e-3 or abs(times / max(round(times), 1) - 1) < 0.2:
-            return course if course.p_value < p_value else replace(course, evidence=evidence)
+    course = _between_levels(recording, p_value, wishes)
+    if course and (not bands[0].is_peak or p_value > 1e-3 or _accounts_for(course, phase.period)):
+        return course if course.p_value < p_value else replace(course, evidence=evidence)
 
     m = wishes.n_clusters or default_stages(phase.period)
     count, angles = sectors.sector_count(m), evened(phase, recording)
@@ -125,6 +123,19 @@ def _between_levels(recording: Recording, p_value: float, wishes: Wishes) -> Cou
     if wishes.period is not None and not 2 / 3 < course.period / wishes.period < 3 / 2:
         return None
     return replace(course, states=f"{len(data.states)} levels that the recording jumps between")
+
+
+def _accounts_for(course: Course, period: float) -> bool:
+    """Whether a ring of levels has this period, or has it as a harmonic.
+
+    Noise can break a smooth cycle into levels, but these then miss some of its turns.
+    """
+    times, m = course.period / period, course.result.n_clusters
+    if course.passes or abs(times / max(round(times), 1) - 1) >= 0.2:
+        return False
+    # Levels that a wave sweeps up and down have few net turns too, but a round of visits to them is brief.
+    entries = np.flatnonzero(np.diff(course.stages[course.stages >= 0]))
+    return times < 1.5 or (entries.size > m and np.median(entries[m:] - entries[:-m]) > 1.25 * period)
 
 
 def _held_out(data: Numbered, wishes: Wishes) -> float:

@@ -13,6 +13,7 @@ from .course import Course, Wishes
 from .units import span
 
 _MOST_MARKS = 4
+_LONGEST_STEP = 1.4  # in stages. From 1.5 on, a step skips a stage more often than not.
 _NO_BAND = "No period has clearly more power than the longer ones, and no channel clearly leads another."
 # For each test, what it means if it fails and if it passes.
 _EVIDENCE = {
@@ -124,6 +125,9 @@ def choices(course: Course, wishes: Wishes, step: float | None, unit: str | None
         )
     why = "as asked" if wishes.lag else f"chosen from the period. For another, give {option('lag')}"
     said["lag"] = f"{span(lag, None, None)}, {why}."
+    if not course.distinct and lag > _LONGEST_STEP * course.period / m:
+        way_out = option("lag", max(1, round(course.period / m))) if wishes.lag and lag > 1 else "fewer stages (-m)"
+        said["beware"] = f"A step is longer than a stage, which can scramble them or hide the cycle. Use {way_out}."
     proof = "proved optimal" if result.status == "optimal" else "the best found, not proved"
     said["states"] = f"{course.states}. Their clustering is {proof}."
     return said

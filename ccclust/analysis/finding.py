@@ -136,6 +136,11 @@ def _of_states(series: Series, wishes: Wishes, largest_connected: bool) -> Cycle
         codes = np.full(len(data.states) + 1, -1)
         codes[kept] = np.arange(kept.size)
         data = Numbered(codes[data.codes], data.starts, [data.states[state] for state in kept])
+    if len(data.states) == 1:
+        raise ValueError(
+            f"The data is constant: it holds only {listed(data.states)}. A cycle needs values that go up and down, or "
+            "three states or more."
+        )
     if len(data.states) < 3:
         raise ValueError(
             f"A cycle needs three states or more, and this has only {listed(data.states) or 'gaps'}. If those are "

@@ -10,6 +10,7 @@ from .spectrum import FEWEST_TURNS, LEVEL, Band
 
 _MOST_CANDIDATES = 10
 _APART = 0.3  # in octaves
+_FLANK = 1.35  # as a ratio of periods
 _STRONG = 0.2  # of what the main cycle explains
 
 
@@ -31,8 +32,10 @@ def main_cycle(recording: Recording, bands: list[Band], period: float | None) ->
         width = demodulator.width_for_a_line(start) if narrow else USUAL_WIDTH
         leeway = 1.1 if narrow or period is not None else 2.0
         centre = np.clip(demodulator.centred(start, width), start / leeway, start * leeway)
-        # A strong harmonic can pull the centre off a peak.
-        phases = [demodulator.phase(one, width) for one in (float(centre), start)[: 1 + band.is_peak]]
+        # A strong harmonic can pull the centre off a peak. But a start on a broad peak's fast flank is no rival: it
+        # explains more only by letting in some of the harmonic, and it counts too many turns.
+        rival = band.is_peak and (narrow or not centre / _FLANK < start < centre)
+        phases = [demodulator.phase(one, width) for one in (float(centre), start)[: 1 + bool(rival)]]
         return _Candidate(max(phases, key=lambda phase: phase.explained), band.is_peak)
 
     # Any broad band explains itself, so a peak counts double.
@@ -42,10 +45,14 @@ def main_cycle(recording: Recording, bands: list[Band], period: float | None) ->
     best = candidates[0].phase
     if period is None:
         best = _fundamental(demodulator, best, recording.longest)
+        # A harmonic can seem to explain its fundamental: 3.5 frames pass through the same seven phases as 7 do.
+        for other, is_peak in candidates:
+            if is_peak and _times(other.period, best.period) and other.explained > 0.9 * best.explained:
+                best = other
         # A week repeats its days, and so explains all that they do. It is the cycle only if it adds much.
         for other, _ in candidates:
-            times = _times(best.period, other.period)
-            if times and other.explained > best.explained * (0.87 if times < 5 else 0.5):
+            times, shared = _times(best.period, other.period), min(other.explained, best.explained - best.sinusoid)
+            if times and shared > best.explained * (0.87 if times < 5 else 0.5):
                 best = other
     others: list[float] = []
     for other, is_peak in candidates:

@@ -22,6 +22,7 @@ class Phase(NamedTuple):
     period: float  # in frames
     width: float
     explained: float  # the share of the variance that the mean cycle holds
+    sinusoid: float  # the share that its first harmonic holds
     backward: float  # the share of the motion that runs backwards
     resting: Bools  # the frames in which the band is nearly silent
 
@@ -67,7 +68,7 @@ class Demodulator:
         backward = weights @ np.maximum(-advance, 0) / (weights @ np.abs(advance) + 1e-300)
         sizes = np.abs(points)
         resting = sizes < _RESTING * np.median(sizes[self._judged])
-        return Phase(angles, float(TURN / speed), width, self._explained(angles), float(backward), resting)
+        return Phase(angles, float(TURN / speed), width, *self._explained(angles), float(backward), resting)
 
     def centred(self, period: float, width: float) -> float:
         """The period at which a band of this width settles, if it moves to its own centre of power."""
@@ -116,12 +117,13 @@ class Demodulator:
         weighted = self._spectra[:, band] * self._gain(period, width, band)
         return np.linalg.eigh((weighted @ weighted.conj().T).astype(complex))[1][:, -1].astype(np.complex64)
 
-    def _explained(self, angles: Floats) -> float:
+    def _explained(self, angles: Floats) -> tuple[float, float]:
         count = int(np.clip(self._judged.size // 8, 6, _MOST_BINS))
         bins = np.floor(angles[self._judged] * (count / TURN)).astype(np.int64) % count
         sizes = np.maximum(np.bincount(bins, minlength=count), 1)
-        between = sum(np.sum(np.bincount(bins, channel, count) ** 2 / sizes) for channel in self._sample)
-        return float(between / np.sum(self._sample**2))
+        sums, total = np.array([np.bincount(bins, channel, count) for channel in self._sample]), np.sum(self._sample**2)
+        first = sums @ np.exp(1j * TURN * np.arange(count) / count)
+        return float(np.sum(sums**2 / sizes) / total), float(2 * np.vdot(first, first).real / (bins.size * total))
 
 
 def evened(phase: Phase, recording: Recording) -> Floats:

@@ -112,6 +112,40 @@ def test_the_choices_can_be_overridden(m, lag):
     assert signals.agreement(cycle.stages, m, phase) > 0.95 * np.sinc(1 / m)
 
 
+@pytest.mark.parametrize(("options", "way_out"), [({"lag": 12}, "lag=6 (--lag 6)"), ({"n_clusters": 50}, "fewer")])
+def test_a_step_that_skips_stages_is_warned_of(cycle, options, way_out):
+    assert way_out in find_cycle(wave()[0], **options, **QUICK).choices["beware"]
+    assert "beware" not in cycle.choices
+
+
+@pytest.mark.parametrize("week", [[1, 1, 1, 1, 0.9, 0.3, 0.2], [1, 1, 1, 1, 1, 1, 0]])
+def test_a_week_of_days_is_not_taken_for_its_harmonic(week):
+    cycle = find_cycle(np.tile(week, 100) + 0.1 * np.random.default_rng(0).standard_normal(700), **QUICK)
+    assert (cycle.period, cycle.other_periods) == (pytest.approx(7, rel=0.01), [])
+
+
+def test_days_stay_the_cycle_where_the_week_adds_little():
+    hours = np.arange(24 * 7 * 20)
+    values = np.sin(2 * np.pi * hours / 24) - 0.6 * (hours // 24 % 7 > 4)
+    cycle = find_cycle(values + 0.2 * np.random.default_rng(0).standard_normal(hours.size), **QUICK)
+    assert cycle.period == pytest.approx(24, rel=0.01)
+
+
+def test_a_noisy_wave_is_not_taken_for_a_slow_ring_of_levels():
+    for seed in range(40):
+        cycle = find_cycle(wave(seed=seed)[0][:, 0], **QUICK)
+        assert (cycle.n_clusters, cycle.period, cycle.laps) == pytest.approx((5, 30, 20), rel=0.03), seed
+
+
+def test_irregular_spikes_have_their_mean_interval_as_period():
+    for rng in map(np.random.default_rng, range(10)):
+        intervals = 200 * (1 + 0.2 * rng.standard_normal(50))
+        turns = np.interp(np.arange(intervals.sum()), np.r_[0, np.cumsum(intervals)], np.arange(51))
+        spike, bump = (np.exp(-0.5 * ((turns % 1 - at) / width) ** 2) for at, width in ((0.1, 0.015), (0.4, 0.05)))
+        values = spike + 0.2 * bump + 0.03 * rng.standard_normal(turns.size)
+        assert find_cycle(values, **QUICK).period == pytest.approx(intervals.mean(), rel=0.1)
+
+
 def test_a_period_of_four_frames_has_four_stages():
     cycle = find_cycle(np.tile([1.0, 3.0, 2.0, -1.0], 30) + 0.1 * np.random.default_rng(0).standard_normal(120))
     assert (cycle.found, cycle.n_clusters) == (True, 4)
@@ -169,6 +203,7 @@ def test_an_ordering_is_no_cycle():
         (wave(12)[0], {}, "too short: .* 12 frames.* needs 20"),
         (np.full((100, 2), 1.5), {}, "constant or empty"),
         (np.c_[np.linspace(0, 1, 100) ** 2 + 0.5], {"time": False, "columns": [0]}, "smooth trend"),
+        (["on"] * 100, {}, "constant"),
         (list("abababab" * 9), {}, "three states or more"),
         (list("abcabcab"), {}, "Too little data"),
         (wave()[0], {"period": 400}, "period .* from 3 to 200"),
