@@ -101,8 +101,7 @@ def course_of_recording(recording: Recording, wishes: Wishes) -> Course:
 
 def _between_levels(recording: Recording, p_value: float, wishes: Wishes) -> Course | None:
     """The course of a recording that jumps round a ring of levels, or None for any other."""
-    points = levels.in_units_of_noise(recording)
-    data = levels.levels_of(recording, points, wishes.seed)
+    data, points = levels.levels_of(recording, wishes.seed)
     rotation = rotation_of_frames(data) if len(data.states) >= 3 else None
     if rotation is None or not (rotation.clear or p_value <= spectrum.LEVEL):
         return None

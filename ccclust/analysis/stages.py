@@ -37,15 +37,24 @@ def choose_stages(
     def counted(m: int, frames: int) -> Problem:
         return counted_problem(transition_counts(data, frames), data.states, m, frames, alpha, rotation)
 
+    def peak_at(frames: int, fewest: int = 3) -> Choice | None:
+        problem, counts = counted(3, frames), range(fewest, min(n, _MOST_STAGES + 1) + 1)
+        results = {m: solve(with_clusters(problem, m), **searching) for m in counts}
+        if not (peak := _peak(results, common_states(data))):
+            return None
+        choice = Choice(with_clusters(problem, peak), results[peak], True)
+        # Many steps skip a brief stage, which then earns more as a part of its neighbour.
+        if not lag and frames > 1 and peak + 1 in results and not results[peak + 1].caveats:
+            finer = peak_at(max(frames // 3, 1), peak)
+            return finer if finer and finer.result.n_clusters > peak else choice
+        return choice
+
     if n_clusters is None:
         short = 1 if rotation is None else min(round(period / _LAGS_IN_A_TURN), lag_for(data, _MOST_STAGES, rotation))
         # The period of a process that waits is only roughly known, and too long a lag flattens the peak.
         for frames in [lag] if lag else sorted({max(short, 1), max(short // 2, 1)}, reverse=True):
-            problem = counted(3, frames)
-            counts = range(3, min(n, _MOST_STAGES + 1) + 1)
-            results = {m: solve(with_clusters(problem, m), **searching) for m in counts}
-            if peak := _peak(results, common_states(data)):
-                return Choice(with_clusters(problem, peak), results[peak], True)
+            if choice := peak_at(frames):
+                return choice
         n_clusters = min(default_stages(min(period, 1e9)), n)
     problem = counted(n_clusters, lag or lag_for(data, n_clusters, rotation))
     return Choice(problem, solve(problem, **searching), False)

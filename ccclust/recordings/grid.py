@@ -25,6 +25,7 @@ class Recording:
     seen: Bools  # the frames that lie near a row of the input
     positions: Floats  # where each row of the input lies among the frames, or NaN
     step: float | None  # the time from frame to frame
+    trends: Singles  # what was taken from the values, on their scale, less each channel's mean
 
     @property
     def runs(self) -> Iterator[slice]:
@@ -62,17 +63,22 @@ def on_grid(table: Floats, runs: list[Ints], times: Floats | None) -> Recording:
     for start, (rows, places) in zip(starts, placed, strict=False):
         positions[rows] = start + np.minimum(places, round(places[-1]))
         seen[np.rint(positions[rows]).astype(np.int64)] = True
-    for channel, row in zip(channels, values, strict=True):
+    trends = np.empty_like(values)
+    for channel, row, trend in zip(channels, values, trends, strict=True):
         column = _tamed(table[:, channel])
         for (start, end), (rows, places) in zip(itertools.pairwise(starts), placed, strict=True):
-            row[start:end] = without_trend(_bridged(column[rows], places, end - start))
+            run = _bridged(column[rows], places, end - start)
+            row[start:end] = without_trend(run)
+            trend[start:end] = run - row[start:end]
+        trend -= trend.mean(dtype=np.float64)
     spreads = np.array([row.std(dtype=np.float64) for row in values])
     kept = spreads > 1e-6
     if not kept.any():
         raise ValueError("Each channel is a smooth trend and nothing else. A cycle needs one that goes up and down.")
-    values = values if kept.all() else values[kept]
-    values /= spreads[kept, None].astype(np.float32)
-    return Recording(values, channels[kept], starts, seen, positions, step)
+    values, trends = (values, trends) if kept.all() else (values[kept], trends[kept])
+    for array in (values, trends):
+        array /= spreads[kept, None].astype(np.float32)
+    return Recording(values, channels[kept], starts, seen, positions, step, trends)
 
 
 def without_trend(values: np.ndarray) -> np.ndarray:

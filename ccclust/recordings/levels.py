@@ -1,6 +1,7 @@
 """States for a recording that waits at a level and then jumps, and whether it is such a recording."""
 
 import warnings
+from typing import NamedTuple
 
 import numpy as np
 from scipy.cluster.vq import kmeans2
@@ -19,31 +20,49 @@ _PARTS = 4
 _SAME = 0.8  # in variances of the noise too
 
 
-def in_units_of_noise(recording: Recording) -> Singles:
-    """The main components, as frames × components. Noise is what changes from one frame to the next."""
-    changes = np.abs(np.diff(recording.values[:, :_FITTED_FRAMES]))
-    noise = np.maximum(np.median(changes, axis=1) / 0.954, 0.03)[:, None]
-    axes = principal_axes(recording.values[:, :_FITTED_FRAMES] / noise, _MOST_COMPONENTS)
-    return np.ascontiguousarray(recording.values.T @ (axes.T / noise).astype(np.float32))
+class _Fit(NamedTuple):
+    levels: Floats
+    variance: float
+    to_points: Singles
+    has_trend: bool
 
 
-def levels_of(recording: Recording, points: Singles, seed: int) -> Numbered:
-    """More levels than there are stages: to merge them is the clustering's job."""
-    fitted = points[:_FITTED_FRAMES]
-    smooth = (fitted[:-2] + fitted[1:-1] + fitted[2:])[:: 1 + len(fitted) // 4_000] / 3
+def levels_of(recording: Recording, seed: int) -> tuple[Numbered, Singles]:
+    """Each frame's level, and its point: the main components, in units of the noise.
+
+    There are more levels than stages: to merge them is the clustering's job. A trend may be no more than longer stays
+    at one level, and to remove it then blurs all of them. So it is put back if that takes fewer levels.
+    """
+    fits = (_fitted(recording, has_trend, seed) for has_trend in (False, True))
+    fit = min(fits, key=lambda each: (len(each.levels), each.variance))
+    points = np.ascontiguousarray(recording.values.T @ fit.to_points)
+    if fit.has_trend:
+        points += recording.trends.T @ fit.to_points
+    path = np.empty(len(points), np.int64)
+    follow_levels(points, fit.levels, _JUMP * fit.variance, path)
+    return Numbered(np.where(recording.seen, path, -1), recording.starts, list(range(len(fit.levels)))), points
+
+
+def _fitted(recording: Recording, has_trend: bool, seed: int) -> _Fit:
+    values = recording.values[:, :_FITTED_FRAMES]
+    values = values + recording.trends[:, :_FITTED_FRAMES] if has_trend else values
+    # Noise is what changes from one frame to the next.
+    noise = np.maximum(np.median(np.abs(np.diff(values)), axis=1) / 0.954, 0.03)[:, None]
+    to_points = (principal_axes(values / noise, _MOST_COMPONENTS).T / noise).astype(np.float32)
+    points = np.ascontiguousarray(values.T @ to_points)
+    smooth = (points[:-2] + points[1:-1] + points[2:])[:: 1 + len(points) // 4_000] / 3
     with warnings.catch_warnings(action="ignore"):  # of empty clusters, which are dropped below
-        count = int(np.clip(len(fitted) // 25, 3, _MOST_LEVELS))
+        count = int(np.clip(len(points) // 25, 3, _MOST_LEVELS))
         levels = kmeans2(smooth.astype(float), count, iter=4, minit="++", rng=seed)[0]
     path, variance = np.empty(len(points), np.int64), 1.0
     for round_ in range(_ROUNDS):
-        follow_levels(fitted, levels, _JUMP * variance, path)
-        groups = number_states(path[: len(fitted)])[0]
-        levels = _means(fitted, groups)
-        variance = max(float(np.mean((fitted - levels[groups]) ** 2)), 0.1)
+        follow_levels(points, levels, _JUMP * variance, path)
+        groups = number_states(path)[0]
+        levels = _means(points, groups)
+        variance = max(float(np.mean((points - levels[groups]) ** 2)), 0.1)
         if round_ >= _ROUNDS // 2:
             levels = _merged(levels, np.bincount(groups), variance)
-    follow_levels(points, levels, _JUMP * variance, path)
-    return Numbered(np.where(recording.seen, path, -1), recording.starts, list(range(len(levels))))
+    return _Fit(levels, variance, to_points, has_trend)
 
 
 def _merged(levels: Floats, sizes: Ints, variance: float) -> Floats:

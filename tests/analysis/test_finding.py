@@ -289,3 +289,19 @@ def test_the_pictures_keep_the_users_names_and_have_a_colour_for_each_stage(cycl
     assert {(text.get_text(), text.get_parse_math()) for text in legend.get_texts()} == {("_x", False), ("$y$", False)}
     with pytest.raises(ValueError, match="Expected a Cycle"):
         plotting.plot_stages(cycle.result)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_clean_levels_are_not_blurred_by_a_trend_that_is_none(seed):
+    rng = np.random.default_rng(seed)
+    hidden = signals.hidden_ring(rng, 4, 3_000)
+    cycle = find_cycle(np.array([[0, 0], [1, 3], [2, 1], [3, 2]])[hidden] + rng.normal(0, 0.03, (3_000, 2)))
+    assert (cycle.found, cycle.n_clusters, cycle.result.labels.size) == (True, 4, 4)
+
+
+def test_a_brief_stage_is_not_merged_with_its_neighbour():
+    rng = np.random.default_rng(0)
+    stages = np.tile(np.arange(7), 60)
+    hidden = stages.repeat(rng.geometric(np.where(stages == 3, 1 / 4, 1 / 25)))
+    cycle = find_cycle(hidden * 3 + rng.integers(3, size=hidden.size), kind="trajectory")
+    assert (cycle.found, cycle.n_clusters) == (True, 7)
