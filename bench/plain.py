@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ccclust.engines.cuts.triangle import families
-from ccclust.engines.sdp.cone import waves
+from ccclust.engines.sdp.tables import waves
 
 
 def matrices(graph):

@@ -7,7 +7,7 @@ from ccclust import separation
 from ccclust.engines.cuts.functions import shapes
 from ccclust.engines.cuts.linking import violated_links
 from ccclust.engines.cuts.rows import Point
-from ccclust.engines.sdp.cone import waves
+from ccclust.engines.sdp.tables import padded, transforms
 from ccclust.engines.search import graph as graphs
 from ccclust.engines.search import paper
 from ccclust.engines.search.local import Landscape, LocalSearch
@@ -17,7 +17,7 @@ from ccclust.run.deadline import Deadline
 from ccclust.run.threads import serial_blas
 from ccclust_kernels.arrays import OffsetCuts, Simplices
 from ccclust_kernels.paper import exchange
-from ccclust_kernels.sdp import ascent, certificate, eigen, modes, offset_triangles
+from ccclust_kernels.sdp import ascent, certificate, eigen, modes, offset_triangles, simplex
 from ccclust_kernels.search import anneal, diffusion, matching, spectral
 
 from . import plain, samples
@@ -93,14 +93,14 @@ def separation_kernels(n, m):
 def sdp_kernels(n, m):
     rng, size = np.random.default_rng(0), n * (n - 1) // 2
     p, (table, _, peaks), ones = rng.dirichlet(np.full(m, 0.3), size), shapes(m), np.ones(n)
-    matrices, zero, count = plain.modes_of(p, n), np.zeros_like(p), 10 * n
+    matrices, (waves, inverse), count = plain.modes_of(p, n), transforms(m), 10 * n
     pairs, rows = (rng.integers(limit, size=(count, 3), dtype=np.int32) for limit in (size, len(table)))
 
     def simplices():
-        return Simplices(p.copy(), np.zeros(size), np.ones(size))
+        return Simplices(padded(p, -np.inf), np.ones(size))
 
     def cuts():
-        return OffsetCuts(pairs, rows, table, np.ones(count), np.full(count, 0.2), np.full(count, 0.01))
+        return OffsetCuts(pairs, rows, padded(table), np.ones(count), np.full(count, 0.2), np.full(count, 0.01))
 
     def separate():
         terms, found = np.empty((n, m, n), np.int32), np.empty((size, 4), np.int32)
@@ -108,8 +108,13 @@ def sdp_kernels(n, m):
         lowest, closing = np.full(size, offset_triangles.ONE), np.empty(2 * m * n, np.int32)
         offset_triangles.scan_triangles(terms, peaks[0], 0, np.arange(n), closing, lowest, found)
 
+    def to_modes():
+        points, state = simplices().points, matrices.copy()
+        for k in range(m // 2):
+            modes.add_mismatch(points, waves, k, ones, matrices[k], 1.6, state[k])
+
     def certify():
-        totals = p.copy()
+        totals = padded(p)
         ascent.add_pushes(cuts(), 1.0, totals)
         certificate.subtract_best_cases(totals)
 
@@ -119,14 +124,21 @@ def sdp_kernels(n, m):
         return totals.max(axis=1, keepdims=True) - totals, np.abs(totals).max(axis=1).sum()
 
     return {
-        "simplex": (lambda: modes.move_points(simplices(), zero, p), lambda: plain.simplex_projection(2 * p)),
-        "ascent": (lambda: ascent.ascend(cuts(), simplices()), lambda: plain.ascend(cuts(), p.copy())),
+        "simplex": (lambda: simplex.settle_rows(padded(2 * p, -np.inf)), lambda: plain.simplex_projection(2 * p)),
+        "move_points": (
+            lambda: modes.move_points(matrices, matrices, inverse, ones, padded(0 * p), simplices().points),
+            lambda: plain.simplex_projection(p + plain.offsets_of(2 * matrices - matrices, m)),
+        ),
+        "ascent": (
+            lambda: ascent.ascend(cuts(), simplices()),
+            lambda: plain.ascend(cuts()._replace(table=table), p.copy()),
+        ),
         "to_modes": (
-            lambda: modes.add_mismatch(simplices(), waves(m), ones, matrices, 1.6, matrices.copy()),
+            to_modes,
             lambda: matrices + 1.6 * (plain.modes_of(p, n) - matrices),
         ),
         "to_offsets": (
-            lambda: modes.offsets_of_modes(matrices, waves(m), ones, p.copy()),
+            lambda: modes.offsets_of_modes(matrices, inverse, ones, padded(p)),
             lambda: plain.offsets_of(matrices, m),
         ),
         "eigen": (lambda: eigen.single_eigh(matrices[0].astype(np.complex64)), lambda: np.linalg.eigh(matrices[0])),

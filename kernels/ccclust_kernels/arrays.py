@@ -70,7 +70,7 @@ class Groups(NamedTuple):
 class OffsetCuts(NamedTuple):
     """Inequalities with equally many terms: the sum over t of table[shapes[c, t]] · p[pairs[c, t]] is at least rhs[c].
 
-    Pairs i < j are numbered in row order. steps holds each cut's inverse squared norm.
+    Pairs i < j are numbered in row order. steps holds each cut's inverse squared norm. The table is padded with 0.
     """
 
     pairs: Indices
@@ -82,13 +82,12 @@ class OffsetCuts(NamedTuple):
 
 
 class Simplices(NamedTuple):
-    """Points, and their projections max(points[pair] - levels[pair], 0) on the unit simplex.
+    """Points, and their projections max(points[pair], 0) on the unit simplex. Rows are padded with -inf.
 
     A multiplier moves a pair's point in proportion to its mobility, the inverse of its weight in the norm.
     """
 
     points: Floats
-    levels: Floats
     mobility: Floats
 
 

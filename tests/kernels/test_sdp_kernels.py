@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from ccclust.engines.cuts import functions
-from ccclust.engines.sdp import cone, triangles
+from ccclust.engines.sdp import cone, tables, triangles
 from ccclust.run.deadline import Deadline
 from ccclust.run.threads import Team
 from ccclust_kernels.arrays import OffsetCuts, Simplices
@@ -17,13 +17,13 @@ PAIRS = list(itertools.combinations(range(N), 2))
 
 def settled(m, seed=0):
     rng = np.random.default_rng(seed)
-    simplices = Simplices(rng.normal(size=(len(PAIRS), m)), np.zeros(len(PAIRS)), rng.uniform(1, 3, len(PAIRS)))
-    modes.move_points(simplices, np.zeros_like(simplices.points), np.zeros_like(simplices.points))
+    simplices = Simplices(tables.padded(rng.normal(size=(len(PAIRS), m)), -np.inf), rng.uniform(1, 3, len(PAIRS)))
+    simplex.settle_rows(simplices.points)
     return simplices
 
 
-def projected(simplices):
-    return np.maximum(simplices.points - simplices.levels[:, None], 0)
+def projected(simplices, m):
+    return np.maximum(simplices.points[:, :m], 0)
 
 
 def full_modes(p, m):
@@ -38,56 +38,73 @@ def full_modes(p, m):
 
 @pytest.mark.parametrize("m", [3, 4, 9, 15])
 @pytest.mark.parametrize("start", [-1e3, 0.0, 1e3])
-def test_levels_give_the_simplex_projection_from_any_start(m, start):
+def test_settling_gives_the_simplex_projection_from_any_start(m, start):
     points = np.random.default_rng(m).normal(size=(60, m)) * np.repeat([0.01, 1, 100], 20)[:, None]
     points[0] = 0.25
-    levels = np.full(60, start)
-    for pair, point in enumerate(points):
-        simplex.settle_level(points, levels, pair)
-        assert np.maximum(point - levels[pair], 0) == pytest.approx(naive.simplex_projection(point), abs=1e-11)
+    rows = tables.padded(points + start, -np.inf)
+    simplex.settle_rows(rows)
+    assert rows[:, :m].clip(0) == pytest.approx(np.array([*map(naive.simplex_projection, points)]), abs=1e-11)
 
 
-def test_moving_points_projects_them_again():
-    simplices, (old, new) = settled(5), np.random.default_rng(1).normal(size=(2, len(PAIRS), 5))
-    expected = [naive.simplex_projection(point) for point in simplices.points + new - old]
-    modes.move_points(simplices, old, new)
-    assert projected(simplices) == pytest.approx(np.array(expected))
+@pytest.mark.parametrize("m", [3, 5, 8])
+def test_moving_points_projects_them_again(m):
+    simplices, old = settled(m), np.random.default_rng(1).normal(size=(len(PAIRS), m))
+    near, far = (projected(settled(m, seed), m) for seed in (1, 2))
+    new, targets = 2 * near - far - 1 / m, tables.padded(old)
+    expected = [naive.simplex_projection(point) for point in simplices.points[:, :m] + new - old]
+    matrices = full_modes(near, m), full_modes(far, m)
+    modes.move_points(*matrices, tables.transforms(m)[1], np.ones(N), targets, simplices.points)
+    assert projected(simplices, m) == pytest.approx(np.array(expected))
+    assert targets[:, :m] == pytest.approx(new)
 
 
 @pytest.mark.parametrize("m", [3, 4, 7, 8])
 def test_the_transforms_match_their_definition_and_undo_each_other(m):
-    simplices, scales = settled(m), np.linspace(0.5, 2, N)
-    p, start = projected(simplices), full_modes(projected(settled(m, seed=1)), m)
+    simplices, scales, (waves, inverse) = settled(m), np.linspace(0.5, 2, N), tables.transforms(m)
+    p, start = projected(simplices, m), full_modes(projected(settled(m, seed=1), m), m)
     state = 3 * start
-    modes.add_mismatch(simplices, cone.waves(m), scales, start, 1.5, state)
+    for k in range(m // 2):
+        modes.add_mismatch(simplices.points, waves, k, scales, start[k], 1.5, state[k])
     scaled = full_modes(p, m) * np.outer(scales, scales)
     assert state == pytest.approx(3 * start + 1.5 * (scaled - start))
-    back = np.empty_like(p)
-    modes.offsets_of_modes(scaled, cone.waves(m), 1 / scales, back)
-    assert back == pytest.approx(p - 1 / m)
+    back = tables.padded(p)
+    modes.offsets_of_modes(scaled, inverse, 1 / scales, back)
+    assert back[:, :m] == pytest.approx(p - 1 / m)
 
 
-def test_the_ascent_takes_the_naive_steps():
-    m, rng, simplices = 4, np.random.default_rng(0), settled(4)
+@pytest.mark.parametrize("m", [4, 7])
+def test_the_ascent_takes_the_naive_steps(m):
+    rng, simplices = np.random.default_rng(0), settled(m)
     pairs = np.array([rng.choice(len(PAIRS), 3, replace=False) for _ in range(30)], np.int32)
     shapes, table = rng.integers(8, size=(30, 3), dtype=np.int32), rng.random((8, m))
-    cuts = OffsetCuts(pairs, shapes, table, np.full(30, 1.5), np.full(30, 0.3), rng.random(30) / 10)
-    points, multipliers = simplices.points.copy(), cuts.multipliers.copy()
+    cuts = OffsetCuts(pairs, shapes, tables.padded(table), np.full(30, 1.5), np.full(30, 0.3), rng.random(30) / 10)
+    points, multipliers = simplices.points[:, :m].copy(), cuts.multipliers.copy()
     for cut in range(30):
-        left = sum(
-            table[s] @ naive.simplex_projection(points[pair]) for pair, s in zip(pairs[cut], shapes[cut], strict=True)
-        )
-        change = max(0.3 * (1.5 - left), -multipliers[cut])
+        change = max(0.3 * (1.5 - np.sum(table[shapes[cut]] * points[pairs[cut]].clip(0))), -multipliers[cut])
         multipliers[cut] += change
-        points[pairs[cut]] += change * simplices.mobility[pairs[cut], None] * table[shapes[cut]]
+        for pair, shape in zip(pairs[cut], shapes[cut], strict=True) if change else ():
+            points[pair] += change * simplices.mobility[pair] * table[shape]
+            points[pair] -= (points[pair].clip(0).sum() - 1) / max(np.count_nonzero(points[pair] > 0), 1)
     ascent.ascend(cuts, simplices)
     assert cuts.multipliers == pytest.approx(multipliers)
-    assert simplices.points == pytest.approx(points)
+    assert simplices.points[:, :m] == pytest.approx(points)
 
-    totals, expected = np.zeros((2, len(PAIRS), m))
+    expected = np.zeros((len(PAIRS), m))
+    totals = tables.padded(expected)
     np.add.at(expected, pairs, 2 * multipliers[:, None, None] * table[shapes])
     ascent.add_pushes(cuts, 2.0, totals)
-    assert totals == pytest.approx(expected)
+    assert totals[:, :m] == pytest.approx(expected)
+
+
+def test_repeated_ascent_reaches_the_projection_on_a_cut():
+    simplices, table = settled(5), tables.padded(np.eye(5))
+    start, row = simplices.points[:, :5].copy(), np.arange(3, dtype=np.int32)[None]
+    cuts = OffsetCuts(row, row, table, np.array([2.5]), np.array([0.1]), np.zeros(1))
+    for _ in range(500):
+        ascent.ascend(cuts, simplices)
+    start[:3, :3] += np.diag(cuts.multipliers * simplices.mobility[:3])
+    assert projected(simplices, 5) == pytest.approx(np.array([*map(naive.simplex_projection, start)]))
+    assert projected(simplices, 5)[:3].trace() == pytest.approx(2.5)
 
 
 def test_best_cases_and_regrets():
@@ -102,10 +119,22 @@ def test_best_cases_and_regrets():
 def test_a_mode_splits_into_two_semidefinite_parts(real, rough):
     matrix = np.random.default_rng(0).normal(size=(70, 140)).view(complex)
     matrix = (matrix + matrix.conj().T).real + 0j if real else matrix + matrix.conj().T
-    positive = np.empty_like(matrix)
-    factor = cone.split(matrix, positive, real, rough)
+    split = cone.Split(matrix, real, rough)
+    positive, factor = split.positive_part(), split.negative_factor()
     assert positive - factor @ factor.conj().T == pytest.approx(matrix, abs=1e-4)
     assert np.linalg.eigvalsh(positive) == pytest.approx(np.linalg.eigvalsh(matrix).clip(0), abs=1e-4)
+
+
+@pytest.mark.parametrize("real", [False, True])
+def test_old_eigenvectors_give_the_positive_part_to_first_order(real):
+    both = np.random.default_rng(0).normal(size=(2, 20, 40)).view(complex)
+    matrix, change = (half + half.conj().T for half in (both.real + 0j if real else both))
+    for size in (0.0, 1e-3, 1e-5):
+        nearby = matrix + size * change
+        error = (
+            cone.Split(matrix, real, False).positive_part_of(nearby) - cone.Split(nearby, real, False).positive_part()
+        )
+        assert np.abs(error).max() < 10 * size**2 + 1e-13
 
 
 @pytest.mark.parametrize("m", [3, 4, 5, 6])

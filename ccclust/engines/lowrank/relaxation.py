@@ -3,7 +3,7 @@
 import numpy as np
 
 from ccclust_kernels.arrays import Ints, Singles
-from ccclust_kernels.lowrank.lanes import LANES
+from ccclust_kernels.core.lanes import LANES
 from ccclust_kernels.lowrank.pairs import cut_forces, pair_couplings, pair_offsets
 from ccclust_kernels.lowrank.records import BLOCK, PairWeights
 from ccclust_kernels.lowrank.rows import step_factors

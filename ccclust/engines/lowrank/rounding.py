@@ -3,7 +3,7 @@
 import numpy as np
 
 from ccclust_kernels.arrays import Ints, Singles
-from ccclust_kernels.lowrank.lanes import LANES
+from ccclust_kernels.core.lanes import LANES
 
 from ...core.labels import is_feasible
 from .network import Network

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Indices, Singles
+from ccclust_kernels.core.lanes import LANES
 from ccclust_kernels.lowrank.grouping import group_by
-from ccclust_kernels.lowrank.lanes import LANES
 from ccclust_kernels.lowrank.records import Places, Rows
 
 _CACHE_LINE = 64

@@ -6,21 +6,28 @@ import numpy as np
 
 from ccclust_kernels.arrays import Complexes, Floats, Ints, OffsetCuts, Simplices
 from ccclust_kernels.sdp.ascent import add_pushes, ascend
-from ccclust_kernels.sdp.modes import add_mismatch, move_points, offsets_of_modes
+from ccclust_kernels.sdp.modes import add_mismatch, move_points
+from ccclust_kernels.sdp.simplex import settle_rows
 
 from ...run.deadline import Deadline
 from ...run.threads import Team
 from .certificate import Certificate, certify
-from .cone import split, waves
+from .cone import Split
 from .covers import cover_cuts, may_leave_a_cluster_empty
+from .momentum import Momentum
 from .subproblem import Subproblem, Ties, pair_ends
+from .tables import padded, transforms, waves
 from .triangles import Separator, Triangles
 
-_OVER_RELAXATION = 1.6
+_OVER_RELAXATION = 1.4
 # Each vertex is measured by this power of its strength, so that light and heavy ones converge at the same pace.
 _STRENGTH_POWER = 0.3
 # The penalty, relative to the sizes of weights and points. No rule that adapts it did better than keeping it.
 _STIFFNESS = 0.7
+# A polish weighs the objective this many times as much as an iteration does.
+_POLISH_REACH, _POLISH_PASSES = 10.0, 4
+# Eigenvectors serve for this many steps, except in the first few after a start or a jump, when they turn fast.
+_STEPS_PER_SPLIT, _SETTLING = 3, 5
 _ORDER_FOR_THREADS = 48
 
 
@@ -59,15 +66,17 @@ class Relaxation:
         mobility = self._outer[first, second] ** -2
         weight_norm, point_norm = np.sqrt([m * sub.weights.var(axis=1) @ mobility, (1 / mobility).sum()])
         self._penalty = max(_STIFFNESS * float(weight_norm / point_norm), 1e-100)
-        self._waves = waves(m)
-        self._simplices = Simplices(np.empty_like(sub.weights), np.zeros(len(first)), mobility)
-        self.cone, self._state = np.empty((2, m // 2, n, n), np.complex128)
-        self._targets, self._spare = np.empty_like(sub.weights), np.empty_like(sub.weights)
+        self._waves, self._inverse = transforms(m)
+        self._splits, self._factors, self._steps = dict[int, Split](), list[np.ndarray](), 0
+        self._simplices = Simplices(padded(sub.weights, -np.inf), mobility)
+        self._iterate, self._momentum = np.empty((2, m // 2, n, n), np.complex128), Momentum()
+        self._state, self.cone = self._iterate
+        self._targets = np.empty_like(self._simplices.points)
         self._triangles, self._covers = Triangles(), list[OffsetCuts]()
         if start:
             self.cone[:] = start.primal * self._outer
             self._state[:] = self.cone - start.dual / (self._penalty * self._outer)
-            self._triangles = start.triangles._replace(multipliers=start.triangles.multipliers / self._penalty)
+            self._triangles = start.triangles.scaled(1 / self._penalty)
             self._covers = cover_cuts(sub, mobility) if start.covered else []
         else:
             self.cone[:] = self._state[:] = np.diag(self._scales**2)
@@ -75,32 +84,56 @@ class Relaxation:
 
     def iterate(self, count: int, rough: bool = False) -> Certificate | None:
         """Take this many steps, in single precision if rough. None if the deadline cut them short."""
-        for _ in range(count):
-            offsets_of_modes(2 * self.cone - self._state, self._waves, 1 / self._scales, self._spare)
-            move_points(self._simplices, self._targets, self._spare)
-            self._targets, self._spare = self._spare, self._targets
+        for left in reversed(range(count)):
+            move_points(self.cone, self._state, self._inverse, 1 / self._scales, self._targets, self._simplices.points)
             for cuts in self._pools:
                 ascend(cuts, self._simplices)
-            add_mismatch(self._simplices, self._waves, self._scales, self.cone, _OVER_RELAXATION, self._state)
-            factors = self._split_modes(rough)
-            if len(factors) < len(self.cone):
+            self._project(left % _STEPS_PER_SPLIT == 0 or self._steps < _SETTLING, rough)
+            self._steps += 1
+            if self._deadline.passed():
                 return None
-        unscaled = [self._scales[:, None] * factors[k] for k in range(len(factors))]
-        return certify(self.sub, unscaled, self._pools, self._penalty)
+        self._factors = [self._scales[:, None] * self._splits[k].negative_factor() for k in range(len(self.cone))]
+        return certify(self.sub, self._factors, self._pools, self._penalty)
 
-    def _split_modes(self, rough: bool) -> dict[int, np.ndarray]:
-        factors = {}
+    def polished(self, certificate: Certificate) -> Certificate:
+        """The same modes' multipliers, with the cuts' multipliers fitted to them by a longer step of ascent.
 
-        def split_mode(k: int) -> None:
-            if not self._deadline.passed():
-                factors[k] = split(self._state[k], self.cone[k], 2 * k + 2 == self.sub.m, rough)
+        In an iterate the two lag each other, and near the end that lag is most of the gap.
+        """
+        mobility, reach = self._simplices.mobility, _POLISH_REACH / self._penalty
+        points = self.offsets() - (reach * mobility)[:, None] * certificate.regrets
+        simplices = Simplices(padded(points, -np.inf), mobility)
+        settle_rows(simplices.points)
+        pools = [cuts._replace(multipliers=_POLISH_REACH * cuts.multipliers) for cuts in self._pools]
+        for cuts in pools * _POLISH_PASSES:
+            ascend(cuts, simplices)
+        for cuts in pools:
+            cuts.multipliers[:] /= _POLISH_REACH
+        return min(certificate, certify(self.sub, self._factors, pools, self._penalty), key=lambda one: one.bound)
 
-        self._team.each(split_mode, len(self.cone), self.sub.n >= _ORDER_FOR_THREADS)
-        return factors
+    def _project(self, anew: bool, rough: bool) -> None:
+        def project_mode(k: int) -> None:
+            if self._deadline.passed():
+                return
+            points, cone, state = self._simplices.points, self.cone[k], self._state[k]
+            add_mismatch(points, self._waves, k, self._scales, cone, _OVER_RELAXATION, state)
+            if anew or k not in self._splits:
+                self._splits[k] = Split(state, 2 * k + 2 == self.sub.m, rough)
+                cone[:] = self._splits[k].positive_part()
+            else:
+                cone[:] = self._splits[k].positive_part_of(state)
+
+        self._team.each(project_mode, len(self.cone), self.sub.n >= _ORDER_FOR_THREADS)
 
     def offsets(self) -> Floats:
         """The point p."""
-        return np.maximum(self._simplices.points - self._simplices.levels[:, None], 0.0)
+        return np.maximum(self._simplices.points[:, : self.sub.m], 0.0)
+
+    def carry_on(self) -> None:
+        """Go on by a share of the last round's move. renew_cuts must follow."""
+        if share := self._momentum.carry_on(self._iterate):
+            self._splits.clear()
+        self._triangles = self._triangles.pushed(share)
 
     def renew_cuts(self, separator: Separator, p: Floats) -> None:
         """Drop the idle triangle cuts, and add those that p violates."""
@@ -111,25 +144,25 @@ class Relaxation:
 
     def jump_to(self, labels: Ints) -> None:
         """Put the primal point on this clustering. Left alone, it creeps to the optimum and holds the bound back."""
-        phases = self._waves[:, labels] * self._scales
+        phases = waves(self.sub.m)[:, labels] * self._scales
         self._state -= self.cone
         self.cone[:] = phases.conj()[:, :, None] * phases[:, None, :]
         self._state += self.cone
+        self._steps, self._momentum = 0, Momentum()
 
     def _restart_points(self) -> None:
-        points, _, mobility = self._simplices
+        points, mobility = self._simplices
         self._pools = [self._triangles.as_cuts(mobility, self.sub.m), *self._covers]
-        np.divide(self.sub.weights, self._penalty, out=points)
+        np.divide(self.sub.weights, self._penalty, out=points[:, : self.sub.m])
         for cuts in self._pools:
             add_pushes(cuts, 1.0, points)
         points *= mobility[:, None]
         self._targets[:] = 0.0
 
     def warm_start(self) -> WarmStart:
-        active = self._triangles.active()
         return WarmStart(
             self.cone / self._outer,
             (self.cone - self._state) * (self._penalty * self._outer),
-            active._replace(multipliers=active.multipliers * self._penalty),
+            self._triangles.active().scaled(self._penalty),
             bool(self._covers),
         )

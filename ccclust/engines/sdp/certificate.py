@@ -9,8 +9,8 @@ from ccclust_kernels.sdp.ascent import add_pushes
 from ccclust_kernels.sdp.certificate import subtract_best_cases
 from ccclust_kernels.sdp.modes import offsets_of_modes
 
-from .cone import waves
 from .subproblem import Subproblem
+from .tables import copies, padded, transforms
 
 
 class Certificate(NamedTuple):
@@ -24,16 +24,15 @@ def certify(sub: Subproblem, factors: list[np.ndarray], pools: list[OffsetCuts],
     """The bound for the modes' multipliers penalty * F Fᴴ, and the cuts' multipliers times penalty."""
     doubles = [np.asarray(factor, np.result_type(factor, np.float64)) for factor in factors]
     dual = np.array([factor @ factor.conj().T for factor in doubles], np.complex128)
-    totals = np.empty_like(sub.weights)
-    offsets_of_modes(dual, waves(sub.m), np.full(sub.n, np.sqrt(penalty)), totals)
-    copies = np.array([1.0 if 2 * k == sub.m else 2.0 for k in range(1, len(dual) + 1)])
-    trace = penalty * float(copies @ np.einsum("kii->k", dual).real) / (2 * sub.m)
-    totals += sub.weights
+    totals = padded(sub.weights)
+    offsets_of_modes(dual, transforms(sub.m)[1], np.full(sub.n, np.sqrt(penalty)), totals)
+    trace = penalty * float(copies(sub.m) @ np.einsum("kii->k", dual).real) / (2 * sub.m)
     required = pushed = 0.0
     for cuts in pools:
         add_pushes(cuts, penalty, totals)
         required += penalty * float(cuts.multipliers @ cuts.rhs)
         pushed += penalty * float(cuts.multipliers @ cuts.table.max(axis=1)[cuts.shapes].sum(axis=1))
+    totals = totals[:, : sub.m] + sub.weights
     best_cases, magnitude = subtract_best_cases(totals)
     # No sum behind the bound has more terms than this, and none has partial sums beyond the sizes added up below.
     n = sub.ties.groups.size

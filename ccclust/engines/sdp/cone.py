@@ -1,7 +1,8 @@
-"""The semidefinite cone: the modes of a clustering, and the projection of one mode."""
+"""The semidefinite cone: the projection of one mode."""
 
 import cmath
 import contextlib
+import functools
 
 import numpy as np
 
@@ -12,20 +13,37 @@ from ccclust_kernels.sdp.eigen import single_eigh
 _ORDER_FOR_SINGLE = 64
 
 
-def waves(m: int) -> Complexes:
-    """ω^(kd) for the modes k = 1 … m / 2 and the offsets d."""
-    return np.exp(2j * np.pi / m * (np.outer(np.arange(1, m // 2 + 1), np.arange(m)) % m))
+class Split:
+    """A Hermitian matrix's eigenvectors, from which follow its two semidefinite parts and those of matrices nearby."""
 
+    def __init__(self, matrix: Complexes, real: bool, rough: bool) -> None:
+        self._real = real
+        self._values, self._vectors = _eigenpairs(
+            matrix.real if real else matrix, rough and len(matrix) >= _ORDER_FOR_SINGLE
+        )
+        self._first_positive = self._values.searchsorted(0.0, side="right")
 
-def split(matrix: Complexes, positive: Complexes, real: bool, rough: bool) -> np.ndarray:
-    """Write the positive part of a Hermitian matrix. Returns a factor F of its negative part, -F Fᴴ."""
-    values, vectors = _eigenpairs(
-        matrix.real if real else matrix, rough and not real and len(matrix) >= _ORDER_FOR_SINGLE
-    )
-    negative = values.searchsorted(0.0)
-    vectors *= np.sqrt(np.abs(values))
-    positive[:] = vectors[:, negative:] @ vectors[:, negative:].conj().T
-    return vectors[:, :negative]
+    def positive_part(self) -> np.ndarray:
+        upper = self._vectors[:, self._first_positive :]
+        return (upper * self._values[self._first_positive :]) @ upper.conj().T
+
+    def negative_factor(self) -> np.ndarray:
+        """F, where the negative part is -F Fᴴ."""
+        return self._vectors[:, : self._first_positive] * np.sqrt(-self._values[: self._first_positive])
+
+    def positive_part_of(self, nearby: Complexes) -> np.ndarray:
+        """To first order in the difference, by four products with the positive eigenvectors alone."""
+        upper, adjoint, shares = self._linear_model
+        image = (nearby.real if self._real else nearby).astype(upper.dtype) @ upper
+        half = self._vectors @ (shares * (adjoint @ image)) @ adjoint[self._first_positive :]
+        return half + half.conj().T
+
+    @functools.cached_property
+    def _linear_model(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The divided differences of max(λ, 0) are 1 between positive eigenvalues. Those count in both halves."""
+        lower, upper = np.split(self._values, [self._first_positive])
+        shares = np.vstack([upper / (upper - lower[:, None]), np.full((upper.size,) * 2, 0.5, upper.dtype)])
+        return np.ascontiguousarray(self._vectors[:, lower.size :]), self._vectors.conj().T, shares
 
 
 def _eigenpairs(matrix: np.ndarray, single: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -39,7 +57,7 @@ def _eigenpairs(matrix: np.ndarray, single: bool) -> tuple[np.ndarray, np.ndarra
 
 
 def _single(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    return single_eigh(matrix.astype(np.complex64))
+    return single_eigh(matrix.astype(np.complex64) if np.iscomplexobj(matrix) else matrix.astype(np.float32))
 
 
 def _qr_iteration(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

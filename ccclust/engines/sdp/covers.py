@@ -5,6 +5,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Indices, OffsetCuts
 
 from .subproblem import Subproblem, pair_ends, pair_numbers
+from .tables import padded
 
 # The counting cuts have a table of this many entries at most, or are left out.
 _MOST_ENTRIES = 10_000_000
@@ -44,13 +45,13 @@ def _counting_cuts(sub: Subproblem, mobility: Floats) -> OffsetCuts:
     table = np.vstack([between[:, (d - offsets) % m] + between[:, (-d - offsets) % m] for d in distances])
     rhs = 2.0 * sub.ties.groups.size - m - apart.trace()[list(distances)]
     rows = np.arange(len(table)).reshape(len(distances), -1)
-    return _cuts(rows % len(first), rows, np.ascontiguousarray(table), rhs, mobility)
+    return _cuts(rows % len(first), rows, table, rhs, mobility)
 
 
 def _cuts(pairs: np.ndarray, rows: np.ndarray, table: Floats, rhs: Floats, mobility: Floats) -> OffsetCuts:
     norms = (mobility[pairs] * (table.shape[1] * table.var(axis=1))[rows]).sum(axis=1)
     steps = 1 / np.maximum(norms, 1e-3)
-    return OffsetCuts(_indices(pairs), _indices(rows), table, rhs, steps, np.zeros(rhs.size))
+    return OffsetCuts(_indices(pairs), _indices(rows), padded(table), rhs, steps, np.zeros(rhs.size))
 
 
 def _indices(array: np.ndarray) -> Indices:

@@ -41,7 +41,7 @@ def iteration_seconds(instance: Instance) -> float:
 
 def _iteration_work(n: int, m: int) -> float:
     """In the search's units. Counting work, not time, keeps a seed's result the same on any machine load."""
-    return 3e4 + m // 2 * n * n * (0.45 * n + 100 + m)
+    return 3e4 + m // 2 * n * n * (0.22 * n + 60 + m)
 
 
 def prove(job: Job, search: Search, node_limit: float = math.inf) -> None:

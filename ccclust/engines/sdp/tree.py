@@ -14,16 +14,19 @@ from .admm import Relaxation, WarmStart
 from .branching import children, forced_ties
 from .certificate import Certificate
 from .frontier import Frontier, Node
+from .negligible import Negligible
 from .rounding import Rounder
 from .subproblem import Subproblem, Ties
 from .triangles import Separator
 
 _ENUMERATION_LIMIT = 100_000  # of m^n
-_FIRST_ITERATIONS, _ITERATIONS = 10, 15
-# Relative gaps below which the primal point jumps to the incumbent, and double precision takes over.
-_JUMP_GAP, _FINE_GAP = 1e-3, 3e-5
+_ITERATIONS = 10  # in a round
+# Relative gaps below which the primal point jumps to the incumbent, certificates are polished, momentum would only
+# stir the multipliers up, a node is seldom worth branching on, and double precision takes over.
+_JUMP_GAP, _POLISH_GAP, _CALM_GAP, _FINE_GAP, _DOUBLE_GAP = 1e-3, 2e-4, 1e-4, 3e-5, 1e-6
+_NEGLIGIBLE_SHARE = 0.4  # of the tolerance
 _SHRINK_WORTH_A_RESTART = 0.8
-_STALL_ROUNDS, _STALL_SHARE = 3, 0.65
+_STALL_ROUNDS, _STALL_SHARE = 4, 0.65
 _ROUNDING_MARGIN = 1e-13
 
 
@@ -34,13 +37,15 @@ class Tree:
         self._progress, self._deadline, self._search, self._team = job.progress, job.deadline, search, team
         self._after_round = after_round
         self._unit = job.instance.scale or 1.0
-        self._root = Subproblem.of(job.instance, job.progress.flow_is_negligible)
+        allowance = _NEGLIGIBLE_SHARE * (self._cutoff() - job.progress.objective / self._unit)
+        self._negligible = Negligible(Subproblem.of(job.instance, job.progress.flow_is_negligible), allowance)
+        self._root = self._negligible.root
         self._separator = Separator(self._root.m, team, job.deadline)
         self._rounder = Rounder(search.landscape, job.seed, job.deadline)
         self._open = Frontier()
         self._closed = -math.inf
         self._current = job.instance.pair_bound / self._unit  # not progress.bound, which may carry a risk
-        self._open.push(Node(self._current, self._root.ties, self._root.ties))
+        self._open.push(Node(self._current, self._negligible.ties, self._negligible.ties))
 
     def run(self, node_limit: float) -> None:
         while self._open and not self._deadline.passed() and not self._progress.proved:
@@ -84,7 +89,7 @@ class Tree:
         """Close the current node or branch on it, unless the deadline comes first."""
         while sub.can_fill_clusters() and sub.n > 1 and sub.m**sub.n > _ENUMERATION_LIMIT:
             relaxation = Relaxation(sub, start, self._team, self._deadline)
-            ties = self._tighten(relaxation, _ITERATIONS if start else _FIRST_ITERATIONS)
+            ties = self._tighten(relaxation)
             if ties is None:
                 return
             sub, start = sub.tied(ties), relaxation.warm_start().tied(ties, sub.m)
@@ -93,17 +98,19 @@ class Tree:
             self._offer(labels)
         self._close(value)
 
-    def _tighten(self, relaxation: Relaxation, iterations: int) -> Ties | None:
+    def _tighten(self, relaxation: Relaxation) -> Ties | None:
         """Rounds of iterations and cuts. Returns ties if they shrink the node enough to start again."""
         sub, bounds, jumped_to = relaxation.sub, list[float](), None
-        while certificate := relaxation.iterate(iterations, rough=self._gap() > _FINE_GAP):
+        while certificate := relaxation.iterate(_ITERATIONS, rough=self._gap() > _DOUBLE_GAP):
+            if self._gap() < _POLISH_GAP:
+                certificate = relaxation.polished(certificate)
             self._current = min(self._current, certificate.bound)
             self._report()
             bounds.append(min([certificate.bound, *bounds[-1:]]))
             p = relaxation.offsets()
             if self._current > self._cutoff():
                 self._offer(self._rounder.labels(sub, p, relaxation.cone[0]))
-                self._after_round(sub.n, iterations)
+                self._after_round(sub.n, _ITERATIONS)
             if self._current <= self._cutoff():
                 self._close(self._current)
                 break
@@ -114,21 +121,22 @@ class Tree:
             if self._stalled(bounds, sub.constant + float(np.vdot(sub.weights, p))):
                 self._branch(relaxation, p, certificate)
                 break
+            if self._gap() > _CALM_GAP:
+                relaxation.carry_on()
             relaxation.renew_cuts(self._separator, p)
             if self._gap() < _JUMP_GAP and jumped_to is not self._progress.labels:
                 jumped_to = self._progress.labels
-                if (labels := sub.group_labels(jumped_to)) is not None:
+                if (labels := sub.group_labels(self._negligible.moved(jumped_to))) is not None:
                     relaxation.jump_to(labels)
-            iterations = _ITERATIONS
         return None
 
     def _gap(self) -> float:
         return (self._current * self._unit - self._progress.objective) / self._progress.gap_unit
 
     def _stalled(self, bounds: list[float], primal_value: float) -> bool:
-        """Whether to branch. A primal value well above the cutoff says that more iterations will not reach it."""
+        """Whether to branch. A primal value above the cutoff says that more iterations will not reach it."""
         cutoff = self._cutoff()
-        out_of_reach = primal_value - cutoff > 0.5 * (bounds[-1] - cutoff) and self._gap() > _FINE_GAP
+        out_of_reach = primal_value - cutoff > 0.1 * (bounds[-1] - cutoff) and self._gap() > _FINE_GAP
         rounds = _STALL_ROUNDS if out_of_reach else 10 * _STALL_ROUNDS
         return len(bounds) > rounds and bounds[-1] - cutoff > _STALL_SHARE * (bounds[-1 - rounds] - cutoff)
 

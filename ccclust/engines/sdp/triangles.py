@@ -11,25 +11,35 @@ from ...run.deadline import Deadline
 from ...run.threads import Team
 from ..cuts.functions import shapes
 from .subproblem import Ties, pair_ends, pair_numbers
+from .tables import triangle_table
 
 # Array entries scanned in one call, some tens of milliseconds.
 _SCAN_PER_CALL = 1e9
 _SCAN_FOR_THREADS = 2e7
 _LEAST_VIOLATION = 1e-5
 # A peak of a function costs about m² a triangle, and a round may spend this times m.
-_BUDGET = 600
+_BUDGET = 50
 
 
 class Triangles(NamedTuple):
-    """Cuts with three terms, Σ table[shapes[c, t]] · p[pairs[c, t]] ≥ 1, and their multipliers."""
+    """Cuts with three terms, Σ table[shapes[c, t]] · p[pairs[c, t]] ≥ 1, and their multipliers now and a round ago."""
 
     pairs: Indices = np.empty((0, 3), np.int32)
     shapes: Indices = np.empty((0, 3), np.int32)
     multipliers: Floats = np.empty(0)
+    earlier: Floats = np.empty(0)
 
     def active(self) -> "Triangles":
-        keep = self.multipliers > 0
-        return Triangles(self.pairs[keep], self.shapes[keep], self.multipliers[keep])
+        keep = np.flatnonzero(self.multipliers > 0)
+        return Triangles._make(column.take(keep, axis=0) for column in self)
+
+    def scaled(self, factor: float) -> "Triangles":
+        return self._replace(multipliers=factor * self.multipliers, earlier=factor * self.earlier)
+
+    def pushed(self, share: float) -> "Triangles":
+        """With each multiplier carried on by this share of its change in the last round."""
+        pushed = np.maximum(self.multipliers + share * (self.multipliers - self.earlier), 0.0)
+        return self._replace(multipliers=pushed, earlier=self.multipliers)
 
     def joined(self, other: "Triangles", m: int) -> "Triangles":
         """Both pools, sorted so that the ascent walks through memory in order. Repeats add up their multipliers."""
@@ -37,8 +47,11 @@ class Triangles(NamedTuple):
         # Two pairs fix the triangle, and one shape the function.
         key = (pairs[:, 0].astype(np.int64) * 1024 + pairs[:, 1] - pairs[:, 0]) * len(shapes(m).table) + rows[:, 0]
         _, first, group = np.unique((key * m + rows[:, 1] % m) * m + rows[:, 2] % m, True, True)
-        multipliers = np.bincount(group, np.concatenate([self.multipliers, other.multipliers]), first.size)
-        return Triangles(pairs[first], rows[first], multipliers.astype(np.float64))
+        now, earlier = (
+            np.bincount(group, np.concatenate(parts), first.size).astype(np.float64, copy=False)
+            for parts in ((self.multipliers, other.multipliers), (self.earlier, other.earlier))
+        )
+        return Triangles(pairs.take(first, axis=0), rows.take(first, axis=0), now, earlier)
 
     def tied(self, ties: Ties, m: int) -> "Triangles":
         """The same cuts on the groups. One with two corners in a group says nothing any more."""
@@ -51,8 +64,8 @@ class Triangles(NamedTuple):
 
     def as_cuts(self, mobility: Floats, m: int) -> OffsetCuts:
         """The kernels' view, which shares the multipliers."""
-        table = shapes(m).table
-        steps = 1 / (mobility[self.pairs] * (m * table[::m].var(axis=1))[self.shapes // m]).sum(axis=1)
+        table, lengths = triangle_table(m)
+        steps = 1 / (mobility[self.pairs] @ np.ones(3) * lengths[self.shapes[:, 0]])
         return OffsetCuts(self.pairs, self.shapes, table, np.ones(len(steps)), steps, self.multipliers)
 
 
@@ -61,7 +74,7 @@ def _oriented(start: Ints, end: Ints, rows: Ints | Indices, multipliers: Floats,
     pairs, rows = pair_numbers(start, end, n), np.where(start < end, rows, shapes(m).mirrored[rows])
     order = pairs.argsort(axis=1)
     sorted_pairs, sorted_rows = (np.take_along_axis(array, order, axis=1).astype(np.int32) for array in (pairs, rows))
-    return Triangles(sorted_pairs, sorted_rows, multipliers)
+    return Triangles(sorted_pairs, sorted_rows, multipliers, multipliers.copy())
 
 
 class Separator:

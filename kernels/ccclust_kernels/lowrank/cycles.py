@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Indices, Int, Singles
+from ..core.lanes import LANES, greatest, larger, load, store, zeros_for
 from ..jit import inner_kernel
-from .lanes import LANES, greatest, larger, load, store, zeros_for
 from .records import LONGEST_CYCLE, Rows
 
 # Each term is shifted to one of its pair's likeliest offsets.

@@ -6,8 +6,8 @@ A row of modes or of couplings holds the real and imaginary part of mode 1, then
 import numpy as np
 
 from ..arrays import Indices, Singles
+from ..core.lanes import LANES, larger, load, store, total, zeros_for
 from ..jit import inner_kernel
-from .lanes import LANES, larger, load, store, total, zeros_for
 from .records import AHEAD, BLOCK, LONGEST_CYCLE, CycleCuts, PairWeights, Terms, prefetch_block
 
 # The long loop over pairs is the innermost, and a tile of this many stays in the first cache between its runs.

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Indices, Int, Singles
+from ..core.lanes import BYTES, LANES
 from ..core.prefetch import prefetch
 from ..jit import inner_kernel
-from .lanes import BYTES, LANES
 
 # Unsigned, since Numba tests a signed index for counting from the end.
 Places = NDArray[np.uint32]

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Floats, Int, Singles
+from ..core.lanes import BYTES, LANES, load, store, total, zeros_for
 from ..core.prefetch import prefetch
 from ..jit import inner_kernel
-from .lanes import BYTES, LANES, load, store, total, zeros_for
 from .records import AHEAD, BLOCK, Pencil, Rows, prefetch_block
 
 _DOUBLE_LANES = BYTES // 8

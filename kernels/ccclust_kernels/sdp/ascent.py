@@ -3,31 +3,28 @@
 import numpy as np
 
 from ..arrays import Floats, OffsetCuts, Simplices
+from ..core.lanes import DOUBLES, larger, load, store, total, zeros_for
 from ..jit import inner_kernel
-from .simplex import settle_level
+from .simplex import push_row
 
 
 @inner_kernel
 def ascend(cuts: OffsetCuts, simplices: Simplices) -> None:
     """One step on each multiplier, in O(m) a term. The points include the cuts' pushes, before and after."""
-    points, levels, mobility = simplices
-    m = points.shape[1]
+    points, mobility = simplices
     for cut in range(cuts.rhs.size):
-        shortfall = cuts.rhs[cut]
+        left = zeros_for(points)
         for term in range(cuts.pairs.shape[1]):
             pair, shape = np.uint32(cuts.pairs[cut, term]), np.uint32(cuts.shapes[cut, term])
-            for d in range(m):
-                shortfall -= cuts.table[shape, d] * max(points[pair, d] - levels[pair], 0.0)
-        change = max(shortfall * cuts.steps[cut], -cuts.multipliers[cut])
-        if abs(change) <= 1e-13 * cuts.steps[cut]:
+            for at in range(0, points.shape[1], DOUBLES):
+                left += load(cuts.table, shape, at) * larger(load(points, pair, at), 0.0)
+        change = max((cuts.rhs[cut] - total(left)) * cuts.steps[cut], -cuts.multipliers[cut])
+        if change == 0.0:
             continue
         cuts.multipliers[cut] += change
         for term in range(cuts.pairs.shape[1]):
             pair, shape = np.uint32(cuts.pairs[cut, term]), np.uint32(cuts.shapes[cut, term])
-            push = change * mobility[pair]
-            for d in range(m):
-                points[pair, d] += push * cuts.table[shape, d]
-            settle_level(points, levels, pair)
+            push_row(points, pair, cuts.table, shape, change * mobility[pair])
 
 
 @inner_kernel
@@ -37,5 +34,5 @@ def add_pushes(cuts: OffsetCuts, factor: float, totals: Floats) -> None:
         push = factor * cuts.multipliers[cut]
         for term in range(cuts.pairs.shape[1]):
             pair, shape = np.uint32(cuts.pairs[cut, term]), np.uint32(cuts.shapes[cut, term])
-            for d in range(totals.shape[1]):
-                totals[pair, d] += push * cuts.table[shape, d]
+            for at in range(0, totals.shape[1], DOUBLES):
+                store(totals, pair, at, load(totals, pair, at) + push * load(cuts.table, shape, at))

@@ -1,62 +1,66 @@
 """Between the offsets of each pair and their Fourier modes, the Hermitian matrices of the semidefinite bound.
 
-waves[k, d] is ω^((k + 1) d). The modes are scaled: entry (i, j) carries the factor scales[i] * scales[j].
+Rows 2k and 2k + 1 of `waves` are the real and imaginary part of ω^((k + 1) d), and those of `inverse` the same for the
+inverse transform. The modes are scaled: entry (i, j) carries the factor scales[i] * scales[j].
 """
 
-from ..arrays import Complexes, Floats, Simplices
+from ..arrays import Complexes, Floats
+from ..core.lanes import DOUBLES, larger, load, store, total, zeros_for
 from ..jit import inner_kernel
-from .simplex import settle_level
+from .simplex import settle_row
 
 
 @inner_kernel
-def offsets_of_modes(modes: Complexes, waves: Complexes, factors: Floats, offsets: Floats) -> None:
+def offsets_of_modes(modes: Complexes, inverse: Floats, factors: Floats, offsets: Floats) -> None:
     """The inverse transform without mode 0, times factors[i] * factors[j], for each pair i < j, in O(n²m²)."""
-    n, m = factors.size, waves.shape[1]
     pair = 0
-    for i in range(n):
-        for j in range(i + 1, n):
-            for d in range(m):
-                offsets[pair, d] = 0.0
-            for k in range(waves.shape[0]):
-                # Every mode but m / 2 also stands for its conjugate.
-                entry = modes[k, i, j]
-                weight = factors[i] * factors[j] * (1.0 if 2 * k + 2 == m else 2.0) / m
-                real, imag = weight * entry.real, weight * entry.imag
-                for d in range(m):
-                    offsets[pair, d] += real * waves[k, d].real + imag * waves[k, d].imag
+    for i in range(factors.size):
+        for j in range(i + 1, factors.size):
+            for at in range(0, offsets.shape[1], DOUBLES):
+                sums = zeros_for(offsets)
+                for k in range(modes.shape[0]):
+                    entry = modes[k, i, j]
+                    sums += entry.real * load(inverse, 2 * k, at) + entry.imag * load(inverse, 2 * k + 1, at)
+                store(offsets, pair, at, factors[i] * factors[j] * sums)
             pair += 1
 
 
 @inner_kernel
-def move_points(simplices: Simplices, old: Floats, new: Floats) -> None:
-    """Add new - old to the points and settle their levels, in O(n²m)."""
-    points = simplices.points
-    for pair in range(points.shape[0]):
-        for d in range(points.shape[1]):
-            points[pair, d] += new[pair, d] - old[pair, d]
-        settle_level(points, simplices.levels, pair)
+def move_points(
+    cone: Complexes, state: Complexes, inverse: Floats, factors: Floats, targets: Floats, points: Floats
+) -> None:
+    """Make the offsets of 2 cone - state the targets, move the points by as much, and settle them, in O(n²m²)."""
+    pair = 0
+    for i in range(factors.size):
+        for j in range(i + 1, factors.size):
+            for at in range(0, points.shape[1], DOUBLES):
+                sums = zeros_for(points)
+                for k in range(cone.shape[0]):
+                    near, far = cone[k, i, j], state[k, i, j]
+                    sums += (2 * near.real - far.real) * load(inverse, 2 * k, at)
+                    sums += (2 * near.imag - far.imag) * load(inverse, 2 * k + 1, at)
+                target = factors[i] * factors[j] * sums
+                store(points, pair, at, load(points, pair, at) + (target - load(targets, pair, at)))
+                store(targets, pair, at, target)
+            settle_row(points, pair)
+            pair += 1
 
 
 @inner_kernel
 def add_mismatch(
-    simplices: Simplices, waves: Complexes, scales: Floats, cone: Complexes, step: float, state: Complexes
+    points: Floats, waves: Floats, k: int, scales: Floats, cone: Complexes, step: float, state: Complexes
 ) -> None:
-    """state += step * (the modes of the projected points - cone), in O(n²m²)."""
-    points, levels, _ = simplices
-    n = scales.size
-    for k in range(waves.shape[0]):
-        pair = 0
-        for i in range(n):
-            gap = scales[i] * scales[i] - cone[k, i, i].real
-            state[k, i, i] = state[k, i, i].real + step * gap
-            for j in range(i + 1, n):
-                real = imag = 0.0
-                for d in range(waves.shape[1]):
-                    p = max(points[pair, d] - levels[pair], 0.0)
-                    real += p * waves[k, d].real
-                    imag += p * waves[k, d].imag
-                real = scales[i] * scales[j] * real - cone[k, i, j].real
-                imag = scales[i] * scales[j] * imag - cone[k, i, j].imag
-                state[k, i, j] += complex(step * real, step * imag)
-                state[k, j, i] = state[k, i, j].conjugate()
-                pair += 1
+    """state += step * (mode k + 1 of the projected points - cone), for one matrix of each, in O(n²m)."""
+    pair = 0
+    for i in range(scales.size):
+        state[i, i] = state[i, i].real + step * (scales[i] * scales[i] - cone[i, i].real)
+        for j in range(i + 1, scales.size):
+            reals, imags = zeros_for(points), zeros_for(points)
+            for at in range(0, points.shape[1], DOUBLES):
+                p = larger(load(points, pair, at), 0.0)
+                reals += p * load(waves, 2 * k, at)
+                imags += p * load(waves, 2 * k + 1, at)
+            real = state[i, j].real + step * (scales[i] * scales[j] * total(reals) - cone[i, j].real)
+            imag = state[i, j].imag + step * (scales[i] * scales[j] * total(imags) - cone[i, j].imag)
+            state[i, j], state[j, i] = complex(real, imag), complex(real, -imag)
+            pair += 1

@@ -3,10 +3,12 @@
 import numpy as np
 import pytest
 
+import ccclust
 from ccclust.engines.cuts import functions
 from ccclust.engines.sdp import branching, covers
 from ccclust.engines.sdp.admm import Relaxation
 from ccclust.engines.sdp.certificate import certify
+from ccclust.engines.sdp.negligible import Negligible
 from ccclust.engines.sdp.subproblem import Subproblem, ties_to
 from ccclust.engines.sdp.triangles import Separator
 from ccclust.problem import instance_of
@@ -107,7 +109,8 @@ def test_the_certificate_and_its_regrets_hold_at_every_iteration(seed):
     values, offsets = naive.values(problem, labels) / (instance_of(problem).scale or 1), all_offsets(labels, sub.m)
     relaxation, separator = Relaxation(sub, None, Team(1), Deadline()), Separator(sub.m, Team(1), Deadline())
     for iteration in range(60):
-        certificate = relaxation.iterate(1)
+        certificate = relaxation.iterate(1 + iteration % 3)
+        certificate = relaxation.polished(certificate) if iteration % 2 else certificate
         assert (
             values <= certificate.bound - certificate.regrets[np.arange(len(sub.weights)), offsets].sum(axis=1)
         ).all()
@@ -117,6 +120,7 @@ def test_the_certificate_and_its_regrets_hold_at_every_iteration(seed):
         obeys = ((labels[:, leaders] + ties.shifts) % sub.m == labels).all(axis=1)
         assert values[~obeys].max(initial=-np.inf) <= given_up <= cutoff
         if iteration % 5 == 4:
+            relaxation.carry_on()
             relaxation.renew_cuts(separator, relaxation.offsets())
 
 
@@ -128,3 +132,18 @@ def test_any_factors_give_a_valid_bound(m):
         assert certify(Subproblem.of(instance_of(problem)), factors, [], 2.0).bound * instance_of(
             problem
         ).scale >= naive.optimum(problem)
+
+
+@pytest.mark.parametrize("alpha", [0.02, 0.5, 0.999])
+@pytest.mark.parametrize("seed", range(8))
+def test_setting_light_vertices_aside_adds_no_more_than_the_allowance(seed, alpha):
+    rng, m = np.random.default_rng(seed), 3 + seed % 2
+    sizes = rng.permutation([1.0] * 4 + [1e-4] * 4)
+    problem = ccclust.Problem(rng.random((8, 8)) * np.outer(sizes, sizes), m, alpha=alpha)
+    optimum, unit = naive.optimum(problem), instance_of(problem).scale
+    negligible = Negligible(Subproblem.of(instance_of(problem)), 0.01)
+    rest = negligible.root.tied(negligible.ties)
+    value, labels = rest.enumerated()
+    assert rest.n == 4
+    assert optimum / unit - 1e-12 <= value <= problem.objective(labels) / unit + 0.01
+    assert rest.group_labels(negligible.moved(rng.integers(m, size=8))) is not None

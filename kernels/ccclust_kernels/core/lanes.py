@@ -14,7 +14,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 BYTES = 32
-LANES = BYTES // 4
+LANES, DOUBLES = BYTES // 4, BYTES // 8
 Instruction = Callable[[Any, Any, Any], Any]
 
 
@@ -99,6 +99,11 @@ def larger(left: Any, right: Any) -> Any:
     return max(left, right)
 
 
+def exceeds(left: Any, right: Any) -> Any:
+    """1 in each lane where the left is larger, and else 0."""
+    return float(left > right)
+
+
 def _define(function: Any, instruction: Instruction) -> None:
     """Let the function take two vectors, or a vector and a number."""
 
@@ -119,3 +124,4 @@ _define(operator.iadd, _add)
 _define(operator.sub, lambda builder, left, right: builder.fsub(left, right, flags=["contract"]))
 _define(operator.mul, lambda builder, left, right: builder.fmul(left, right, flags=["contract"]))
 _define(larger, _larger)
+_define(exceeds, lambda builder, left, right: builder.uitofp(builder.fcmp_ordered(">", left, right), left.type))
