@@ -41,16 +41,11 @@ def rotation_of_matrix(matrix: Matrix) -> Rotation | None:
     """None unless that eigenvalue turns faster than it fades."""
     weights = matrix.sum(axis=1)
     scales = np.divide(1, np.sqrt(weights), out=np.zeros(weights.size), where=weights > 0)
-    start = np.sqrt(weights / weights.sum()) * np.random.default_rng(0).standard_normal(weights.size)
     try:
-        ritz = _arnoldi(lambda vector: scales * (matrix @ (scales * vector)), start)
-        best = ritz.largest_complex()
-        is_sure = not ritz.residuals.any() or (best is not None and ritz.residuals[best] < 0.1 * ritz.values[best].imag)
-        if not is_sure and np.sum(ritz.values.real > _SLOW) > 2 and (inverse := _shifted_inverse(matrix, scales)):
-            ritz = _nearest_to_one(_arnoldi(inverse, start))
-            best = ritz.largest_complex()
+        ritz = _exact(matrix, scales) if scales.size <= _KRYLOV_STEPS else _estimated(matrix, scales, weights)
     except (np.linalg.LinAlgError, RuntimeError):  # SuperLU raises the latter
         return None
+    best = ritz.largest_complex()
     if best is None or np.angle(ritz.values[best]) < -np.log(abs(ritz.values[best])):
         return None
     mix = ritz.mixes[:, best]
@@ -58,8 +53,23 @@ def rotation_of_matrix(matrix: Matrix) -> Rotation | None:
     return Rotation(2 * np.pi / float(np.angle(ritz.values[best])), points)
 
 
+def _exact(matrix: Matrix, scales: Floats) -> _Ritz:
+    values, vectors = np.linalg.eig(scales[:, None] * (matrix.toarray() if is_sparse(matrix) else matrix) * scales)
+    return _Ritz(values + 0j, np.zeros(scales.size), vectors + 0j, np.eye(scales.size))
+
+
+def _estimated(matrix: Matrix, scales: Floats, weights: Floats) -> _Ritz:
+    start = np.sqrt(weights / weights.sum()) * np.random.default_rng(0).standard_normal(weights.size)
+    ritz = _arnoldi(lambda vector: scales * (matrix @ (scales * vector)), start)
+    best = ritz.largest_complex()
+    is_sure = not ritz.residuals.any() or (best is not None and ritz.residuals[best] < 0.1 * ritz.values[best].imag)
+    if not is_sure and np.sum(ritz.values.real > _SLOW) > 2 and (inverse := _shifted_inverse(matrix, scales)):
+        return _nearest_to_one(_arnoldi(inverse, start))
+    return ritz
+
+
 def _arnoldi(operator: Operator, start: Floats) -> _Ritz:
-    steps = min(start.size, _KRYLOV_STEPS)
+    steps = _KRYLOV_STEPS
     basis, projected = np.zeros((steps + 1, start.size)), np.zeros((steps, steps))
     basis[0] = start / np.linalg.norm(start)
     for step in range(steps):
