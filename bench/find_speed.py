@@ -53,12 +53,14 @@ def caveats() -> None:
         problems[f"limit cycle, {n:,} states"] = lambda n=n: ccclust.Problem(families.limit_cycle(n, 6)[0], 6)
     for name, make in problems.items():
         problem = make()
-        lines.append([name, seconds(process_of(problem).prepare), seconds(ccclust.solve, problem)])
+        # A result's runtime leaves out the loading of kernels.
+        preparing = seconds(process_of(problem).prepare)
+        lines.append([name, preparing, preparing + ccclust.solve(problem).runtime])
     for n in (30, 100):
         data = ccclust.datasets.repressilator(n)
         frames = numbered(data.trajectories)
         lines.append(
-            [f"trajectories, {n} states", seconds(quick_rotation, frames), seconds(ccclust.solve, data.problem())]
+            [f"trajectories, {n} states", seconds(quick_rotation, frames), ccclust.solve(data.problem()).runtime]
         )
     print_table(
         ["problem", "caveats, s", "default solve, s", "share"], [[*line, f"{line[1] / line[2]:.1%}"] for line in lines]
