@@ -34,3 +34,9 @@ def fractional_point(n, seed=0, sharpness=0.25, missing=0.0):
     y, forward, backward = (np.triu(shares[:, :, part], 1) for part in range(3))
     pairs = np.triu(rng.random((n, n)) >= missing, 1)
     return y + y.T, forward + backward.T, pairs | pairs.T
+
+
+def load_kernels():
+    """So that the first timed solve does not pay for it."""
+    for n, m in ((72, 4), (12, 5), (130, 3)):
+        ccclust.solve(problem(n, m), time_limit=0.5)

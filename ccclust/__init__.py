@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .analysis.finding import find_cycle
     from .analysis.significance import significance
     from .analysis.sweep import sweep
+    from .certificates import check
     from .engines.mip.export import write_model
     from .estimator import CycleClustering
     from .io import read, write
@@ -23,6 +24,7 @@ __all__ = [
     "CycleClustering",
     "Problem",
     "Result",
+    "check",
     "datasets",
     "find_cycle",
     "heuristics",
@@ -42,6 +44,7 @@ _HOMES = {
     "CycleClustering": "estimator",
     "Problem": "problem",
     "Result": "result",
+    "check": "certificates",
     "find_cycle": "analysis.finding",
     "read": "io",
     "significance": "analysis.significance",

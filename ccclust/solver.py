@@ -1,7 +1,9 @@
 """solve: check the options, and hand the problem to an engine."""
 
+import contextlib
 import functools
 import math
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -11,10 +13,12 @@ from numpy.typing import ArrayLike
 from ccclust_kernels.arrays import Ints
 
 from .core import checks
+from .core.files import PathLike
 from .core.labels import checked_labels, rotated
 from .core.weightless import Reduction
 from .engines.auto import run_auto
 from .engines.sdp.engine import run_sdp
+from .engines.sdp.proof import writing
 from .engines.search.engine import run_search
 from .problem import Problem, checked_problem, flow_matrix, instance_of, process_of
 from .result import Result
@@ -46,6 +50,7 @@ def solve(
     threads: int | None = None,
     initial: ArrayLike | None = None,
     verbose: bool | ProgressTable = False,
+    certificate: PathLike | None = None,
     **options: Any,
 ) -> Result:
     """Find the best cycle of clusters.
@@ -70,6 +75,8 @@ def solve(
         Labels to start from. The result is never worse.
     verbose : bool
         Print progress to standard error.
+    certificate : path, optional
+        For "auto" and "sdp": an .npz file to write, from which `check` confirms the bound in exact arithmetic.
     **options
         node_limit for "sdp" and "mip"; formulation, separators, heuristics and scip_params for "mip".
 
@@ -84,6 +91,7 @@ def solve(
         time_limit = AUTO_SECONDS if method == "auto" else math.inf
     deadline = Deadline(checks.number("time_limit", time_limit, finite=False), ENCLOSING.get())
     engine = _engine(method, options)
+    _check_certificate(certificate, method)
     gap_tolerance = checks.number("gap_tolerance", gap_tolerance)
     table = verbose if isinstance(verbose, ProgressTable) else ProgressTable() if verbose else None
     start = None if initial is None else checked_labels(initial, problem.n_vertices, problem.n_clusters, "initial")
@@ -103,12 +111,25 @@ def solve(
         )
         if job.initial is not None:
             job.progress.offer(job.initial, on_tie=True)
-        engine(job)
+        with contextlib.nullcontext() if certificate is None else writing(certificate, job.progress) as proof:
+            engine(job) if proof is None else engine(job, proof=proof)
+            unchanged = job.initial is not None and np.array_equal(job.initial, job.progress.labels)
+            labels = start if start is not None and unchanged else reduction.restored(job.progress.labels)
+            labels = rotated(labels, problem.n_clusters)
+            if proof:
+                proof.finish(labels)
         if job.progress.failure and not job.progress.proved:
             checks.warn(f"{job.progress.failure}. The clustering and its bound hold, but the proof is unfinished.")
-        unchanged = job.initial is not None and np.array_equal(job.initial, job.progress.labels)
-        labels = start if start is not None and unchanged else reduction.restored(job.progress.labels)
-        return _result(problem, rotated(labels, problem.n_clusters), job.progress)
+        return _result(problem, labels, job.progress)
+
+
+def _check_certificate(path: Any, method: str) -> None:
+    if path is None:
+        return
+    if not isinstance(path, str | os.PathLike):
+        raise ValueError(f'certificate must be a path such as "proof.npz", not {path!r}.')
+    if method not in ("auto", "sdp"):
+        raise ValueError(f'method="{method}" cannot write a certificate. Use "auto" or "sdp".')
 
 
 def _result(problem: Problem, labels: Ints, progress: Progress) -> Result:
@@ -137,7 +158,7 @@ def _result(problem: Problem, labels: Ints, progress: Progress) -> Result:
     )
 
 
-def _engine(method: str, options: dict[str, Any]) -> Callable[[Job], None]:
+def _engine(method: str, options: dict[str, Any]) -> Callable[..., None]:
     for name in options.keys() - _METHOD_OPTIONS[method]:
         owners = " or ".join(f'method="{other}"' for other, names in _METHOD_OPTIONS.items() if name in names)
         raise ValueError(f"The option {name} needs {owners}." if owners else f"Unknown option {name!r}.")

@@ -1,4 +1,6 @@
+import errno
 import os
+import zipfile
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -22,3 +24,11 @@ def wells():
 def solved():
     problem = ccclust.Problem(samples.planted(12, 3), 3, states=[f"s{vertex}" for vertex in range(12)])
     return problem, ccclust.solve(problem)
+
+
+@pytest.fixture
+def full_disk(monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(zipfile.ZipFile, "writestr", refuse)

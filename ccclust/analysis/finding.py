@@ -66,6 +66,7 @@ def find_cycle(
     **options
         Those of `read` and `solve`. Progress is shown for a million values or more, or as `verbose` says.
     """
+    checks.no_certificate("find_cycle", options)
     series = read_reported(data, options := {"kind": kind, "columns": columns, **options})
     return cycle_of_series(series, n_clusters, period=period, lag=lag, seed=seed, **options)
 

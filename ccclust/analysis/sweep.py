@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core import checks
 from ..problem import Problem, checked_problem, with_clusters
 from ..result import Result, brief_caveats
 from ..run.backend import backend_is_chosen, configured_jobs, run_on_backend
@@ -47,6 +48,7 @@ def sweep(
     from tqdm import tqdm
 
     n = checked_problem(problem).n_vertices
+    checks.no_certificate("sweep", options)
     if not isinstance(n_clusters, Iterable):
         raise ValueError(f"n_clusters must be a sequence such as range(3, 10), not {n_clusters!r}.")
     if n_jobs is not None and (not isinstance(n_jobs, int | np.integer) or n_jobs == 0):

@@ -1,6 +1,7 @@
-"""The group of commands, and solve, sweep and significance."""
+"""The group of commands, and solve, check, sweep and significance."""
 
 import json
+import os
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,7 @@ import ccclust
 from ..core.files import write_line
 from . import options as flags
 from .find import find
-from .outputs import INTERRUPTED, check_outputs, save_plots
+from .outputs import INTERRUPTED, NOT_PROVED, check_outputs, save_plots
 
 _SECONDS_BEFORE_PROGRESS = 1.0
 
@@ -33,6 +34,7 @@ commands.add_command(find)
 @click.option("--initial", metavar="LABELS", help="Start from these labels: 0,1,2,... or a file.")
 @click.option("--output", metavar="FILE", help="Write the clusters as .csv, or the whole result as .json.")
 @click.option("--plot", metavar="FILE", help="Draw the cycle, the matrix and the history as .png, .svg or .pdf.")
+@click.option("--certificate", metavar="FILE", help="Write a proof of the bound as .npz, for `ccclust check`.")
 def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
     """Find the best cycle of clusters in FILE."""
     from ..io.clusters import write_clusters
@@ -41,10 +43,11 @@ def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str |
     from .inputs import labels_from, problem_from
 
     options = flags.given(options)
-    check_outputs(options.get("file"), output, (".csv", ".json"), plot)
+    check_outputs(options.get("file"), output, (".csv", ".json"), plot, options.get("certificate"))
     problem = problem_from(options, n_clusters)
     if "initial" in options:
         options["initial"] = labels_from(options["initial"])
+    earlier = _identity(options.get("certificate"))
     result = ccclust.solve(problem, **{"verbose": ProgressTable(_SECONDS_BEFORE_PROGRESS), **options})
     click.echo(result_to_json(result) if as_json else result.summary())
     if output is not None:
@@ -55,7 +58,44 @@ def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str |
         save_plots(
             plot, partial(plot_cycle, result), partial(plot_matrix, problem, result), partial(plot_history, result)
         )
+    if "certificate" in options and _identity(options["certificate"]) == earlier:
+        raise ValueError(f"The result stands, but {options['certificate']} is not its certificate.")
     return INTERRUPTED if result.status == "interrupted" else 0
+
+
+def _identity(path: str | None) -> int | None:
+    """It changes when the file is replaced."""
+    return os.stat(path).st_ino if path is not None and os.path.exists(path) else None
+
+
+@commands.command()
+@click.option("-m", "--n-clusters", type=int, help="The number of clusters.  [default: the certificate's]")
+@flags.source
+@click.argument("certificate", required=False)
+@flags.meaning
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+def check(n_clusters: int | None, certificate: str | None, as_json: bool, **options: Any) -> int:
+    """Check in exact arithmetic that CERTIFICATE holds for FILE. Read FILE with the flags that solve had."""
+    from .. import verify
+    from ..result import FORMAT
+    from .inputs import problem_from
+
+    options = flags.given(options)
+    if certificate is None and "example" in options:
+        certificate = options.pop("file", None)
+    if certificate is None:
+        raise ValueError("Give the data and its certificate: ccclust check FILE proof.npz.")
+    try:
+        with verify.opened(certificate) as file:
+            m, alpha = verify.stated(file)
+        problem = problem_from({"alpha": alpha, **options}, m if n_clusters is None else n_clusters)
+        checked = ccclust.check(problem, certificate)
+    except verify.Refusal as refusal:
+        click.echo(refusal, err=True)
+        return NOT_PROVED
+    exact = {"labels": checked.labels.tolist(), "objective": str(checked.objective), "bound": str(checked.bound)}
+    click.echo(json.dumps({"format": FORMAT, **checked._asdict(), **exact}) if as_json else checked.summary())
+    return 0
 
 
 @commands.command()

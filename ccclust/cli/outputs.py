@@ -9,12 +9,15 @@ from typing import Any
 from ..core.files import check_writable, replacing
 from ..core.optional import missing
 
-INTERRUPTED = 130
+NOT_PROVED, INTERRUPTED = 1, 130
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 
 
-def check_outputs(file: str | None, output: str | None, endings: tuple[str, ...], plot: str | None) -> None:
-    for flag, path, allowed in (("--output", output, endings), ("--plot", plot, _PICTURES)):
+def check_outputs(
+    file: str | None, output: str | None, endings: tuple[str, ...], plot: str | None, certificate: str | None = None
+) -> None:
+    outputs = ("--output", output, endings), ("--plot", plot, _PICTURES), ("--certificate", certificate, (".npz",))
+    for flag, path, allowed in outputs:
         if path is None:
             continue
         if Path(path).suffix.lower() not in allowed:

@@ -5,7 +5,7 @@ import numbers
 import os
 import sys
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import Any
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
@@ -32,6 +32,12 @@ def choice(name: str, value: Any, choices: Collection[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
     return value
+
+
+def no_certificate(function: str, options: Mapping[str, Any]) -> None:
+    """For a function that passes its options on to several solves, each of which would overwrite the file."""
+    if options.get("certificate") is not None:
+        raise ValueError(f"A certificate is for one problem, so {function} cannot write one. Pass it to solve.")
 
 
 def warn(message: str) -> None:

@@ -1,8 +1,10 @@
 """The engine of method="auto", which picks among the others by the size of the problem and the time allowed."""
 
+from ..core import checks
 from ..run.job import Job
 from .lowrank import limits as lowrank
 from .sdp import engine as sdp
+from .sdp.proof import Proof
 from .search.engine import Search
 
 # With fewer iterations than this, "sdp" ends above the low-rank bound, and that ends above the sum of the best cases.
@@ -13,9 +15,11 @@ _ITERATIONS_TO_STALL = 5_000
 _SHORT_WAIT = 3.0
 
 
-def run_auto(job: Job) -> None:
+def run_auto(job: Job, proof: Proof | None = None) -> None:
+    if proof:
+        _check_can_certify(job)
     search = Search(job)
-    if not _has_time_to_prove(job) or _proof_starts_slowly(job):
+    if not proof and (not _has_time_to_prove(job) or _proof_starts_slowly(job)):
         search.run(job.effort)
         if _has_time_to_bound(job):
             from .lowrank.engine import bound
@@ -23,7 +27,19 @@ def run_auto(job: Job) -> None:
             bound(job, search)
         if not _has_time_to_prove(job):
             return
-    sdp.prove(job, search)
+    sdp.prove(job, search, proof=proof)
+
+
+def _check_can_certify(job: Job) -> None:
+    if not sdp.fits(job.instance):
+        raise ValueError(
+            f'"auto" would use an engine that cannot write a certificate, since {sdp.limits(job.instance)}.'
+        )
+    if not _has_time_to_prove(job):
+        checks.warn(
+            'In this time "auto" would use an engine that cannot write a certificate. It uses "sdp" in its place, '
+            "whose bound will be weak. Raise the time limit for a better one."
+        )
 
 
 def _has_time_to_prove(job: Job) -> bool:

@@ -19,7 +19,7 @@ def engines(monkeypatch):
     called = []
     monkeypatch.setattr(Search, "run", lambda *_: None)
     monkeypatch.setattr(lowrank, "bound", lambda *_: called.append("lowrank"))
-    monkeypatch.setattr(auto.sdp, "prove", lambda *_: called.append("sdp"))
+    monkeypatch.setattr(auto.sdp, "prove", lambda *_, **__: called.append("sdp"))
     return called
 
 

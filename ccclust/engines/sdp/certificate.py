@@ -13,15 +13,23 @@ from .subproblem import Subproblem
 from .tables import copies, padded, transforms
 
 
+class Multipliers(NamedTuple):
+    """Those of the modes are penalty * F Fᴴ, and those of the cuts count times the penalty too."""
+
+    factors: list[np.ndarray]
+    pools: list[OffsetCuts]
+    penalty: float
+
+
 class Certificate(NamedTuple):
     """No clustering beats bound, and none with this offset on this pair beats bound - regrets[pair, offset]."""
 
     bound: float
     regrets: Floats
+    multipliers: Multipliers
 
 
 def certify(sub: Subproblem, factors: list[np.ndarray], pools: list[OffsetCuts], penalty: float) -> Certificate:
-    """The bound for the modes' multipliers penalty * F Fᴴ, and the cuts' multipliers times penalty."""
     doubles = [np.asarray(factor, np.result_type(factor, np.float64)) for factor in factors]
     dual = np.array([factor @ factor.conj().T for factor in doubles], np.complex128)
     totals = padded(sub.weights)
@@ -41,4 +49,5 @@ def certify(sub: Subproblem, factors: list[np.ndarray], pools: list[OffsetCuts],
     bound = sub.constant + best_cases + trace - required + margin
     if not np.isfinite(bound + totals.sum()):  # min and max would drop a NaN, and with it a part of the tree
         raise np.linalg.LinAlgError("a certificate is not finite")
-    return Certificate(bound, totals)
+    kept = [cuts._replace(multipliers=cuts.multipliers.copy()) for cuts in pools]
+    return Certificate(bound, totals, Multipliers(factors, kept, penalty))

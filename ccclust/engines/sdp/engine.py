@@ -7,6 +7,7 @@ from ...core.instance import Instance
 from ...run.job import Job
 from ...run.threads import Team, serial_blas
 from ..search.engine import Search
+from .proof import Proof
 from .tree import Tree
 
 # With its spares an instance then has under 1,024 vertices, as the triangle scan needs.
@@ -18,20 +19,23 @@ _SECONDS_PER_WORK = 1e-9
 _SEARCH_STAGES = ((0.5, 1.0), (30.0, 4.0))
 
 
-def run_sdp(job: Job, node_limit: float = math.inf) -> None:
+def run_sdp(job: Job, node_limit: float = math.inf, proof: Proof | None = None) -> None:
     if not fits(job.instance):
-        n, m = job.instance.n_vertices - job.instance.n_spares, job.instance.n_clusters
-        raise ValueError(
-            f'method="sdp" takes up to {MAX_VERTICES:,} vertices with weight, {MAX_CLUSTERS} clusters and '
-            f'n²m = {MAX_OFFSETS:,}, not n = {n:,} and m = {m}. Use method="lowrank" or "heuristic".'
-        )
+        raise ValueError(f'{limits(job.instance)}. Use method="lowrank" or "heuristic".')
     job.progress.method = "sdp"
-    prove(job, Search(job), node_limit)
+    prove(job, Search(job), node_limit, proof)
 
 
 def fits(instance: Instance) -> bool:
     n, m = instance.n_vertices - instance.n_spares, instance.n_clusters
     return n <= MAX_VERTICES and m <= MAX_CLUSTERS and n * n * m <= MAX_OFFSETS
+
+
+def limits(instance: Instance) -> str:
+    return (
+        f'method="sdp" takes up to {MAX_VERTICES:,} vertices with weight, {MAX_CLUSTERS} clusters and '
+        f"n²m = {MAX_OFFSETS:,}, not n = {instance.n_vertices - instance.n_spares:,} and m = {instance.n_clusters}"
+    )
 
 
 def iteration_seconds(instance: Instance) -> float:
@@ -44,7 +48,7 @@ def _iteration_work(n: int, m: int) -> float:
     return 3e4 + m // 2 * n * n * (0.22 * n + 60 + m)
 
 
-def prove(job: Job, search: Search, node_limit: float = math.inf) -> None:
+def prove(job: Job, search: Search, node_limit: float = math.inf, proof: Proof | None = None) -> None:
     stages, spent = list(_SEARCH_STAGES), 0.0
     full_search = job.effort * search.full_work
 
@@ -63,6 +67,6 @@ def prove(job: Job, search: Search, node_limit: float = math.inf) -> None:
         return
     job.progress.method = "sdp"
     with serial_blas(), contextlib.closing(Team(job.threads)) as team:
-        Tree(job, search, team, after_round).run(node_limit)
+        Tree(job, search, team, after_round, proof).run(node_limit)
     if (job.progress.node_limit_reached or job.progress.failure) and len(stages) == len(_SEARCH_STAGES):
         search.run(job.effort)

@@ -15,6 +15,7 @@ _BYTES_PER_NODE = 1024
 class Node(NamedTuple):
     """ties leads here from the root. start is the parent's iterate, and last_ties leads here from the parent."""
 
+    number: int
     bound: float
     ties: Ties
     last_ties: Ties

@@ -15,12 +15,12 @@ class Negligible:
 
     def __init__(self, whole: Subproblem, allowance: float) -> None:
         lightest = np.argsort(whole.strengths, kind="stable")[: max(whole.n - whole.m, 0)]
-        self._vertices = lightest[np.cumsum(whole.strengths[lightest]) <= allowance]
-        self.root, self.ties, self._anchor = whole, whole.ties, whole.anchor
-        if self._vertices.size < whole.m or whole.anchor in self._vertices:
-            self._vertices = self._vertices[:0]
+        self.vertices = np.sort(lightest[np.cumsum(whole.strengths[lightest]) <= allowance])
+        self.root, self.ties, self.anchor = whole, whole.ties, whole.anchor
+        if self.vertices.size < whole.m or whole.anchor in self.vertices:
+            self.vertices = self.vertices[:0]
             return
-        is_light = np.isin(np.arange(whole.n), self._vertices)
+        is_light = np.isin(np.arange(whole.n), self.vertices)
         first, second = pair_ends(whole.n)
         granted = is_light[first] | is_light[second]
         constant = whole.constant + float(whole.weights[granted].max(axis=1).sum())
@@ -30,8 +30,8 @@ class Negligible:
 
     def moved(self, labels: Ints) -> Ints:
         """The same clustering, with these vertices where the ties have them."""
-        if not self._vertices.size:
+        if not self.vertices.size:
             return labels
         labels = labels.copy()
-        labels[self._vertices] = (labels[self._anchor] + self.ties.shifts[self._vertices]) % self.root.m
+        labels[self.vertices] = (labels[self.anchor] + self.ties.shifts[self.vertices]) % self.root.m
         return labels

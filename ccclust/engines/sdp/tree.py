@@ -11,10 +11,11 @@ from ...run.job import Job
 from ...run.threads import Team
 from ..search.engine import Search
 from .admm import Relaxation, WarmStart
-from .branching import children, forced_ties
+from .branching import branching, child, forced_ties
 from .certificate import Certificate
 from .frontier import Frontier, Node
 from .negligible import Negligible
+from .proof import Proof
 from .rounding import Rounder
 from .subproblem import Subproblem, Ties
 from .triangles import Separator
@@ -33,9 +34,11 @@ _ROUNDING_MARGIN = 1e-13
 class Tree:
     """Every clustering lies in the current node, in an open one, or in a closed part that `_closed` bounds."""
 
-    def __init__(self, job: Job, search: Search, team: Team, after_round: Callable[[int, int], None]) -> None:
+    def __init__(
+        self, job: Job, search: Search, team: Team, after_round: Callable[[int, int], None], proof: Proof | None
+    ) -> None:
         self._progress, self._deadline, self._search, self._team = job.progress, job.deadline, search, team
-        self._after_round = after_round
+        self._after_round, self._proof = after_round, proof
         self._unit = job.instance.scale or 1.0
         allowance = _NEGLIGIBLE_SHARE * (self._cutoff() - job.progress.objective / self._unit)
         self._negligible = Negligible(Subproblem.of(job.instance, job.progress.flow_is_negligible), allowance)
@@ -45,12 +48,16 @@ class Tree:
         self._open = Frontier()
         self._closed = -math.inf
         self._current = job.instance.pair_bound / self._unit  # not progress.bound, which may carry a risk
-        self._open.push(Node(self._current, self._negligible.ties, self._negligible.ties))
+        self._open.push(Node(0, self._current, self._negligible.ties, self._negligible.ties))
+        self._number, self._next_number = 0, 1
+        self._best: Certificate | None = None  # of the current relaxation, until a step of the proof uses it
+        if proof:
+            proof.start(self._root.flowless, self._negligible.anchor, self._negligible.vertices)
 
     def run(self, node_limit: float) -> None:
         while self._open and not self._deadline.passed() and not self._progress.proved:
             node = self._open.pop()
-            self._current = node.bound
+            self._number, self._current = node.number, node.bound
             if node.bound <= self._cutoff():
                 self._close(node.bound)
             elif self._progress.nodes >= node_limit:
@@ -89,13 +96,20 @@ class Tree:
         """Close the current node or branch on it, unless the deadline comes first."""
         while sub.can_fill_clusters() and sub.n > 1 and sub.m**sub.n > _ENUMERATION_LIMIT:
             relaxation = Relaxation(sub, start, self._team, self._deadline)
-            ties = self._tighten(relaxation)
+            try:
+                ties = self._tighten(relaxation)
+            finally:  # after a numerical failure too, the best bound so far counts
+                if self._proof and self._best:
+                    self._proof.bound(self._number, sub, self._best)
+                self._best = None
             if ties is None:
                 return
             sub, start = sub.tied(ties), relaxation.warm_start().tied(ties, sub.m)
         value, labels = sub.enumerated() if sub.can_fill_clusters() else (-math.inf, None)
         if labels is not None:
             self._offer(labels)
+        if self._proof:
+            self._proof.enumerate(self._number)
         self._close(value)
 
     def _tighten(self, relaxation: Relaxation) -> Ties | None:
@@ -104,9 +118,10 @@ class Tree:
         while certificate := relaxation.iterate(_ITERATIONS, rough=self._gap() > _DOUBLE_GAP):
             if self._gap() < _POLISH_GAP:
                 certificate = relaxation.polished(certificate)
-            self._current = min(self._current, certificate.bound)
+            best = self._best = certificate if not self._best or certificate.bound < self._best.bound else self._best
+            self._current = min(self._current, best.bound)
             self._report()
-            bounds.append(min([certificate.bound, *bounds[-1:]]))
+            bounds.append(best.bound)
             p = relaxation.offsets()
             if self._current > self._cutoff():
                 self._offer(self._rounder.labels(sub, p, relaxation.cone[0]))
@@ -114,12 +129,14 @@ class Tree:
             if self._current <= self._cutoff():
                 self._close(self._current)
                 break
-            ties, given_up = forced_ties(certificate, self._cutoff(), sub.n)
+            ties, pairs, given_up = forced_ties(best, self._cutoff(), sub.n)
             if ties.groups.max() < _SHRINK_WORTH_A_RESTART * (sub.n - 1):
-                self._closed = max(self._closed, given_up)
+                if self._proof:
+                    self._proof.tie(self._number, sub, best, pairs)
+                self._closed, self._best = max(self._closed, given_up), None
                 return ties
             if self._stalled(bounds, sub.constant + float(np.vdot(sub.weights, p))):
-                self._branch(relaxation, p, certificate)
+                self._branch(relaxation, p, best)
                 break
             if self._gap() > _CALM_GAP:
                 relaxation.carry_on()
@@ -142,6 +159,11 @@ class Tree:
 
     def _branch(self, relaxation: Relaxation, p: Floats, certificate: Certificate) -> None:
         sub, start = relaxation.sub, relaxation.warm_start()
-        for ties, bound in children(sub, p, certificate):
-            self._open.push(Node(min(bound, self._current), sub.ties.followed_by(ties, sub.m), ties, start))
-        self._current = -math.inf
+        vertex, offsets = branching(sub, p)
+        for offset in offsets.tolist():
+            ties, bound = child(sub, certificate, vertex, offset)
+            from_root = sub.ties.followed_by(ties, sub.m)
+            self._open.push(Node(self._next_number + offset, min(bound, self._current), from_root, ties, start))
+        if self._proof:
+            self._proof.branch(self._number, sub, certificate, vertex, alike=offsets.size < sub.m)
+        self._current, self._best, self._next_number = -math.inf, None, self._next_number + sub.m

@@ -115,7 +115,7 @@ def test_the_certificate_and_its_regrets_hold_at_every_iteration(seed):
             values <= certificate.bound - certificate.regrets[np.arange(len(sub.weights)), offsets].sum(axis=1)
         ).all()
         cutoff = values.max() - 0.01
-        ties, given_up = branching.forced_ties(certificate, cutoff, sub.n)
+        ties, _, given_up = branching.forced_ties(certificate, cutoff, sub.n)
         leaders = [np.flatnonzero((ties.groups == group) & (ties.shifts == 0))[0] for group in ties.groups]
         obeys = ((labels[:, leaders] + ties.shifts) % sub.m == labels).all(axis=1)
         assert values[~obeys].max(initial=-np.inf) <= given_up <= cutoff

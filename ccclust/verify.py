@@ -1,0 +1,294 @@
+"""Check a ccclust certificate in exact arithmetic:  python verify.py MATRIX.npy PROOF.npz
+
+This file needs only NumPy, and runs from a copy. docs/certificates.md gives the format and the argument.
+Vertex i lies in cluster κ(i). A table holds an integer for each [i, j, d], and gives a clustering the value
+Σ table[i, j, κ(j) - κ(i)] over all i and j. Clusters and offsets count mod m.
+"""
+
+import contextlib
+import itertools
+import math
+import os
+import sys
+import zipfile
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+import numpy as np
+
+FORMAT = 1
+UNITS = 2**54  # in the problem's scale
+DIGIT_BITS, MOST_DIGITS = 16, 4
+BOUND, TIE, BRANCH, BRANCH_ALIKE, ENUMERATE = range(5)
+MOST_CLUSTERS, MOST_VERTICES, MOST_ENTRIES = 64, 1_100, 30_000_000
+MOST_STEPS, MOST_CUTS, MOST_LABELLINGS = 10_000_000, 10_000_000, 100_000
+
+
+class Refusal(ValueError):
+    """The certificate does not hold."""
+
+
+def require(condition: Any, complaint: str) -> None:
+    if not condition:
+        raise Refusal(complaint)
+
+
+@contextlib.contextmanager
+def saying(place: str, caught: type[Exception] = Refusal) -> Iterator[None]:
+    try:
+        yield
+    except caught as error:
+        raise Refusal(f"{place}: {error}") from None
+
+
+class Checked(NamedTuple):
+    """The labels have this objective, and no clustering has one above the bound."""
+
+    n_clusters: int
+    alpha: float
+    labels: np.ndarray
+    objective: Fraction
+    bound: Fraction
+    gap: float
+
+    def summary(self) -> str:
+        return (
+            f"The proof holds for {self.labels.size} states, m = {self.n_clusters} and alpha = {self.alpha!r}.\n"
+            f"objective  {float(self.objective):.15g}\nbound      {float(self.bound):.15g}\ngap        {self.gap:.3g}\n"
+            f"exact objective  {self.objective}\nexact bound      {self.bound}"
+        )
+
+
+class Archive(zipfile.ZipFile):
+    """An .npz file. An array's type and shape are checked before its data is read, and nothing is unpickled."""
+
+    def array(self, name: str, kind: str, *shape: int | range) -> np.ndarray:
+        with saying(f"the array {name} is missing or damaged", Exception), self.open(f"{name}.npy") as member:
+            np.lib.format.read_magic(member)
+            found, by_columns, dtype = np.lib.format.read_array_header_1_0(member)
+            allowed = [size if isinstance(size, range) else [size] for size in shape]
+            fits = len(found) == len(shape) and all(size in allowed[axis] for axis, size in enumerate(found))
+            require(fits, f"its shape {found} does not fit this problem, or is past a limit")
+            require(dtype.kind == kind and dtype.itemsize <= 8, f"it has the type {dtype}")
+            data = np.frombuffer(member.read(math.prod(found) * dtype.itemsize + 1), dtype)
+            return data.reshape(found, order="F" if by_columns else "C")
+
+    def integers(self, name: str, *shape: int | range, low: int = 0, below: int = 2**63) -> np.ndarray:
+        found = self.array(name, "i", *shape).astype(np.int64)
+        require(low <= found.min(initial=low) and found.max(initial=low) < below, f"{name} has an entry out of range")
+        return found
+
+
+class Node(NamedTuple):
+    """The clusterings with κ(v) = κ(leaders[v]) + shifts[v]. None of them is worth more than the ceiling."""
+
+    leaders: np.ndarray
+    shifts: np.ndarray
+    ceiling: int
+    origin: str
+
+    def tied(self, u: int, v: int, d: int) -> "Node":
+        """Those with κ(v) = κ(u) + d."""
+        require(self.leaders[u] != self.leaders[v], "it ties a group to itself")
+        joining, turn = self.leaders == self.leaders[v], self.shifts[u] + d - self.shifts[v]
+        leaders = np.where(joining, self.leaders[u], self.leaders)
+        return self._replace(leaders=leaders, shifts=self.shifts + joining * turn)
+
+    def below(self, ceiling: int, origin: str) -> "Node":
+        return self._replace(ceiling=min(self.ceiling, ceiling), origin=origin)
+
+
+def overlap(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Let i put the vector left[i, u] in cluster κ(i) + u. This table sums ⟨left, right⟩ within the clusters."""
+    n, m = left.shape[:2]
+    return np.stack([left.reshape(n, -1) @ np.roll(right, d, axis=1).reshape(n, -1).T for d in range(m)], axis=2)
+
+
+class Tree:
+    """Each clustering lies in one of `nodes`, or is worth no more than one that does, or than `given_up`."""
+
+    def __init__(self, file: Archive, coherence: np.ndarray, flow: np.ndarray, m: int) -> None:
+        n, self.file, self.m = len(flow), file, m
+        self.table = np.zeros((n, n, m), np.int64)
+        self.table[:, :, 0], self.table[:, :, 1], self.table[:, :, -1] = coherence, *flow.transpose(2, 0, 1)
+        root = Node(np.arange(n), np.zeros(n, np.int64), int(self.table.max(axis=2).sum()), "the root")
+        self.flowless = bool(file.integers("flowless", below=2))
+        if self.flowless:
+            self.table[:] = flow.max(axis=2, keepdims=True)
+            self.table[:, :, 0] += coherence
+        anchor, loose = int(file.integers("anchor", below=n)), file.integers("loose", range(n), below=n)
+        require(not 0 < loose.size < m, "the loose vertices are too few to fill every cluster")
+        for place, vertex in enumerate(loose):
+            root = root.tied(anchor, vertex, place + 1)
+            for pairs in (self.table[vertex], self.table[:, vertex]):
+                pairs[:] = pairs.max(axis=1, keepdims=True)
+        self.entries = np.nonzero(self.table)
+        self.functions = file.integers("functions", range(m * m + 1), m, below=2**20)
+        sums = (np.arange(m)[:, None] + np.arange(m)) % m
+        require(all((f[:, None] + f >= f[sums]).all() for f in self.functions), "a cut's function is not subadditive")
+        self.nodes, self.numbers, self.given_up = {0: root}, itertools.count(1), root.below(-2 * UNITS, "the root")
+
+    def take(self, step: int, number: int, action: int, i: int, j: int, exponent: int) -> None:
+        require(number in self.nodes, "its node is not open")
+        node, m, origin = self.nodes.pop(number), self.m, f"step {step}"
+        heads, groups = np.unique(node.leaders, return_inverse=True)
+        k, shifts = heads.size, node.shifts % m
+        counts = np.bincount(groups * m + shifts, minlength=k * m).reshape(k, m)
+        table, (u, v, e) = np.zeros(k * k * m, np.int64), self.entries
+        np.add.at(table, (groups[u] * k + groups[v]) * m + (e + shifts[u] - shifts[v]) % m, self.table[u, v, e])
+        if action == ENUMERATE:
+            self.nodes[number] = node.below(enumerated(table.reshape(k, k, m), counts), origin)
+            return
+        bound, regrets = self.bounded(table.reshape(k, k, m), counts, step, exponent)
+        node = node.below(bound, origin)
+        if action in (BOUND, TIE):
+            ties = self.file.integers(f"ties_{step}", range(k), 3).tolist() if action == TIE else []
+            for i, j, d in ties:
+                require(max(i, j) < k and d < m, "it ties what does not exist")
+                others = node.below(bound - int(np.delete(regrets[i, j], d).min()), f"a tie of {origin}")
+                node, self.given_up = node.tied(heads[i], heads[j], d), max(self.given_up, others, key=ceiling_of)
+            self.nodes[number] = node
+            return
+        require(action in (BRANCH, BRANCH_ALIKE) and max(i, j) < k, "its action or its pair does not exist")
+        alike = np.flatnonzero(counts[i] == 0) if action == BRANCH_ALIKE else np.arange(0)
+        if action == BRANCH_ALIKE:
+            require(self.flowless, "it takes empty clusters to be alike, although flow counts")
+            require(not np.delete(counts, i, axis=0)[:, 1:].any(), "it takes clusters to be alike that ties tell apart")
+        for d, child in zip(range(m), self.numbers, strict=False):
+            if d not in alike[1:]:
+                self.nodes[child] = node.tied(heads[i], heads[j], d).below(bound - int(regrets[i, j, d]), origin)
+
+    def bounded(self, table: np.ndarray, counts: np.ndarray, step: int, exponent: int) -> tuple[int, np.ndarray]:
+        """Add a square and cuts, which no clustering makes negative. Then let each pair choose its best offset."""
+        (k, m), file, offsets, half = counts.shape, self.file, np.arange(self.m), 2 ** (DIGIT_BITS - 1)
+        digits = file.integers(f"factor_{step}", range(MOST_DIGITS + 1), k, m, range(k + 1), low=-half, below=half)
+        cuts = file.integers(f"triangles_{step}", range(MOST_CUTS), 7, below=2**15)
+        multipliers, covers = file.integers(f"multipliers_{step}", len(cuts)), file.integers(f"covers_{step}", k + 1, m)
+        corners, function, turns = cuts[:, :3], cuts[:, 3], cuts[:, 4:]
+        require((corners < k).all() and (function < len(self.functions)).all(), "a cut names what does not exist")
+        require(exponent <= 255, "its exponent is out of range")
+        # No entry of the table will be larger than `size`, which is a Python integer and cannot overflow.
+        exact, highest = multipliers.astype(object), self.functions.max(axis=1)[function]
+        size = 2 * UNITS + 3 * int(exact @ highest) + int(covers[:k].sum(dtype=object))
+        size += int(covers[k].sum(dtype=object)) * int(counts.sum(axis=1).max()) ** 2
+        squares = []
+        for a, b in itertools.combinations_with_replacement(range(len(digits)), 2):
+            # These floats are exact: each sum has under 2¹⁷ terms of at most 2³⁰, and ldexp changes only the exponent.
+            product = overlap(digits[a].astype(np.float64), digits[b].astype(np.float64))
+            squares.append(np.ceil(np.ldexp(product, DIGIT_BITS * (a + b) + (a != b) - exponent)))
+            size += int(np.abs(squares[-1]).max())
+        require(size < 2**61, "its numbers are so large that they could overflow")
+        for square in squares:
+            table += square.astype(np.int64)
+        for side, d in itertools.product(range(3), range(m)):
+            places = (corners[:, side] * k + corners[:, (side + 1) % 3]) * m + d
+            np.add.at(table.reshape(-1), places, multipliers * self.functions[function, (d - turns[:, side]) % m])
+        required = int(exact @ self.functions[function, -turns.sum(axis=1) % m])
+        if covers.any():
+            apart = counts @ covers[k][(offsets - offsets[:, None]) % m]
+            table += overlap(covers[:k], np.sign(counts)) + overlap(apart, counts)
+            required += covers[:k].sum(dtype=object) + covers[k].sum(dtype=object) * (2 * int(counts.sum()) - m)
+        pairs = table + table.transpose(1, 0, 2)[:, :, -offsets]
+        best = pairs.max(axis=2)
+        bound = best[np.triu_indices(k, 1)].sum(dtype=object) + table[:, :, 0].diagonal().sum(dtype=object) - required
+        return int(bound), best[:, :, None] - pairs
+
+
+def ceiling_of(node: Node) -> int:
+    return node.ceiling
+
+
+def enumerated(table: np.ndarray, counts: np.ndarray) -> int:
+    """The best value that leaves no cluster empty. A turn changes nothing, so the last group stays in cluster 0."""
+    k, m = counts.shape
+    if np.count_nonzero(counts) < m:
+        return -2 * UNITS
+    require(m ** (k - 1) <= MOST_LABELLINGS, "its node is too large to enumerate")
+    labels = np.arange(m ** (k - 1)) // m ** np.arange(k)[:, None] % m
+    values = np.sum([table[i, j, (labels[j] - labels[i]) % m] for i in range(k) for j in range(k)], axis=0)
+    filled = np.any([counts[i, (np.arange(m) - labels[i, :, None]) % m] for i in range(k)], axis=0)
+    return int(values[filled.all(axis=1)].max(initial=-2 * UNITS))
+
+
+def exact_weights(Q: Any, m: int) -> tuple[np.ndarray, np.ndarray, Fraction]:
+    """The states with weight, their matrix in Python integers with spare vertices after them, and its unit."""
+    present = Q != 0
+    kept = np.flatnonzero(present.sum(axis=0) + present.sum(axis=1) > 2 * present.diagonal())
+    n = min(Q.shape[0], kept.size + m - min(kept.size, 1))
+    require(n <= MOST_VERTICES and n * n * m <= MOST_ENTRIES, f"no certificate covers {kept.size:,} states with weight")
+    block = Q[kept][:, kept]
+    block = np.pad(block.toarray() if hasattr(block, "toarray") else block, (0, n - kept.size))
+    np.fill_diagonal(block, 0)
+    require(np.isfinite(block).all() and (block >= 0).all(), "the matrix has a negative or non-finite weight")
+    ratios = [weight.as_integer_ratio() for weight in block.ravel().tolist()]
+    common = max(denominator for _, denominator in ratios)  # all are powers of 2
+    whole = np.array([numerator * (common // denominator) for numerator, denominator in ratios], object)
+    return kept, whole.reshape(n, n), Fraction(1, common)
+
+
+def stated(file: Archive) -> tuple[int, float]:
+    m, alpha = int(file.integers("n_clusters", low=3, below=MOST_CLUSTERS + 1)), float(file.array("alpha", "f"))
+    require(0 < alpha < 1, "its alpha is not between 0 and 1")
+    return m, alpha
+
+
+def replay(Q: Any, file: Archive) -> Checked:
+    (m, alpha), claim = stated(file), float(file.array("gap", "f"))
+    labels = file.integers("labels", Q.shape[0], below=m)
+    require(math.isfinite(claim), "the gap that it claims is not finite")
+    require(np.unique(labels).size == m, "its labels leave a cluster empty")
+    kept, weights, unit = exact_weights(Q, m)
+    share, whole = alpha.as_integer_ratio()
+    coherence, flow = (whole - share) * np.triu(weights + weights.T), share * np.triu(weights - weights.T)
+    scale, unit, floor = coherence.sum() + abs(flow).sum() or 1, unit / whole, unit * weights.sum() / 10**6
+    same, after, before = (np.nonzero((labels[kept] - labels[kept, None]) % m == d) for d in (0, 1, m - 1))
+    objective = unit * (coherence[same].sum() + flow[after].sum() - flow[before].sum())
+    coherence *= len(weights) > m  # else no two vertices share a cluster
+    rounded_up = [-(-part * UNITS // scale) for part in (coherence, np.stack([flow, -flow], axis=2))]
+    tree = Tree(file, rounded_up[0].astype(np.int64), rounded_up[1].astype(np.int64), m)
+    for step, row in enumerate(file.integers("steps", range(MOST_STEPS), 5)):
+        with saying(f"step {step} fails"):
+            tree.take(step, *row.tolist())
+    worst = max([tree.given_up, *tree.nodes.values()], key=ceiling_of)
+    bound = max(objective, worst.ceiling * unit * scale / UNITS)
+    gap = (bound - objective) / (max(abs(objective), floor) or 1)
+    require(gap <= Fraction(claim), f"{worst.origin} leaves a gap of {float(gap):.3g}, above the claimed {claim:.3g}")
+    return Checked(m, alpha, labels, objective, bound, float(gap))
+
+
+@contextlib.contextmanager
+def opened(path: str | os.PathLike[str]) -> Iterator[Archive]:
+    with open(path, "rb") as stream, saying(f"The certificate {os.fspath(path)} does not hold"):
+        with saying("it is damaged, cut off, oversized or no .npz file", Exception):
+            file = Archive(stream)
+            unpacked = sum(member.file_size for member in file.infolist())
+            require(unpacked <= 2**26 + 50 * os.path.getsize(path), "it unpacks to more than 50 times its size")
+            require(file.testzip() is None, "a checksum is wrong")
+        version = file.integers("format")
+        require(version == FORMAT, f"it has format {version}, and this checker reads {FORMAT}")
+        yield file
+
+
+def verify(Q: Any, path: str | os.PathLike[str]) -> Checked:
+    """Replay the certificate on the square matrix Q, or raise a Refusal that says which step fails."""
+    if Q.ndim != 2 or Q.shape[0] != Q.shape[1] or Q.dtype.kind not in "iuf":
+        raise ValueError(f"The matrix must be square and real, but has shape {Q.shape} and type {Q.dtype}.")
+    with opened(path) as file:
+        return replay(Q, file)
+
+
+def main(arguments: list[str]) -> int:
+    """0 if the proof holds, 1 if it does not, and 2 after a mistake in the arguments."""
+    try:
+        if len(arguments) != 2:
+            raise ValueError("Usage: python verify.py MATRIX.npy PROOF.npz")
+        print(verify(np.lib.format.open_memmap(arguments[0], "r"), arguments[1]).summary())
+    except (OSError, ValueError) as error:
+        print(error, file=sys.stderr)
+        return 1 if isinstance(error, Refusal) else 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
