@@ -104,7 +104,7 @@ def sdp_kernels(n, m):
 
     def separate():
         terms, found = np.empty((n, m, n), np.int32), np.empty((size, 4), np.int32)
-        offset_triangles.tabulate_terms(p, table[:m], terms, np.empty((m + 1, n)))
+        offset_triangles.tabulate_terms(p, table[:m], terms, np.arange(n), np.empty((m + 1, n)))
         lowest, closing = np.full(size, offset_triangles.ONE), np.empty(2 * m * n, np.int32)
         offset_triangles.scan_triangles(terms, peaks[0], 0, np.arange(n), closing, lowest, found)
 
@@ -126,7 +126,9 @@ def sdp_kernels(n, m):
     return {
         "simplex": (lambda: simplex.settle_rows(padded(2 * p, -np.inf)), lambda: plain.simplex_projection(2 * p)),
         "move_points": (
-            lambda: modes.move_points(matrices, matrices, inverse, ones, padded(0 * p), simplices().points),
+            lambda: modes.move_points(
+                matrices, matrices, inverse, ones, padded(0 * p), simplices().points, np.arange(n)
+            ),
             lambda: plain.simplex_projection(p + plain.offsets_of(2 * matrices - matrices, m)),
         ),
         "ascent": (

@@ -55,7 +55,8 @@ class Team:
         helpers = [self._pool.submit(work) for _ in range(min(self.size, count) - 1 if worth_threads else 0)]
         work()
         for helper in helpers:
-            helper.result()
+            if not helper.cancel():  # one that has not woken yet would find nothing left
+                helper.result()
 
     def close(self) -> None:
         self._pool.shutdown()

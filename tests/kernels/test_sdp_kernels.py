@@ -53,7 +53,7 @@ def test_moving_points_projects_them_again(m):
     new, targets = 2 * near - far - 1 / m, tables.padded(old)
     expected = [naive.simplex_projection(point) for point in simplices.points[:, :m] + new - old]
     matrices = full_modes(near, m), full_modes(far, m)
-    modes.move_points(*matrices, tables.transforms(m)[1], np.ones(N), targets, simplices.points)
+    modes.move_points(*matrices, tables.transforms(m)[1], np.ones(N), targets, simplices.points, np.arange(N))
     assert projected(simplices, m) == pytest.approx(np.array(expected))
     assert targets[:, :m] == pytest.approx(new)
 

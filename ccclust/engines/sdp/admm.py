@@ -11,10 +11,11 @@ from ccclust_kernels.sdp.simplex import settle_rows
 
 from ...run.deadline import Deadline
 from ...run.threads import Team
-from .certificate import Certificate, certify
+from .certificate import Certificate, Square, certify
 from .cone import Split
 from .covers import cover_cuts, may_leave_a_cluster_empty
 from .momentum import Momentum
+from .phases import phases
 from .subproblem import Subproblem, Ties, pair_ends
 from .tables import padded, transforms, waves
 from .triangles import Separator, Triangles
@@ -27,8 +28,9 @@ _STIFFNESS = 0.7
 # A polish weighs the objective this many times as much as an iteration does.
 _POLISH_REACH, _POLISH_PASSES = 10.0, 4
 # Eigenvectors serve for this many steps, except in the first few after a start or a jump, when they turn fast.
-_STEPS_PER_SPLIT, _SETTLING = 3, 5
-_ORDER_FOR_THREADS = 48
+_STEPS_PER_SPLIT, _SETTLING = 5, 5
+# Below these sizes, waking a thread costs more than it saves.
+_ORDER_FOR_THREADS, _ENTRIES_FOR_THREADS, _CUTS_FOR_THREADS = 48, 30_000, 6_000
 
 
 class WarmStart(NamedTuple):
@@ -67,7 +69,7 @@ class Relaxation:
         weight_norm, point_norm = np.sqrt([m * sub.weights.var(axis=1) @ mobility, (1 / mobility).sum()])
         self._penalty = max(_STIFFNESS * float(weight_norm / point_norm), 1e-100)
         self._waves, self._inverse = transforms(m)
-        self._splits, self._factors, self._steps = dict[int, Split](), list[np.ndarray](), 0
+        self._splits, self._steps = dict[int, Split](), 0
         self._simplices = Simplices(padded(sub.weights, -np.inf), mobility)
         self._iterate, self._momentum = np.empty((2, m // 2, n, n), np.complex128), Momentum()
         self._state, self.cone = self._iterate
@@ -85,15 +87,15 @@ class Relaxation:
     def iterate(self, count: int, rough: bool = False) -> Certificate | None:
         """Take this many steps, in single precision if rough. None if the deadline cut them short."""
         for left in reversed(range(count)):
-            move_points(self.cone, self._state, self._inverse, 1 / self._scales, self._targets, self._simplices.points)
-            for cuts in self._pools:
-                ascend(cuts, self._simplices)
+            self._move_points()
+            self._ascend(self._phases, self._simplices)
             self._project(left % _STEPS_PER_SPLIT == 0 or self._steps < _SETTLING, rough)
             self._steps += 1
             if self._deadline.passed():
                 return None
-        self._factors = [self._scales[:, None] * self._splits[k].negative_factor() for k in range(len(self.cone))]
-        return certify(self.sub, self._factors, self._pools, self._penalty)
+        factors = [self._scales[:, None] * self._splits[k].negative_factor() for k in range(len(self.cone))]
+        self._square = Square(factors, self._penalty, self.sub.m, self._team)
+        return certify(self.sub, self._square, self._pools)
 
     def polished(self, certificate: Certificate) -> Certificate:
         """The same modes' multipliers, with the cuts' multipliers fitted to them by a longer step of ascent.
@@ -105,11 +107,26 @@ class Relaxation:
         simplices = Simplices(padded(points, -np.inf), mobility)
         settle_rows(simplices.points)
         pools = [cuts._replace(multipliers=_POLISH_REACH * cuts.multipliers) for cuts in self._pools]
-        for cuts in pools * _POLISH_PASSES:
-            ascend(cuts, simplices)
+        self._ascend(self._phases_of(pools) * _POLISH_PASSES, simplices)
         for cuts in pools:
             cuts.multipliers[:] /= _POLISH_REACH
-        return min(certificate, certify(self.sub, self._factors, pools, self._penalty), key=lambda one: one.bound)
+        return min(certificate, certify(self.sub, self._square, pools), key=lambda one: one.bound)
+
+    def _move_points(self) -> None:
+        points = self._simplices.points
+        given = self.cone, self._state, self._inverse, 1 / self._scales, self._targets, points
+        parts = self._team.size if points.size >= _ENTRIES_FOR_THREADS else 1
+        self._team.each(lambda part: move_points(*given, np.arange(part, self.sub.n, parts)), parts)
+
+    def _phases_of(self, pools: list[OffsetCuts]) -> list[list[OffsetCuts]]:
+        return [*phases(pools[0], self.sub.n), *([cuts] for cuts in pools[1:])]
+
+    def _ascend(self, in_turn: list[list[OffsetCuts]], simplices: Simplices) -> None:
+        def ascend_lane(lane: int) -> None:
+            ascend(lanes[lane], simplices)
+
+        for lanes in in_turn:
+            self._team.each(ascend_lane, len(lanes), self._pools[0].rhs.size >= _CUTS_FOR_THREADS)
 
     def _project(self, anew: bool, rough: bool) -> None:
         def project_mode(k: int) -> None:
@@ -137,7 +154,7 @@ class Relaxation:
 
     def renew_cuts(self, separator: Separator, p: Floats) -> None:
         """Drop the idle triangle cuts, and add those that p violates."""
-        self._triangles = self._triangles.active().joined(separator.violated(p, self.sub.n), self.sub.m)
+        self._triangles = self._triangles.active().joined(separator.violated(p, self.sub.n), self.sub.n, self.sub.m)
         if not self._covers and may_leave_a_cluster_empty(p, self.sub.n):
             self._covers = cover_cuts(self.sub, self._simplices.mobility)
         self._restart_points()
@@ -153,6 +170,7 @@ class Relaxation:
     def _restart_points(self) -> None:
         points, mobility = self._simplices
         self._pools = [self._triangles.as_cuts(mobility, self.sub.m), *self._covers]
+        self._phases = self._phases_of(self._pools)
         np.divide(self.sub.weights, self._penalty, out=points[:, : self.sub.m])
         for cuts in self._pools:
             add_pushes(cuts, 1.0, points)

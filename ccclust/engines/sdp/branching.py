@@ -35,7 +35,9 @@ def forced_ties(certificate: Certificate, cutoff: float, n: int) -> tuple[Ties, 
     """Ties that every clustering above the cutoff obeys, their pairs, and a bound on the clusterings that break one."""
     regrets, (first, second) = certificate.regrets, pair_ends(n)
     m = regrets.shape[1]
-    runner_up = np.partition(regrets, 1, axis=1)[:, 1]
+    least, runner_up = regrets[:, 0], np.full(len(regrets), np.inf)
+    for column in regrets.T[1:]:  # far faster than a partition of each short row
+        least, runner_up = np.minimum(least, column), np.minimum(runner_up, np.maximum(least, column))
     forced = np.flatnonzero(certificate.bound - runner_up <= cutoff)
     # The surest pairs first, so that what is given up has as low a bound as possible.
     forced = forced[np.argsort(-runner_up[forced], kind="stable")]

@@ -9,8 +9,11 @@ from ccclust_kernels.sdp.ascent import add_pushes
 from ccclust_kernels.sdp.certificate import subtract_best_cases
 from ccclust_kernels.sdp.modes import offsets_of_modes
 
+from ...run.threads import Team
 from .subproblem import Subproblem
-from .tables import copies, padded, transforms
+from .tables import copies, transforms
+
+_ORDER_FOR_THREADS = 80
 
 
 class Multipliers(NamedTuple):
@@ -29,17 +32,30 @@ class Certificate(NamedTuple):
     multipliers: Multipliers
 
 
-def certify(sub: Subproblem, factors: list[np.ndarray], pools: list[OffsetCuts], penalty: float) -> Certificate:
-    doubles = [np.asarray(factor, np.result_type(factor, np.float64)) for factor in factors]
-    dual = np.array([factor @ factor.conj().T for factor in doubles], np.complex128)
-    totals = padded(sub.weights)
-    offsets_of_modes(dual, transforms(sub.m)[1], np.full(sub.n, np.sqrt(penalty)), totals)
-    trace = penalty * float(copies(sub.m) @ np.einsum("kii->k", dual).real) / (2 * sub.m)
+class Square:
+    """What the modes' multipliers, penalty * F Fᴴ, add to each pair's offsets and to the bound itself."""
+
+    def __init__(self, factors: list[np.ndarray], penalty: float, m: int, team: Team) -> None:
+        self.factors, self.penalty, n = factors, penalty, len(factors[0])
+        dual = np.empty((len(factors), n, n), np.complex128)
+
+        def multiply(k: int) -> None:
+            double = np.asarray(factors[k], np.result_type(factors[k], np.float64))
+            dual[k] = double @ double.conj().T
+
+        team.each(multiply, len(factors), n >= _ORDER_FOR_THREADS)
+        self.offsets = np.empty((n * (n - 1) // 2, transforms(m)[1].shape[1]))
+        offsets_of_modes(dual, transforms(m)[1], np.full(n, np.sqrt(penalty)), self.offsets)
+        self.trace = penalty * float(copies(m) @ np.einsum("kii->k", dual).real) / (2 * m)
+
+
+def certify(sub: Subproblem, square: Square, pools: list[OffsetCuts]) -> Certificate:
+    totals, trace, penalty = square.offsets.copy(), square.trace, square.penalty
     required = pushed = 0.0
     for cuts in pools:
         add_pushes(cuts, penalty, totals)
         required += penalty * float(cuts.multipliers @ cuts.rhs)
-        pushed += penalty * float(cuts.multipliers @ cuts.table.max(axis=1)[cuts.shapes].sum(axis=1))
+        pushed += penalty * float((cuts.multipliers @ cuts.table.max(axis=1).take(cuts.shapes)).sum())
     totals = totals[:, : sub.m] + sub.weights
     best_cases, magnitude = subtract_best_cases(totals)
     # No sum behind the bound has more terms than this, and none has partial sums beyond the sizes added up below.
@@ -50,4 +66,4 @@ def certify(sub: Subproblem, factors: list[np.ndarray], pools: list[OffsetCuts],
     if not np.isfinite(bound + totals.sum()):  # min and max would drop a NaN, and with it a part of the tree
         raise np.linalg.LinAlgError("a certificate is not finite")
     kept = [cuts._replace(multipliers=cuts.multipliers.copy()) for cuts in pools]
-    return Certificate(bound, totals, Multipliers(factors, kept, penalty))
+    return Certificate(bound, totals, Multipliers(square.factors, kept, penalty))

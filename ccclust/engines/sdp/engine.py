@@ -16,7 +16,9 @@ MAX_CLUSTERS = 64
 MAX_OFFSETS = 20_000_000  # n²m
 _SECONDS_PER_WORK = 1e-9
 # Once the proof has cost this many full searches, the search goes on to this effort.
-_SEARCH_STAGES = ((0.5, 1.0), (30.0, 4.0))
+_SEARCH_STAGES = ((1.5, 1.0), (30.0, 4.0))
+# Within this gap the proof's own rounding finds what is left to find, unless the proof drags on to the last stage.
+_GAP_FOR_ROUNDING = 3e-3
 
 
 def run_sdp(job: Job, node_limit: float = math.inf, proof: Proof | None = None) -> None:
@@ -55,7 +57,8 @@ def prove(job: Job, search: Search, node_limit: float = math.inf, proof: Proof |
     def after_round(n: int, iterations: int) -> None:
         nonlocal spent
         spent += iterations * _iteration_work(n, job.instance.n_clusters)
-        if stages and spent >= stages[0][0] * full_search:
+        due = stages and spent >= stages[0][0] * full_search
+        if due and (job.progress.gap > _GAP_FOR_ROUNDING or spent >= stages[-1][0] * full_search):
             search.run(job.effort * stages.pop(0)[1])
 
     first_round = 10 * _iteration_work(job.instance.n_vertices, job.instance.n_clusters)

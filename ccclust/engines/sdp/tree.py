@@ -24,7 +24,7 @@ _ENUMERATION_LIMIT = 100_000  # of m^n
 _ITERATIONS = 10  # in a round
 # Relative gaps below which the primal point jumps to the incumbent, certificates are polished, momentum would only
 # stir the multipliers up, a node is seldom worth branching on, and double precision takes over.
-_JUMP_GAP, _POLISH_GAP, _CALM_GAP, _FINE_GAP, _DOUBLE_GAP = 1e-3, 2e-4, 1e-4, 3e-5, 1e-6
+_JUMP_GAP, _POLISH_GAP, _CALM_GAP, _FINE_GAP, _DOUBLE_GAP = 1e-3, 2e-4, 1e-4, 3e-5, 1e-5
 _NEGLIGIBLE_SHARE = 0.4  # of the tolerance
 _SHRINK_WORTH_A_RESTART = 0.8
 _STALL_ROUNDS, _STALL_SHARE = 4, 0.65

@@ -10,12 +10,13 @@ from ccclust_kernels.sdp.offset_triangles import ONE, scan_triangles, tabulate_t
 from ...run.deadline import Deadline
 from ...run.threads import Team
 from ..cuts.functions import shapes
+from .phases import lane_of
 from .subproblem import Ties, pair_ends, pair_numbers
 from .tables import triangle_table
 
 # Array entries scanned in one call, some tens of milliseconds.
 _SCAN_PER_CALL = 1e9
-_SCAN_FOR_THREADS = 2e7
+_SCAN_FOR_THREADS, _TERMS_FOR_THREADS = 4e6, 5e4
 _LEAST_VIOLATION = 1e-5
 # A peak of a function costs about m² a triangle, and a round may spend this times m.
 _BUDGET = 50
@@ -41,11 +42,12 @@ class Triangles(NamedTuple):
         pushed = np.maximum(self.multipliers + share * (self.multipliers - self.earlier), 0.0)
         return self._replace(multipliers=pushed, earlier=self.multipliers)
 
-    def joined(self, other: "Triangles", m: int) -> "Triangles":
-        """Both pools, sorted so that the ascent walks through memory in order. Repeats add up their multipliers."""
+    def joined(self, other: "Triangles", n: int, m: int) -> "Triangles":
+        """Both pools, by lane and then in the order of memory. Repeats add up their multipliers."""
         pairs, rows = np.vstack([self.pairs, other.pairs]), np.vstack([self.shapes, other.shapes])
         # Two pairs fix the triangle, and one shape the function.
-        key = (pairs[:, 0].astype(np.int64) * 1024 + pairs[:, 1] - pairs[:, 0]) * len(shapes(m).table) + rows[:, 0]
+        triangle = (lane_of(pairs, n) * 2**19 + pairs[:, 0]) * 1024 + pairs[:, 1] - pairs[:, 0]
+        key = triangle * len(shapes(m).table) + rows[:, 0]
         _, first, group = np.unique((key * m + rows[:, 1] % m) * m + rows[:, 2] % m, True, True)
         now, earlier = (
             np.bincount(group, np.concatenate(parts), first.size).astype(np.float64, copy=False)
@@ -59,8 +61,8 @@ class Triangles(NamedTuple):
         rows = self.shapes // m * m + (self.shapes + ties.shifts[first] - ties.shifts[second]) % m
         start, end = ties.groups[first], ties.groups[second]
         keep = (start != end).all(axis=1)
-        cuts = _oriented(start[keep], end[keep], rows[keep], self.multipliers[keep], int(ties.groups.max()) + 1, m)
-        return cuts.joined(Triangles(), m)
+        n = int(ties.groups.max()) + 1
+        return _oriented(start[keep], end[keep], rows[keep], self.multipliers[keep], n, m).joined(Triangles(), n, m)
 
     def as_cuts(self, mobility: Floats, m: int) -> OffsetCuts:
         """The kernels' view, which shares the multipliers."""
@@ -72,9 +74,10 @@ class Triangles(NamedTuple):
 def _oriented(start: Ints, end: Ints, rows: Ints | Indices, multipliers: Floats, n: int, m: int) -> Triangles:
     """Cuts whose terms run from start to end, rewritten on the pairs i < j and in their order."""
     pairs, rows = pair_numbers(start, end, n), np.where(start < end, rows, shapes(m).mirrored[rows])
-    order = pairs.argsort(axis=1)
-    sorted_pairs, sorted_rows = (np.take_along_axis(array, order, axis=1).astype(np.int32) for array in (pairs, rows))
-    return Triangles(sorted_pairs, sorted_rows, multipliers, multipliers.copy())
+    one, two, three = (pairs << 32 | rows).T  # sorted by hand, as NumPy is slow on short rows
+    low, high = np.minimum(np.minimum(one, two), three), np.maximum(np.maximum(one, two), three)
+    terms = np.column_stack([low, one + two + three - low - high, high])
+    return Triangles((terms >> 32).astype(np.int32), terms.astype(np.int32), multipliers, multipliers.copy())
 
 
 class Separator:
@@ -88,9 +91,9 @@ class Separator:
     def violated(self, p: Floats, n: int) -> Triangles:
         m, (table, _, peaks) = self._m, shapes(self._m)
         lowest, found = np.full(len(p), int(ONE * (1 - _LEAST_VIOLATION))), np.full((len(p), 4), -1, np.int32)
-        terms, row = np.empty((n, m, n), np.int32), np.empty((m + 1, n))
+        terms = np.empty((n, m, n), np.int32)
         for function in self._next_functions():
-            tabulate_terms(p, table[function * m : (function + 1) * m], terms, row)
+            self._tabulate(p, table[function * m : (function + 1) * m], terms)
             self._scan(terms, peaks[function], function * m, lowest, found)
             if self._deadline.passed():
                 return Triangles()
@@ -105,6 +108,15 @@ class Separator:
             budget -= peaks[chosen[-1]].size
             self._turn += 1
         return chosen
+
+    def _tabulate(self, p: Floats, shifted: Floats, terms: Indices) -> None:
+        n, m = terms.shape[:2]
+        parts = self._team.size if terms.size > _TERMS_FOR_THREADS else 1
+
+        def tabulate(part: int) -> None:
+            tabulate_terms(p, shifted, terms, np.arange(part, n, parts), np.empty((m + 1, n)))
+
+        self._team.each(tabulate, parts)
 
     def _scan(self, terms: Indices, peaks: Ints, first_shape: int, lowest: Ints, found: Indices) -> None:
         n, m = terms.shape[:2]

@@ -4,7 +4,7 @@ Rows 2k and 2k + 1 of `waves` are the real and imaginary part of ω^((k + 1) d),
 inverse transform. The modes are scaled: entry (i, j) carries the factor scales[i] * scales[j].
 """
 
-from ..arrays import Complexes, Floats
+from ..arrays import Complexes, Floats, Ints
 from ..core.lanes import DOUBLES, larger, load, store, total, zeros_for
 from ..jit import inner_kernel
 from .simplex import settle_row
@@ -27,11 +27,11 @@ def offsets_of_modes(modes: Complexes, inverse: Floats, factors: Floats, offsets
 
 @inner_kernel
 def move_points(
-    cone: Complexes, state: Complexes, inverse: Floats, factors: Floats, targets: Floats, points: Floats
+    cone: Complexes, state: Complexes, inverse: Floats, factors: Floats, targets: Floats, points: Floats, rows: Ints
 ) -> None:
-    """Make the offsets of 2 cone - state the targets, move the points by as much, and settle them, in O(n²m²)."""
-    pair = 0
-    for i in range(factors.size):
+    """Make the offsets of 2 cone - state the targets, move the points by as much, and settle them, in O(nm²) a row."""
+    for i in rows:
+        pair = i * (2 * factors.size - i - 1) // 2
         for j in range(i + 1, factors.size):
             for at in range(0, points.shape[1], DOUBLES):
                 sums = zeros_for(points)

@@ -11,10 +11,10 @@ ONE = 2**20 - 2
 
 
 @inner_kernel
-def tabulate_terms(p: Floats, shifted: Floats, terms: Indices, row: Floats) -> None:
-    """terms[i, s, k] = shifted[s] · p(i, k, ·) for all ordered pairs, in O(n²m²). row is (m + 1) × n of workspace."""
+def tabulate_terms(p: Floats, shifted: Floats, terms: Indices, rows: Ints, row: Floats) -> None:
+    """terms[i, s, k] = shifted[s] · p(i, k, ·) for each i in rows, in O(nm²) each. row is (m + 1) × n of workspace."""
     n, m = terms.shape[0], p.shape[1]
-    for i in range(n):
+    for i in rows:
         for k in range(n):
             if k != i:
                 low, high = min(i, k), max(i, k)

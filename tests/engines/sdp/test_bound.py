@@ -7,8 +7,9 @@ import ccclust
 from ccclust.engines.cuts import functions
 from ccclust.engines.sdp import branching, covers
 from ccclust.engines.sdp.admm import Relaxation
-from ccclust.engines.sdp.certificate import certify
+from ccclust.engines.sdp.certificate import Square, certify
 from ccclust.engines.sdp.negligible import Negligible
+from ccclust.engines.sdp.phases import phases
 from ccclust.engines.sdp.subproblem import Subproblem, ties_to
 from ccclust.engines.sdp.triangles import Separator
 from ccclust.problem import instance_of
@@ -72,6 +73,19 @@ def test_separated_cuts_hold_also_after_tying(m):
         )
 
 
+@pytest.mark.parametrize("n", [100, 131])
+def test_the_lanes_of_a_phase_share_no_pair_and_all_hold_each_cut_once(n):
+    p = np.random.default_rng(n).dirichlet(np.full(4, 0.3), n * (n - 1) // 2)
+    found = Separator(4, Team(1), Deadline()).violated(p, n)
+    cuts = found.joined(found, n, 4).as_cuts(np.ones(len(p)), 4)
+    for one, other in phases(cuts, n):
+        assert one.pairs.size > 0 < other.pairs.size
+        assert not np.intersect1d(one.pairs, other.pairs).size
+        one.multipliers[:] += 1
+        other.multipliers[:] += 1
+    assert (cuts.multipliers == 1).all()
+
+
 @pytest.mark.parametrize("m", range(3, 8))
 @pytest.mark.parametrize("seed", range(4))
 def test_cover_cuts_hold_for_every_clustering(m, seed):
@@ -129,9 +143,8 @@ def test_any_factors_give_a_valid_bound(m):
     problem, rng = samples.problem(7, m), np.random.default_rng(m)
     for size in (1e-3, 0.03, 1.0):
         factors = [size * rng.normal(size=(7, 4)).view(complex).astype(np.complex64) for _ in range(m // 2)]
-        assert certify(Subproblem.of(instance_of(problem)), factors, [], 2.0).bound * instance_of(
-            problem
-        ).scale >= naive.optimum(problem)
+        certificate = certify(Subproblem.of(instance_of(problem)), Square(factors, 2.0, m, Team(1)), [])
+        assert certificate.bound * instance_of(problem).scale >= naive.optimum(problem)
 
 
 @pytest.mark.parametrize("alpha", [0.02, 0.5, 0.999])

@@ -87,8 +87,9 @@ def test_the_tree_stays_exact_when_memory_runs_short(monkeypatch):
     assert max(size for size, _ in held) <= 200_000
 
 
-def test_threads_change_no_bit():
-    problem = ccclust.datasets.wells(4, 70).problem()
+@pytest.mark.parametrize("n", [70, 140])
+def test_threads_change_no_bit(n):
+    problem = ccclust.datasets.wells(4, n).problem()
     one, two = (ccclust.solve(problem, "sdp", threads=threads) for threads in (1, 2))
     assert (one.status, one.bound) == ("optimal", two.bound)
     assert np.array_equal(one.labels, two.labels)
