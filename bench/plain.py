@@ -73,6 +73,16 @@ def anneal(flow, coherence, labels, m, temperatures, sweeps):
     return labels
 
 
+def turn_strand(flow, coherence, labels, m, strengths, length):
+    labels, everyone, free = labels.copy(), np.arange(len(labels)), np.ones(len(labels), bool)
+    gains, u = gain_table(flow, coherence, labels, m), 0
+    for _ in range(length):
+        move(gains, flow, coherence, labels, u, (labels[u] + 1) % m)
+        free[u] = False
+        u = np.where(free, (gains[(labels + 1) % m, everyone] - gains[labels, everyone]) / strengths, -np.inf).argmax()
+    return labels
+
+
 def matching(coherence, labels):
     groups, within = np.full(labels.size, -1), coherence * (labels == labels[:, None])
     for u in range(labels.size):

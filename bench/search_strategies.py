@@ -24,8 +24,9 @@ STRATEGIES = {
     "+ resplitting": (steps.resplit,),
     "+ melting regions": (steps.melt_region,),
     "+ rotating regions": (steps.rotate_region,),
+    "+ turning strands": (steps.turn_some_strands,),
 }
-STRATEGIES["+ all six"] = tuple(step for chosen in STRATEGIES.values() for step in chosen or ())
+STRATEGIES["+ all seven"] = tuple(step for chosen in STRATEGIES.values() for step in chosen or ())
 
 
 def one_run(search: LocalSearch, landscape: Landscape, improvements) -> np.ndarray:

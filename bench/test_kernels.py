@@ -18,7 +18,7 @@ from ccclust.run.threads import serial_blas
 from ccclust_kernels.arrays import OffsetCuts, Simplices
 from ccclust_kernels.paper import exchange
 from ccclust_kernels.sdp import ascent, certificate, eigen, modes, offset_triangles, simplex
-from ccclust_kernels.search import anneal, diffusion, matching, spectral
+from ccclust_kernels.search import anneal, diffusion, matching, spectral, strands
 
 from . import plain, samples
 
@@ -59,6 +59,10 @@ def search_kernels(n, m):
             lambda: plain.exchange_pass(
                 flow, coherence, plain.anneal(flow, coherence, labels, m, 0.03 * scales, 20), m
             ),
+        ),
+        "strand": (
+            lambda: strands.turn_strands(graph, state(), landscape.strengths, labels[:1], labels[1:2], scales[:1], 30),
+            lambda: plain.turn_strand(flow, coherence, labels, m, landscape.strengths, 30),
         ),
         "diffusion": (
             lambda: diffusion.diffuse(graph, landscape.strengths, np.ones((2, n)), 1),

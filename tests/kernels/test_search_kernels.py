@@ -7,7 +7,7 @@ from ccclust.engines.search.graph import TOTAL_WEIGHT, blank_clustering, cluster
 from ccclust.problem import flow_matrix, instance_of
 from ccclust_kernels.core import gains, graph
 from ccclust_kernels.paper import exchange, greedy
-from ccclust_kernels.search import anneal, diffusion, matching, polish, rng, spectral
+from ccclust_kernels.search import anneal, diffusion, matching, polish, rng, spectral, strands
 from tests import naive, samples
 
 
@@ -120,6 +120,28 @@ def test_descent_ends_where_no_move_gains(case):
     for u, cluster in itertools.product(range(problem.n_vertices), range(m)):
         if labels.count(labels[u]) > 1:
             assert naive.value(*matrices, naive.with_label(labels, u, cluster), m) <= gains.total_value(state)
+
+
+@pytest.mark.parametrize("loss", [0.0, float(TOTAL_WEIGHT)])
+def test_strands_make_the_naive_turns(case, loss):
+    problem, network, matrices, state, m = case
+    n, labels, seeds, turns = problem.n_vertices, list(state.labels), np.arange(5), 1 + np.arange(5) % (m - 1)
+    strengths = (np.abs(matrices[0]) + matrices[1]).sum(axis=1).astype(float)
+    for seed, turn in zip(seeds, turns, strict=True):
+        turned, strand, best = naive.with_label(labels, seed, (labels[seed] + turn) % m), [seed], -loss
+        start, before = labels, naive.value(*matrices, labels, m)
+        while len(strand) < 4:
+            now = naive.value(*matrices, turned, m)
+            options = {v: naive.with_label(turned, v, (start[v] + turn) % m) for v in range(n) if v not in strand}
+            strand.append(
+                max(options, key=lambda v: (naive.value(*matrices, options[v], m) - now) / (strengths[v] + 1))
+            )
+            turned = options[strand[-1]]
+            if (gain := naive.value(*matrices, turned, m) - before) > best and len(set(turned)) == m:
+                best, labels = gain, turned
+    assert strands.turn_strands(network, state, strengths, seeds, turns, np.full(5, loss), 4) == 20
+    assert list(state.labels) == labels
+    assert_table_is_right(matrices, state, m)
 
 
 def test_contraction_sums_the_weights_between_groups(case):

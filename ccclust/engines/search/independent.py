@@ -32,7 +32,7 @@ class IndependentRuns:
 
     def __init__(self, job: Job, landscape: Landscape) -> None:
         self._job, self.landscape = job, landscape
-        difficulty = min(max(landscape.n / 150, 0.5), 1.3) * max(1.0, landscape.m / 9)
+        difficulty = min(max(landscape.n / 150, 0.5), 1.3) * max(1.0, landscape.m / 6) ** 1.5
         self.full_work = min(_WORK_PER_VERTEX * landscape.n * difficulty, _MOST_WORK)
         self._quick_sweeps = 3 * min(landscape.m, 15)
         self._work = 0.0

@@ -14,10 +14,14 @@ _STEPS = (
     steps.resplit,
     steps.melt_region,
     steps.rotate_region,
+    steps.turn_some_strands,
     steps.reheat,
     steps.melt_region,
     steps.rotate_region,
+    steps.turn_some_strands,
 )
+# A few strands are too small a part of a large graph to pay for their scans.
+_LONG_STEPS = tuple(step for step in _STEPS if step is not steps.turn_some_strands)
 _PIECES, _VERTICES_FOR_SHORT_STEPS = 3, 2_000
 
 
@@ -44,14 +48,14 @@ def run(landscape: Landscape, plan: Plan, deadline: Deadline) -> Outcome | None:
     search = LocalSearch(plan.seed, deadline)
     best, *others = plan.parents or _starts(search, landscape, plan)
     # Many short steps find more than a few long ones, but a large graph needs the time to cool.
-    pieces = _PIECES if landscape.n <= _VERTICES_FOR_SHORT_STEPS else 1
+    pieces, lap_steps = (_PIECES, _STEPS) if landscape.n <= _VERTICES_FOR_SHORT_STEPS else (1, _LONG_STEPS)
     sweeps = max(plan.sweeps // (2 * pieces - 1), 2)
     for step in range(plan.steps * pieces):
         if deadline.passed():
             break
-        lap, turn = divmod(step, len(_STEPS) + 1)
-        if turn < len(_STEPS):
-            candidate = _STEPS[turn](search, landscape, best.labels, sweeps if turn else plan.sweeps)
+        lap, turn = divmod(step, len(lap_steps) + 1)
+        if turn < len(lap_steps):
+            candidate = lap_steps[turn](search, landscape, best.labels, sweeps if turn else plan.sweeps)
         elif others:
             candidate = steps.recombine(search, landscape, best.labels, others[lap % len(others)].labels, sweeps)
         else:

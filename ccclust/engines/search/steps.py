@@ -5,12 +5,15 @@ import numpy as np
 from ccclust_kernels.arrays import Bools, Ints
 from ccclust_kernels.search.diffusion import diffuse
 from ccclust_kernels.search.matching import match_within_clusters
+from ccclust_kernels.search.strands import turn_strands
 
 from ...core.labels import is_feasible
+from .graph import clustering
 from .local import Candidate, Landscape, LocalSearch
 
 # Temperatures relative to a vertex's strength: all order melts, cluster borders move, only near ties move.
 HOT, WARM, COLD = 0.3, 0.04, 0.003
+_STRANDS, _LONGEST_STRAND = 24, 30
 
 
 def fresh_start(search: LocalSearch, landscape: Landscape, sweeps: int) -> Candidate:
@@ -72,6 +75,17 @@ def rotate_region(search: LocalSearch, landscape: Landscape, labels: Ints, sweep
     turn = (1, -1, search.rng.integers(1, m))[search.rng.integers(3)]
     turned = (labels + turn * _region(search, landscape)) % m
     return _refine(search, landscape, turned if is_feasible(turned, m) else labels, sweeps)
+
+
+def turn_some_strands(search: LocalSearch, landscape: Landscape, labels: Ints, sweeps: int) -> Candidate:
+    """Turn strands that the flow binds. A region has no regard for that, and seldom fits one."""
+    rng, m, state = search.rng, landscape.m, clustering(landscape.graph, labels, landscape.m)
+    seeds = rng.integers(landscape.n, size=_STRANDS)
+    turns = np.where(rng.random(_STRANDS) < 0.5, rng.choice([1, m - 1], _STRANDS), rng.integers(1, m, _STRANDS))
+    losses = landscape.scales[seeds] * rng.exponential(size=_STRANDS)
+    tried = turn_strands(landscape.graph, state, landscape.strengths, seeds, turns, losses, _LONGEST_STRAND)
+    search.work += tried * (landscape.n + 2 * landscape.move_work)
+    return search.anneal(landscape, state.labels, sweeps // 4, 3 * COLD, COLD)
 
 
 def _region(search: LocalSearch, landscape: Landscape) -> Bools:
