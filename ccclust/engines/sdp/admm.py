@@ -146,8 +146,10 @@ class Relaxation:
         """The point p."""
         return np.maximum(self._simplices.points[:, : self.sub.m], 0.0)
 
-    def carry_on(self) -> None:
-        """Go on by a share of the last round's move. renew_cuts must follow."""
+    def carry_on(self, with_momentum: bool) -> None:
+        """Go on by a share of the last round's move, or forget that move. renew_cuts must follow."""
+        if not with_momentum:
+            self._momentum = Momentum()
         if share := self._momentum.carry_on(self._iterate):
             self._splits.clear()
         self._triangles = self._triangles.pushed(share)

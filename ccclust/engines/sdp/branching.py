@@ -11,7 +11,7 @@ from .subproblem import Subproblem, Ties, pair_ends, seen_from, ties_to
 def branching(sub: Subproblem, p: Floats) -> tuple[int, Ints]:
     """A heavy, undecided vertex, and the offsets that need a child, the least likely first."""
     likelihoods = seen_from(p, sub.anchor, sub.n)
-    doubt = (sub.strengths + 1e-9 * sub.strengths.max() + 1e-300) * (1.01 - likelihoods.max(axis=1))
+    doubt = (sub.strengths + 1e-9 * sub.strengths.max() + 1e-300) * (1.01 - (likelihoods**2).sum(axis=1))
     doubt[sub.anchor] = -1.0
     vertex = int(doubt.argmax())
     offsets = np.argsort(likelihoods[vertex], kind="stable")

@@ -25,6 +25,7 @@ _ITERATIONS = 10  # in a round
 # Relative gaps below which the primal point jumps to the incumbent, certificates are polished, momentum would only
 # stir the multipliers up, a node is seldom worth branching on, and double precision takes over.
 _JUMP_GAP, _POLISH_GAP, _CALM_GAP, _FINE_GAP, _DOUBLE_GAP = 1e-3, 2e-4, 1e-4, 3e-5, 1e-5
+_SHARE_OF_LAG = 0.55  # what a calm round and a polish take off the duality gap
 _NEGLIGIBLE_SHARE = 0.4  # of the tolerance
 _SHRINK_WORTH_A_RESTART = 0.8
 _STALL_ROUNDS, _STALL_SHARE = 4, 0.65
@@ -114,15 +115,17 @@ class Tree:
 
     def _tighten(self, relaxation: Relaxation) -> Ties | None:
         """Rounds of iterations and cuts. Returns ties if they shrink the node enough to start again."""
-        sub, bounds, jumped_to = relaxation.sub, list[float](), None
+        sub, bounds, primal_values, jumped_to = relaxation.sub, list[float](), list[float](), None
         while certificate := relaxation.iterate(_ITERATIONS, rough=self._gap() > _DOUBLE_GAP):
-            if self._gap() < _POLISH_GAP:
+            p = relaxation.offsets()
+            primal_values.append(sub.constant + float(np.vdot(sub.weights, p)))
+            nearly_closed = self._nearly_closed(certificate.bound, primal_values[-1])
+            if nearly_closed or self._gap() < _POLISH_GAP:
                 certificate = relaxation.polished(certificate)
             best = self._best = certificate if not self._best or certificate.bound < self._best.bound else self._best
             self._current = min(self._current, best.bound)
             self._report()
             bounds.append(best.bound)
-            p = relaxation.offsets()
             if self._current > self._cutoff():
                 self._offer(self._rounder.labels(sub, p, relaxation.cone[0]))
                 self._after_round(sub.n, _ITERATIONS)
@@ -135,11 +138,10 @@ class Tree:
                     self._proof.tie(self._number, sub, best, pairs)
                 self._closed, self._best = max(self._closed, given_up), None
                 return ties
-            if self._stalled(bounds, sub.constant + float(np.vdot(sub.weights, p))):
+            if self._stalled(bounds, primal_values):
                 self._branch(relaxation, p, best)
                 break
-            if self._gap() > _CALM_GAP:
-                relaxation.carry_on()
+            relaxation.carry_on(self._gap() > _CALM_GAP and not nearly_closed)
             relaxation.renew_cuts(self._separator, p)
             if self._gap() < _JUMP_GAP and jumped_to is not self._progress.labels:
                 jumped_to = self._progress.labels
@@ -150,12 +152,23 @@ class Tree:
     def _gap(self) -> float:
         return (self._current * self._unit - self._progress.objective) / self._progress.gap_unit
 
-    def _stalled(self, bounds: list[float], primal_value: float) -> bool:
+    def _nearly_closed(self, bound: float, primal_value: float) -> bool:
+        """Whether a calm round and a polish may be enough."""
+        best = min(bound, self._best.bound) if self._best else bound
+        return best - self._cutoff() < _SHARE_OF_LAG * (bound - primal_value)
+
+    def _stalled(self, bounds: list[float], primal_values: list[float]) -> bool:
         """Whether to branch. A primal value above the cutoff says that more iterations will not reach it."""
         cutoff = self._cutoff()
-        out_of_reach = primal_value - cutoff > 0.1 * (bounds[-1] - cutoff) and self._gap() > _FINE_GAP
+        left, excess = bounds[-1] - cutoff, primal_values[-1] - cutoff
+        out_of_reach = excess > 0.1 * left and self._gap() > _FINE_GAP
+        if self._number > 0:  # a child inherits its cuts, so its primal value settles at once
+            settled = len(bounds) > 2 and excess > 0.5 * (primal_values[-3] - cutoff)
+            if out_of_reach and settled and excess > 0.25 * left:
+                return True
+            out_of_reach |= excess > -0.5 * left and self._gap() > _JUMP_GAP  # barely within reach, it would creep
         rounds = _STALL_ROUNDS if out_of_reach else 10 * _STALL_ROUNDS
-        return len(bounds) > rounds and bounds[-1] - cutoff > _STALL_SHARE * (bounds[-1 - rounds] - cutoff)
+        return len(bounds) > rounds and left > _STALL_SHARE * (bounds[-1 - rounds] - cutoff)
 
     def _branch(self, relaxation: Relaxation, p: Floats, certificate: Certificate) -> None:
         sub, start = relaxation.sub, relaxation.warm_start()

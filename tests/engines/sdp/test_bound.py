@@ -134,7 +134,7 @@ def test_the_certificate_and_its_regrets_hold_at_every_iteration(seed):
         obeys = ((labels[:, leaders] + ties.shifts) % sub.m == labels).all(axis=1)
         assert values[~obeys].max(initial=-np.inf) <= given_up <= cutoff
         if iteration % 5 == 4:
-            relaxation.carry_on()
+            relaxation.carry_on(with_momentum=iteration != 29)
             relaxation.renew_cuts(separator, relaxation.offsets())
 
 
