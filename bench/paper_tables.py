@@ -1,15 +1,15 @@
 """The paper's two tables: the formulations, and each separator and heuristic alone and together."""
 
 import argparse
-from functools import partial
 from pathlib import Path
 
 import numpy as np
+from joblib import Parallel, delayed
 
 import ccclust
 from ccclust.engines.mip.options import HEURISTICS, SEPARATORS
 
-from . import cases
+from . import cases, samples
 from .rows import RESULTS, Row, RunLog, print_table
 
 SETTINGS = {
@@ -34,12 +34,16 @@ def integral(times: np.ndarray, values: np.ndarray, best: float) -> float:
 
 def run(case: cases.Case, setting: str, limit: float) -> Row:
     options = dict(zip(("formulation", "separators", "heuristics"), SETTINGS[setting], strict=True))
-    result = ccclust.solve(case.problem(), "mip", time_limit=limit, **options)
+    ccclust.solve(samples.problem(7, 4), "mip", **options)  # loads the kernels
+    result = ccclust.solve(case.problem(), "mip", time_limit=limit, threads=1, **options)
     times, objectives, bounds = np.array(result.history).T
     times = np.r_[0, times[1:], result.runtime]
     # The paper's formula, on the paper's scale. It needs a positive value, so a negative one counts as 0.
     primal, dual = max(result.objective, 0) / cases.ALPHA, result.bound / cases.ALPHA
     return {
+        "case": case.name,
+        "setting": setting,
+        "limit": limit,
         "solved": result.status == "optimal",
         "seconds": min(result.runtime, limit),
         "nodes": result.nodes,
@@ -58,18 +62,19 @@ def line(setting: str, rows: list[Row]) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", default="", help="a regular expression for the names")
-    parser.add_argument("--limit", type=float, default=10.0, help="seconds for each run")
+    parser.add_argument("--limit", type=float, default=60.0, help="seconds for each run")
+    parser.add_argument("--jobs", type=int, default=1, help="runs at once, each on one core")
     parser.add_argument("--log", type=Path, default=RESULTS / "paper_tables.jsonl", help="runs in it are not repeated")
     arguments = parser.parse_args()
     log, chosen, limit = RunLog(arguments.log), cases.required(arguments.cases), arguments.limit
-    ccclust.solve(ccclust.Problem(np.random.default_rng(0).random((9, 9)), 4), "mip")  # loads the kernels
-    runs = [
-        {
-            name: log.once(partial(run, case, name, limit), case=case.name, setting=name, limit=limit)
-            for name in SETTINGS
-        }
-        for case in chosen
-    ]
+
+    def logged(case: cases.Case, setting: str) -> Row | None:
+        return log.find(case=case.name, setting=setting, limit=limit)
+
+    missing = [delayed(run)(case, name, limit) for case in chosen for name in SETTINGS if not logged(case, name)]
+    for row in Parallel(arguments.jobs, batch_size=1, return_as="generator_unordered")(missing):
+        log.add(row)
+    runs = [{name: logged(case, name) for name in SETTINGS} for case in chosen]
     for settings in TABLES:
         solved = [rows for rows in runs if any(rows[name]["solved"] for name in settings)]
         for title, subset in (("all", runs), ("solved by some", solved)):

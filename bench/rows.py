@@ -24,12 +24,12 @@ class RunLog:
 
     def once(self, run: Callable[[], Row], **key: Any) -> Row:
         """The row with this key, from the log if it is there, else from run()."""
-        row = self.find(**key)
-        if row is None:
-            row = {**key, **run()}
-            self.rows.append(row)
-            with self.path.open("a") as file:
-                file.write(json.dumps(row) + "\n")
+        return self.find(**key) or self.add({**key, **run()})
+
+    def add(self, row: Row) -> Row:
+        self.rows.append(row)
+        with self.path.open("a") as file:
+            file.write(json.dumps(row) + "\n")
         return row
 
 
