@@ -19,6 +19,8 @@ _SECONDS_PER_WORK = 1e-9
 _SEARCH_STAGES = ((1.5, 1.0), (30.0, 4.0))
 # Within this gap the proof's own rounding finds what is left to find, unless the proof drags on to the last stage.
 _GAP_FOR_ROUNDING = 3e-3
+# Below this size a whole round of the search would be a good part of the proof's time.
+_VERTICES_FOR_FULL_START = 150
 
 
 def run_sdp(job: Job, node_limit: float = math.inf, proof: Proof | None = None) -> None:
@@ -65,7 +67,7 @@ def prove(job: Job, search: Search, node_limit: float = math.inf, proof: Proof |
     if (4 * full_search + 2 * first_round) * _SECONDS_PER_WORK > job.deadline.remaining():
         search.run(job.effort * stages.pop(0)[1])  # time is short, and a good clustering comes first
     else:
-        search.run(job.effort, rounds=1)
+        search.run(job.effort * min(job.instance.n_vertices / _VERTICES_FOR_FULL_START, 1.0) ** 2, rounds=1)
     if job.progress.proved or job.deadline.passed():
         return
     job.progress.method = "sdp"
