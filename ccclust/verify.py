@@ -6,6 +6,7 @@ Vertex i lies in cluster κ(i). A table holds an integer for each [i, j, d], and
 """
 
 import contextlib
+import decimal
 import itertools
 import math
 import os
@@ -53,10 +54,13 @@ class Checked(NamedTuple):
     gap: float
 
     def summary(self) -> str:
+        down, up = (decimal.Context(15, way).divide for way in (decimal.ROUND_FLOOR, decimal.ROUND_CEILING))
+        verdict = "The labels are optimal to 1e-6" if self.gap <= 1e-6 else "The labels are NOT proved optimal"
         return (
-            f"The proof holds for {self.labels.size} states, m = {self.n_clusters} and alpha = {self.alpha!r}.\n"
-            f"objective  {float(self.objective):.15g}\nbound      {float(self.bound):.15g}\ngap        {self.gap:.3g}\n"
-            f"exact objective  {self.objective}\nexact bound      {self.bound}"
+            f"{verdict}. The bound holds for {self.labels.size} states, m = {self.n_clusters} and alpha = {self.alpha}."
+            f"\nobjective  {down(*self.objective.as_integer_ratio())}\nbound      {up(*self.bound.as_integer_ratio())}"
+            f"\ngap        {self.gap:.3g}\nlabels     {np.array2string(self.labels, 120, prefix=11 * ' ')}"
+            f"\nexact objective  {self.objective}\nexact bound      {self.bound}"
         )
 
 
@@ -214,7 +218,7 @@ def enumerated(table: np.ndarray, counts: np.ndarray) -> int:
 def exact_weights(Q: Any, m: int) -> tuple[np.ndarray, np.ndarray, Fraction]:
     """The states with weight, their matrix in Python integers with spare vertices after them, and its unit."""
     present = Q != 0
-    kept = np.flatnonzero(present.sum(axis=0) + present.sum(axis=1) > 2 * present.diagonal())
+    kept = np.flatnonzero(np.ravel(present.sum(axis=0)) + np.ravel(present.sum(axis=1)) > 2 * present.diagonal())
     n = min(Q.shape[0], kept.size + m - min(kept.size, 1))
     require(n <= MOST_VERTICES and n * n * m <= MOST_ENTRIES, f"no certificate covers {kept.size:,} states with weight")
     block = Q[kept][:, kept]
@@ -235,7 +239,8 @@ def stated(file: Archive) -> tuple[int, float]:
 
 def replay(Q: Any, file: Archive) -> Checked:
     (m, alpha), claim = stated(file), float(file.array("gap", "f"))
-    labels = file.integers("labels", Q.shape[0], below=m)
+    labels = file.integers("labels", range(2**31), below=m)
+    require(labels.size == Q.shape[0], f"it is for {labels.size} states, and the matrix has {Q.shape[0]}")
     require(math.isfinite(claim), "the gap that it claims is not finite")
     require(np.unique(labels).size == m, "its labels leave a cluster empty")
     kept, weights, unit = exact_weights(Q, m)
@@ -253,7 +258,8 @@ def replay(Q: Any, file: Archive) -> Checked:
     worst = max([tree.given_up, *tree.nodes.values()], key=ceiling_of)
     bound = max(objective, worst.ceiling * unit * scale / UNITS)
     gap = (bound - objective) / (max(abs(objective), floor) or 1)
-    require(gap <= Fraction(claim), f"{worst.origin} leaves a gap of {float(gap):.3g}, above the claimed {claim:.3g}")
+    complaint = f"{worst.origin} leaves a gap of {float(gap):.9g}, above the claimed {claim:.9g}"
+    require(gap <= Fraction(claim), f"{complaint}. Is this the matrix that was solved, read in the same way?")
     return Checked(m, alpha, labels, objective, bound, float(gap))
 
 
@@ -265,6 +271,8 @@ def opened(path: str | os.PathLike[str]) -> Iterator[Archive]:
             unpacked = sum(member.file_size for member in file.infolist())
             require(unpacked <= 2**26 + 50 * os.path.getsize(path), "it unpacks to more than 50 times its size")
             require(file.testzip() is None, "a checksum is wrong")
+            names = file.namelist()  # numpy.load must not show a reader other arrays than those checked
+            require(len({name for name in names if name.endswith(".npy")}) == len(names), "a name is ambiguous")
         version = file.integers("format")
         require(version == FORMAT, f"it has format {version}, and this checker reads {FORMAT}")
         yield file
@@ -283,7 +291,11 @@ def main(arguments: list[str]) -> int:
     try:
         if len(arguments) != 2:
             raise ValueError("Usage: python verify.py MATRIX.npy PROOF.npz")
-        print(verify(np.lib.format.open_memmap(arguments[0], "r"), arguments[1]).summary())
+        try:
+            Q = np.lib.format.open_memmap(arguments[0], "r")
+        except ValueError:
+            raise ValueError(f"{arguments[0]} is not a dense matrix as numpy.save writes it.") from None
+        print(verify(Q, arguments[1]).summary())
     except (OSError, ValueError) as error:
         print(error, file=sys.stderr)
         return 1 if isinstance(error, Refusal) else 2

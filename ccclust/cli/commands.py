@@ -12,7 +12,7 @@ import ccclust
 from ..core.files import write_line
 from . import options as flags
 from .find import find
-from .outputs import INTERRUPTED, NOT_PROVED, check_outputs, save_plots
+from .outputs import INTERRUPTED, NOT_PROVED, check_output, check_outputs, save_matrix, save_plots
 
 _SECONDS_BEFORE_PROGRESS = 1.0
 
@@ -74,7 +74,8 @@ def _identity(path: str | None) -> int | None:
 @click.argument("certificate", required=False)
 @flags.meaning
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
-def check(n_clusters: int | None, certificate: str | None, as_json: bool, **options: Any) -> int:
+@click.option("--save-matrix", "matrix", metavar="FILE.npy", help="Write the matrix that was checked, for verify.py.")
+def check(n_clusters: int | None, certificate: str | None, as_json: bool, matrix: str | None, **options: Any) -> int:
     """Check in exact arithmetic that CERTIFICATE holds for FILE. Read FILE with the flags that solve had."""
     from .. import verify
     from ..result import FORMAT
@@ -85,6 +86,7 @@ def check(n_clusters: int | None, certificate: str | None, as_json: bool, **opti
         certificate = options.pop("file", None)
     if certificate is None:
         raise ValueError("Give the data and its certificate: ccclust check FILE proof.npz.")
+    check_output(options.get("file"), "--save-matrix", matrix, (".npy",))
     try:
         with verify.opened(certificate) as file:
             m, alpha = verify.stated(file)
@@ -95,6 +97,8 @@ def check(n_clusters: int | None, certificate: str | None, as_json: bool, **opti
         return NOT_PROVED
     exact = {"labels": checked.labels.tolist(), "objective": str(checked.objective), "bound": str(checked.bound)}
     click.echo(json.dumps({"format": FORMAT, **checked._asdict(), **exact}) if as_json else checked.summary())
+    if matrix is not None:
+        save_matrix(matrix, problem.Q)
     return 0
 
 

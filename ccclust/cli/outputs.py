@@ -16,17 +16,32 @@ _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 def check_outputs(
     file: str | None, output: str | None, endings: tuple[str, ...], plot: str | None, certificate: str | None = None
 ) -> None:
-    outputs = ("--output", output, endings), ("--plot", plot, _PICTURES), ("--certificate", certificate, (".npz",))
-    for flag, path, allowed in outputs:
-        if path is None:
-            continue
-        if Path(path).suffix.lower() not in allowed:
-            raise ValueError(f"{flag} {path} must end in {' or '.join(allowed)}, which chooses the format.")
-        check_writable(path)
-        if file not in (None, "-") and os.path.exists(path) and os.path.samefile(file, path):
-            raise ValueError(f"{flag} {path} would overwrite the input.")
+    check_output(file, "--output", output, endings)
+    check_output(file, "--plot", plot, _PICTURES)
+    check_output(file, "--certificate", certificate, (".npz",))
     if plot is not None and importlib.util.find_spec("matplotlib") is None:
         raise missing("matplotlib", "--plot")
+
+
+def check_output(file: str | None, flag: str, path: str | None, endings: tuple[str, ...]) -> None:
+    if path is None:
+        return
+    if Path(path).suffix.lower() not in endings:
+        raise ValueError(f"{flag} {path} must end in {' or '.join(endings)}, which chooses the format.")
+    check_writable(path)
+    if file not in (None, "-") and os.path.exists(path) and os.path.samefile(file, path):
+        raise ValueError(f"{flag} {path} would overwrite the input.")
+
+
+def save_matrix(path: str, weights: Any) -> None:
+    import numpy as np
+
+    from ..core.weights import MAX_DENSE_VERTICES
+
+    if weights.shape[0] > MAX_DENSE_VERTICES:
+        raise ValueError(f"--save-matrix writes up to {MAX_DENSE_VERTICES:,} states, not {weights.shape[0]:,}.")
+    with replacing(path) as temporary:
+        np.save(temporary, weights.toarray() if hasattr(weights, "toarray") else weights)
 
 
 def save_plots(path: str, *panels: Callable[..., Any], above: Callable[..., Any] | None = None) -> None:

@@ -4,7 +4,9 @@ import ast
 import io
 import itertools
 import types
+import warnings
 import zipfile
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -42,6 +44,13 @@ def saved(arrays, save=np.savez):
     return buffer.getvalue()
 
 
+def with_a_member(data, name):
+    """numpy.load prefers a member without the ending, and the later of two with one name."""
+    with zipfile.ZipFile(buffer := io.BytesIO(data), "a") as archive, warnings.catch_warnings(action="ignore"):
+        archive.writestr(name, archive.read("labels.npy"))
+    return buffer.getvalue()
+
+
 def step(action, i=0, j=0, exponent=0, node=0):
     return {"steps": [[node, action, i, j, exponent]]}
 
@@ -69,7 +78,8 @@ FORGERIES = [
     ({"alpha": np.nan}, "alpha is not between"),
     ({"gap": np.inf}, "not finite"),
     ({"gap": 1e-6}, "step 0 leaves a gap of"),
-    ({"labels": POOR[1:]}, "labels .* does not fit this problem"),
+    ({"labels": POOR[1:]}, "it is for 5 states, and the matrix has 6"),
+    ({"covers_0": np.zeros((N, M), int)}, "covers_0 .* does not fit this problem"),
     ({"labels": POOR + 0.0}, "has the type float64"),
     ({"labels": POOR.astype(object)}, "has the type object"),
     ({"labels": POOR + 1}, "labels has an entry out of range"),
@@ -106,6 +116,8 @@ FORGERIES = [
     ({"Q": -Q}, "negative or non-finite weight"),
     ({"Q": np.eye(1200, k=1), "labels": np.arange(1200) % M}, "no certificate covers 1,200 states"),
     ({"bytes": saved(PLAIN)[:-30]}, "cut off"),
+    ({"bytes": with_a_member(saved(PLAIN), "labels")}, "a name is ambiguous"),
+    ({"bytes": with_a_member(saved(PLAIN), "labels.npy")}, "a name is ambiguous"),
     ({"bytes": b""}, "no .npz file"),
     ({"bytes": flipped(saved({"unused": np.zeros(99), **PLAIN}), 400)}, "a checksum is wrong"),
     ({"bytes": saved({"unused": np.zeros(10**7), **PLAIN}, np.savez_compressed)}, "more than 50 times its size"),
@@ -129,6 +141,17 @@ def test_what_the_forgeries_start_from_is_accepted(change, path):
 @pytest.mark.parametrize(("change", "complaint"), FORGERIES)
 def test_a_forgery_is_refused_with_its_cause(change, complaint, path):
     assert_refused(verify, change, complaint, path)
+
+
+@pytest.mark.parametrize("factor", [1, 1 / 3, 1 / 7, 1e308])
+def test_the_summary_claims_no_more_than_was_shown(factor, path):
+    path.write_bytes(saved(PLAIN))
+    checked = verify.verify(factor * Q, path)
+    verdict, objective, bound, _, labels = checked.summary().splitlines()[:5]
+    assert verdict.startswith("The labels are NOT proved optimal.")
+    assert Fraction(objective.split()[1]) <= checked.objective
+    assert checked.bound <= Fraction(bound.split()[1])
+    assert labels.endswith("[0 0 0 0 1 2]")
 
 
 def guards(tree):

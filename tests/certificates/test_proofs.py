@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, csr_matrix
 
 import ccclust
 from bench import certificate_trials as trials
@@ -133,3 +133,11 @@ def test_a_copy_of_the_checker_runs_with_numpy_alone(path):
     assert [run.returncode for run in runs] == [0, 1, 2, 2]
     assert runs[0].stdout.strip() == ccclust.check(problem, path).summary()
     assert [len(run.stderr.splitlines()) for run in runs] == [0, 1, 1, 1]
+
+
+def test_an_early_stop_still_checks_on_a_matrix_with_other_last_bits(path):
+    Q = samples.weights(10, "symmetric")
+    ccclust.solve(samples.quiet_problem(Q, 5, alpha=0.99999), "sdp", node_limit=1, certificate=path)
+    nudged = np.tril(Q) + np.triu(np.nextafter(Q, 0), 1)
+    assert verify.verify(nudged, path).gap == pytest.approx(verify.verify(Q, path).gap, rel=1e-6)
+    assert verify.verify(csr_matrix(Q), path).bound == verify.verify(Q, path).bound

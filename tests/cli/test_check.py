@@ -4,6 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+from ccclust import verify
 from tests import samples
 
 
@@ -19,13 +20,21 @@ def test_the_commands_write_and_check_a_certificate(run):
     checked = json.loads(out)
     assert (status, checked["n_clusters"], checked["alpha"], checked["labels"]) == (0, 4, 0.9, solved["labels"])
     assert float(Fraction(checked["bound"])) == pytest.approx(solved["bound"], rel=1e-9)
-    assert run("check Q.csv proof.npz")[1].startswith("The proof holds for 14 states, m = 4 and alpha = 0.9.")
+    assert run("check Q.csv proof.npz")[1].startswith("The labels are optimal to 1e-6. The bound holds for 14 states")
     for line in ("Q.csv proof.npz -m 3", "Q.csv proof.npz --alpha 0.5", "Q.csv proof.npz --transpose", "Q.csv Q.csv"):
         status, out, err = run(f"check {line}")
         assert (status, out, "does not hold" in err) == (1, "", True)
     for line in ("check Q.csv", "check Q.csv absent.npz", "solve Q.csv -m 4 --certificate Q.csv"):
         assert run(line)[0] == 2
     assert run("solve --example wells --certificate wells.npz")[0] == run("check --example wells wells.npz")[0] == 0
+
+
+def test_the_saved_matrix_is_what_the_standalone_checker_needs(run):
+    run("solve --example wells --certificate proof.npz")
+    assert run("check --example wells proof.npz --save-matrix wells.csv")[0] == 2
+    assert run("check --example wells proof.npz --save-matrix wells.npy")[0] == 0
+    assert verify.main(["wells.npy", "proof.npz"]) == 0
+    assert verify.main(["Q.csv", "proof.npz"]) == 2
 
 
 @pytest.mark.usefixtures("full_disk")

@@ -59,7 +59,8 @@ class Proof:
         progress, n = self._progress, self._progress.instance.n_vertices
         # The last term is for the solver's own rounding of the weights and of the objective.
         loss = self._loss + n * n / verify.UNITS + 1e-13
-        gap = progress.gap + (loss * progress.instance.scale / progress.gap_unit if progress.gap_unit else 0.0)
+        last_bits = 1e-14 * progress.instance.total * (1 + progress.gap)  # of a Q that another machine computed
+        gap = progress.gap + (loss * progress.instance.scale + last_bits) / (progress.gap_unit or 1.0)
         header: dict[str, ArrayLike] = {
             "format": verify.FORMAT,
             "n_clusters": self._m,
