@@ -85,7 +85,7 @@ def plot(rows: list[Row], limit: float, path: Path) -> None:
         ax.step([1e-3, *times, limit], [*range(len(times) + 1), len(times)], where="post", label=label)
     ax.set(xscale="log", xlim=(1e-3, limit), xlabel="seconds", ylabel="cases proved")
     ax.grid(alpha=0.3)
-    ax.legend(loc="upper left")
+    figure.legend(loc="outside upper center", ncols=3, fontsize="small")
     figure.savefig(path, dpi=100)
 
 
