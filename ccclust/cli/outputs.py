@@ -36,12 +36,12 @@ def check_output(file: str | None, flag: str, path: str | None, endings: tuple[s
 def save_matrix(path: str, weights: Any) -> None:
     import numpy as np
 
-    from ..core.weights import MAX_DENSE_VERTICES
+    from ..core.weights import MAX_DENSE_VERTICES, is_sparse
 
     if weights.shape[0] > MAX_DENSE_VERTICES:
         raise ValueError(f"--save-matrix writes up to {MAX_DENSE_VERTICES:,} states, not {weights.shape[0]:,}.")
     with replacing(path) as temporary:
-        np.save(temporary, weights.toarray() if hasattr(weights, "toarray") else weights)
+        np.save(temporary, weights.toarray() if is_sparse(weights) else weights)
 
 
 def save_plots(path: str, *panels: Callable[..., Any], above: Callable[..., Any] | None = None) -> None:
