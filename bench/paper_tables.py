@@ -1,13 +1,16 @@
 """The paper's two tables: the formulations, and each separator and heuristic alone and together."""
 
 import argparse
+import threading
 from pathlib import Path
 
 import numpy as np
 from joblib import Parallel, delayed
 
 import ccclust
+from ccclust.engines.mip.formulations import check_size
 from ccclust.engines.mip.options import HEURISTICS, SEPARATORS
+from ccclust.problem import instance_of
 
 from . import cases, samples
 from .rows import RESULTS, Row, RunLog, print_table
@@ -32,12 +35,33 @@ def integral(times: np.ndarray, values: np.ndarray, best: float) -> float:
     return float(100 * gaps @ np.diff(times))
 
 
+def too_large(problem: ccclust.Problem, formulation: str) -> bool:
+    try:
+        check_size(instance_of(problem), formulation)
+    except ValueError:
+        return True
+    return False
+
+
+def wait_for_scip() -> None:
+    """SCIP may outlast its solve, to end an LP and free the model, and would then share a core with the next run."""
+    for thread in threading.enumerate():
+        if thread.name == "ccclust-mip":
+            thread.join()
+
+
 def run(case: cases.Case, setting: str, limit: float) -> Row:
     options = dict(zip(("formulation", "separators", "heuristics"), SETTINGS[setting], strict=True))
     ccclust.solve(samples.problem(7, 4), "mip", **options)  # loads the kernels
-    result = ccclust.solve(case.problem(), "mip", time_limit=limit, threads=1, **options)
+    problem = case.problem()
+    if too_large(problem, options["formulation"]):  # it counts as a run that stays at its start until the limit
+        result, runtime = ccclust.solve(problem, "mip", time_limit=0, heuristics=()), limit
+    else:
+        result = ccclust.solve(problem, "mip", time_limit=limit, threads=1, **options)
+        runtime = result.runtime
+    wait_for_scip()
     times, objectives, bounds = np.array(result.history).T
-    times = np.r_[0, times[1:], result.runtime]
+    times = np.r_[0, times[1:], runtime]
     # The paper's formula, on the paper's scale. It needs a positive value, so a negative one counts as 0.
     primal, dual = max(result.objective, 0) / cases.ALPHA, result.bound / cases.ALPHA
     return {
@@ -45,7 +69,7 @@ def run(case: cases.Case, setting: str, limit: float) -> Row:
         "setting": setting,
         "limit": limit,
         "solved": result.status == "optimal",
-        "seconds": min(result.runtime, limit),
+        "seconds": min(runtime, limit),
         "nodes": result.nodes,
         "gap": 100 * (dual - primal) / (min(primal, dual) + 1e-6),
         "primal_integral": integral(times, objectives, case.best),
