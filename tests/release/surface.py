@@ -1,4 +1,4 @@
-"""What programs can see of ccclust. `python -m tests.release.surface FOLDER` records it, with saved results."""
+"""What programs can see of ccclust. `python -m tests.release.surface FOLDER` records it, with what they save."""
 
 import dataclasses
 import importlib
@@ -10,14 +10,22 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from scipy.sparse import csr_array
 
 import ccclust
 from ccclust.cli.commands import commands
 
+SAVED = Path(__file__).parent / "saved"
+RELEASES = sorted(folder.name for folder in SAVED.iterdir())
 MODULES = ("", ".datasets", ".heuristics", ".plotting", ".separation", ".cli")
-MODULES += (".problem", ".result", ".solver", ".estimator", ".io")
+MODULES += (".problem", ".result", ".solver", ".estimator", ".io", ".certificates")
 WEIGHTS = np.random.RandomState(0).randint(9, size=(7, 7)) + 20 * np.roll(np.eye(7), 1, axis=1)
 WALK = np.cumsum(np.random.RandomState(0).choice([0, 1, 1, 1, 2, -1], 600)) % 6
+PHASE = 2 * np.pi * np.arange(120) / 15
+NOISE = np.random.RandomState(0).standard_normal((120, 2))
+WAVE = np.c_[np.cos(PHASE), np.sin(PHASE)] + 0.1 * NOISE
+# So short a lag winds the clusters round this walk, which only the rotation of its frames shows.
+SLOW_WALK = np.cumsum(np.random.RandomState(0).choice([0, 1, 1], 2_000)) % 24
 NAMES = {
     "integer": [7, -1, 0, 2**40, 5, 3, 11],
     "text": ["a", "=1+1", "é", "NA", "007", "b c", 'q"r'],
@@ -29,6 +37,10 @@ COMMANDS = (
     "solve walk.csv -m 3 --json --kind trajectory --lag 2 --method sdp",
     "sweep weights.csv -m 3-4 --json",
     "significance walk.csv -m 6 --json",
+    "check weights.csv proof.npz --json",
+    "find wave.csv --json",
+    "find walk.csv --json --kind trajectory",
+    "find noise.csv --json",
 )
 
 
@@ -36,6 +48,7 @@ def parameters(function):
     return [
         [name, each.kind.name, None if each.default is each.empty else repr(each.default)]
         for name, each in inspect.signature(function).parameters.items()
+        if not name.startswith("_")
     ]
 
 
@@ -47,7 +60,8 @@ def members(cls):
     return {name: parameters(member) if callable(member) else None for name, member in public.items()}
 
 
-def python_names():
+def python_names(folder):
+    """The folder must hold proof.npz."""
     names, classes = {}, {}
     for module in map(importlib.import_module, (f"ccclust{name}" for name in MODULES)):
         for name in module.__all__:
@@ -55,9 +69,8 @@ def python_names():
             names[f"{module.__name__}.{name}"] = parameters(thing) if callable(thing) else None
             classes |= {name: thing} if inspect.isclass(thing) else {}
     problem = ccclust.Problem(WEIGHTS, 3)
-    classes |= {
-        type(made).__name__: type(made) for made in (ccclust.sweep(problem, [3]), ccclust.significance(WALK, 3))
-    }
+    returned = ccclust.sweep(problem, [3]), ccclust.significance(WALK, 3), ccclust.check(problem, folder / "proof.npz")
+    classes |= {type(made).__name__: type(made) for made in returned}
     return names | {f"{owner}.{name}": it for owner, cls in classes.items() for name, it in members(cls).items()}
 
 
@@ -79,30 +92,55 @@ def flags():
 def write_inputs(folder):
     np.savetxt(folder / "weights.csv", WEIGHTS, "%d", delimiter=",")
     np.savetxt(folder / "walk.csv", WALK, "%d")
+    np.savetxt(folder / "noise.csv", NOISE, "%.4f", delimiter=",")
+    timed = np.c_[np.arange(len(WAVE)) / 2, WAVE]
+    np.savetxt(folder / "wave.csv", timed, "%.4f", delimiter=",", header="time (h),x,y", comments="")
+
+
+def objects(folder):
+    """One of each kind that a program can pickle."""
+    problem = ccclust.Problem(WEIGHTS, 3, states=NAMES["tuple"])
+    counted = ccclust.Problem.from_trajectories(SLOW_WALK, 3, lag=2, alpha=0.99)
+    return {
+        "problem": problem,
+        "problem-sparse": ccclust.Problem(csr_array(WEIGHTS), 4, alpha=0.5),
+        "problem-counted": counted,
+        "result": ccclust.solve(problem),
+        "result-counted": ccclust.solve(counted),
+        "sweep": ccclust.sweep(problem, [3, 4]),
+        "significance": ccclust.significance(WALK, 6),
+        "cuts": ccclust.separation.triangle(np.zeros((3, 3)), np.ones((3, 3)), 3),
+        "dataset": ccclust.datasets.Dataset([WALK[:50]], np.eye(6), 3),
+        "checked": ccclust.check(problem, folder / "proof.npz"),
+        "cycle-recording": ccclust.find_cycle(WAVE),
+        "cycle-runs": ccclust.find_cycle([WAVE[:70], WAVE[70:]]),
+        "cycle-states": ccclust.find_cycle(np.array(list("abcdef"))[WALK[:300]].tolist()),
+        "cycle-none": ccclust.find_cycle(NOISE),
+    }
+
+
+def ccclust_command(line, folder):
+    return subprocess.check_output([sys.executable, "-m", "ccclust", *line.split()], cwd=folder)
 
 
 def record(folder):
     write_inputs(folder)
-    printed = {
-        line: json.loads(subprocess.check_output([sys.executable, "-m", "ccclust", *line.split()], cwd=folder))
-        for line in COMMANDS
-    }
-    for name, entries in (("names", python_names()), ("flags", flags()), ("printed", printed)):
+    ccclust.solve(ccclust.Problem(WEIGHTS, 3), certificate=folder / "proof.npz")
+    printed = {line: json.loads(ccclust_command(line, folder)) for line in COMMANDS}
+    for name, entries in (("names", python_names(folder)), ("flags", flags()), ("printed", printed)):
         lines = ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in entries.items())
         (folder / f"{name}.json").write_text(f"{{\n{lines}\n}}\n")
     for kind, states in NAMES.items():
         problem = ccclust.Problem(WEIGHTS, 3, states=states)
         for method in ("auto", "heuristic", "sdp", "mip"):
             ccclust.solve(problem, method).save(folder / f"result-{method}-{kind}.json")
-    objects = {
-        "problem": problem,
-        "result": ccclust.solve(problem),
-        "sweep": ccclust.sweep(problem, [3, 4]),
-        "significance": ccclust.significance(WALK, 6),
-        "cuts": ccclust.separation.triangle(np.zeros((3, 3)), np.ones((3, 3)), 3),
-    }
-    for name, thing in objects.items():
+    for name, thing in objects(folder).items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(thing, protocol=4))
+        if isinstance(thing, ccclust.Cycle):
+            thing.save(folder / f"{name}.json")
+    ccclust_command("find wave.csv --output stages.csv", folder)
+    for name in ("weights", "walk", "noise", "wave"):
+        (folder / f"{name}.csv").unlink()
 
 
 if __name__ == "__main__":

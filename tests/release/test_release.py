@@ -1,34 +1,39 @@
-"""Programs and files from the first release keep working. That release wrote saved/, so never edit it."""
+"""Programs written against a release keep working. Each release wrote its folder in saved/, so never edit one."""
 
 import json
-import pickle
-import subprocess
-import sys
-from pathlib import Path
+import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 
-import ccclust
 from ccclust.cli import main
-from tests import naive, samples
+from tests import samples
 from tests.release import surface
+from tests.release.surface import RELEASES, SAVED
 
-SAVED = Path(__file__).parent / "saved"
-NAMES, FLAGS, PRINTED = (json.loads((SAVED / f"{name}.json").read_text()) for name in ("names", "flags", "printed"))
 # They depend on the clock, or on the path that the proof takes.
 FREE_TO_CHANGE = ("runtime", "history", "nodes", "gap")
+# What `find` estimates may be refined, and its wording too. These may not.
+FIXED_IN_A_CYCLE = ("format", "found", "time_step", "time_unit")
+
+
+def recorded(what):
+    """Each entry that a release recorded, as parameters: its key and its value."""
+    files = {release: json.loads((SAVED / release / f"{what}.json").read_text()) for release in RELEASES}
+    return [pytest.param(*entry, id=f"{release} {entry[0]}") for release in files for entry in files[release].items()]
 
 
 @pytest.fixture(scope="module")
 def names():
-    return surface.python_names()
+    return surface.python_names(SAVED / "d53ac16")
 
 
 @pytest.fixture
 def run(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     surface.write_inputs(tmp_path)
+    shutil.copy(SAVED / "d53ac16" / "proof.npz", tmp_path)
 
     def run(line):
         with pytest.raises(SystemExit) as stop:
@@ -38,9 +43,9 @@ def run(tmp_path, monkeypatch, capsys):
     return run
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_each_name_keeps_its_parameters_and_defaults(name, names):
-    old, new = NAMES[name], names[name]
+@pytest.mark.parametrize(("name", "old"), recorded("names"))
+def test_each_name_keeps_its_parameters_and_defaults(name, old, names):
+    new = names[name]
     assert (old is None) == (new is None)
     if old is not None:
         positional = [each for each in old if each[1] == "POSITIONAL_OR_KEYWORD"]
@@ -51,7 +56,7 @@ def test_each_name_keeps_its_parameters_and_defaults(name, names):
 
 def test_each_flag_keeps_its_form_and_choices():
     flags = surface.flags()
-    for name, old in FLAGS.items():
+    for name, old in (entry.values for entry in recorded("flags")):
         assert set(old["choices"]) <= set(flags[name]["choices"]), name
         assert flags[name] | {"choices": None} == old | {"choices": None}, name
 
@@ -71,11 +76,31 @@ def assert_same(old, new, place="output"):
         )
 
 
-@pytest.mark.parametrize("line", PRINTED)
-def test_each_json_key_keeps_its_meaning(line, run):
+def assert_same_cycle(old, new):
+    for part in (lambda cycle: cycle, lambda cycle: cycle["result"], lambda cycle: cycle["picture"]):
+        assert {key: type(part(new)[key]) for key in part(old)} == {key: type(it) for key, it in part(old).items()}
+    assert_same({key: old[key] for key in FIXED_IN_A_CYCLE}, new)
+    assert len(new["stages"]) == len(new["phase"]) == len(old["stages"])
+    if old["found"]:
+        for key in ("n_clusters", "lag", "period", "period_in_time", "laps", "shares", "durations"):
+            assert new[key] == (None if old[key] is None else pytest.approx(old[key], rel=0.1)), key
+        assert np.mean(np.equal(new["stages"], old["stages"])) > 0.9
+
+
+@pytest.mark.parametrize(("line", "old"), recorded("printed"))
+def test_each_json_key_keeps_its_meaning(line, old, run):
     status, out = run(line)
     assert status == 0
-    assert_same(PRINTED[line], json.loads(out))
+    (assert_same_cycle if line.startswith("find") else assert_same)(old, json.loads(out))
+
+
+def test_the_table_of_stages_keeps_its_columns(run):
+    assert run("find wave.csv --output stages.csv")[0] == 0
+    old, new = pd.read_csv(SAVED / "d53ac16" / "stages.csv"), pd.read_csv("stages.csv")
+    assert new.dtypes.to_dict() == old.dtypes.to_dict()
+    assert new["time (h)"].equals(old["time (h)"])
+    assert np.mean(new["stage"] == old["stage"]) > 0.9
+    assert np.cos(new["phase"] - old["phase"]).mean() > 0.95
 
 
 @pytest.mark.parametrize(
@@ -85,6 +110,14 @@ def test_each_json_key_keeps_its_meaning(line, run):
         ("--version", 0),
         ("solve weights.csv -m 3 --time-limit 0", 0),
         ("solve weights.csv -m 3 --method sdp --node-limit 0", 0),
+        ("find noise.csv", 0),
+        ("find wave.csv --time-limit 0", 0),
+        ("find walk.csv --kind trajectory --time-limit 0", 0),
+        ("check weights.csv proof.npz", 0),
+        ("check weights.csv proof.npz -m 4", 1),
+        ("check weights.csv walk.csv", 1),
+        ("check weights.csv absent.npz", 2),
+        ("find absent.csv", 2),
         ("", 2),
         ("solve absent.csv -m 3", 2),
         ("solve weights.csv -m 2", 2),
@@ -97,44 +130,9 @@ def test_each_exit_status_stays(line, status, run):
     assert run(line)[0] == status
 
 
-@pytest.mark.parametrize("line", ["solve weights.csv -m 3", "sweep weights.csv", "significance walk.csv -m 3"])
+@pytest.mark.parametrize(
+    "line", ["solve weights.csv -m 3", "sweep weights.csv", "significance walk.csv -m 3", "find wave.csv"]
+)
 def test_ctrl_c_still_exits_with_130(line, run, monkeypatch):
     samples.interrupt_after(monkeypatch, 1)
     assert run(line)[0] == 130
-
-
-@pytest.mark.parametrize("kind", surface.NAMES)
-@pytest.mark.parametrize("method", ["auto", "heuristic", "sdp", "mip"])
-def test_a_saved_result_loads_whole(method, kind, tmp_path):
-    path = SAVED / f"result-{method}-{kind}.json"
-    result = ccclust.Result.load(path)
-    assert result.states == surface.NAMES[kind]
-    assert result.objective == pytest.approx(naive.objective(surface.WEIGHTS, result.labels, 3))
-    assert "7 states" in result.summary()
-    result.save(tmp_path / "again.json")
-    assert json.loads(path.read_text()).items() <= json.loads((tmp_path / "again.json").read_text()).items()
-
-
-def unpickled(name):
-    return pickle.loads((SAVED / f"{name}.pickle").read_bytes())
-
-
-def test_a_pickled_result_and_its_problem_still_work(tmp_path):
-    problem, result = unpickled("problem"), unpickled("result")
-    assert result.states == problem.states == surface.NAMES["tuple"]
-    assert ccclust.solve(problem).objective == problem.objective(result.labels) == pytest.approx(result.objective)
-    result.save(tmp_path / "result.json")
-    assert ccclust.Result.load(tmp_path / "result.json").summary() == result.summary()
-
-
-def test_other_pickles_still_work():
-    assert len(unpickled("sweep").summary().splitlines()) >= 3
-    assert "is significant" in unpickled("significance").summary()
-    assert np.all(unpickled("cuts").violation > 0)
-
-
-@pytest.mark.parametrize("name", ["sweep", "significance", "cuts"])
-def test_a_pickle_loads_before_ccclust_is_imported(name):
-    program = "import pickle, sys; print(type(pickle.load(open(sys.argv[1], 'rb'))).__name__)"
-    printed = subprocess.check_output([sys.executable, "-c", program, SAVED / f"{name}.pickle"], text=True)
-    assert printed.strip().lower() == name

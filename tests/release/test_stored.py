@@ -1,0 +1,109 @@
+"""What users saved with a release still opens, whole."""
+
+import json
+import pickle
+import subprocess
+import sys
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import ccclust
+from ccclust import plotting
+from tests import naive
+from tests.release import surface
+from tests.release.surface import RELEASES, SAVED
+
+CYCLES = sorted(SAVED.glob("*/cycle-*"))
+
+
+def unpickled(release, name):
+    return pickle.loads((SAVED / release / f"{name}.pickle").read_bytes())
+
+
+def assert_saves_all_of(path, thing, folder):
+    thing.save(folder / "again.json")
+    assert_holds(json.loads(path.read_text()), json.loads((folder / "again.json").read_text()))
+
+
+def assert_holds(old, new):
+    """Later releases may add keys."""
+    if isinstance(old, dict):
+        for key in old:
+            assert_holds(old[key], new[key])
+    else:
+        assert new == old
+
+
+@pytest.mark.parametrize("kind", surface.NAMES)
+@pytest.mark.parametrize("method", ["auto", "heuristic", "sdp", "mip"])
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_saved_result_loads_whole(release, method, kind, tmp_path):
+    path = SAVED / release / f"result-{method}-{kind}.json"
+    result = ccclust.Result.load(path)
+    assert result.states == surface.NAMES[kind]
+    assert result.objective == pytest.approx(naive.objective(surface.WEIGHTS, result.labels, 3))
+    assert "7 states" in result.summary()
+    assert_saves_all_of(path, result, tmp_path)
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_a_pickled_result_and_its_problem_still_work(release, tmp_path):
+    problem, result = unpickled(release, "problem"), unpickled(release, "result")
+    assert result.states == problem.states == surface.NAMES["tuple"]
+    assert ccclust.solve(problem).objective == problem.objective(result.labels) == pytest.approx(result.objective)
+    result.save(tmp_path / "result.json")
+    assert ccclust.Result.load(tmp_path / "result.json").summary() == result.summary()
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_other_pickles_still_work(release):
+    assert len(unpickled(release, "sweep").summary().splitlines()) >= 3
+    assert "is significant" in unpickled(release, "significance").summary()
+    assert np.all(unpickled(release, "cuts").violation > 0)
+
+
+def test_a_pickled_problem_stays_sparse_and_a_dataset_whole():
+    problem = unpickled("d53ac16", "problem-sparse")
+    assert (problem.n_clusters, problem.alpha, problem.lag, problem.states) == (4, 0.5, None, list(range(7)))
+    assert np.array_equal(problem.Q.toarray(), surface.WEIGHTS)
+    assert unpickled("d53ac16", "dataset").problem().n_vertices == 6
+
+
+def test_a_pickled_problem_remembers_its_trajectories():
+    problem, old = unpickled("d53ac16", "problem-counted"), unpickled("d53ac16", "result-counted")
+    for copy in (problem, pickle.loads(pickle.dumps(problem))):
+        new = ccclust.solve(copy)
+        assert (copy.lag, copy.alpha, new.caveats) == (2, 0.99, ("wound",))
+        assert (new.objective, new.advised_lag) == (pytest.approx(old.objective), old.advised_lag)
+
+
+def test_what_check_returned_is_what_it_returns():
+    old = unpickled("d53ac16", "checked")
+    n_clusters, alpha, labels, objective, bound, gap = old
+    new = ccclust.check(ccclust.Problem(surface.WEIGHTS, n_clusters, alpha=alpha), SAVED / "d53ac16" / "proof.npz")
+    assert (type(old), type(bound), len(new)) == (type(new), Fraction, len(old))
+    assert (labels.tolist(), objective, bound, gap) == (new.labels.tolist(), new.objective, new.bound, new.gap)
+    assert old.summary() == new.summary()
+
+
+@pytest.mark.parametrize("path", CYCLES, ids=lambda path: f"{path.parent.name} {path.name}")
+def test_a_saved_or_pickled_cycle_loads_whole_and_can_be_drawn(path, tmp_path):
+    cycle = ccclust.Cycle.load(path) if path.suffix == ".json" else pickle.loads(path.read_bytes())
+    assert cycle.found == (path.stem != "cycle-none")
+    assert cycle.summary().startswith("Found" if cycle.found else "No cycle")
+    assert_saves_all_of(path.with_suffix(".json"), cycle, tmp_path)
+    for plot in (plotting.plot_stages, plotting.plot_loop, plotting.plot_mean_cycle):
+        assert plot(cycle, Figure().subplots()).has_data()
+
+
+# Each of these names a private module that an import of ccclust itself does not load.
+@pytest.mark.parametrize(
+    "name", ["8d31d29/sweep", "8d31d29/significance", "8d31d29/cuts", "d53ac16/cycle-runs", "d53ac16/checked"]
+)
+def test_a_pickle_loads_before_ccclust_is_imported(name):
+    program = "import pickle, sys; print(type(pickle.load(open(sys.argv[1], 'rb'))).__name__)"
+    printed = subprocess.check_output([sys.executable, "-c", program, SAVED / f"{name}.pickle"], text=True)
+    assert printed.strip().lower() in name
