@@ -4,26 +4,33 @@ import importlib
 import sys
 from typing import TYPE_CHECKING, Any
 
+from . import _former
+
 if TYPE_CHECKING:
     from . import datasets, heuristics, plotting, separation
     from .analysis.cycle import Cycle
     from .analysis.finding import find_cycle
-    from .analysis.significance import significance
-    from .analysis.sweep import sweep
-    from .certificates import check
+    from .analysis.significance import Significance, significance
+    from .analysis.sweep import Sweep, sweep
+    from .certificates import Checked, check
     from .engines.mip.export import write_model
     from .estimator import CycleClustering
     from .io import read, write
     from .problem import Problem
     from .result import Result
+    from .separation import Cuts
     from .solver import solve
 
 __version__ = "0.1.0"
 __all__ = [
+    "Checked",
+    "Cuts",
     "Cycle",
     "CycleClustering",
     "Problem",
     "Result",
+    "Significance",
+    "Sweep",
     "check",
     "datasets",
     "find_cycle",
@@ -40,10 +47,14 @@ __all__ = [
 
 # Names load on first use, so that `ccclust --help` waits for neither NumPy nor Numba.
 _HOMES = {
+    "Checked": "certificates",
+    "Cuts": "separation",
     "Cycle": "analysis.cycle",
     "CycleClustering": "estimator",
     "Problem": "problem",
     "Result": "result",
+    "Significance": "analysis.significance",
+    "Sweep": "analysis.sweep",
     "check": "certificates",
     "find_cycle": "analysis.finding",
     "read": "io",
@@ -52,13 +63,8 @@ _HOMES = {
     "sweep": "analysis.sweep",
     "write": "io",
     "write_model": "engines.mip.export",
-    # Not public here, but older pickles look for them in the modules below.
-    "Cuts": "separation",
-    "Significance": "analysis.significance",
-    "Sweep": "analysis.sweep",
 }
-for _former in ("_significance", "_sweep", "cuts", "cuts.rows"):
-    sys.modules[f"{__name__}.{_former}"] = sys.modules[__name__]
+sys.modules.update({f"{__name__}.{name}": _former for name in _former.MODULES})
 
 
 def __getattr__(name: str) -> Any:

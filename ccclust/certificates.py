@@ -4,7 +4,10 @@ from .core.files import PathLike
 from .problem import Problem, checked_problem
 from .verify import Checked, Refusal, verify
 
-__all__ = ["check"]
+__all__ = ["Checked", "check"]
+
+# So that a pickle names no private module. It holds the six fields in order, which programs unpack, so they are fixed.
+Checked.__module__ = "ccclust"
 
 
 def check(problem: Problem, certificate: PathLike) -> Checked:

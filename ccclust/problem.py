@@ -11,6 +11,7 @@ from ccclust_kernels.arrays import Floats, Ints
 from ccclust_kernels.core.objective import add_cluster_flows
 
 from .core import checks
+from .core.files import check_format
 from .core.instance import Instance
 from .core.labels import checked_labels
 from .core.states import State, checked_states, split_frame
@@ -24,6 +25,8 @@ from .markov.trajectories import numbered, transition_counts
 __all__ = ["Problem"]
 
 DEFAULT_ALPHA = 1 / 1.001
+_PICKLE_FORMAT = 1
+_OWN_ATTRIBUTES = ("_matrix", "_states", "_instance", "_process")
 
 
 class Problem:
@@ -152,11 +155,35 @@ class Problem:
         self._instance = Instance(weighted_pairs(matrix), matrix.shape[0], m, float(alpha))
         self._process = Process(matrix, self._instance)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Plain values alone, so that a pickle outlives a change to our private classes."""
+        rotation = None if self.lag is None else self._process.rotation
+        return {
+            "format": _PICKLE_FORMAT,
+            "Q": self._matrix,
+            "n_clusters": self.n_clusters,
+            "alpha": self.alpha,
+            "states": None if isinstance(self._states, range) else self._states,
+            "lag": self.lag,
+            "rotation": None if rotation is None else rotation._asdict(),
+            "attributes": _users_attributes(vars(self)),
+        }
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_instance" in state:
-            vars(self).update(state)
-        else:  # pickled by the first release
-            self._set_up(state["_matrix"], state["_n_clusters"], state["_alpha"], state["_states"])
+        if "_matrix" in state:
+            state = _from_private_state(state)
+        check_format("This pickle", state["format"], _PICKLE_FORMAT)
+        self._set_up(state["Q"], state["n_clusters"], state["alpha"], state["states"])
+        if state["lag"] is not None:
+            rotation = None if state["rotation"] is None else Rotation(**state["rotation"])
+            self._process.set_frames(state["lag"], rotation)
+        vars(self).update(state["attributes"])
+
+    def __copy__(self) -> Self:
+        """It shares the weights, and what has been worked out from them."""
+        other = type(self).__new__(type(self))
+        vars(other).update(vars(self))
+        return other
 
     @property
     def Q(self) -> Matrix:
@@ -194,6 +221,29 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem: {self.n_vertices} vertices, {self.n_clusters} clusters, alpha={self.alpha:.6g}>"
+
+
+def _users_attributes(attributes: dict[str, Any]) -> dict[str, Any]:
+    """Those that a program or a subclass has added."""
+    return {name: value for name, value in attributes.items() if name not in _OWN_ATTRIBUTES}
+
+
+def _from_private_state(old: dict[str, Any]) -> dict[str, Any]:
+    """The first two releases pickled their private attributes."""
+    state = {"format": 1, "Q": old["_matrix"], "states": old["_states"], "lag": None}
+    if "_instance" not in old:
+        added = {name: value for name, value in old.items() if not name.startswith("_")}
+        return state | {"n_clusters": old["_n_clusters"], "alpha": old["_alpha"], "attributes": added}
+    instance = vars(old["_instance"])
+    process = vars(old["_process"])
+    rotation = process.get("rotation")
+    return state | {
+        "n_clusters": instance["n_clusters"],
+        "alpha": instance["alpha"],
+        "lag": process["lag"],
+        "rotation": None if rotation is None else rotation._asdict(),
+        "attributes": _users_attributes(old),
+    }
 
 
 def checked_problem(problem: Any) -> Problem:

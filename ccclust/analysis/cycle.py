@@ -1,6 +1,5 @@
 """What `find_cycle` answers, as text and as JSON."""
 
-import dataclasses
 import json
 import math
 import textwrap
@@ -11,11 +10,11 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from ..core.files import PathLike, load_json, write_line
+from ..core.files import PathLike, check_format, load_json, write_line
 from ..core.states import printable
 from ..recordings.spectrum import LEVEL
 from ..result import Result, caveat_lines, result_from_dict, result_to_dict
-from .picture import Picture
+from .picture import Picture, picture_from_dict, picture_to_dict
 from .units import span
 
 __all__ = ["Cycle"]
@@ -48,6 +47,8 @@ class Cycle:
         The clustering of the states.
     """
 
+    __module__ = "ccclust"  # so that a pickle names no private module
+
     p_value: float
     stages: Ints | list[Ints]
     phase: Floats | list[Floats]
@@ -62,6 +63,19 @@ class Cycle:
     choices: dict[str, str]
     result: Result
     _picture: Picture
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The public attributes, and the plots' data as the JSON has it."""
+        public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
+        return {"format": FORMAT, "attributes": public, "picture": picture_to_dict(self._picture)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "_picture" in state:  # the second release pickled a private class
+            picture = vars(state.pop("_picture"))
+            state = {"format": 1, "attributes": state, "picture": picture}
+        check_format("This pickle", state["format"], FORMAT)
+        vars(self).update(state["attributes"])
+        vars(self)["_picture"] = picture_from_dict(state["picture"], self.n_clusters)
 
     @property
     def found(self) -> bool:
@@ -143,7 +157,7 @@ def cycle_to_json(cycle: Cycle) -> str:
         "stages": rows(cycle.stages),
         "phase": rows(cycle.phase),
         "result": result_to_dict(cycle.result),
-        "picture": dataclasses.asdict(cycle._picture),
+        "picture": picture_to_dict(cycle._picture),
     }
     return json.dumps(stored, allow_nan=False)
 
@@ -172,5 +186,5 @@ def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
         other_periods=list(map(float, stored["other_periods"])),
         choices={name: str(text) for name, text in dict(stored["choices"]).items()},
         result=result,
-        _picture=Picture(**stored["picture"]),
+        _picture=picture_from_dict(stored["picture"], result.n_clusters),
     )

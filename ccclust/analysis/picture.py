@@ -1,6 +1,7 @@
 """What the plots of a cycle show. It is small whatever the recording's size, and is saved with the cycle."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,67 @@ class Picture:
     curves: list[Values]
     curve_names: list[str]
     curve_stages: list[int]
+
+
+def picture_to_dict(picture: Picture) -> dict[str, Any]:
+    """The keys are those of format 1, whatever the fields come to be called."""
+    return {
+        "times": picture.times,
+        "time_label": picture.time_label,
+        "stages": picture.stages,
+        "traces": picture.traces,
+        "names": picture.names,
+        "of_states": picture.of_states,
+        "whole": picture.whole,
+        "loop": picture.loop,
+        "loop_labels": picture.loop_labels,
+        "curves": picture.curves,
+        "curve_names": picture.curve_names,
+        "curve_stages": picture.curve_stages,
+    }
+
+
+def picture_from_dict(stored: dict[str, Any], n_stages: int) -> Picture:
+    """What `picture_to_dict` gave, or a ValueError if it could not be drawn."""
+    try:
+        picture = Picture(
+            times=list(map(float, stored["times"])),
+            time_label=str(stored["time_label"]),
+            stages=list(map(int, stored["stages"])),
+            traces=_lines(stored["traces"]),
+            names=list(map(str, stored["names"])),
+            of_states=bool(stored["of_states"]),
+            whole=bool(stored["whole"]),
+            loop=_lines(stored["loop"]),
+            loop_labels=list(map(str, stored["loop_labels"])),
+            curves=_lines(stored["curves"]),
+            curve_names=list(map(str, stored["curve_names"])),
+            curve_stages=list(map(int, stored["curve_stages"])),
+        )
+    except KeyError as key:
+        raise ValueError(f"its picture lacks {key}.") from None
+    if not _lengths_agree(picture):
+        raise ValueError("the parts of its picture differ in length.")
+    if not all(-1 <= stage < n_stages for stage in picture.stages + picture.curve_stages):
+        raise ValueError("a stage of its picture is out of range.")
+    return picture
+
+
+def _lines(stored: list[Values]) -> list[Values]:
+    return [[None if value is None else float(value) for value in line] for line in stored]
+
+
+def _lengths_agree(picture: Picture) -> bool:
+    n_traces = 1 if picture.of_states else len(picture.names)
+    n_axes = 0 if picture.of_states else 2
+    return (
+        len(picture.traces) == n_traces
+        and len(picture.loop) == len(picture.loop_labels) == n_axes
+        and len(picture.curves) == len(picture.curve_names)
+        and len(picture.stages) == len(picture.times)
+        and all(len(line) == len(picture.times) for line in picture.traces + picture.loop)
+        and all(len(curve) == len(picture.curve_stages) for curve in picture.curves)
+    )
 
 
 def picture_of_recording(series: Series, recording: Recording, course: Course) -> Picture:

@@ -44,6 +44,8 @@ class Significance:
         The clustering of the other half. Its own net flow is biased upwards.
     """
 
+    __module__ = "ccclust"  # so that a pickle names no private module
+
     p_value: float
     net_flow: float
     interval: tuple[float, float]

@@ -21,6 +21,8 @@ _DEFAULT = range(3, 10)
 class Sweep(dict[int, Result]):
     """A dict from the number of clusters to its Result."""
 
+    __module__ = "ccclust"  # so that a pickle names no private module
+
     def summary(self) -> str:
         """A table to choose the number of clusters from."""
         lines = [

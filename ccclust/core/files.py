@@ -46,6 +46,11 @@ def write_line(path: PathLike, text: str) -> None:
         temporary.write_text(text + "\n", encoding="utf-8")
 
 
+def check_format(what: str, found: Any, known: int) -> None:
+    if found != known:
+        raise ValueError(f"{what} has format {found!r}, and this ccclust reads {known}. Upgrade it.")
+
+
 def load_json(path: PathLike, what: str, version: int, build: Callable[[dict[str, Any]], Saved]) -> Saved:
     try:
         stored = json.loads(Path(path).read_bytes())
@@ -53,8 +58,7 @@ def load_json(path: PathLike, what: str, version: int, build: Callable[[dict[str
         raise ValueError(f"{path} is not a JSON file, or is cut off: {error}") from None
     if not isinstance(stored, dict) or "format" not in stored:
         raise ValueError(f'{path} is not a ccclust {what}: it has no "format".')
-    if stored["format"] != version:
-        raise ValueError(f"{path} has format {stored['format']!r}, and this ccclust reads {version}. Upgrade it.")
+    check_format(str(path), stored["format"], version)
     if (kind := "cycle" if "found" in stored else "result" if "labels" in stored else what) != what:
         raise ValueError(f"{path} holds a {kind}, not a {what}. Read it with {kind.title()}.load.")
     try:

@@ -17,6 +17,8 @@ _MAX_STATES = 1_000
 class Dataset:
     """Trajectories of states, the point that each state stands for, and the natural number of clusters."""
 
+    __module__ = "ccclust.datasets"  # so that a pickle names no private module
+
     trajectories: list[Ints]
     centers: Floats
     n_clusters: int

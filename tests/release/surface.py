@@ -66,7 +66,8 @@ def python_names(folder):
     for module in map(importlib.import_module, (f"ccclust{name}" for name in MODULES)):
         for name in module.__all__:
             thing = getattr(module, name)
-            names[f"{module.__name__}.{name}"] = parameters(thing) if callable(thing) else None
+            has_signature = callable(thing) and thing is not ccclust.Sweep  # whose constructor is that of a dict
+            names[f"{module.__name__}.{name}"] = parameters(thing) if has_signature else None
             classes |= {name: thing} if inspect.isclass(thing) else {}
     problem = ccclust.Problem(WEIGHTS, 3)
     returned = ccclust.sweep(problem, [3]), ccclust.significance(WALK, 3), ccclust.check(problem, folder / "proof.npz")

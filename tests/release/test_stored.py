@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import pickletools
 import subprocess
 import sys
 from fractions import Fraction
@@ -107,3 +108,27 @@ def test_a_pickle_loads_before_ccclust_is_imported(name):
     program = "import pickle, sys; print(type(pickle.load(open(sys.argv[1], 'rb'))).__name__)"
     printed = subprocess.check_output([sys.executable, "-c", program, SAVED / f"{name}.pickle"], text=True)
     assert printed.strip().lower() in name
+
+
+def test_a_pickle_of_today_names_only_public_modules():
+    public = {f"ccclust{name}" for name in surface.MODULES}
+    for name, thing in surface.objects(SAVED / "d53ac16").items():
+        stored = pickle.dumps(thing, protocol=2)  # which spells out each class as "module name"
+        named = {argument.split()[0] for code, argument, _ in pickletools.genops(stored) if code.name == "GLOBAL"}
+        ours = {module for module in named if module.startswith("ccclust")}
+        assert ours and ours <= public, name  # noqa: PT018
+        assert type(pickle.loads(stored)) is type(thing)
+
+
+def test_a_pickled_problem_keeps_what_a_program_added_and_stays_read_only():
+    problem = ccclust.Problem(surface.WEIGHTS, 3)
+    problem.title = "a trial"
+    copy = pickle.loads(pickle.dumps(problem))
+    assert (copy.title, copy.Q.flags.writeable) == ("a trial", False)
+
+
+@pytest.mark.parametrize("name", ["problem", "cycle-runs"])
+def test_a_pickle_of_a_later_format_is_refused(name):
+    thing = unpickled("d53ac16", name)
+    with pytest.raises(ValueError, match=r"has format 2.* Upgrade"):
+        thing.__setstate__(thing.__getstate__() | {"format": 2})

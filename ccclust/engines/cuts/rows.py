@@ -32,6 +32,8 @@ class Point(NamedTuple):
 class Cuts:
     """Violated inequalities, the most violated first: A @ concatenate([y.ravel(), z.ravel()]) <= rhs."""
 
+    __module__ = "ccclust"  # so that a pickle names no private module
+
     A: csr_array
     rhs: Floats
     violation: Floats
