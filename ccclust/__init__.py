@@ -8,11 +8,11 @@ from . import _former
 
 if TYPE_CHECKING:
     from . import datasets, heuristics, plotting, separation
-    from .analysis.cycle import Cycle
-    from .analysis.finding import find_cycle
     from .analysis.significance import Significance, significance
     from .analysis.sweep import Sweep, sweep
     from .certificates import Checked, check
+    from .cycles.find import find_cycle
+    from .cycles.result import Cycle
     from .engines.mip.export import write_model
     from .estimator import CycleClustering
     from .io import read, write
@@ -49,14 +49,14 @@ __all__ = [
 _HOMES = {
     "Checked": "certificates",
     "Cuts": "separation",
-    "Cycle": "analysis.cycle",
+    "Cycle": "cycles.result",
     "CycleClustering": "estimator",
     "Problem": "problem",
     "Result": "result",
     "Significance": "analysis.significance",
     "Sweep": "analysis.sweep",
     "check": "certificates",
-    "find_cycle": "analysis.finding",
+    "find_cycle": "cycles.find",
     "read": "io",
     "significance": "analysis.significance",
     "solve": "solver",

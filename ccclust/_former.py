@@ -3,8 +3,12 @@
 import sys
 from typing import Any
 
-MODULES = ("_significance", "_sweep", "cuts", "cuts.rows")
-_PUBLIC = ("Cuts", "Significance", "Sweep")
+MODULES = ("_significance", "_sweep", "cuts", "cuts.rows", "analysis.cycle", "analysis.finding", "analysis.picture")
+_PUBLIC = ("Cuts", "Cycle", "Significance", "Sweep", "find_cycle")
+
+
+class Picture:
+    """It takes the stored attributes, from which the Cycle then builds its PlotData."""
 
 
 def __getattr__(name: str) -> Any:

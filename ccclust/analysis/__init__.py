@@ -1,1 +1,1 @@
-"""Questions that take more than one solve."""
+"""Questions about a problem that take more than one solve."""

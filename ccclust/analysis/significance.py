@@ -11,7 +11,7 @@ from ccclust_kernels.arrays import Ints
 
 from ..core import checks
 from ..markov.rotation import Rotation, is_auto, lag_for, rotation_of_frames
-from ..markov.trajectories import Numbered, numbered, transition_counts
+from ..markov.trajectories import DiscreteTrajectories, numbered, transition_counts
 from ..problem import DEFAULT_ALPHA, counted_problem
 from ..result import Result, caveat_lines
 from ..solver import solve
@@ -82,7 +82,7 @@ def significance(
     """
     automatic = is_auto("lag", lag)
 
-    def fit(half: Numbered, rotation: Rotation | None) -> Result:
+    def fit(half: DiscreteTrajectories, rotation: Rotation | None) -> Result:
         frames = lag_for(half, checks.integer("n_clusters", n_clusters, 2), rotation) if automatic else int(lag)
         problem = counted_problem(transition_counts(half, frames), half.states, n_clusters, frames, alpha, rotation)
         return solve(problem, **{"method": "heuristic", "seed": seed, **options})
@@ -91,7 +91,10 @@ def significance(
 
 
 def held_out_test(
-    data: Numbered, fitted: Callable[[Numbered, Rotation | None], Result], least_lag: int, seed: int
+    data: DiscreteTrajectories,
+    fitted: Callable[[DiscreteTrajectories, Rotation | None], Result],
+    least_lag: int,
+    seed: int,
 ) -> Significance:
     """Whatever `fitted` chooses from its half, the lag and the number of clusters too, the p-value allows for."""
     rng = np.random.default_rng(checks.integer("seed", seed, 0))
@@ -99,7 +102,7 @@ def held_out_test(
     if sum((end - start) // least_lag for start, end in held_out) < _FEWEST_BLOCKS:
         raise _too_little(least_lag)
     parts = [data.codes[start:end] for start, end in fitting]
-    half = Numbered(np.concatenate(parts), np.cumsum([0, *map(len, parts)]), data.states)
+    half = DiscreteTrajectories(np.concatenate(parts), np.cumsum([0, *map(len, parts)]), data.states)
     fit = fitted(half, rotation_of_frames(half) if len(data.states) > 2 else None)
     lag, n_clusters = fit.lag or least_lag, fit.n_clusters
 
@@ -126,7 +129,7 @@ def _too_little(lag: int) -> TooLittleData:
     return TooLittleData(f"Too little data for a test at lag {lag}: it needs about {40 * lag} frames at the least.")
 
 
-def _halves(data: Numbered, lag: int, rng: np.random.Generator) -> tuple[list[Span], list[Span]]:
+def _halves(data: DiscreteTrajectories, lag: int, rng: np.random.Generator) -> tuple[list[Span], list[Span]]:
     """Whole trajectories where there are many and none dominates, else the two halves of each."""
     spans = [(start, end) for start, end in itertools.pairwise(data.starts.tolist()) if end - start > lag]
     lengths = [end - start for start, end in spans]

@@ -30,8 +30,8 @@ from .outputs import INTERRUPTED, check_outputs, save_plots
 @flags.solving
 def find(as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
     """Find the cycle in a recording or in sequences of states, or say that there is none."""
-    from ..analysis.cycle import cycle_to_json
-    from ..analysis.finding import cycle_of_series, read_reported
+    from ..cycles.find import cycle_of_series, read_reported
+    from ..cycles.result import cycle_to_json
     from ..io.output_csv import write_columns
     from .inputs import recording_from
 

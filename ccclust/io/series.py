@@ -7,7 +7,7 @@ import numpy as np
 from ccclust_kernels.arrays import Ints
 
 from ..core import checks
-from ..markov.trajectories import Numbered
+from ..markov.trajectories import DiscreteTrajectories
 from .formats.sources import naming, parsed
 from .meaning.found import Series
 from .meaning.layouts import interpreted
@@ -61,7 +61,7 @@ def read_states(source: Any, **options: Any) -> Series:
     return series
 
 
-def numbered_frames(series: Series) -> tuple[Numbered, Ints]:
+def numbered_frames(series: Series) -> tuple[DiscreteTrajectories, Ints]:
     """The states as they are counted, and the input row of each frame. A hole in the sampling ends a trajectory."""
     if series.codes is None:
         raise ValueError("The series holds measurements, not states.")
@@ -69,4 +69,4 @@ def numbered_frames(series: Series) -> tuple[Numbered, Ints]:
     starts = np.cumsum([0, *map(len, series.runs)])
     if series.breaks.size:
         starts = np.union1d(starts, np.flatnonzero(np.isin(rows, series.breaks)))
-    return Numbered(series.codes[rows], starts, series.states), rows
+    return DiscreteTrajectories(series.codes[rows], starts, series.states), rows

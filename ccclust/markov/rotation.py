@@ -8,7 +8,7 @@ from ccclust_kernels.arrays import Complexes, Floats, Ints
 
 from ..core import checks
 from ..core.weights import matrix_of_arcs
-from .trajectories import Numbered
+from .trajectories import DiscreteTrajectories
 
 _COORDINATES = 10
 _SAMPLES_IN_A_WINDOW = 4
@@ -32,7 +32,7 @@ class _Plane(NamedTuple):
     axis: Complexes
 
 
-def rotation_of_frames(data: Numbered, pairs: int = _THOROUGH) -> Rotation | None:
+def rotation_of_frames(data: DiscreteTrajectories, pairs: int = _THOROUGH) -> Rotation | None:
     """The slowest strong rotation, from so many pairs of windows of each length. None if the runs are too short.
 
     Faster ones are its harmonics, or detail. Means over a window see past the noise that hides it at a lag of 1.
@@ -61,13 +61,13 @@ def rotation_of_frames(data: Numbered, pairs: int = _THOROUGH) -> Rotation | Non
     return Rotation(period, coordinates[:-1] @ planes[best].axis, bool(clear[best]), bool(strengths[0] >= here / 2))
 
 
-def quick_rotation(data: Numbered) -> Rotation | None:
+def quick_rotation(data: DiscreteTrajectories) -> Rotation | None:
     """Just enough to tell whether clusters wind, which takes two states for each."""
     n = len(data.states)
     return rotation_of_frames(data, min(15 * n, 3_000) + 200) if n >= 6 else None
 
 
-def lag_for(data: Numbered, n_clusters: int, rotation: Rotation | None) -> int:
+def lag_for(data: DiscreteTrajectories, n_clusters: int, rotation: Rotation | None) -> int:
     """The lag that moves the process one cluster on."""
     if rotation is None:
         return 1
@@ -77,7 +77,7 @@ def lag_for(data: Numbered, n_clusters: int, rotation: Rotation | None) -> int:
     return max(1, round(rotation.period / n_clusters))
 
 
-def common_states(data: Numbered) -> int:
+def common_states(data: DiscreteTrajectories) -> int:
     """How many states it takes to cover nearly all frames."""
     visits = np.sort(np.bincount(data.codes + 1)[1:])[::-1]
     return 1 + int(np.cumsum(visits).searchsorted(0.95 * visits.sum()))
@@ -104,7 +104,7 @@ def _beginnings(starts: Ints, span: int, count: int, rng: np.random.Generator) -
     return places + (starts[:-1] - ends + room)[ends.searchsorted(places, side="right")]
 
 
-def _slow_coordinates(data: Numbered, longest: int, samples: int, rng: np.random.Generator) -> Floats:
+def _slow_coordinates(data: DiscreteTrajectories, longest: int, samples: int, rng: np.random.Generator) -> Floats:
     """The functions of the state that last longest, with mean 0 and variance 1, and a last row of 0 for a gap."""
     n, lags = len(data.states), [1, *(4**power for power in range(20) if 4**power <= longest)]
     firsts = [_beginnings(data.starts, lag + 1, samples // len(lags), rng) for lag in lags]
@@ -125,7 +125,9 @@ def _slow_coordinates(data: Numbered, longest: int, samples: int, rng: np.random
     return np.r_[basis / root * np.sqrt(visits.sum()), np.zeros((1, basis.shape[1]))]
 
 
-def _plane(data: Numbered, coordinates: Floats, window: int, pairs: int, rng: np.random.Generator) -> _Plane:
+def _plane(
+    data: DiscreteTrajectories, coordinates: Floats, window: int, pairs: int, rng: np.random.Generator
+) -> _Plane:
     """The plane in which the mean of a window leads the mean of the next by most."""
     spacing = max(window // 4, 1)
     firsts = _beginnings(data.starts, 2 * window, min(pairs, len(data.codes) // spacing), rng)

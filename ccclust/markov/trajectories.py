@@ -16,7 +16,7 @@ _PRIME = 1_000_003
 _NOT_DISCRETE = "States must be whole numbers or strings: assign continuous coordinates to states first."
 
 
-class Numbered(NamedTuple):
+class DiscreteTrajectories(NamedTuple):
     """All trajectories end to end, as indices into the sorted states, or -1 for a missing frame.
 
     Trajectory t begins at starts[t], and the last entry of starts is the number of frames.
@@ -27,9 +27,9 @@ class Numbered(NamedTuple):
     states: list[State]
 
 
-def numbered(trajectories: Any) -> Numbered:
+def numbered(trajectories: Any) -> DiscreteTrajectories:
     """None, NaN and masked entries are missing frames."""
-    if isinstance(trajectories, Numbered):
+    if isinstance(trajectories, DiscreteTrajectories):
         return trajectories
     arrays = [_as_array(trajectory, number) for number, trajectory in enumerate(_listed(trajectories))]
     filled = [array for array in arrays if array.size]
@@ -39,7 +39,7 @@ def numbered(trajectories: Any) -> Numbered:
     codes, states = number_states(
         filled[0] if len(filled) == 1 else np.concatenate(filled, dtype="O" if mixed else None)
     )
-    return Numbered(codes, np.cumsum([0, *map(len, arrays)]), states)
+    return DiscreteTrajectories(codes, np.cumsum([0, *map(len, arrays)]), states)
 
 
 def number_states(values: np.ndarray) -> tuple[Ints, list[Any]]:
@@ -131,7 +131,7 @@ def _as_array(trajectory: Any, number: int) -> np.ndarray:
     return (array.astype(str) if array.dtype.kind == "S" else array).astype(object)
 
 
-def transition_counts(data: Numbered, lag: int) -> Matrix:
+def transition_counts(data: DiscreteTrajectories, lag: int) -> Matrix:
     """Every pair of frames that are `lag` apart within one trajectory counts once, unless either is missing."""
     lag, lengths = checks.integer("lag", lag, 1), np.diff(data.starts)
     if lengths.max() <= lag:

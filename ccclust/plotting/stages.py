@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..analysis.cycle import Cycle, headline, picture_of
-from ..analysis.picture import Picture
 from ..core.states import printable
+from ..cycles.plot_data import PlotData
+from ..cycles.result import Cycle, headline, plot_data_of
 from ..result import advice_lines
 from .canvas import INK, PLAIN, WARNING, axes, colour, short, warn_below
 from .results import draw_ring
@@ -17,10 +17,10 @@ if TYPE_CHECKING:
 _MOST_IN_A_LEGEND = 12
 
 
-def _picture(cycle: Any) -> Picture:
+def _plot_data(cycle: Any) -> PlotData:
     if not isinstance(cycle, Cycle):
         raise ValueError(f"Expected a Cycle, as find_cycle returns it, not {type(cycle).__name__}.")
-    return picture_of(cycle)
+    return plot_data_of(cycle)
 
 
 def _colours(cycle: Cycle, stages: list[int]) -> np.ndarray:
@@ -44,73 +44,71 @@ def _draw_path(ax: "Axes", x: Any, y: Any, colours: np.ndarray, **style: Any) ->
 
 def plot_stages(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     """The recording, coloured by stage: its most cyclic channels, or its states. Of a long one, the middle."""
-    picture = _picture(cycle)
+    data = _plot_data(cycle)
     ax = axes(ax, (11, 4))
     from matplotlib.patches import Patch
 
-    colours, positions = _colours(cycle, picture.stages), np.arange(len(picture.names))
-    if picture.of_states:
-        lines = np.array(picture.traces[0], float)
-        ax.plot(picture.times, lines, drawstyle="steps-mid", color="0.85", linewidth=0.5, zorder=1)
-        ax.scatter(picture.times, lines, c=colours, marker="s", s=12, linewidths=0)
+    colours, positions = _colours(cycle, data.stages), np.arange(len(data.names))
+    if data.of_states:
+        lines = np.array(data.traces[0], float)
+        ax.plot(data.times, lines, drawstyle="steps-mid", color="0.85", linewidth=0.5, zorder=1)
+        ax.scatter(data.times, lines, c=colours, marker="s", s=12, linewidths=0)
     else:
-        for position, trace in zip(positions, np.array(picture.traces, float), strict=True):
+        for position, trace in zip(positions, np.array(data.traces, float), strict=True):
             if np.isfinite(trace).any():
                 low, high = np.nanmin(trace), np.nanmax(trace)
                 heights = position - 0.95 * (trace - (low + high) / 2) / ((high - low) or 1.0)
-                _draw_path(ax, picture.times, heights, colours, linewidths=1.3, capstyle="round")
+                _draw_path(ax, data.times, heights, colours, linewidths=1.3, capstyle="round")
     ax.set_yticks(
-        positions, [short(name, 20) for name in picture.names], fontsize=9 if positions.size < 15 else 6, **PLAIN
+        positions, [short(name, 20) for name in data.names], fontsize=9 if positions.size < 15 else 6, **PLAIN
     )
     ax.set_ylim(positions.size - 0.45, -0.55)
     ax.margins(x=0.005)
-    ax.set_xlabel(picture.time_label + ("" if picture.whole else ", for a part of the recording"), **PLAIN)
+    ax.set_xlabel(data.time_label + ("" if data.whole else ", for a part of the recording"), **PLAIN)
     ax.set_title(headline(cycle), color=INK if cycle.found else WARNING, **PLAIN)
     if cycle.found and cycle.n_clusters <= _MOST_IN_A_LEGEND:
         patches = [Patch(color=colour(stage, cycle.n_clusters), label=str(stage)) for stage in range(cycle.n_clusters)]
         ax.legend(handles=patches, title="stage", loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
-    if cycle.found and not picture.of_states:
+    if cycle.found and not data.of_states:
         warn_below(ax, advice_lines(cycle.result), 140, 34)
     return ax
 
 
 def plot_loop(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     """The same stretch in its two main coordinates, standardised and without trend. For states, the ring of stages."""
-    picture = _picture(cycle)
-    if picture.of_states:
-        ranks = {name: rank for rank, name in enumerate(picture.names)}
+    data = _plot_data(cycle)
+    if data.of_states:
+        ranks = {name: rank for rank, name in enumerate(data.names)}
         ax = draw_ring(cycle.result, ax, [ranks.get(printable(state), len(ranks)) for state in cycle.result.states])
         ax.set_title(ax.get_title() if cycle.found else "The best candidate, which is no cycle")
         return ax
     ax = axes(ax)
-    _draw_path(ax, picture.loop[0], picture.loop[1], _colours(cycle, picture.stages), linewidths=1.0, alpha=0.75)
-    ax.set_xlabel(short(picture.loop_labels[0], 55), **PLAIN)
-    ax.set_ylabel(short(picture.loop_labels[1], 55), **PLAIN)
+    _draw_path(ax, data.loop[0], data.loop[1], _colours(cycle, data.stages), linewidths=1.0, alpha=0.75)
+    ax.set_xlabel(short(data.loop_labels[0], 55), **PLAIN)
+    ax.set_ylabel(short(data.loop_labels[1], 55), **PLAIN)
     ax.set_title("The loop" if cycle.found else "The two main coordinates")
     return ax
 
 
 def plot_mean_cycle(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     """The mean of each channel, or the share of each state, at each phase."""
-    picture = _picture(cycle)
+    data = _plot_data(cycle)
     ax = axes(ax)
-    count = len(picture.curve_stages)
-    for step, (stage, shade) in enumerate(
-        zip(picture.curve_stages, _colours(cycle, picture.curve_stages), strict=True)
-    ):
+    count = len(data.curve_stages)
+    for step, (stage, shade) in enumerate(zip(data.curve_stages, _colours(cycle, data.curve_stages), strict=True)):
         ax.axvspan(step / count, (step + 1) / count, color=shade, alpha=0.18 * (stage >= 0), linewidth=0)
     middles, drawn = (np.arange(count) + 0.5) / count, []
-    for curve in np.array(picture.curves, float):
+    for curve in np.array(data.curves, float):
         known = np.isfinite(curve)
         drawn += ax.plot(np.r_[middles[known] - 1, middles[known], middles[known] + 1], np.tile(curve[known], 3))
-    names = [short(name, 20) for name in picture.curve_names]
+    names = [short(name, 20) for name in data.curve_names]
     legend = ax.legend(drawn, [" "] * len(names), fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     for text, name in zip(legend.get_texts(), names, strict=True):  # a legend would drop a name that begins with _
         text.set(text=name, **PLAIN)
     ax.set(
         xlim=(0, 1),
         xlabel="phase, in turns",
-        ylabel="share of the frames" if picture.of_states else "standard deviations",
+        ylabel="share of the frames" if data.of_states else "standard deviations",
     )
     ax.set_title("The mean cycle" if cycle.found else "The mean over the best candidate, which chance explains")
     return ax

@@ -9,7 +9,7 @@ from scipy.cluster.vq import kmeans2
 from ccclust_kernels.arrays import Floats, Ints, Singles
 from ccclust_kernels.recordings.levels import follow_levels
 
-from ..markov.trajectories import Numbered, number_states
+from ..markov.trajectories import DiscreteTrajectories, number_states
 from .grid import Recording, principal_axes
 
 _MOST_LEVELS, _MOST_COMPONENTS, _FITTED_FRAMES, _ROUNDS = 20, 8, 30_000, 8
@@ -27,7 +27,7 @@ class _Fit(NamedTuple):
     has_trend: bool
 
 
-def levels_of(recording: Recording, seed: int) -> tuple[Numbered, Singles]:
+def levels_of(recording: Recording, seed: int) -> tuple[DiscreteTrajectories, Singles]:
     """Each frame's level, and its point: the main components, in units of the noise.
 
     There are more levels than stages: to merge them is the clustering's job. A trend may be no more than longer stays
@@ -40,7 +40,9 @@ def levels_of(recording: Recording, seed: int) -> tuple[Numbered, Singles]:
         points += recording.trends.T @ fit.to_points
     path = np.empty(len(points), np.int64)
     follow_levels(points, fit.levels, _JUMP * fit.variance, path)
-    return Numbered(np.where(recording.seen, path, -1), recording.starts, list(range(len(fit.levels)))), points
+    return DiscreteTrajectories(
+        np.where(recording.seen, path, -1), recording.starts, list(range(len(fit.levels)))
+    ), points
 
 
 def _fitted(recording: Recording, has_trend: bool, seed: int) -> _Fit:

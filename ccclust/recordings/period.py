@@ -6,7 +6,7 @@ import numpy as np
 
 from .grid import Recording
 from .phase import USUAL_WIDTH, Demodulator, Phase
-from .spectrum import FEWEST_TURNS, LEVEL, Band
+from .spectrum import FEWEST_TURNS, SIGNIFICANCE_LEVEL, Band
 
 _MOST_CANDIDATES = 10
 _APART = 0.3  # in octaves
@@ -27,7 +27,7 @@ def main_cycle(recording: Recording, bands: list[Band], period: float | None) ->
     def settled(band: Band) -> _Candidate:
         start = 1 / band.frequency
         narrow = band.is_peak and band.width <= 1 / 4
-        if period is not None and narrow and bands[0].p_value <= LEVEL:
+        if period is not None and narrow and bands[0].p_value <= SIGNIFICANCE_LEVEL:
             start = 1 / bands[0].frequency
         width = demodulator.width_for_a_line(start) if narrow else USUAL_WIDTH
         leeway = 1.1 if narrow or period is not None else 2.0
@@ -69,7 +69,9 @@ def main_cycle(recording: Recording, bands: list[Band], period: float | None) ->
 def _distinct(bands: list[Band]) -> list[Band]:
     """One for each stretch of frequencies: a peak if there is one, since it knows its place better than a lead."""
     kept: list[Band] = []
-    for band in sorted((band for band in bands if band.p_value <= LEVEL), key=lambda band: not band.is_peak):
+    for band in sorted(
+        (band for band in bands if band.p_value <= SIGNIFICANCE_LEVEL), key=lambda band: not band.is_peak
+    ):
         if all(abs(np.log2(band.frequency / other.frequency)) > _APART for other in kept):
             kept.append(band)
     # Of many, the slowest are the ones that can be the fundamental.

@@ -1,5 +1,6 @@
 """Where in its cycle a recording is, frame by frame: the angle of one band of its spectrum."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,6 @@ from ccclust_kernels.arrays import Bools, Complexes, Floats
 
 from .grid import Recording, principal_axes
 
-TURN = 2 * np.pi
 # A band is a bell over the logarithm of the frequency, and its width is the bell's standard deviation.
 USUAL_WIDTH = 0.25
 _WIDTHS, _WIDTHS_IN_A_PLANE = (0.35, 0.5, 0.7, 1.0), (0.7, 1.0, 1.5)
@@ -68,7 +68,7 @@ class Demodulator:
         backward = weights @ np.maximum(-advance, 0) / (weights @ np.abs(advance) + 1e-300)
         sizes = np.abs(points)
         resting = sizes < _RESTING * np.median(sizes[self._judged])
-        return Phase(angles, float(TURN / speed), width, *self._explained(angles), float(backward), resting)
+        return Phase(angles, float(math.tau / speed), width, *self._explained(angles), float(backward), resting)
 
     def centred(self, period: float, width: float) -> float:
         """The period at which a band of this width settles, if it moves to its own centre of power."""
@@ -119,19 +119,19 @@ class Demodulator:
 
     def _explained(self, angles: Floats) -> tuple[float, float]:
         count = int(np.clip(self._judged.size // 8, 6, _MOST_BINS))
-        bins = np.floor(angles[self._judged] * (count / TURN)).astype(np.int64) % count
+        bins = np.floor(angles[self._judged] * (count / math.tau)).astype(np.int64) % count
         sizes = np.maximum(np.bincount(bins, minlength=count), 1)
         sums, total = np.array([np.bincount(bins, channel, count) for channel in self._sample]), np.sum(self._sample**2)
-        first = sums @ np.exp(1j * TURN * np.arange(count) / count)
+        first = sums @ np.exp(1j * math.tau * np.arange(count) / count)
         return float(np.sum(sums**2 / sizes) / total), float(2 * np.vdot(first, first).real / (bins.size * total))
 
 
-def evened(phase: Phase, recording: Recording) -> Floats:
+def protophase_to_phase(phase: Phase, recording: Recording) -> Floats:
     """Angles that advance at the same mean speed all the way round, whatever the shape of the loop."""
-    count, grid = int(np.clip(phase.period / 2 - 1, 0, 6)), np.linspace(0, TURN, 257)
-    density = np.histogram(phase.angles[recording.seen] % TURN, grid)[0] / recording.seen.sum()
+    count, grid = int(np.clip(phase.period / 2 - 1, 0, 6)), np.linspace(0, math.tau, 257)
+    density = np.histogram(phase.angles[recording.seen] % math.tau, grid)[0] / recording.seen.sum()
     shift = np.zeros(grid.size)
     for order in range(1, count + 1):  # with Fejér's weights, so that the order of the angles stays
         moment = density @ np.exp(-1j * order * (grid[1:] + grid[:-1]) / 2)
         shift += (1 - order / (count + 1)) * 2 / order * (moment * np.exp(1j * order * grid)).imag
-    return phase.angles + np.interp(phase.angles % TURN, grid, shift)
+    return phase.angles + np.interp(phase.angles % math.tau, grid, shift)

@@ -1,11 +1,12 @@
 """States for a smooth cycle: sectors of its phase."""
 
+import math
+
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
 from .grid import Recording
-from .phase import TURN
 
 _BLUR = 0.3  # in stages
 
@@ -15,7 +16,7 @@ def sector_count(n_clusters: int) -> int:
 
 
 def sectors_of(angles: Floats, count: int) -> Ints:
-    return np.floor(angles * (count / TURN)).astype(np.int64) % count
+    return np.floor(angles * (count / math.tau)).astype(np.int64) % count
 
 
 def sector_counts(recording: Recording, angles: Floats, n_clusters: int, lag: int, stretch: float) -> Floats:

@@ -16,7 +16,7 @@ from .grid import Recording, principal_axes
 
 SHORTEST_PERIOD = 2.9  # frames. With fewer, forwards and backwards look alike.
 FEWEST_TURNS = 3
-LEVEL = 0.05  # the p-value up to which a cycle counts as found
+SIGNIFICANCE_LEVEL = 0.05  # the p-value up to which a cycle counts as found
 _PEAK_WIDTHS = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32)  # in octaves
 _LEAD_WIDTHS = (3, 3 / 2, 3 / 4)
 _MOST_CHANNELS, _MOST_COMPONENTS, _MOST_ORDINATES = 16, 4, 4_000
@@ -59,7 +59,7 @@ def bands(recording: Recording, derived: list[Singles], period: float | None) ->
     found = []
     for ((chances, centres, shares), tried), weight in zip(tested, weights, strict=True):
         adjusted = np.where(shares >= _LEAST_SHARE, chances / (weight * tried.weights * _OVERLAP), np.inf)
-        for at in {*np.flatnonzero(adjusted <= LEVEL), adjusted.argmin()}:
+        for at in {*np.flatnonzero(adjusted <= SIGNIFICANCE_LEVEL), adjusted.argmin()}:
             found.append(Band(float(adjusted[at]), float(centres[at]), float(tried.widths[at]), tried is for_peaks))
     return [band._replace(p_value=min(band.p_value, 1.0)) for band in sorted(found)]
 

@@ -7,9 +7,9 @@ from ccclust_kernels.arrays import Ints
 from ..core.states import printable
 from ..io.request import option
 from ..recordings.grid import Recording
-from ..recordings.spectrum import FEWEST_TURNS, LEVEL
+from ..recordings.spectrum import FEWEST_TURNS, SIGNIFICANCE_LEVEL
 from ..result import Result
-from .course import Course, Wishes
+from .recording import CycleFit, FindOptions
 from .units import span
 
 _MOST_MARKS = 4
@@ -26,18 +26,18 @@ _EVIDENCE = {
 }
 
 
-def usual_durations(course: Course, starts: Ints) -> list[float]:
+def usual_durations(fit: CycleFit, starts: Ints) -> list[float]:
     """The median visit to each stage. One shorter than the lag counts for less, since it may be a stray frame."""
-    stages = course.stages
+    stages = fit.stages
     seen = np.flatnonzero(stages >= 0)
     # A brief gap does not end a visit.
-    begins = np.r_[True, (np.diff(stages[seen]) != 0) | (np.diff(seen) > 2 + (course.result.lag or 1))]
+    begins = np.r_[True, (np.diff(stages[seen]) != 0) | (np.diff(seen) > 2 + (fit.result.lag or 1))]
     firsts = np.flatnonzero(begins | np.isin(seen, starts))
     lengths = seen[np.r_[firsts[1:], seen.size] - 1] - seen[firsts] + 1
     durations = []
-    for stage in range(course.result.n_clusters):
+    for stage in range(fit.result.n_clusters):
         own = lengths[stages[seen[firsts]] == stage]
-        weights = np.minimum(own, course.result.lag or 1)
+        weights = np.minimum(own, fit.result.lag or 1)
         if own.size and own.mean() < 4:  # where whole frames are too coarse for a median
             durations.append(float(np.average(own, weights=weights)))
         else:
@@ -45,10 +45,10 @@ def usual_durations(course: Course, starts: Ints) -> list[float]:
     return durations
 
 
-def marks_of_channels(recording: Recording, names: list[str], course: Course) -> list[str]:
+def marks_of_channels(recording: Recording, names: list[str], fit: CycleFit) -> list[str]:
     """The channels that are near their highest or lowest, or else the one that changes most."""
-    m, seen = course.result.n_clusters, course.stages >= 0
-    stages = course.stages[seen]
+    m, seen = fit.result.n_clusters, fit.stages >= 0
+    stages = fit.stages[seen]
     means = np.array([np.bincount(stages, channel[seen], m) for channel in recording.values])
     means = means / np.maximum(np.bincount(stages, minlength=m), 1)
     high, low = (sign * means >= 0.6 * (sign * means).max(axis=1, keepdims=True) for sign in (1, -1))
@@ -59,7 +59,7 @@ def marks_of_channels(recording: Recording, names: list[str], course: Course) ->
         chosen = [at for at in np.argsort(-np.abs(means[:, stage])) if marked[at, stage]][:_MOST_MARKS]
         words = {at: "high" if means[at, stage] > 0 else "low" for at in chosen}
         steepest = int(np.abs(slopes[:, stage]).argmax())
-        if len(words) < 2 and not course.distinct:
+        if len(words) < 2 and not fit.distinct:
             trend = "rising" if slopes[steepest, stage] > 0 else "falling"
             if steepest not in words or abs(slopes[steepest, stage]) > 0.5 * np.abs(slopes[steepest]).max():
                 words[steepest] = f"{words[steepest]} and {trend}" if steepest in words else trend
@@ -80,54 +80,54 @@ def marks_of_states(result: Result, weights: Ints) -> list[str]:
     return marks
 
 
-def choices(course: Course, wishes: Wishes, step: float | None, unit: str | None, longest: int) -> dict[str, str]:
+def choices(fit: CycleFit, options: FindOptions, step: float | None, unit: str | None, longest: int) -> dict[str, str]:
     """Each choice, with the option that overrides it."""
-    result, period = course.result, span(course.period, step, unit)
-    m, lag, significant = result.n_clusters, result.lag or 1, course.p_value <= LEVEL
-    said = {"test": _EVIDENCE[course.evidence][significant]}
+    result, period = fit.result, span(fit.period, step, unit)
+    m, lag, significant = result.n_clusters, result.lag or 1, fit.p_value <= SIGNIFICANCE_LEVEL
+    said = {"test": _EVIDENCE[fit.evidence][significant]}
     if not significant:
-        turning = f"{course.laps:,.0f} turns of {period}" if course.laps >= 1 else "no whole turn"
+        turning = f"{fit.laps:,.0f} turns of {period}" if fit.laps >= 1 else "no whole turn"
         said["candidate"] = f"The best one has {m} stages at lag {lag}, and {turning}. Chance explains it."
-        if wishes.period is None:
+        if options.period is None:
             said["period"] = (
                 f"A cycle must fit {FEWEST_TURNS + 1} times or more into a run, and the longest has {longest:,} "
                 f"frames. The test is more sensitive if you give the {option('period')} that you expect."
-                if course.evidence != "held out"
+                if fit.evidence != "held out"
                 else f"If you know the time scale, set {option('lag')} to about a fifth of a turn."
             )
         return said
-    if wishes.period is not None:
-        said["period"] = f"Looked for near {wishes.period:g} frames, as asked."
-    elif course.other_periods:
+    if options.period is not None:
+        said["period"] = f"Looked for near {options.period:g} frames, as asked."
+    elif fit.other_periods:
         others = (
             f"{span(other, step, unit)}: {option('period', round(other) if other > 20 else round(other, 1))}"
-            for other in course.other_periods
+            for other in fit.other_periods
         )
         said["period"] = f"The strongest one. Also strong is {', and '.join(others)}."
-    elif course.passes:
+    elif fit.passes:
         said["period"] = (
-            f"That of the {course.passes:,.0f} passes through all stages in order. Much of the motion is back and "
+            f"That of the {fit.passes:,.0f} passes through all stages in order. Much of the motion is back and "
             "forth, so the net turns are fewer."
         )
-    elif course.evidence == "held out" or course.distinct:
+    elif fit.evidence == "held out" or fit.distinct:
         said["period"] = "The mean time for a net turn."
     else:
         said["period"] = f"The strongest one. For another, give {option('period')} in frames."
-    if course.resting > 0.05:
-        said["rests"] = f"The cycle dies down in {course.resting:.0%} of the frames. Their stages mean little."
-    if wishes.n_clusters is not None:
+    if fit.resting > 0.05:
+        said["rests"] = f"The cycle dies down in {fit.resting:.0%} of the frames. Their stages mean little."
+    if options.n_clusters is not None:
         said["stages"] = f"{m}, as asked."
-    elif course.distinct:
+    elif fit.distinct:
         said["stages"] = f"{m} are distinct: the net flow peaks at this number. For another, give n_clusters (-m)."
     else:
         said["stages"] = (
             f"A smooth cycle has no true number of stages. {m} is the default: give n_clusters (-m) for another."
         )
-    why = "as asked" if wishes.lag else f"chosen from the period. For another, give {option('lag')}"
+    why = "as asked" if options.lag else f"chosen from the period. For another, give {option('lag')}"
     said["lag"] = f"{span(lag, None, None)}, {why}."
-    if not course.distinct and lag > _LONGEST_STEP * course.period / m:
-        way_out = option("lag", max(1, round(course.period / m))) if wishes.lag and lag > 1 else "fewer stages (-m)"
+    if not fit.distinct and lag > _LONGEST_STEP * fit.period / m:
+        way_out = option("lag", max(1, round(fit.period / m))) if options.lag and lag > 1 else "fewer stages (-m)"
         said["beware"] = f"A step is longer than a stage, which can scramble them or hide the cycle. Use {way_out}."
     proof = "proved optimal" if result.status == "optimal" else "the best found, not proved"
-    said["states"] = f"{course.states}. Their clustering is {proof}."
+    said["states"] = f"{fit.states}. Their clustering is {proof}."
     return said

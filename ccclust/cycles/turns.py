@@ -1,17 +1,16 @@
 """Counting the turns in a sequence of stages, where -1 is a missing frame."""
 
 import itertools
+import math
 
 import numpy as np
 
 from ccclust_kernels.arrays import Ints
 
-from ..recordings.phase import TURN
-
 
 def net_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> tuple[float, int]:
     """Forward less backward, and the frames that they took."""
-    sums = np.r_[0, np.cumsum(np.r_[np.exp(1j * TURN * np.arange(n_clusters) / n_clusters), 0][stages])]
+    sums = np.r_[0, np.cumsum(np.r_[np.exp(1j * math.tau * np.arange(n_clusters) / n_clusters), 0][stages])]
     frames, lengths = np.flatnonzero(stages >= 0), np.diff(starts)
     run = np.repeat(np.arange(lengths.size), lengths)[frames]
     counted, turns = (np.diff(frames) <= lag) & (run[1:] == run[:-1]), []
@@ -19,7 +18,7 @@ def net_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> tuple[fl
     for reach in {0, min(1, lag // 2), lag // 2}:
         points = sums[np.minimum(frames + reach + 1, starts[run + 1])] - sums[np.maximum(frames - reach, starts[run])]
         advance = np.angle(points[1:] * points[:-1].conj())[counted]
-        turns.append(advance[np.abs(advance) < np.pi - 1e-6].sum() / TURN)  # half a turn goes neither way
+        turns.append(advance[np.abs(advance) < np.pi - 1e-6].sum() / math.tau)  # half a turn goes neither way
     return float(max(turns)), int(np.diff(frames)[counted].sum())
 
 

@@ -1,5 +1,6 @@
 """find_cycle: from a recording, or sequences of states, to the cycle in it."""
 
+import math
 import sys
 import time
 from collections.abc import Callable
@@ -11,22 +12,21 @@ from ccclust_kernels.arrays import Floats, Ints
 
 from ..core import checks
 from ..core.states import listed
+from ..io import reading
 from ..io.meaning.found import Series
-from ..io.reading import report
 from ..io.request import option
 from ..io.series import numbered_frames, read_series
 from ..markov.connectivity import connectivity
 from ..markov.rotation import is_auto
-from ..markov.trajectories import Numbered, transition_counts
+from ..markov.trajectories import DiscreteTrajectories, transition_counts
 from ..problem import DEFAULT_ALPHA
 from ..recordings.grid import on_grid
-from ..recordings.phase import TURN
 from ..recordings.spectrum import FEWEST_TURNS, SHORTEST_PERIOD
 from ..run.threads import serial_blas
-from . import describing
-from .course import Course, Wishes, course_of_recording, course_of_states
-from .cycle import Cycle
-from .picture import picture_of_recording, picture_of_states
+from . import report
+from .plot_data import plot_data_of_recording, plot_data_of_states
+from .recording import CycleFit, FindOptions, fit_recording, fit_states
+from .result import Cycle
 from .units import SECONDS
 
 __all__ = ["find_cycle"]
@@ -74,7 +74,7 @@ def find_cycle(
 def read_reported(data: Any, options: dict[str, Any]) -> Series:
     """Takes the options that it uses out of the dict."""
     series = read_series(data, **{name: options.pop(name) for name in _READING if name in options})
-    report(data, series)
+    reading.report(data, series)
     return series
 
 
@@ -92,7 +92,7 @@ def cycle_of_series(
 ) -> Cycle:
     values = series.channels if series.codes is None else series.codes
     assert values is not None
-    wishes = Wishes(
+    options = FindOptions(
         n_clusters=None if is_auto("n_clusters", n_clusters, 3) else int(n_clusters),
         lag=None if is_auto("lag", lag) else int(lag),
         period=None if period is None else checks.number("period", period, positive=True),
@@ -101,42 +101,44 @@ def cycle_of_series(
         solving=solving,
         announce=_announcer(values.size >= _CELLS_WORTH_PROGRESS if verbose is None else verbose),
     )
-    if (wishes.n_clusters or 0) > _MOST_STAGES:
+    if (options.n_clusters or 0) > _MOST_STAGES:
         raise ValueError(f"n_clusters is {n_clusters:,}, past the limit of {_MOST_STAGES} stages.")
     with serial_blas():
-        return _of_recording(series, wishes) if series.codes is None else _of_states(series, wishes, largest_connected)
+        return (
+            _of_recording(series, options) if series.codes is None else _of_states(series, options, largest_connected)
+        )
 
 
-def _of_recording(series: Series, wishes: Wishes) -> Cycle:
+def _of_recording(series: Series, options: FindOptions) -> Cycle:
     assert series.channels is not None
-    wishes.announce("putting the frames on a grid")
+    options.announce("putting the frames on a grid")
     recording = on_grid(series.channels, series.runs, series.times)
     if recording.channels.size < len(series.channel_names):
         idle = [name for at, name in enumerate(series.channel_names) if at not in recording.channels]
         checks.warn(f"Left out {listed(idle)}: constant, empty, or a mere trend.")
-    _check_period(wishes.period, recording.longest)
-    course = course_of_recording(recording, wishes)
-    wishes.announce("describing the stages")
+    _check_period(options.period, recording.longest)
+    fit = fit_recording(recording, options)
+    options.announce("describing the stages")
     rows = np.flatnonzero(np.isfinite(recording.positions))
     return _cycle(
         series,
-        course,
-        wishes,
+        fit,
+        options,
         (rows, np.rint(recording.positions[rows]).astype(np.int64)),
         recording.starts,
         recording.step,
-        marks=describing.marks_of_channels(recording, series.channel_names, course),
-        _picture=picture_of_recording(series, recording, course),
+        marks=report.marks_of_channels(recording, series.channel_names, fit),
+        _plot_data=plot_data_of_recording(series, recording, fit),
     )
 
 
-def _of_states(series: Series, wishes: Wishes, largest_connected: bool) -> Cycle:
+def _of_states(series: Series, options: FindOptions, largest_connected: bool) -> Cycle:
     data, rows = numbered_frames(series)
     if largest_connected and data.states:
-        kept = connectivity(transition_counts(data, wishes.lag or 1), data.states).largest
+        kept = connectivity(transition_counts(data, options.lag or 1), data.states).largest
         codes = np.full(len(data.states) + 1, -1)
         codes[kept] = np.arange(kept.size)
-        data = Numbered(codes[data.codes], data.starts, [data.states[state] for state in kept])
+        data = DiscreteTrajectories(codes[data.codes], data.starts, [data.states[state] for state in kept])
     if len(data.states) == 1:
         raise ValueError(
             f"The data is constant: it holds only {listed(data.states)}. A cycle needs values that go up and down, or "
@@ -147,24 +149,22 @@ def _of_states(series: Series, wishes: Wishes, largest_connected: bool) -> Cycle
             f"A cycle needs three states or more, and this has only {listed(data.states) or 'gaps'}. If those are "
             f"measurements, pass {option('kind', 'recording')}."
         )
-    _check_period(wishes.period, data.codes.size)
-    course = course_of_states(data, wishes)
-    wishes.announce("describing the stages")
+    _check_period(options.period, data.codes.size)
+    fit = fit_states(data, options)
+    options.announce("describing the stages")
     step = None
     if series.times is not None:
         steps = np.diff(series.times[rows])[np.isin(np.arange(1, rows.size), data.starts, invert=True)]
         step = float(steps.mean()) if steps.any() else None
     return _cycle(
         series,
-        course,
-        wishes,
+        fit,
+        options,
         (rows, np.arange(rows.size)),
         data.starts,
         step,
-        marks=describing.marks_of_states(
-            course.result, np.bincount(data.codes + 1, minlength=len(data.states) + 1)[1:]
-        ),
-        _picture=picture_of_states(series, rows, data.starts, data.codes, course),
+        marks=report.marks_of_states(fit.result, np.bincount(data.codes + 1, minlength=len(data.states) + 1)[1:]),
+        _plot_data=plot_data_of_states(series, rows, data.starts, data.codes, fit),
     )
 
 
@@ -178,8 +178,8 @@ def _check_period(period: float | None, frames: int) -> None:
 
 def _cycle(
     series: Series,
-    course: Course,
-    wishes: Wishes,
+    fit: CycleFit,
+    options: FindOptions,
     placed: tuple[Ints, Ints],
     starts: Ints,
     step: float | None,
@@ -189,23 +189,23 @@ def _cycle(
     rows, frames = placed
     size = len(series.channels if series.codes is None else series.codes)  # type: ignore[arg-type]
     stages, phase = np.full(size, -1), np.full(size, np.nan)
-    stages[rows] = course.stages[frames]
-    phase[rows] = np.where(stages[rows] >= 0, course.angles[frames] % TURN, np.nan)
+    stages[rows] = fit.stages[frames]
+    phase[rows] = np.where(stages[rows] >= 0, fit.angles[frames] % math.tau, np.nan)
     unit = None if step is None else SECONDS if series.dated else series.time_name
-    visits = np.bincount(course.stages + 1, minlength=course.result.n_clusters + 1)[1:]
+    visits = np.bincount(fit.stages + 1, minlength=fit.result.n_clusters + 1)[1:]
     return Cycle(
-        p_value=course.p_value,
+        p_value=fit.p_value,
         stages=_as_given(stages, series),
         phase=_as_given(phase, series),
-        period=float(course.period),
-        laps=course.laps,
+        period=float(fit.period),
+        laps=fit.laps,
         time_step=step,
         time_unit=unit,
         shares=(visits / visits.sum()).tolist(),
-        durations=describing.usual_durations(course, starts),
-        other_periods=course.other_periods,
-        choices=describing.choices(course, wishes, step, unit, int(np.diff(starts).max())),
-        result=course.result,
+        durations=report.usual_durations(fit, starts),
+        other_periods=fit.other_periods,
+        choices=report.choices(fit, options, step, unit, int(np.diff(starts).max())),
+        result=fit.result,
         **described,
     )
 

@@ -12,9 +12,9 @@ from ccclust_kernels.arrays import Floats, Ints
 
 from ..core.files import PathLike, check_format, load_json, write_line
 from ..core.states import printable
-from ..recordings.spectrum import LEVEL
+from ..recordings.spectrum import SIGNIFICANCE_LEVEL
 from ..result import Result, caveat_lines, result_from_dict, result_to_dict
-from .picture import Picture, picture_from_dict, picture_to_dict
+from .plot_data import PlotData, plot_data_from_dict, plot_data_to_dict
 from .units import span
 
 __all__ = ["Cycle"]
@@ -62,12 +62,12 @@ class Cycle:
     other_periods: list[float]
     choices: dict[str, str]
     result: Result
-    _picture: Picture
+    _plot_data: PlotData
 
     def __getstate__(self) -> dict[str, Any]:
         """The public attributes, and the plots' data as the JSON has it."""
         public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
-        return {"format": FORMAT, "attributes": public, "picture": picture_to_dict(self._picture)}
+        return {"format": FORMAT, "attributes": public, "picture": plot_data_to_dict(self._plot_data)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_picture" in state:  # the second release pickled a private class
@@ -75,12 +75,12 @@ class Cycle:
             state = {"format": 1, "attributes": state, "picture": picture}
         check_format("This pickle", state["format"], FORMAT)
         vars(self).update(state["attributes"])
-        vars(self)["_picture"] = picture_from_dict(state["picture"], self.n_clusters)
+        vars(self)["_plot_data"] = plot_data_from_dict(state["picture"], self.n_clusters)
 
     @property
     def found(self) -> bool:
         """Whether the p-value is at most 0.05, and the flow comes round."""
-        return self.p_value <= LEVEL and "open" not in self.result.caveats
+        return self.p_value <= SIGNIFICANCE_LEVEL and "open" not in self.result.caveats
 
     @property
     def n_clusters(self) -> int:
@@ -94,7 +94,7 @@ class Cycle:
 
     def summary(self) -> str:
         """A few lines for a person."""
-        lines = [headline(self), *(caveat_lines(self.result) if self.p_value <= LEVEL else ())]
+        lines = [headline(self), *(caveat_lines(self.result) if self.p_value <= SIGNIFICANCE_LEVEL else ())]
         for name, text in self.choices.items():
             indents = f"{printable(name):11}", " " * 11
             lines += textwrap.wrap(printable(text), _WIDTH, initial_indent=indents[0], subsequent_indent=indents[1])
@@ -129,13 +129,13 @@ def headline(cycle: Cycle) -> str:
         return (
             f"Found a cycle of {cycle.n_clusters} stages: {cycle.laps:,.0f} turns, with a period of {period}, {chance}"
         )
-    if cycle.p_value <= LEVEL:
+    if cycle.p_value <= SIGNIFICANCE_LEVEL:
         return f"No cycle found: the data has a direction ({chance}), but does not come round"
-    return f"No cycle found: {chance}, and a cycle needs {LEVEL} or less"
+    return f"No cycle found: {chance}, and a cycle needs {SIGNIFICANCE_LEVEL} or less"
 
 
-def picture_of(cycle: Cycle) -> Picture:
-    return cycle._picture
+def plot_data_of(cycle: Cycle) -> PlotData:
+    return cycle._plot_data
 
 
 def cycle_to_json(cycle: Cycle) -> str:
@@ -157,7 +157,7 @@ def cycle_to_json(cycle: Cycle) -> str:
         "stages": rows(cycle.stages),
         "phase": rows(cycle.phase),
         "result": result_to_dict(cycle.result),
-        "picture": picture_to_dict(cycle._picture),
+        "picture": plot_data_to_dict(cycle._plot_data),
     }
     return json.dumps(stored, allow_nan=False)
 
@@ -186,5 +186,5 @@ def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
         other_periods=list(map(float, stored["other_periods"])),
         choices={name: str(text) for name, text in dict(stored["choices"]).items()},
         result=result,
-        _picture=picture_from_dict(stored["picture"], result.n_clusters),
+        _plot_data=plot_data_from_dict(stored["picture"], result.n_clusters),
     )

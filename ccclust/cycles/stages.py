@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..markov.rotation import Rotation, common_states, lag_for
-from ..markov.trajectories import Numbered, transition_counts
+from ..markov.trajectories import DiscreteTrajectories, transition_counts
 from ..problem import Problem, counted_problem, with_clusters
 from ..result import Result
 from ..solver import solve
@@ -28,7 +28,12 @@ def default_stages(period: float) -> int:
 
 
 def choose_stages(
-    data: Numbered, rotation: Rotation | None, n_clusters: int | None, lag: int | None, alpha: float, seed: int
+    data: DiscreteTrajectories,
+    rotation: Rotation | None,
+    n_clusters: int | None,
+    lag: int | None,
+    alpha: float,
+    seed: int,
 ) -> Choice:
     """Whichever of the number of clusters and the lag is None gets chosen."""
     searching: dict[str, Any] = {"method": "heuristic", "seed": seed, "effort": 0.25}

@@ -1,5 +1,6 @@
 """What the plots of a cycle show. It is small whatever the recording's size, and is saved with the cycle."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,8 +12,7 @@ from ..core.states import printable
 from ..io.meaning.found import Series
 from ..io.output_csv import plain_values
 from ..recordings.grid import Recording
-from ..recordings.phase import TURN
-from .course import Course
+from .recording import CycleFit
 from .units import unit_for
 
 _MOST_TURNS, _MOST_POINTS, _MOST_TRACES, _MOST_CURVES, _MOST_STATES, _MOST_BINS = 40, 4_000, 3, 8, 30, 30
@@ -20,7 +20,7 @@ Values = list[float | None]
 
 
 @dataclass(frozen=True)
-class Picture:
+class PlotData:
     # A stretch of the recording
     times: list[float]
     time_label: str
@@ -38,28 +38,28 @@ class Picture:
     curve_stages: list[int]
 
 
-def picture_to_dict(picture: Picture) -> dict[str, Any]:
+def plot_data_to_dict(data: PlotData) -> dict[str, Any]:
     """The keys are those of format 1, whatever the fields come to be called."""
     return {
-        "times": picture.times,
-        "time_label": picture.time_label,
-        "stages": picture.stages,
-        "traces": picture.traces,
-        "names": picture.names,
-        "of_states": picture.of_states,
-        "whole": picture.whole,
-        "loop": picture.loop,
-        "loop_labels": picture.loop_labels,
-        "curves": picture.curves,
-        "curve_names": picture.curve_names,
-        "curve_stages": picture.curve_stages,
+        "times": data.times,
+        "time_label": data.time_label,
+        "stages": data.stages,
+        "traces": data.traces,
+        "names": data.names,
+        "of_states": data.of_states,
+        "whole": data.whole,
+        "loop": data.loop,
+        "loop_labels": data.loop_labels,
+        "curves": data.curves,
+        "curve_names": data.curve_names,
+        "curve_stages": data.curve_stages,
     }
 
 
-def picture_from_dict(stored: dict[str, Any], n_stages: int) -> Picture:
-    """What `picture_to_dict` gave, or a ValueError if it could not be drawn."""
+def plot_data_from_dict(stored: dict[str, Any], n_stages: int) -> PlotData:
+    """What `plot_data_to_dict` gave, or a ValueError if it could not be drawn."""
     try:
-        picture = Picture(
+        data = PlotData(
             times=list(map(float, stored["times"])),
             time_label=str(stored["time_label"]),
             stages=list(map(int, stored["stages"])),
@@ -75,44 +75,44 @@ def picture_from_dict(stored: dict[str, Any], n_stages: int) -> Picture:
         )
     except KeyError as key:
         raise ValueError(f"its picture lacks {key}.") from None
-    if not _lengths_agree(picture):
+    if not _lengths_agree(data):
         raise ValueError("the parts of its picture differ in length.")
-    if not all(-1 <= stage < n_stages for stage in picture.stages + picture.curve_stages):
+    if not all(-1 <= stage < n_stages for stage in data.stages + data.curve_stages):
         raise ValueError("a stage of its picture is out of range.")
-    return picture
+    return data
 
 
 def _lines(stored: list[Values]) -> list[Values]:
     return [[None if value is None else float(value) for value in line] for line in stored]
 
 
-def _lengths_agree(picture: Picture) -> bool:
-    n_traces = 1 if picture.of_states else len(picture.names)
-    n_axes = 0 if picture.of_states else 2
+def _lengths_agree(data: PlotData) -> bool:
+    n_traces = 1 if data.of_states else len(data.names)
+    n_axes = 0 if data.of_states else 2
     return (
-        len(picture.traces) == n_traces
-        and len(picture.loop) == len(picture.loop_labels) == n_axes
-        and len(picture.curves) == len(picture.curve_names)
-        and len(picture.stages) == len(picture.times)
-        and all(len(line) == len(picture.times) for line in picture.traces + picture.loop)
-        and all(len(curve) == len(picture.curve_stages) for curve in picture.curves)
+        len(data.traces) == n_traces
+        and len(data.loop) == len(data.loop_labels) == n_axes
+        and len(data.curves) == len(data.curve_names)
+        and len(data.stages) == len(data.times)
+        and all(len(line) == len(data.times) for line in data.traces + data.loop)
+        and all(len(curve) == len(data.curve_stages) for curve in data.curves)
     )
 
 
-def picture_of_recording(series: Series, recording: Recording, course: Course) -> Picture:
+def plot_data_of_recording(series: Series, recording: Recording, fit: CycleFit) -> PlotData:
     assert series.channels is not None
     names = [printable(series.channel_names[channel]) for channel in recording.channels]
-    bins, count = _bins(course)
-    curves = np.array([_binned(bins, count, channel[course.stages >= 0]) for channel in recording.values])
+    bins, count = _bins(fit)
+    curves = np.array([_binned(bins, count, channel[fit.stages >= 0]) for channel in recording.values])
     order = np.argsort(-np.nanvar(curves, axis=1), kind="stable")
     placed = np.flatnonzero(np.isfinite(recording.positions))
     placed = placed[np.argsort(recording.positions[placed], kind="stable")]
     frames = np.rint(recording.positions[placed]).astype(np.int64)
-    shown = _stretch(frames, recording.starts, course.period)
+    shown = _stretch(frames, recording.starts, fit.period)
     rows, frames = placed[shown], frames[shown]
-    stages = np.where(np.diff(frames, prepend=frames[0]) > 2 + course.period / 2, -1, course.stages[frames])
-    loop, loop_labels = _loop(recording, course, curves, names, frames)
-    return Picture(
+    stages = np.where(np.diff(frames, prepend=frames[0]) > 2 + fit.period / 2, -1, fit.stages[frames])
+    loop, loop_labels = _loop(recording, fit, curves, names, frames)
+    return PlotData(
         *_times(series, rows, frames),
         stages=stages.tolist(),
         traces=[_rounded(series.channels[rows, recording.channels[at]]) for at in order[:_MOST_TRACES]],
@@ -123,27 +123,27 @@ def picture_of_recording(series: Series, recording: Recording, course: Course) -
         loop_labels=loop_labels,
         curves=[_rounded(curves[at]) for at in order[:_MOST_CURVES]],
         curve_names=[names[at] for at in order[:_MOST_CURVES]],
-        curve_stages=_usual_stages(bins, count, course),
+        curve_stages=_usual_stages(bins, count, fit),
     )
 
 
-def picture_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, course: Course) -> Picture:
+def plot_data_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, fit: CycleFit) -> PlotData:
     """`codes` number the result's states. The rarest of many share one line."""
-    result, seen = course.result, codes >= 0
+    result, seen = fit.result, codes >= 0
     heaviest = np.argsort(-np.bincount(codes[seen], minlength=len(result.states)), kind="stable")
     listed = sorted(heaviest[:_MOST_STATES].tolist(), key=lambda state: result.labels[state])
     names = [printable(result.states[state]) for state in listed]
     lines = np.r_[np.full(len(result.states), float(len(listed))), np.nan]
     lines[listed] = np.arange(len(listed))
-    shown = _stretch(np.arange(codes.size), starts[[0, -1]], course.period / 3)
+    shown = _stretch(np.arange(codes.size), starts[[0, -1]], fit.period / 3)
     times = _times(series, rows[shown], shown)
     if np.ptp(starts.searchsorted(shown[[0, -1]], side="right")):
         times = shown.astype(float).tolist(), "frame, with the trajectories end to end"
-    bins, count = _bins(course)
+    bins, count = _bins(fit)
     curved = [state for state in listed if state in heaviest[:_MOST_CURVES]]
-    return Picture(
+    return PlotData(
         *times,
-        stages=course.stages[shown].tolist(),
+        stages=fit.stages[shown].tolist(),
         traces=[_rounded(lines[codes[shown]])],
         names=names + ["others"] * (len(listed) < len(result.states)),
         of_states=True,
@@ -152,7 +152,7 @@ def picture_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, cou
         loop_labels=[],
         curves=[_rounded(_binned(bins, count, codes[seen] == state)) for state in curved],
         curve_names=[printable(result.states[state]) for state in curved],
-        curve_stages=_usual_stages(bins, count, course),
+        curve_stages=_usual_stages(bins, count, fit),
     )
 
 
@@ -177,11 +177,11 @@ def _times(series: Series, rows: Ints, frames: Ints) -> tuple[list[float], str]:
     return ((times - times[0]) / size).tolist(), f"{name} after {first}"
 
 
-def _bins(course: Course) -> tuple[Ints, int]:
+def _bins(fit: CycleFit) -> tuple[Ints, int]:
     """The step of the phase for each frame that has one."""
-    m, angles = course.result.n_clusters, course.angles[course.stages >= 0]
-    count = m * int(np.clip(min(course.period, angles.size / 6, _MOST_BINS) // m, 1, _MOST_BINS))
-    return np.floor(angles * (count / TURN)).astype(np.int64) % count, count
+    m, angles = fit.result.n_clusters, fit.angles[fit.stages >= 0]
+    count = m * int(np.clip(min(fit.period, angles.size / 6, _MOST_BINS) // m, 1, _MOST_BINS))
+    return np.floor(angles * (count / math.tau)).astype(np.int64) % count, count
 
 
 def _binned(bins: Ints, count: int, values: np.ndarray) -> Floats:
@@ -189,14 +189,14 @@ def _binned(bins: Ints, count: int, values: np.ndarray) -> Floats:
     return np.bincount(bins, values, count) / np.where(sizes > 0, sizes, np.nan)
 
 
-def _usual_stages(bins: Ints, count: int, course: Course) -> list[int]:
-    m = course.result.n_clusters
-    votes = np.bincount(bins * m + course.stages[course.stages >= 0], minlength=count * m).reshape(count, m)
+def _usual_stages(bins: Ints, count: int, fit: CycleFit) -> list[int]:
+    m = fit.result.n_clusters
+    votes = np.bincount(bins * m + fit.stages[fit.stages >= 0], minlength=count * m).reshape(count, m)
     return np.where(votes.any(axis=1), votes.argmax(axis=1), np.arange(count) * m // count).tolist()
 
 
 def _loop(
-    recording: Recording, course: Course, curves: Floats, names: list[str], frames: Ints
+    recording: Recording, fit: CycleFit, curves: Floats, names: list[str], frames: Ints
 ) -> tuple[Floats, list[str]]:
     """The plane that holds most of the mean cycle, or if that is a line, the line against itself a little earlier."""
     from scipy.ndimage import gaussian_filter1d
@@ -209,8 +209,8 @@ def _loop(
     mostly = np.abs(axes).argmax(axis=1)
     axes = axes * np.sign(axes[np.arange(len(axes)), mostly])[:, None]
     plane = axes @ recording.values[:, frames]
-    spacing, period = (frames[-1] - frames[0] + 1) / frames.size, min(course.period, frames[-1] - frames[0])
-    plane = plane if course.distinct else gaussian_filter1d(plane, period / spacing / 40, mode="nearest")
+    spacing, period = (frames[-1] - frames[0] + 1) / frames.size, min(fit.period, frames[-1] - frames[0])
+    plane = plane if fit.distinct else gaussian_filter1d(plane, period / spacing / 40, mode="nearest")
     if flat:
         delay = max(1, round(period / 4))
         earlier = np.interp(frames - delay, frames, plane[0], left=np.nan)
