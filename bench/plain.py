@@ -73,7 +73,7 @@ def anneal(flow, coherence, labels, m, temperatures, sweeps):
     return labels
 
 
-def turn_strand(flow, coherence, labels, m, strengths, length):
+def shift_chain(flow, coherence, labels, m, strengths, length):
     labels, everyone, free = labels.copy(), np.arange(len(labels)), np.ones(len(labels), bool)
     gains, u = gain_table(flow, coherence, labels, m), 0
     for _ in range(length):

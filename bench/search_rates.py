@@ -9,15 +9,15 @@ import numpy as np
 from scipy.sparse import load_npz
 
 import ccclust
-from ccclust.engines.search.large.crew import Crew
-from ccclust.engines.search.large.terrain import Terrain, packed_graph
+from ccclust.engines.search.shared.graph import PackedSearchGraph, packed_graph
+from ccclust.engines.search.shared.runner import SweepRunner
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
 from ccclust_kernels.arrays import Groups
 from ccclust_kernels.core.packed import measure_rows, pack_pairs
-from ccclust_kernels.search.groups import choose_mates, merge_groups, turn_groups
+from ccclust_kernels.search.groups import choose_mates, merge_groups, shift_groups
 from ccclust_kernels.search.heat_bath import heat_bath
-from ccclust_kernels.search.phases import advance_phases
+from ccclust_kernels.search.power_step import advance_phases
 
 from .rows import print_table
 from .search_scale import M, stored
@@ -68,10 +68,13 @@ def cpu_seconds(call: Callable[[], object]) -> float:
 
 def rates(family: str, size: int) -> dict[str, list[float]]:
     """Nanoseconds for each entry of the graph: the kernel's, and the plain loop's."""
-    path, crew = stored(family, size), Crew(0, Deadline())
+    path, crew = stored(family, size), SweepRunner(0, Deadline())
     instance = instance_of(ccclust.Problem(load_npz(path), M))
     graph, n, pairs = packed_graph(instance, crew), instance.n_vertices, instance.pairs
-    terrain, labels = Terrain(instance, graph, crew), np.tile(np.load(path.with_suffix(".npy")).astype(np.uint8), 2)
+    terrain, labels = (
+        PackedSearchGraph(instance, graph, crew),
+        np.tile(np.load(path.with_suffix(".npy")).astype(np.uint8), 2),
+    )
     rows, ones, spare = np.arange(n, dtype=np.int32), np.ones(n, np.float32), np.empty((2, n), np.float32)
     phases, previous = np.exp(1j * labels).astype(np.complex64).reshape(2, n)
     mates, single = np.empty(n, np.int32), Groups(rows, np.arange(n + 1, dtype=np.int32), rows)
@@ -99,8 +102,8 @@ def rates(family: str, size: int) -> dict[str, list[float]]:
             lambda: choose_mates(graph, labels, M, groups, ones, np.empty(count, np.int32), 0, count),
             lambda: add_neighbours(graph, groups.members, groups.of_vertex),
         ),
-        "turn_groups": (
-            lambda: turn_groups(graph, labels, M, groups, 0, count),
+        "shift_groups": (
+            lambda: shift_groups(graph, labels, M, groups, 0, count),
             lambda: add_neighbours(graph, groups.members, groups.of_vertex),
         ),
         "merge_groups": (lambda: merge_groups(single, mates), lambda: scatter_vertices(rows, mates, rows.copy())),

@@ -5,9 +5,9 @@ import argparse
 import numpy as np
 
 import ccclust
-from ccclust.engines.search import steps
 from ccclust.engines.search.graph import integer_graph
-from ccclust.engines.search.local import Landscape, LocalSearch
+from ccclust.engines.search.independent import steps
+from ccclust.engines.search.local import LocalSearch, SearchGraph
 from ccclust.engines.search.paper import exchanged_labels
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
@@ -23,35 +23,35 @@ STRATEGIES = {
     "+ recombination": (steps.recombine,),
     "+ resplitting": (steps.resplit,),
     "+ melting regions": (steps.melt_region,),
-    "+ rotating regions": (steps.rotate_region,),
-    "+ turning strands": (steps.turn_some_strands,),
+    "+ shifting regions": (steps.shift_region,),
+    "+ ejection chains": (steps.ejection_chains,),
 }
 STRATEGIES["+ all seven"] = tuple(step for chosen in STRATEGIES.values() for step in chosen or ())
 
 
-def one_run(search: LocalSearch, landscape: Landscape, improvements) -> np.ndarray:
-    m = landscape.m
+def one_run(search: LocalSearch, graph: SearchGraph, improvements) -> np.ndarray:
+    m = graph.m
     if improvements is None:
-        return exchanged_labels(landscape.graph, search.rng.permutation(landscape.n) % m, m, 5, search.rng, Deadline())
-    starts = [steps.fresh_start(search, landscape, 20 * m) for _ in range(8)]
+        return exchanged_labels(graph.rows, search.rng.permutation(graph.n) % m, m, 5, search.rng, Deadline())
+    starts = [steps.fresh_start(search, graph, 20 * m) for _ in range(8)]
     best = max(starts, key=lambda candidate: candidate.value)
-    for turn, improve in enumerate((improvements * 96)[:96]):
-        partner = [starts[turn % 8].labels] * (improve is steps.recombine)
-        best = max(improve(search, landscape, best.labels, *partner, 4 * m), best, key=lambda found: found.value)
+    for step, improve in enumerate((improvements * 96)[:96]):
+        partner = [starts[step % 8].labels] * (improve is steps.recombine)
+        best = max(improve(search, graph, best.labels, *partner, 4 * m), best, key=lambda found: found.value)
     return best.labels
 
 
 def values(problem: ccclust.Problem, seconds: float, seeds: int) -> np.ndarray:
     """The best objective of each strategy and seed."""
-    landscape, found = (
-        Landscape(integer_graph(instance_of(problem)), problem.n_clusters),
+    graph, found = (
+        SearchGraph(integer_graph(instance_of(problem)), problem.n_clusters),
         np.zeros((len(STRATEGIES), seeds)),
     )
     for seed in range(seeds):
         for row, improvements in zip(found, STRATEGIES.values(), strict=True):
             search = LocalSearch(seed, Deadline(seconds))
             while not search.deadline.passed():
-                row[seed] = max(row[seed], problem.objective(one_run(search, landscape, improvements)))
+                row[seed] = max(row[seed], problem.objective(one_run(search, graph, improvements)))
     return found
 
 

@@ -10,7 +10,7 @@ from ccclust.engines.cuts.rows import Point
 from ccclust.engines.sdp.tables import padded, transforms
 from ccclust.engines.search import graph as graphs
 from ccclust.engines.search import paper
-from ccclust.engines.search.local import Landscape, LocalSearch
+from ccclust.engines.search.local import LocalSearch, SearchGraph
 from ccclust.markov.stationary import stationary_distribution
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
@@ -18,7 +18,7 @@ from ccclust.run.threads import serial_blas
 from ccclust_kernels.arrays import OffsetCuts, Simplices
 from ccclust_kernels.paper import exchange
 from ccclust_kernels.sdp import ascent, certificate, eigen, modes, offset_triangles, simplex
-from ccclust_kernels.search import anneal, diffusion, matching, spectral, strands
+from ccclust_kernels.search import anneal, diffusion, ejection_chains, matching, spectral
 
 from . import plain, samples
 
@@ -30,7 +30,7 @@ def search_kernels(n, m):
     instance = instance_of(problem)
     graph, x = graphs.integer_graph(instance), np.random.default_rng(0).random((n, m))
     flow, coherence = plain.matrices(graph)
-    landscape, groups, phases = Landscape(graph, m), np.arange(n) // 2, np.exp(1j * np.arange(n))
+    landscape, groups, phases = SearchGraph(graph, m), np.arange(n) // 2, np.exp(1j * np.arange(n))
     members, hermitian, scales = np.eye(n // 2)[groups], coherence - 1j * flow, landscape.scales
     Q, unit = problem.Q, graphs.TOTAL_WEIGHT / instance.scale
 
@@ -61,8 +61,10 @@ def search_kernels(n, m):
             ),
         ),
         "strand": (
-            lambda: strands.turn_strands(graph, state(), landscape.strengths, labels[:1], labels[1:2], scales[:1], 30),
-            lambda: plain.turn_strand(flow, coherence, labels, m, landscape.strengths, 30),
+            lambda: ejection_chains.shift_chains(
+                graph, state(), landscape.strengths, labels[:1], labels[1:2], scales[:1], 30
+            ),
+            lambda: plain.shift_chain(flow, coherence, labels, m, landscape.strengths, 30),
         ),
         "diffusion": (
             lambda: diffusion.diffuse(graph, landscape.strengths, np.ones((2, n)), 1),

@@ -95,9 +95,9 @@ class Node(NamedTuple):
     def tied(self, u: int, v: int, d: int) -> "Node":
         """Those with κ(v) = κ(u) + d."""
         require(self.leaders[u] != self.leaders[v], "it ties a group to itself")
-        joining, turn = self.leaders == self.leaders[v], self.shifts[u] + d - self.shifts[v]
+        joining, shift = self.leaders == self.leaders[v], self.shifts[u] + d - self.shifts[v]
         leaders = np.where(joining, self.leaders[u], self.leaders)
-        return self._replace(leaders=leaders, shifts=self.shifts + joining * turn)
+        return self._replace(leaders=leaders, shifts=self.shifts + joining * shift)
 
     def below(self, ceiling: int, origin: str) -> "Node":
         return self._replace(ceiling=min(self.ceiling, ceiling), origin=origin)
@@ -169,7 +169,7 @@ class Tree:
         digits = file.integers(f"factor_{step}", range(MOST_DIGITS + 1), k, m, range(k + 1), low=-half, below=half)
         cuts = file.integers(f"triangles_{step}", range(MOST_CUTS), 7, below=2**15)
         multipliers, covers = file.integers(f"multipliers_{step}", len(cuts)), file.integers(f"covers_{step}", k + 1, m)
-        corners, function, turns = cuts[:, :3], cuts[:, 3], cuts[:, 4:]
+        corners, function, side_shifts = cuts[:, :3], cuts[:, 3], cuts[:, 4:]
         require((corners < k).all() and (function < len(self.functions)).all(), "a cut names what does not exist")
         require(exponent <= 255, "its exponent is out of range")
         # No entry of the table will be larger than `size`, which is a Python integer and cannot overflow.
@@ -187,8 +187,8 @@ class Tree:
             table += square.astype(np.int64)
         for side, d in itertools.product(range(3), range(m)):
             places = (corners[:, side] * k + corners[:, (side + 1) % 3]) * m + d
-            np.add.at(table.reshape(-1), places, multipliers * self.functions[function, (d - turns[:, side]) % m])
-        required = int(exact @ self.functions[function, -turns.sum(axis=1) % m])
+            np.add.at(table.reshape(-1), places, multipliers * self.functions[function, (d - side_shifts[:, side]) % m])
+        required = int(exact @ self.functions[function, -side_shifts.sum(axis=1) % m])
         if covers.any():
             apart = counts @ covers[k][(offsets - offsets[:, None]) % m]
             table += overlap(covers[:k], np.sign(counts)) + overlap(apart, counts)
@@ -204,7 +204,7 @@ def ceiling_of(node: Node) -> int:
 
 
 def enumerated(table: np.ndarray, counts: np.ndarray) -> int:
-    """The best value that leaves no cluster empty. A turn changes nothing, so the last group stays in cluster 0."""
+    """The best value that leaves no cluster empty. A rotation changes nothing, so the last group stays in cluster 0."""
     k, m = counts.shape
     if np.count_nonzero(counts) < m:
         return -2 * UNITS

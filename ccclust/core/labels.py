@@ -34,5 +34,5 @@ def trivial_labels(n: int, m: int) -> Ints:
 
 
 def rotated(labels: Ints, m: int, anchor: int = 0) -> Ints:
-    """The same cycle, turned so that the anchor is in cluster 0."""
+    """The same cycle, rotated so that the anchor is in cluster 0."""
     return (labels - labels[anchor]) % m

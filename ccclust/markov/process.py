@@ -42,18 +42,18 @@ class Process:
         rotation, m = None if self.drains else self.rotation, len(flows)
         if rotation is None or not rotation.clear or labels.size < 2 * m:
             return caveats, None
-        turn = np.exp(2j * np.pi * np.arange(m) / m)
+        roots = np.exp(2j * np.pi * np.arange(m) / m)
         windings = laps_in_a_step(flows) * rotation.period / (self.lag or 1)
         advised = round(rotation.period / m)
-        if windings < _WOUND or advised <= (self.lag or 1) or self._fit(turn[labels], rotation) > 0.5:
+        if windings < _WOUND or advised <= (self.lag or 1) or self._fit(roots[labels], rotation) > 0.5:
             return caveats, None
         return (*caveats, "wound"), advised
 
-    def _fit(self, turns: np.ndarray, rotation: Rotation) -> float:
+    def _fit(self, places: np.ndarray, rotation: Rotation) -> float:
         """How well the clusters follow the angle of the rotation, either way round."""
         weights = self._matrix.sum(axis=1)
         points = weights * rotation.points
-        return float(max(abs(turns @ points), abs(turns.conj() @ points)) / (np.abs(points).sum() or 1.0))
+        return float(max(abs(places @ points), abs(places.conj() @ points)) / (np.abs(points).sum() or 1.0))
 
     @cached_property
     def drains(self) -> bool:

@@ -143,9 +143,9 @@ def _plane(
     leads = before[:half].T @ after[:half], before[half:].T @ after[half:]
     axis, *axes = (np.linalg.eigh(1j * (lead - lead.T))[1][:, -1] for lead in (leads[0] + leads[1], *leads))
     parts = ((slice(half), axes[1]), (slice(half, None), axes[0]))
-    turns = np.concatenate([(before[part] @ other) * (after[part] @ other).conj() for part, other in parts])
+    advances = np.concatenate([(before[part] @ other) * (after[part] @ other).conj() for part, other in parts])
     # Overlapping pairs are not independent, so they are summed in blocks.
     blocks = int(min(np.sum(np.diff(data.starts) // (2 * window)), 200, firsts.size))
-    sums = np.add.reduceat(turns.imag, np.arange(blocks) * firsts.size // blocks)
+    sums = np.add.reduceat(advances.imag, np.arange(blocks) * firsts.size // blocks)
     score = np.sqrt(blocks * np.log1p(max(sums.mean(), 0) ** 2 / (sums.var() + 1e-24)))
-    return _Plane(max(float(turns.mean().imag), 0.0), float(score), float(np.angle(turns.mean())), axis)
+    return _Plane(max(float(advances.mean().imag), 0.0), float(score), float(np.angle(advances.mean())), axis)

@@ -59,9 +59,9 @@ class Demodulator:
             spectrum[1 - gain.size :] = (gain * (axis @ self._spectra)).conj()[:0:-1]
         spectrum[: gain.size] = gain * (axis.conj() @ self._spectra)
         points = fft.ifft(spectrum, overwrite_x=True)[self._frames]
-        turns = points[1:] * points[:-1].conj()
+        products = points[1:] * points[:-1].conj()
         # Where the cycle fades or pauses, the angle is noise, and has less say in the period.
-        advance, weights = np.angle(turns).astype(float), np.abs(turns) * self._steps
+        advance, weights = np.angle(products).astype(float), np.abs(products) * self._steps
         weights = np.minimum(weights, weights.sum(dtype=float) / max(self._steps.sum(), 1)) + 1e-300
         angles = np.angle(points[0]) + np.r_[0, np.cumsum(advance)]
         speed = max(weights @ advance / weights.sum(), 1 / self._longest)

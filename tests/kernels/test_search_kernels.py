@@ -7,7 +7,7 @@ from ccclust.engines.search.graph import TOTAL_WEIGHT, blank_clustering, cluster
 from ccclust.problem import flow_matrix, instance_of
 from ccclust_kernels.core import gains, graph
 from ccclust_kernels.paper import exchange, greedy
-from ccclust_kernels.search import anneal, diffusion, matching, polish, rng, spectral, strands
+from ccclust_kernels.search import anneal, diffusion, ejection_chains, matching, polish, rng, spectral
 from tests import naive, samples
 
 
@@ -123,23 +123,21 @@ def test_descent_ends_where_no_move_gains(case):
 
 
 @pytest.mark.parametrize("loss", [0.0, float(TOTAL_WEIGHT)])
-def test_strands_make_the_naive_turns(case, loss):
+def test_ejection_chains_make_the_naive_shifts(case, loss):
     problem, network, matrices, state, m = case
-    n, labels, seeds, turns = problem.n_vertices, list(state.labels), np.arange(5), 1 + np.arange(5) % (m - 1)
+    n, labels, seeds, shifts = problem.n_vertices, list(state.labels), np.arange(5), 1 + np.arange(5) % (m - 1)
     strengths = (np.abs(matrices[0]) + matrices[1]).sum(axis=1).astype(float)
-    for seed, turn in zip(seeds, turns, strict=True):
-        turned, strand, best = naive.with_label(labels, seed, (labels[seed] + turn) % m), [seed], -loss
+    for seed, shift in zip(seeds, shifts, strict=True):
+        shifted, chain, best = naive.with_label(labels, seed, (labels[seed] + shift) % m), [seed], -loss
         start, before = labels, naive.value(*matrices, labels, m)
-        while len(strand) < 4:
-            now = naive.value(*matrices, turned, m)
-            options = {v: naive.with_label(turned, v, (start[v] + turn) % m) for v in range(n) if v not in strand}
-            strand.append(
-                max(options, key=lambda v: (naive.value(*matrices, options[v], m) - now) / (strengths[v] + 1))
-            )
-            turned = options[strand[-1]]
-            if (gain := naive.value(*matrices, turned, m) - before) > best and len(set(turned)) == m:
-                best, labels = gain, turned
-    assert strands.turn_strands(network, state, strengths, seeds, turns, np.full(5, loss), 4) == 20
+        while len(chain) < 4:
+            now = naive.value(*matrices, shifted, m)
+            options = {v: naive.with_label(shifted, v, (start[v] + shift) % m) for v in range(n) if v not in chain}
+            chain.append(max(options, key=lambda v: (naive.value(*matrices, options[v], m) - now) / (strengths[v] + 1)))
+            shifted = options[chain[-1]]
+            if (gain := naive.value(*matrices, shifted, m) - before) > best and len(set(shifted)) == m:
+                best, labels = gain, shifted
+    assert ejection_chains.shift_chains(network, state, strengths, seeds, shifts, np.full(5, loss), 4) == 20
     assert list(state.labels) == labels
     assert_table_is_right(matrices, state, m)
 

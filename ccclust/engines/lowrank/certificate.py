@@ -41,8 +41,8 @@ class Certifier:
         network, n_modes = self._network, len(factors)
         earned = _pair_part(network, couplings, pool, self._deadline)
         streams, made = self._rng.spawn(n_modes), dict[int, _Mode]()
-        turns = -(-n_modes // network.passes.threads)
-        seconds = _ASCENT_SHARE * self._deadline.remaining() / turns
+        modes_per_thread = -(-n_modes // network.passes.threads)
+        seconds = _ASCENT_SHARE * self._deadline.remaining() / modes_per_thread
 
         def prepare(mode: int) -> None:
             if not self._deadline.passed():

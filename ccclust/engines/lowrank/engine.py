@@ -9,8 +9,7 @@ from ...run.job import Job
 from ...run.memory import machine_bytes
 from ...run.threads import Team, serial_blas
 from ..search.engine import Search
-from ..search.local import LocalSearch
-from ..search.steps import COLD, WARM
+from ..search.local import COLD, WARM, LocalSearch
 from .certificate import Certifier
 from .limits import MAX_CLUSTERS, MEMORY_SHARE, bytes_needed, fits, iteration_seconds
 from .network import Network
@@ -136,7 +135,7 @@ class Stages:
                 self._hurried = True
                 return
             labels = filled(labels_seen_from(reference, self._relaxation.factors, network.m), network)
-            found = self._local.anneal(self._search.landscape, labels, _ROUNDING_SWEEPS, WARM / 2, COLD)
+            found = self._local.anneal(self._search.graph, labels, _ROUNDING_SWEEPS, WARM / 2, COLD)
             if self._progress.offer(found.labels):
                 self._search.adopt(found.labels)
 

@@ -15,7 +15,7 @@ from .certificate import Certificate, Square, certify
 from .cone import Split
 from .covers import cover_cuts, may_leave_a_cluster_empty
 from .momentum import Momentum
-from .phases import phases
+from .schedule import batches
 from .subproblem import Subproblem, Ties, pair_ends
 from .tables import padded, transforms, waves
 from .triangles import Separator, Triangles
@@ -27,7 +27,7 @@ _STRENGTH_POWER = 0.3
 _STIFFNESS = 0.7
 # A polish weighs the objective this many times as much as an iteration does.
 _POLISH_REACH, _POLISH_PASSES = 10.0, 4
-# Eigenvectors serve for this many steps, except in the first few after a start or a jump, when they turn fast.
+# Eigenvectors serve for this many steps, except in the first few after a start or a jump, when they change fast.
 _STEPS_PER_SPLIT, _SETTLING = 5, 5
 # Below these sizes, waking a thread costs more than it saves.
 _ORDER_FOR_THREADS, _ENTRIES_FOR_THREADS, _CUTS_FOR_THREADS = 48, 30_000, 6_000
@@ -88,7 +88,7 @@ class Relaxation:
         """Take this many steps, in single precision if rough. None if the deadline cut them short."""
         for left in reversed(range(count)):
             self._move_points()
-            self._ascend(self._phases, self._simplices)
+            self._ascend(self._batches, self._simplices)
             self._project(left % _STEPS_PER_SPLIT == 0 or self._steps < _SETTLING, rough)
             self._steps += 1
             if self._deadline.passed():
@@ -107,7 +107,7 @@ class Relaxation:
         simplices = Simplices(padded(points, -np.inf), mobility)
         settle_rows(simplices.points)
         pools = [cuts._replace(multipliers=_POLISH_REACH * cuts.multipliers) for cuts in self._pools]
-        self._ascend(self._phases_of(pools) * _POLISH_PASSES, simplices)
+        self._ascend(self._batches_of(pools) * _POLISH_PASSES, simplices)
         for cuts in pools:
             cuts.multipliers[:] /= _POLISH_REACH
         return min(certificate, certify(self.sub, self._square, pools), key=lambda one: one.bound)
@@ -118,14 +118,14 @@ class Relaxation:
         parts = self._team.size if points.size >= _ENTRIES_FOR_THREADS else 1
         self._team.each(lambda part: move_points(*given, np.arange(part, self.sub.n, parts)), parts)
 
-    def _phases_of(self, pools: list[OffsetCuts]) -> list[list[OffsetCuts]]:
-        return [*phases(pools[0], self.sub.n), *([cuts] for cuts in pools[1:])]
+    def _batches_of(self, pools: list[OffsetCuts]) -> list[list[OffsetCuts]]:
+        return [*batches(pools[0], self.sub.n), *([cuts] for cuts in pools[1:])]
 
-    def _ascend(self, in_turn: list[list[OffsetCuts]], simplices: Simplices) -> None:
+    def _ascend(self, in_order: list[list[OffsetCuts]], simplices: Simplices) -> None:
         def ascend_lane(lane: int) -> None:
             ascend(lanes[lane], simplices)
 
-        for lanes in in_turn:
+        for lanes in in_order:
             self._team.each(ascend_lane, len(lanes), self._pools[0].rhs.size >= _CUTS_FOR_THREADS)
 
     def _project(self, anew: bool, rough: bool) -> None:
@@ -172,7 +172,7 @@ class Relaxation:
     def _restart_points(self) -> None:
         points, mobility = self._simplices
         self._pools = [self._triangles.as_cuts(mobility, self.sub.m), *self._covers]
-        self._phases = self._phases_of(self._pools)
+        self._batches = self._batches_of(self._pools)
         np.divide(self.sub.weights, self._penalty, out=points[:, : self.sub.m])
         for cuts in self._pools:
             add_pushes(cuts, 1.0, points)

@@ -141,13 +141,13 @@ def _digits(vectors: Floats, allowed_loss: float) -> tuple[np.ndarray, int, floa
 
 
 def _triangles(cuts: OffsetCuts, penalty: float, sub: Subproblem) -> tuple[np.ndarray, Ints]:
-    """A cut's pairs are (i, j), (i, k) and (j, k). The checker goes round the triangle, so the second is turned."""
+    """A cut's pairs are (i, j), (i, k) and (j, k). The checker goes round the triangle, so the second is reversed."""
     m, (first, second), active = sub.m, pair_ends(sub.n), np.flatnonzero(cuts.multipliers > 0)
     pairs, rows = cuts.pairs[active], cuts.shapes[active]
     function, corners = rows[:, 0] // m, [first[pairs[:, 0]], second[pairs[:, 0]], second[pairs[:, 1]]]
-    turns = [rows[:, 0] % m, rows[:, 2] % m, -rows[:, 1] % m]
+    shifts = [rows[:, 0] % m, rows[:, 2] % m, -rows[:, 1] % m]
     multipliers = _in_units(penalty * cuts.multipliers[active] / _whole_functions(m).max(axis=1)[function])
-    return np.column_stack([*corners, function, *turns]).astype(np.int16), multipliers
+    return np.column_stack([*corners, function, *shifts]).astype(np.int16), multipliers
 
 
 def _covers(pools: list[OffsetCuts], penalty: float, sub: Subproblem) -> Ints:

@@ -5,8 +5,7 @@ import numpy as np
 from ccclust_kernels.arrays import Complexes, Floats, Ints
 
 from ...run.deadline import Deadline
-from ..search.local import Landscape, LocalSearch
-from ..search.steps import COLD, WARM
+from ..search.local import COLD, WARM, LocalSearch, SearchGraph
 from .subproblem import Subproblem, seen_from
 
 _SWEEPS = 10
@@ -15,8 +14,8 @@ _SWEEPS = 10
 class Rounder:
     """Takes turns between two ways to round, so that each call tries something new."""
 
-    def __init__(self, landscape: Landscape, seed: int, deadline: Deadline) -> None:
-        self._landscape, self._search = landscape, LocalSearch((seed, 2**32), deadline)
+    def __init__(self, graph: SearchGraph, seed: int, deadline: Deadline) -> None:
+        self._graph, self._search = graph, LocalSearch((seed, 2**32), deadline)
         self._calls = 0
 
     def labels(self, sub: Subproblem, p: Floats, first_mode: Complexes) -> Ints:
@@ -31,12 +30,12 @@ class Rounder:
             # The phases of a random vector in the range of the first mode.
             angles = np.angle(first_mode @ rng.standard_normal(2 * sub.n).view(np.complex128))
             labels, sweeps = np.rint((angles[sub.anchor] - angles) * sub.m / (2 * np.pi)).astype(np.int64), _SWEEPS
-        return self._search.anneal(self._landscape, self._filled(sub.labels(labels)), sweeps, WARM / 2, COLD).labels
+        return self._search.anneal(self._graph, self._filled(sub.labels(labels)), sweeps, WARM / 2, COLD).labels
 
     def _filled(self, labels: Ints) -> Ints:
         """Give each empty cluster the lightest vertex that can be spared."""
-        m = self._landscape.m
+        m = self._graph.m
         for empty in np.flatnonzero(np.bincount(labels, minlength=m) == 0):
             spare = np.bincount(labels, minlength=m)[labels] > 1
-            labels[np.where(spare, self._landscape.strengths, np.inf).argmin()] = empty
+            labels[np.where(spare, self._graph.strengths, np.inf).argmin()] = empty
         return labels

@@ -76,13 +76,13 @@ class Subproblem:
         """The subproblem in which this one's vertices are tied further."""
         first, second = pair_ends(self.n)
         n, m = int(ties.groups.max()) + 1, self.m
-        start, end, turn = ties.groups[first], ties.groups[second], ties.shifts[second] - ties.shifts[first]
+        start, end, apart = ties.groups[first], ties.groups[second], ties.shifts[second] - ties.shifts[first]
         inner, outer = np.flatnonzero(start == end), np.flatnonzero(start != end)
-        constant = self.constant + float(self.weights[inner, turn[inner] % m].sum())
+        constant = self.constant + float(self.weights[inner, apart[inner] % m].sum())
         sense, rows = np.sign(end - start)[outer], pair_numbers(start[outer], end[outer], n)
         weights = np.empty((n * (n - 1) // 2, m))
         for d in range(m):
-            weights[:, d] = np.bincount(rows, self.weights[outer, (turn[outer] + sense * d) % m], len(weights))
+            weights[:, d] = np.bincount(rows, self.weights[outer, (apart[outer] + sense * d) % m], len(weights))
         return Subproblem(weights, constant, self.ties.followed_by(ties, m), self.flowless)
 
     def labels(self, of_groups: Ints) -> Ints:

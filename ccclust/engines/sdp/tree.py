@@ -45,7 +45,7 @@ class Tree:
         self._negligible = Negligible(Subproblem.of(job.instance, job.progress.flow_is_negligible), allowance)
         self._root = self._negligible.root
         self._separator = Separator(self._root.m, team, job.deadline)
-        self._rounder = Rounder(search.landscape, job.seed, job.deadline)
+        self._rounder = Rounder(search.graph, job.seed, job.deadline)
         self._open = Frontier()
         self._closed = -math.inf
         self._current = job.instance.pair_bound / self._unit  # not progress.bound, which may carry a risk

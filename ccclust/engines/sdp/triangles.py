@@ -10,7 +10,7 @@ from ccclust_kernels.sdp.offset_triangles import ONE, scan_triangles, tabulate_t
 from ...run.deadline import Deadline
 from ...run.threads import Team
 from ..cuts.functions import shapes
-from .phases import lane_of
+from .schedule import lane_of
 from .subproblem import Ties, pair_ends, pair_numbers
 from .tables import triangle_table
 
@@ -86,7 +86,7 @@ class Separator:
     def __init__(self, m: int, team: Team, deadline: Deadline) -> None:
         self._m, self._team, self._deadline = m, team, deadline
         self._order = np.random.default_rng(0).permutation(len(shapes(m).peaks))
-        self._turn = 0
+        self._next_function = 0
 
     def violated(self, p: Floats, n: int) -> Triangles:
         m, (table, _, peaks) = self._m, shapes(self._m)
@@ -104,9 +104,9 @@ class Separator:
     def _next_functions(self) -> list[int]:
         peaks, chosen, budget = shapes(self._m).peaks, list[int](), _BUDGET / self._m
         while budget > 0 and len(chosen) < len(peaks):
-            chosen.append(int(self._order[self._turn % len(peaks)]))
+            chosen.append(int(self._order[self._next_function % len(peaks)]))
             budget -= peaks[chosen[-1]].size
-            self._turn += 1
+            self._next_function += 1
         return chosen
 
     def _tabulate(self, p: Floats, shifted: Floats, terms: Indices) -> None:

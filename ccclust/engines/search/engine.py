@@ -8,11 +8,11 @@ from ccclust_kernels.arrays import Ints
 
 from ...run.job import Job
 from .graph import integer_graph
-from .independent import IndependentRuns
-from .local import Landscape
+from .independent.rounds import IndependentRuns
+from .local import SearchGraph
 
 if TYPE_CHECKING:
-    from .large.run import SharedRun
+    from .shared.run import SharedRun
 
 # Past this size the work allows only a few runs, and one long run finds more than they do.
 _VERTICES_FOR_ONE_RUN = 10_000
@@ -31,19 +31,19 @@ class Search:
         self._instance = instance = job.instance
         self._runs: SharedRun | IndependentRuns
         if instance.n_vertices > _VERTICES_FOR_ONE_RUN and instance.n_clusters <= _MOST_CLUSTERS_FOR_ONE_RUN:
-            from .large import run  # small problems do not wait for its import
+            from .shared import run  # small problems do not wait for its import
 
             self._runs = run.SharedRun(job)
         else:
-            self._runs = IndependentRuns(job, self.landscape)
+            self._runs = IndependentRuns(job, self.graph)
         self.full_work = self._runs.full_work
         if job.initial is not None:
             self.adopt(job.initial)
 
     @functools.cached_property
-    def landscape(self) -> Landscape:
+    def graph(self) -> SearchGraph:
         """The graph for LocalSearch. It takes 40 bytes a pair, so on a large graph it is built only if asked for."""
-        return Landscape(integer_graph(self._instance), self._instance.n_clusters)
+        return SearchGraph(integer_graph(self._instance), self._instance.n_clusters)
 
     def adopt(self, labels: Ints) -> None:
         """Let later rounds build on a clustering that was found elsewhere."""

@@ -19,6 +19,8 @@ _WORK_PER_FULL_ENTRY = 0.7
 _WORK_PER_SPARSE_ENTRY = 10.0
 _WORK_PER_CALL = 30_000.0
 _WORK_PER_SLICE = 3e7
+# Temperatures relative to a vertex's strength: all order melts, cluster borders move, only near ties move.
+HOT, WARM, COLD = 0.3, 0.04, 0.003
 # An exchange step scans every vertex, which only pays on small graphs.
 _EXCHANGE_VERTICES, _EXCHANGE_ENTRIES = 2_000, 100_000
 
@@ -30,26 +32,26 @@ class Candidate(NamedTuple):
     labels: Ints
 
 
-class Landscape:
+class SearchGraph:
     """A graph with what annealing needs to know of it."""
 
-    def __init__(self, graph: Graph, m: int) -> None:
-        self.graph, self.m = graph, m
-        self.n = n = graph.starts.size - 1
+    def __init__(self, rows: Graph, m: int) -> None:
+        self.rows, self.m = rows, m
+        self.n = n = rows.starts.size - 1
         self.strengths = strengths = np.empty(n)
-        vertex_strengths(graph, strengths)
+        vertex_strengths(rows, strengths)
         # The strength at the end of a typical unit of weight. Vertices far lighter than that run cooler, or they
         # would flip on every visit to no purpose.
         typical = float((strengths * strengths).sum() / max(strengths.sum(), 1.0))
         self.scales = np.minimum(typical, 3 * strengths)
-        degree = graph.neighbours.size / n
+        degree = rows.neighbours.size / n
         self.move_work = 20 + degree * (_WORK_PER_FULL_ENTRY if 2 * degree > n else _WORK_PER_SPARSE_ENTRY)
 
     def sweep_work(self, share_moved: float) -> float:
         return self.n * (_WORK_PER_VISIT + share_moved * self.move_work)
 
-    def contracted(self, groups: Ints, n_groups: int) -> "Landscape":
-        return Landscape(contract(self.graph, groups, np.argsort(groups, kind="stable"), n_groups), self.m)
+    def contracted(self, groups: Ints, n_groups: int) -> "SearchGraph":
+        return SearchGraph(contract(self.rows, groups, np.argsort(groups, kind="stable"), n_groups), self.m)
 
 
 class LocalSearch:
@@ -62,36 +64,34 @@ class LocalSearch:
         self._kernel_random = self.rng.integers(2**63, size=1, dtype=np.uint64)
 
     def anneal(
-        self, landscape: Landscape, labels: Ints, sweeps: int, hot: float, cold: float, factors: Floats | float = 1.0
+        self, graph: SearchGraph, labels: Ints, sweeps: int, hot: float, cold: float, factors: Floats | float = 1.0
     ) -> Candidate:
         """Cool from hot to cold, both times each vertex's strength and factor, and end in a local optimum."""
-        graph, n, m, scales = landscape.graph, landscape.n, landscape.m, landscape.scales * factors
+        rows, n, m, scales = graph.rows, graph.n, graph.m, graph.scales * factors
         cooling = (cold / hot) ** (1 / max(sweeps - 1, 1))
-        at_once = max(1, int(_WORK_PER_SLICE / landscape.sweep_work(1.0)))
+        at_once = max(1, int(_WORK_PER_SLICE / graph.sweep_work(1.0)))
         small = n <= _EXCHANGE_VERTICES and n * m <= _EXCHANGE_ENTRIES
-        self.work += _WORK_PER_CALL + landscape.sweep_work(0.5) + sweeps * landscape.sweep_work(0.0)
+        self.work += _WORK_PER_CALL + graph.sweep_work(0.5) + sweeps * graph.sweep_work(0.0)
         if not small or sweeps > at_once:
-            state = clustering(graph, labels, m)
+            state = clustering(rows, labels, m)
             for done in range(0, sweeps, at_once):
                 if self.deadline.passed():
                     break
                 count, heat = min(at_once, sweeps - done), hot * cooling**done
-                self.work += (
-                    anneal(graph, state, scales, heat, cooling, count, self._kernel_random) * landscape.move_work
-                )
-            self._descend(landscape, state)
+                self.work += anneal(rows, state, scales, heat, cooling, count, self._kernel_random) * graph.move_work
+            self._descend(graph, state)
             if not small or self.deadline.passed():
                 return Candidate(total_value(state), state.labels)
             labels, sweeps = state.labels, 0
         state = blank_clustering(n, m)
         state.labels[:] = labels
-        value, moves, scans = polish(graph, state, scales, hot, cooling, sweeps, self._kernel_random)
-        self.work += moves * landscape.move_work + scans * n * (1 + m / 4)
+        value, moves, scans = polish(rows, state, scales, hot, cooling, sweeps, self._kernel_random)
+        self.work += moves * graph.move_work + scans * n * (1 + m / 4)
         return Candidate(value, state.labels)
 
-    def _descend(self, landscape: Landscape, state: Clustering) -> None:
+    def _descend(self, graph: SearchGraph, state: Clustering) -> None:
         while True:  # at least one sweep, since a state that was stopped while hot is worth little
-            moves = descend(landscape.graph, state)
-            self.work += landscape.n * landscape.m + moves * landscape.move_work
+            moves = descend(graph.rows, state)
+            self.work += graph.n * graph.m + moves * graph.move_work
             if not moves or self.deadline.passed():
                 break

@@ -179,18 +179,18 @@ def best_cuts(
             for column in range(each.shape[1]):
                 if each[choice, column] > most:
                     most, chosen, function = each[choice, column], np.int64(choice), np.int64(column)
-        side, turn = 0.0, 0
+        side, total_shift = 0.0, 0
         for term in range(LONGEST_CYCLE):
             arc = cycle[term]
             own[term] = (1 - 2 * (arc & 1)) * point.likeliest[arc >> 1, chosen >> term & 1] if arc >= 0 else 0
             side += _left_side(point, arc, function, np.int64(own[term]))
-            turn += own[term]
+            total_shift += own[term]
         moved, new_shift = 0, np.int64(own[0])
         for term in range(LONGEST_CYCLE - (cycle[3] < 0)):
             rest = side - _left_side(point, cycle[term], function, np.int64(own[term]))
             for peak in range(m):
                 if point.functions[peak, function] == 1:
-                    shift = (own[term] - turn - peak) % m
+                    shift = (own[term] - total_shift - peak) % m
                     new_side = rest + _left_side(point, cycle[term], function, shift)
                     if new_side < sides[number]:
                         sides[number], moved, new_shift = new_side, term, shift

@@ -60,8 +60,8 @@ def scan_triangles(
                 if 3 * own > ONE or own >= lowest[pair]:
                     continue
                 for peak in peaks:
-                    turn = (peak + a) % m
-                    third, least = closing[turn * n : (turn + m) * n], np.int32(2**31 - 1)
+                    shift = (peak + a) % m
+                    third, least = closing[shift * n : (shift + m) * n], np.int32(2**31 - 1)
                     for x in range(m * n):
                         least = min(least, np.int32(second[x] + third[x]))
                     if own + (least >> VERTEX_BITS) < lowest[pair]:
@@ -70,4 +70,4 @@ def scan_triangles(
                         while second[b * n + k] + third[b * n + k] != least:
                             b += 1
                         found[pair, 0], found[pair, 1] = k, first_shape + a
-                        found[pair, 2], found[pair, 3] = first_shape + b, first_shape + (2 * m - turn - b) % m
+                        found[pair, 2], found[pair, 3] = first_shape + b, first_shape + (2 * m - shift - b) % m

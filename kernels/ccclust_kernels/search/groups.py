@@ -1,4 +1,4 @@
-"""Groups of vertices that turn along the cycle as one, which keeps all the weight that they earn within."""
+"""Groups of vertices that shift along the cycle as one, which keeps all the weight that they earn within."""
 
 import numpy as np
 
@@ -33,12 +33,12 @@ def _reach(graph: PackedGraph, labels: Bytes, groups: Groups, member: int) -> np
 
 
 @kernel
-def turn_groups(graph: PackedGraph, labels: Bytes, m: int, groups: Groups, first: int, last: int) -> int:
-    """Give each of the groups first..last-1 its best turn, in O(entries). Returns how many turned.
+def shift_groups(graph: PackedGraph, labels: Bytes, m: int, groups: Groups, first: int, last: int) -> int:
+    """Give each of the groups first..last-1 its best shift, in O(entries). Returns how many moved.
 
     The labels come twice over, as for heat_bath.
     """
-    n, n_turned = np.uint64(groups.of_vertex.size), 0
+    n, n_moved = np.uint64(groups.of_vertex.size), 0
     flow_at, coherence_at = padded_zeros(m), padded_zeros(m)
     for group in range(first, last):
         for member in range(groups.starts[group], groups.starts[group + 1]):
@@ -52,13 +52,13 @@ def turn_groups(graph: PackedGraph, labels: Bytes, m: int, groups: Groups, first
                     at = np.uint64(offset + m * (offset < 0))
                     flow_at[at] += flow
                     coherence_at[at] += coherence
-        turn = take_best(flow_at, coherence_at, np.float32(0), np.uint64(0))
-        if turn:
-            n_turned += 1
+        shift = take_best(flow_at, coherence_at, np.float32(0), np.uint64(0))
+        if shift:
+            n_moved += 1
             for member in range(groups.starts[group], groups.starts[group + 1]):
                 u = np.uint64(groups.members[member])
-                labels[u + n] = (labels[u] + turn) % np.uint64(m)
-    return n_turned
+                labels[u + n] = (labels[u] + shift) % np.uint64(m)
+    return n_moved
 
 
 @kernel

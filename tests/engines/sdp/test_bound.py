@@ -9,7 +9,7 @@ from ccclust.engines.sdp import branching, covers
 from ccclust.engines.sdp.admm import Relaxation
 from ccclust.engines.sdp.certificate import Square, certify
 from ccclust.engines.sdp.negligible import Negligible
-from ccclust.engines.sdp.phases import phases
+from ccclust.engines.sdp.schedule import batches
 from ccclust.engines.sdp.subproblem import Subproblem, ties_to
 from ccclust.engines.sdp.triangles import Separator
 from ccclust.problem import instance_of
@@ -78,7 +78,7 @@ def test_the_lanes_of_a_phase_share_no_pair_and_all_hold_each_cut_once(n):
     p = np.random.default_rng(n).dirichlet(np.full(4, 0.3), n * (n - 1) // 2)
     found = Separator(4, Team(1), Deadline()).violated(p, n)
     cuts = found.joined(found, n, 4).as_cuts(np.ones(len(p)), 4)
-    for one, other in phases(cuts, n):
+    for one, other in batches(cuts, n):
         assert one.pairs.size > 0 < other.pairs.size
         assert not np.intersect1d(one.pairs, other.pairs).size
         one.multipliers[:] += 1

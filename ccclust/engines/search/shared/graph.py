@@ -11,7 +11,7 @@ from ccclust_kernels.arrays import Bytes, Indices, Ints, PackedGraph
 from ccclust_kernels.core.packed import ENTRY, LEAST_WEIGHT, measure_rows, pack_pairs
 
 from ....core.instance import Instance
-from .crew import Crew
+from .runner import SweepRunner
 
 _PAIRS_AT_ONCE = 2**20
 
@@ -38,7 +38,7 @@ def weight_unit(instance: Instance) -> float:
     return unit / (2 * math.frexp(unit * least)[0] or 1.0)
 
 
-def packed_graph(instance: Instance, crew: Crew) -> PackedGraph | None:
+def packed_graph(instance: Instance, runner: SweepRunner) -> PackedGraph | None:
     """The problem's graph, or None if the time runs out first."""
     starts, count = running_total(instance.degrees).astype(np.int32), instance.pairs.first.size
     graph = PackedGraph(starts, np.empty(2 * count, ENTRY))
@@ -49,23 +49,23 @@ def packed_graph(instance: Instance, crew: Crew) -> PackedGraph | None:
         # Wherever the two ends meet, each row comes out the same.
         cursors = starts[1:] - 1 if from_back else starts[:-1].copy()
         with contextlib.suppress(IndexError):
-            while crew.seconds_left():
+            while runner.seconds_left():
                 start = blocks.pop() if from_back else blocks.popleft()
                 stop = min(start + _PAIRS_AT_ONCE, count)
                 pack(cursors, *((stop - 1, start - 1, -1) if from_back else (start, stop, 1)))
 
-    crew.team.each(fill, 2)
+    runner.team.each(fill, 2)
     return None if blocks else graph
 
 
-class Terrain:
+class PackedSearchGraph:
     """strengths and norms are the sum and the Euclidean norm of each vertex's absolute weights."""
 
-    def __init__(self, instance: Instance, graph: PackedGraph, crew: Crew) -> None:
-        self.graph, self.n, self.m = graph, instance.n_vertices, instance.n_clusters
+    def __init__(self, instance: Instance, rows: PackedGraph, runner: SweepRunner) -> None:
+        self.rows, self.n, self.m = rows, instance.n_vertices, instance.n_clusters
         self.work_before = running_total(visit_work(instance))
         self.strengths, self.norms = strengths, norms = np.empty((2, self.n), np.float32)
-        crew.each(functools.partial(measure_rows, graph, strengths, norms), self.work_before)
+        runner.each(functools.partial(measure_rows, rows, strengths, norms), self.work_before)
         np.maximum(strengths, LEAST_WEIGHT, out=strengths)
         self.total_strength = float(strengths.sum(dtype=np.float64))
         # The norm is the size of the pull that random neighbours have. Vertices far lighter than a typical unit of

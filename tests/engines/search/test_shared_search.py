@@ -8,7 +8,7 @@ from scipy import sparse
 import ccclust
 from bench.families import buried_ring, limit_cycle, migration
 from ccclust.engines.search import engine
-from ccclust.engines.search.large import crew, moves, terrain
+from ccclust.engines.search.shared import graph, moves, runner
 from ccclust.problem import instance_of
 from ccclust.run import deadline
 from tests import naive, samples
@@ -59,11 +59,11 @@ def test_small_tidy_pieces_do_not_hide_a_faint_cycle(ring):
     assert search(whole).objective >= 1.05 * whole.objective(np.concatenate([planted, np.arange(60) % 6]))
 
 
-def test_turning_groups_removes_a_wall_that_descent_leaves():
+def test_shifting_groups_removes_a_wall_that_descent_leaves():
     weights, diagonals = torus(60)
-    problem, team = ccclust.Problem(weights, 6), crew.Crew(0, deadline.Deadline())
+    problem, team = ccclust.Problem(weights, 6), runner.SweepRunner(0, deadline.Deadline())
     instance = instance_of(problem)
-    ground = terrain.Terrain(instance, terrain.packed_graph(instance, team), team)
+    ground = graph.PackedSearchGraph(instance, graph.packed_graph(instance, team), team)
     walled = ((diagonals + 3 * (np.arange(3600) < 1800)) % 6).astype(np.uint8)
     best = problem.objective(diagonals % 6)
     assert problem.objective(moves.descended(team, ground, walled, 50)) < 0.995 * best
@@ -72,9 +72,9 @@ def test_turning_groups_removes_a_wall_that_descent_leaves():
 
 @pytest.mark.parametrize("weights", [buried_ring(N, 5)[0], torus(102)[0]], ids=["ring", "torus"])
 def test_the_labels_depend_on_the_seed_and_not_on_threads_or_scale(weights, monkeypatch):
-    monkeypatch.setattr(crew, "_WORK_FOR_THREADS", 0)
-    monkeypatch.setattr(crew, "_WORK_PER_PIECE", 2e4)
-    monkeypatch.setattr(terrain, "_PAIRS_AT_ONCE", 500)
+    monkeypatch.setattr(runner, "_WORK_FOR_THREADS", 0)
+    monkeypatch.setattr(runner, "_WORK_PER_PIECE", 2e4)
+    monkeypatch.setattr(graph, "_PAIRS_AT_ONCE", 500)
     problem = ccclust.Problem(weights, 5)
     labels = search(problem, 0.15, threads=1).labels
     assert np.array_equal(search(problem, 0.15, threads=3).labels, labels)
@@ -118,13 +118,13 @@ def test_odd_little_problems_are_sound_too(seed, monkeypatch):
 
 @pytest.mark.parametrize("polls", [0, 2, 6, 30, 45, 100, 170, 260])
 def test_ctrl_c_ends_the_run_within_two_passes(polls, monkeypatch):
-    problem, late, at_once = ccclust.Problem(torus(102)[0], 5), [], crew.Crew._at_once
+    problem, late, at_once = ccclust.Problem(torus(102)[0], 5), [], runner.SweepRunner._at_once
 
     def watched(self, *arguments):
         late.append(self._deadline.interrupted)
         return at_once(self, *arguments)
 
-    monkeypatch.setattr(crew.Crew, "_at_once", watched)
+    monkeypatch.setattr(runner.SweepRunner, "_at_once", watched)
     samples.interrupt_after(monkeypatch, polls)
     result = search(problem, effort=100)
     assert_consistent(problem, result)
@@ -136,15 +136,15 @@ def test_ctrl_c_ends_the_run_within_two_passes(polls, monkeypatch):
 def test_a_short_limit_is_kept_and_still_gives_a_good_answer(ring, passes, monkeypatch):
     """The clock ticks once a pass over the graph or a wave of a sweep."""
     problem, planted = ring
-    ticks, clock, at_once = itertools.count(1), [0], crew.Crew._at_once
+    ticks, clock, at_once = itertools.count(1), [0], runner.SweepRunner._at_once
 
     def ticking(self, *arguments):
         clock[0] = next(ticks)
         return at_once(self, *arguments)
 
-    monkeypatch.setattr(crew.Crew, "_at_once", ticking)
+    monkeypatch.setattr(runner.SweepRunner, "_at_once", ticking)
     monkeypatch.setattr(deadline, "_now", lambda: clock[0])
     result = search(problem, effort=1, time_limit=passes)
     assert result.status == "time_limit"
-    assert math.isclose(result.runtime, passes, abs_tol=crew.WAVES)
+    assert math.isclose(result.runtime, passes, abs_tol=runner.WAVES)
     assert result.objective > 1.05 * problem.objective(planted)

@@ -5,13 +5,13 @@ import pytest
 
 import ccclust
 from ccclust.core.weights import MAX_SPARSE_VERTICES
-from ccclust.engines.search.large import terrain
-from ccclust.engines.search.large.crew import Crew
+from ccclust.engines.search.shared import graph as packing
+from ccclust.engines.search.shared.runner import SweepRunner
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
 from ccclust_kernels.arrays import Groups, PackedGraph, Pairs
 from ccclust_kernels.core import packed
-from ccclust_kernels.search import groups, heat_bath, phases
+from ccclust_kernels.search import groups, heat_bath, power_step
 from tests import naive, samples
 
 
@@ -19,7 +19,7 @@ from tests import naive, samples
 def case(request):
     """An instance, its graph, that graph's flow and coherence as matrices, and labels."""
     instance = instance_of(samples.problem(*request.param, alpha=0.7))
-    graph, n = terrain.packed_graph(instance, Crew(0, Deadline())), instance.n_vertices
+    graph, n = packing.packed_graph(instance, SweepRunner(0, Deadline())), instance.n_vertices
     flow, coherence = np.zeros((2, n, n))
     for u in range(n):
         for entry in range(graph.starts[u], graph.starts[u + 1]):
@@ -51,7 +51,7 @@ def test_the_packed_graph_holds_the_weights_to_its_precision(case):
     first, second, forward, backward = instance.pairs
     Q = np.zeros_like(flow)
     Q[first, second], Q[second, first] = forward, backward
-    Q *= terrain.weight_unit(instance)
+    Q *= packing.weight_unit(instance)
     exact = 0.7 * (Q - Q.T), 0.3 * (Q + Q.T)
     room = 0.0025 * (np.abs(exact[0]) + exact[1]) + packed.LEAST_WEIGHT * (Q + Q.T > 0)
     assert (np.abs(np.subtract((flow, coherence), exact)) <= room).all()
@@ -74,14 +74,14 @@ def test_counts_are_stored_exactly():
     counts = np.triu(np.random.default_rng(0).integers(1, 500, (30, 30)), 1)
     counts[0, 1] = 1
     instance = instance_of(ccclust.Problem(counts / 7, 4))
-    graph = terrain.packed_graph(instance, Crew(0, Deadline()))
+    graph = packing.packed_graph(instance, SweepRunner(0, Deadline()))
     weights = [np.abs(packed.unpacked(graph, entry)[1:]).sum() for entry in range(graph.entries.size)]
     assert np.divide(weights, weights[0]) == pytest.approx((counts + counts.T)[~np.eye(30, dtype=bool)], rel=1e-6)
 
 
 def test_rows_are_the_same_wherever_the_two_ends_of_packing_meet(case):
     instance, graph, _, _ = case
-    count, weights = instance.pairs.first.size, (instance.pairs, 0.7, terrain.weight_unit(instance))
+    count, weights = instance.pairs.first.size, (instance.pairs, 0.7, packing.weight_unit(instance))
     for meeting in (0, count // 3, count):
         other = PackedGraph(graph.starts, np.zeros_like(graph.entries))
         packed.pack_pairs(*weights, other, graph.starts[1:] - 1, count - 1, meeting - 1, -1)
@@ -130,7 +130,7 @@ def test_each_group_takes_its_best_turn_and_ignores_other_threads(case):
         expected, turns = turned[turn], turns + (turn > 0)
     both, own = twice(labels), chosen.of_vertex > 0
     both[n:][~own] = (labels[~own] + 1) % m
-    assert groups.turn_groups(graph, both, m, chosen, 1, n // 2) == turns
+    assert groups.shift_groups(graph, both, m, chosen, 1, n // 2) == turns
     assert np.array_equal(both[:n], labels)
     assert np.array_equal(both[n:][own], expected[own])
 
@@ -165,6 +165,6 @@ def test_a_step_of_the_phases_is_a_capped_matrix_product(case):
     expected = 1.5 * (matrix @ (vector - 0.1j) / strengths - echoes * previous)
     cap = float(np.median(np.abs(expected)))
     expected *= cap / np.maximum(np.abs(expected), cap)
-    sums = phases.advance_phases(graph, 0.9, strengths, echoes, vector, previous, 1.5, 0.1j, cap, 0, n)
+    sums = power_step.advance_phases(graph, 0.9, strengths, echoes, vector, previous, 1.5, 0.1j, cap, 0, n)
     assert previous == pytest.approx(expected, abs=1e-5)
     assert sums == pytest.approx((strengths @ np.abs(expected) ** 2, strengths @ expected), abs=1e-4)

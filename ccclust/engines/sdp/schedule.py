@@ -10,7 +10,7 @@ from ccclust_kernels.arrays import Indices, Ints, OffsetCuts
 from .subproblem import pair_ends
 
 # Each vertex is in one third of the graph, and a lane takes the triangles with these thirds. Lanes 0 and 1 share no
-# pair, nor do 2 and 3, or 4 and 5. The longer ones of the three phases add up to 15 / 27 of all triangles.
+# pair, nor do 2 and 3, or 4 and 5. The longer ones of the three batches add up to 15 / 27 of all triangles.
 _LANES = ("001 002", "112 122", "011 000", "022", "012", "111 222")
 _VERTICES_FOR_LANES = 100
 
@@ -23,8 +23,8 @@ def lane_of(pairs: Indices, n: int) -> Ints:
     return np.asarray(lanes.take(9 * blocks.take(pairs[:, 0]) + blocks.take(pairs[:, 1])))
 
 
-def phases(cuts: OffsetCuts, n: int) -> list[list[OffsetCuts]]:
-    """Views of cuts that are sorted by lane. Those of one phase may run side by side."""
+def batches(cuts: OffsetCuts, n: int) -> list[list[OffsetCuts]]:
+    """Views of cuts that are sorted by lane. Those of one batch may run side by side."""
     if n < _VERTICES_FOR_LANES:
         return [[cuts]]
     ends = np.searchsorted(lane_of(cuts.pairs, n), np.arange(len(_LANES) + 1))

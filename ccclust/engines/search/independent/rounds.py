@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from ccclust_kernels.arrays import Ints
 from ccclust_kernels.core.gains import total_value
 
-from ...run.backend import backend_is_chosen, run_on_backend_until
-from ...run.deadline import Deadline
-from ...run.job import Job
-from ...run.threads import run_jobs
-from .graph import clustering
-from .local import Candidate, Landscape
+from ....run.backend import backend_is_chosen, run_on_backend_until
+from ....run.deadline import Deadline
+from ....run.job import Job
+from ....run.threads import run_jobs
+from ..graph import clustering
+from ..local import Candidate, SearchGraph
 from .run import Outcome, Plan, run
 
 # Work at effort 1, in the units of local.py.
@@ -30,19 +30,19 @@ _SAME_VALUE = 1e-8
 class IndependentRuns:
     """Its rounds do not depend on the number of threads, so neither does its result."""
 
-    def __init__(self, job: Job, landscape: Landscape) -> None:
-        self._job, self.landscape = job, landscape
-        difficulty = min(max(landscape.n / 150, 0.5), 1.3) * max(1.0, landscape.m / 6) ** 1.5
-        self.full_work = min(_WORK_PER_VERTEX * landscape.n * difficulty, _MOST_WORK)
-        self._quick_sweeps = 3 * min(landscape.m, 15)
+    def __init__(self, job: Job, graph: SearchGraph) -> None:
+        self._job, self.graph = job, graph
+        difficulty = min(max(graph.n / 150, 0.5), 1.3) * max(1.0, graph.m / 6) ** 1.5
+        self.full_work = min(_WORK_PER_VERTEX * graph.n * difficulty, _MOST_WORK)
+        self._quick_sweeps = 3 * min(graph.m, 15)
         self._work = 0.0
         self._round = 0
         self._elite: list[Candidate] = []
         self._independent_values: list[int] = []
-        self._work_per_sweep = landscape.sweep_work(0.15)
+        self._work_per_sweep = graph.sweep_work(0.15)
 
     def adopt(self, labels: Ints) -> None:
-        self._keep(Candidate(total_value(clustering(self.landscape.graph, labels, self.landscape.m)), labels))
+        self._keep(Candidate(total_value(clustering(self.graph.rows, labels, self.graph.m)), labels))
 
     def run(self, effort: float, rounds: float) -> None:
         budget, deadline = effort * self.full_work, self._job.deadline
@@ -67,7 +67,7 @@ class IndependentRuns:
 
     def _next_plans(self, work_left: float) -> list[Plan]:
         """The deepest round that fits: independent runs, and from the third round some that improve the best so far."""
-        m, depth = min(self.landscape.m, 15), self._round
+        m, depth = min(self.graph.m, 15), self._round
         sweeps, starts, steps = (10 * m, 6, 6) if depth == 1 else (20 * m * 2 ** ((depth - 2) // 2), 10, 30)
         affordable = work_left / self._work_per_sweep
         runs = _RUNS_PER_ROUND
@@ -110,8 +110,8 @@ class IndependentRuns:
 
     def _outcomes(self, plans: list[Plan], work: float, deadline: Deadline) -> Iterator[Outcome | None]:
         if self._job.may_distribute and backend_is_chosen():
-            return run_on_backend_until(deadline, run, [(self.landscape, plan) for plan in plans])
-        jobs = [(self.landscape, plan, deadline) for plan in plans]
+            return run_on_backend_until(deadline, run, [(self.graph, plan) for plan in plans])
+        jobs = [(self.graph, plan, deadline) for plan in plans]
         return run_jobs(run, jobs, self._job.threads if work >= _WORK_FOR_THREADS else 1)
 
     def _keep(self, candidate: Candidate) -> None:

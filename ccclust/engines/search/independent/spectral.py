@@ -5,38 +5,38 @@ import numpy as np
 from ccclust_kernels.arrays import Complexes, Ints
 from ccclust_kernels.search.spectral import pull_phases
 
-from ...core.labels import is_feasible
-from .local import Landscape, LocalSearch
+from ....core.labels import is_feasible
+from ..local import LocalSearch, SearchGraph
 
 
-def spectral_labels(search: LocalSearch, landscape: Landscape, iterations: int) -> Ints:
+def spectral_labels(search: LocalSearch, graph: SearchGraph, iterations: int) -> Ints:
     """Feasible labels that follow the phases of the eigenvector."""
-    m = landscape.m
-    angles = np.angle(_leading_vector(search, landscape, iterations))
-    # The vector's overall phase is arbitrary. Turn it so that bunches of phases fall in the middle of a cluster.
+    m = graph.m
+    angles = np.angle(_leading_vector(search, graph, iterations))
+    # The vector's overall phase is arbitrary. Rotate it so that bunches of phases fall in the middle of a cluster.
     angles -= np.angle(np.exp(1j * m * angles).sum()) / m
     labels = np.rint(angles * (m / (2 * np.pi))).astype(np.int64) % m
     if not is_feasible(labels, m):
-        labels[np.argsort(angles, kind="stable")] = np.arange(landscape.n) * m // landscape.n
+        labels[np.argsort(angles, kind="stable")] = np.arange(graph.n) * m // graph.n
     return labels
 
 
-def _leading_vector(search: LocalSearch, landscape: Landscape, iterations: int) -> Complexes:
+def _leading_vector(search: LocalSearch, graph: SearchGraph, iterations: int) -> Complexes:
     """Power iteration with momentum. Unlike a library's eigensolver, it has an answer whenever the time is up."""
-    strengths, turn = np.maximum(landscape.strengths, 1.0), 2 * np.sin(2 * np.pi / landscape.m)
+    strengths, flow_weight = np.maximum(graph.strengths, 1.0), 2 * np.sin(2 * np.pi / graph.m)
     scales = 1 / strengths
 
     def norm(vector: Complexes) -> float:
         return float(np.sqrt((strengths * (vector.real**2 + vector.imag**2)).sum())) or 1.0
 
-    vector = search.rng.standard_normal(2 * landscape.n).view(np.complex128)
+    vector = search.rng.standard_normal(2 * graph.n).view(np.complex128)
     vector /= norm(vector)
     previous, pulled = np.zeros_like(vector), np.empty_like(vector)
     for iteration in range(iterations):
         if search.deadline.passed():
             break
-        pull_phases(landscape.graph, turn, scales, vector, pulled)
-        search.work += 2.0 * landscape.graph.neighbours.size + 20 * landscape.n
+        pull_phases(graph.rows, flow_weight, scales, vector, pulled)
+        search.work += 2.0 * graph.rows.neighbours.size + 20 * graph.n
         eigenvalue = norm(pulled)
         if iteration == iterations - 1:
             # The reversed cycle has the opposite eigenvalue, and has grown just as fast.

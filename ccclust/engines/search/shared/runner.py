@@ -18,7 +18,7 @@ _WORK_PER_PIECE, _MOST_PIECES = 5e5, 256
 _WORK_FOR_THREADS = 1e5
 
 
-class Crew:
+class SweepRunner:
     """A run's threads, random numbers, count of work, and clock."""
 
     def __init__(self, seed: int, deadline: Deadline) -> None:

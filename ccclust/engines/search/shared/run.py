@@ -11,10 +11,10 @@ from ccclust_kernels.arrays import Bytes, Ints
 
 from ....run.job import Job
 from ....run.threads import Team
-from .crew import Crew
+from .graph import PackedSearchGraph, packed_graph, visit_work
 from .moves import annealed, descended, regrouped
-from .phases import Phases
-from .terrain import Terrain, packed_graph, visit_work
+from .runner import SweepRunner
+from .spectral import PowerIteration
 
 # The work at effort 1 is this many sweeps, within these limits. Once the phases have settled, less is left to find.
 _SWEEPS, _LEAST_WORK, _MOST_WORK, _SHARE_IF_SETTLED = 550, 1.2e9, 4e10, 0.4
@@ -40,7 +40,7 @@ class SharedRun:
     """Round 0 makes a start. Each later round tries further starts, and then anneals twice as long as the last."""
 
     def __init__(self, job: Job) -> None:
-        self._job, self._crew = job, Crew(job.seed, job.deadline)
+        self._job, self._runner = job, SweepRunner(job.seed, job.deadline)
         self._sweep_work = float(visit_work(job.instance).sum(dtype=np.int64))
         self.full_work = min(max(_SWEEPS * self._sweep_work, _LEAST_WORK), _MOST_WORK)
         self._round, self._effort, self._heat = 0, 0.0, _FIRST_HEAT
@@ -53,9 +53,9 @@ class SharedRun:
         self._adopted.append(labels.astype(np.uint8))
 
     def run(self, effort: float, rounds: float) -> None:
-        crew, self._effort = self._crew, effort
-        crew.team = Team(self._job.threads)
-        with contextlib.closing(crew.team):
+        runner, self._effort = self._runner, effort
+        runner.team = Team(self._job.threads)
+        with contextlib.closing(runner.team):
             if self._may_go_on() and self._set_up():
                 while self._adopted and self._may_go_on():
                     # One sweep of descent is the quickest gain that there is.
@@ -69,31 +69,31 @@ class SharedRun:
                     self._polished = self._best
 
     def _may_go_on(self) -> bool:
-        return self._crew.seconds_left() > 0 and not self._job.progress.proved
+        return self._runner.seconds_left() > 0 and not self._job.progress.proved
 
     def _set_up(self) -> bool:
         """Build the graph, unless that is done. False if the time ran out first."""
-        if not self._is_set_up and (graph := packed_graph(self._job.instance, self._crew)):
-            self._terrain, self._is_set_up = Terrain(self._job.instance, graph, self._crew), True
+        if not self._is_set_up and (rows := packed_graph(self._job.instance, self._runner)):
+            self._graph, self._is_set_up = PackedSearchGraph(self._job.instance, rows, self._runner), True
         return self._is_set_up
 
     @functools.cached_property
-    def _phases(self) -> Phases:
-        return Phases(self._crew, self._terrain)
+    def _phases(self) -> PowerIteration:
+        return PowerIteration(self._runner, self._graph)
 
     def _sweeps_left(self) -> float:
         # Once the clock has had a say, the result is not repeatable. The run then ends by the clock, and says so.
-        if self._crew.hurried:
+        if self._runner.hurried:
             return math.inf
         work = max(_SHARE_IF_SETTLED * self.full_work, _LEAST_WORK) if self._phases.settled else self.full_work
-        return (self._effort * work - self._crew.work) / self._sweep_work
+        return (self._effort * work - self._runner.work) / self._sweep_work
 
     def _has_room(self) -> bool:
         return _SWEEPS / 2 < self._sweeps_left() < math.inf
 
     def _round_is_due(self, rounds: float) -> bool:
         affordable = self._round == 0 or self._sweeps_left() >= _FIRST_ANNEAL
-        return self._crew.hurried or (affordable and self._round < rounds)
+        return self._runner.hurried or (affordable and self._round < rounds)
 
     def _next_round(self) -> None:
         self._try_phases()
@@ -116,7 +116,7 @@ class SharedRun:
                     self._try_start(found.labels)
 
     def _try_other_starts(self) -> None:
-        instance, rng = self._job.instance, self._crew.rng
+        instance, rng = self._job.instance, self._runner.rng
         if self._round == 0 and (1 - instance.alpha) * instance.total > self._best.value:
             self._try_start(np.zeros(instance.n_vertices, np.uint8))  # coherence alone earns more
         # Where weights do not balance, the best clustering may follow sources and sinks, which the phases miss.
@@ -142,37 +142,37 @@ class SharedRun:
         found = self._anneal(before.labels, sweeps, self._heat)
         # Phases that settle have put the whole graph in one order, which seldom leaves groups much to mend.
         if self._groups_pay and (self._round > 2 or not self._phases.settled) and self._may_go_on():
-            found = self._turn_groups(found)
+            found = self._shift_groups(found)
         # The best heat is just short of the one that melts what has been found.
         self._heat *= 0.7 if self._beats(before, found, _CLEAR) else 1.15
 
-    def _turn_groups(self, found: Found) -> Found:
-        """Turn groups and let their borders settle, for as long as that pays."""
-        crew, terrain = self._crew, self._terrain
-        turned = self._offer(regrouped(crew, terrain, found.labels))
-        self._groups_pay = self._beats(turned, found, _SLIGHT)
-        while self._beats(turned, found, _CLEAR) and self._sweeps_left() > 0 and self._may_go_on():
-            cooled = annealed(crew, terrain, turned.labels, _COOLING_SWEEPS, _COOLING_HEAT)
-            found, turned = turned, self._offer(regrouped(crew, terrain, cooled))
-        found = turned if self._beats(turned, found) else found
+    def _shift_groups(self, found: Found) -> Found:
+        """Shift groups and let their borders settle, for as long as that pays."""
+        runner, graph = self._runner, self._graph
+        shifted = self._offer(regrouped(runner, graph, found.labels))
+        self._groups_pay = self._beats(shifted, found, _SLIGHT)
+        while self._beats(shifted, found, _CLEAR) and self._sweeps_left() > 0 and self._may_go_on():
+            cooled = annealed(runner, graph, shifted.labels, _COOLING_SWEEPS, _COOLING_HEAT)
+            found, shifted = shifted, self._offer(regrouped(runner, graph, cooled))
+        found = shifted if self._beats(shifted, found) else found
         return self._descend(found.labels, 2) if self._may_go_on() else found
 
     def _anneal(self, labels: Bytes, sweeps: int, heat: float) -> Found:
-        return self._offer(annealed(self._crew, self._terrain, labels, sweeps, heat))
+        return self._offer(annealed(self._runner, self._graph, labels, sweeps, heat))
 
     def _descend(self, labels: Bytes, most_sweeps: int) -> Found:
-        return self._offer(descended(self._crew, self._terrain, labels, most_sweeps))
+        return self._offer(descended(self._runner, self._graph, labels, most_sweeps))
 
     def _beats(self, one: Found, other: Found, share: float = 0.0) -> bool:
         """By this share of its value, and by more than rounding noise, which depends on the scale of Q."""
         return one.value - other.value > share * abs(one.value) + 1e-12 * self._job.instance.scale
 
     def _offer(self, labels: Bytes) -> Found:
-        job, started = self._job, self._crew.now()
-        feasible = self._terrain.filled(labels)
+        job, started = self._job, self._runner.now()
+        feasible = self._graph.filled(labels)
         found = Found(job.instance.evaluate(feasible)[0], labels)
         job.progress.offer(feasible, objective=found.value)
-        self._crew.reserve = min(self._crew.reserve or math.inf, _OFFERS_TO_FINISH * (self._crew.now() - started))
+        self._runner.reserve = min(self._runner.reserve or math.inf, _OFFERS_TO_FINISH * (self._runner.now() - started))
         if self._beats(found, self._best):
             self._best = found
         return found

@@ -1,0 +1,3 @@
+"""The search on all but large graphs: many independent runs."""
+
+__all__: list[str] = []
