@@ -1,19 +1,13 @@
 """find_cycle: from a recording, or sequences of states, to the cycle in it."""
 
-import math
-import sys
-import time
-from collections.abc import Callable
 from typing import Any, Literal
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats, Ints
-
 from ..core import checks
 from ..core.states import listed
-from ..io import reading
 from ..io.meaning.found import Series
+from ..io.reading import report
 from ..io.request import option
 from ..io.series import numbered_frames, read_series
 from ..markov.connectivity import connectivity
@@ -23,11 +17,13 @@ from ..problem import DEFAULT_ALPHA
 from ..recordings.grid import on_grid
 from ..recordings.spectrum import FEWEST_TURNS, SHORTEST_PERIOD
 from ..run.threads import serial_blas
-from . import report
-from .plot_data import plot_data_of_recording, plot_data_of_states
-from .recording import CycleFit, FindOptions, fit_recording, fit_states
+from .describe import describe_recording, describe_sequences
+from .fit import FindOptions
+from .recording import fit_recording
 from .result import Cycle
-from .units import SECONDS
+from .sequences import fit_sequences
+from .stages import FEWEST_STAGES
+from .steps import Steps
 
 __all__ = ["find_cycle"]
 
@@ -67,14 +63,15 @@ def find_cycle(
         Those of `read` and `solve`. Progress is shown for a million values or more, or as `verbose` says.
     """
     checks.no_certificate("find_cycle", options)
-    series = read_reported(data, options := {"kind": kind, "columns": columns, **options})
+    options = {"kind": kind, "columns": columns, **options}
+    series = read_reported(data, options)
     return cycle_of_series(series, n_clusters, period=period, lag=lag, seed=seed, **options)
 
 
 def read_reported(data: Any, options: dict[str, Any]) -> Series:
     """Takes the options that it uses out of the dict."""
     series = read_series(data, **{name: options.pop(name) for name in _READING if name in options})
-    reading.report(data, series)
+    report(data, series)
     return series
 
 
@@ -93,79 +90,65 @@ def cycle_of_series(
     values = series.channels if series.codes is None else series.codes
     assert values is not None
     options = FindOptions(
-        n_clusters=None if is_auto("n_clusters", n_clusters, 3) else int(n_clusters),
+        n_clusters=None if is_auto("n_clusters", n_clusters, FEWEST_STAGES) else int(n_clusters),
         lag=None if is_auto("lag", lag) else int(lag),
         period=None if period is None else checks.number("period", period, positive=True),
         alpha=alpha,
         seed=checks.integer("seed", seed, 0),
         solving=solving,
-        announce=_announcer(values.size >= _CELLS_WORTH_PROGRESS if verbose is None else verbose),
+        steps=Steps(values.size >= _CELLS_WORTH_PROGRESS if verbose is None else verbose),
     )
     if (options.n_clusters or 0) > _MOST_STAGES:
         raise ValueError(f"n_clusters is {n_clusters:,}, past the limit of {_MOST_STAGES} stages.")
     with serial_blas():
-        return (
-            _of_recording(series, options) if series.codes is None else _of_states(series, options, largest_connected)
-        )
+        if series.codes is None:
+            return _in_recording(series, options)
+        return _in_sequences(series, options, largest_connected)
 
 
-def _of_recording(series: Series, options: FindOptions) -> Cycle:
+def _in_recording(series: Series, options: FindOptions) -> Cycle:
     assert series.channels is not None
-    options.announce("putting the frames on a grid")
+    options.steps.begin("putting the frames on a grid")
     recording = on_grid(series.channels, series.runs, series.times)
-    if recording.channels.size < len(series.channel_names):
-        idle = [name for at, name in enumerate(series.channel_names) if at not in recording.channels]
+    idle = [name for at, name in enumerate(series.channel_names) if at not in recording.channels]
+    if idle:
         checks.warn(f"Left out {listed(idle)}: constant, empty, or a mere trend.")
     _check_period(options.period, recording.longest)
     fit = fit_recording(recording, options)
-    options.announce("describing the stages")
-    rows = np.flatnonzero(np.isfinite(recording.positions))
-    return _cycle(
-        series,
-        fit,
-        options,
-        (rows, np.rint(recording.positions[rows]).astype(np.int64)),
-        recording.starts,
-        recording.step,
-        marks=report.marks_of_channels(recording, series.channel_names, fit),
-        _plot_data=plot_data_of_recording(series, recording, fit),
-    )
+    options.steps.begin("describing the stages")
+    return describe_recording(series, recording, fit, options)
 
 
-def _of_states(series: Series, options: FindOptions, largest_connected: bool) -> Cycle:
+def _in_sequences(series: Series, options: FindOptions, largest_connected: bool) -> Cycle:
     data, rows = numbered_frames(series)
     if largest_connected and data.states:
-        kept = connectivity(transition_counts(data, options.lag or 1), data.states).largest
-        codes = np.full(len(data.states) + 1, -1)
-        codes[kept] = np.arange(kept.size)
-        data = DiscreteTrajectories(codes[data.codes], data.starts, [data.states[state] for state in kept])
+        data = _largest_connected(data, options.lag or 1)
+    _check_states(data)
+    _check_period(options.period, data.codes.size)
+    fit = fit_sequences(data, options)
+    options.steps.begin("describing the stages")
+    return describe_sequences(series, data, rows, fit, options)
+
+
+def _largest_connected(data: DiscreteTrajectories, lag: int) -> DiscreteTrajectories:
+    """The frames of all other states become gaps."""
+    kept = connectivity(transition_counts(data, lag), data.states).largest
+    numbers = np.full(len(data.states), -1)
+    numbers[kept] = np.arange(kept.size)
+    return DiscreteTrajectories(data.labelled(numbers), data.starts, [data.states[state] for state in kept])
+
+
+def _check_states(data: DiscreteTrajectories) -> None:
     if len(data.states) == 1:
         raise ValueError(
             f"The data is constant: it holds only {listed(data.states)}. A cycle needs values that go up and down, or "
             "three states or more."
         )
-    if len(data.states) < 3:
+    if len(data.states) < FEWEST_STAGES:
         raise ValueError(
             f"A cycle needs three states or more, and this has only {listed(data.states) or 'gaps'}. If those are "
             f"measurements, pass {option('kind', 'recording')}."
         )
-    _check_period(options.period, data.codes.size)
-    fit = fit_states(data, options)
-    options.announce("describing the stages")
-    step = None
-    if series.times is not None:
-        steps = np.diff(series.times[rows])[np.isin(np.arange(1, rows.size), data.starts, invert=True)]
-        step = float(steps.mean()) if steps.any() else None
-    return _cycle(
-        series,
-        fit,
-        options,
-        (rows, np.arange(rows.size)),
-        data.starts,
-        step,
-        marks=report.marks_of_states(fit.result, np.bincount(data.codes + 1, minlength=len(data.states) + 1)[1:]),
-        _plot_data=plot_data_of_states(series, rows, data.starts, data.codes, fit),
-    )
 
 
 def _check_period(period: float | None, frames: int) -> None:
@@ -174,51 +157,3 @@ def _check_period(period: float | None, frames: int) -> None:
             f"{option('period')} is in frames, and must lie from 3 to {frames // FEWEST_TURNS:,}, so that it fits "
             f"{FEWEST_TURNS} times into the recording. It is {period:g}."
         )
-
-
-def _cycle(
-    series: Series,
-    fit: CycleFit,
-    options: FindOptions,
-    placed: tuple[Ints, Ints],
-    starts: Ints,
-    step: float | None,
-    **described: Any,
-) -> Cycle:
-    """`placed` holds the rows of the input that have a frame, and their frames."""
-    rows, frames = placed
-    size = len(series.channels if series.codes is None else series.codes)  # type: ignore[arg-type]
-    stages, phase = np.full(size, -1), np.full(size, np.nan)
-    stages[rows] = fit.stages[frames]
-    phase[rows] = np.where(stages[rows] >= 0, fit.angles[frames] % math.tau, np.nan)
-    unit = None if step is None else SECONDS if series.dated else series.time_name
-    visits = np.bincount(fit.stages + 1, minlength=fit.result.n_clusters + 1)[1:]
-    return Cycle(
-        p_value=fit.p_value,
-        stages=_as_given(stages, series),
-        phase=_as_given(phase, series),
-        period=float(fit.period),
-        laps=fit.laps,
-        time_step=step,
-        time_unit=unit,
-        shares=(visits / visits.sum()).tolist(),
-        durations=report.usual_durations(fit, starts),
-        other_periods=fit.other_periods,
-        choices=report.choices(fit, options, step, unit, int(np.diff(starts).max())),
-        result=fit.result,
-        **described,
-    )
-
-
-def _as_given(values: Ints | Floats, series: Series) -> Any:
-    return values if series.lengths is None else np.split(values, np.cumsum(series.lengths)[:-1])
-
-
-def _announcer(shown: bool) -> Callable[[str], None]:
-    start = time.perf_counter()
-
-    def announce(step: str) -> None:
-        if shown:
-            print(f"{time.perf_counter() - start:6.1f} s  {step}", file=sys.stderr, flush=True)
-
-    return announce

@@ -12,7 +12,7 @@ from ..core.states import printable
 from ..io.meaning.found import Series
 from ..io.output_csv import plain_values
 from ..recordings.grid import Recording
-from .recording import CycleFit
+from .fit import CycleFit
 from .units import unit_for
 
 _MOST_TURNS, _MOST_POINTS, _MOST_TRACES, _MOST_CURVES, _MOST_STATES, _MOST_BINS = 40, 4_000, 3, 8, 30, 30

@@ -1,19 +1,30 @@
 """How many stages a sequence of states has, and at what lag they show."""
 
-from typing import Any, NamedTuple
-
-import numpy as np
+import math
+from typing import NamedTuple
 
 from ..markov.rotation import Rotation, common_states, lag_for
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
 from ..problem import Problem, counted_problem, with_clusters
 from ..result import Result
 from ..solver import solve
+from .fit import FindOptions
 
+FEWEST_STAGES = 3
 DEFAULT_STAGES = 5
-_MOST_STAGES = 12
+_MOST_DISTINCT_STAGES = 12
+# A choice takes a dozen searches or more, and the last solve improves on the one that is chosen.
+_EFFORT = 0.25
 # Short enough that few moves skip a stage, and long enough that they outweigh the noise within the stages.
 _LAGS_IN_A_TURN = 20
+# A lag this many times shorter shows a stage that most steps skipped.
+_FINER = 3
+# With no more spare states than this, the states are the stages.
+_SPARE_STATES = 2
+# The share of the steps that must stay within their stage. Without waiting, a peak only mirrors the lag.
+_LEAST_WAITING = 0.3
+# One cluster too many loses a whole step's net flow. This share of that counts as a peak.
+_LEAST_LOSS = 0.3
 
 
 class Choice(NamedTuple):
@@ -24,57 +35,80 @@ class Choice(NamedTuple):
 
 def default_stages(period: float) -> int:
     """For a smooth cycle. A stage should last a frame."""
-    return int(np.clip(round(period), 3, DEFAULT_STAGES))
+    return max(FEWEST_STAGES, round(min(period, DEFAULT_STAGES)))
 
 
-def choose_stages(
-    data: DiscreteTrajectories,
-    rotation: Rotation | None,
-    n_clusters: int | None,
-    lag: int | None,
-    alpha: float,
-    seed: int,
-) -> Choice:
-    """Whichever of the number of clusters and the lag is None gets chosen."""
-    searching: dict[str, Any] = {"method": "heuristic", "seed": seed, "effort": 0.25}
-    n, period = len(data.states), np.inf if rotation is None else rotation.period
+def choose_stages(data: DiscreteTrajectories, rotation: Rotation | None, options: FindOptions) -> Choice:
+    """Whichever of the number of clusters and the lag the options leave open gets chosen."""
+    trials = _Trials(data, rotation, options)
+    m = options.n_clusters
+    if m is None:
+        if choice := trials.distinct_stages():
+            return choice
+        m = min(default_stages(math.inf if rotation is None else rotation.period), len(data.states))
+    problem = trials.counted(m, options.lag or lag_for(data, m, rotation))
+    return Choice(problem, trials.searched(problem), distinct=False)
 
-    def counted(m: int, frames: int) -> Problem:
-        return counted_problem(transition_counts(data, frames), data.states, m, frames, alpha, rotation)
 
-    def peak_at(frames: int, fewest: int = 3) -> Choice | None:
-        problem, counts = counted(3, frames), range(fewest, min(n, _MOST_STAGES + 1) + 1)
-        results = {m: solve(with_clusters(problem, m), **searching) for m in counts}
-        if not (peak := _peak(results, common_states(data))):
+class _Trials:
+    """Quick searches on one set of trajectories."""
+
+    def __init__(self, data: DiscreteTrajectories, rotation: Rotation | None, options: FindOptions) -> None:
+        self._data = data
+        self._rotation = rotation
+        self._options = options
+
+    def counted(self, n_clusters: int, lag: int) -> Problem:
+        counts = transition_counts(self._data, lag)
+        return counted_problem(counts, self._data.states, n_clusters, lag, self._options.alpha, self._rotation)
+
+    def searched(self, problem: Problem) -> Result:
+        return solve(problem, "heuristic", seed=self._options.seed, effort=_EFFORT)
+
+    def distinct_stages(self) -> Choice | None:
+        """The number of clusters at which the net flow peaks, if it does."""
+        for lag in self._short_lags():
+            if choice := self._peak_at(lag, FEWEST_STAGES):
+                return choice
+        return None
+
+    def _short_lags(self) -> list[int]:
+        if self._options.lag:
+            return [self._options.lag]
+        if self._rotation is None:
+            return [1]
+        for_most_stages = lag_for(self._data, _MOST_DISTINCT_STAGES, self._rotation)
+        lag = max(min(round(self._rotation.period / _LAGS_IN_A_TURN), for_most_stages), 1)
+        # The period of a process that waits is only roughly known, and too long a lag flattens the peak.
+        return [lag, lag // 2] if lag > 1 else [lag]
+
+    def _peak_at(self, lag: int, fewest: int) -> Choice | None:
+        problem = self.counted(FEWEST_STAGES, lag)
+        most = min(problem.n_vertices, _MOST_DISTINCT_STAGES + 1)
+        results = {m: self.searched(with_clusters(problem, m)) for m in range(fewest, most + 1)}
+        peak = _peak(results, common_states(self._data))
+        if peak is None:
             return None
-        choice = Choice(with_clusters(problem, peak), results[peak], True)
+        choice = Choice(with_clusters(problem, peak), results[peak], distinct=True)
         # Many steps skip a brief stage, which then earns more as a part of its neighbour.
-        if not lag and frames > 1 and peak + 1 in results and not results[peak + 1].caveats:
-            finer = peak_at(max(frames // 3, 1), peak)
-            return finer if finer and finer.result.n_clusters > peak else choice
+        may_hide_a_stage = peak + 1 in results and not results[peak + 1].caveats
+        if may_hide_a_stage and lag > 1 and not self._options.lag:
+            finer = self._peak_at(max(lag // _FINER, 1), peak)
+            if finer and finer.result.n_clusters > peak:
+                return finer
         return choice
 
-    if n_clusters is None:
-        short = 1 if rotation is None else min(round(period / _LAGS_IN_A_TURN), lag_for(data, _MOST_STAGES, rotation))
-        # The period of a process that waits is only roughly known, and too long a lag flattens the peak.
-        for frames in [lag] if lag else sorted({max(short, 1), max(short // 2, 1)}, reverse=True):
-            if choice := peak_at(frames):
-                return choice
-        n_clusters = min(default_stages(min(period, 1e9)), n)
-    problem = counted(n_clusters, lag or lag_for(data, n_clusters, rotation))
-    return Choice(problem, solve(problem, **searching), False)
 
-
-def _peak(results: dict[int, Result], n_common: int) -> int | None:
+def _peak(results: dict[int, Result], n_common_states: int) -> int | None:
     """With one cluster more than there are stages, a step's worth of net flow is lost. A smooth cycle loses none."""
     closed = [m for m, result in results.items() if not result.caveats] or list(results)
     best = max(closed, key=lambda m: results[m].net_flow)
-    result, following = results[best], results.get(best + 1)
-    if n_common <= best + 2:  # the states are the stages
+    if n_common_states <= best + _SPARE_STATES:
         return best
-    if (
-        following is None or "wound" in result.caveats or result.flow_matrix.trace() < 0.3
-    ):  # without waiting, a peak only mirrors the lag
+    result = results[best]
+    following = results.get(best + 1)
+    if following is None or "wound" in result.caveats or result.flow_matrix.trace() < _LEAST_WAITING:
         return None
-    is_peak = following.net_flow < (1 - 0.3 / best) * result.net_flow or {"open", "uneven"} & {*following.caveats}
-    return best if is_peak else None
+    loses_flow = following.net_flow < (1 - _LEAST_LOSS / best) * result.net_flow
+    has_idle_step = "open" in following.caveats or "uneven" in following.caveats
+    return best if loses_flow or has_idle_step else None

@@ -26,6 +26,10 @@ class DiscreteTrajectories(NamedTuple):
     starts: Ints
     states: list[State]
 
+    def labelled(self, labels: Ints) -> Ints:
+        """From a label for each state, one for each frame, or -1 for a missing one."""
+        return np.asarray(np.r_[labels, -1][self.codes])
+
 
 def numbered(trajectories: Any) -> DiscreteTrajectories:
     """None, NaN and masked entries are missing frames."""

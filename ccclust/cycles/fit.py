@@ -1,0 +1,43 @@
+"""What each kind of input is given, and what it returns. Neither holds any wording."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ccclust_kernels.arrays import Floats, Ints
+
+from ..result import Result
+from .steps import Steps
+
+# A flow in held-out data, a peak in the spectrum, or a lead between channels.
+Evidence = Literal["held out", "peak", "lead"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class FindOptions:
+    """What the user has fixed. None leaves a choice to the data."""
+
+    n_clusters: int | None
+    lag: int | None
+    period: float | None
+    alpha: float
+    seed: int
+    solving: dict[str, Any]  # for the last solve
+    steps: Steps
+
+
+@dataclass(frozen=True, kw_only=True)
+class CycleFit:
+    """A cycle, or the best candidate for one, frame by frame."""
+
+    result: Result
+    states: Literal["given", "sectors", "levels"]  # what the result has clustered
+    p_value: float
+    evidence: Evidence
+    stages: Ints  # -1 where a frame is missing
+    angles: Floats  # 0 where stage 0 begins
+    period: float
+    laps: float
+    distinct: bool  # whether the data chose the number of stages
+    other_periods: list[float] = field(default_factory=list)
+    resting: float = 0.0  # the share of the frames in which the cycle has died down
+    passes: float | None = None  # through the stages in order, where these and not the net turns give the period

@@ -1,0 +1,78 @@
+"""The cycle in sequences of states."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..analysis.significance import held_out_test
+from ..markov.rotation import Rotation, rotation_of_frames
+from ..markov.trajectories import DiscreteTrajectories
+from ..recordings.levels import elapsed
+from ..result import Result
+from ..solver import solve
+from .fit import CycleFit, FindOptions
+from .stages import Choice, choose_stages
+from .turns import net_turns, passes
+
+# A run that holds fewer net turns than this says little of their mean time.
+_FEWEST_NET_TURNS = 4
+# With more passes than this for each net turn, most of the motion is back and forth.
+_PASSES_FOR_A_TURN = 2
+
+
+def fit_sequences(data: DiscreteTrajectories, options: FindOptions) -> CycleFit:
+    options.steps.begin("testing on held-out data")
+    p_value = held_out_p_value(data, options)
+    options.steps.begin("choosing the lag and the stages")
+    choice = choose_stages(data, _time_scale(data, options.period), options)
+    options.steps.begin("solving")
+    return fit_of_choice(data, choice, p_value, options)
+
+
+def held_out_p_value(data: DiscreteTrajectories, options: FindOptions) -> float:
+    """Half of the data makes every choice that the whole will make, so that the test allows for them."""
+
+    def fitted(half: DiscreteTrajectories, rotation: Rotation | None) -> Result:
+        return choose_stages(half, rotation, options).result
+
+    return held_out_test(data, fitted, options.lag or 1, options.seed).p_value
+
+
+def fit_of_choice(data: DiscreteTrajectories, choice: Choice, p_value: float, options: FindOptions) -> CycleFit:
+    """Solve the chosen problem in earnest, and follow its stages through the frames."""
+    result = solve(choice.problem, seed=options.seed, **{"initial": choice.result.labels, **options.solving})
+    m = result.n_clusters
+    stages = data.labelled(result.labels)
+    laps, frames = net_turns(stages, data.starts, m, result.lag or 1)
+    fit = CycleFit(
+        result=result,
+        states="given",
+        p_value=p_value,
+        evidence="held out",
+        stages=stages,
+        angles=math.tau / m * (stages + elapsed(stages)),
+        period=frames / laps if laps > 0 else math.inf,
+        laps=laps,
+        distinct=choice.distinct,
+    )
+    n_passes = _passes_if_back_and_forth(fit, data)
+    return fit if n_passes is None else replace(fit, period=frames / n_passes, passes=n_passes)
+
+
+def _time_scale(data: DiscreteTrajectories, period: float | None) -> Rotation | None:
+    """The rotation of the frames, at the user's period if there is one."""
+    rotation = rotation_of_frames(data)
+    if period is None:
+        return rotation
+    points = np.zeros(len(data.states), complex) if rotation is None else rotation.points
+    return Rotation(period, points, clear=False)
+
+
+def _passes_if_back_and_forth(fit: CycleFit, data: DiscreteTrajectories) -> float | None:
+    """Where most motion is back and forth, as in sleep, a net turn can take longer than a whole run."""
+    longest_run = np.diff(data.starts).max()
+    if fit.laps <= 0 or _FEWEST_NET_TURNS * fit.period <= longest_run:
+        return None
+    count = passes(fit.stages, data.starts, fit.result.n_clusters)
+    return count if count > _PASSES_FOR_A_TURN * fit.laps else None
