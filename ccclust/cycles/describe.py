@@ -12,7 +12,8 @@ from ..markov.trajectories import DiscreteTrajectories
 from ..recordings.grid import Recording
 from .fit import CycleFit, FindOptions
 from .marks import marks_of_channels, marks_of_states, usual_durations
-from .plot_data import PlotData, plot_data_of_recording, plot_data_of_states
+from .plot_data import PlotData
+from .plot_selection import plot_data_of_recording, plot_data_of_states
 from .report import TimeAxis, choices
 from .result import Cycle
 from .units import SECONDS

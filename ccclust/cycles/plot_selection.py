@@ -1,0 +1,184 @@
+"""Picking from the input what the plots of its cycle show."""
+
+import math
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Ints
+
+from ..core.states import printable
+from ..io.meaning.found import Series
+from ..io.output_csv import plain_values
+from ..recordings.grid import Recording
+from .fit import CycleFit
+from .plot_data import PlotData, Values
+from .units import unit_for
+
+# As much as one panel shows legibly.
+_MOST_TURNS = 40
+_MOST_POINTS = 4_000
+_MOST_TRACES = 3
+_MOST_CURVES = 8
+_MOST_STATES = 30
+_MOST_BINS = 30
+_FEWEST_FRAMES = 100
+# A marker for each frame needs more room than a line, so a third as many turns of states are shown.
+_ROOM_FOR_A_MARKER = 3
+# Thinning drops the last few frames, and a stretch that lacks no more than this is still the whole.
+_WHOLE = 0.98
+_FRAMES_FOR_A_BIN = 6  # the mean of fewer is mostly noise
+# A mean cycle whose second axis is below this share of its first is a line, and would draw no loop.
+_FLAT = 0.25
+# The loop is smoothed over this part of a turn, which calms the noise and keeps the corners.
+_PARTS_OF_A_TURN = 40
+_PLANE = 2  # axes
+
+
+def plot_data_of_recording(series: Series, recording: Recording, fit: CycleFit) -> PlotData:
+    assert series.channels is not None
+    names = [printable(series.channel_names[channel]) for channel in recording.channels]
+    bins, n_bins = _bins(fit)
+    curves = np.array([_binned(bins, n_bins, channel[fit.stages >= 0]) for channel in recording.values])
+    order = np.argsort(-np.nanvar(curves, axis=1), kind="stable")
+    placed = np.flatnonzero(np.isfinite(recording.positions))
+    placed = placed[np.argsort(recording.positions[placed], kind="stable")]
+    all_frames = np.rint(recording.positions[placed]).astype(np.int64)
+    shown = _stretch(all_frames, recording.starts, fit.period)
+    rows = placed[shown]
+    frames = all_frames[shown]
+    follows_hole = np.diff(frames, prepend=frames[0]) > 2 + fit.period / 2
+    times, time_label = _times(series, rows, frames)
+    loop, loop_labels = _loop(recording, fit, curves, names, frames)
+    return PlotData(
+        times=times,
+        time_label=time_label,
+        stages=np.where(follows_hole, -1, fit.stages[frames]).tolist(),
+        traces=[_rounded(series.channels[rows, recording.channels[at]]) for at in order[:_MOST_TRACES]],
+        names=[names[at] for at in order[:_MOST_TRACES]],
+        of_states=False,
+        whole=_is_whole(shown, placed.size),
+        loop=[_rounded(values) for values in loop],
+        loop_labels=loop_labels,
+        curves=[_rounded(curves[at]) for at in order[:_MOST_CURVES]],
+        curve_names=[names[at] for at in order[:_MOST_CURVES]],
+        curve_stages=_usual_stages(bins, n_bins, fit),
+    )
+
+
+def plot_data_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, fit: CycleFit) -> PlotData:
+    """`codes` number the result's states. The rarest of many share one line."""
+    result = fit.result
+    seen = codes[codes >= 0]
+    heaviest = np.argsort(-np.bincount(seen, minlength=len(result.states)), kind="stable")
+    listed = sorted(heaviest[:_MOST_STATES].tolist(), key=lambda state: result.labels[state])
+    names = [printable(result.states[state]) for state in listed]
+    if len(listed) < len(result.states):
+        names.append("others")
+    lines = np.r_[np.full(len(result.states), float(len(listed))), np.nan]
+    lines[listed] = np.arange(len(listed))
+    shown = _stretch(np.arange(codes.size), starts[[0, -1]], fit.period / _ROOM_FOR_A_MARKER)
+    times, time_label = _times(series, rows[shown], shown)
+    first_run, last_run = starts.searchsorted(shown[[0, -1]], side="right")
+    if first_run != last_run:
+        times = shown.astype(float).tolist()
+        time_label = "frame, with the trajectories end to end"
+    bins, n_bins = _bins(fit)
+    curved = [state for state in listed if state in heaviest[:_MOST_CURVES]]
+    return PlotData(
+        times=times,
+        time_label=time_label,
+        stages=fit.stages[shown].tolist(),
+        traces=[_rounded(lines[codes[shown]])],
+        names=names,
+        of_states=True,
+        whole=_is_whole(shown, codes.size),
+        loop=[],
+        loop_labels=[],
+        curves=[_rounded(_binned(bins, n_bins, seen == state)) for state in curved],
+        curve_names=[printable(result.states[state]) for state in curved],
+        curve_stages=_usual_stages(bins, n_bins, fit),
+    )
+
+
+def _stretch(frames: Ints, starts: Ints, period: float) -> Ints:
+    """Indices into the sorted frames: the middle of the longest run, since a beginning is often disturbed, thinned."""
+    longest = int(np.diff(starts).argmax())
+    start, end = starts[longest : longest + 2]
+    spare = max(end - start - max(_MOST_TURNS * period, _FEWEST_FRAMES), 0) / 2
+    first, last = frames.searchsorted([start + spare, end - spare]).tolist()
+    if last - first <= 1:  # the middle is a hole
+        first, last = frames.searchsorted([start, end]).tolist()
+    return np.arange(first, last, 1 + (last - first) // _MOST_POINTS)
+
+
+def _is_whole(shown: Ints, count: int) -> bool:
+    return bool(shown[-1] - shown[0] >= _WHOLE * (count - 1))
+
+
+def _times(series: Series, rows: Ints, frames: Ints) -> tuple[list[float], str]:
+    times = None if series.times is None else series.times[rows]
+    if times is None or not np.ptp(times) > 0:
+        return frames.astype(float).tolist(), "frame"
+    if not series.dated:
+        return times.tolist(), printable(series.time_name)
+    unit, seconds = unit_for(np.ptp(times) / 2, 0.0)
+    first = " ".join(printable(plain_values(values[rows[:1]])[0]) for values in list(series.keys.values())[:1])
+    return ((times - times[0]) / seconds).tolist(), f"{unit} after {first}"
+
+
+def _bins(fit: CycleFit) -> tuple[Ints, int]:
+    """The step of the phase for each frame that has one, and the number of steps, which is a multiple of m."""
+    m = fit.result.n_clusters
+    angles = fit.angles[fit.stages >= 0]
+    most = min(fit.period, angles.size / _FRAMES_FOR_A_BIN, _MOST_BINS)
+    n_bins = m * max(int(most // m), 1)
+    return np.floor(angles * (n_bins / math.tau)).astype(np.int64) % n_bins, n_bins
+
+
+def _binned(bins: Ints, n_bins: int, values: np.ndarray) -> Floats:
+    sizes = np.bincount(bins, minlength=n_bins)
+    return np.bincount(bins, values, n_bins) / np.where(sizes > 0, sizes, np.nan)
+
+
+def _usual_stages(bins: Ints, n_bins: int, fit: CycleFit) -> list[int]:
+    m = fit.result.n_clusters
+    votes = np.bincount(bins * m + fit.stages[fit.stages >= 0], minlength=n_bins * m).reshape(n_bins, m)
+    return np.where(votes.any(axis=1), votes.argmax(axis=1), np.arange(n_bins) * m // n_bins).tolist()
+
+
+def _loop(
+    recording: Recording, fit: CycleFit, curves: Floats, names: list[str], frames: Ints
+) -> tuple[Floats, list[str]]:
+    """The plane that holds most of the mean cycle, or if that is a line, the line against itself a little earlier."""
+    from scipy.ndimage import gaussian_filter1d
+
+    axes = _loop_axes(curves)
+    main_channels = [names[at] for at in np.abs(axes).argmax(axis=1)]
+    plane = axes @ recording.values[:, frames]
+    spacing = (frames[-1] - frames[0] + 1) / frames.size
+    period = min(fit.period, frames[-1] - frames[0])
+    if not fit.distinct:
+        plane = gaussian_filter1d(plane, period / spacing / _PARTS_OF_A_TURN, mode="nearest")
+    if len(axes) == 1:
+        delay = max(1, round(period / 4))
+        earlier = np.interp(frames - delay, frames, plane[0], left=np.nan)
+        return np.array([plane[0], earlier]), [*main_channels, f"the same, {delay} frame{'s' * (delay > 1)} earlier"]
+    if len(curves) == _PLANE:
+        return plane, main_channels
+    return plane, [f"component {number} (most of all {name})" for number, name in enumerate(main_channels, 1)]
+
+
+def _loop_axes(curves: Floats) -> Floats:
+    """One or two mixes of the channels, as rows. They are the channels themselves where that loses nothing."""
+    left, sizes, _ = np.linalg.svd(np.nan_to_num(curves), full_matrices=False)
+    if sizes.size < _PLANE or sizes[1] < _FLAT * sizes[0]:
+        return np.eye(len(curves))[np.nanvar(curves, axis=1).argmax()][None]
+    axes = left.T[:_PLANE]
+    main_channels = np.abs(axes).argmax(axis=1)
+    if len(curves) == _PLANE:
+        return np.eye(_PLANE)[np.argsort(main_channels, kind="stable")]
+    return np.asarray(axes * np.sign(axes[np.arange(_PLANE), main_channels])[:, None])
+
+
+def _rounded(values: np.ndarray) -> Values:
+    return [float(f"{value:.7g}") if np.isfinite(value) else None for value in values.tolist()]
