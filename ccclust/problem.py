@@ -104,13 +104,15 @@ class Problem:
 
         "auto" takes the lag that moves the process about one cluster on.
         """
-        data, automatic = numbered(trajectories), is_auto("lag", lag)
+        data = numbered(trajectories)
+        automatic = is_auto("lag", lag)
         n = len(data.states)
         if automatic:
             rotation = rotation_of_frames(data) if n > 2 else None
             frames = lag_for(data, _checked_n_clusters(n_clusters, n), rotation)
         else:
-            rotation, frames = quick_rotation(data), int(lag)
+            rotation = quick_rotation(data)
+            frames = int(lag)
         counts = transition_counts(data, frames)
         problem = cls.from_counts(
             counts, n_clusters, alpha=alpha, states=data.states, largest_connected=largest_connected

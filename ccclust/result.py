@@ -177,7 +177,8 @@ def result_to_json(result: Result) -> str:
 
 
 def result_from_dict(stored: dict[str, Any]) -> Result:
-    flow_matrix, n = np.array(stored["flow_matrix"], dtype=np.float64), len(stored["labels"])
+    flow_matrix = np.array(stored["flow_matrix"], dtype=np.float64)
+    n = len(stored["labels"])
     if flow_matrix.shape != (len(flow_matrix),) * 2:
         raise ValueError("flow_matrix is not square.")
     if stored["status"] not in _STATUS_TEXT:

@@ -63,7 +63,8 @@ def subtour(
 
 
 def _checked(y: Any, z: Any, n_clusters: int, pairs: Any, max_cuts: int, tolerance: float) -> tuple[Point, int, float]:
-    m, shape = checks.integer("n_clusters", n_clusters, 3), np.shape(y)
+    m = checks.integer("n_clusters", n_clusters, 3)
+    shape = np.shape(y)
     if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
         raise ValueError(f"y must be a square array, but has shape {shape}.")
     n = shape[0]

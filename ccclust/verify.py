@@ -20,10 +20,15 @@ import numpy as np
 
 FORMAT = 1
 UNITS = 2**54  # in the problem's scale
-DIGIT_BITS, MOST_DIGITS = 16, 4
+DIGIT_BITS = 16
+MOST_DIGITS = 4
 BOUND, TIE, BRANCH, BRANCH_ALIKE, ENUMERATE = range(5)
-MOST_CLUSTERS, MOST_VERTICES, MOST_ENTRIES = 64, 1_100, 30_000_000
-MOST_STEPS, MOST_CUTS, MOST_LABELLINGS = 10_000_000, 10_000_000, 100_000
+MOST_CLUSTERS = 64
+MOST_VERTICES = 1_100
+MOST_ENTRIES = 30_000_000
+MOST_STEPS = 10_000_000
+MOST_CUTS = 10_000_000
+MOST_LABELLINGS = 100_000
 
 
 class Refusal(ValueError):
@@ -95,7 +100,8 @@ class Node(NamedTuple):
     def tied(self, u: int, v: int, d: int) -> "Node":
         """Those with κ(v) = κ(u) + d."""
         require(self.leaders[u] != self.leaders[v], "it ties a group to itself")
-        joining, shift = self.leaders == self.leaders[v], self.shifts[u] + d - self.shifts[v]
+        joining = self.leaders == self.leaders[v]
+        shift = self.shifts[u] + d - self.shifts[v]
         leaders = np.where(joining, self.leaders[u], self.leaders)
         return self._replace(leaders=leaders, shifts=self.shifts + joining * shift)
 
@@ -113,7 +119,9 @@ class Tree:
     """Each clustering lies in one of `nodes`, or is worth no more than one that does, or than `given_up`."""
 
     def __init__(self, file: Archive, coherence: np.ndarray, flow: np.ndarray, m: int) -> None:
-        n, self.file, self.m = len(flow), file, m
+        n = len(flow)
+        self.file = file
+        self.m = m
         self.table = np.zeros((n, n, m), np.int64)
         self.table[:, :, 0], self.table[:, :, 1], self.table[:, :, -1] = coherence, *flow.transpose(2, 0, 1)
         root = Node(np.arange(n), np.zeros(n, np.int64), int(self.table.max(axis=2).sum()), "the root")
@@ -121,7 +129,8 @@ class Tree:
         if self.flowless:
             self.table[:] = flow.max(axis=2, keepdims=True)
             self.table[:, :, 0] += coherence
-        anchor, loose = int(file.integers("anchor", below=n)), file.integers("loose", range(n), below=n)
+        anchor = int(file.integers("anchor", below=n))
+        loose = file.integers("loose", range(n), below=n)
         require(not 0 < loose.size < m, "the loose vertices are too few to fill every cluster")
         for place, vertex in enumerate(loose):
             root = root.tied(anchor, vertex, place + 1)
@@ -131,15 +140,21 @@ class Tree:
         self.functions = file.integers("functions", range(m * m + 1), m, below=2**20)
         sums = (np.arange(m)[:, None] + np.arange(m)) % m
         require(all((f[:, None] + f >= f[sums]).all() for f in self.functions), "a cut's function is not subadditive")
-        self.nodes, self.numbers, self.given_up = {0: root}, itertools.count(1), root.below(-2 * UNITS, "the root")
+        self.nodes = {0: root}
+        self.numbers = itertools.count(1)
+        self.given_up = root.below(-2 * UNITS, "the root")
 
     def take(self, step: int, number: int, action: int, i: int, j: int, exponent: int) -> None:
         require(number in self.nodes, "its node is not open")
-        node, m, origin = self.nodes.pop(number), self.m, f"step {step}"
+        node = self.nodes.pop(number)
+        m = self.m
+        origin = f"step {step}"
         heads, groups = np.unique(node.leaders, return_inverse=True)
-        k, shifts = heads.size, node.shifts % m
+        k = heads.size
+        shifts = node.shifts % m
         counts = np.bincount(groups * m + shifts, minlength=k * m).reshape(k, m)
-        table, (u, v, e) = np.zeros(k * k * m, np.int64), self.entries
+        table = np.zeros(k * k * m, np.int64)
+        u, v, e = self.entries
         np.add.at(table, (groups[u] * k + groups[v]) * m + (e + shifts[u] - shifts[v]) % m, self.table[u, v, e])
         if action == ENUMERATE:
             self.nodes[number] = node.below(enumerated(table.reshape(k, k, m), counts), origin)
@@ -151,7 +166,8 @@ class Tree:
             for i, j, d in ties:
                 require(max(i, j) < k and d < m, "it ties what does not exist")
                 others = node.below(bound - int(np.delete(regrets[i, j], d).min()), f"a tie of {origin}")
-                node, self.given_up = node.tied(heads[i], heads[j], d), max(self.given_up, others, key=ceiling_of)
+                node = node.tied(heads[i], heads[j], d)
+                self.given_up = max(self.given_up, others, key=ceiling_of)
             self.nodes[number] = node
             return
         require(action in (BRANCH, BRANCH_ALIKE) and max(i, j) < k, "its action or its pair does not exist")
@@ -165,15 +181,22 @@ class Tree:
 
     def bounded(self, table: np.ndarray, counts: np.ndarray, step: int, exponent: int) -> tuple[int, np.ndarray]:
         """Add a square and cuts, which no clustering makes negative. Then let each pair choose its best offset."""
-        (k, m), file, offsets, half = counts.shape, self.file, np.arange(self.m), 2 ** (DIGIT_BITS - 1)
+        k, m = counts.shape
+        file = self.file
+        offsets = np.arange(self.m)
+        half = 2 ** (DIGIT_BITS - 1)
         digits = file.integers(f"factor_{step}", range(MOST_DIGITS + 1), k, m, range(k + 1), low=-half, below=half)
         cuts = file.integers(f"triangles_{step}", range(MOST_CUTS), 7, below=2**15)
-        multipliers, covers = file.integers(f"multipliers_{step}", len(cuts)), file.integers(f"covers_{step}", k + 1, m)
-        corners, function, side_shifts = cuts[:, :3], cuts[:, 3], cuts[:, 4:]
+        multipliers = file.integers(f"multipliers_{step}", len(cuts))
+        covers = file.integers(f"covers_{step}", k + 1, m)
+        corners = cuts[:, :3]
+        function = cuts[:, 3]
+        side_shifts = cuts[:, 4:]
         require((corners < k).all() and (function < len(self.functions)).all(), "a cut names what does not exist")
         require(exponent <= 255, "its exponent is out of range")
         # No entry of the table will be larger than `size`, which is a Python integer and cannot overflow.
-        exact, highest = multipliers.astype(object), self.functions.max(axis=1)[function]
+        exact = multipliers.astype(object)
+        highest = self.functions.max(axis=1)[function]
         size = 2 * UNITS + 3 * int(exact @ highest) + int(covers[:k].sum(dtype=object))
         size += int(covers[k].sum(dtype=object)) * int(counts.sum(axis=1).max()) ** 2
         squares = []
@@ -232,21 +255,26 @@ def exact_weights(Q: Any, m: int) -> tuple[np.ndarray, np.ndarray, Fraction]:
 
 
 def stated(file: Archive) -> tuple[int, float]:
-    m, alpha = int(file.integers("n_clusters", low=3, below=MOST_CLUSTERS + 1)), float(file.array("alpha", "f"))
+    m = int(file.integers("n_clusters", low=3, below=MOST_CLUSTERS + 1))
+    alpha = float(file.array("alpha", "f"))
     require(0 < alpha < 1, "its alpha is not between 0 and 1")
     return m, alpha
 
 
 def replay(Q: Any, file: Archive) -> Checked:
-    (m, alpha), claim = stated(file), float(file.array("gap", "f"))
+    m, alpha = stated(file)
+    claim = float(file.array("gap", "f"))
     labels = file.integers("labels", range(2**31), below=m)
     require(labels.size == Q.shape[0], f"it is for {labels.size} states, and the matrix has {Q.shape[0]}")
     require(math.isfinite(claim), "the gap that it claims is not finite")
     require(np.unique(labels).size == m, "its labels leave a cluster empty")
     kept, weights, unit = exact_weights(Q, m)
     share, whole = alpha.as_integer_ratio()
-    coherence, flow = (whole - share) * np.triu(weights + weights.T), share * np.triu(weights - weights.T)
-    scale, unit, floor = coherence.sum() + abs(flow).sum() or 1, unit / whole, unit * weights.sum() / 10**6
+    coherence = (whole - share) * np.triu(weights + weights.T)
+    flow = share * np.triu(weights - weights.T)
+    scale = coherence.sum() + abs(flow).sum() or 1
+    floor = unit * weights.sum() / 10**6
+    unit /= whole
     same, after, before = (np.nonzero((labels[kept] - labels[kept, None]) % m == d) for d in (0, 1, m - 1))
     objective = unit * (coherence[same].sum() + flow[after].sum() - flow[before].sum())
     coherence *= len(weights) > m  # else no two vertices share a cluster

@@ -18,7 +18,9 @@ from ..solver import solve
 
 __all__ = ["Significance", "significance"]
 
-_BLOCKS, _FEWEST_BLOCKS, _MOST_BLOCKS = 40, 8, 200
+_BLOCKS = 40
+_FEWEST_BLOCKS = 8
+_MOST_BLOCKS = 200
 _FLIPS = 9_999
 
 Span = tuple[int, int]
@@ -104,7 +106,8 @@ def held_out_test(
     parts = [data.codes[start:end] for start, end in fitting]
     half = DiscreteTrajectories(np.concatenate(parts), np.cumsum([0, *map(len, parts)]), data.states)
     fit = fitted(half, rotation_of_frames(half) if len(data.states) > 2 else None)
-    lag, n_clusters = fit.lag or least_lag, fit.n_clusters
+    lag = fit.lag or least_lag
+    n_clusters = fit.n_clusters
 
     seen = (data.codes[lag:] >= 0) & (data.codes[:-lag] >= 0)
     pairs = np.r_[0, np.cumsum(seen)]
@@ -146,7 +149,8 @@ def _blocks(codes: Ints, spans: list[Span], lag: int) -> list[Span]:
     started. Open blocks have that symmetry only in equilibrium.
     """
     total = sum(end - start for start, end in spans)
-    closed, plain = list[Span](), list[Span]()
+    closed = list[Span]()
+    plain = list[Span]()
     for start, end in spans:
         count = max(1, min(round(_BLOCKS * (end - start) / total), (end - start) // (2 * lag)))
         states, visits = np.unique(codes[start:end], return_counts=True)

@@ -59,7 +59,8 @@ def sweep(
     problems = {other.n_clusters: other for other in (with_clusters(problem, m) for m in wanted)}
     if not problems:
         raise ValueError("n_clusters is empty.")
-    verbose, whole = options.pop("verbose", None), Deadline()
+    verbose = options.pop("verbose", None)
+    whole = Deadline()
     n_jobs = configured_jobs() if n_jobs is None else n_jobs
     if n_jobs not in (None, 1) or backend_is_chosen():
         jobs = [(other, whole, {**options, "threads": options.get("threads") or 1}) for other in problems.values()]

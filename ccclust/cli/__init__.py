@@ -70,7 +70,8 @@ class _Notes(logging.Handler):
 
 @contextlib.contextmanager
 def _messages_to_stderr() -> Iterator[None]:
-    log, notes = logging.getLogger("ccclust"), _Notes()
+    log = logging.getLogger("ccclust")
+    notes = _Notes()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name may not fit the terminal's encoding
     with warnings.catch_warnings():

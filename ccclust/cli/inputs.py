@@ -34,7 +34,8 @@ def _simulated(file: str | None, example: str | None, reading: dict[str, Any]) -
 
 def problem_from(options: dict[str, Any], n_clusters: int | None) -> Problem:
     """Takes the options that it uses out of the dict."""
-    file, reading = options.pop("file", None), _taken(options, "kind", *_OF_A_FILE)
+    file = options.pop("file", None)
+    reading = _taken(options, "kind", *_OF_A_FILE)
     counting = _taken(options, "alpha", "lag", "largest_connected")
     dataset = _simulated(file, options.pop("example", None), reading)
     if dataset is None:
@@ -44,7 +45,8 @@ def problem_from(options: dict[str, Any], n_clusters: int | None) -> Problem:
 
 
 def trajectories_from(options: dict[str, Any], n_clusters: int | None) -> tuple[Any, int]:
-    file, reading = options.pop("file", None), _taken(options, "kind", *_OF_A_FILE)
+    file = options.pop("file", None)
+    reading = _taken(options, "kind", *_OF_A_FILE)
     dataset = _simulated(file, options.pop("example", None), reading)
     if dataset is not None:
         return dataset.trajectories, dataset.n_clusters if n_clusters is None else n_clusters
@@ -56,7 +58,8 @@ def trajectories_from(options: dict[str, Any], n_clusters: int | None) -> tuple[
 
 
 def recording_from(options: dict[str, Any]) -> Any:
-    file, example = options.pop("file", None), options.pop("example", None)
+    file = options.pop("file", None)
+    example = options.pop("example", None)
     if (file is None) == (example is None):
         raise ValueError("Give either a FILE or --example predator-prey.")
     return datasets.predator_prey() if file is None else file

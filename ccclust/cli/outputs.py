@@ -9,7 +9,8 @@ from typing import Any
 from ..core.files import check_writable, replacing
 from ..core.optional import missing
 
-NOT_PROVED, INTERRUPTED = 1, 130
+NOT_PROVED = 1
+INTERRUPTED = 130
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 
 

@@ -42,7 +42,9 @@ def no_certificate(function: str, options: Mapping[str, Any]) -> None:
 
 def warn(message: str) -> None:
     """Issue a UserWarning from the first frame outside this package."""
-    frame, level = sys._getframe(), 1
+    frame = sys._getframe()
+    level = 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, UserWarning, stacklevel=level)

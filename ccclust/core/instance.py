@@ -27,13 +27,17 @@ class Instance:
     """
 
     def __init__(self, pairs: Pairs, n_vertices: int, n_clusters: int, alpha: float, n_spares: int = 0) -> None:
-        self.pairs, self.n_vertices, self.n_clusters, self.alpha = pairs, n_vertices, n_clusters, alpha
+        self.pairs = pairs
+        self.n_vertices = n_vertices
+        self.n_clusters = n_clusters
+        self.alpha = alpha
         self.n_spares = n_spares
         self.degrees = np.zeros(n_vertices, np.int32)
         self.total = self.total_flow = self._best_cases = 0.0
         for start in range(0, pairs.first.size, _PAIRS_AT_ONCE):
             first, second, forward, backward = Pairs._make(column[start : start + _PAIRS_AT_ONCE] for column in pairs)
-            flow, coherence = np.abs(forward - backward), forward + backward
+            flow = np.abs(forward - backward)
+            coherence = forward + backward
             self.total += float(coherence.sum())
             self.total_flow += float(flow.sum())
             self._best_cases += float(np.maximum(alpha * flow, (1 - alpha) * coherence).sum())
@@ -67,11 +71,13 @@ class Instance:
 
     def without_weightless(self, n_spares: int) -> "Instance":
         """The vertices with weight, in their order, and then some spares."""
-        other, has_weight = copy.copy(self), self.degrees > 0
+        other = copy.copy(self)
+        has_weight = self.degrees > 0
         number = np.cumsum(has_weight, dtype=np.int32) - 1
         other.pairs = self.pairs._replace(first=number[self.pairs.first], second=number[self.pairs.second])
         other.degrees = np.pad(self.degrees[has_weight], (0, n_spares))
-        other.n_vertices, other.n_spares = other.degrees.size, n_spares
+        other.n_vertices = other.degrees.size
+        other.n_spares = n_spares
         return other
 
     def with_pairs(self, kept: Ints) -> "Instance":

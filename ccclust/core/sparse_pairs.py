@@ -18,7 +18,8 @@ def sparse_pairs(matrix: Any) -> Pairs:
     blocks = list(itertools.pairwise(sorted({0, *cuts, matrix.shape[0]})))
     backward = vstack([tril(matrix[top:end], top - 1, format="csr") for top, end in blocks]).T.tocsr()
     # There is at most a pair for each arc. Room that is never written to takes no memory.
-    room, count = [np.empty(matrix.nnz, kind) for kind in (np.int32, np.int32, np.float64, np.float64)], 0
+    room = [np.empty(matrix.nnz, kind) for kind in (np.int32, np.int32, np.float64, np.float64)]
+    count = 0
     for top, end in blocks:
         # One complex matrix aligns the two directions of each pair.
         both = (triu(matrix[top:end], top + 1, format="csr") + 1j * backward[top:end]).tocsr()

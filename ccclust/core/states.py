@@ -66,7 +66,9 @@ def split_frame(matrix: Any) -> tuple[Any, list[State] | None]:
 def _labelled_values(matrix: Any) -> tuple[np.ndarray, list[State] | None]:
     if not hasattr(matrix, "index") or not hasattr(matrix, "columns"):
         return np.asarray(matrix), getattr(matrix, "column_names", getattr(matrix, "columns", None))
-    values, rows, columns = matrix.to_numpy(), list(matrix.index), list(matrix.columns)
+    values = matrix.to_numpy()
+    rows = list(matrix.index)
+    columns = list(matrix.columns)
     if matrix.index.name and matrix.columns.name and set(rows) != set(columns) and set(rows) & set(columns):
         # A crosstab has no row for a state that was never left, and no column for one never entered.
         names = matrix.index.union(matrix.columns)

@@ -11,7 +11,8 @@ class Reduction:
     """`instance` has the vertices with weight, and after them as many of the others as clusters could need."""
 
     def __init__(self, whole: Instance) -> None:
-        self._has_weight, self._m = whole.degrees > 0, whole.n_clusters
+        self._has_weight = whole.degrees > 0
+        self._m = whole.n_clusters
         self._n_weighted = int(np.count_nonzero(self._has_weight))
         self._n_weightless = whole.n_vertices - self._n_weighted
         self.instance = whole
@@ -26,8 +27,10 @@ class Reduction:
 
     def restored(self, labels: Ints) -> Ints:
         """The other way round."""
-        whole, weighted = np.empty(self._has_weight.size, np.int64), labels[: self._n_weighted]
-        whole[self._has_weight], whole[~self._has_weight] = weighted, self._fillers(weighted, self._n_weightless)
+        whole = np.empty(self._has_weight.size, np.int64)
+        weighted = labels[: self._n_weighted]
+        whole[self._has_weight] = weighted
+        whole[~self._has_weight] = self._fillers(weighted, self._n_weightless)
         return whole
 
     def _fillers(self, weighted: Ints, count: int) -> Ints:

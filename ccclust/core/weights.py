@@ -77,12 +77,14 @@ def _check_entries(matrix: Matrix, name: str) -> None:
     def refuse(bad: Any, cause: str, advice: str) -> None:
         at = int(np.argmax(bad))
         if is_sparse(matrix):
-            row, column = np.searchsorted(matrix.indptr, at, side="right") - 1, matrix.indices[at]
+            row = np.searchsorted(matrix.indptr, at, side="right") - 1
+            column = matrix.indices[at]
         else:
             row, column = divmod(at, matrix.shape[1])
         raise ValueError(f"{name} holds {cause} at row {row}, column {column} (counted from 0). {advice}")
 
-    lowest, highest = values.min(initial=0.0), values.max(initial=0.0)
+    lowest = values.min(initial=0.0)
+    highest = values.max(initial=0.0)
     if np.isnan(lowest):
         refuse(np.isnan(values), "NaN", "Use 0 where there is no arc.")
     if np.isinf(lowest) or np.isinf(highest):

@@ -163,7 +163,8 @@ def cycle_to_json(cycle: Cycle) -> str:
 
 
 def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
-    result, several = result_from_dict(stored["result"]), any(isinstance(part, list) for part in stored["stages"][:1])
+    result = result_from_dict(stored["result"])
+    several = any(isinstance(part, list) for part in stored["stages"][:1])
     stages = [np.array(part, np.int64) for part in (stored["stages"] if several else [stored["stages"]])]
     phase = [np.array(part, np.float64) for part in (stored["phase"] if several else [stored["phase"]])]
     if [part.shape for part in stages] != [(len(part),) for part in phase]:

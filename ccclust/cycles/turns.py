@@ -11,9 +11,11 @@ from ccclust_kernels.arrays import Ints
 def net_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> tuple[float, int]:
     """Forward less backward, and the frames that they took."""
     sums = np.r_[0, np.cumsum(np.r_[np.exp(1j * math.tau * np.arange(n_clusters) / n_clusters), 0][stages])]
-    frames, lengths = np.flatnonzero(stages >= 0), np.diff(starts)
+    frames = np.flatnonzero(stages >= 0)
+    lengths = np.diff(starts)
     run = np.repeat(np.arange(lengths.size), lengths)[frames]
-    counted, turns = (np.diff(frames) <= lag) & (run[1:] == run[:-1]), []
+    counted = (np.diff(frames) <= lag) & (run[1:] == run[:-1])
+    turns = []
     # Stray frames lose turns, and so does a mean that hides a brief visit. So the highest count is the best.
     for reach in {0, min(1, lag // 2), lag // 2}:
         points = sums[np.minimum(frames + reach + 1, starts[run + 1])] - sums[np.maximum(frames - reach, starts[run])]
@@ -24,7 +26,8 @@ def net_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> tuple[fl
 
 def passes(stages: Ints, starts: Ints, n_clusters: int) -> float:
     """How often all stages are visited in their order, whatever comes between."""
-    changes, steps = np.flatnonzero(np.r_[True, stages[1:] != stages[:-1]]), 0
+    changes = np.flatnonzero(np.r_[True, stages[1:] != stages[:-1]])
+    steps = 0
     visits = np.union1d(changes, starts[:-1][np.diff(starts) > 0])
     visits = visits[stages[visits] >= 0]
     order = stages[visits].tolist()
@@ -32,5 +35,6 @@ def passes(stages: Ints, starts: Ints, n_clusters: int) -> float:
         reached = order[first] if first < end else 0
         for stage in order[first:end]:
             if stage == (reached + 1) % n_clusters:
-                reached, steps = stage, steps + 1
+                reached = stage
+                steps = steps + 1
     return steps / n_clusters

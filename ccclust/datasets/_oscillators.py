@@ -18,7 +18,8 @@ def repressilator(n_states: int = 40, *, seed: int = 0) -> Dataset:
     rng = checked_generator(n_states, 3, seed)
 
     def step(state: Floats, dt: float = 0.1) -> Floats:
-        mrna, protein = state[:3], state[3:]
+        mrna = state[:3]
+        protein = state[3:]
         rate = np.concatenate([216 / (1 + protein[[2, 0, 1]] ** 2) + 0.216 - mrna, 0.2 * (mrna - protein)])
         return np.abs(state + dt * rate + 0.4 * np.sqrt(dt * state) * rng.standard_normal(state.shape))
 

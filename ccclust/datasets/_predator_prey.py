@@ -6,7 +6,9 @@ import numpy as np
 
 from ..core import checks
 
-_WEEKS, _SETTLING, _STEPS = 300, 100, 15
+_WEEKS = 300
+_SETTLING = 100
+_STEPS = 15
 
 
 def predator_prey(*, seed: int = 0) -> Any:
@@ -17,8 +19,10 @@ def predator_prey(*, seed: int = 0) -> Any:
     """
     import pandas
 
-    rng, dt = np.random.default_rng(checks.integer("seed", seed, 0)), 0.05
-    state, weeks = np.ones(2), []
+    rng = np.random.default_rng(checks.integer("seed", seed, 0))
+    dt = 0.05
+    state = np.ones(2)
+    weeks = []
     for kicks in 0.08 * np.sqrt(dt) * rng.standard_normal((_SETTLING + _WEEKS, _STEPS, 2)):
         for kick in kicks:
             prey, predators = state

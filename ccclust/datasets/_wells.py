@@ -9,7 +9,8 @@ from ._dataset import WALKERS, Dataset, checked_generator, discretised
 
 # In units where kT is 1 and neighbouring wells are 1 apart.
 _WIDTH = 0.16
-_LEAPFROG_STEPS, _LEAPFROG_DT = 5, 0.05
+_LEAPFROG_STEPS = 5
+_LEAPFROG_DT = 0.05
 _FRAMES = 500
 
 
@@ -33,7 +34,8 @@ def wells(n_wells: int = 3, n_states: int = 30, *, drift: float = 0.1, seed: int
 
     def hybrid_move(points: Complexes) -> Complexes:
         momentum = rng.standard_normal(2 * WALKERS).view(np.complex128)
-        moved, (energy, force) = points, energy_and_force(points)
+        moved = points
+        energy, force = energy_and_force(points)
         allowed = energy + np.abs(momentum) ** 2 / 2 + rng.exponential(size=WALKERS)
         for _ in range(_LEAPFROG_STEPS):
             momentum = momentum + _LEAPFROG_DT / 2 * force

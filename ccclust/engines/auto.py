@@ -8,7 +8,8 @@ from .sdp.proof import Proof
 from .search.engine import Search
 
 # With fewer iterations than this, "sdp" ends above the low-rank bound, and that ends above the sum of the best cases.
-_FEWEST_SDP_ITERATIONS, _FEWEST_LOWRANK_ITERATIONS = 100, 50
+_FEWEST_SDP_ITERATIONS = 100
+_FEWEST_LOWRANK_ITERATIONS = 50
 # The low-rank bound has mostly stalled after the time of this many of its first iterations.
 _ITERATIONS_TO_STALL = 5_000
 # A proof that is well under way after this many seconds is not made to wait for other kernels.

@@ -29,7 +29,8 @@ def connectivity(matrix: Matrix, states: Sequence[State]) -> Connectivity:
     if count == 1:
         return Connectivity(np.arange(len(states)), None)
     sources, targets = (classes[ends] for ends in arcs.nonzero())
-    sizes, leaks = np.bincount(classes), np.bincount(sources[sources != targets], minlength=count) > 0
+    sizes = np.bincount(classes)
+    leaks = np.bincount(sources[sources != targets], minlength=count) > 0
     entered = np.bincount(targets[sources != targets], minlength=count) > 0
     lone = (sizes == 1) & ~leaks
     unvisited = lone & ~entered & (np.bincount(sources, minlength=count) == 0)

@@ -70,10 +70,12 @@ def _estimated(matrix: Matrix, scales: Floats, weights: Floats) -> _Ritz:
 
 def _arnoldi(operator: Operator, start: Floats) -> _Ritz:
     steps = _KRYLOV_STEPS
-    basis, projected = np.zeros((steps + 1, start.size)), np.zeros((steps, steps))
+    basis = np.zeros((steps + 1, start.size))
+    projected = np.zeros((steps, steps))
     basis[0] = start / np.linalg.norm(start)
     for step in range(steps):
-        image, known = operator(basis[step]), basis[: step + 1]
+        image = operator(basis[step])
+        known = basis[: step + 1]
         for _ in range(2):
             parts = known @ image
             image -= parts @ known
@@ -82,7 +84,8 @@ def _arnoldi(operator: Operator, start: Floats) -> _Ritz:
         if length < 1e-10:
             length = 0.0
             break
-        projected[step + 1 : step + 2, step], basis[step + 1] = length, image / length
+        projected[step + 1 : step + 2, step] = length
+        basis[step + 1] = image / length
     values, mixes = np.linalg.eig(projected[: step + 1, : step + 1])
     return _Ritz(values + 0j, length * np.abs(mixes[-1]), mixes + 0j, known)
 

@@ -72,9 +72,11 @@ def rows_scaled(matrix: Matrix, factors: Floats) -> Matrix:
 
 
 def _check_sums(P: Matrix, names: Sequence[State]) -> None:
-    rows, columns = P.sum(axis=1), P.sum(axis=0)
+    rows = P.sum(axis=1)
+    columns = P.sum(axis=0)
     # A state that was never left has an empty row. The test of connectivity names it.
-    row_errors, column_error = np.abs(rows - 1) * (rows > 0), (np.abs(columns - 1) * (columns > 0)).max()
+    row_errors = np.abs(rows - 1) * (rows > 0)
+    column_error = (np.abs(columns - 1) * (columns > 0)).max()
     # In a slow chain the wrong sums are near 1 too, so what counts is which are nearer.
     if column_error <= SUM_TOLERANCE and row_errors.max() > min(SUM_TOLERANCE, max(100 * column_error, 1e-6)):
         raise ValueError(

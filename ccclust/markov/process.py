@@ -15,7 +15,8 @@ from .rotation import Rotation
 
 # Past this, the products with the matrix would take more than a tenth of a solve.
 MOST_ENTRIES_FOR_A_ROTATION = 3_000_000
-_SAMPLED_PAIRS, _CLEAR_MAJORITY = 100_000, 0.65
+_SAMPLED_PAIRS = 100_000
+_CLEAR_MAJORITY = 0.65
 # Where the marks spread more slowly than this, the graph is wide, and a depth-first search is faster.
 _LEAST_GROWTH = 1.1
 _WOUND = 1.5
@@ -25,12 +26,14 @@ class Process:
     """The facts that hold for every number of clusters. Each is worked out once."""
 
     def __init__(self, matrix: Matrix, instance: Instance) -> None:
-        self._matrix, self._instance = matrix, instance
+        self._matrix = matrix
+        self._instance = instance
         self.lag: int | None = None
 
     def set_frames(self, lag: int, rotation: Rotation | None) -> None:
         """Trajectories show their rotation better than their counts at one lag do."""
-        self.lag, self.rotation = lag, rotation
+        self.lag = lag
+        self.rotation = rotation
 
     def prepare(self) -> None:
         """Do the work now, so that it counts towards a time limit and not on top of it."""
@@ -39,7 +42,8 @@ class Process:
     def caveats(self, labels: Ints, flows: Floats) -> tuple[tuple[str, ...], int | None]:
         """What speaks against this cycle, and if it is wound, the lag to use."""
         caveats = ("open",) if self.drains else of_steps(flows)
-        rotation, m = None if self.drains else self.rotation, len(flows)
+        rotation = None if self.drains else self.rotation
+        m = len(flows)
         if rotation is None or not rotation.clear or labels.size < 2 * m:
             return caveats, None
         roots = np.exp(2j * np.pi * np.arange(m) / m)
@@ -58,7 +62,8 @@ class Process:
     @cached_property
     def drains(self) -> bool:
         """Whether most of the net flow is on arcs that lie on no directed cycle."""
-        matrix, instance = self._matrix, self._instance
+        matrix = self._matrix
+        instance = self._instance
         if instance.pairs.first.size > _SAMPLED_PAIRS and is_sparse(matrix) and self._has_large_core():
             return False
         # Such arcs cross one of at most n - 1 cuts, and no cut carries more than the sources give.
@@ -74,10 +79,13 @@ class Process:
 
     def _has_large_core(self) -> bool:
         """Whether a few sweeps find vertices that all reach each other, and clearly hold most of the net flow."""
-        arcs, instance = self._matrix if self._matrix.data.all() else self._matrix > 0, self._instance
+        arcs = self._matrix if self._matrix.data.all() else self._matrix > 0
+        instance = self._instance
         stride = instance.pairs.first.size // _SAMPLED_PAIRS
         first, second, forward, backward = Pairs._make(values[::stride].copy() for values in instance.pairs)
-        flow, marks, count = np.abs(forward - backward), np.zeros((3, instance.n_vertices), bool), 0
+        flow = np.abs(forward - backward)
+        marks = np.zeros((3, instance.n_vertices), bool)
+        count = 0
         reached, expanded, returns = marks
         marks[::2, instance.degrees.argmax()] = True
         while np.count_nonzero(marks) > _LEAST_GROWTH * count:

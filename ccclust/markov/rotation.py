@@ -106,7 +106,8 @@ def _beginnings(starts: Ints, span: int, count: int, rng: np.random.Generator) -
 
 def _slow_coordinates(data: DiscreteTrajectories, longest: int, samples: int, rng: np.random.Generator) -> Floats:
     """The functions of the state that last longest, with mean 0 and variance 1, and a last row of 0 for a gap."""
-    n, lags = len(data.states), [1, *(4**power for power in range(20) if 4**power <= longest)]
+    n = len(data.states)
+    lags = [1, *(4**power for power in range(20) if 4**power <= longest)]
     firsts = [_beginnings(data.starts, lag + 1, samples // len(lags), rng) for lag in lags]
     sources = data.codes[np.concatenate(firsts)]
     targets = data.codes[np.concatenate([frames + lag for frames, lag in zip(firsts, lags, strict=True)])]
@@ -137,7 +138,8 @@ def _plane(
         int
     )
     seen = coordinates.take(data.codes[firsts + offsets], axis=0)
-    before, after = seen[:samples].mean(axis=0), seen[samples:].mean(axis=0)
+    before = seen[:samples].mean(axis=0)
+    after = seen[samples:].mean(axis=0)
     # Each half finds the axis on which the other is measured, since noise alone has a best one.
     half = firsts.size // 2
     leads = before[:half].T @ after[:half], before[half:].T @ after[half:]

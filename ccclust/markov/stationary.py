@@ -9,7 +9,8 @@ from ..core.weights import Matrix, is_sparse
 
 _STATES_FOR_ELIMINATION = 2_500
 # In entries of the band that holds the factors: cheap enough to try first, and the most that fits in memory.
-_CHEAP_BAND, _WIDEST_BAND = 5e7, 4e8
+_CHEAP_BAND = 5e7
+_WIDEST_BAND = 4e8
 _UNSOLVED = "The stationary distribution could not be computed: the chain is too large and slow. Pass stationary=."
 
 
@@ -52,8 +53,10 @@ def _sparse_visits(inflow: Matrix) -> Floats:
     from scipy.sparse.csgraph import reverse_cuthill_mckee
     from scipy.sparse.linalg import LinearOperator, lgmres, splu
 
-    n, inflow = inflow.shape[0], inflow.tocsr()
-    guess, both = _smoothed(inflow, np.ones(n)), (inflow + inflow.T).tocsr()
+    n = inflow.shape[0]
+    inflow = inflow.tocsr()
+    guess = _smoothed(inflow, np.ones(n))
+    both = (inflow + inflow.T).tocsr()
     position = np.argsort(reverse_cuthill_mckee(both, symmetric_mode=True))
     band = np.maximum(position - np.minimum.reduceat(position[both.indices], both.indptr[:-1]), 0).sum()
     if band > _CHEAP_BAND:

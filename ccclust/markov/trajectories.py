@@ -49,7 +49,8 @@ def numbered(trajectories: Any) -> DiscreteTrajectories:
 def number_states(values: np.ndarray) -> tuple[Ints, list[Any]]:
     """Each value's index among the sorted distinct values or -1 for a gap, and those. Of int64, float64 or objects."""
     if values.dtype.kind == "f":
-        codes, seen = np.full(values.size, -1), ~np.isnan(values)
+        codes = np.full(values.size, -1)
+        seen = ~np.isnan(values)
         codes[seen], states = number_states(values[seen].astype(np.int64)) if seen.any() else (-1, [])
         return codes, states
     if values.dtype.kind == "O":
@@ -137,18 +138,22 @@ def _as_array(trajectory: Any, number: int) -> np.ndarray:
 
 def transition_counts(data: DiscreteTrajectories, lag: int) -> Matrix:
     """Every pair of frames that are `lag` apart within one trajectory counts once, unless either is missing."""
-    lag, lengths = checks.integer("lag", lag, 1), np.diff(data.starts)
+    lag = checks.integer("lag", lag, 1)
+    lengths = np.diff(data.starts)
     if lengths.max() <= lag:
         raise ValueError(f"No transition at lag {lag}: the longest trajectory has {lengths.max()} frames.")
-    sources, targets = data.codes[:-lag], data.codes[lag:]
+    sources = data.codes[:-lag]
+    targets = data.codes[lag:]
     if lengths.size > 1:
         within = np.repeat(
             np.tile([True, False], lengths.size), np.c_[lengths - lag, lengths].clip(0, [2**62, lag]).ravel()
         )
-        sources, targets = sources[within[:-lag]], targets[within[:-lag]]
+        sources = sources[within[:-lag]]
+        targets = targets[within[:-lag]]
     if data.codes.min() < 0:
         seen = (sources >= 0) & (targets >= 0)
         if not seen.any():
             raise ValueError(f"No transition at lag {lag}: in every pair of frames that far apart, one is missing.")
-        sources, targets = sources[seen], targets[seen]
+        sources = sources[seen]
+        targets = targets[seen]
     return matrix_of_arcs(sources, targets, None, len(data.states))

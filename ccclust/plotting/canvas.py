@@ -11,7 +11,8 @@ if TYPE_CHECKING:
 
 # A state named $x$ is not a formula.
 PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
-INK, WARNING = "#333333", "#c0392b"
+INK = "#333333"
+WARNING = "#c0392b"
 
 
 def axes(ax: "Axes | None", size: tuple[float, float] = (6, 5.4)) -> "Axes":

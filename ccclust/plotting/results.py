@@ -13,7 +13,9 @@ from .canvas import INK, PLAIN, WARNING, axes, colour, short, warn_below
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_PIXELS, _MOST_NAMED_STATES, _MOST_NAMED_CLUSTERS = 400, 40, 24
+_MOST_PIXELS = 400
+_MOST_NAMED_STATES = 40
+_MOST_NAMED_CLUSTERS = 24
 
 
 def _check(result: Any) -> None:
@@ -32,12 +34,16 @@ def draw_ring(result: Result, ax: "Axes | None", ranks: Sequence[int]) -> "Axes"
     ax = axes(ax)
     from matplotlib.patches import Circle, FancyArrowPatch
 
-    m, flows, weights = result.n_clusters, result.step_flows, result.flow_matrix.sum(axis=1)
+    m = result.n_clusters
+    flows = result.step_flows
+    weights = result.flow_matrix.sum(axis=1)
     places = 1j * np.exp(-2j * np.pi * np.arange(m) / m)
     radii = min(0.3, 0.55 * np.sin(np.pi / m)) * np.sqrt(0.25 + 0.75 * weights / (weights.max() or 1.0))
     centred: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": 10 if m <= 8 else 7, **PLAIN}
     for cluster, members in enumerate(result.clusters):
-        here, following, flow = places[cluster], (cluster + 1) % m, flows[cluster]
+        here = places[cluster]
+        following = (cluster + 1) % m
+        flow = flows[cluster]
         shade = colour(cluster, m)
         ax.add_patch(Circle((here.real, here.imag), radii[cluster], facecolor=shade, alpha=0.5, edgecolor="black"))
         heading = (places[following] - here) / abs(places[following] - here)
@@ -78,8 +84,10 @@ def plot_matrix(problem: Problem, result: Result, ax: "Axes | None" = None) -> "
     ax = axes(ax)
     from matplotlib.colors import PowerNorm
 
-    order, size = np.argsort(labels, kind="stable"), min(n, _MOST_PIXELS)
-    pixel, image = np.argsort(order) * size // n, np.zeros((size, size))
+    order = np.argsort(labels, kind="stable")
+    size = min(n, _MOST_PIXELS)
+    pixel = np.argsort(order) * size // n
+    image = np.zeros((size, size))
     first, second, forward, backward = instance_of(problem).pairs
     np.add.at(image, (pixel[first], pixel[second]), forward)
     np.add.at(image, (pixel[second], pixel[first]), backward)
@@ -90,10 +98,13 @@ def plot_matrix(problem: Problem, result: Result, ax: "Axes | None" = None) -> "
     ax.hlines(borders[1:-1], 0, n, color=INK, linewidth=0.6)
     ax.vlines(borders[1:-1], 0, n, color=INK, linewidth=0.6)
     if n <= _MOST_NAMED_STATES:
-        what, ticks, names = "state", np.arange(n) + 0.5, [short(result.states[vertex]) for vertex in order]
+        what = "state"
+        ticks = np.arange(n) + 0.5
+        names = [short(result.states[vertex]) for vertex in order]
     else:
         every = -(-result.n_clusters // _MOST_NAMED_CLUSTERS)
-        what, ticks = "cluster", (borders[1:] + borders[:-1])[::every] / 2
+        what = "cluster"
+        ticks = (borders[1:] + borders[:-1])[::every] / 2
         names = [str(cluster) for cluster in range(0, result.n_clusters, every)]
     style = {"fontsize": 9 if len(names) <= 12 else 6, **PLAIN}
     ax.set_xticks(ticks, names, rotation=90 if what == "state" else 0, **style)

@@ -48,7 +48,8 @@ def plot_stages(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     ax = axes(ax, (11, 4))
     from matplotlib.patches import Patch
 
-    colours, positions = _colours(cycle, data.stages), np.arange(len(data.names))
+    colours = _colours(cycle, data.stages)
+    positions = np.arange(len(data.names))
     if data.of_states:
         lines = np.array(data.traces[0], float)
         ax.plot(data.times, lines, drawstyle="steps-mid", color="0.85", linewidth=0.5, zorder=1)
@@ -56,7 +57,8 @@ def plot_stages(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     else:
         for position, trace in zip(positions, np.array(data.traces, float), strict=True):
             if np.isfinite(trace).any():
-                low, high = np.nanmin(trace), np.nanmax(trace)
+                low = np.nanmin(trace)
+                high = np.nanmax(trace)
                 heights = position - 0.95 * (trace - (low + high) / 2) / ((high - low) or 1.0)
                 _draw_path(ax, data.times, heights, colours, linewidths=1.3, capstyle="round")
     ax.set_yticks(
@@ -97,7 +99,8 @@ def plot_mean_cycle(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     count = len(data.curve_stages)
     for step, (stage, shade) in enumerate(zip(data.curve_stages, _colours(cycle, data.curve_stages), strict=True)):
         ax.axvspan(step / count, (step + 1) / count, color=shade, alpha=0.18 * (stage >= 0), linewidth=0)
-    middles, drawn = (np.arange(count) + 0.5) / count, []
+    middles = (np.arange(count) + 0.5) / count
+    drawn = []
     for curve in np.array(data.curves, float):
         known = np.isfinite(curve)
         drawn += ax.plot(np.r_[middles[known] - 1, middles[known], middles[known] + 1], np.tile(curve[known], 3))

@@ -58,7 +58,8 @@ def on_grid(table: Floats, runs: list[Ints], times: Floats | None) -> Recording:
             f"The recording is too short: its longest run has {longest} frames with values. Finding a cycle needs "
             f"{FEWEST_FRAMES} at the least, with five turns or more of at least 4 frames each."
         )
-    positions, seen = np.full(len(table), np.nan), np.zeros(starts[-1], bool)
+    positions = np.full(len(table), np.nan)
+    seen = np.zeros(starts[-1], bool)
     values: Singles = np.zeros((channels.size, starts[-1]), np.float32)
     for start, (rows, places) in zip(starts, placed, strict=False):
         positions[rows] = start + np.minimum(places, round(places[-1]))
@@ -95,16 +96,19 @@ def principal_axes(values: np.ndarray, most: int) -> Floats:
     sample = values[:, :: 1 + values.size // 5_000_000].astype(np.float64)
     if len(sample) <= sample.shape[1]:
         variances, axes = np.linalg.eigh(sample @ sample.T)
-        variances, axes = variances[::-1], axes.T[::-1]
+        variances = variances[::-1]
+        axes = axes.T[::-1]
     else:
         left, singular, _ = np.linalg.svd(sample, full_matrices=False)
-        variances, axes = singular**2, left.T
+        variances = singular**2
+        axes = left.T
     return axes[variances > 1e-5 * variances[0]][:most]
 
 
 def _varying(table: Floats) -> tuple[Ints, Bools]:
     """The columns that change, and the rows that have a value in one of them."""
-    channels, present = [], np.zeros(len(table), bool)
+    channels = []
+    present = np.zeros(len(table), bool)
     for channel, column in enumerate(table.T):
         known = np.isfinite(column)
         if known.any() and np.ptp(column[known]) > 0:
@@ -154,7 +158,8 @@ def _tamed(column: Floats) -> Floats:
     sample = column[~np.isnan(column)]
     low, middle, high = np.percentile(sample[:: 1 + sample.size // 100_000], [0.5, 50, 99.5], method="nearest")
     if low == high:
-        low, high = sample.min(), sample.max()
+        low = sample.min()
+        high = sample.max()
     return np.clip((column / 2 - middle / 2) / (high / 2 - low / 2), -_OUTLIER / 5, _OUTLIER / 5)
 
 

@@ -12,7 +12,10 @@ from ccclust_kernels.recordings.levels import follow_levels
 from ..markov.trajectories import DiscreteTrajectories, number_states
 from .grid import Recording, principal_axes
 
-_MOST_LEVELS, _MOST_COMPONENTS, _FITTED_FRAMES, _ROUNDS = 20, 8, 30_000, 8
+_MOST_LEVELS = 20
+_MOST_COMPONENTS = 8
+_FITTED_FRAMES = 30_000
+_ROUNDS = 8
 _JUMP = 10.0  # in variances of the noise: twice the logarithm of a jump's odds
 # How far the mean moves within a visit, squared, beside the step between stages. A steady rotation has 1/12.
 _MOST_DRIFT = 0.02
@@ -56,7 +59,8 @@ def _fitted(recording: Recording, has_trend: bool, seed: int) -> _Fit:
     with warnings.catch_warnings(action="ignore"):  # of empty clusters, which are dropped below
         count = int(np.clip(len(points) // 25, 3, _MOST_LEVELS))
         levels = kmeans2(smooth.astype(float), count, iter=4, minit="++", rng=seed)[0]
-    path, variance = np.empty(len(points), np.int64), 1.0
+    path = np.empty(len(points), np.int64)
+    variance = 1.0
     for round_ in range(_ROUNDS):
         follow_levels(points, levels, _JUMP * variance, path)
         groups = number_states(path)[0]
@@ -74,22 +78,27 @@ def _merged(levels: Floats, sizes: Ints, variance: float) -> Floats:
         pair = list(np.unravel_index(distances.argmin(), distances.shape))
         if distances.min() > _SAME * variance:
             break
-        levels[pair[0]], sizes[pair[0]] = np.average(levels[pair], 0, sizes[pair]), sizes[pair].sum()
-        levels, sizes = np.delete(levels, pair[1], 0), np.delete(sizes, pair[1])
+        levels[pair[0]] = np.average(levels[pair], 0, sizes[pair])
+        sizes[pair[0]] = sizes[pair].sum()
+        levels = np.delete(levels, pair[1], 0)
+        sizes = np.delete(sizes, pair[1])
     return levels
 
 
 def holds_still(points: Singles, stages: Ints, n_stages: int) -> bool:
     """Whether each stage is one level, where the recording stays put. A smooth cycle would move on through it."""
-    points, stages = points[:_FITTED_FRAMES], stages[:_FITTED_FRAMES]
+    points = points[:_FITTED_FRAMES]
+    stages = stages[:_FITTED_FRAMES]
     seen = stages >= 0
-    points, parts = points[seen], (stages * _PARTS + (_PARTS * elapsed(stages)).astype(np.int64))[seen]
+    points = points[seen]
+    parts = (stages * _PARTS + (_PARTS * elapsed(stages)).astype(np.int64))[seen]
     sizes = np.bincount(parts, minlength=n_stages * _PARTS).reshape(n_stages, _PARTS)
     # A brief stage is an event, as a spike is.
     if sizes.min() == 0 or sizes.sum(axis=1).min() < 0.2 * parts.size / n_stages:
         return False
     means = _means(points, parts)
-    scatter, profiles = np.sum((points - means[parts]) ** 2) / parts.size, means.reshape(n_stages, _PARTS, -1)
+    scatter = np.sum((points - means[parts]) ** 2) / parts.size
+    profiles = means.reshape(n_stages, _PARTS, -1)
     centres = profiles.mean(axis=1)
     steps = np.sum((centres - np.roll(centres, 1, axis=0)) ** 2, axis=1)
     drifts = profiles.var(axis=1).sum(axis=1) - scatter * (1 - 1 / _PARTS) * np.mean(1 / sizes, axis=1)

@@ -12,9 +12,12 @@ from .grid import Recording, principal_axes
 
 # A band is a bell over the logarithm of the frequency, and its width is the bell's standard deviation.
 USUAL_WIDTH = 0.25
-_WIDTHS, _WIDTHS_IN_A_PLANE = (0.35, 0.5, 0.7, 1.0), (0.7, 1.0, 1.5)
+_WIDTHS = (0.35, 0.5, 0.7, 1.0)
+_WIDTHS_IN_A_PLANE = (0.7, 1.0, 1.5)
 _RESTING = 0.15
-_MOST_COMPONENTS, _MOST_BINS, _JUDGED_FRAMES = 16, 48, 100_000
+_MOST_COMPONENTS = 16
+_MOST_BINS = 48
+_JUDGED_FRAMES = 100_000
 
 
 class Phase(NamedTuple):
@@ -31,13 +34,15 @@ class Demodulator:
     """The phases of one recording."""
 
     def __init__(self, recording: Recording, longest_period: float) -> None:
-        values, lengths = recording.values, np.diff(recording.starts)
+        values = recording.values
+        lengths = np.diff(recording.starts)
         if len(values) > _MOST_COMPONENTS:
             values = principal_axes(values, _MOST_COMPONENTS).astype(np.float32) @ values
         self._judged = np.flatnonzero(recording.seen)
         if self._judged.size > _JUDGED_FRAMES:
             self._judged = np.sort(np.random.default_rng(0).choice(self._judged, _JUDGED_FRAMES, replace=False))
-        self._sample, self._steps = values[:, self._judged].astype(float), recording.steps
+        self._sample = values[:, self._judged].astype(float)
+        self._steps = recording.steps
         self._longest = recording.longest
         # All runs go through one transform, with silence between them.
         pauses = np.minimum(lengths, round(3 * longest_period))
@@ -52,7 +57,8 @@ class Demodulator:
 
     def phase(self, period: float, width: float, in_plane: bool = False) -> Phase:
         """By default the analytic signal of the band. In a plane, the angle between two components as they are."""
-        axis, gain = self._axis(period, min(width, 0.35)), self._gain(period, width)
+        axis = self._axis(period, min(width, 0.35))
+        gain = self._gain(period, width)
         spectrum = np.zeros(self._size, np.complex64)
         if in_plane:  # where the ellipse becomes a circle
             axis = (np.linalg.pinv(np.array([axis.real, axis.imag])) @ np.array([1, 1j])).astype(np.complex64)
@@ -61,7 +67,8 @@ class Demodulator:
         points = fft.ifft(spectrum, overwrite_x=True)[self._frames]
         products = points[1:] * points[:-1].conj()
         # Where the cycle fades or pauses, the angle is noise, and has less say in the period.
-        advance, weights = np.angle(products).astype(float), np.abs(products) * self._steps
+        advance = np.angle(products).astype(float)
+        weights = np.abs(products) * self._steps
         weights = np.minimum(weights, weights.sum(dtype=float) / max(self._steps.sum(), 1)) + 1e-300
         angles = np.angle(points[0]) + np.r_[0, np.cumsum(advance)]
         speed = max(weights @ advance / weights.sum(), 1 / self._longest)
@@ -83,7 +90,8 @@ class Demodulator:
         around = self._band(period, 0.27)
         power = np.abs(self._axis(period, 0.05).conj() @ self._spectra[:, around]) ** 2
         below_harmonics = power[: np.count_nonzero(self._logs[around] < np.log(1.6 / period))]
-        noise, width = np.median(below_harmonics) / np.log(2), USUAL_WIDTH
+        noise = np.median(below_harmonics) / np.log(2)
+        width = USUAL_WIDTH
         while width > period / self._longest:
             weights = self._gain(period, width, around) ** 2
             if weights @ power >= (4 if width == USUAL_WIDTH else 8) * noise * weights.sum():
@@ -121,14 +129,16 @@ class Demodulator:
         count = int(np.clip(self._judged.size // 8, 6, _MOST_BINS))
         bins = np.floor(angles[self._judged] * (count / math.tau)).astype(np.int64) % count
         sizes = np.maximum(np.bincount(bins, minlength=count), 1)
-        sums, total = np.array([np.bincount(bins, channel, count) for channel in self._sample]), np.sum(self._sample**2)
+        sums = np.array([np.bincount(bins, channel, count) for channel in self._sample])
+        total = np.sum(self._sample**2)
         first = sums @ np.exp(1j * math.tau * np.arange(count) / count)
         return float(np.sum(sums**2 / sizes) / total), float(2 * np.vdot(first, first).real / (bins.size * total))
 
 
 def protophase_to_phase(phase: Phase, recording: Recording) -> Floats:
     """Angles that advance at the same mean speed all the way round, whatever the shape of the loop."""
-    count, grid = int(np.clip(phase.period / 2 - 1, 0, 6)), np.linspace(0, math.tau, 257)
+    count = int(np.clip(phase.period / 2 - 1, 0, 6))
+    grid = np.linspace(0, math.tau, 257)
     density = np.histogram(phase.angles[recording.seen] % math.tau, grid)[0] / recording.seen.sum()
     shift = np.zeros(grid.size)
     for order in range(1, count + 1):  # with Fejér's weights, so that the order of the angles stays

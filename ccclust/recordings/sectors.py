@@ -24,11 +24,13 @@ def sector_counts(recording: Recording, angles: Floats, n_clusters: int, lag: in
 
     A frame counts in the sectors near its own too. Else thin slices of a regular cycle could pass for stages.
     """
-    count, run = sector_count(n_clusters), np.repeat(np.arange(recording.starts.size - 1), np.diff(recording.starts))
+    count = sector_count(n_clusters)
+    run = np.repeat(np.arange(recording.starts.size - 1), np.diff(recording.starts))
     counted = recording.seen[:-lag] & recording.seen[lag:] & (run[:-lag] == run[lag:])
     if not counted.any():
         raise ValueError(f"No transition at lag {lag}: the longest run has {recording.longest} frames.")
-    before, after = angles[:-lag][counted], angles[lag:][counted]
+    before = angles[:-lag][counted]
+    after = angles[lag:][counted]
     arcs = sectors_of(before, count) * count + sectors_of(before + stretch * (after - before), count)
     apart = (np.arange(count) - np.arange(count)[:, None] + count // 2) % count - count // 2
     blur = np.exp(-0.5 * (apart * n_clusters / (_BLUR * count)) ** 2)

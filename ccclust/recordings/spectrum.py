@@ -19,7 +19,9 @@ FEWEST_TURNS = 3
 SIGNIFICANCE_LEVEL = 0.05  # the p-value up to which a cycle counts as found
 _PEAK_WIDTHS = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32)  # in octaves
 _LEAD_WIDTHS = (3, 3 / 2, 3 / 4)
-_MOST_CHANNELS, _MOST_COMPONENTS, _MOST_ORDINATES = 16, 4, 4_000
+_MOST_CHANNELS = 16
+_MOST_COMPONENTS = 4
+_MOST_ORDINATES = 4_000
 _MOST_FROM_ABOVE = 5
 _LEAST_DROP = 1.3  # from a peak to the frequencies above it
 _LEAST_LEAD = 0.3  # where 1 is a pure rotation. A weaker lead is a delay between noises, and no cycle.
@@ -77,7 +79,9 @@ def _views(values: np.ndarray) -> tuple[list[np.ndarray], list[np.ndarray]]:
 
 def _transformed(views: list[np.ndarray], recording: Recording) -> tuple[Floats, np.ndarray, float]:
     """The ordinates of all runs together, by rising frequency, and the lowest frequency that can be a cycle."""
-    lengths, frequencies, spectra = np.diff(recording.starts), [], []
+    lengths = np.diff(recording.starts)
+    frequencies = []
+    spectra = []
     for length in np.unique(lengths[lengths >= 8]).tolist():
         frames = recording.starts[:-1][lengths == length, None] + np.arange(length)
         edge = (np.minimum(np.arange(length), np.arange(length)[::-1]) + 0.5) / (_TAPERED / 2 * length)
@@ -97,7 +101,8 @@ class _Bands:
     """Stretches of ordinates that overlap by half. Each width, and each octave, has the same share of the chance."""
 
     def __init__(self, frequencies: Floats, lowest: float, period: float | None, widths: tuple[float, ...]) -> None:
-        self.frequencies, rows = frequencies, []
+        self.frequencies = frequencies
+        rows = []
         for width in widths:
             lows = lowest * 2 ** np.arange(0, -np.log2(lowest * SHORTEST_PERIOD), width / 2)
             if period is not None:
@@ -109,12 +114,15 @@ class _Bands:
         table = np.concatenate(rows)[::-1]
         ends, narrowest, same = np.unique(table[:, :2].astype(np.int64), axis=0, return_index=True, return_inverse=True)
         self.firsts, self.ends = ends.T
-        self.weights, self.widths = np.bincount(same.ravel(), table[:, 2]) / table[:, 2].sum(), table[narrowest, 3]
+        self.weights = np.bincount(same.ravel(), table[:, 2]) / table[:, 2].sum()
+        self.widths = table[narrowest, 3]
 
 
 def _peaks(tried: _Bands, power: Floats, independent: float) -> tuple[Floats, Floats, Floats]:
     """For each band the chance of so much more power than below it and above it, its centre, and its share."""
-    frequencies, firsts, ends = tried.frequencies, tried.firsts, tried.ends
+    frequencies = tried.frequencies
+    firsts = tried.firsts
+    ends = tried.ends
     # From the top down, so that a steep spectrum loses no digits.
     sums, moments = (np.r_[np.cumsum(values[::-1], dtype=float)[::-1], 0] for values in (power, power * frequencies))
 
@@ -125,7 +133,9 @@ def _peaks(tried: _Bands, power: Floats, independent: float) -> tuple[Floats, Fl
     below = frequencies.searchsorted(frequencies[firsts] / 3)
     above = frequencies.searchsorted(frequencies[ends - 1] * 1.7, side="right")  # short of the second harmonic
     above = np.maximum(above, np.minimum(ends + _MOST_FROM_ABOVE - 1, frequencies.size))
-    level, lower, upper = mean(firsts, ends), mean(below, firsts), mean(ends, above)
+    level = mean(firsts, ends)
+    lower = mean(below, firsts)
+    upper = mean(ends, above)
     # With few turns there is little below a band. The ordinates just above it then vouch for the reference too.
     few = firsts - below < 3 * _MOST_FROM_ABOVE
     # So they do where the spectrum stays high to its end, as that of differences: there each band beats the lower ones.
@@ -147,9 +157,11 @@ def _leads(tried: _Bands, pair: Complexes, independent: float) -> tuple[Floats, 
     total = np.vdot(pair, pair).real
     for band, (first, end) in enumerate(zip(tried.firsts, tried.ends, strict=True)):
         stride = 1 + (end - first) // _MOST_ORDINATES
-        part, frequencies = pair[:, first:end:stride].astype(complex), tried.frequencies[first:end:stride]
+        part = pair[:, first:end:stride].astype(complex)
+        frequencies = tried.frequencies[first:end:stride]
         variances, axes = np.linalg.eigh((part @ part.conj().T).real)
-        centres[band], shares[band] = frequencies.mean(), stride * variances[0] / total
+        centres[band] = frequencies.mean()
+        shares[band] = stride * variances[0] / total
         if variances[0] > 1e-9 * variances[1]:
             one, other = axes.T @ part / np.sqrt(variances)[:, None]
             areas = (one * other.conj()).imag

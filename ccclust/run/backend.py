@@ -38,7 +38,10 @@ def run_on_backend_until(
     deadline: Deadline, function: Callable[..., Value], jobs: Iterable[tuple[Any, ...]]
 ) -> Iterator[Value]:
     """function(*job, deadline) for each job. The longest time that a worker spent compiling is given back."""
-    since, seconds, compiled_here, refunded = time.time(), deadline.remaining(), compile_seconds(), 0.0
+    since = time.time()
+    seconds = deadline.remaining()
+    compiled_here = compile_seconds()
+    refunded = 0.0
     calls = ((function, job, since, 0.0 if deadline.interrupted else seconds) for job in jobs)
     for value, compiling in run_on_backend(_call_on_worker, calls, configured_jobs() or -1):
         # A worker within this process has stopped the deadline's clock already.

@@ -23,7 +23,8 @@ class ProgressTable:
             return
         if not self._started:
             print(f"{'time':>9} {'objective':>15} {'bound':>15} {'gap':>10} {'nodes':>7}", file=sys.stderr)
-        self._started, self._next = True, now + 0.5
+        self._started = True
+        self._next = now + 0.5
         figures = f"{progress.objective:15.9g} {progress.bound:15.9g} {100 * progress.gap:9.3g}% {progress.nodes:7d}"
         print(f"{now:8.2f}s {figures}", file=sys.stderr, flush=True)
 
@@ -34,7 +35,10 @@ class Progress:
     def __init__(
         self, instance: Instance, deadline: Deadline, gap_tolerance: float = 1e-6, table: ProgressTable | None = None
     ) -> None:
-        self.instance, self.deadline, self.gap_tolerance, self._table = instance, deadline, gap_tolerance, table
+        self.instance = instance
+        self.deadline = deadline
+        self.gap_tolerance = gap_tolerance
+        self._table = table
         self.labels = trivial_labels(instance.n_vertices, instance.n_clusters)
         self.objective = instance.evaluate(self.labels)[0]
         self.bound = max(instance.pair_bound, self.objective)
@@ -72,7 +76,9 @@ class Progress:
         better = objective > self.objective + margin or (on_tie and objective == self.objective)
         if not better or not is_feasible(labels, self.instance.n_clusters):
             return False
-        self.labels, self.objective, self.bound = labels.copy(), objective, max(self.bound, objective)
+        self.labels = labels.copy()
+        self.objective = objective
+        self.bound = max(self.bound, objective)
         self._record()
         return True
 
@@ -83,7 +89,8 @@ class Progress:
             return
         bound = max(float(bound), self.objective)
         if bound < self.bound:
-            self.bound, self.bound_risk = bound, risk
+            self.bound = bound
+            self.bound_risk = risk
             self._record()
         else:
             self.show()

@@ -21,7 +21,8 @@ def subadditive_functions(m: int, few: bool = False) -> Floats:
 
     That makes about m² / 2. With `few`, only the sawtooth is multiplied, which makes about 2m.
     """
-    offsets, r = np.arange(m), np.arange(1, m)[:, None, None]
+    offsets = np.arange(m)
+    r = np.arange(1, m)[:, None, None]
     multiples = np.outer(offsets[1:], offsets) % m
     numerators = np.where(multiples <= r, multiples * (m - r), (m - multiples) * r)
     chosen = [numerators[0], numerators[:, 0]] if few else list(numerators)
@@ -32,7 +33,8 @@ def subadditive_functions(m: int, few: bool = False) -> Floats:
 
 @functools.lru_cache(maxsize=16)
 def shapes(m: int, few: bool = False) -> Shapes:
-    functions, offsets = subadditive_functions(m, few), np.arange(m)
+    functions = subadditive_functions(m, few)
+    offsets = np.arange(m)
     table = np.ascontiguousarray(functions[:, (offsets - offsets[:, None]) % m].reshape(-1, m))
     number = {function.tobytes(): f for f, function in enumerate(functions)}
     opposite = np.array([number[function[-offsets].tobytes()] for function in functions])

@@ -15,8 +15,11 @@ def partition_cuts(point: Point, max_cuts: int, tolerance: float) -> Cuts:
     records, violation = ranked(shortlist, tolerance)
     records.sort(axis=1)
     keep = np.sort(np.unique(records.view("V40").ravel(), return_index=True)[1])[:max_cuts]
-    records, violation = records[keep], violation[keep]
-    used, in_target, vertices = records >= 0, (records >= 0) & (records % 2 == 1), records.clip(0) // 2
+    records = records[keep]
+    violation = violation[keep]
+    used = records >= 0
+    in_target = (records >= 0) & (records % 2 == 1)
+    vertices = records.clip(0) // 2
     a, b = np.triu_indices(5, 1)
     start = np.where(in_target[:, a], vertices[:, b], vertices[:, a])
     end = np.where(in_target[:, a], vertices[:, a], vertices[:, b])

@@ -66,7 +66,8 @@ def sparse_rows(columns: Ints, coefficients: Floats, width: int) -> csr_array:
 
 def entries_of(matrix: csr_array) -> Iterator[Iterator[tuple[int, float]]]:
     """The (index, value) pairs of each row, or of each column if the matrix is stored by columns."""
-    indices, values = matrix.indices.tolist(), matrix.data.tolist()
+    indices = matrix.indices.tolist()
+    values = matrix.data.tolist()
     for start, end in itertools.pairwise(matrix.indptr.tolist()):
         yield zip(indices[start:end], values[start:end], strict=True)
 

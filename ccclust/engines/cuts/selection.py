@@ -17,7 +17,9 @@ def selected(cuts: Cuts, importance: Floats, most: int) -> Cuts:
     """
     if not len(cuts):
         return cuts
-    n, starts, lengths = len(importance), cuts.A.indptr[:-1], np.diff(cuts.A.indptr)
+    n = len(importance)
+    starts = cuts.A.indptr[:-1]
+    lengths = np.diff(cuts.A.indptr)
     pairs = y_column(cuts.A.indices // n % n, cuts.A.indices % n, n)
     scores = cuts.violation * np.sqrt(np.add.reduceat(importance.ravel()[pairs], starts)) / lengths
     order = np.argsort(-scores, kind="stable")

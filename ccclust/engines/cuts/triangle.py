@@ -27,10 +27,13 @@ def families(m: int) -> tuple[Floats, Floats, Bools]:
 
 
 def triangle_cuts(point: Point, max_cuts: int, tolerance: float) -> Cuts:
-    n, (weights, rhs, mirrored) = len(point.y), families(point.m)
+    n = len(point.y)
+    weights, rhs, mirrored = families(point.m)
     shortlist = new_shortlist(min(max_cuts, len(rhs) * n**3), 4, tolerance)
     find_triangles(point.y, point.z, point.present, weights, rhs, mirrored, point.importance, shortlist)
     records, violation = ranked(shortlist, tolerance)
-    family, start, end = records[:, 0], records[:, [1, 1, 2]], records[:, [2, 3, 3]]
+    family = records[:, 0]
+    start = records[:, [1, 1, 2]]
+    end = records[:, [2, 3, 3]]
     columns = np.stack([y_column(start, end, n), z_column(start, end, n), z_column(end, start, n)], axis=2)
     return cuts_at(point, columns.reshape(-1, 9), weights[family].reshape(-1, 9), rhs[family], violation)

@@ -18,17 +18,22 @@ from .tables import aligned_zeros, waves
 _EPSILON = float(np.finfo(float).eps)
 _ENTRIES_AT_ONCE = 2**17
 # Coordinate ascent overshoots, and its last sweeps calm the rows down. It gets at most this share of the time.
-_OVERSHOOT, _CALM_SWEEPS, _ASCENT_SHARE = 0.8, 3, 0.2
+_OVERSHOOT = 0.8
+_CALM_SWEEPS = 3
+_ASCENT_SHARE = 0.2
 # The eigenvalues are narrowed down until their doubt is this share of the gap.
 _SLACK = 0.04
-_MOST_ROUNDS, _STEPS_PER_ROUND = 100, 12
+_MOST_ROUNDS = 100
+_STEPS_PER_ROUND = 12
 
 
 class Certifier:
     """Bounds in the network's unit. `hurried` says whether the clock has cut one of them short."""
 
     def __init__(self, network: Network, rng: np.random.Generator, deadline: Deadline) -> None:
-        self._network, self._rng, self._deadline = network, rng, deadline
+        self._network = network
+        self._rng = rng
+        self._deadline = deadline
         self.hurried = False
 
     def bound(
@@ -38,9 +43,11 @@ class Certifier:
 
         The factors, after this many sweeps, only suggest the shifts. The objective only says when to stop.
         """
-        network, n_modes = self._network, len(factors)
+        network = self._network
+        n_modes = len(factors)
         earned = _pair_part(network, couplings, pool, self._deadline)
-        streams, made = self._rng.spawn(n_modes), dict[int, _Mode]()
+        streams = self._rng.spawn(n_modes)
+        made = dict[int, _Mode]()
         modes_per_thread = -(-n_modes // network.passes.threads)
         seconds = _ASCENT_SHARE * self._deadline.remaining() / modes_per_thread
 
@@ -60,8 +67,11 @@ class Certifier:
 
     def _pencil(self, couplings: Singles, start: Singles, sweeps: int, deadline: Deadline) -> Pencil:
         """A shift is how hard its row is pulled once the factor has settled. No eigenvalue is then much above 0."""
-        n, rows, (first, second) = self._network.n, self._network.rows, self._network.ends.T
-        factor, pulls = aligned_zeros((n, BLOCK)), np.zeros(n)
+        n = self._network.n
+        rows = self._network.rows
+        first, second = self._network.ends.T
+        factor = aligned_zeros((n, BLOCK))
+        pulls = np.zeros(n)
         factor[:] = start[:, :BLOCK]
         for done in range(sweeps):
             began = deadline.elapsed()
@@ -83,7 +93,9 @@ class Certifier:
 
     def _advance(self, modes: list["_Mode"]) -> bool:
         """One round. False if the time ran out."""
-        network, deadline, late = self._network, self._deadline, False
+        network = self._network
+        deadline = self._deadline
+        late = False
         for _ in range(_STEPS_PER_ROUND):
             began = deadline.elapsed()
             network.passes.each(lambda at: modes[at].step(), len(modes), network.mode_passes.threads == 1)
@@ -103,7 +115,9 @@ class _Mode:
     """`bound` is on zᴴ H z / 2 for all z with entries of size 1. More steps could lower it by about `doubt`."""
 
     def __init__(self, matrix: Pencil, lanczos: Lanczos) -> None:
-        self._lanczos, self._mass, self._ceiling = lanczos, _finite(matrix.masses.sum()), NORM
+        self._lanczos = lanczos
+        self._mass = _finite(matrix.masses.sum())
+        self._ceiling = NORM
         self._constant = matrix.shifts.sum() / 2 + 4 * _EPSILON * (matrix.masses.size + 4) * self._mass
         self.look()
 
@@ -119,16 +133,21 @@ class _Mode:
 
 def _pair_part(network: Network, couplings: Singles, pool: Pool, deadline: Deadline) -> float:
     """What the pairs earn at best, each on its own, from their weights and cuts less what the couplings stand for."""
-    m, (starts, cuts, shapes) = network.m, pool.terms
-    table, basis, at_once = shape_table(m), waves(m), _ENTRIES_AT_ONCE // m
+    m = network.m
+    starts, cuts, shapes = pool.terms
+    table = shape_table(m)
+    basis = waves(m)
+    at_once = _ENTRIES_AT_ONCE // m
     multipliers = np.maximum(pool.means.astype(np.float64), 0.0)
     sums = np.full((-(-network.n_pairs // at_once), 2), math.inf)
 
     def add_up(piece: int) -> None:
         if deadline.passed():
             return
-        pairs, borders = slice(piece * at_once, (piece + 1) * at_once), starts[piece * at_once :][: at_once + 1]
-        terms, own = slice(borders[0], borders[-1]), couplings[pairs, : len(basis)].astype(np.float64)
+        pairs = slice(piece * at_once, (piece + 1) * at_once)
+        borders = starts[piece * at_once :][: at_once + 1]
+        terms = slice(borders[0], borders[-1])
+        own = couplings[pairs, : len(basis)].astype(np.float64)
         pushes = csr_array((multipliers[cuts[terms]], shapes[terms], borders - borders[0]), (len(own), len(table)))
         earned = network.patterns.T @ np.vstack([network.flow[pairs], network.coherence[pairs]]) - basis.T @ own.T
         sums[piece] = _finite((earned + (pushes @ table).T).max(axis=0).sum()), np.abs(own).sum()

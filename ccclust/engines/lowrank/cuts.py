@@ -13,8 +13,11 @@ from .tables import aligned_zeros, grouped, padded, padded_width, rows_of
 
 _LEAST_VIOLATION = 0.005
 # A round looks at this many pairs a vertex, and from each pair along this many arcs.
-_PAIRS_PER_VERTEX, _REACH = 32, 64
-_NEW_CUTS_PER_PAIR, _CUTS_PER_PAIR, _MOST_CUTS = 2, 4, 4_000_000
+_PAIRS_PER_VERTEX = 32
+_REACH = 64
+_NEW_CUTS_PER_PAIR = 2
+_CUTS_PER_PAIR = 4
+_MOST_CUTS = 4_000_000
 # The cuts of a pair together are at most this stiff, in units of the pair's best case.
 _STIFFNESS = 9.0
 # A multiplier below this share of its penalty holds nothing back.
@@ -30,14 +33,17 @@ class Pool:
     """The cuts with their multipliers and the running means of those, and the same terms listed by pair."""
 
     def __init__(self, network: Network, pairs: Indices, shapes: Indices, multipliers: Singles, means: Singles) -> None:
-        table, real = shape_table(network.m), np.flatnonzero(shapes)
+        table = shape_table(network.m)
+        real = np.flatnonzero(shapes)
         starts, order = grouped(pairs.ravel()[real], network.n_pairs)
         places = real.astype(np.uint32)[order]
         self.terms = Terms(starts, places // LONGEST_CYCLE, shapes.ravel().view(np.uint32)[places])
-        crowding, norms = (np.diff(starts) / network.best_cases).astype(np.float32), network.m * table.var(axis=1)
+        crowding = (np.diff(starts) / network.best_cases).astype(np.float32)
+        norms = network.m * table.var(axis=1)
         penalties = _STIFFNESS / np.einsum("ct,ct->c", crowding[pairs], norms.astype(np.float32)[shapes])
         self.cuts = CycleCuts(pairs, shapes, padded(table), penalties, multipliers, multipliers.copy())
-        self.means, self._network = means, network
+        self.means = means
+        self._network = network
 
     @classmethod
     def empty(cls, network: Network) -> "Pool":
@@ -46,10 +52,12 @@ class Pool:
 
     def renewed(self, pairs: Indices, shapes: Indices) -> "Pool":
         """The cuts that are at work, and as many of these new ones as there is room for."""
-        old, room = self.cuts, min(_CUTS_PER_PAIR * self._network.n_pairs, _MOST_CUTS)
+        old = self.cuts
+        room = min(_CUTS_PER_PAIR * self._network.n_pairs, _MOST_CUTS)
         kept = np.flatnonzero(np.maximum(old.multipliers, self.means) > _IDLE * old.penalties)
         new = min(len(pairs), max(room - kept.size, 0))
-        pairs, shapes = np.vstack([old.pairs[kept], pairs[:new]]), np.vstack([old.shapes[kept], shapes[:new]])
+        pairs = np.vstack([old.pairs[kept], pairs[:new]])
+        shapes = np.vstack([old.shapes[kept], shapes[:new]])
         order = grouped(pairs[:, 0].copy(), self._network.n_pairs)[1]  # the passes then walk through memory in order
         multipliers, means = (np.pad(values[kept], (0, new))[order] for values in (old.multipliers, self.means))
         return Pool(self._network, pairs[order], shapes[order], multipliers, means)
@@ -62,31 +70,38 @@ def violated_cuts(
 
     Each call draws other functions, and up to `tests` other cycles for each pair.
     """
-    n, m = network.n, network.m
+    n = network.n
+    m = network.m
     sample = _sampled_pairs(network, rng)
-    rows, lightness = rows_of(network.ends[sample], n), (1 / network.best_cases[sample]).astype(np.float32)
+    rows = rows_of(network.ends[sample], n)
+    lightness = (1 / network.best_cases[sample]).astype(np.float32)
     ranks = np.argsort(np.argsort(np.diff(rows.starts) + rng.random(n))).astype(np.int32)
     table, mirrored, peaks = subadditive.shapes(m, few=True)
     functions = rng.permutation(len(peaks))[: padded_width(m - 1)]
     values = padded(np.tile(table[functions * m].T, (8, 1)))
     point = Point(np.maximum(offsets[sample], 0), np.empty((sample.size, SHIFTS), np.int32), values)
     rank_offsets(point)
-    scores, cycles = np.zeros(sample.size, np.float32), np.empty((sample.size, LONGEST_CYCLE), np.int32)
+    scores = np.zeros(sample.size, np.float32)
+    cycles = np.empty((sample.size, LONGEST_CYCLE), np.int32)
     workspace = (SHIFTS**LONGEST_CYCLE, values.shape[1])
 
     def scan(start: int, stop: int) -> None:
         if not deadline.passed():
-            limits, paths = (_LEAST_VIOLATION, _REACH, tests), np.full((n, 4), -1, np.int32)
+            limits = (_LEAST_VIOLATION, _REACH, tests)
+            paths = np.full((n, 4), -1, np.int32)
             scan_cycles(
                 start, stop, rows, ranks, point, lightness, *limits, paths, aligned_zeros(workspace), scores, cycles
             )
 
     network.passes.over_rows(rows, scan)
     found = np.flatnonzero(scores)
-    cycles, picked = cycles[found[np.argsort(-scores[found])]], np.empty(found.size, bool)
+    cycles = cycles[found[np.argsort(-scores[found])]]
+    picked = np.empty(found.size, bool)
     pick_cycles(cycles, np.full(sample.size, _NEW_CUTS_PER_PAIR, np.int32), picked)
     cycles = cycles[picked]
-    columns, shifts, sides = np.zeros(len(cycles), np.int32), np.zeros_like(cycles), np.ones(len(cycles), np.float32)
+    columns = np.zeros(len(cycles), np.int32)
+    shifts = np.zeros_like(cycles)
+    sides = np.ones(len(cycles), np.float32)
 
     def sharpen(start: int, stop: int) -> None:
         if not deadline.passed():
@@ -94,7 +109,8 @@ def violated_cuts(
 
     network.passes.over_range(len(cycles), sharpen)
     violated = sides < 1 - _LEAST_VIOLATION / 2
-    cycles, along = cycles[violated], (functions[columns, None] * m + shifts % m)[violated]
+    cycles = cycles[violated]
+    along = (functions[columns, None] * m + shifts % m)[violated]
     # Against its pair's direction an arc has the opposite offset.
     of_pairs = (1 + np.where(cycles & 1, mirrored[along], along)) * (cycles >= 0)
     return sample[np.maximum(cycles, 0) >> 1].astype(np.int32), of_pairs.astype(np.int32)

@@ -21,16 +21,20 @@ RISK = 1e-12
 _FIRST_STAGE = 100  # iterations
 _ITERATIONS_PER_ROUND = 30  # of cuts
 # A stage that closes less than this share of the gap, plus this share of the objective, is the last.
-_STALL_SHARE, _STALL_FLOOR = 0.06, 5e-4
+_STALL_SHARE = 0.06
+_STALL_FLOOR = 5e-4
 # A certificate starts with a sweep of coordinate ascent for this many iterations so far.
 _ITERATIONS_PER_SWEEP = 3
 # Until one is timed, a certificate is taken to cost this many iterations. It gets at most this share of the time.
-_CERTIFICATE_ITERATIONS, _CERTIFICATE_SHARE = 50, 0.6
+_CERTIFICATE_ITERATIONS = 50
+_CERTIFICATE_SHARE = 0.6
 # Setting up and rounding each take as long as a few iterations, so neither starts without the time for this many.
 _FEWEST_ITERATIONS = 10
 # The rank doubles up to this, and while it times nm is at most that.
-_HIGHEST_RANK, _MOST_FACTOR_ENTRIES = 64, 24_000_000
-_ROUNDINGS, _ROUNDING_SWEEPS = 2, 20
+_HIGHEST_RANK = 64
+_MOST_FACTOR_ENTRIES = 24_000_000
+_ROUNDINGS = 2
+_ROUNDING_SWEEPS = 20
 
 
 def run_lowrank(job: Job) -> None:
@@ -67,18 +71,23 @@ class Stages:
     """A run in which the clock has had a say ends as stopped by it. Any other run is repeatable."""
 
     def __init__(self, job: Job, search: Search, team: Team) -> None:
-        self._progress, self._deadline, self._search = job.progress, job.deadline, search
+        self._progress = job.progress
+        self._deadline = job.deadline
+        self._search = search
         self._rng = np.random.default_rng((job.seed, 2**32 + 1))
         self._local = LocalSearch((job.seed, 2**32), job.deadline)
         self._network = Network(job.instance, job.progress.objective, team)
         self._relaxation = Relaxation(self._network, job.progress.labels, self._rng)
         self._certifier = Certifier(self._network, self._rng, job.deadline)
-        self._most_reserve, self._hurried = _CERTIFICATE_SHARE * job.deadline.remaining(), False
+        self._most_reserve = _CERTIFICATE_SHARE * job.deadline.remaining()
+        self._hurried = False
         # Seconds that the last of each took.
         self._iteration = self._round = self._certificate = 0.0
 
     def run(self) -> None:
-        progress, deadline, gaps = self._progress, self._deadline, list[float]()
+        progress = self._progress
+        deadline = self._deadline
+        gaps = list[float]()
         for stage in itertools.count(1):
             self._iterate_until(_FIRST_STAGE * 2 ** (stage - 1))
             if deadline.passed():
@@ -96,16 +105,19 @@ class Stages:
 
     def _iterate_until(self, end: int) -> None:
         """Iterate and renew the cuts, but leave the time for a certificate."""
-        relaxation, deadline = self._relaxation, self._deadline
+        relaxation = self._relaxation
+        deadline = self._deadline
         # A certificate that is too close to the last one would only take that one's time.
         while relaxation.iterations < end or not self._can_spare(2 * self._reserve()):
             if deadline.passed() or not self._can_spare(self._iteration):
                 return
-            start, due = deadline.elapsed(), relaxation.iterations and not relaxation.iterations % _ITERATIONS_PER_ROUND
+            start = deadline.elapsed()
+            due = relaxation.iterations and not relaxation.iterations % _ITERATIONS_PER_ROUND
             # New cuts are of no use until their multipliers have had some iterations to grow.
             if due and self._can_spare((self._round or 15 * self._iteration) + _ITERATIONS_PER_ROUND * self._iteration):
                 relaxation.renew_cuts(deadline)
-                self._round, start = deadline.elapsed() - start, deadline.elapsed()
+                self._round = deadline.elapsed() - start
+                start = deadline.elapsed()
             relaxation.iterate()
             self._iteration += (deadline.elapsed() - start - self._iteration) / min(relaxation.iterations, 5)
             self._progress.show()
@@ -120,8 +132,11 @@ class Stages:
         return enough
 
     def _certify(self, risk: float) -> float:
-        progress, relaxation, unit = self._progress, self._relaxation, self._network.unit
-        start, sweeps = self._deadline.elapsed(), relaxation.iterations // _ITERATIONS_PER_SWEEP + 1
+        progress = self._progress
+        relaxation = self._relaxation
+        unit = self._network.unit
+        start = self._deadline.elapsed()
+        sweeps = relaxation.iterations // _ITERATIONS_PER_SWEEP + 1
         point = (relaxation.settled_couplings(), relaxation.pool, relaxation.factors)
         found = unit * self._certifier.bound(*point, sweeps, progress.objective / unit, risk)
         progress.tighten(np.nextafter(found, np.inf), RISK)
@@ -145,6 +160,7 @@ class Stages:
         return len(gaps) > 2 and gaps[-2] - gaps[-1] < least_gain
 
     def _may_grow(self) -> bool:
-        rank, network = 2 * self._relaxation.rank, self._network
+        rank = 2 * self._relaxation.rank
+        network = self._network
         room = rank <= min(_HIGHEST_RANK, network.n) and rank * network.n * network.m <= _MOST_FACTOR_ENTRIES
         return room and self._can_spare(2 * _FIRST_STAGE * self._iteration)

@@ -12,7 +12,8 @@ from .tables import rows_of
 # A pair below this share of the mean is lost in single precision.
 _FAINT = 1e-9
 # The lightest pairs are left out where together they earn this share of the objective, and are this share of the pairs.
-_LIGHT_WORTH, _LIGHT_COUNT = 1e-4, 0.2
+_LIGHT_WORTH = 1e-4
+_LIGHT_COUNT = 0.2
 
 
 class Network:
@@ -23,22 +24,28 @@ class Network:
 
     def __init__(self, instance: Instance, objective: float, team: Team) -> None:
         first, second, forward, backward = instance.pairs
-        self.n, self.m = instance.n_vertices, instance.n_clusters
+        self.n = instance.n_vertices
+        self.m = instance.n_clusters
         self.unit = instance.pair_bound / first.size
         flow = (forward - backward) / self.unit * instance.alpha
         coherence = (forward + backward) / self.unit * instance.coherence_weight
         best_cases = np.maximum(np.abs(flow), coherence)
         kept = best_cases >= _lightest_kept(best_cases, objective / self.unit)
         self.left_out = float(best_cases[~kept].sum())
-        self.flow, self.coherence, self.best_cases = flow[kept], coherence[kept], best_cases[kept]
+        self.flow = flow[kept]
+        self.coherence = coherence[kept]
+        self.best_cases = best_cases[kept]
         self.ends = np.column_stack([first[kept], second[kept]])
         self.n_pairs = len(self.ends)
         self.rows = rows_of(self.ends, self.n)
         self.strengths = np.bincount(self.ends.ravel(), np.repeat(self.best_cases, 2), self.n)
         self.patterns = np.zeros((2, self.m))
-        self.patterns[0, 1], self.patterns[0, -1], self.patterns[1, 0] = 1, -1, 1
+        self.patterns[0, 1] = 1
+        self.patterns[0, -1] = -1
+        self.patterns[1, 0] = 1
         # For a pass over all modes, and for one over a single mode.
-        self.passes, self.mode_passes = Passes(team, self.n_pairs * self.m), Passes(team, self.n_pairs // 2)
+        self.passes = Passes(team, self.n_pairs * self.m)
+        self.mode_passes = Passes(team, self.n_pairs // 2)
 
 
 def _lightest_kept(best_cases: Floats, objective: float) -> float:

@@ -10,7 +10,8 @@ from ccclust_kernels.lowrank.records import Rows
 from ...run.threads import Team
 
 # Pairs times clusters, for a call that repays waking a thread, and for one that outlasts a thread's bad luck.
-_SMALLEST_PIECE, _LARGEST_PIECE = 30_000, 500_000
+_SMALLEST_PIECE = 30_000
+_LARGEST_PIECE = 500_000
 
 
 class Passes:

@@ -16,11 +16,15 @@ from .tables import aligned_zeros, padded, padded_width, transforms, waves
 # The penalty on p < 0, in units of the pair's best case.
 _STIFFNESS = 3.0
 # The multipliers must move at a pace below 1 - momentum, or they and the factors drive each other into a swing.
-_STRIDE, _MOMENTUM, _PACE = 1.5, 0.8, 0.15
+_STRIDE = 1.5
+_MOMENTUM = 0.8
+_PACE = 0.15
 # The length of the random part of a row, at the start and in new columns. A factor leaves a low rank only slowly.
-_FIRST_NOISE, _LATER_NOISE = 3.0, 0.2
+_FIRST_NOISE = 3.0
+_LATER_NOISE = 0.2
 # The multipliers circle round the best ones, so the bound is taken at their mean over about the last third of the run.
-_ITERATIONS_PER_SAMPLE, _RECENCY = 4, 3
+_ITERATIONS_PER_SAMPLE = 4
+_RECENCY = 3
 
 
 def _blend(start: int, stop: int, means: Singles, values: Singles, weight: float) -> None:
@@ -31,7 +35,9 @@ class Relaxation:
     """factors[k - 1] is V_k. All that it computes is the same at any number of threads."""
 
     def __init__(self, network: Network, labels: Ints, rng: np.random.Generator) -> None:
-        self.network, self._rng, m = network, rng, network.m
+        self.network = network
+        self._rng = rng
+        m = network.m
         self.pool = Pool.empty(network)
         flow, coherence, penalties = (
             array.astype(np.float32) for array in (network.flow, network.coherence, _STIFFNESS * network.best_cases)
@@ -43,7 +49,8 @@ class Relaxation:
         self._means, self._multipliers, self._offsets, self._couplings = aligned_zeros(
             (4, network.n_pairs, padded_width(m))
         )
-        start, phases = np.zeros((m // 2, network.n, LANES + 1), np.float32), waves(m)[:, labels]
+        start = np.zeros((m // 2, network.n, LANES + 1), np.float32)
+        phases = waves(m)[:, labels]
         start[:, :, 0], start[:, :, LANES] = phases[::2], phases[1::2]
         self._restart(start, BLOCK, _FIRST_NOISE)
 
@@ -63,7 +70,8 @@ class Relaxation:
         self.factors /= np.sqrt(np.einsum("kic,kic->ki", self.factors, self.factors))[:, :, None]
 
     def iterate(self) -> None:
-        network, cuts = self.network, self.pool.cuts
+        network = self.network
+        cuts = self.pool.cuts
         self._update_offsets()
         if len(cuts.forces):
             network.passes.over_range(len(cuts.forces), cut_forces, cuts, self._offsets, _PACE)

@@ -28,7 +28,9 @@ class Lanczos:
     """
 
     def __init__(self, matrix: Pencil, risk: float, rng: np.random.Generator, passes: Passes) -> None:
-        self._matrix, self._passes, masses = matrix, passes, matrix.masses
+        self._matrix = matrix
+        self._passes = passes
+        masses = matrix.masses
         self._shares = np.empty(masses.size)
         # Each block is kept as it is made: times the beta that goes with it.
         self._current, self._other = aligned_zeros((2, masses.size, 2 * _VECTORS), np.float64)
@@ -49,7 +51,8 @@ class Lanczos:
         return bool(self._betas) and self._betas[-1] <= self._error
 
     def step(self) -> None:
-        matrix, (before, last) = self._matrix, [1.0, 1.0, *self._betas[-2:]][-2:]
+        matrix = self._matrix
+        before, last = [1.0, 1.0, *self._betas[-2:]][-2:]
         blocks = (self._current, self._other, self._shares)
         self._passes.over_rows(matrix.rows, lanczos_product, matrix, 1 / last, last / before, *blocks)
         alpha = float(self._shares.sum()) / last
@@ -71,8 +74,10 @@ class Lanczos:
     def ceiling(self) -> float:
         if not self._alphas:
             return NORM
-        alphas, betas = np.array(self._alphas), np.array(self._betas)
-        low, high = -NORM, NORM
+        alphas = np.array(self._alphas)
+        betas = np.array(self._betas)
+        low = -NORM
+        high = NORM
         for _ in range(36):
             middle = (low + high) / 2
             low, high = (low, middle) if self._rules_out(middle, alphas, betas) else (middle, high)

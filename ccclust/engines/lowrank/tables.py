@@ -33,7 +33,8 @@ def padded(table: np.ndarray) -> Singles:
 
 def grouped(keys: Indices, n_keys: int) -> tuple[Places, Places]:
     """starts and order, such that order[starts[k] : starts[k + 1]] lists the places of key k."""
-    starts, order = np.zeros(n_keys + 1, np.uint32), np.empty(keys.size, np.uint32)
+    starts = np.zeros(n_keys + 1, np.uint32)
+    order = np.empty(keys.size, np.uint32)
     group_by(keys, starts, order)
     return starts, order
 
@@ -55,7 +56,10 @@ def waves(m: int) -> Floats:
 def transforms(m: int) -> tuple[Singles, Singles]:
     """The matrices from modes to offsets, and from weights to couplings. The last row of each is a constant term."""
     copies = np.where(np.arange(m // 2 * 2) < m - 2 + m % 2, 2, 1)  # a mode stands for its conjugate too
-    scaled, width = waves(m) * copies[:, None] / m, padded_width(m)
+    scaled = waves(m) * copies[:, None] / m
+    width = padded_width(m)
     synthesis, analysis = aligned_zeros((2, width + 1, width))
-    synthesis[: len(scaled), :m], synthesis[-1, :m], analysis[:m, : len(scaled)] = scaled, 1 / m, scaled.T
+    synthesis[: len(scaled), :m] = scaled
+    synthesis[-1, :m] = 1 / m
+    analysis[:m, : len(scaled)] = scaled.T
     return synthesis, analysis

@@ -15,7 +15,8 @@ class VertexBranching(Plugin, pyscipopt.Branchrule):
 
     @guarded(SCIP_RESULT.DIDNOTRUN)
     def branchexeclp(self, _: Any) -> Any:
-        model, scip = self.context.model, self.context.model.scip
+        model = self.context.model
+        scip = self.context.model.scip
         x = model.lp_point()[0]
         doubt = 1 - x.max(axis=1)
         if doubt.max() <= 1e-6:

@@ -55,7 +55,8 @@ def run_mip(job: Job, options: Options) -> None:
 
 def _branch_and_cut(job: Job, options: Options) -> None:
     model = ScipModel(compact(job.instance, lazy=True) if options.formulation == "cc" else linearised(job.instance))
-    context, scip = Context(job, options, model), model.scip
+    context = Context(job, options, model)
+    scip = model.scip
     try:
         switch_off_generic_methods(scip)
         include_separators(context)
@@ -94,7 +95,8 @@ def _sparsify_within(options: Options, job: Job) -> Ints:
 
 def sparsified_labels(instance: Instance, keep: float, options: Options, seed: int, deadline: Deadline) -> Ints:
     """The best labels after the root node of the problem on its heaviest pairs. keep is a share of all pairs."""
-    n, weights = instance.n_vertices, instance.pairs.forward + instance.pairs.backward
+    n = instance.n_vertices
+    weights = instance.pairs.forward + instance.pairs.backward
     heaviest = np.argsort(-weights, kind="stable")[: math.ceil(keep * n * (n - 1) / 2)]
     reduced = instance.with_pairs(np.sort(heaviest))
     others = tuple(name for name in options.heuristics if name != "sparsify")

@@ -33,7 +33,9 @@ class Formulation:
 
     def objective(self) -> tuple[Floats, float]:
         """The coefficients and the constant."""
-        alpha, n, (first, second) = self.instance.alpha, len(self.present), _ends(self.instance)
+        alpha = self.instance.alpha
+        n = len(self.present)
+        first, second = _ends(self.instance)
         _, _, forward, backward = self.instance.pairs
         weights = np.zeros(self.offset.size)
         weights[y_column(first, second, n)] = self.instance.coherence_weight * (forward + backward)
@@ -43,7 +45,8 @@ class Formulation:
 
     def point(self, values: Floats) -> tuple[Floats, Point]:
         """x, and y and z."""
-        n, lifted = len(self.present), self.lift @ values + self.offset
+        n = len(self.present)
+        lifted = self.lift @ values + self.offset
         y, z = lifted[: 2 * n * n].reshape(2, n, n)
         return lifted[2 * n * n :].reshape(n, -1), Point(y + y.T, z, self.present, self.instance.n_clusters)
 
@@ -55,7 +58,8 @@ class Formulation:
 
 def check_size(instance: Instance, name: str) -> None:
     """Refuse a model that is too large, before any of it is built."""
-    n, m = instance.n_vertices, instance.n_clusters
+    n = instance.n_vertices
+    m = instance.n_clusters
     variables = n * m + instance.pairs.first.size * (3 if name == "cc" else m * m)
     most = min(MAX_VARIABLES, machine_bytes() // _BYTES_PER_VARIABLE)
     if variables > most or n - instance.n_spares > MAX_VERTICES or n * n * m > MAX_ENTRIES:
@@ -71,7 +75,9 @@ def compact(instance: Instance, lazy: bool) -> Formulation:
 
     The lazy form leaves the linking rows to be separated, and with three clusters puts 1 - z - z in place of y.
     """
-    n, m, (first, second) = instance.n_vertices, instance.n_clusters, _ends(instance)
+    n = instance.n_vertices
+    m = instance.n_clusters
+    first, second = _ends(instance)
     columns = [z_column(first, second, n), z_column(second, first, n), y_column(first, second, n)]
     without_y = lazy and m == 3
     own = n * m + np.arange(first.size * (2 if without_y else 3)).reshape(2 if without_y else 3, -1)
@@ -100,8 +106,11 @@ def linearised(instance: Instance) -> Formulation:
     One variable serves both directions of a pair, and has the product rows of both its ends. With less, as the paper
     prints it, w is not fixed by x.
     """
-    n, m, (first, second) = instance.n_vertices, instance.n_clusters, _ends(instance)
-    w, s = n * m + np.arange(first.size * m * m).reshape(-1, m, m), np.arange(m)
+    n = instance.n_vertices
+    m = instance.n_clusters
+    first, second = _ends(instance)
+    w = n * m + np.arange(first.size * m * m).reshape(-1, m, m)
+    s = np.arange(m)
     terms = [
         (y_column(first, second, n).repeat(m), w[:, s, s].ravel(), 1.0),
         (z_column(first, second, n).repeat(m), w[:, s, (s + 1) % m].ravel(), 1.0),
@@ -142,10 +151,14 @@ def _finished(
     values_of: Callable[[Ints], Floats],
 ) -> Formulation:
     """Add the rows that give each vertex one cluster, and each cluster a vertex. Pair rows are = 0 or ≤ 1."""
-    n, m, (first, second) = instance.n_vertices, instance.n_clusters, _ends(instance)
-    present, x = np.zeros((n, n), bool), np.arange(n * m).reshape(n, m)
+    n = instance.n_vertices
+    m = instance.n_clusters
+    first, second = _ends(instance)
+    present = np.zeros((n, n), bool)
+    x = np.arange(n * m).reshape(n, m)
     present[first, second] = present[second, first] = True
     blocks = [sparse_rows(x, np.ones(1), lift.shape[1]), sparse_rows(x.T, -np.ones(1), lift.shape[1]), pair_rows]
     sizes = [block.shape[0] for block in blocks]
-    rhs, equal = np.repeat([1.0, -1.0, pair_rhs], sizes), np.repeat([True, False, pair_rhs == 0], sizes)
+    rhs = np.repeat([1.0, -1.0, pair_rhs], sizes)
+    equal = np.repeat([True, False, pair_rhs == 0], sizes)
     return Formulation(instance, present, lift, offset, vstack(blocks, format="csr"), rhs, equal, n_binary, values_of)

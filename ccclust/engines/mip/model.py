@@ -23,8 +23,10 @@ class ScipModel:
     """The heaviest vertex is fixed in cluster 0, since rotating the clusters changes nothing."""
 
     def __init__(self, formulation: Formulation) -> None:
-        self.formulation, instance = formulation, formulation.instance
-        self.n, self.m = instance.n_vertices, instance.n_clusters
+        self.formulation = formulation
+        instance = formulation.instance
+        self.n = instance.n_vertices
+        self.m = instance.n_clusters
         first, second, forward, backward = instance.pairs
         sizes = instance.alpha * np.abs(forward - backward) + instance.coherence_weight * (forward + backward)
         self.unit = (float(sizes.sum()) or 1.0) / _OBJECTIVE_SIZE
@@ -39,7 +41,8 @@ class ScipModel:
 
     def build(self, deadline: Deadline) -> bool:
         """False if the deadline came first."""
-        scip, formulation = self.scip, self.formulation
+        scip = self.scip
+        formulation = self.formulation
         weights, constant = formulation.objective()
         for column, weight in enumerate((weights / self.unit).tolist()):
             # Whole x makes the other variables whole, so SCIP need not branch on them.
@@ -84,7 +87,9 @@ class ScipModel:
 
     def add_cuts(self, matrix: csr_array, rhs: Floats, new_row: Callable[..., Any]) -> Any:
         """Add rows in y, z and x to the LP. Returns SCIP's result code."""
-        scip, variables, add = self.scip, self.transformed, self.scip.addVarToRow
+        scip = self.scip
+        variables = self.transformed
+        add = self.scip.addVarToRow
         matrix, rhs = self.formulation.lowered(matrix, rhs)
         for entries, side in zip(entries_of(matrix), rhs.tolist(), strict=True):
             row = new_row(name="", lhs=None, rhs=side, local=False)

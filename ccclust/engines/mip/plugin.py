@@ -32,7 +32,9 @@ def guarded(fallback: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]
     def decorate(callback: Callable[..., Any]) -> Callable[..., Any]:
         @functools.wraps(callback)
         def call(plugin: Plugin, *arguments: Any) -> dict[str, Any]:
-            context, start, result = plugin.context, time.perf_counter(), fallback
+            context = plugin.context
+            start = time.perf_counter()
+            result = fallback
             try:
                 if context.error is None:
                     result = callback(plugin, *arguments)

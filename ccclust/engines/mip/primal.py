@@ -27,7 +27,8 @@ class Heuristic(Plugin, pyscipopt.Heur):
 
     @guarded(SCIP_RESULT.DIDNOTRUN)
     def heurexec(self, *_: Any) -> Any:
-        job, model = self.context.job, self.context.model
+        job = self.context.job
+        model = self.context.model
         labels = None if job.deadline.passed() else self._propose()
         if labels is None or job.instance.evaluate(labels)[0] / model.unit <= model.scip.getPrimalbound() + 1e-7:
             return SCIP_RESULT.DIDNOTFIND
@@ -37,7 +38,9 @@ class Heuristic(Plugin, pyscipopt.Heur):
 
 class Proposals:
     def __init__(self, context: Context, graph: Graph) -> None:
-        self._context, self._graph, self._rng = context, graph, np.random.default_rng(context.job.seed)
+        self._context = context
+        self._graph = graph
+        self._rng = np.random.default_rng(context.job.seed)
         self._exchanged_value = -np.inf
 
     def greedy(self) -> Ints:
@@ -61,7 +64,8 @@ class Proposals:
         return self._exchanged(progress.labels, _PERTURBATIONS)
 
     def _exchanged(self, labels: Ints, perturbations: int) -> Ints:
-        m, deadline = self._context.model.m, self._context.job.deadline
+        m = self._context.model.m
+        deadline = self._context.job.deadline
         return exchanged_labels(self._graph, labels, m, perturbations, self._rng, deadline)
 
 

@@ -20,7 +20,8 @@ from .plugin import Context, Plugin, guarded
 ROUTINES = {"triangle": triangle_cuts, "subtour": subtour_cuts, "partition": partition_cuts}
 # Cuts a round, for each vertex. Longer rows cost the LP more than they gain.
 _CUTS = {"triangle": 25, "subtour": 4, "partition": 1}
-_CANDIDATES, _LINKS = 200, 10
+_CANDIDATES = 200
+_LINKS = 10
 _LEAST_VIOLATION = 1e-3
 _FEASIBILITY = 1e-6
 
@@ -71,7 +72,8 @@ class Linking(Plugin, pyscipopt.Conshdlr):
 
 
 def include_separators(context: Context) -> None:
-    scip, chosen = context.model.scip, context.options.separators
+    scip = context.model.scip
+    chosen = context.options.separators
     for rank, name in enumerate(ROUTINES):
         # With three clusters a path has two arcs, and its inequality is a triangle's.
         repeats_triangles = name == "subtour" and context.model.m == 3 and "triangle" in chosen

@@ -34,7 +34,8 @@ def switch_off_generic_methods(scip: Any) -> None:
 
 
 def apply_settings(context: Context) -> None:
-    job, scip = context.job, context.model.scip
+    job = context.job
+    scip = context.model.scip
     tolerance = 0.7 * min(job.progress.gap_tolerance, 1e9)  # the rest is for the margins of the bound
     limits = {
         "limits/gap": tolerance,

@@ -29,7 +29,8 @@ class Watcher(Plugin, pyscipopt.Eventhdlr):
 
 
 def report_bound(context: Context) -> None:
-    scip, progress = context.model.scip, context.job.progress
+    scip = context.model.scip
+    progress = context.job.progress
     progress.nodes = scip.getNTotalNodes()
     # After an exception, nodes are cut off unsolved. Infinity means no bound yet, or a user's objective limit.
     if context.error is None and not scip.isInfinity(abs(scip.getDualbound())):
@@ -39,6 +40,7 @@ def report_bound(context: Context) -> None:
 
 def pass_on_deadline(context: Context) -> None:
     """Renewed at each event, since SCIP's clock also runs while Numba compiles."""
-    scip, deadline = context.model.scip, context.job.deadline
+    scip = context.model.scip
+    deadline = context.job.deadline
     own = 0.0 if deadline.passed() else scip.getSolvingTime() + deadline.remaining() + 0.002
     scip.setParam("limits/time", min(own, float(context.options.scip_params.get("limits/time", 1e20))))

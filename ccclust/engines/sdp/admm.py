@@ -26,11 +26,15 @@ _STRENGTH_POWER = 0.3
 # The penalty, relative to the sizes of weights and points. No rule that adapts it did better than keeping it.
 _STIFFNESS = 0.7
 # A polish weighs the objective this many times as much as an iteration does.
-_POLISH_REACH, _POLISH_PASSES = 10.0, 4
+_POLISH_REACH = 10.0
+_POLISH_PASSES = 4
 # Eigenvectors serve for this many steps, except in the first few after a start or a jump, when they change fast.
-_STEPS_PER_SPLIT, _SETTLING = 5, 5
+_STEPS_PER_SPLIT = 5
+_SETTLING = 5
 # Below these sizes, waking a thread costs more than it saves.
-_ORDER_FOR_THREADS, _ENTRIES_FOR_THREADS, _CUTS_FOR_THREADS = 48, 30_000, 6_000
+_ORDER_FOR_THREADS = 48
+_ENTRIES_FOR_THREADS = 30_000
+_CUTS_FOR_THREADS = 6_000
 
 
 class WarmStart(NamedTuple):
@@ -60,8 +64,12 @@ class Relaxation:
     """The iterate is `state`: its positive part `cone` is the primal point, its negative part the multiplier."""
 
     def __init__(self, sub: Subproblem, start: WarmStart | None, team: Team, deadline: Deadline) -> None:
-        self.sub, self._team, self._deadline = sub, team, deadline
-        n, m, (first, second) = sub.n, sub.m, pair_ends(sub.n)
+        self.sub = sub
+        self._team = team
+        self._deadline = deadline
+        n = sub.n
+        m = sub.m
+        first, second = pair_ends(sub.n)
         heavy = np.partition(sub.strengths, -2)[-2] or 1.0  # the heaviest may be a group of most of the graph
         self._scales = np.clip(sub.strengths, 1e-4 * heavy, 1e2 * heavy) ** _STRENGTH_POWER / heavy**_STRENGTH_POWER
         self._outer = np.outer(self._scales, self._scales)
@@ -69,12 +77,15 @@ class Relaxation:
         weight_norm, point_norm = np.sqrt([m * sub.weights.var(axis=1) @ mobility, (1 / mobility).sum()])
         self._penalty = max(_STIFFNESS * float(weight_norm / point_norm), 1e-100)
         self._waves, self._inverse = transforms(m)
-        self._splits, self._steps = dict[int, Split](), 0
+        self._splits = dict[int, Split]()
+        self._steps = 0
         self._simplices = Simplices(padded(sub.weights, -np.inf), mobility)
-        self._iterate, self._momentum = np.empty((2, m // 2, n, n), np.complex128), Momentum()
+        self._iterate = np.empty((2, m // 2, n, n), np.complex128)
+        self._momentum = Momentum()
         self._state, self.cone = self._iterate
         self._targets = np.empty_like(self._simplices.points)
-        self._triangles, self._covers = Triangles(), list[OffsetCuts]()
+        self._triangles = Triangles()
+        self._covers = list[OffsetCuts]()
         if start:
             self.cone[:] = start.primal * self._outer
             self._state[:] = self.cone - start.dual / (self._penalty * self._outer)
@@ -102,7 +113,8 @@ class Relaxation:
 
         In an iterate the two lag each other, and near the end that lag is most of the gap.
         """
-        mobility, reach = self._simplices.mobility, _POLISH_REACH / self._penalty
+        mobility = self._simplices.mobility
+        reach = _POLISH_REACH / self._penalty
         points = self.offsets() - (reach * mobility)[:, None] * certificate.regrets
         simplices = Simplices(padded(points, -np.inf), mobility)
         settle_rows(simplices.points)
@@ -132,7 +144,9 @@ class Relaxation:
         def project_mode(k: int) -> None:
             if self._deadline.passed():
                 return
-            points, cone, state = self._simplices.points, self.cone[k], self._state[k]
+            points = self._simplices.points
+            cone = self.cone[k]
+            state = self._state[k]
             add_mismatch(points, self._waves, k, self._scales, cone, _OVER_RELAXATION, state)
             if anew or k not in self._splits:
                 self._splits[k] = Split(state, 2 * k + 2 == self.sub.m, rough)
@@ -167,7 +181,8 @@ class Relaxation:
         self._state -= self.cone
         self.cone[:] = phases.conj()[:, :, None] * phases[:, None, :]
         self._state += self.cone
-        self._steps, self._momentum = 0, Momentum()
+        self._steps = 0
+        self._momentum = Momentum()
 
     def _restart_points(self) -> None:
         points, mobility = self._simplices

@@ -33,18 +33,24 @@ def _redundant_offsets(sub: Subproblem) -> np.ndarray:
 
 def forced_ties(certificate: Certificate, cutoff: float, n: int) -> tuple[Ties, Ints, float]:
     """Ties that every clustering above the cutoff obeys, their pairs, and a bound on the clusterings that break one."""
-    regrets, (first, second) = certificate.regrets, pair_ends(n)
+    regrets = certificate.regrets
+    first, second = pair_ends(n)
     m = regrets.shape[1]
-    least, runner_up = regrets[:, 0], np.full(len(regrets), np.inf)
+    least = regrets[:, 0]
+    runner_up = np.full(len(regrets), np.inf)
     for column in regrets.T[1:]:  # far faster than a partition of each short row
         least, runner_up = np.minimum(least, column), np.minimum(runner_up, np.maximum(least, column))
     forced = np.flatnonzero(certificate.bound - runner_up <= cutoff)
     # The surest pairs first, so that what is given up has as low a bound as possible.
     forced = forced[np.argsort(-runner_up[forced], kind="stable")]
-    leaders, shifts, given_up = np.arange(n), np.zeros(n, np.int64), -np.inf
+    leaders = np.arange(n)
+    shifts = np.zeros(n, np.int64)
+    given_up = -np.inf
     pairs = []
     while forced.size:
-        pair, i, j = forced[0], first[forced[0]], second[forced[0]]
+        pair = forced[0]
+        i = first[forced[0]]
+        j = second[forced[0]]
         joining = leaders == leaders[j]
         shifts[joining] = (shifts[joining] + shifts[i] + regrets[pair].argmin() - shifts[j]) % m
         leaders[joining] = leaders[i]

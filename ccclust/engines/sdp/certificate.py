@@ -36,7 +36,9 @@ class Square:
     """What the modes' multipliers, penalty * F Fᴴ, add to each pair's offsets and to the bound itself."""
 
     def __init__(self, factors: list[np.ndarray], penalty: float, m: int, team: Team) -> None:
-        self.factors, self.penalty, n = factors, penalty, len(factors[0])
+        self.factors = factors
+        self.penalty = penalty
+        n = len(factors[0])
         dual = np.empty((len(factors), n, n), np.complex128)
 
         def multiply(k: int) -> None:
@@ -50,7 +52,9 @@ class Square:
 
 
 def certify(sub: Subproblem, square: Square, pools: list[OffsetCuts]) -> Certificate:
-    totals, trace, penalty = square.offsets.copy(), square.trace, square.penalty
+    totals = square.offsets.copy()
+    trace = square.trace
+    penalty = square.penalty
     required = pushed = 0.0
     for cuts in pools:
         add_pushes(cuts, penalty, totals)

@@ -27,7 +27,9 @@ def cover_cuts(sub: Subproblem, mobility: Floats) -> list[OffsetCuts]:
 
 def _neighbour_cuts(sub: Subproblem, mobility: Floats) -> OffsetCuts:
     """Where group i has no member d clusters on, some other group has."""
-    n, m, offsets = sub.n, sub.m, np.arange(sub.m)
+    n = sub.n
+    m = sub.m
+    offsets = np.arange(sub.m)
     # Row (side, j, d): the offsets of the pair, from i if i < j and else from j, that put a member of j there.
     covers = (sub.counts > 0)[:, (offsets[:, None] - offsets) % m]
     table = np.stack([covers, covers[:, :, -offsets]]).reshape(-1, m).astype(np.float64)
@@ -38,10 +40,13 @@ def _neighbour_cuts(sub: Subproblem, mobility: Floats) -> OffsetCuts:
 
 def _counting_cuts(sub: Subproblem, mobility: Floats) -> OffsetCuts:
     """At least 2n - m ordered pairs of the original vertices are d apart, as sizes a, b ≥ 1 have ab ≥ a + b - 1."""
-    m, offsets, (first, second) = sub.m, np.arange(sub.m), pair_ends(sub.n)
+    m = sub.m
+    offsets = np.arange(sub.m)
+    first, second = pair_ends(sub.n)
     # apart[g, h, e]: the pairs of a member of g and one of h whose shifts differ by e.
     apart = np.einsum("gs,hse->ghe", sub.counts, sub.counts[:, (offsets[:, None] + offsets) % m])
-    distances, between = range(1, m // 2 + 1), apart[first, second].astype(np.float64)
+    distances = range(1, m // 2 + 1)
+    between = apart[first, second].astype(np.float64)
     table = np.vstack([between[:, (d - offsets) % m] + between[:, (-d - offsets) % m] for d in distances])
     rhs = 2.0 * sub.ties.groups.size - m - apart.trace()[list(distances)]
     rows = np.arange(len(table)).reshape(len(distances), -1)

@@ -31,7 +31,8 @@ def run_sdp(job: Job, node_limit: float = math.inf, proof: Proof | None = None) 
 
 
 def fits(instance: Instance) -> bool:
-    n, m = instance.n_vertices - instance.n_spares, instance.n_clusters
+    n = instance.n_vertices - instance.n_spares
+    m = instance.n_clusters
     return n <= MAX_VERTICES and m <= MAX_CLUSTERS and n * n * m <= MAX_OFFSETS
 
 
@@ -53,7 +54,8 @@ def _iteration_work(n: int, m: int) -> float:
 
 
 def prove(job: Job, search: Search, node_limit: float = math.inf, proof: Proof | None = None) -> None:
-    stages, spent = list(_SEARCH_STAGES), 0.0
+    stages = list(_SEARCH_STAGES)
+    spent = 0.0
     full_search = job.effort * search.full_work
 
     def after_round(n: int, iterations: int) -> None:

@@ -5,7 +5,8 @@ import numpy as np
 from ccclust_kernels.arrays import Complexes
 
 # After r rounds in one direction the share is r / (r + _INERTIA), up to _MOST.
-_INERTIA, _MOST = 3, 0.5
+_INERTIA = 3
+_MOST = 0.5
 
 
 class Momentum:
@@ -18,12 +19,14 @@ class Momentum:
 
     def carry_on(self, iterate: Complexes) -> float:
         """Push the iterate on, in place, and return the share. That is 0 if the round set iterate[0] back."""
-        last, self._last = self._last, iterate.copy()
+        last = self._last
+        self._last = iterate.copy()
         if last is None:
             return 0.0
         move = np.subtract(iterate, last, out=last)
         if self._push is not None and np.vdot(self._push[0], move[0] - self._push[0]).real < 0:
-            self._push, self._rounds = None, 0
+            self._push = None
+            self._rounds = 0
             return 0.0
         self._rounds += 1
         share = min(self._rounds / (self._rounds + _INERTIA), _MOST)

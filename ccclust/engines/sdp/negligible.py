@@ -16,7 +16,9 @@ class Negligible:
     def __init__(self, whole: Subproblem, allowance: float) -> None:
         lightest = np.argsort(whole.strengths, kind="stable")[: max(whole.n - whole.m, 0)]
         self.vertices = np.sort(lightest[np.cumsum(whole.strengths[lightest]) <= allowance])
-        self.root, self.ties, self.anchor = whole, whole.ties, whole.anchor
+        self.root = whole
+        self.ties = whole.ties
+        self.anchor = whole.anchor
         if self.vertices.size < whole.m or whole.anchor in self.vertices:
             self.vertices = self.vertices[:0]
             return

@@ -30,7 +30,9 @@ class Proof:
     """The steps go to the file at once, so that a long proof takes no memory. A full disk does not stop the solve."""
 
     def __init__(self, archive: zipfile.ZipFile, progress: Progress) -> None:
-        self._archive, self._progress, self._m = archive, progress, progress.instance.n_clusters
+        self._archive = archive
+        self._progress = progress
+        self._m = progress.instance.n_clusters
         self._steps: list[tuple[int, ...]] = []
         self._root: dict[str, ArrayLike] = {"flowless": 0, "anchor": 0, "loose": np.arange(0)}
         self._loss = 0.0  # the most that rounding has added to a bound, in units of the scale
@@ -56,7 +58,8 @@ class Proof:
         self._steps.append((node, verify.ENUMERATE, 0, 0, 0))
 
     def finish(self, labels: Ints) -> None:
-        progress, n = self._progress, self._progress.instance.n_vertices
+        progress = self._progress
+        n = self._progress.instance.n_vertices
         # The last term is for the solver's own rounding of the weights and of the objective.
         loss = self._loss + n * n / verify.UNITS + 1e-13
         last_bits = 1e-14 * progress.instance.total * (1 + progress.gap)  # of a Q that another machine computed
@@ -76,7 +79,8 @@ class Proof:
 
     def _add(self, node: int, action: int, sub: Subproblem, certificate: Certificate, i: int = 0, j: int = 0) -> None:
         factors, (triangles, *covers), penalty = certificate.multipliers
-        step, progress = len(self._steps), self._progress
+        step = len(self._steps)
+        progress = self._progress
         tolerance = max(progress.gap_tolerance, 1e-11) * progress.gap_unit / progress.instance.scale
         digits, exponent, loss = _digits(_vectors(factors, penalty, sub.m), _SHARE_FOR_DIGITS * tolerance)
         cuts, multipliers = _triangles(triangles, penalty, sub)
@@ -124,7 +128,8 @@ def _vectors(factors: list[np.ndarray], penalty: float, m: int) -> Floats:
 
 def _digits(vectors: Floats, allowed_loss: float) -> tuple[np.ndarray, int, float]:
     """The fewest digits that add no more than this to the bound, the exponent of their square, and what they add."""
-    n, base = len(vectors), 2**verify.DIGIT_BITS
+    n = len(vectors)
+    base = 2**verify.DIGIT_BITS
     top = math.frexp(max(2.01 * np.abs(vectors).max(initial=0.0), 1e-12))[1]
     lengths = np.sqrt(np.einsum("iur,iur->i", vectors, vectors)).sum()
     for count in range(2, verify.MOST_DIGITS + 1):
@@ -133,7 +138,8 @@ def _digits(vectors: Floats, allowed_loss: float) -> tuple[np.ndarray, int, floa
         loss = 2 * n * 2.0**last_place * (lengths + n * vectors[0].size * 2.0**last_place)
         if loss <= allowed_loss and 2.0 ** (2 * last_place) * verify.UNITS <= 1:
             break
-    rest, digits = np.rint(np.ldexp(vectors, -last_place)).astype(np.int64), []
+    rest = np.rint(np.ldexp(vectors, -last_place)).astype(np.int64)
+    digits = []
     for _ in range(count):
         digits.append(rest.astype(np.int16))
         rest = (rest - digits[-1]) // base
@@ -142,9 +148,13 @@ def _digits(vectors: Floats, allowed_loss: float) -> tuple[np.ndarray, int, floa
 
 def _triangles(cuts: OffsetCuts, penalty: float, sub: Subproblem) -> tuple[np.ndarray, Ints]:
     """A cut's pairs are (i, j), (i, k) and (j, k). The checker goes round the triangle, so the second is reversed."""
-    m, (first, second), active = sub.m, pair_ends(sub.n), np.flatnonzero(cuts.multipliers > 0)
-    pairs, rows = cuts.pairs[active], cuts.shapes[active]
-    function, corners = rows[:, 0] // m, [first[pairs[:, 0]], second[pairs[:, 0]], second[pairs[:, 1]]]
+    m = sub.m
+    first, second = pair_ends(sub.n)
+    active = np.flatnonzero(cuts.multipliers > 0)
+    pairs = cuts.pairs[active]
+    rows = cuts.shapes[active]
+    function = rows[:, 0] // m
+    corners = [first[pairs[:, 0]], second[pairs[:, 0]], second[pairs[:, 1]]]
     shifts = [rows[:, 0] % m, rows[:, 2] % m, -rows[:, 1] % m]
     multipliers = _in_units(penalty * cuts.multipliers[active] / _whole_functions(m).max(axis=1)[function])
     return np.column_stack([*corners, function, *shifts]).astype(np.int16), multipliers

@@ -35,7 +35,8 @@ def batches(cuts: OffsetCuts, n: int) -> list[list[OffsetCuts]]:
 
 @functools.lru_cache(maxsize=4)
 def _tables(n: int) -> tuple[np.ndarray, Ints]:
-    (first, second), lanes = pair_ends(n), np.zeros(81, np.int64)
+    first, second = pair_ends(n)
+    lanes = np.zeros(81, np.int64)
     for lane, kinds in enumerate(_LANES):
         for kind in kinds.split():
             lanes[int(kind[:2] + kind[::2], 3)] = lane

@@ -33,7 +33,8 @@ def pair_ends(n: int) -> tuple[Ints, Ints]:
 
 
 def pair_numbers(i: Ints | int, j: Ints | int, n: int) -> Ints:
-    low, high = np.minimum(i, j), np.maximum(i, j)
+    low = np.minimum(i, j)
+    high = np.maximum(i, j)
     return np.asarray(low * (2 * n - low - 3) // 2 + high - 1)
 
 
@@ -48,7 +49,10 @@ class Subproblem:
     """Maximise constant + Σ weights[pair, offset], in units of the problem's scale, with no cluster empty."""
 
     def __init__(self, weights: Floats, constant: float, ties: Ties, flowless: bool) -> None:
-        self.weights, self.constant, self.ties, self.flowless = weights, constant, ties, flowless
+        self.weights = weights
+        self.constant = constant
+        self.ties = ties
+        self.flowless = flowless
         self.n, self.m = n, m = int(ties.groups.max()) + 1, weights.shape[1]
         # How many of the original vertices each group has at each shift.
         self.counts = np.bincount(ties.groups * m + ties.shifts, minlength=n * m).reshape(n, m)
@@ -59,7 +63,10 @@ class Subproblem:
 
     @classmethod
     def of(cls, instance: Instance, flowless: bool = False) -> "Subproblem":
-        n, m, pairs, unit = instance.n_vertices, instance.n_clusters, instance.pairs, instance.scale or 1.0
+        n = instance.n_vertices
+        m = instance.n_clusters
+        pairs = instance.pairs
+        unit = instance.scale or 1.0
         weights = np.zeros((n * (n - 1) // 2, m))
         rows = pair_numbers(pairs.first.astype(np.int64), pairs.second.astype(np.int64), n)
         weights[rows, 0] = instance.coherence_weight * (pairs.forward + pairs.backward) / unit
@@ -75,11 +82,16 @@ class Subproblem:
     def tied(self, ties: Ties) -> "Subproblem":
         """The subproblem in which this one's vertices are tied further."""
         first, second = pair_ends(self.n)
-        n, m = int(ties.groups.max()) + 1, self.m
-        start, end, apart = ties.groups[first], ties.groups[second], ties.shifts[second] - ties.shifts[first]
-        inner, outer = np.flatnonzero(start == end), np.flatnonzero(start != end)
+        n = int(ties.groups.max()) + 1
+        m = self.m
+        start = ties.groups[first]
+        end = ties.groups[second]
+        apart = ties.shifts[second] - ties.shifts[first]
+        inner = np.flatnonzero(start == end)
+        outer = np.flatnonzero(start != end)
         constant = self.constant + float(self.weights[inner, apart[inner] % m].sum())
-        sense, rows = np.sign(end - start)[outer], pair_numbers(start[outer], end[outer], n)
+        sense = np.sign(end - start)[outer]
+        rows = pair_numbers(start[outer], end[outer], n)
         weights = np.empty((n * (n - 1) // 2, m))
         for d in range(m):
             weights[:, d] = np.bincount(rows, self.weights[outer, (apart[outer] + sense * d) % m], len(weights))
@@ -100,9 +112,12 @@ class Subproblem:
 
     def enumerated(self) -> tuple[float, Ints | None]:
         """The best value and its labels, by trying all m^(n-1) labellings. None if each leaves a cluster empty."""
-        n, m, offsets = self.n, self.m, np.arange(self.m)
+        n = self.n
+        m = self.m
+        offsets = np.arange(self.m)
         axes = [np.zeros((1,) * (n - 1), np.int64), *np.ix_(*[offsets] * (n - 1))]
-        values, filled = np.full(axes[0].shape, self.constant), np.zeros(m, bool)
+        values = np.full(axes[0].shape, self.constant)
+        filled = np.zeros(m, bool)
         for j in range(n):
             values = values + sum(self.weights[pair_numbers(i, j, n)][(axes[j] - axes[i]) % m] for i in range(j))
             filled = filled | (self.counts[j] > 0)[(offsets - axes[j][..., None]) % m]

@@ -22,13 +22,17 @@ from .triangles import Separator
 
 _ENUMERATION_LIMIT = 100_000  # of m^n
 _ITERATIONS = 10  # in a round
-# Relative gaps below which the primal point jumps to the incumbent, certificates are polished, momentum would only
-# stir the multipliers up, a node is seldom worth branching on, and double precision takes over.
-_JUMP_GAP, _POLISH_GAP, _CALM_GAP, _FINE_GAP, _DOUBLE_GAP = 1e-3, 2e-4, 1e-4, 3e-5, 1e-5
+# What happens below each relative gap.
+_JUMP_GAP = 1e-3  # the primal point jumps to the incumbent
+_POLISH_GAP = 2e-4  # certificates are polished
+_CALM_GAP = 1e-4  # momentum would only stir the multipliers up
+_FINE_GAP = 3e-5  # a node is seldom worth branching on
+_DOUBLE_GAP = 1e-5  # double precision takes over
 _SHARE_OF_LAG = 0.55  # what a calm round and a polish take off the duality gap
 _NEGLIGIBLE_SHARE = 0.4  # of the tolerance
 _SHRINK_WORTH_A_RESTART = 0.8
-_STALL_ROUNDS, _STALL_SHARE = 4, 0.65
+_STALL_ROUNDS = 4
+_STALL_SHARE = 0.65
 _ROUNDING_MARGIN = 1e-13
 
 
@@ -38,8 +42,12 @@ class Tree:
     def __init__(
         self, job: Job, search: Search, team: Team, after_round: Callable[[int, int], None], proof: Proof | None
     ) -> None:
-        self._progress, self._deadline, self._search, self._team = job.progress, job.deadline, search, team
-        self._after_round, self._proof = after_round, proof
+        self._progress = job.progress
+        self._deadline = job.deadline
+        self._search = search
+        self._team = team
+        self._after_round = after_round
+        self._proof = proof
         self._unit = job.instance.scale or 1.0
         allowance = _NEGLIGIBLE_SHARE * (self._cutoff() - job.progress.objective / self._unit)
         self._negligible = Negligible(Subproblem.of(job.instance, job.progress.flow_is_negligible), allowance)
@@ -50,7 +58,8 @@ class Tree:
         self._closed = -math.inf
         self._current = job.instance.pair_bound / self._unit  # not progress.bound, which may carry a risk
         self._open.push(Node(0, self._current, self._negligible.ties, self._negligible.ties))
-        self._number, self._next_number = 0, 1
+        self._number = 0
+        self._next_number = 1
         self._best: Certificate | None = None  # of the current relaxation, until a step of the proof uses it
         if proof:
             proof.start(self._root.flowless, self._negligible.anchor, self._negligible.vertices)
@@ -58,7 +67,8 @@ class Tree:
     def run(self, node_limit: float) -> None:
         while self._open and not self._deadline.passed() and not self._progress.proved:
             node = self._open.pop()
-            self._number, self._current = node.number, node.bound
+            self._number = node.number
+            self._current = node.bound
             if node.bound <= self._cutoff():
                 self._close(node.bound)
             elif self._progress.nodes >= node_limit:
@@ -84,7 +94,8 @@ class Tree:
         return (self._progress.objective + tolerance * self._progress.gap_unit) / self._unit
 
     def _close(self, bound: float) -> None:
-        self._closed, self._current = max(self._closed, bound), -math.inf
+        self._closed = max(self._closed, bound)
+        self._current = -math.inf
 
     def _report(self) -> None:
         self._progress.tighten((max(self._closed, self._current, self._open.bound) + _ROUNDING_MARGIN) * self._unit)
@@ -115,7 +126,10 @@ class Tree:
 
     def _tighten(self, relaxation: Relaxation) -> Ties | None:
         """Rounds of iterations and cuts. Returns ties if they shrink the node enough to start again."""
-        sub, bounds, primal_values, jumped_to = relaxation.sub, list[float](), list[float](), None
+        sub = relaxation.sub
+        bounds = list[float]()
+        primal_values = list[float]()
+        jumped_to = None
         while certificate := relaxation.iterate(_ITERATIONS, rough=self._gap() > _DOUBLE_GAP):
             p = relaxation.offsets()
             primal_values.append(sub.constant + float(np.vdot(sub.weights, p)))
@@ -136,7 +150,8 @@ class Tree:
             if ties.groups.max() < _SHRINK_WORTH_A_RESTART * (sub.n - 1):
                 if self._proof:
                     self._proof.tie(self._number, sub, best, pairs)
-                self._closed, self._best = max(self._closed, given_up), None
+                self._closed = max(self._closed, given_up)
+                self._best = None
                 return ties
             if self._stalled(bounds, primal_values):
                 self._branch(relaxation, p, best)
@@ -160,7 +175,8 @@ class Tree:
     def _stalled(self, bounds: list[float], primal_values: list[float]) -> bool:
         """Whether to branch. A primal value above the cutoff says that more iterations will not reach it."""
         cutoff = self._cutoff()
-        left, excess = bounds[-1] - cutoff, primal_values[-1] - cutoff
+        left = bounds[-1] - cutoff
+        excess = primal_values[-1] - cutoff
         out_of_reach = excess > 0.1 * left and self._gap() > _FINE_GAP
         if self._number > 0:  # a child inherits its cuts, so its primal value settles at once
             settled = len(bounds) > 2 and excess > 0.5 * (primal_values[-3] - cutoff)
@@ -171,7 +187,8 @@ class Tree:
         return len(bounds) > rounds and left > _STALL_SHARE * (bounds[-1 - rounds] - cutoff)
 
     def _branch(self, relaxation: Relaxation, p: Floats, certificate: Certificate) -> None:
-        sub, start = relaxation.sub, relaxation.warm_start()
+        sub = relaxation.sub
+        start = relaxation.warm_start()
         vertex, offsets = branching(sub, p)
         for offset in offsets.tolist():
             ties, bound = child(sub, certificate, vertex, offset)
@@ -179,4 +196,6 @@ class Tree:
             self._open.push(Node(self._next_number + offset, min(bound, self._current), from_root, ties, start))
         if self._proof:
             self._proof.branch(self._number, sub, certificate, vertex, alike=offsets.size < sub.m)
-        self._current, self._best, self._next_number = -math.inf, None, self._next_number + sub.m
+        self._current = -math.inf
+        self._best = None
+        self._next_number = self._next_number + sub.m

@@ -16,7 +16,8 @@ from .tables import triangle_table
 
 # Array entries scanned in one call, some tens of milliseconds.
 _SCAN_PER_CALL = 1e9
-_SCAN_FOR_THREADS, _TERMS_FOR_THREADS = 4e6, 5e4
+_SCAN_FOR_THREADS = 4e6
+_TERMS_FOR_THREADS = 5e4
 _LEAST_VIOLATION = 1e-5
 # A peak of a function costs about m² a triangle, and a round may spend this times m.
 _BUDGET = 50
@@ -44,7 +45,8 @@ class Triangles(NamedTuple):
 
     def joined(self, other: "Triangles", n: int, m: int) -> "Triangles":
         """Both pools, by lane and then in the order of memory. Repeats add up their multipliers."""
-        pairs, rows = np.vstack([self.pairs, other.pairs]), np.vstack([self.shapes, other.shapes])
+        pairs = np.vstack([self.pairs, other.pairs])
+        rows = np.vstack([self.shapes, other.shapes])
         # Two pairs fix the triangle, and one shape the function.
         triangle = (lane_of(pairs, n) * 2**19 + pairs[:, 0]) * 1024 + pairs[:, 1] - pairs[:, 0]
         key = triangle * len(shapes(m).table) + rows[:, 0]
@@ -59,7 +61,8 @@ class Triangles(NamedTuple):
         """The same cuts on the groups. One with two corners in a group says nothing any more."""
         first, second = (ends[self.pairs] for ends in pair_ends(ties.groups.size))
         rows = self.shapes // m * m + (self.shapes + ties.shifts[first] - ties.shifts[second]) % m
-        start, end = ties.groups[first], ties.groups[second]
+        start = ties.groups[first]
+        end = ties.groups[second]
         keep = (start != end).all(axis=1)
         n = int(ties.groups.max()) + 1
         return _oriented(start[keep], end[keep], rows[keep], self.multipliers[keep], n, m).joined(Triangles(), n, m)
@@ -73,9 +76,11 @@ class Triangles(NamedTuple):
 
 def _oriented(start: Ints, end: Ints, rows: Ints | Indices, multipliers: Floats, n: int, m: int) -> Triangles:
     """Cuts whose terms run from start to end, rewritten on the pairs i < j and in their order."""
-    pairs, rows = pair_numbers(start, end, n), np.where(start < end, rows, shapes(m).mirrored[rows])
+    pairs = pair_numbers(start, end, n)
+    rows = np.where(start < end, rows, shapes(m).mirrored[rows])
     one, two, three = (pairs << 32 | rows).T  # sorted by hand, as NumPy is slow on short rows
-    low, high = np.minimum(np.minimum(one, two), three), np.maximum(np.maximum(one, two), three)
+    low = np.minimum(np.minimum(one, two), three)
+    high = np.maximum(np.maximum(one, two), three)
     terms = np.column_stack([low, one + two + three - low - high, high])
     return Triangles((terms >> 32).astype(np.int32), terms.astype(np.int32), multipliers, multipliers.copy())
 
@@ -84,13 +89,17 @@ class Separator:
     """Finds each pair's most violated cut. Where all functions would cost too much, they take turns."""
 
     def __init__(self, m: int, team: Team, deadline: Deadline) -> None:
-        self._m, self._team, self._deadline = m, team, deadline
+        self._m = m
+        self._team = team
+        self._deadline = deadline
         self._order = np.random.default_rng(0).permutation(len(shapes(m).peaks))
         self._next_function = 0
 
     def violated(self, p: Floats, n: int) -> Triangles:
-        m, (table, _, peaks) = self._m, shapes(self._m)
-        lowest, found = np.full(len(p), int(ONE * (1 - _LEAST_VIOLATION))), np.full((len(p), 4), -1, np.int32)
+        m = self._m
+        table, _, peaks = shapes(self._m)
+        lowest = np.full(len(p), int(ONE * (1 - _LEAST_VIOLATION)))
+        found = np.full((len(p), 4), -1, np.int32)
         terms = np.empty((n, m, n), np.int32)
         for function in self._next_functions():
             self._tabulate(p, table[function * m : (function + 1) * m], terms)
@@ -102,7 +111,9 @@ class Separator:
         return _oriented(corners, corners[:, [1, 2, 0]], found[cut, 1:], np.zeros(cut.size), n, m)
 
     def _next_functions(self) -> list[int]:
-        peaks, chosen, budget = shapes(self._m).peaks, list[int](), _BUDGET / self._m
+        peaks = shapes(self._m).peaks
+        chosen = list[int]()
+        budget = _BUDGET / self._m
         while budget > 0 and len(chosen) < len(peaks):
             chosen.append(int(self._order[self._next_function % len(peaks)]))
             budget -= peaks[chosen[-1]].size

@@ -15,7 +15,8 @@ TOTAL_WEIGHT = 2.0**46
 
 def integer_graph(instance: Instance) -> Graph:
     """The problem's graph, in time and memory proportional to its arcs."""
-    n, pairs = instance.n_vertices, instance.pairs
+    n = instance.n_vertices
+    pairs = instance.pairs
     unit = TOTAL_WEIGHT / instance.scale if instance.scale > 0 else 0.0
     starts = np.zeros(n + 1, np.int64)
     plan_rows(pairs, instance.alpha, unit, starts)

@@ -19,10 +19,13 @@ _WORK_PER_FULL_ENTRY = 0.7
 _WORK_PER_SPARSE_ENTRY = 10.0
 _WORK_PER_CALL = 30_000.0
 _WORK_PER_SLICE = 3e7
-# Temperatures relative to a vertex's strength: all order melts, cluster borders move, only near ties move.
-HOT, WARM, COLD = 0.3, 0.04, 0.003
+# Temperatures, relative to a vertex's strength.
+HOT = 0.3  # all order melts
+WARM = 0.04  # the borders of the clusters move
+COLD = 0.003  # only near ties move
 # An exchange step scans every vertex, which only pays on small graphs.
-_EXCHANGE_VERTICES, _EXCHANGE_ENTRIES = 2_000, 100_000
+_EXCHANGE_VERTICES = 2_000
+_EXCHANGE_ENTRIES = 100_000
 
 
 class Candidate(NamedTuple):
@@ -36,7 +39,8 @@ class SearchGraph:
     """A graph with what annealing needs to know of it."""
 
     def __init__(self, rows: Graph, m: int) -> None:
-        self.rows, self.m = rows, m
+        self.rows = rows
+        self.m = m
         self.n = n = rows.starts.size - 1
         self.strengths = strengths = np.empty(n)
         vertex_strengths(rows, strengths)
@@ -67,7 +71,10 @@ class LocalSearch:
         self, graph: SearchGraph, labels: Ints, sweeps: int, hot: float, cold: float, factors: Floats | float = 1.0
     ) -> Candidate:
         """Cool from hot to cold, both times each vertex's strength and factor, and end in a local optimum."""
-        rows, n, m, scales = graph.rows, graph.n, graph.m, graph.scales * factors
+        rows = graph.rows
+        n = graph.n
+        m = graph.m
+        scales = graph.scales * factors
         cooling = (cold / hot) ** (1 / max(sweeps - 1, 1))
         at_once = max(1, int(_WORK_PER_SLICE / graph.sweep_work(1.0)))
         small = n <= _EXCHANGE_VERTICES and n * m <= _EXCHANGE_ENTRIES
@@ -77,12 +84,14 @@ class LocalSearch:
             for done in range(0, sweeps, at_once):
                 if self.deadline.passed():
                     break
-                count, heat = min(at_once, sweeps - done), hot * cooling**done
+                count = min(at_once, sweeps - done)
+                heat = hot * cooling**done
                 self.work += anneal(rows, state, scales, heat, cooling, count, self._kernel_random) * graph.move_work
             self._descend(graph, state)
             if not small or self.deadline.passed():
                 return Candidate(total_value(state), state.labels)
-            labels, sweeps = state.labels, 0
+            labels = state.labels
+            sweeps = 0
         state = blank_clustering(n, m)
         state.labels[:] = labels
         value, moves, scans = polish(rows, state, scales, hot, cooling, sweeps, self._kernel_random)

@@ -19,7 +19,8 @@ def greedy_labels(graph: Graph, m: int) -> Ints:
 
 
 def rounded_labels(x: Floats) -> Ints | None:
-    labels, sizes = np.empty(len(x), np.int64), np.zeros(x.shape[1], np.int64)
+    labels = np.empty(len(x), np.int64)
+    sizes = np.zeros(x.shape[1], np.int64)
     round_assignment(x, labels, sizes)
     return labels if sizes.all() else None
 
@@ -29,14 +30,17 @@ def exchanged_labels(
 ) -> Ints:
     """Exchange passes until one gains nothing, from the labels and then from each perturbation of the best so far."""
     n = labels.size
-    log, held = np.empty((n, 3), np.int64), np.empty(n, np.int64)
-    best, best_value = labels, None
+    log = np.empty((n, 3), np.int64)
+    held = np.empty(n, np.int64)
+    best = labels
+    best_value = None
     for attempt in range(perturbations + 1):
         state = clustering(graph, perturbed(best, m, rng) if attempt else best, m)
         while not deadline.passed() and exchange_pass(graph, state, n, log, held)[0]:
             pass
         if best_value is None or total_value(state) > best_value:
-            best, best_value = state.labels, total_value(state)
+            best = state.labels
+            best_value = total_value(state)
         if deadline.passed():
             break
     return best

@@ -13,8 +13,10 @@ def shift_gains(graph: Graph, gains: Ints, u: Int, cluster: Int, sign: Int) -> N
     after = gains[cluster + 1 if cluster + 1 < m else 0]
     before = gains[cluster - 1 if cluster > 0 else m - 1]
     same = gains[cluster]
-    start, end = graph.starts[u], graph.starts[u + 1]
-    flow, coherence = graph.flow[start:end], graph.coherence[start:end]
+    start = graph.starts[u]
+    end = graph.starts[u + 1]
+    flow = graph.flow[start:end]
+    coherence = graph.coherence[start:end]
     if end - start == n:
         for v in range(n):
             pull = sign * flow[v]
@@ -25,7 +27,8 @@ def shift_gains(graph: Graph, gains: Ints, u: Int, cluster: Int, sign: Int) -> N
         neighbours = graph.neighbours[start:end]
         for entry in range(neighbours.size):
             # Unsigned, to spare the check for a negative index.
-            neighbour, pull = np.uint32(neighbours[entry]), sign * flow[entry]
+            neighbour = np.uint32(neighbours[entry])
+            pull = sign * flow[entry]
             after[neighbour] += pull
             before[neighbour] -= pull
             same[neighbour] += sign * coherence[entry]
@@ -63,9 +66,11 @@ def total_value(state: Clustering) -> int:
 def swap_gain(graph: Graph, state: Clustering, u: Int, v: Int) -> int:
     """What the objective gains when u and v, in different clusters, change places."""
     n = state.labels.size
-    a, b = state.labels[u], state.labels[v]
+    a = state.labels[u]
+    b = state.labels[v]
     gain = state.gains[b, u] - state.gains[a, u] + state.gains[a, v] - state.gains[b, v]
-    start, end = graph.starts[u], graph.starts[u + 1]
+    start = graph.starts[u]
+    end = graph.starts[u + 1]
     for entry in range(start + v if end - start == n else start, end):
         if graph.neighbours[entry] == v:
             # The table has each of the two join the other. Their flow, dropped twice, is rightly reversed.

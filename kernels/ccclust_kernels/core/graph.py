@@ -11,7 +11,8 @@ FULL_ROW = 6
 
 @inner_kernel
 def _integer_weights(pairs: Pairs, pair: int, alpha: float, unit: float) -> tuple[int, int]:
-    forward, backward = pairs.forward[pair], pairs.backward[pair]
+    forward = pairs.forward[pair]
+    backward = pairs.backward[pair]
     return round(alpha * (forward - backward) * unit), round((1 - alpha) * (forward + backward) * unit)
 
 
@@ -31,7 +32,8 @@ def plan_rows(pairs: Pairs, alpha: float, unit: float, starts: Ints) -> None:
 @inner_kernel
 def fill_rows(pairs: Pairs, alpha: float, unit: float, graph: Graph, filled: Ints) -> None:
     """Write the entries of a zeroed graph whose starts come from plan_rows. filled is n zeros of workspace."""
-    starts, n = graph.starts, filled.size
+    starts = graph.starts
+    n = filled.size
     for u in range(n):
         if starts[u + 1] - starts[u] == n:
             for v in range(n):
@@ -39,11 +41,14 @@ def fill_rows(pairs: Pairs, alpha: float, unit: float, graph: Graph, filled: Int
     for pair in range(pairs.first.size):
         flow, coherence = _integer_weights(pairs, pair, alpha, unit)
         if flow != 0 or coherence != 0:
-            u, v = pairs.first[pair], pairs.second[pair]
+            u = pairs.first[pair]
+            v = pairs.second[pair]
             for _ in range(2):
                 entry = starts[u] + (v if starts[u + 1] - starts[u] == n else filled[u])
                 filled[u] += 1
-                graph.neighbours[entry], graph.flow[entry], graph.coherence[entry] = v, flow, coherence
+                graph.neighbours[entry] = v
+                graph.flow[entry] = flow
+                graph.coherence[entry] = coherence
                 u, v, flow = v, u, -flow
 
 
@@ -66,9 +71,12 @@ def contract(graph: Graph, groups: Ints, members: Ints, n_groups: int) -> Graph:
     room = min(n_groups * n_groups, FULL_ROW * graph.neighbours.size)
     starts = np.empty(n_groups + 1, np.int64)
     neighbours = np.empty(room, np.int32)
-    flow, coherence = np.empty(room, np.int64), np.empty(room, np.int64)
-    flow_to, coherence_to = np.empty(n_groups, np.int64), np.empty(n_groups, np.int64)
-    seen_by, touched = np.empty(n_groups, np.int64), np.empty(n_groups, np.int64)
+    flow = np.empty(room, np.int64)
+    coherence = np.empty(room, np.int64)
+    flow_to = np.empty(n_groups, np.int64)
+    coherence_to = np.empty(n_groups, np.int64)
+    seen_by = np.empty(n_groups, np.int64)
+    touched = np.empty(n_groups, np.int64)
     for group in range(n_groups):
         seen_by[group] = -1
     position = starts[0] = 0
@@ -82,7 +90,9 @@ def contract(graph: Graph, groups: Ints, members: Ints, n_groups: int) -> Graph:
                 if other == group:
                     continue
                 if seen_by[other] != group:
-                    seen_by[other], flow_to[other], coherence_to[other] = group, 0, 0
+                    seen_by[other] = group
+                    flow_to[other] = 0
+                    coherence_to[other] = 0
                     touched[n_touched] = other
                     n_touched += 1
                 flow_to[other] += graph.flow[entry]
@@ -90,7 +100,8 @@ def contract(graph: Graph, groups: Ints, members: Ints, n_groups: int) -> Graph:
         full = n_touched * FULL_ROW >= n_groups
         length = n_groups if full else n_touched
         for column in range(length):
-            other, entry = column if full else touched[column], starts[group] + column
+            other = column if full else touched[column]
+            entry = starts[group] + column
             neighbours[entry] = other
             flow[entry] = flow_to[other] if seen_by[other] == group else 0
             coherence[entry] = coherence_to[other] if seen_by[other] == group else 0

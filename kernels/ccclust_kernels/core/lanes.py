@@ -14,13 +14,15 @@ from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 BYTES = 32
-LANES, DOUBLES = BYTES // 4, BYTES // 8
+LANES = BYTES // 4
+DOUBLES = BYTES // 8
 Instruction = Callable[[Any, Any, Any], Any]
 
 
 class Lanes(types.Type):
     def __init__(self, dtype: Any) -> None:
-        self.dtype, self.count = dtype, 8 * BYTES // dtype.bitwidth
+        self.dtype = dtype
+        self.count = 8 * BYTES // dtype.bitwidth
         super().__init__(f"Lanes({dtype})")
 
 
@@ -45,7 +47,8 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> 
     """A number in every lane. A vector stays as it is."""
     if kind == lanes:
         return value
-    number, blank = context.cast(builder, value, kind, lanes.dtype), ir.Constant(context.get_value_type(lanes), None)
+    number = context.cast(builder, value, kind, lanes.dtype)
+    blank = ir.Constant(context.get_value_type(lanes), None)
     return _shuffled(builder, builder.insert_element(blank, number, ir.IntType(32)(0)), [0] * lanes.count)
 
 
@@ -91,7 +94,8 @@ def _across_lanes(instruction: Instruction) -> Any:
     return intrinsic(lambda _, vector: (vector.dtype(vector), build))
 
 
-total, greatest = _across_lanes(_add), _across_lanes(_larger)
+total = _across_lanes(_add)
+greatest = _across_lanes(_larger)
 
 
 def larger(left: Any, right: Any) -> Any:

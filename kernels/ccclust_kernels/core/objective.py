@@ -21,6 +21,7 @@ def net_flow_and_coherence(pairs: Pairs, labels: Ints, m: int) -> tuple[float, f
 def add_cluster_flows(pairs: Pairs, labels: Ints, flows: Floats) -> None:
     """Add the weight from each cluster to each to the m × m matrix flows, in O(pairs)."""
     for pair in range(pairs.first.size):
-        source, target = labels[pairs.first[pair]], labels[pairs.second[pair]]
+        source = labels[pairs.first[pair]]
+        target = labels[pairs.second[pair]]
         flows[source, target] += pairs.forward[pair]
         flows[target, source] += pairs.backward[pair]

@@ -14,7 +14,8 @@ ENTRY = np.dtype([("low", np.uint32), ("high", np.uint16)])
 # A weight must be below 2**24. One below this is stored as this.
 LEAST_WEIGHT = 2.0**-40
 _LEAST_BITS = int(np.float32(LEAST_WEIGHT).view(np.uint32))
-_NEIGHBOUR, _WHOLE_SHARE = np.uint64(2**23 - 1), 1023
+_NEIGHBOUR = np.uint64(2**23 - 1)
+_WHOLE_SHARE = 1023
 _ENTRIES_AHEAD = 48
 
 
@@ -23,7 +24,8 @@ def _write(entries: Entries, entry: int, neighbour: int, weight: float, share: f
     weight_bits = (np.int64(np.float32(weight).view(np.uint32)) - _LEAST_BITS + 2**14) >> 15
     word = weight_bits << 34 | (np.int64(np.rint(share * _WHOLE_SHARE)) & 2047) << 23 | neighbour
     record = entries[np.uint64(entry)]
-    record["low"], record["high"] = word & 0xFFFFFFFF, word >> 32
+    record["low"] = word & 0xFFFFFFFF
+    record["high"] = word >> 32
 
 
 @inner_kernel
@@ -60,7 +62,8 @@ def pack_pairs(
         if 0 <= pair + 32 * step < pairs.second.size:
             prefetch(cursors, pairs.second[pair + 32 * step])
             prefetch(graph.entries, cursors[pairs.second[pair + 16 * step]])
-        u, v = pairs.first[pair], pairs.second[pair]
+        u = pairs.first[pair]
+        v = pairs.second[pair]
         flow = alpha * (pairs.forward[pair] - pairs.backward[pair]) * unit
         weight = max(abs(flow) + (1 - alpha) * (pairs.forward[pair] + pairs.backward[pair]) * unit, LEAST_WEIGHT)
         _write(graph.entries, cursors[np.uint64(u)], v, weight, flow / weight)

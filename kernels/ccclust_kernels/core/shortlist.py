@@ -8,7 +8,8 @@ from ..jit import inner_kernel
 def admit(shortlist: Shortlist, violation: float) -> int:
     """Put a candidate in place of the weakest, in O(log size). Returns the row of records to describe it in."""
     violations, slots, _ = shortlist
-    slot, at = slots[0], 0
+    slot = slots[0]
+    at = 0
     while 2 * at + 1 < violations.size:
         child = 2 * at + 1
         child += child + 1 < violations.size and violations[child + 1] < violations[child]
@@ -16,5 +17,6 @@ def admit(shortlist: Shortlist, violation: float) -> int:
             break
         violations[at], slots[at] = violations[child], slots[child]
         at = child
-    violations[at], slots[at] = violation, slot
+    violations[at] = violation
+    slots[at] = slot
     return slot

@@ -28,10 +28,13 @@ class Point(NamedTuple):
 @inner_kernel
 def rank_offsets(point: Point) -> None:
     """Write each pair's likeliest offsets, in O(m) a pair."""
-    offsets, likeliest, m = point.offsets, point.likeliest, len(point.functions) // 8
+    offsets = point.offsets
+    likeliest = point.likeliest
+    m = len(point.functions) // 8
     for pair in range(len(offsets)):
         for place in range(SHIFTS):
-            best, most = 0, np.float32(-1)
+            best = 0
+            most = np.float32(-1)
             for offset in range(m):
                 share = offsets[pair, offset]
                 for earlier in range(place):
@@ -46,8 +49,11 @@ def _term(point: Point, arc: int, column: int) -> Any:
     first = second = zeros_for(point.functions)
     if arc < 0:
         return (0, 0), (first, second)
-    m, pair, sign = len(point.functions) // 8, np.uint64(arc >> 1), 1 - 2 * (arc & 1)
-    a, b = sign * point.likeliest[pair, 0], sign * point.likeliest[pair, 1]
+    m = len(point.functions) // 8
+    pair = np.uint64(arc >> 1)
+    sign = 1 - 2 * (arc & 1)
+    a = sign * point.likeliest[pair, 0]
+    b = sign * point.likeliest[pair, 1]
     for offset in range(m):
         share = point.offsets[pair, offset]
         first += share * load(point.functions, m + sign * offset - a, column)
@@ -58,11 +64,16 @@ def _term(point: Point, arc: int, column: int) -> Any:
 @inner_kernel
 def _violations(point: Point, cycle: Any, column: int, each: Singles) -> Any:
     """The most by which a vector of functions is violated. Row c of `each` gets that for the shifts in c's bits."""
-    (a, w), (b, x) = _term(point, cycle[0], column), _term(point, cycle[1], column)
-    (c, y), (d, z) = _term(point, cycle[2], column), _term(point, cycle[3], column)
+    a, w = _term(point, cycle[0], column)
+    b, x = _term(point, cycle[1], column)
+    c, y = _term(point, cycle[2], column)
+    d, z = _term(point, cycle[3], column)
     worst = zeros_for(each)
     for choice in range(SHIFTS**LONGEST_CYCLE):
-        i, j, k, h = choice & 1, choice >> 1 & 1, choice >> 2 & 1, choice >> 3
+        i = choice & 1
+        j = choice >> 1 & 1
+        k = choice >> 2 & 1
+        h = choice >> 3
         right_side = load(point.functions, len(point.functions) // 2 - a[i] - b[j] - c[k] - d[h], column)
         violation = right_side - (w[i] + x[j]) - (y[k] + z[h])
         store(each, choice, column, violation)
@@ -96,21 +107,30 @@ def scan_cycles(
         for entry in range(rows.starts[top], rows.starts[top + 1]):
             paths[rows.neighbours[entry], 0] = rows.arcs[entry]
         for entry in range(rows.starts[top], rows.starts[top + 1]):
-            middle, out, tried = rows.neighbours[entry], np.int64(rows.arcs[entry]), 0
+            middle = rows.neighbours[entry]
+            out = np.int64(rows.arcs[entry])
+            tried = 0
             if ranks[middle] > ranks[top]:
                 continue
             for further in range(rows.starts[middle], min(rows.starts[middle + 1], rows.starts[middle] + reach)):
-                far, onward = rows.neighbours[further], np.int64(rows.arcs[further])
+                far = rows.neighbours[further]
+                onward = np.int64(rows.arcs[further])
                 if ranks[far] >= ranks[top]:
                     continue
                 # The ways back from the far corner: straight, and along the last path that led there.
-                straight, met, last_out, last_onward = paths[far, 0], paths[far, 1], paths[far, 2], paths[far, 3]
-                paths[far, 1], paths[far, 2], paths[far, 3] = top, out, onward
+                straight = paths[far, 0]
+                met = paths[far, 1]
+                last_out = paths[far, 2]
+                last_onward = paths[far, 3]
+                paths[far, 1] = top
+                paths[far, 2] = out
+                paths[far, 3] = onward
                 if straight < 0 and met != top:
                     continue
                 for way in range(0 if straight >= 0 and ranks[far] < ranks[middle] else 1, 2 if met == top else 1):
                     cycle = (out, onward, last_onward ^ 1, last_out ^ 1) if way else (out, onward, straight ^ 1, -1)
-                    worst, tried = zeros_for(each), tried + 1
+                    worst = zeros_for(each)
+                    tried = tried + 1
                     for column in range(0, each.shape[1], LANES):
                         worst = larger(_violations(point, cycle, column, each), worst)
                     if greatest(worst) > least:
@@ -123,7 +143,8 @@ def scan_cycles(
 
 @inner_kernel
 def _keep(cycle: Any, violation: float, lightness: Singles, scores: Singles, cycles: Indices) -> None:
-    slot, norm = cycle[0] >> 1, 0.0
+    slot = cycle[0] >> 1
+    norm = 0.0
     for term in range(LONGEST_CYCLE):
         norm += lightness[cycle[term] >> 1] if cycle[term] >= 0 else 0.0
     if violation / np.sqrt(norm) > scores[slot]:
@@ -147,7 +168,9 @@ def pick_cycles(cycles: Indices, room: Indices, picked: Bools) -> None:
 @inner_kernel
 def _left_side(point: Point, arc: Int, column: Int, shift: Int) -> float:
     """An arc's term for one function, at a shift between -m and m."""
-    m, sign, side = len(point.functions) // 8, 1 - 2 * (arc & 1), 0.0
+    m = len(point.functions) // 8
+    sign = 1 - 2 * (arc & 1)
+    side = 0.0
     for offset in range(m if arc >= 0 else 0):
         side += point.offsets[arc >> 1, offset] * point.functions[4 * m + sign * offset - shift, column]
     return side
@@ -170,22 +193,29 @@ def best_cuts(
     """
     m = len(point.functions) // 8
     for number in range(start, stop):
-        arcs, own = cycles[number], shifts[number]
+        arcs = cycles[number]
+        own = shifts[number]
         cycle = (np.int64(arcs[0]), np.int64(arcs[1]), np.int64(arcs[2]), np.int64(arcs[3]))
         for column in range(0, each.shape[1], LANES):
             _violations(point, cycle, column, each)
-        most, chosen, function = -np.inf, np.int64(0), np.int64(0)
+        most = -np.inf
+        chosen = np.int64(0)
+        function = np.int64(0)
         for choice in range(len(each)):
             for column in range(each.shape[1]):
                 if each[choice, column] > most:
-                    most, chosen, function = each[choice, column], np.int64(choice), np.int64(column)
-        side, total_shift = 0.0, 0
+                    most = each[choice, column]
+                    chosen = np.int64(choice)
+                    function = np.int64(column)
+        side = 0.0
+        total_shift = 0
         for term in range(LONGEST_CYCLE):
             arc = cycle[term]
             own[term] = (1 - 2 * (arc & 1)) * point.likeliest[arc >> 1, chosen >> term & 1] if arc >= 0 else 0
             side += _left_side(point, arc, function, np.int64(own[term]))
             total_shift += own[term]
-        moved, new_shift = 0, np.int64(own[0])
+        moved = 0
+        new_shift = np.int64(own[0])
         for term in range(LONGEST_CYCLE - (cycle[3] < 0)):
             rest = side - _left_side(point, cycle[term], function, np.int64(own[term]))
             for peak in range(m):
@@ -193,5 +223,8 @@ def best_cuts(
                     shift = (own[term] - total_shift - peak) % m
                     new_side = rest + _left_side(point, cycle[term], function, shift)
                     if new_side < sides[number]:
-                        sides[number], moved, new_shift = new_side, term, shift
-        columns[number], own[moved] = function, new_shift
+                        sides[number] = new_side
+                        moved = term
+                        new_shift = shift
+        columns[number] = function
+        own[moved] = new_shift

@@ -38,17 +38,23 @@ def pair_offsets(
     for low in range(start, stop, _TILE):
         high = min(low + _TILE, stop)
         for mode in range(len(factors)):
-            factor, at_real, at_imaginary = factors[mode], np.uint64(2 * mode), np.uint64(2 * mode + 1)
+            factor = factors[mode]
+            at_real = np.uint64(2 * mode)
+            at_imaginary = np.uint64(2 * mode + 1)
             for block in range(0, factor.shape[1], BLOCK):
                 for pair in range(np.uint64(low), np.uint64(high)):
-                    first, second = ends[pair, 0], ends[pair, 1]
+                    first = ends[pair, 0]
+                    second = ends[pair, 1]
                     prefetch_block(factor, ends[min(pair + np.uint64(AHEAD), np.uint64(len(ends) - 1)), 1], block)
                     real = imaginary = zeros_for(factor)
                     for half in range(2):
                         at = block + 2 * LANES * half
-                        a, b = load(factor, first, at), load(factor, first, at + LANES)
-                        x, y = load(factor, second, at), load(factor, second, at + LANES)
-                        real, imaginary = real + a * x + b * y, imaginary + a * y - b * x
+                        a = load(factor, first, at)
+                        b = load(factor, first, at + LANES)
+                        x = load(factor, second, at)
+                        y = load(factor, second, at + LANES)
+                        real = real + a * x + b * y
+                        imaginary = imaginary + a * y - b * x
                     modes[pair, at_real] = total(real) + (modes[pair, at_real] if block else np.float32(0))
                     modes[pair, at_imaginary] = total(imaginary) + (
                         modes[pair, at_imaginary] if block else np.float32(0)
@@ -90,7 +96,8 @@ def pair_couplings(
     for low in range(start, stop, _TILE):
         high = min(low + _TILE, stop)
         for column in range(0, offsets.shape[1], LANES):
-            forward, within = load(weights.patterns, 0, column), load(weights.patterns, 1, column)
+            forward = load(weights.patterns, 0, column)
+            within = load(weights.patterns, 1, column)
             for pair in range(np.uint64(low), np.uint64(high)):
                 old = load(multipliers, pair, column)
                 force = larger(old - weights.penalties[pair] * load(offsets, pair, column), 0.0)

@@ -21,20 +21,33 @@ _TINY = 1e-18
 @inner_kernel
 def _pull(rows: Rows, couplings: Singles, mode: Int, vectors: Any, vertex: int, block: Int) -> Any:
     """One block of row `vertex` of H @ vectors, in the precision of the vectors."""
-    lanes, at_real, at_imaginary = BYTES // vectors.itemsize, np.uint64(2 * mode), np.uint64(2 * mode + 1)
+    lanes = BYTES // vectors.itemsize
+    at_real = np.uint64(2 * mode)
+    at_imaginary = np.uint64(2 * mode + 1)
     last = np.uint64(rows.arcs.size - 1)
     # Each part has two sums, so that no addition waits for the one before.
     s0 = s1 = s2 = s3 = t0 = t1 = t2 = t3 = zeros_for(vectors)
     for entry in range(rows.starts[vertex], rows.starts[vertex + 1]):
-        arc, other = rows.arcs[entry], rows.neighbours[entry]
-        pair, soon = arc >> np.uint32(1), min(np.uint64(entry + AHEAD), last)
+        arc = rows.arcs[entry]
+        other = rows.neighbours[entry]
+        pair = arc >> np.uint32(1)
+        soon = min(np.uint64(entry + AHEAD), last)
         prefetch(couplings, (rows.arcs[soon] >> np.uint32(1)) * couplings.shape[1] + 2 * mode)
         prefetch_block(vectors, rows.neighbours[soon], block)
-        real, imaginary = couplings[pair, at_real], couplings[pair, at_imaginary] * np.float32(2 * (arc & 1) - 1)
-        v0, v1 = load(vectors, other, block), load(vectors, other, block + lanes)
-        v2, v3 = load(vectors, other, block + 2 * lanes), load(vectors, other, block + 3 * lanes)
-        s0, s1, s2, s3 = s0 + real * v0, s1 + real * v1, s2 + real * v2, s3 + real * v3
-        t0, t1, t2, t3 = t0 + imaginary * v0, t1 + imaginary * v1, t2 + imaginary * v2, t3 + imaginary * v3
+        real = couplings[pair, at_real]
+        imaginary = couplings[pair, at_imaginary] * np.float32(2 * (arc & 1) - 1)
+        v0 = load(vectors, other, block)
+        v1 = load(vectors, other, block + lanes)
+        v2 = load(vectors, other, block + 2 * lanes)
+        v3 = load(vectors, other, block + 3 * lanes)
+        s0 = s0 + real * v0
+        s1 = s1 + real * v1
+        s2 = s2 + real * v2
+        s3 = s3 + real * v3
+        t0 = t0 + imaginary * v0
+        t1 = t1 + imaginary * v1
+        t2 = t2 + imaginary * v2
+        t3 = t3 + imaginary * v3
     return s0 - t1, s1 + t0, s2 - t3, s3 + t2
 
 
@@ -62,7 +75,9 @@ def step_factors(
     The step is stride / (the gradient's length + the vertex's damping) times the gradient along the sphere.
     """
     for mode in range(len(factors)):
-        factor, velocity, out = factors[mode], velocities[mode], moved[mode]
+        factor = factors[mode]
+        velocity = velocities[mode]
+        out = moved[mode]
         for vertex in range(start, stop):
             along = squares = zeros_for(factor)
             for block in range(0, factor.shape[1], BLOCK):
@@ -71,10 +86,12 @@ def step_factors(
                     store(out, vertex, block + part * LANES, pulled[part])
                     along += pulled[part] * load(factor, vertex, block + part * LANES)
                     squares += pulled[part] * pulled[part]
-            radial, size = total(along), stride / (np.sqrt(total(squares)) + damping[vertex] + _TINY)
+            radial = total(along)
+            size = stride / (np.sqrt(total(squares)) + damping[vertex] + _TINY)
             squares = zeros_for(factor)
             for column in range(0, factor.shape[1], LANES):
-                old, pace = load(factor, vertex, column), momentum * load(velocity, vertex, column)
+                old = load(factor, vertex, column)
+                pace = momentum * load(velocity, vertex, column)
                 # The constant keeps the columns that die out from becoming subnormal, which is slow.
                 pace += size * (load(out, vertex, column) - radial * old) + 1e-9
                 store(velocity, vertex, column, pace)
@@ -92,7 +109,8 @@ def align_rows(rows: Rows, couplings: Singles, overshoot: float, factor: Singles
     for vertex in range(len(factor)):
         p0, p1, p2, p3 = pulled = _pull(rows, couplings, np.int64(0), factor, vertex, np.int64(0))
         length = pulls[vertex] = np.sqrt(total(p0 * p0 + p1 * p1 + p2 * p2 + p3 * p3))
-        size, squares = (1 + overshoot) / (length + _TINY), zeros_for(factor)
+        size = (1 + overshoot) / (length + _TINY)
+        squares = zeros_for(factor)
         for part in range(4):
             new = size * pulled[part] - overshoot * load(factor, vertex, part * LANES) + 1e-9
             store(factor, vertex, part * LANES, new)
@@ -117,9 +135,11 @@ def lanczos_product(
     """
     rows, couplings, shifts, masses = matrix
     for vertex in range(start, stop):
-        pulled, sums = _pull(rows, couplings, np.int64(0), current, vertex, np.int64(0)), zeros_for(current)
+        pulled = _pull(rows, couplings, np.int64(0), current, vertex, np.int64(0))
+        sums = zeros_for(current)
         for part in range(4):
-            own, before = load(current, vertex, part * _DOUBLE_LANES), load(other, vertex, part * _DOUBLE_LANES)
+            own = load(current, vertex, part * _DOUBLE_LANES)
+            before = load(other, vertex, part * _DOUBLE_LANES)
             new = scale / masses[vertex] * (pulled[part] - shifts[vertex] * own) - recoil * before
             store(other, vertex, part * _DOUBLE_LANES, new)
             sums += new * own

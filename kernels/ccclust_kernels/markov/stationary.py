@@ -12,12 +12,14 @@ def eliminate_states(rates: Floats, stationary: Floats) -> None:
     """
     n = stationary.size
     for last in range(n - 1, 0, -1):
-        exits, total = rates[last, :last], 0.0
+        exits = rates[last, :last]
+        total = 0.0
         for j in range(last):
             total += exits[j]
         for i in range(last):
             rates[i, last] /= max(total, 1e-290)
-            row, share = rates[i, :last], rates[i, last]
+            row = rates[i, :last]
+            share = rates[i, last]
             for j in range(last if share > 0 else 0):
                 row[j] += share * exits[j]
     stationary[0] = 1.0

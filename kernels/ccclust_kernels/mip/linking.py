@@ -17,15 +17,22 @@ def find_links(x: Floats, y: Floats, z: Floats, present: Bools, shortlist: Short
         for j in range(n):
             if not present[i, j]:
                 continue
-            worst, kind, cluster = shortlist.violations[0], -1, 0
+            worst = shortlist.violations[0]
+            kind = -1
+            cluster = 0
             for s in range(m):
-                after, before = s + 1 if s + 1 < m else 0, s - 1 if s else m - 1
+                after = s + 1 if s + 1 < m else 0
+                before = s - 1 if s else m - 1
                 together = x[i, s] + x[j, s] - x[j, after] - x[i, before] - y[i, j] + z[i, j] - 1
                 following = x[i, s] + x[j, after] - x[j, s] - x[i, after] + y[i, j] - z[i, j] - 1
                 apart = x[i, s] - x[j, s] + y[i, j] - 1
                 if max(together, following, apart) > worst:
-                    worst, cluster = max(together, following, apart), s
+                    worst = max(together, following, apart)
+                    cluster = s
                     kind = 0 if worst == together else 1 if worst == following else 2
             if kind >= 0:
                 record = shortlist.records[admit(shortlist, worst)]
-                record[0], record[1], record[2], record[3] = kind, i, j, cluster
+                record[0] = kind
+                record[1] = i
+                record[2] = j
+                record[3] = cluster

@@ -23,14 +23,17 @@ def exchange_pass(graph: Graph, state: Clustering, patience: int, moves: Ints, h
         for u in range(n):
             if held[u] != moved:
                 held[u] = gains[labels[u], u] if sizes[labels[u]] > 1 else moved + 1
-        best, target = NO_GAIN, -1
+        best = NO_GAIN
+        target = -1
         for cluster in range(m):
-            row, row_best = gains[cluster], NO_GAIN
+            row = gains[cluster]
+            row_best = NO_GAIN
             for u in range(n):
                 gain = row[u] - held[u]
                 row_best = max(row_best, gain if labels[u] != cluster else NO_GAIN)
             if row_best > best:
-                best, target = row_best, cluster
+                best = row_best
+                target = cluster
         if target < 0:
             break
         vertex = 0
@@ -42,7 +45,8 @@ def exchange_pass(graph: Graph, state: Clustering, patience: int, moves: Ints, h
         n_moves += 1
         gained += best
         if gained > best_gained:
-            best_gained, n_kept = gained, n_moves
+            best_gained = gained
+            n_kept = n_moves
     for step in range(n_moves - 1, n_kept - 1, -1):
         move(graph, state, moves[step, 0], moves[step, 1])
     return best_gained, n_moves

@@ -13,7 +13,8 @@ def greedy(graph: Graph, state: Clustering) -> None:
 
     Ties go to the lowest cluster, then to the lowest vertex.
     """
-    labels, gains = state.labels, state.gains
+    labels = state.labels
+    gains = state.gains
     m, n = gains.shape
     for u in range(n):
         labels[u] = -1
@@ -22,12 +23,14 @@ def greedy(graph: Graph, state: Clustering) -> None:
         if step >= m:
             best = NO_GAIN
             for cluster in range(m):
-                row, row_best = gains[cluster], NO_GAIN
+                row = gains[cluster]
+                row_best = NO_GAIN
                 for u in range(n):
                     gain = row[u]
                     row_best = max(row_best, gain if labels[u] < 0 else NO_GAIN)
                 if row_best > best:
-                    best, target = row_best, cluster
+                    best = row_best
+                    target = cluster
             vertex = 0
             while labels[vertex] >= 0 or gains[target, vertex] != best:
                 vertex += 1

@@ -10,7 +10,8 @@ from ..jit import inner_kernel, kernel
 SLACK = 0.5
 # After the triangle's one vertex on side 0 and two on side 1, the sides that the next two vertices join.
 GROWTHS = np.array([[1, 1], [0, 1], [0, 0]])
-OFFSET, VERTEX_MASK = 16.0, 2**11 - 1
+OFFSET = 16.0
+VERTEX_MASK = 2**11 - 1
 
 
 @inner_kernel
@@ -25,7 +26,8 @@ def _best_newcomer(y: Floats, arcs: Floats, members: Ints, sides: Ints, size: In
             gains[v] += sign * row[v]
         gains[members[at]] = -np.inf
     # Positive floats sort as their bits do. With the vertex in the last bits, the search is a plain integer maximum.
-    bits, best = gains.view(np.int64), 0
+    bits = gains.view(np.int64)
+    best = 0
     for v in range(gains.size):
         best = max(best, (bits[v] | VERTEX_MASK) - v)
     return VERTEX_MASK - (best & VERTEX_MASK) if best else members[0]
@@ -50,8 +52,10 @@ def find_partitions(y: Floats, z: Floats, shortlist: Shortlist) -> None:
     A record lists 2v for v in S and 2v + 1 for v in T, then -1.
     """
     n = y.shape[0]
-    arcs, gains = np.empty((2, n, n)), np.empty(n)
-    members, sides = np.empty(5, np.int64), np.empty(5, np.int64)
+    arcs = np.empty((2, n, n))
+    gains = np.empty(n)
+    members = np.empty(5, np.int64)
+    sides = np.empty(5, np.int64)
     for source_side in range(2):
         for i in range(n):
             for j in range(n):
@@ -60,7 +64,11 @@ def find_partitions(y: Floats, z: Floats, shortlist: Shortlist) -> None:
             for j in range(n):
                 if arcs[0, i, j] < (1 - SLACK) / 2:  # one of a triangle's two arcs has at least this
                     continue
-                members[0], members[1], sides[0], sides[1], sides[2] = i, j, 0, 1, 1
+                members[0] = i
+                members[1] = j
+                sides[0] = 0
+                sides[1] = 1
+                sides[2] = 1
                 members[2] = _best_newcomer(y, arcs, members, sides, np.int64(2), gains)
                 triangle = arcs[0, i, j] + gains[members[2]] - OFFSET
                 if triangle < 1 - SLACK:

@@ -23,10 +23,18 @@ def extend_walks(walks: Floats, arcs: Floats, hopeless: float, live: Ints, longe
         row = longer[i]
         # Four walks at a time, so that the row is stored a quarter as often.
         for at in range(0, count, 4):
-            a, b = live[at], live[min(at + 1, count - 1)]
-            c, d = live[min(at + 2, count - 1)], live[min(at + 3, count - 1)]
-            to_a, to_b, to_c, to_d = walks[i, a], walks[i, b], walks[i, c], walks[i, d]
-            from_a, from_b, from_c, from_d = arcs[a], arcs[b], arcs[c], arcs[d]
+            a = live[at]
+            b = live[min(at + 1, count - 1)]
+            c = live[min(at + 2, count - 1)]
+            d = live[min(at + 3, count - 1)]
+            to_a = walks[i, a]
+            to_b = walks[i, b]
+            to_c = walks[i, c]
+            to_d = walks[i, d]
+            from_a = arcs[a]
+            from_b = arcs[b]
+            from_c = arcs[c]
+            from_d = arcs[d]
             for k in range(n):
                 best = _larger(_larger(to_a + from_a[k], to_b + from_b[k]), _larger(to_c + from_c[k], to_d + from_d[k]))
                 row[k] = _larger(row[k], best)
@@ -41,22 +49,27 @@ def _larger(a: float, b: float) -> float:
 @inner_kernel
 def shortlist_walks(y: Floats, loose: Floats, strict: Floats, shortlist: Shortlist) -> None:
     """Shortlist (arcs, i, j): a cycle that starts with the arc from i to j, or for 0 arcs a path from i to j."""
-    m, n = loose.shape[0] + 1, y.shape[0]
+    m = loose.shape[0] + 1
+    n = y.shape[0]
     for arcs in range(1, m):
         for i in range(n):
             for j in range(n):
                 violation = 1 + strict[0, i, j] + loose[arcs - 2, j, i] if arcs > 1 else strict[m - 2, i, j] + y[i, j]
                 if violation > shortlist.violations[0] and i != j:
                     record = shortlist.records[admit(shortlist, violation)]
-                    record[0], record[1], record[2] = arcs if arcs > 1 else 0, i, j
+                    record[0] = arcs if arcs > 1 else 0
+                    record[1] = i
+                    record[2] = j
 
 
 @inner_kernel
 def _last_step(walks: Floats, arcs: Floats, start: Int, end: Int) -> tuple[np.int64, float]:
-    before, best = np.int64(0), -np.inf
+    before = np.int64(0)
+    best = -np.inf
     for j in range(walks.shape[0]):
         if walks[start, j] + arcs[j, end] > best:
-            before, best = np.int64(j), walks[start, j] + arcs[j, end]
+            before = np.int64(j)
+            best = walks[start, j] + arcs[j, end]
     return before, best
 
 
@@ -65,10 +78,13 @@ def trace_walks(loose: Floats, strict: Floats, records: Indices, walks: Ints, st
     """Write each record's vertices to its row of walks, and the position of its z-only arc, in O(nm) each."""
     m = loose.shape[0] + 1
     for cut in range(records.shape[0]):
-        arcs, i, j = np.int64(records[cut, 0]), np.int64(records[cut, 1]), np.int64(records[cut, 2])
+        arcs = np.int64(records[cut, 0])
+        i = np.int64(records[cut, 1])
+        j = np.int64(records[cut, 2])
         walks[cut, 0] = i
         first, last, start, end = (1, arcs, j, i) if arcs else (0, m - 1, i, j)
-        walks[cut, first], strict_arcs[cut] = start, 0
+        walks[cut, first] = start
+        strict_arcs[cut] = 0
         pending = arcs == 0
         for position in range(last, first + 1, -1):
             walks[cut, position] = end
@@ -77,6 +93,8 @@ def trace_walks(loose: Floats, strict: Floats, records: Indices, walks: Ints, st
             if pending:
                 other, rival = _last_step(loose[shorter], strict[0], start, end)
                 if rival > best:
-                    before, pending, strict_arcs[cut] = other, False, position - 1
+                    before = other
+                    pending = False
+                    strict_arcs[cut] = position - 1
             end = before
         walks[cut, first + 1] = end

@@ -38,7 +38,8 @@ def find_triangles(
     importance is empty, each family and (i, j) offers only the k with the largest violation times importance.
     """
     n = y.shape[0]
-    sides, highest = np.empty((3, n, n)), np.empty((3, n))
+    sides = np.empty((3, n, n))
+    highest = np.empty((3, n))
     for family in range(rhs.size):
         for side in range(3):
             tabulate_side(y, z, present, weights[family, side], sides[side], highest[side])
@@ -49,17 +50,25 @@ def find_triangles(
                 if highest[1, i] + highest[2, j] <= needed:
                     continue
                 first = j + 1 if mirrored[family] else 0
-                from_i, from_j, hits = sides[1, i, first:], sides[2, j, first:], 0
+                from_i = sides[1, i, first:]
+                from_j = sides[2, j, first:]
+                hits = 0
                 for k in range(n - first):
                     hits += from_i[k] + from_j[k] > needed
-                low, high = 0, n - first if hits else 0
+                low = 0
+                high = n - first if hits else 0
                 if hits and importance.size:
                     best = -1.0
                     for k in range(n - first):
                         weight = importance[i, j] + importance[i, first + k] + importance[j, first + k]
                         if from_i[k] + from_j[k] > needed and (own + from_i[k] + from_j[k]) * weight > best:
-                            best, low, high = (own + from_i[k] + from_j[k]) * weight, k, k + 1
+                            best = (own + from_i[k] + from_j[k]) * weight
+                            low = k
+                            high = k + 1
                 for k in range(low, high):
                     if own + from_i[k] + from_j[k] > shortlist.violations[0]:
                         record = shortlist.records[admit(shortlist, own + from_i[k] + from_j[k])]
-                        record[0], record[1], record[2], record[3] = family, i, j, first + k
+                        record[0] = family
+                        record[1] = i
+                        record[2] = j
+                        record[3] = first + k

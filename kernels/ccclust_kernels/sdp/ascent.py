@@ -15,7 +15,8 @@ def ascend(cuts: OffsetCuts, simplices: Simplices) -> None:
     for cut in range(cuts.rhs.size):
         left = zeros_for(points)
         for term in range(cuts.pairs.shape[1]):
-            pair, shape = np.uint32(cuts.pairs[cut, term]), np.uint32(cuts.shapes[cut, term])
+            pair = np.uint32(cuts.pairs[cut, term])
+            shape = np.uint32(cuts.shapes[cut, term])
             for at in range(0, points.shape[1], DOUBLES):
                 left += load(cuts.table, shape, at) * larger(load(points, pair, at), 0.0)
         change = max((cuts.rhs[cut] - total(left)) * cuts.steps[cut], -cuts.multipliers[cut])
@@ -23,7 +24,8 @@ def ascend(cuts: OffsetCuts, simplices: Simplices) -> None:
             continue
         cuts.multipliers[cut] += change
         for term in range(cuts.pairs.shape[1]):
-            pair, shape = np.uint32(cuts.pairs[cut, term]), np.uint32(cuts.shapes[cut, term])
+            pair = np.uint32(cuts.pairs[cut, term])
+            shape = np.uint32(cuts.shapes[cut, term])
             push_row(points, pair, cuts.table, shape, change * mobility[pair])
 
 
@@ -33,6 +35,7 @@ def add_pushes(cuts: OffsetCuts, factor: float, totals: Floats) -> None:
     for cut in range(cuts.rhs.size):
         push = factor * cuts.multipliers[cut]
         for term in range(cuts.pairs.shape[1]):
-            pair, shape = np.uint32(cuts.pairs[cut, term]), np.uint32(cuts.shapes[cut, term])
+            pair = np.uint32(cuts.pairs[cut, term])
+            shape = np.uint32(cuts.shapes[cut, term])
             for at in range(0, totals.shape[1], DOUBLES):
                 store(totals, pair, at, load(totals, pair, at) + push * load(cuts.table, shape, at))

@@ -14,7 +14,8 @@ def subtract_best_cases(totals: Floats) -> tuple[float, float]:
     for pair in range(totals.shape[0]):
         highest = lowest = totals[pair, 0]
         for d in range(1, totals.shape[1]):
-            highest, lowest = max(highest, totals[pair, d]), min(lowest, totals[pair, d])
+            highest = max(highest, totals[pair, d])
+            lowest = min(lowest, totals[pair, d])
         for d in range(totals.shape[1]):
             totals[pair, d] = highest - totals[pair, d]
         best_cases += highest

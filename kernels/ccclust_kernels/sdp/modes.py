@@ -36,7 +36,8 @@ def move_points(
             for at in range(0, points.shape[1], DOUBLES):
                 sums = zeros_for(points)
                 for k in range(cone.shape[0]):
-                    near, far = cone[k, i, j], state[k, i, j]
+                    near = cone[k, i, j]
+                    far = state[k, i, j]
                     sums += (2 * near.real - far.real) * load(inverse, 2 * k, at)
                     sums += (2 * near.imag - far.imag) * load(inverse, 2 * k + 1, at)
                 target = factors[i] * factors[j] * sums
@@ -55,7 +56,8 @@ def add_mismatch(
     for i in range(scales.size):
         state[i, i] = state[i, i].real + step * (scales[i] * scales[i] - cone[i, i].real)
         for j in range(i + 1, scales.size):
-            reals, imags = zeros_for(points), zeros_for(points)
+            reals = zeros_for(points)
+            imags = zeros_for(points)
             for at in range(0, points.shape[1], DOUBLES):
                 p = larger(load(points, pair, at), 0.0)
                 reals += p * load(waves, 2 * k, at)

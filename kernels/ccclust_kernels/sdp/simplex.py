@@ -11,7 +11,8 @@ def push_row(points: Floats, pair: Int, table: Floats, row: Int, factor: float) 
 
     The step is exact unless it changes which entries are positive.
     """
-    sums, counts = zeros_for(points), zeros_for(points)
+    sums = zeros_for(points)
+    counts = zeros_for(points)
     for at in range(0, points.shape[1], DOUBLES):
         point = load(points, pair, at) + factor * load(table, row, at)
         store(points, pair, at, point)
@@ -27,7 +28,9 @@ def settle_row(points: Floats, pair: Int) -> None:
     """Shift exactly. The sum is convex and piecewise linear, so Newton's method ends, mostly after one step."""
     last_count = -1.0
     for _ in range(points.shape[1] + 3):
-        sums, counts, highest = zeros_for(points), zeros_for(points), load(points, pair, 0)
+        sums = zeros_for(points)
+        counts = zeros_for(points)
+        highest = load(points, pair, 0)
         for at in range(0, points.shape[1], DOUBLES):
             point = load(points, pair, at)
             sums += larger(point, 0.0)
@@ -36,7 +39,8 @@ def settle_row(points: Floats, pair: Int) -> None:
         count = total(counts)
         if count == last_count:
             break
-        shift, last_count = (total(sums) - 1.0) / count if count else greatest(highest) - 1.0, count or -1.0
+        shift = (total(sums) - 1.0) / count if count else greatest(highest) - 1.0
+        last_count = count or -1.0
         for at in range(0, points.shape[1], DOUBLES):
             store(points, pair, at, load(points, pair, at) - shift)
 

@@ -16,23 +16,37 @@ def shift_chains(
     The seed moves on by its shift, and then always the vertex that gains most by following, for its strength.
     The best start of two or more stays, if it leaves no cluster empty and loses less than the seed's loss.
     """
-    (m, n), labels, gains = state.gains.shape, state.labels, state.gains
-    chain, free, tried = np.empty(longest, np.int64), 1 / (strengths + 1), 0
+    m, n = state.gains.shape
+    labels = state.labels
+    gains = state.gains
+    chain = np.empty(longest, np.int64)
+    free = 1 / (strengths + 1)
+    tried = 0
     for trial in range(seeds.size):
-        u, shift, total, best, kept, size = seeds[trial], shifts[trial], 0, -losses[trial], 0, 0
+        u = seeds[trial]
+        shift = shifts[trial]
+        total = 0
+        best = -losses[trial]
+        kept = 0
+        size = 0
         while size < longest and u >= 0:
             target = (labels[u] + shift) % m
             total += gains[target, u] - gains[labels[u], u]
             move(graph, state, u, target)
-            chain[size], free[u], size = u, 0.0, size + 1
+            chain[size] = u
+            free[u] = 0.0
+            size = size + 1
             if total > best and size > 1 and state.sizes.all():
-                best, kept = total, size
-            u, highest = -1, float(NO_GAIN)
+                best = total
+                kept = size
+            u = -1
+            highest = float(NO_GAIN)
             for v in range(n):
                 ahead = labels[v] + shift - m * (labels[v] + shift >= m)
                 share = (gains[ahead, v] - gains[labels[v], v]) * free[v]
                 if share > highest and free[v] > 0:
-                    u, highest = v, share
+                    u = v
+                    highest = share
         for place in range(size):
             u = chain[place]
             free[u] = 1 / (strengths[u] + 1)

@@ -38,8 +38,10 @@ def shift_groups(graph: PackedGraph, labels: Bytes, m: int, groups: Groups, firs
 
     The labels come twice over, as for heat_bath.
     """
-    n, n_moved = np.uint64(groups.of_vertex.size), 0
-    flow_at, coherence_at = padded_zeros(m), padded_zeros(m)
+    n = np.uint64(groups.of_vertex.size)
+    n_moved = 0
+    flow_at = padded_zeros(m)
+    coherence_at = padded_zeros(m)
     for group in range(first, last):
         for member in range(groups.starts[group], groups.starts[group + 1]):
             u = _reach(graph, labels, groups, member)
@@ -69,9 +71,12 @@ def choose_mates(
 
     A group without a mate gets its own number. Of neighbours that share a slot, only the first counts. O(entries).
     """
-    holders, earned, used = np.full(SLOTS, -1, np.int32), np.zeros(SLOTS, np.float32), np.zeros(SLOTS, np.uint32)
+    holders = np.full(SLOTS, -1, np.int32)
+    earned = np.zeros(SLOTS, np.float32)
+    used = np.zeros(SLOTS, np.uint32)
     # What a unit of flow and of coherence earns, by the difference of the labels plus m.
-    flow_earns, coherence_earns = np.zeros(2 * m, np.float32), np.zeros(2 * m, np.float32)
+    flow_earns = np.zeros(2 * m, np.float32)
+    coherence_earns = np.zeros(2 * m, np.float32)
     flow_earns[1] = flow_earns[m + 1] = coherence_earns[m] = 1
     flow_earns[m - 1] = flow_earns[2 * m - 1] = -1
     for group in range(first, last):
@@ -81,20 +86,26 @@ def choose_mates(
             back = np.uint64(m - labels[u])
             for entry in row(graph, u):
                 v, flow, coherence = unpacked(graph, entry)
-                other, at = groups.of_vertex[v], labels[v] + back
+                other = groups.of_vertex[v]
+                at = labels[v] + back
                 slot = np.uint64(other & (SLOTS - 1))
                 if holders[slot] < 0 and other != group:
-                    holders[slot], earned[slot], used[n_used] = other, 0, slot
+                    holders[slot] = other
+                    earned[slot] = 0
+                    used[n_used] = slot
                     n_used += 1
                 if holders[slot] == other:
                     earned[slot] += flow * flow_earns[at] + coherence * coherence_earns[at]
                     earned[slot] -= LEAST_SHARE * (abs(flow) + coherence)
-        best, mates[group] = 0.0, group
+        best = 0.0
+        mates[group] = group
         for position in range(n_used):
             slot = np.uint64(used[position])
-            other, holders[slot] = holders[slot], -1
+            other = holders[slot]
+            holders[slot] = -1
             if earned[slot] > 0 and earned[slot] * appeal[other] > best:
-                best, mates[group] = earned[slot] * appeal[other], other
+                best = earned[slot] * appeal[other]
+                mates[group] = other
 
 
 @inner_kernel
@@ -110,14 +121,16 @@ def merge_groups(groups: Groups, mates: Indices) -> Groups:
     """Each group joined with its mate, numbered in the order of their first vertices, in about O(n)."""
     parents = np.arange(mates.size, dtype=np.int32)
     for group in range(mates.size):
-        one, other = _root(parents, np.int32(group)), _root(parents, mates[group])
+        one = _root(parents, np.int32(group))
+        other = _root(parents, mates[group])
         parents[max(one, other)] = min(one, other)
     count = 0
     for group in range(mates.size):  # a parent comes before its children, so it has its new number by then
         is_root = parents[group] == group
         parents[group] = count if is_root else parents[parents[group]]
         count += is_root
-    of_vertex, members = np.empty_like(groups.of_vertex), np.empty_like(groups.members)
+    of_vertex = np.empty_like(groups.of_vertex)
+    members = np.empty_like(groups.members)
     starts = np.zeros(count + 2, np.int32)
     for u in range(of_vertex.size):
         of_vertex[u] = parents[groups.of_vertex[u]]

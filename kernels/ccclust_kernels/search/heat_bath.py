@@ -22,8 +22,10 @@ _ONE = np.uint64(1)
 def take_best(flow_to: Singles, coherence_to: Singles, temperature: np.float32, bits: np.uint64) -> np.uint64:
     """The first cluster with the highest noisy gain, given the weights to each cluster, which are then zeroed."""
     m = np.uint64(flow_to.size)
-    to_first, to_previous = flow_to[0], flow_to[m - _ONE]
-    best, target = np.float32(-np.inf), np.uint64(0)
+    to_first = flow_to[0]
+    to_previous = flow_to[m - _ONE]
+    best = np.float32(-np.inf)
+    target = np.uint64(0)
     for cluster in range(m):
         bits *= MULTIPLIER
         gain = (flow_to[cluster + _ONE] if cluster + _ONE < m else to_first) - to_previous + coherence_to[cluster]
@@ -43,9 +45,13 @@ def heat_bath(
 
     Vertex u has the temperature heat * scales[u]. Clusters may run empty.
     """
-    n, own_first, own_count = np.uint64(scales.size), np.uint64(first), np.uint64(last - first)
-    flow_to, coherence_to = padded_zeros(m), padded_zeros(m)
-    random, n_moves = np.full(16, seed + first, np.uint64)[8:], 0
+    n = np.uint64(scales.size)
+    own_first = np.uint64(first)
+    own_count = np.uint64(last - first)
+    flow_to = padded_zeros(m)
+    coherence_to = padded_zeros(m)
+    random = np.full(16, seed + first, np.uint64)[8:]
+    n_moves = 0
     for u in range(own_first, own_first + own_count):
         for entry in row(graph, u):
             prefetch(labels, neighbour_ahead(graph, entry))

@@ -14,11 +14,13 @@ def match_within_clusters(graph: Graph, labels: Ints, order: Ints, groups: Ints)
     for u in order:
         if groups[u] < 0:
             groups[u] = n_groups
-            mate, strongest = u, 0
+            mate = u
+            strongest = 0
             for entry in range(graph.starts[u], graph.starts[u + 1]):
                 v = graph.neighbours[entry]
                 if graph.coherence[entry] > strongest and groups[v] < 0 and labels[v] == labels[u]:
-                    mate, strongest = v, graph.coherence[entry]
+                    mate = v
+                    strongest = graph.coherence[entry]
             groups[mate] = n_groups
             n_groups += 1
     return n_groups

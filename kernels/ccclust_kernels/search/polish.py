@@ -20,13 +20,17 @@ def polish(
     Returns its value, the number of moves made, and the number of scans of the gain table.
     """
     fill_gains(graph, state)
-    moves, scans = anneal(graph, state, scales, heat, cooling, sweeps, random), 0
+    moves = anneal(graph, state, scales, heat, cooling, sweeps, random)
+    scans = 0
     moved = gain = 1
     while moved:
         moved = descend(graph, state)
-        moves, scans = moves + moved, scans + 1
-    log, held = np.empty((scales.size, 3), np.int64), np.empty(scales.size, np.int64)
+        moves = moves + moved
+        scans = scans + 1
+    log = np.empty((scales.size, 3), np.int64)
+    held = np.empty(scales.size, np.int64)
     while gain:
         gain, moved = exchange_pass(graph, state, PATIENCE, log, held)
-        moves, scans = moves + 2 * moved, scans + moved
+        moves = moves + 2 * moved
+        scans = scans + moved
     return total_value(state), moves, scans

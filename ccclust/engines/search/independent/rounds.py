@@ -31,7 +31,8 @@ class IndependentRuns:
     """Its rounds do not depend on the number of threads, so neither does its result."""
 
     def __init__(self, job: Job, graph: SearchGraph) -> None:
-        self._job, self.graph = job, graph
+        self._job = job
+        self.graph = graph
         difficulty = min(max(graph.n / 150, 0.5), 1.3) * max(1.0, graph.m / 6) ** 1.5
         self.full_work = min(_WORK_PER_VERTEX * graph.n * difficulty, _MOST_WORK)
         self._quick_sweeps = 3 * min(graph.m, 15)
@@ -45,7 +46,8 @@ class IndependentRuns:
         self._keep(Candidate(total_value(clustering(self.graph.rows, labels, self.graph.m)), labels))
 
     def run(self, effort: float, rounds: float) -> None:
-        budget, deadline = effort * self.full_work, self._job.deadline
+        budget = effort * self.full_work
+        deadline = self._job.deadline
         while self._round < rounds and not deadline.passed() and not self._job.progress.proved:
             # Where most of the first runs agree, as many again settle it far sooner than a deep round.
             quick = self._round == 0 or (self._round == 1 and self._agree(self._independent_values, 0.6))
@@ -67,7 +69,8 @@ class IndependentRuns:
 
     def _next_plans(self, work_left: float) -> list[Plan]:
         """The deepest round that fits: independent runs, and from the third round some that improve the best so far."""
-        m, depth = min(self.graph.m, 15), self._round
+        m = min(self.graph.m, 15)
+        depth = self._round
         sweeps, starts, steps = (10 * m, 6, 6) if depth == 1 else (20 * m * 2 ** ((depth - 2) // 2), 10, 30)
         affordable = work_left / self._work_per_sweep
         runs = _RUNS_PER_ROUND
@@ -77,7 +80,8 @@ class IndependentRuns:
             elif depth > 1 and runs > 2:
                 runs -= 2
             elif starts > 1:
-                starts, steps = starts // 2, steps // 2
+                starts = starts // 2
+                steps = steps // 2
             elif runs > 2:
                 runs -= 2
             elif depth == 1 and sweeps > self._quick_sweeps:
@@ -94,7 +98,8 @@ class IndependentRuns:
     def _carry_out(self, plans: list[Plan], deadline: Deadline) -> list[int]:
         """Run a round, and return the values of its independent runs."""
         sweeps = sum(plan.sweeps * (plan.starts + plan.steps) for plan in plans)
-        values, work = [], 0.0
+        values = []
+        work = 0.0
         for plan, outcome in zip(plans, self._outcomes(plans, sweeps * self._work_per_sweep, deadline), strict=True):
             if outcome is not None:
                 work += outcome.work

@@ -22,7 +22,8 @@ _STEPS = (
 )
 # A few chains are too small a part of a large graph to pay for their scans.
 _LONG_STEPS = tuple(step for step in _STEPS if step is not steps.ejection_chains)
-_PIECES, _VERTICES_FOR_SHORT_STEPS = 3, 2_000
+_PIECES = 3
+_VERTICES_FOR_SHORT_STEPS = 2_000
 
 
 class Plan(NamedTuple):

@@ -23,7 +23,8 @@ def spectral_labels(search: LocalSearch, graph: SearchGraph, iterations: int) ->
 
 def _leading_vector(search: LocalSearch, graph: SearchGraph, iterations: int) -> Complexes:
     """Power iteration with momentum. Unlike a library's eigensolver, it has an answer whenever the time is up."""
-    strengths, flow_weight = np.maximum(graph.strengths, 1.0), 2 * np.sin(2 * np.pi / graph.m)
+    strengths = np.maximum(graph.strengths, 1.0)
+    flow_weight = 2 * np.sin(2 * np.pi / graph.m)
     scales = 1 / strengths
 
     def norm(vector: Complexes) -> float:
@@ -31,7 +32,8 @@ def _leading_vector(search: LocalSearch, graph: SearchGraph, iterations: int) ->
 
     vector = search.rng.standard_normal(2 * graph.n).view(np.complex128)
     vector /= norm(vector)
-    previous, pulled = np.zeros_like(vector), np.empty_like(vector)
+    previous = np.zeros_like(vector)
+    pulled = np.empty_like(vector)
     for iteration in range(iterations):
         if search.deadline.passed():
             break
@@ -43,5 +45,6 @@ def _leading_vector(search: LocalSearch, graph: SearchGraph, iterations: int) ->
             return pulled + eigenvalue * vector
         following = pulled - (eigenvalue / 2) ** 2 * previous
         size = norm(following)
-        previous, vector = vector * (1 / size), following * (1 / size)
+        previous = vector * (1 / size)
+        vector = following * (1 / size)
     return vector

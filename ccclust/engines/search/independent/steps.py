@@ -12,7 +12,8 @@ from ..graph import clustering
 from ..local import COLD, HOT, WARM, Candidate, LocalSearch, SearchGraph
 
 # A step tries this many chains, of up to this many vertices.
-_CHAINS, _LONGEST_CHAIN = 24, 30
+_CHAINS = 24
+_LONGEST_CHAIN = 30
 
 
 def fresh_start(search: LocalSearch, graph: SearchGraph, sweeps: int) -> Candidate:
@@ -32,12 +33,15 @@ def reheat(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: int) -
 
 def move_groups(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: int) -> Candidate:
     """Merge coherent vertices into groups of up to 8, and anneal the groups."""
-    coarse, coarse_labels, groups = graph, labels, np.arange(graph.n)
+    coarse = graph
+    coarse_labels = labels
+    groups = np.arange(graph.n)
     for _ in range(search.rng.integers(1, 4)):
         pairs = np.full(coarse.n, -1)
         n_pairs = match_within_clusters(coarse.rows, coarse_labels, search.rng.permutation(coarse.n), pairs)
         search.work += coarse.sweep_work(3.0)
-        coarse, coarse_labels = coarse.contracted(pairs, n_pairs), _group_labels(coarse_labels, pairs, n_pairs)
+        coarse = coarse.contracted(pairs, n_pairs)
+        coarse_labels = _group_labels(coarse_labels, pairs, n_pairs)
         groups = pairs[groups]
     moved = search.anneal(coarse, coarse_labels, sweeps, HOT, 2 * COLD)
     return _refine(search, graph, moved.labels[groups], sweeps)
@@ -54,7 +58,8 @@ def recombine(search: LocalSearch, graph: SearchGraph, labels: Ints, other: Ints
 
 def resplit(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: int) -> Candidate:
     """Dissolve one cluster into its neighbours and split another, which shifts all the clusters between the two."""
-    rng, m = search.rng, graph.m
+    rng = search.rng
+    m = graph.m
     dissolved, split = rng.choice(m, 2, replace=False)
     coin = rng.integers(2, size=labels.size)
     shifted = np.where(labels == dissolved, (dissolved + 2 * coin - 1) % m, labels)
@@ -78,7 +83,9 @@ def shift_region(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: 
 
 def ejection_chains(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: int) -> Candidate:
     """Shift chains of vertices that the flow binds. A region has no regard for that, and seldom fits one."""
-    rng, m, state = search.rng, graph.m, clustering(graph.rows, labels, graph.m)
+    rng = search.rng
+    m = graph.m
+    state = clustering(graph.rows, labels, graph.m)
     seeds = rng.integers(graph.n, size=_CHAINS)
     shifts = np.where(rng.random(_CHAINS) < 0.5, rng.choice([1, m - 1], _CHAINS), rng.integers(1, m, _CHAINS))
     losses = graph.scales[seeds] * rng.exponential(size=_CHAINS)

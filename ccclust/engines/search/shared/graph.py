@@ -32,7 +32,8 @@ def weight_unit(instance: Instance) -> float:
     """What the weights are multiplied by. The mean strength is then 1 to 2, and no weight is over n."""
     if not instance.scale > 0:
         return 0.0
-    unit, pairs = instance.n_vertices / instance.scale, instance.pairs
+    unit = instance.n_vertices / instance.scale
+    pairs = instance.pairs
     # Counts are multiples of the least. With that a power of two they are stored exactly, and their ties stay ties.
     least = np.maximum(pairs.forward[:_PAIRS_AT_ONCE], pairs.backward[:_PAIRS_AT_ONCE]).min()
     return unit / (2 * math.frexp(unit * least)[0] or 1.0)
@@ -40,7 +41,8 @@ def weight_unit(instance: Instance) -> float:
 
 def packed_graph(instance: Instance, runner: SweepRunner) -> PackedGraph | None:
     """The problem's graph, or None if the time runs out first."""
-    starts, count = running_total(instance.degrees).astype(np.int32), instance.pairs.first.size
+    starts = running_total(instance.degrees).astype(np.int32)
+    count = instance.pairs.first.size
     graph = PackedGraph(starts, np.empty(2 * count, ENTRY))
     pack = functools.partial(pack_pairs, instance.pairs, instance.alpha, weight_unit(instance), graph)
     blocks = collections.deque(range(0, count, _PAIRS_AT_ONCE))
@@ -62,7 +64,9 @@ class PackedSearchGraph:
     """strengths and norms are the sum and the Euclidean norm of each vertex's absolute weights."""
 
     def __init__(self, instance: Instance, rows: PackedGraph, runner: SweepRunner) -> None:
-        self.rows, self.n, self.m = rows, instance.n_vertices, instance.n_clusters
+        self.rows = rows
+        self.n = instance.n_vertices
+        self.m = instance.n_clusters
         self.work_before = running_total(visit_work(instance))
         self.strengths, self.norms = strengths, norms = np.empty((2, self.n), np.float32)
         runner.each(functools.partial(measure_rows, rows, strengths, norms), self.work_before)

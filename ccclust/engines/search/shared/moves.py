@@ -12,7 +12,8 @@ from .graph import PackedSearchGraph, running_total
 from .runner import WAVES, SweepRunner
 
 # The last heat of an anneal, before its sweeps of descent.
-_COLD, _DESCENTS = 0.004, 2
+_COLD = 0.004
+_DESCENTS = 2
 # Fewer groups than this shift one after the other, since a clash between two would cost much.
 _GROUPS_FOR_THREADS = 1_000
 # Coarsening ends when a level keeps this share of its groups.
@@ -21,14 +22,19 @@ _LEAST_SHRINKING = 0.9
 
 def annealed(runner: SweepRunner, graph: PackedSearchGraph, labels: Bytes, sweeps: int, heat: float) -> Bytes:
     """Cool evenly from this heat, and descend. Where time is short it cools faster, so that it still ends cold."""
-    both, started, done, left = np.tile(labels, 2), runner.now(), 0, sweeps + _DESCENTS
+    both = np.tile(labels, 2)
+    started = runner.now()
+    done = 0
+    left = sweeps + _DESCENTS
     while left > 0 and runner.seconds_left():
         _sweep(runner, graph, both, heat if left > _DESCENTS else 0.0)
-        done, left = done + 1, left - 1
+        done = done + 1
+        left = left - 1
         seconds_each = (runner.now() - started) / done
         # One slow sweep at the start of a long anneal says little, so only the end is ever hurried.
         if left * seconds_each > runner.seconds_left() and (10 * done >= left or done >= 10):
-            runner.hurried, left = True, int(runner.seconds_left() / seconds_each)
+            runner.hurried = True
+            left = int(runner.seconds_left() / seconds_each)
         heat -= (heat - _COLD) / max(left - _DESCENTS, 1)
     return both[: graph.n]
 
@@ -53,8 +59,10 @@ def regrouped(runner: SweepRunner, graph: PackedSearchGraph, labels: Bytes) -> B
 
     This removes the walls between regions that are each in good order, which single moves shift only by chance.
     """
-    both, vertices = np.tile(labels, 2), np.arange(graph.n + 1, dtype=np.int32)
-    groups, work_before = Groups(vertices[:-1], vertices, vertices[:-1]), graph.work_before
+    both = np.tile(labels, 2)
+    vertices = np.arange(graph.n + 1, dtype=np.int32)
+    groups = Groups(vertices[:-1], vertices, vertices[:-1])
+    work_before = graph.work_before
     state = (graph.rows, both, graph.m)
     while runner.seconds_left():
         count = groups.starts.size - 1

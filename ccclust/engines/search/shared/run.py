@@ -16,15 +16,29 @@ from .moves import annealed, descended, regrouped
 from .runner import SweepRunner
 from .spectral import PowerIteration
 
-# The work at effort 1 is this many sweeps, within these limits. Once the phases have settled, less is left to find.
-_SWEEPS, _LEAST_WORK, _MOST_WORK, _SHARE_IF_SETTLED = 550, 1.2e9, 4e10, 0.4
-_START_STEPS, _START_SWEEPS, _FIRST_HEAT = 14, 6, 0.2
-_FIRST_ANNEAL, _LAST_DESCENTS = 20, 6
-_ROUND_OF_SHIFTS, _SHIFTS, _SHIFTS_KEPT = 3, 12, 3
+# The work at effort 1 is this many sweeps, within these limits.
+_SWEEPS = 550
+_LEAST_WORK = 1.2e9
+_MOST_WORK = 4e10
+_SHARE_IF_SETTLED = 0.4  # once the phases have settled, less is left to find
+# A start is short, since the first answer waits for it.
+_START_STEPS = 14
+_START_SWEEPS = 6
+_FIRST_HEAT = 0.2
+_FIRST_ANNEAL = 20  # in sweeps
+_LAST_DESCENTS = 6
+# In this round the phases are cut into sectors in so many ways, and the best few are annealed.
+_ROUND_OF_SHIFTS = 3
+_SHIFTS = 12
+_SHIFTS_KEPT = 3
 _RANDOM_STARTS = 4
-_COOLING_SWEEPS, _COOLING_HEAT = 4, 0.1
-# Shares of the objective: a gain that is worth some work, one that is worth much, and a lag that work cannot make up.
-_SLIGHT, _CLEAR, _FAR = 1e-4, 1e-3, 0.05
+# Enough for the borders of shifted groups to settle.
+_COOLING_SWEEPS = 4
+_COOLING_HEAT = 0.1
+# Shares of the objective.
+_SLIGHT = 1e-4  # a gain that is worth some work
+_CLEAR = 1e-3  # a gain that is worth much
+_FAR = 0.05  # a distance that work cannot make up
 # The last offer and the making of the result take about as long as this many offers.
 _OFFERS_TO_FINISH = 5
 
@@ -40,10 +54,13 @@ class SharedRun:
     """Round 0 makes a start. Each later round tries further starts, and then anneals twice as long as the last."""
 
     def __init__(self, job: Job) -> None:
-        self._job, self._runner = job, SweepRunner(job.seed, job.deadline)
+        self._job = job
+        self._runner = SweepRunner(job.seed, job.deadline)
         self._sweep_work = float(visit_work(job.instance).sum(dtype=np.int64))
         self.full_work = min(max(_SWEEPS * self._sweep_work, _LEAST_WORK), _MOST_WORK)
-        self._round, self._effort, self._heat = 0, 0.0, _FIRST_HEAT
+        self._round = 0
+        self._effort = 0.0
+        self._heat = _FIRST_HEAT
         self._adopted: list[Bytes] = []
         self._best = self._best_start = self._polished = Found(-math.inf, np.empty(0, np.uint8))
         self._is_set_up = self._start_is_new = self._chance_pays = False
@@ -53,7 +70,8 @@ class SharedRun:
         self._adopted.append(labels.astype(np.uint8))
 
     def run(self, effort: float, rounds: float) -> None:
-        runner, self._effort = self._runner, effort
+        runner = self._runner
+        self._effort = effort
         runner.team = Team(self._job.threads)
         with contextlib.closing(runner.team):
             if self._may_go_on() and self._set_up():
@@ -74,7 +92,8 @@ class SharedRun:
     def _set_up(self) -> bool:
         """Build the graph, unless that is done. False if the time ran out first."""
         if not self._is_set_up and (rows := packed_graph(self._job.instance, self._runner)):
-            self._graph, self._is_set_up = PackedSearchGraph(self._job.instance, rows, self._runner), True
+            self._graph = PackedSearchGraph(self._job.instance, rows, self._runner)
+            self._is_set_up = True
         return self._is_set_up
 
     @functools.cached_property
@@ -116,7 +135,8 @@ class SharedRun:
                     self._try_start(found.labels)
 
     def _try_other_starts(self) -> None:
-        instance, rng = self._job.instance, self._runner.rng
+        instance = self._job.instance
+        rng = self._runner.rng
         if self._round == 0 and (1 - instance.alpha) * instance.total > self._best.value:
             self._try_start(np.zeros(instance.n_vertices, np.uint8))  # coherence alone earns more
         # Where weights do not balance, the best clustering may follow sources and sinks, which the phases miss.
@@ -130,13 +150,16 @@ class SharedRun:
     def _try_start(self, labels: Bytes, sweeps: int = _START_SWEEPS, heat: float = _FIRST_HEAT) -> Found:
         found = self._anneal(labels, sweeps, heat)
         if self._beats(found, self._best_start):
-            self._best_start, self._start_is_new = found, True
+            self._best_start = found
+            self._start_is_new = True
         return found
 
     def _improve(self) -> None:
         """Anneal the best clustering, or a new start that has come further than that one's start had."""
-        before, self._start_is_new = self._best_start if self._start_is_new else self._best, False
-        sweeps, left = _FIRST_ANNEAL * 2 ** (self._round - 1), self._sweeps_left()
+        before = self._best_start if self._start_is_new else self._best
+        self._start_is_new = False
+        sweeps = _FIRST_ANNEAL * 2 ** (self._round - 1)
+        left = self._sweeps_left()
         if 3 * sweeps > left:  # the next round would not fit
             sweeps = max(int(left), _FIRST_ANNEAL)
         found = self._anneal(before.labels, sweeps, self._heat)
@@ -148,12 +171,14 @@ class SharedRun:
 
     def _shift_groups(self, found: Found) -> Found:
         """Shift groups and let their borders settle, for as long as that pays."""
-        runner, graph = self._runner, self._graph
+        runner = self._runner
+        graph = self._graph
         shifted = self._offer(regrouped(runner, graph, found.labels))
         self._groups_pay = self._beats(shifted, found, _SLIGHT)
         while self._beats(shifted, found, _CLEAR) and self._sweeps_left() > 0 and self._may_go_on():
             cooled = annealed(runner, graph, shifted.labels, _COOLING_SWEEPS, _COOLING_HEAT)
-            found, shifted = shifted, self._offer(regrouped(runner, graph, cooled))
+            found = shifted
+            shifted = self._offer(regrouped(runner, graph, cooled))
         found = shifted if self._beats(shifted, found) else found
         return self._descend(found.labels, 2) if self._may_go_on() else found
 
@@ -168,7 +193,8 @@ class SharedRun:
         return one.value - other.value > share * abs(one.value) + 1e-12 * self._job.instance.scale
 
     def _offer(self, labels: Bytes) -> Found:
-        job, started = self._job, self._runner.now()
+        job = self._job
+        started = self._runner.now()
         feasible = self._graph.filled(labels)
         found = Found(job.instance.evaluate(feasible)[0], labels)
         job.progress.offer(feasible, objective=found.value)

@@ -13,7 +13,8 @@ from ....run.threads import Team
 
 # A sweep goes in waves. The pieces of one wave do not see each other's moves, so more waves make fewer clashes.
 WAVES = 4
-_WORK_PER_PIECE, _MOST_PIECES = 5e5, 256
+_WORK_PER_PIECE = 5e5
+_MOST_PIECES = 256
 # A shorter piece is over before another thread has woken.
 _WORK_FOR_THREADS = 1e5
 
@@ -22,7 +23,9 @@ class SweepRunner:
     """A run's threads, random numbers, count of work, and clock."""
 
     def __init__(self, seed: int, deadline: Deadline) -> None:
-        self.rng, self.team, self._deadline = np.random.default_rng(seed), Team(1), deadline
+        self.rng = np.random.default_rng(seed)
+        self.team = Team(1)
+        self._deadline = deadline
         self.work = 0.0
         self.reserve = 0.0  # the seconds kept back for handing in the result
         self.hurried = False  # whether the clock has shortened a step
@@ -43,7 +46,9 @@ class SweepRunner:
 
     def sweep(self, call: Callable[[int, int], int], work_before: Ints, labels: Bytes, waves: int = WAVES) -> int:
         """The same for a call that moves labels, which come twice over. Returns the number of moves."""
-        pieces, n, moves = self._pieces(work_before), labels.size // 2, 0
+        pieces = self._pieces(work_before)
+        n = labels.size // 2
+        moves = 0
         # Other pieces meet in each sweep, or two neighbours could dodge each other for ever.
         self.rng.shuffle(pieces)
         for wave in range(min(waves, len(pieces))):

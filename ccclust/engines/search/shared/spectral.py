@@ -11,7 +11,8 @@ from .graph import PackedSearchGraph
 from .runner import SweepRunner
 
 # The phases have settled when those of a sample agree this well with the last ones.
-_SAMPLE, _AGREEMENT = 2_000, 0.98
+_SAMPLE = 2_000
+_AGREEMENT = 0.98
 # No phase grows past this many times the typical size, or a few small and tidy pieces would drown all the rest.
 _CAP = 2.5
 _LEAST_SIZE = 1e-6
@@ -21,7 +22,8 @@ class PowerIteration:
     """A power iteration that can be continued. Unlike a library's eigensolver, it has an answer at any moment."""
 
     def __init__(self, runner: SweepRunner, graph: PackedSearchGraph) -> None:
-        self._runner, self._graph = runner, graph
+        self._runner = runner
+        self._graph = graph
         self._vector = (runner.rng.random(2 * graph.n, np.float32) - 0.5).view(np.complex64)
         self._previous = np.zeros_like(self._vector)
         # The share of a vertex's phase that its neighbours send straight back. Without it, noise grows far slower.
@@ -35,7 +37,8 @@ class PowerIteration:
 
     def advance(self, steps: int) -> None:
         """Make this many more steps, or as many as fit in half of the time left."""
-        runner, before = self._runner, self._angles[self._sample]
+        runner = self._runner
+        before = self._angles[self._sample]
         leave = runner.seconds_left() / 2
         for _ in range(steps):
             self._step()
@@ -54,12 +57,14 @@ class PowerIteration:
         return (sectors.astype(np.int16) % m).astype(np.uint8)
 
     def _step(self) -> None:
-        graph, size = self._graph, self._size
+        graph = self._graph
+        size = self._size
         matrix = (graph.rows, 2 * np.pi / graph.m, graph.strengths, self._echoes / self._last_size)
         on_matrix = functools.partial(advance_phases, *matrix)
         step = functools.partial(on_matrix, self._vector, self._previous, 1 / size, self._mean, _CAP * size)
         squares, total = map(sum, zip(*self._runner.each(step, graph.work_before), strict=True))
         self._vector, self._previous = self._previous, self._vector
-        self._size, self._last_size = max((squares / graph.total_strength) ** 0.5, _LEAST_SIZE), size
+        self._size = max((squares / graph.total_strength) ** 0.5, _LEAST_SIZE)
+        self._last_size = size
         # Equal phases everywhere score well at large m, yet carry no flow. So the mean is taken out.
         self._mean = total / graph.total_strength
