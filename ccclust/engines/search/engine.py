@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .shared.run import SharedRun
 
 # Past this size the work allows only a few runs, and one long run finds more than they do.
-_VERTICES_FOR_ONE_RUN = 10_000
+_VERTICES_FOR_ONE_RUN = 2_000
 _MOST_CLUSTERS_FOR_ONE_RUN = 256  # it keeps a label in a byte
 
 

@@ -20,10 +20,8 @@ _STEPS = (
     steps.shift_region,
     steps.ejection_chains,
 )
-# A few chains are too small a part of a large graph to pay for their scans.
-_LONG_STEPS = tuple(step for step in _STEPS if step is not steps.ejection_chains)
+# Many short steps find more than a few long ones, so each step of a plan is made as this many.
 _PIECES = 3
-_VERTICES_FOR_SHORT_STEPS = 2_000
 
 
 class Plan(NamedTuple):
@@ -48,15 +46,13 @@ def run(graph: SearchGraph, plan: Plan, deadline: Deadline) -> Outcome | None:
         return None
     search = LocalSearch(plan.seed, deadline)
     best, *others = plan.parents or _starts(search, graph, plan)
-    # Many short steps find more than a few long ones, but a large graph needs the time to cool.
-    pieces, lap_steps = (_PIECES, _STEPS) if graph.n <= _VERTICES_FOR_SHORT_STEPS else (1, _LONG_STEPS)
-    sweeps = max(plan.sweeps // (2 * pieces - 1), 2)
-    for step in range(plan.steps * pieces):
+    sweeps = max(plan.sweeps // (2 * _PIECES - 1), 2)
+    for step in range(plan.steps * _PIECES):
         if deadline.passed():
             break
-        lap, place = divmod(step, len(lap_steps) + 1)
-        if place < len(lap_steps):
-            candidate = lap_steps[place](search, graph, best.labels, sweeps if place else plan.sweeps)
+        lap, place = divmod(step, len(_STEPS) + 1)
+        if place < len(_STEPS):
+            candidate = _STEPS[place](search, graph, best.labels, sweeps if place else plan.sweeps)
         elif others:
             candidate = steps.recombine(search, graph, best.labels, others[lap % len(others)].labels, sweeps)
         else:
@@ -69,10 +65,7 @@ def run(graph: SearchGraph, plan: Plan, deadline: Deadline) -> Outcome | None:
 def _starts(search: LocalSearch, graph: SearchGraph, plan: Plan) -> list[Candidate]:
     found: list[Candidate] = []
     if plan.spectral:
-        large = graph.n > _VERTICES_FOR_SHORT_STEPS
-        labels = spectral_labels(search, graph, plan.sweeps // 2 + 1 if large else plan.sweeps)
-        if large:  # the order spreads slowly from this start, and only just below the melting point
-            labels = search.anneal(graph, labels, 6 * plan.sweeps, 2.5 * WARM, 1.25 * WARM).labels
+        labels = spectral_labels(search, graph, plan.sweeps)
         found.append(search.anneal(graph, labels, plan.sweeps, 2 * WARM, 2 * COLD))
     while not found or (len(found) < plan.starts and not search.deadline.passed()):
         found.append(steps.fresh_start(search, graph, plan.sweeps))

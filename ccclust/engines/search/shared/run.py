@@ -19,6 +19,7 @@ from .spectral import PowerIteration
 # The work at effort 1 is this many sweeps, within these limits.
 _SWEEPS = 550
 _LEAST_WORK = 1.2e9
+_VERTICES_FOR_LEAST_WORK = 10_000  # a smaller graph has less to find, and gets its share of that
 _MOST_WORK = 4e10
 _SHARE_IF_SETTLED = 0.4  # once the phases have settled, less is left to find
 # A start is short, since the first answer waits for it.
@@ -57,7 +58,8 @@ class SharedRun:
         self._job = job
         self._runner = SweepRunner(job.seed, job.deadline)
         self._sweep_work = float(visit_work(job.instance).sum(dtype=np.int64))
-        self.full_work = min(max(_SWEEPS * self._sweep_work, _LEAST_WORK), _MOST_WORK)
+        self._least_work = _LEAST_WORK * min(job.instance.n_vertices / _VERTICES_FOR_LEAST_WORK, 1.0)
+        self.full_work = min(max(_SWEEPS * self._sweep_work, self._least_work), _MOST_WORK)
         self._round = 0
         self._effort = 0.0
         self._heat = _FIRST_HEAT
@@ -104,7 +106,7 @@ class SharedRun:
         # Once the clock has had a say, the result is not repeatable. The run then ends by the clock, and says so.
         if self._runner.hurried:
             return math.inf
-        work = max(_SHARE_IF_SETTLED * self.full_work, _LEAST_WORK) if self._phases.settled else self.full_work
+        work = max(_SHARE_IF_SETTLED * self.full_work, self._least_work) if self._phases.settled else self.full_work
         return (self._effort * work - self._runner.work) / self._sweep_work
 
     def _has_room(self) -> bool:
