@@ -1,6 +1,7 @@
 """The one decorator that every kernel uses, and a record of the time that compiling takes."""
 
 import contextlib
+import functools
 import hashlib
 import logging
 import sys
@@ -10,6 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -34,6 +36,8 @@ def _supported(**options: Any) -> dict[str, Any]:
 
 
 def _compile(function: Function, **options: Any) -> Function:
+    if numba.config.DISABLE_JIT:
+        return np.errstate(all="ignore")(function)  # compiled code wraps round and divides by 0 in silence
     options = {
         "nogil": True,
         "error_model": "numpy",
@@ -44,9 +48,42 @@ def _compile(function: Function, **options: Any) -> Function:
     # the name, a change to a callee is not missed.
     function.__qualname__ += _VERSION
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the install folder nor the home folder can be written to
         return cast(Function, numba.njit(**options)(function))
+    _forgive_a_full_disk(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def _forgive_a_full_disk(dispatcher: Any) -> None:
+    """Numba would raise from the call that compiled, although the code is ready. No option of its prevents that."""
+    cache = getattr(dispatcher, "_cache", None)
+    if cache is None:
+        return
+    save = cache.save_overload
+
+    def save_if_possible(*compiled: Any) -> None:
+        try:
+            save(*compiled)
+        except OSError as error:
+            _tell_once(f"The kernels cannot be cached, so each run compiles them: {error.strerror}.")
+            # The index is written first, and could point to older code under the name that the new was to take.
+            _remove_cached(dispatcher, lambda name: _VERSION in name)
+
+    cache.save_overload = save_if_possible
+
+
+def _remove_cached(dispatcher: Any, is_unwanted: Callable[[str], bool]) -> None:
+    if folder := dispatcher.stats.cache_path:
+        with contextlib.suppress(OSError):
+            for path in Path(folder).glob(f"*.{dispatcher.py_func.__name__}_v*.nb[ic]"):
+                if is_unwanted(path.name):
+                    path.unlink()
+
+
+@functools.cache
+def _tell_once(message: str) -> None:
+    _log.info(message)
 
 
 def kernel(function: Function) -> Function:
@@ -83,20 +120,11 @@ class _CompileTimer(event.Listener):
 class _CompileNotice(event.Listener):
     """When a kernel is really compiled: says so once, since the wait looks like a hang, and drops its old versions."""
 
-    told = False
-
     def on_start(self, started: Any) -> None:
         dispatcher = started.data["dispatcher"]
-        if not dispatcher.py_func.__qualname__.endswith(_VERSION):
-            return
-        if not self.told:
-            self.told = True
-            _log.info("Compiling the kernels. This takes some seconds, once.")
-        if folder := dispatcher.stats.cache_path:
-            with contextlib.suppress(OSError):
-                for path in Path(folder).glob(f"*.{dispatcher.py_func.__name__}_v*.nb[ic]"):
-                    if _VERSION not in path.name:
-                        path.unlink()
+        if dispatcher.py_func.__qualname__.endswith(_VERSION):
+            _tell_once("Compiling the kernels. This takes some seconds, once.")
+            _remove_cached(dispatcher, lambda name: _VERSION not in name)
 
     def on_end(self, _: Any) -> None:
         pass

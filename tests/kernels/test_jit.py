@@ -9,6 +9,7 @@ import pytest
 
 from ccclust_kernels import jit
 
+ROOT = Path(__file__).parents[2]
 CALLER = "from .callee import value\nfrom .jit import kernel\n\n@kernel\ndef doubled():\n    return 2 * value()\n"
 CALLEE = "from .jit import inner_kernel\n\n@inner_kernel\ndef value():\n    return {}\n"
 
@@ -34,6 +35,37 @@ def test_a_changed_callee_is_not_served_from_the_cache(package):
     (package / "callee.py").write_text(CALLEE.format(21))
     assert value_and_cache_hits(package) == (42, 0)
     assert len(list(Path(package).rglob("caller.*.nbi"))) == 1
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")
+@pytest.mark.parametrize("room", [0, 3_000], ids=["no room", "room for the index alone"])
+def test_a_full_disk_costs_only_the_cache(package, room):
+    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
+    assert value_and_cache_hits(package, limit) == (2, 0)
+    assert not list(package.rglob("*.nb[ic]*"))
+
+
+WITHOUT_JIT = """
+import warnings
+import ccclust
+from ccclust.engines.search import engine
+from tests import naive, samples
+
+warnings.simplefilter("error")
+problem = samples.problem(9, 4)
+engine._VERTICES_FOR_ONE_RUN = {}
+result = ccclust.solve(problem, "{}", effort=0.01, gap_tolerance={})
+samples.assert_sound(problem, result, naive.optimum(problem))
+print(result.method, result.status)
+"""
+
+
+@pytest.mark.parametrize(("method", "shared_from", "tolerance"), [("sdp", 99, 1e-6), ("lowrank", 0, 0.1)])
+def test_the_engines_run_as_plain_python(method, shared_from, tolerance):
+    program = WITHOUT_JIT.format(shared_from, method, tolerance)
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, env=environment, text=True)
+    assert printed.split() == [method, "optimal"]
 
 
 def test_a_numba_without_the_private_option_works(package):

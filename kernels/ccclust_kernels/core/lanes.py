@@ -2,21 +2,63 @@
 
 Numba vectorises only long loops, and the rows here are one or two registers long. LLVM maps these vectors to whatever
 the processor has. Like all indexing in a kernel, load and store check no bounds.
+
+Each function's Python body says what it means, and runs with NUMBA_DISABLE_JIT=1. Below it stands what is compiled.
 """
 
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 BYTES = 32
 LANES = BYTES // 4
 DOUBLES = BYTES // 8
 Instruction = Callable[[Any, Any, Any], Any]
+
+
+class _Vector(np.ndarray):
+    """A vector is a value, so += must not change the one that another name holds."""
+
+    def __iadd__(self, other: Any) -> Any:  # type: ignore[misc]
+        return self + other
+
+
+def load(array: Any, row: Any, column: Any) -> Any:
+    """The vector that starts at array[row, column]."""
+    return array[row, int(column) :][: BYTES // array.itemsize].copy().view(_Vector)
+
+
+def store(array: Any, row: Any, column: Any, vector: Any) -> None:
+    array[row, int(column) :][: vector.size] = vector
+
+
+def zeros_for(array: Any) -> Any:
+    """A vector of zeros in the precision of this array."""
+    return np.zeros(BYTES // array.itemsize, array.dtype).view(_Vector)
+
+
+def total(vector: Any) -> Any:
+    return np.asarray(vector).sum()
+
+
+def greatest(vector: Any) -> Any:
+    return np.asarray(vector).max()
+
+
+def larger(left: Any, right: Any) -> Any:
+    """The maximum in each lane."""
+    return np.fmax(left, right)
+
+
+def exceeds(left: Any, right: Any) -> Any:
+    """1 in each lane where the left is larger, and else 0."""
+    return np.greater(left, right).astype(np.result_type(left, right))
 
 
 class Lanes(types.Type):
@@ -52,28 +94,26 @@ def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> 
     return _shuffled(builder, builder.insert_element(blank, number, ir.IntType(32)(0)), [0] * lanes.count)
 
 
-@intrinsic
-def load(_: Any, array: Any, row: Any, column: Any) -> Any:
-    """The vector that starts at array[row, column]."""
-
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature.args, values), align=4)
-
-    return Lanes(array.dtype)(array, row, column), build
+def _compiled_as(function: Any, result_type: Callable[..., Any], *kinds: Any) -> Any:
+    """Decorates the builder of the function's code."""
+    type_callable(function)(lambda _: result_type)
+    return lower_builtin(function, *kinds)
 
 
-@intrinsic
-def store(_: Any, array: Any, row: Any, column: Any, vector: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        builder.store(values[3], _address(context, builder, signature.args, values), align=4)
-
-    return types.void(array, row, column, vector), build
+@_compiled_as(load, lambda array, row, column: Lanes(array.dtype), types.Array, types.Integer, types.Integer)
+def _load(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return builder.load(_address(context, builder, call.args, values), align=4)
 
 
-@intrinsic
-def zeros_for(_: Any, array: Any) -> Any:
-    """A vector of zeros in the precision of this array."""
-    return Lanes(array.dtype)(array), lambda context, _, call, __: context.get_constant_null(call.return_type)
+@_compiled_as(store, lambda array, row, column, vector: types.void, types.Array, types.Integer, types.Integer, Lanes)
+def _store(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    builder.store(values[3], _address(context, builder, call.args, values), align=4)
+    return context.get_dummy_value()
+
+
+@_compiled_as(zeros_for, lambda array: Lanes(array.dtype), types.Array)
+def _zeros_for(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return context.get_constant_null(call.return_type)
 
 
 def _add(builder: Any, left: Any, right: Any) -> Any:
@@ -84,28 +124,13 @@ def _larger(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(builder.fcmp_ordered(">", left, right), left, right)
 
 
-def _across_lanes(instruction: Instruction) -> Any:
+def _define_across_lanes(function: Any, instruction: Instruction) -> None:
+    @_compiled_as(function, lambda vector: vector.dtype, Lanes)
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         rest = values[0]
         while half := rest.type.count // 2:
             rest = instruction(builder, *(_shuffled(builder, rest, list(range(at, at + half))) for at in (0, half)))
         return builder.extract_element(rest, ir.IntType(32)(0))
-
-    return intrinsic(lambda _, vector: (vector.dtype(vector), build))
-
-
-total = _across_lanes(_add)
-greatest = _across_lanes(_larger)
-
-
-def larger(left: Any, right: Any) -> Any:
-    """The maximum in each lane."""
-    return max(left, right)
-
-
-def exceeds(left: Any, right: Any) -> Any:
-    """1 in each lane where the left is larger, and else 0."""
-    return float(left > right)
 
 
 def _define(function: Any, instruction: Instruction) -> None:
@@ -129,3 +154,5 @@ _define(operator.sub, lambda builder, left, right: builder.fsub(left, right, fla
 _define(operator.mul, lambda builder, left, right: builder.fmul(left, right, flags=["contract"]))
 _define(larger, _larger)
 _define(exceeds, lambda builder, left, right: builder.uitofp(builder.fcmp_ordered(">", left, right), left.type))
+_define_across_lanes(total, _add)
+_define_across_lanes(greatest, _larger)

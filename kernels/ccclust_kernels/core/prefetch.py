@@ -3,7 +3,7 @@
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
@@ -23,4 +23,4 @@ def _prefetch(_: Any, array: Any, index: Any) -> tuple[Any, Any]:
 
 
 # prefetch(array, index), within a kernel. It changes no result, and an index out of range does no harm.
-prefetch: Any = _prefetch
+prefetch: Any = (lambda array, index: None) if config.DISABLE_JIT else _prefetch
