@@ -13,6 +13,7 @@ from ccclust.engines.search.shared.graph import PackedSearchGraph, packed_graph
 from ccclust.engines.search.shared.runner import SweepRunner
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
+from ccclust.run.threads import Team
 from ccclust_kernels.arrays import Groups
 from ccclust_kernels.core.packed import measure_rows, pack_pairs
 from ccclust_kernels.search.groups import choose_mates, merge_groups, shift_groups
@@ -68,7 +69,7 @@ def cpu_seconds(call: Callable[[], object]) -> float:
 
 def rates(family: str, size: int) -> dict[str, list[float]]:
     """Nanoseconds for each entry of the graph: the kernel's, and the plain loop's."""
-    path, crew = stored(family, size), SweepRunner(0, Deadline())
+    path, crew = stored(family, size), SweepRunner(0, Deadline(), Team(1))
     instance = instance_of(ccclust.Problem(load_npz(path), M))
     graph, n, pairs = packed_graph(instance, crew), instance.n_vertices, instance.pairs
     terrain, labels = (

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .analysis.significance import Significance, significance
     from .analysis.sweep import Sweep, sweep
     from .certificates import Checked, check
+    from .core.checks import InputWarning, ResultWarning
     from .cycles.find import find_cycle
     from .cycles.result import Cycle
     from .engines.mip.export import write_model
@@ -27,8 +28,10 @@ __all__ = [
     "Cuts",
     "Cycle",
     "CycleClustering",
+    "InputWarning",
     "Problem",
     "Result",
+    "ResultWarning",
     "Significance",
     "Sweep",
     "check",
@@ -51,8 +54,10 @@ _HOMES = {
     "Cuts": "separation",
     "Cycle": "cycles.result",
     "CycleClustering": "estimator",
+    "InputWarning": "core.checks",
     "Problem": "problem",
     "Result": "result",
+    "ResultWarning": "core.checks",
     "Significance": "analysis.significance",
     "Sweep": "analysis.sweep",
     "check": "certificates",

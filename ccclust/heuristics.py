@@ -12,6 +12,7 @@ from .core.labels import checked_labels
 from .engines.search.graph import integer_graph
 from .engines.search.paper import exchanged_labels, greedy_labels, rounded_labels
 from .problem import Problem, checked_problem, instance_of
+from .run.call import one_call
 from .run.deadline import Deadline
 
 __all__ = ["exchange", "greedy", "rounding", "sparsify"]
@@ -54,9 +55,8 @@ def sparsify(problem: Problem, keep: float = 0.03, *, seed: int = 0, time_limit:
 
     if checks.number("keep", keep, positive=True) > 1:
         raise ValueError(f"keep is a share of the pairs, so it cannot be {keep!r}.")
-    deadline = Deadline(checks.number("time_limit", time_limit, finite=False))
-    with deadline.catching_ctrl_c():
-        return sparsified_labels(instance_of(problem), keep, Options(), checks.integer("seed", seed, 0), deadline)
+    with one_call(checks.number("time_limit", time_limit, finite=False), threads=1) as call:
+        return sparsified_labels(instance_of(problem), keep, Options(), checks.integer("seed", seed, 0), call.deadline)
 
 
 def _graph(problem: Problem) -> Graph:

@@ -17,6 +17,9 @@ from .core.states import State, checked_states, printable
 __all__ = ["Result"]
 
 FORMAT = 1
+STOPPED = ("time_limit", "interrupted")  # the statuses of a solve that the clock or the user has cut short
+_DEFAULT_TOLERANCE = 1e-6
+_ROUNDED_GAP = 1 + 1e-9  # room for the rounding of a quotient
 _FIGURES = ("objective", "net_flow", "coherence", "bound", "gap", "runtime")
 _STATUS_TEXT = {
     "optimal": "proved optimal",
@@ -103,7 +106,7 @@ class Result:
         shape = f"{shape} that form no cycle" if "open" in self.caveats else f"a cycle of {shape}"
         lag = "" if self.lag is None else f", at lag {self.lag}"
         lines = [
-            f"{self.labels.size:,} states in {shape}{lag}: {_STATUS_TEXT[self.status]}",
+            f"{self.labels.size:,} states in {shape}{lag}: {verdict_of(self)}",
             *caveat_lines(self),
             f"objective  {self.objective:.9g}  (net flow {self.net_flow:.6g}, coherence {self.coherence:.6g})",
             f"bound      {self.bound:.9g}  (gap {100 * self.gap:.3g}%{risk})",
@@ -131,6 +134,14 @@ class Result:
     def load(cls, path: PathLike) -> "Result":
         """Read what `save` wrote."""
         return load_json(path, "result", FORMAT, result_from_dict)
+
+
+def verdict_of(result: Result) -> str:
+    """The status in words. Where only the floor of the gap's denominator makes it optimal, that proves little."""
+    relative_to_the_objective = max(_ROUNDED_GAP * result.gap, _DEFAULT_TOLERANCE) * abs(result.objective)
+    if result.status == "optimal" and result.bound - result.objective > relative_to_the_objective:
+        return "not proved optimal, since the gap is small only beside a millionth of the total weight"
+    return _STATUS_TEXT[result.status]
 
 
 def advice_for(result: Result) -> dict[str, str]:

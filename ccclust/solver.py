@@ -22,10 +22,10 @@ from .engines.sdp.proof import writing
 from .engines.search.engine import run_search
 from .problem import Problem, checked_problem, flow_matrix, instance_of, process_of
 from .result import Result
-from .run.deadline import ENCLOSING, Deadline
+from .run.call import one_call
 from .run.job import Job
 from .run.progress import Progress, ProgressTable
-from .run.threads import default_threads, serial_blas
+from .run.threads import serial_blas
 
 __all__ = ["solve"]
 
@@ -87,27 +87,26 @@ def solve(
     """
     checked_problem(problem)
     checks.choice("method", method, _METHOD_OPTIONS)
-    if time_limit is None:
-        time_limit = AUTO_SECONDS if method == "auto" else math.inf
-    deadline = Deadline(checks.number("time_limit", time_limit, finite=False), ENCLOSING.get())
+    if time_limit is None and method == "auto":
+        time_limit = AUTO_SECONDS
     engine = _engine(method, options)
     _check_certificate(certificate, method)
     gap_tolerance = checks.number("gap_tolerance", gap_tolerance)
     table = verbose if isinstance(verbose, ProgressTable) else ProgressTable() if verbose else None
     start = None if initial is None else checked_labels(initial, problem.n_vertices, problem.n_clusters, "initial")
-    with deadline.catching_ctrl_c():
+    with one_call(time_limit, threads) as call:
         with serial_blas():
             process_of(problem).prepare()
         reduction = Reduction(instance_of(problem))
         job = Job(
             reduction.instance,
-            deadline,
+            call.deadline,
             effort=checks.number("effort", effort, positive=True),
             seed=checks.integer("seed", seed, 0),
-            threads=default_threads() if threads is None else checks.integer("threads", threads, 1),
+            team=call.team,
             initial=None if start is None else reduction.reduced(start),
-            may_distribute=threads != 1,
-            progress=Progress(reduction.instance, deadline, gap_tolerance, table),
+            may_distribute=call.may_distribute,
+            progress=Progress(reduction.instance, call.deadline, gap_tolerance, table),
         )
         if job.initial is not None:
             job.progress.offer(job.initial, on_tie=True)
@@ -118,8 +117,7 @@ def solve(
             labels = rotated(labels, problem.n_clusters)
             if proof:
                 proof.finish(labels)
-        if job.progress.failure and not job.progress.proved:
-            checks.warn(f"{job.progress.failure}. The clustering and its bound hold, but the proof is unfinished.")
+        _warn_of_failure(job.progress)
         return _result(problem, labels, job.progress)
 
 
@@ -130,6 +128,13 @@ def _check_certificate(path: Any, method: str) -> None:
         raise ValueError(f'certificate must be a path such as "proof.npz", not {path!r}.')
     if method not in ("auto", "sdp"):
         raise ValueError(f'method="{method}" cannot write a certificate. Use "auto" or "sdp".')
+
+
+def _warn_of_failure(progress: Progress) -> None:
+    if progress.failure and not progress.proved:
+        checks.warn_of_result(f"{progress.failure}. The clustering and its bound hold, but the proof is unfinished.")
+    elif progress.refuted:
+        checks.warn_of_result(f"{progress.failure}.")
 
 
 def _result(problem: Problem, labels: Ints, progress: Progress) -> Result:

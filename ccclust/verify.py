@@ -29,6 +29,9 @@ MOST_ENTRIES = 30_000_000
 MOST_STEPS = 10_000_000
 MOST_CUTS = 10_000_000
 MOST_LABELLINGS = 100_000
+DEFAULT_ALPHA = 1 / 1.001
+TOLERANCE = Fraction(1, 10**6)
+NOISE = 1e-12  # a negative entry up to this share of the largest is rounding noise, and counts as 0
 
 
 class Refusal(ValueError):
@@ -58,11 +61,19 @@ class Checked(NamedTuple):
     bound: Fraction
     gap: float
 
+    @property
+    def optimal(self) -> bool:
+        """Whether the bound is within a millionth of the objective itself. The floor of `gap` plays no part."""
+        return self.bound - self.objective <= TOLERANCE * abs(self.objective)
+
     def summary(self) -> str:
         down, up = (decimal.Context(15, way).divide for way in (decimal.ROUND_FLOOR, decimal.ROUND_CEILING))
-        verdict = "The labels are optimal to 1e-6" if self.gap <= 1e-6 else "The labels are NOT proved optimal"
+        verdict = "The labels are optimal to 1e-6" if self.optimal else "The labels are NOT proved optimal"
+        if self.gap <= TOLERANCE and not self.optimal:
+            verdict += ": the gap is small only beside its floor, a millionth of the total weight"
+        alpha = f"{self.alpha}" if self.alpha == DEFAULT_ALPHA else f"{self.alpha}, which is NOT the default of 1/1.001"
         return (
-            f"{verdict}. The bound holds for {self.labels.size} states, m = {self.n_clusters} and alpha = {self.alpha}."
+            f"{verdict}. The bound holds for {self.labels.size} states, m = {self.n_clusters} and alpha = {alpha}."
             f"\nobjective  {down(*self.objective.as_integer_ratio())}\nbound      {up(*self.bound.as_integer_ratio())}"
             f"\ngap        {self.gap:.3g}\nlabels     {np.array2string(self.labels, 120, prefix=11 * ' ')}"
             f"\nexact objective  {self.objective}\nexact bound      {self.bound}"
@@ -238,14 +249,23 @@ def enumerated(table: np.ndarray, counts: np.ndarray) -> int:
     return int(values[filled.all(axis=1)].max(initial=-2 * UNITS))
 
 
+def dense(matrix: Any) -> np.ndarray:
+    return np.asarray(matrix.toarray() if hasattr(matrix, "toarray") else matrix)
+
+
+def is_noise(Q: Any) -> Any:
+    """Which entries of a dense or sparse matrix are negative, but so slightly that they count as 0."""
+    return (Q < 0) != (-NOISE * max(float(Q.max()), 0.0) > Q)
+
+
 def exact_weights(Q: Any, m: int) -> tuple[np.ndarray, np.ndarray, Fraction]:
     """The states with weight, their matrix in Python integers with spare vertices after them, and its unit."""
-    present = Q != 0
+    present = (Q != 0) != is_noise(Q)
     kept = np.flatnonzero(np.ravel(present.sum(axis=0)) + np.ravel(present.sum(axis=1)) > 2 * present.diagonal())
     n = min(Q.shape[0], kept.size + m - min(kept.size, 1))
     require(n <= MOST_VERTICES and n * n * m <= MOST_ENTRIES, f"no certificate covers {kept.size:,} states with weight")
-    block = Q[kept][:, kept]
-    block = np.pad(block.toarray() if hasattr(block, "toarray") else block, (0, n - kept.size))
+    block, has_weight = (dense(matrix[kept][:, kept]) for matrix in (Q, present))
+    block = np.pad(np.where(has_weight, block, 0), (0, n - kept.size))
     np.fill_diagonal(block, 0)
     require(np.isfinite(block).all() and (block >= 0).all(), "the matrix has a negative or non-finite weight")
     ratios = [weight.as_integer_ratio() for weight in block.ravel().tolist()]
@@ -284,7 +304,8 @@ def replay(Q: Any, file: Archive) -> Checked:
         with saying(f"step {step} fails"):
             tree.take(step, *row.tolist())
     worst = max([tree.given_up, *tree.nodes.values()], key=ceiling_of)
-    bound = max(objective, worst.ceiling * unit * scale / UNITS)
+    bound = worst.ceiling * unit * scale / UNITS
+    require(bound >= objective, "its own labels beat its bound")
     gap = (bound - objective) / (max(abs(objective), floor) or 1)
     complaint = f"{worst.origin} leaves a gap of {float(gap):.9g}, above the claimed {claim:.9g}"
     require(gap <= Fraction(claim), f"{complaint}. Is this the matrix that was solved, read in the same way?")
@@ -314,18 +335,33 @@ def verify(Q: Any, path: str | os.PathLike[str]) -> Checked:
         return replay(Q, file)
 
 
+def report(matrix_path: str, proof_path: str) -> str:
+    try:
+        Q = np.lib.format.open_memmap(matrix_path, "r")
+    except ValueError:
+        raise ValueError(f"{matrix_path} is not a dense matrix as numpy.save writes it.") from None
+    summary = verify(Q, proof_path).summary()
+    noise = Q[is_noise(Q)]
+    note = f"\nRead as 0, as ccclust does: {noise.size:,} of the entries, which are negative only by rounding"
+    return f"{summary}{note} (down to {noise.min():.2g})." if noise.size else summary
+
+
+def say(text: object, stream: Any) -> None:
+    """The exit status must give the verdict even if nobody reads this."""
+    try:
+        print(text, file=stream, flush=True)
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python would try again at its exit
+
+
 def main(arguments: list[str]) -> int:
     """0 if the proof holds, 1 if it does not, and 2 after a mistake in the arguments."""
     try:
         if len(arguments) != 2:
             raise ValueError("Usage: python verify.py MATRIX.npy PROOF.npz")
-        try:
-            Q = np.lib.format.open_memmap(arguments[0], "r")
-        except ValueError:
-            raise ValueError(f"{arguments[0]} is not a dense matrix as numpy.save writes it.") from None
-        print(verify(Q, arguments[1]).summary())
-    except (OSError, ValueError) as error:
-        print(error, file=sys.stderr)
+        say(report(*arguments), sys.stdout)
+    except (OSError, ValueError, MemoryError) as error:
+        say(str(error) or "Out of memory.", sys.stderr)
         return 1 if isinstance(error, Refusal) else 2
     return 0
 

@@ -60,7 +60,10 @@ def interrupt_after(monkeypatch, polls):
 
     def counting(deadline):
         if next(seen) >= polls:
-            (deadline._whole or deadline).interrupt()
+            whole = deadline
+            while whole._whole:
+                whole = whole._whole
+            whole.interrupt()
         return passed(deadline)
 
     monkeypatch.setattr(Deadline, "passed", counting)

@@ -10,10 +10,11 @@ import numpy as np
 from ccclust_kernels.arrays import Ints
 
 from ..core import checks
+from ..core.caveats import SIGNIFICANCE_LEVEL
 from ..markov.rotation import Rotation, is_auto, lag_for, rotation_of_frames
 from ..markov.trajectories import DiscreteTrajectories, numbered, transition_counts
 from ..problem import DEFAULT_ALPHA, counted_problem
-from ..result import Result, caveat_lines
+from ..result import STOPPED, Result, caveat_lines
 from ..solver import solve
 
 __all__ = ["Significance", "significance"]
@@ -22,6 +23,7 @@ _BLOCKS = 40
 _FEWEST_BLOCKS = 8
 _MOST_BLOCKS = 200
 _FLIPS = 9_999
+_CUT_SHORT = "unfinished The fit was cut short, so the test may have missed a cycle."
 
 Span = tuple[int, int]
 
@@ -56,12 +58,13 @@ class Significance:
 
     def summary(self) -> str:
         """A few lines for a person."""
-        verdict = "significant" if self.p_value <= 0.05 else "not significant"
+        verdict = "significant" if self.p_value <= SIGNIFICANCE_LEVEL else "not significant"
         low, high = self.interval
         lag = "" if self.fit.lag is None else f", at lag {self.fit.lag}"
         lines = [
             f"A cycle of {self.fit.n_clusters} clusters is {verdict} at the 5% level: p = {self.p_value:.2g}",
             *caveat_lines(self.fit),
+            *[_CUT_SHORT] * (self.p_value > SIGNIFICANCE_LEVEL and self.fit.status in STOPPED),
             f"held-out net flow  {self.net_flow:.4g}  (95% interval {low:.4g} to {high:.4g}, {self.n_blocks} blocks)",
             f"fitted net flow    {self.fit.net_flow:.4g}{lag}",
         ]
@@ -161,7 +164,9 @@ def _blocks(codes: Ints, spans: list[Span], lag: int) -> list[Span]:
     if len(closed) >= _FEWEST_BLOCKS and 2 * sum(end - start for start, end in closed) >= total:
         return closed
     if len(spans) > 1:
-        checks.warn("The trajectories seldom return to a state, so the test assumes that they start in equilibrium.")
+        checks.warn_of_result(
+            "The trajectories seldom return to a state, so the test assumes that they start in equilibrium."
+        )
     return plain
 
 

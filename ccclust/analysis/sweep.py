@@ -1,15 +1,19 @@
 """Solving one problem for several numbers of clusters."""
 
 import itertools
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from ..core import checks
+from ..core.console import STDERR
+from ..core.states import listed
 from ..problem import Problem, checked_problem, with_clusters
 from ..result import Result, brief_caveats
-from ..run.backend import backend_is_chosen, configured_jobs, run_on_backend
+from ..run.backend import backend_is_chosen, configured_jobs, run_on_backend, workers_for
+from ..run.call import on_a_worker, one_call, share_of_the_time
 from ..run.deadline import Deadline
 from ..solver import solve
 
@@ -39,7 +43,12 @@ class Sweep(dict[int, Result]):
 
 
 def sweep(
-    problem: Problem, n_clusters: Iterable[int] = _DEFAULT, *, n_jobs: int | None = None, **options: Any
+    problem: Problem,
+    n_clusters: Iterable[int] = _DEFAULT,
+    *,
+    n_jobs: int | None = None,
+    total_time_limit: float | None = None,
+    **options: Any,
 ) -> Sweep:
     """Solve for each number of clusters. The options go to `solve`, so a time limit holds for each solve.
 
@@ -59,19 +68,38 @@ def sweep(
     problems = {other.n_clusters: other for other in (with_clusters(problem, m) for m in wanted)}
     if not problems:
         raise ValueError("n_clusters is empty.")
+    if total_time_limit is not None:
+        checks.number("total_time_limit", total_time_limit, finite=False)
     verbose = options.pop("verbose", None)
-    whole = Deadline()
+    hidden = None if verbose is None else not verbose  # None leaves it to whether there is a terminal
+    with one_call(total_time_limit, options.get("threads")) as call:
+        results = _results(list(problems.values()), call.deadline, n_jobs, options)
+        shown = tqdm(results, "sweep", len(problems), leave=False, file=STDERR, dynamic_ncols=True, disable=hidden)
+        solved = Sweep((result.n_clusters, result) for result in shown if result is not None)
+    if left_out := [m for m in problems if m not in solved]:
+        checks.warn_of_result(f"The sweep was interrupted, and has no result for m = {listed(left_out)}.")
+    return solved
+
+
+def _results(
+    problems: list[Problem], whole: Deadline, n_jobs: int | None, options: dict[str, Any]
+) -> Iterator[Result | None]:
+    """Each solve gets an equal share of the time that is left when it begins."""
     n_jobs = configured_jobs() if n_jobs is None else n_jobs
-    if n_jobs not in (None, 1) or backend_is_chosen():
-        jobs = [(other, whole, {**options, "threads": options.get("threads") or 1}) for other in problems.values()]
-        results = run_on_backend(_solve_within, jobs, n_jobs or -1)
-    else:
-        results = (_solve_within(other, whole, options) for other in problems.values())
-    with whole.catching_ctrl_c():
-        shown = tqdm(results, "sweep", len(problems), leave=False, disable=None if verbose is None else not verbose)
-        return Sweep((result.n_clusters, result) for result in shown if result is not None)
+    waiting = list(zip(problems, range(len(problems), 0, -1), strict=True))  # each with the number that are left
+    if n_jobs in (None, 1) and not backend_is_chosen():
+        on_our_threads = {**options, "threads": None}
+        return (_solve_within(problem, whole, 1 / left, on_our_threads) for problem, left in waiting)
+    at_once = workers_for(n_jobs or -1)
+    jobs = [(problem, whole, 1 / math.ceil(left / at_once), options) for problem, left in waiting]
+    return run_on_backend(_solve_on_a_worker, jobs, n_jobs or -1)
 
 
-def _solve_within(problem: Problem, whole: Deadline, options: Mapping[str, Any]) -> Result | None:
-    with whole.enclosing():
-        return None if whole.passed() else solve(problem, **options)
+def _solve_within(problem: Problem, whole: Deadline, share: float, options: Mapping[str, Any]) -> Result | None:
+    with share_of_the_time(share):
+        return None if whole.interrupted else solve(problem, **options)
+
+
+def _solve_on_a_worker(problem: Problem, whole: Deadline, share: float, options: Mapping[str, Any]) -> Result | None:
+    with on_a_worker(whole):
+        return _solve_within(problem, whole, share, options)

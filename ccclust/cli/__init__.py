@@ -12,6 +12,7 @@ from typing import NoReturn
 
 import click
 
+from ..core.console import tell
 from .commands import commands
 from .outputs import INTERRUPTED
 
@@ -28,19 +29,27 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         status = _run(arguments)
     if arguments is None:
         gc.freeze()  # the process ends here, and collecting Numba's objects would add a quarter of a second
+        _drop_unwritable_output()
     if any(thread.name == "ccclust-mip" for thread in threading.enumerate()):
         # SCIP is still within an LP whose outcome nobody needs, and Python would wait for it.
-        sys.stdout.flush()
-        sys.stderr.flush()
         os._exit(status)
     sys.exit(status)
+
+
+def _drop_unwritable_output() -> None:
+    """Python would try again at its exit, and replace our status with 120."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _run(arguments: Sequence[str] | None) -> int:
     try:
         return int(commands.main(arguments, "ccclust", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as request:
-        request.show()
+        tell(request.format_message())
         return _MISTAKE
     except click.Abort:
         _say("Interrupted.")
@@ -60,7 +69,7 @@ def _run(arguments: Sequence[str] | None) -> int:
 def _say(message: object) -> None:
     """One line on standard error, whatever the user's names hold."""
     line = " ".join(str(message).split())
-    click.echo("".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line), err=True)
+    tell("".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line))
 
 
 class _Notes(logging.Handler):

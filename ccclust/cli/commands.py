@@ -9,10 +9,20 @@ import click
 
 import ccclust
 
+from ..core.console import tell
 from ..core.files import write_line
 from . import options as flags
 from .find import find
-from .outputs import INTERRUPTED, NOT_PROVED, check_output, check_outputs, save_matrix, save_plots
+from .outputs import (
+    INTERRUPTED,
+    NOT_PROVED,
+    check_output,
+    check_outputs,
+    save_matrix,
+    save_plots,
+    show,
+    shown_afterwards,
+)
 
 _SECONDS_BEFORE_PROGRESS = 1.0
 
@@ -49,15 +59,14 @@ def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str |
         options["initial"] = labels_from(options["initial"])
     earlier = _identity(options.get("certificate"))
     result = ccclust.solve(problem, **{"verbose": ProgressTable(_SECONDS_BEFORE_PROGRESS), **options})
-    click.echo(result_to_json(result) if as_json else result.summary())
-    if output is not None:
-        result.save(output) if output.lower().endswith(".json") else write_clusters(result, output)
-    if plot is not None:
-        from ..plotting import plot_cycle, plot_history, plot_matrix
+    with shown_afterwards(result_to_json(result) if as_json else result.summary()):
+        if output is not None:
+            result.save(output) if output.lower().endswith(".json") else write_clusters(result, output)
+        if plot is not None:
+            from ..plotting import plot_cycle, plot_history, plot_matrix
 
-        save_plots(
-            plot, partial(plot_cycle, result), partial(plot_matrix, problem, result), partial(plot_history, result)
-        )
+            panels = partial(plot_cycle, result), partial(plot_matrix, problem, result), partial(plot_history, result)
+            save_plots(plot, *panels)
     if "certificate" in options and _identity(options["certificate"]) == earlier:
         raise ValueError(f"The result stands, but {options['certificate']} is not its certificate.")
     return INTERRUPTED if result.status == "interrupted" else 0
@@ -93,12 +102,13 @@ def check(n_clusters: int | None, certificate: str | None, as_json: bool, matrix
         problem = problem_from({"alpha": alpha, **options}, m if n_clusters is None else n_clusters)
         checked = ccclust.check(problem, certificate)
     except verify.Refusal as refusal:
-        click.echo(refusal, err=True)
+        tell(str(refusal))
         return NOT_PROVED
     exact = {"labels": checked.labels.tolist(), "objective": str(checked.objective), "bound": str(checked.bound)}
-    click.echo(json.dumps({"format": FORMAT, **checked._asdict(), **exact}) if as_json else checked.summary())
-    if matrix is not None:
-        save_matrix(matrix, problem.Q)
+    stored = {"format": FORMAT, **checked._asdict(), **exact, "optimal": checked.optimal}
+    with shown_afterwards(json.dumps(stored) if as_json else checked.summary()):
+        if matrix is not None:
+            save_matrix(matrix, problem.Q)
     return 0
 
 
@@ -107,25 +117,29 @@ def check(n_clusters: int | None, certificate: str | None, as_json: bool, matrix
 @flags.source
 @flags.meaning
 @flags.solving
+@click.option("--total-time-limit", type=float, help="Seconds for all solves together.  [default: inf]")
 @click.option("--n-jobs", type=int, help="Solves to run side by side, or -1 for one on each core.")
 @click.option("--output", metavar="FILE", help="Write the results as .json.")
 @click.option("--plot", metavar="FILE", help="Draw the objective against m as .png, .svg or .pdf.")
 def sweep(n_clusters: list[int] | None, as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
     """Solve FILE for several numbers of clusters."""
     from ..result import FORMAT, result_to_dict
+    from ..run.call import one_call
     from .inputs import problem_from
 
     options = flags.given(options)
     check_outputs(options.get("file"), output, (".json",), plot)
-    results = ccclust.sweep(problem_from(options, 3), **flags.given({"n_clusters": n_clusters}), **options)
+    problem = problem_from(options, 3)
+    with one_call() as call:  # Ctrl-C can come between two solves, and then no result tells of it
+        results = ccclust.sweep(problem, **flags.given({"n_clusters": n_clusters}), **options)
     stored = {"format": FORMAT, "results": {str(m): result_to_dict(result) for m, result in results.items()}}
     text = json.dumps(stored, allow_nan=False)
-    click.echo(text if as_json else results.summary())
-    if output is not None:
-        write_line(output, text)
-    if plot is not None and results:
-        save_plots(plot, partial(ccclust.plotting.plot_sweep, results))
-    return INTERRUPTED if any(result.status == "interrupted" for result in results.values()) else 0
+    with shown_afterwards(text if as_json else results.summary()):
+        if output is not None:
+            write_line(output, text)
+        if plot is not None and results:
+            save_plots(plot, partial(ccclust.plotting.plot_sweep, results))
+    return INTERRUPTED if call.deadline.interrupted else 0
 
 
 @commands.command()
@@ -143,5 +157,5 @@ def significance(n_clusters: int | None, as_json: bool, **options: Any) -> int:
     outcome = ccclust.significance(*trajectories_from(options, n_clusters), **options)
     figures = {name: getattr(outcome, name) for name in ("p_value", "net_flow", "interval", "n_blocks")}
     stored = {"format": FORMAT, **figures, "fit": result_to_dict(outcome.fit)}
-    click.echo(json.dumps(stored, allow_nan=False) if as_json else outcome.summary())
+    show(json.dumps(stored, allow_nan=False) if as_json else outcome.summary())
     return INTERRUPTED if outcome.fit.status == "interrupted" else 0

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from . import options as flags
-from .outputs import INTERRUPTED, check_outputs, save_plots
+from .outputs import INTERRUPTED, check_outputs, save_plots, shown_afterwards
 
 
 @click.command()
@@ -39,13 +39,14 @@ def find(as_json: bool, output: str | None, plot: str | None, **options: Any) ->
     check_outputs(options.get("file"), output, (".csv", ".json"), plot)
     series = read_reported(recording_from(options), options)
     cycle = cycle_of_series(series, **options)
-    click.echo(cycle_to_json(cycle) if as_json else cycle.summary())
-    if output is not None:
-        cycle.save(output) if output.lower().endswith(".json") else write_columns(_rows(series, cycle), output)
-    if plot is not None:
-        from ..plotting import plot_loop, plot_mean_cycle, plot_stages
+    with shown_afterwards(cycle_to_json(cycle) if as_json else cycle.summary()):
+        if output is not None:
+            cycle.save(output) if output.lower().endswith(".json") else write_columns(_rows(series, cycle), output)
+        if plot is not None:
+            from ..plotting import plot_loop, plot_mean_cycle, plot_stages
 
-        save_plots(plot, partial(plot_loop, cycle), partial(plot_mean_cycle, cycle), above=partial(plot_stages, cycle))
+            panels = partial(plot_loop, cycle), partial(plot_mean_cycle, cycle)
+            save_plots(plot, *panels, above=partial(plot_stages, cycle))
     return INTERRUPTED if cycle.result.status == "interrupted" else 0
 
 

@@ -1,6 +1,7 @@
 """From the command line's arguments to a problem, trajectories or labels."""
 
 import re
+import warnings
 from typing import Any
 
 from .. import datasets
@@ -73,4 +74,5 @@ def labels_from(text: str) -> Any:
         return Result.load(text).labels
     with naming(text):
         written = read_clusters(text)
-    return read_labels(text) if written is None else written
+    with warnings.catch_warnings(action="ignore"):  # they would speak of trajectories
+        return read_labels(text) if written is None else written

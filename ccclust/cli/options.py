@@ -10,6 +10,7 @@ import click
 
 EXAMPLES = ("repressilator", "hindmarsh-rose", "wells", "wells4", "wells6")
 STATE_KINDS = ("trajectory", "sequences", "letters")
+_TIME_LIMIT = "Seconds, or inf. In a sweep, for each solve.  [default: 10 for a solve by auto, else inf]"
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
@@ -117,7 +118,7 @@ meaning = _together(
 )
 solving = _together(
     click.option("--method", type=click.Choice(["auto", "heuristic", "sdp", "lowrank", "mip"]), help="The engine."),
-    click.option("--time-limit", type=float, help="Seconds for a solve, or inf.  [default: 10 for auto, else inf]"),
+    click.option("--time-limit", type=float, help=_TIME_LIMIT),
     click.option("--gap-tolerance", type=float, help="The relative gap that counts as optimal.  [default: 1e-6]"),
     click.option("--effort", type=float, help="Multiplies the heuristic search's work.  [default: 1]"),
     click.option("--seed", type=int, help="[default: 0]"),

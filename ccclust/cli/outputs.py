@@ -1,10 +1,13 @@
-"""The files that a command writes. Their paths are checked before the work begins."""
+"""What a command writes. Paths are checked before the work begins, and files are saved before anything is printed."""
 
+import contextlib
 import importlib.util
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
+
+import click
 
 from ..core.files import check_writable, replacing
 from ..core.optional import missing
@@ -12,6 +15,25 @@ from ..core.optional import missing
 NOT_PROVED = 1
 INTERRUPTED = 130
 _PICTURES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
+
+
+def show(text: str) -> None:
+    """On standard output. A reader that has left, as `head` does, is no failure."""
+    try:
+        click.echo(text)
+    except BrokenPipeError:
+        pass
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, "standard output") from None
+
+
+@contextlib.contextmanager
+def shown_afterwards(text: str) -> Iterator[None]:
+    """The block saves the files. Whichever of the two fails, the other still holds the answer."""
+    try:
+        yield
+    finally:
+        show(text)
 
 
 def check_outputs(

@@ -4,6 +4,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
+SIGNIFICANCE_LEVEL = 0.05  # the p-value up to which a cycle counts as found
 _UNEVEN = 0.2
 
 

@@ -1,14 +1,28 @@
 """Checks of scalar arguments, and warnings that point at the user's own line."""
 
+import contextlib
 import math
 import numbers
 import os
+import re
 import sys
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+
+
+class InputWarning(UserWarning):
+    """How data was read, or a doubt about what it is. The message names the option that settles it, if one does."""
+
+    __module__ = "ccclust"
+
+
+class ResultWarning(UserWarning):
+    """The answer stands, but is less than was asked for, or rests on an assumption. The message says which."""
+
+    __module__ = "ccclust"
 
 
 def integer(name: str, value: Any, minimum: int) -> int:
@@ -40,11 +54,31 @@ def no_certificate(function: str, options: Mapping[str, Any]) -> None:
         raise ValueError(f"A certificate is for one problem, so {function} cannot write one. Pass it to solve.")
 
 
-def warn(message: str) -> None:
-    """Issue a UserWarning from the first frame outside this package."""
+def warn(message: str, category: type[Warning] = InputWarning) -> None:
+    """Issue the warning from the first frame outside this package."""
     frame = sys._getframe()
     level = 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame = frame.f_back
-        level = level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)
+        level += 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def warn_of_result(message: str) -> None:
+    warn(message, ResultWarning)
+
+
+@contextlib.contextmanager
+def ignoring_warnings_at(module: str) -> Iterator[None]:
+    """Drop the warnings that a library aims at this module of ours, and no others.
+
+    warnings.catch_warnings swaps the filters of the whole process, so two threads can leave each other's behind.
+    """
+    entry = ("ignore", None, Warning, re.compile(re.escape(module) + r"\Z"), 0)
+    filters: Any = warnings.filters
+    filters.insert(0, entry)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(ValueError):  # another thread has reset the filters
+            filters.remove(entry)

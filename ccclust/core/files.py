@@ -5,12 +5,17 @@ import json
 import os
 import secrets
 import shutil
+import signal
+import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
 PathLike = str | os.PathLike[str]
 Saved = TypeVar("Saved")
+# What a batch system sends at its time limit, and a terminal as it closes. Neither runs any `finally`.
+_FATAL_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+_unfinished: set[Path] = set()
 
 
 def check_writable(path: PathLike) -> None:
@@ -32,13 +37,37 @@ def replacing(path: PathLike) -> Iterator[Path]:
     check_writable(path)
     target = Path(os.path.realpath(path))
     temporary = target.with_name(f".ccclust-{secrets.token_hex(6)}{Path(path).suffix.lower()}")
-    try:
+    with _removed_at_the_end(temporary):
         yield temporary
         if target.exists():
             shutil.copymode(target, temporary)
         os.replace(temporary, target)
+
+
+@contextlib.contextmanager
+def _removed_at_the_end(temporary: Path) -> Iterator[None]:
+    """Also if a signal ends the process. A program's own handler is left alone. Only the main thread can set one."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    handled = [number for number in _FATAL_SIGNALS if in_main_thread and signal.getsignal(number) is signal.SIG_DFL]
+    _unfinished.add(temporary)
+    for number in handled:
+        signal.signal(number, _clean_up_and_die)
+    try:
+        yield
     finally:
         temporary.unlink(missing_ok=True)
+        _unfinished.discard(temporary)
+        for number in handled:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _clean_up_and_die(number: int, _: Any) -> None:
+    for temporary in list(_unfinished):
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+    signal.signal(number, signal.SIG_DFL)
+    signal.raise_signal(number)
+    os._exit(128 + number)  # the first process of a container ignores that
 
 
 def write_line(path: PathLike, text: str) -> None:

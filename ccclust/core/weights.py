@@ -1,5 +1,6 @@
 """Turning what a user passes into a checked weight matrix, and the limits on its size."""
 
+import logging
 import sys
 from typing import Any
 
@@ -18,6 +19,7 @@ _NOISE = 1e-12
 # How far from 1 a rounded row of probabilities may sum. As a float, 1.02 lies a little more than 0.02 from 1.
 SUM_TOLERANCE = 0.02 + 1e-12
 _VERTICES_KEPT_DENSE = 2_000
+_log = logging.getLogger("ccclust.read")
 
 Matrix = Any  # a float64 ndarray, or a SciPy csr_array
 
@@ -92,6 +94,7 @@ def _check_entries(matrix: Matrix, name: str) -> None:
     if lowest < -_NOISE * highest:
         refuse(values == lowest, f"the negative weight {lowest:g}", "Weights must be 0 or more.")
     if lowest < 0:
+        _log.info("Read the negative weights as 0: they reach only %.2g, which is rounding noise.", lowest)
         np.maximum(values, 0.0, out=values)
     with np.errstate(over="ignore"):
         if highest > 0 and not 1e-280 < values.sum() < 1e300:

@@ -1,5 +1,6 @@
 """find_cycle: from a recording, or sequences of states, to the cycle in it."""
 
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -16,11 +17,13 @@ from ..markov.trajectories import DiscreteTrajectories, transition_counts
 from ..problem import DEFAULT_ALPHA
 from ..recordings.grid import on_grid
 from ..recordings.spectrum import FEWEST_TURNS, SHORTEST_PERIOD
+from ..run.call import one_call
 from ..run.threads import serial_blas
 from .describe import describe_recording, describe_sequences
 from .fit import FindOptions
 from .recording import fit_recording
-from .result import Cycle
+from .report import unfinished
+from .result import UNFINISHED, Cycle
 from .sequences import fit_sequences
 from .stages import FEWEST_STAGES
 from .steps import Steps
@@ -85,25 +88,48 @@ def cycle_of_series(
     alpha: float = DEFAULT_ALPHA,
     largest_connected: bool = False,
     verbose: bool | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
     **solving: Any,
 ) -> Cycle:
     values = series.channels if series.codes is None else series.codes
     assert values is not None
-    options = FindOptions(
-        n_clusters=None if is_auto("n_clusters", n_clusters, FEWEST_STAGES) else int(n_clusters),
-        lag=None if is_auto("lag", lag) else int(lag),
-        period=None if period is None else checks.number("period", period, positive=True),
-        alpha=alpha,
-        seed=checks.integer("seed", seed, 0),
-        solving=solving,
-        steps=Steps(values.size >= _CELLS_WORTH_PROGRESS if verbose is None else verbose),
-    )
-    if (options.n_clusters or 0) > _MOST_STAGES:
-        raise ValueError(f"n_clusters is {n_clusters:,}, past the limit of {_MOST_STAGES} stages.")
-    with serial_blas():
+    shown = values.size >= _CELLS_WORTH_PROGRESS if verbose is None else verbose
+    with one_call(time_limit, threads) as call, serial_blas():
+        options = FindOptions(
+            n_clusters=_checked_n_clusters(n_clusters),
+            lag=None if is_auto("lag", lag) else int(lag),
+            period=None if period is None else checks.number("period", period, positive=True),
+            alpha=alpha,
+            seed=checks.integer("seed", seed, 0),
+            solving={**solving, "time_limit": time_limit},  # in place of the default of "auto"
+            steps=Steps(call.deadline, shown),
+        )
         if series.codes is None:
-            return _in_recording(series, options)
-        return _in_sequences(series, options, largest_connected)
+            cycle = _in_recording(series, options)
+        else:
+            cycle = _in_sequences(series, options, largest_connected)
+    return _with_true_status(cycle, options.steps.cut_short, call.deadline.interrupted)
+
+
+def _checked_n_clusters(n_clusters: Any) -> int | None:
+    if is_auto("n_clusters", n_clusters, FEWEST_STAGES):
+        return None
+    if n_clusters > _MOST_STAGES:
+        raise ValueError(f"n_clusters is {n_clusters:,}, past the limit of {_MOST_STAGES} stages.")
+    return int(n_clusters)
+
+
+def _with_true_status(cycle: Cycle, cut_short: list[str], interrupted: bool) -> Cycle:
+    """The last solve may prove its clustering optimal, although the choices that led to it were cut short."""
+    if not cut_short and not interrupted:
+        return cycle
+    status = "interrupted" if interrupted else "time_limit"
+    choices = cycle.choices
+    if cut_short:
+        choices = {UNFINISHED: unfinished(cut_short, status), **choices}
+        checks.warn_of_result(f"The answer is unfinished. {choices[UNFINISHED]}")
+    return replace(cycle, result=replace(cycle.result, status=status), choices=choices)
 
 
 def _in_recording(series: Series, options: FindOptions) -> Cycle:

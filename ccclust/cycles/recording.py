@@ -8,6 +8,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Singles
 
+from ..core.caveats import SIGNIFICANCE_LEVEL
 from ..markov.rotation import Rotation
 from ..problem import counted_problem
 from ..recordings import sectors, spectrum
@@ -51,7 +52,7 @@ def fit_recording(recording: Recording, options: FindOptions) -> CycleFit:
 
 def _test(recording: Recording, derived: list[Singles], period: float | None) -> _Verdict:
     bands = spectrum.bands(recording, derived, period)
-    has_peak = any(band.is_peak and band.p_value <= spectrum.SIGNIFICANCE_LEVEL for band in bands)
+    has_peak = any(band.is_peak and band.p_value <= SIGNIFICANCE_LEVEL for band in bands)
     p_value = min(bands[0].p_value / (1 - CHANCE_FOR_LEVELS), 1.0)
     return _Verdict(p_value, "peak" if has_peak else "lead", bands)
 
@@ -99,7 +100,8 @@ def _cluster_sectors(recording: Recording, angles: Floats, period: float, option
     n_sectors = len(counts)
     rotation = Rotation(period, np.exp(1j * math.tau * np.arange(n_sectors) / n_sectors))
     problem = counted_problem(counts, None, m, lag, options.alpha, rotation)
-    return solve(problem, seed=options.seed, **options.solving)
+    equal_sectors = np.arange(n_sectors) * m // n_sectors  # an answer, should there be no time for a better one
+    return solve(problem, seed=options.seed, **{"initial": equal_sectors, **options.solving})
 
 
 def _laps(recording: Recording, angles: Floats, phase: Phase) -> float:

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
+from ..core.caveats import SIGNIFICANCE_LEVEL
 from ..io.request import option
-from ..recordings.spectrum import FEWEST_TURNS, SIGNIFICANCE_LEVEL
+from ..recordings.spectrum import FEWEST_TURNS
 from .fit import CycleFit, FindOptions
 from .units import span
 
@@ -42,6 +43,8 @@ class TimeAxis(NamedTuple):
 
 def choices(fit: CycleFit, options: FindOptions, axis: TimeAxis) -> dict[str, str]:
     """The lines of the summary, by their headings."""
+    if options.steps.cut_short and fit.p_value > SIGNIFICANCE_LEVEL:
+        return {}  # nothing speaks for a cycle, and nothing against one
     if fit.p_value <= SIGNIFICANCE_LEVEL:
         lines = {
             "test": _IF_SIGNIFICANT[fit.evidence],
@@ -59,6 +62,13 @@ def choices(fit: CycleFit, options: FindOptions, axis: TimeAxis) -> dict[str, st
             "period": _more_power(fit, axis) if options.period is None else None,
         }
     return {heading: text for heading, text in lines.items() if text is not None}
+
+
+def unfinished(steps: list[str], status: str) -> str:
+    """Why the answer is less than a whole call would give."""
+    if status == "interrupted":
+        return f"Ctrl-C cut short these steps: {'; '.join(steps)}."
+    return f"The time limit cut short these steps: {'; '.join(steps)}. Give a longer {option('time_limit')}."
 
 
 def _candidate(fit: CycleFit, axis: TimeAxis) -> str:
@@ -107,6 +117,8 @@ def _stages(fit: CycleFit, options: FindOptions) -> str:
         return f"{m}, as asked."
     if fit.distinct:
         return f"{m} are distinct: the net flow peaks at this number. For another, give n_clusters (-m)."
+    if options.steps.cut_short:
+        return f"{m} is the default, and the data may have another number. Give n_clusters (-m) if you know it."
     return f"A smooth cycle has no true number of stages. {m} is the default: give n_clusters (-m) for another."
 
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
+from ..core.caveats import SIGNIFICANCE_LEVEL
 from ..core.files import PathLike, check_format, load_json, write_line
 from ..core.states import printable
-from ..recordings.spectrum import SIGNIFICANCE_LEVEL
 from ..result import Result, caveat_lines, result_from_dict, result_to_dict
 from .plot_data import PlotData, plot_data_from_dict, plot_data_to_dict
 from .units import span
@@ -20,6 +20,7 @@ from .units import span
 __all__ = ["Cycle"]
 
 FORMAT = 1
+UNFINISHED = "unfinished"  # the heading, among the choices, of what was cut short
 _WIDTH = 116
 
 
@@ -94,7 +95,9 @@ class Cycle:
 
     def summary(self) -> str:
         """A few lines for a person."""
-        lines = [headline(self), *(caveat_lines(self.result) if self.p_value <= SIGNIFICANCE_LEVEL else ())]
+        lines = [headline(self)]
+        if self.found or (self.p_value <= SIGNIFICANCE_LEVEL and UNFINISHED not in self.choices):
+            lines += caveat_lines(self.result)
         for name, text in self.choices.items():
             indents = f"{printable(name):11}", " " * 11
             lines += textwrap.wrap(printable(text), _WIDTH, initial_indent=indents[0], subsequent_indent=indents[1])
@@ -110,7 +113,7 @@ class Cycle:
         what = (
             f"{self.n_clusters} stages, period={self.period:.4g}, laps={self.laps:.1f}" if self.found else "none found"
         )
-        return f"<Cycle: {what}, p_value={self.p_value:.2g}>"
+        return f"<Cycle: {what}, p_value={self.p_value:.2g}{', unfinished' * (UNFINISHED in self.choices)}>"
 
     def save(self, path: PathLike) -> None:
         """Write the JSON that `ccclust find --json` prints."""
@@ -124,11 +127,14 @@ class Cycle:
 
 def headline(cycle: Cycle) -> str:
     chance = "p < 1e-06" if cycle.p_value < 1e-6 else f"p = {cycle.p_value:.2g}"
+    is_unfinished = UNFINISHED in cycle.choices
     if cycle.found:
         period = span(cycle.period, cycle.time_step, cycle.time_unit)
-        return (
-            f"Found a cycle of {cycle.n_clusters} stages: {cycle.laps:,.0f} turns, with a period of {period}, {chance}"
-        )
+        opening = "Unfinished. So far," if is_unfinished else "Found"
+        turns = f"{cycle.laps:,.0f} turns, with a period of {period}"
+        return f"{opening} a cycle of {cycle.n_clusters} stages: {turns}, {chance}"
+    if is_unfinished:
+        return "Unfinished. No cycle was found so far, which does not show that there is none"
     if cycle.p_value <= SIGNIFICANCE_LEVEL:
         return f"No cycle found: the data has a direction ({chance}), but does not come round"
     return f"No cycle found: {chance}, and a cycle needs {SIGNIFICANCE_LEVEL} or less"

@@ -8,11 +8,12 @@ import numpy as np
 from ccclust_kernels.arrays import Singles
 
 from ..analysis.significance import TooLittleData
+from ..core.caveats import SIGNIFICANCE_LEVEL
 from ..markov.rotation import rotation_of_frames
 from ..markov.trajectories import DiscreteTrajectories
 from ..recordings.grid import Recording
 from ..recordings.levels import holds_still, levels_of
-from ..recordings.spectrum import FEWEST_TURNS, SIGNIFICANCE_LEVEL
+from ..recordings.spectrum import FEWEST_TURNS
 from .fit import CycleFit, FindOptions
 from .sequences import fit_of_choice, held_out_p_value
 from .stages import FEWEST_STAGES, Choice, choose_stages
@@ -31,6 +32,8 @@ _LONGER_ROUND = 1.25
 
 def fit_ring(recording: Recording, p_value: float, options: FindOptions) -> CycleFit | None:
     """None for any other recording. The p-value is that of the spectrum."""
+    if not options.steps.has_time():
+        return None
     data, points = levels_of(recording, options.seed)
     rotation = rotation_of_frames(data) if len(data.states) >= FEWEST_STAGES else None
     if rotation is None or not (rotation.clear or p_value <= SIGNIFICANCE_LEVEL):

@@ -10,11 +10,16 @@ from ..markov.rotation import Rotation, rotation_of_frames
 from ..markov.trajectories import DiscreteTrajectories
 from ..recordings.levels import elapsed
 from ..result import Result
+from ..run.call import share_of_the_time
 from ..solver import solve
 from .fit import CycleFit, FindOptions
 from .stages import Choice, choose_stages
 from .turns import net_turns, passes
 
+# Shares of the time that is left. The test makes the same choices on half of the data, so the two cost about the same.
+# The last solve starts from the chosen labels, and so has an answer at once.
+_TIME_FOR_THE_TEST = 0.4
+_TIME_FOR_THE_CHOICE = 0.8
 # A run that holds fewer net turns than this says little of their mean time.
 _FEWEST_NET_TURNS = 4
 # With more passes than this for each net turn, most of the motion is back and forth.
@@ -25,7 +30,9 @@ def fit_sequences(data: DiscreteTrajectories, options: FindOptions) -> CycleFit:
     options.steps.begin("testing on held-out data")
     p_value = held_out_p_value(data, options)
     options.steps.begin("choosing the lag and the stages")
-    choice = choose_stages(data, _time_scale(data, options.period), options)
+    rotation = _time_scale(data, options.period)
+    with share_of_the_time(_TIME_FOR_THE_CHOICE):
+        choice = choose_stages(data, rotation, options)
     options.steps.begin("solving")
     return fit_of_choice(data, choice, p_value, options)
 
@@ -34,7 +41,8 @@ def held_out_p_value(data: DiscreteTrajectories, options: FindOptions) -> float:
     """Half of the data makes every choice that the whole will make, so that the test allows for them."""
 
     def fitted(half: DiscreteTrajectories, rotation: Rotation | None) -> Result:
-        return choose_stages(half, rotation, options).result
+        with share_of_the_time(_TIME_FOR_THE_TEST):
+            return choose_stages(half, rotation, options).result
 
     return held_out_test(data, fitted, options.lag or 1, options.seed).p_value
 

@@ -1,12 +1,14 @@
 """How many stages a sequence of states has, and at what lag they show."""
 
+import contextlib
 import math
 from typing import NamedTuple
 
 from ..markov.rotation import Rotation, common_states, lag_for
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
 from ..problem import Problem, counted_problem, with_clusters
-from ..result import Result
+from ..result import STOPPED, Result
+from ..run.call import share_of_the_time
 from ..solver import solve
 from .fit import FindOptions
 
@@ -15,6 +17,8 @@ DEFAULT_STAGES = 5
 _MOST_DISTINCT_STAGES = 12
 # A choice takes a dozen searches or more, and the last solve improves on the one that is chosen.
 _EFFORT = 0.25
+# Of the time for a choice. The rest is for the default, in case no peak is found.
+_TIME_FOR_PEAKS = 0.75
 # Short enough that few moves skip a stage, and long enough that they outweigh the noise within the stages.
 _LAGS_IN_A_TURN = 20
 # A lag this many times shorter shows a stage that most steps skipped.
@@ -43,11 +47,16 @@ def choose_stages(data: DiscreteTrajectories, rotation: Rotation | None, options
     trials = _Trials(data, rotation, options)
     m = options.n_clusters
     if m is None:
-        if choice := trials.distinct_stages():
-            return choice
+        with contextlib.suppress(_OutOfTime), share_of_the_time(_TIME_FOR_PEAKS):
+            if choice := trials.distinct_stages():
+                return choice
         m = min(default_stages(math.inf if rotation is None else rotation.period), len(data.states))
     problem = trials.counted(m, options.lag or lag_for(data, m, rotation))
     return Choice(problem, trials.searched(problem), distinct=False)
+
+
+class _OutOfTime(Exception):
+    """A search that was cut short finds too little, and would fake a peak before it."""
 
 
 class _Trials:
@@ -63,7 +72,15 @@ class _Trials:
         return counted_problem(counts, self._data.states, n_clusters, lag, self._options.alpha, self._rotation)
 
     def searched(self, problem: Problem) -> Result:
-        return solve(problem, "heuristic", seed=self._options.seed, effort=_EFFORT)
+        result = solve(problem, "heuristic", seed=self._options.seed, effort=_EFFORT)
+        self._options.steps.take_note(result)
+        return result
+
+    def _searched_to_the_end(self, problem: Problem) -> Result:
+        result = self.searched(problem)
+        if result.status in STOPPED:
+            raise _OutOfTime
+        return result
 
     def distinct_stages(self) -> Choice | None:
         """The number of clusters at which the net flow peaks, if it does."""
@@ -85,7 +102,7 @@ class _Trials:
     def _peak_at(self, lag: int, fewest: int) -> Choice | None:
         problem = self.counted(FEWEST_STAGES, lag)
         most = min(problem.n_vertices, _MOST_DISTINCT_STAGES + 1)
-        results = {m: self.searched(with_clusters(problem, m)) for m in range(fewest, most + 1)}
+        results = {m: self._searched_to_the_end(with_clusters(problem, m)) for m in range(fewest, most + 1)}
         peak = _peak(results, common_states(self._data))
         if peak is None:
             return None

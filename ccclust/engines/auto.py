@@ -37,7 +37,7 @@ def _check_can_certify(job: Job) -> None:
             f'"auto" would use an engine that cannot write a certificate, since {sdp.limits(job.instance)}.'
         )
     if not _has_time_to_prove(job):
-        checks.warn(
+        checks.warn_of_result(
             'In this time "auto" would use an engine that cannot write a certificate. It uses "sdp" in its place, '
             "whose bound will be weak. Raise the time limit for a better one."
         )
@@ -49,7 +49,7 @@ def _has_time_to_prove(job: Job) -> bool:
 
 
 def _has_time_to_bound(job: Job) -> bool:
-    seconds = _FEWEST_LOWRANK_ITERATIONS * lowrank.iteration_seconds(job.instance) / job.threads**0.5
+    seconds = _FEWEST_LOWRANK_ITERATIONS * lowrank.iteration_seconds(job.instance) / job.team.size**0.5
     return lowrank.fits(job.instance) and seconds <= job.deadline.remaining()
 
 

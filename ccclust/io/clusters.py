@@ -4,7 +4,6 @@ import codecs
 import csv
 import dataclasses
 import io
-import warnings
 from typing import Any
 
 from ..core.files import PathLike
@@ -34,7 +33,7 @@ def read_clusters(path: PathLike) -> list[int] | None:
 
 def read_labels(path: PathLike) -> list[Any]:
     """A label for each state, in a row or in a column. Of several columns, the last holds them."""
-    with naming(path), warnings.catch_warnings(action="ignore"):  # the warnings speak of trajectories
+    with naming(path):
         found, request = parsed(path), Request(kind="trajectory", time=False, group=False)
         is_table = isinstance(found, Grid) and 1 < found.width < len(found.rows)
         series = interpreted(found, dataclasses.replace(request, state=-1) if is_table else request)

@@ -1,6 +1,5 @@
 """States for a recording that waits at a level and then jumps, and whether it is such a recording."""
 
-import warnings
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +8,7 @@ from scipy.cluster.vq import kmeans2
 from ccclust_kernels.arrays import Floats, Ints, Singles
 from ccclust_kernels.recordings.levels import follow_levels
 
+from ..core import checks
 from ..markov.trajectories import DiscreteTrajectories, number_states
 from .grid import Recording, principal_axes
 
@@ -56,8 +56,9 @@ def _fitted(recording: Recording, has_trend: bool, seed: int) -> _Fit:
     to_points = (principal_axes(values / noise, _MOST_COMPONENTS).T / noise).astype(np.float32)
     points = np.ascontiguousarray(values.T @ to_points)
     smooth = (points[:-2] + points[1:-1] + points[2:])[:: 1 + len(points) // 4_000] / 3
-    with warnings.catch_warnings(action="ignore"):  # of empty clusters, which are dropped below
-        count = int(np.clip(len(points) // 25, 3, _MOST_LEVELS))
+    count = int(np.clip(len(points) // 25, 3, _MOST_LEVELS))
+    # It warns of empty clusters, which are dropped below.
+    with checks.ignoring_warnings_at(__name__), np.errstate(invalid="ignore"):
         levels = kmeans2(smooth.astype(float), count, iter=4, minit="++", rng=seed)[0]
     path = np.empty(len(points), np.int64)
     variance = 1.0

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..core.caveats import SIGNIFICANCE_LEVEL
 from .grid import Recording
 from .phase import USUAL_WIDTH, Demodulator, Phase
-from .spectrum import FEWEST_TURNS, SIGNIFICANCE_LEVEL, Band
+from .spectrum import FEWEST_TURNS, Band
 
 # Each candidate costs a few transforms of the whole recording.
 _MOST_CANDIDATES = 10

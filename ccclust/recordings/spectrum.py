@@ -12,11 +12,11 @@ from scipy import fft, special
 
 from ccclust_kernels.arrays import Complexes, Floats, Ints, Singles
 
+from ..core.caveats import SIGNIFICANCE_LEVEL
 from .grid import Recording, principal_axes
 
 SHORTEST_PERIOD = 2.9  # frames. With fewer, forwards and backwards look alike.
 FEWEST_TURNS = 3
-SIGNIFICANCE_LEVEL = 0.05  # the p-value up to which a cycle counts as found
 _PEAK_WIDTHS = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32)  # in octaves
 _LEAD_WIDTHS = (3, 3 / 2, 3 / 4)
 _MOST_CHANNELS = 16

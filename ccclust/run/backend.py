@@ -24,6 +24,13 @@ def configured_jobs() -> int | None:
     return None if parallel is None else parallel.get_active_backend()[1]
 
 
+def workers_for(n_jobs: int) -> int:
+    """How many jobs `run_on_backend` runs at once."""
+    from joblib.parallel import get_active_backend
+
+    return max(int(get_active_backend(prefer="threads")[0].effective_n_jobs(n_jobs)), 1)
+
+
 def run_on_backend(function: Callable[..., Value], jobs: Iterable[tuple[Any, ...]], n_jobs: int) -> Iterator[Value]:
     """function(*job) for each job, in order. joblib uses threads unless the user has chosen a backend."""
     from joblib import Parallel, delayed

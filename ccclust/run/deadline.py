@@ -6,13 +6,9 @@ import signal
 import threading
 import time
 from collections.abc import Iterator
-from contextvars import ContextVar
 from typing import Any
 
 from ccclust_kernels.jit import compile_seconds
-
-# The deadline of an analysis that makes several solves. Each of them ends when it does.
-ENCLOSING: ContextVar["Deadline | None"] = ContextVar("enclosing deadline", default=None)
 
 
 def _now() -> float:
@@ -42,6 +38,8 @@ class Deadline:
     def refund(self, seconds: float) -> None:
         """Take time off the clock that another process spent compiling."""
         self._start += seconds
+        if self._whole is not None:
+            self._whole.refund(seconds)
 
     def interrupt(self) -> None:
         self._interrupted = True
@@ -58,16 +56,7 @@ class Deadline:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Another machine shares only the wall clock with this one.
-        return _ending_at, (time.time() + (0.0 if self.interrupted else self.remaining()),)
-
-    @contextlib.contextmanager
-    def enclosing(self) -> Iterator[None]:
-        """Make each solve that this thread starts within the block a part of this deadline."""
-        token = ENCLOSING.set(self)
-        try:
-            yield
-        finally:
-            ENCLOSING.reset(token)
+        return _ending_at, (time.time() + self.remaining(), self.interrupted)
 
     @contextlib.contextmanager
     def catching_ctrl_c(self) -> Iterator[None]:
@@ -84,12 +73,12 @@ class Deadline:
         signal.signal(signal.SIGINT, handle)
         try:
             yield
-        except BaseException:
-            self.interrupt()  # worker threads must not outlive the call
-            raise
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-def _ending_at(wall_time: float) -> Deadline:
-    return Deadline(wall_time - time.time())
+def _ending_at(wall_time: float, interrupted: bool) -> Deadline:
+    deadline = Deadline(wall_time - time.time())
+    if interrupted:
+        deadline.interrupt()
+    return deadline

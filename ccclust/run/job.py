@@ -1,12 +1,13 @@
 """What every engine is given."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ccclust_kernels.arrays import Ints
 
 from ..core.instance import Instance
 from .deadline import Deadline
 from .progress import Progress
+from .threads import Team
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,6 @@ class Job:
     progress: Progress
     effort: float = 1.0
     seed: int = 0
-    threads: int = 1
+    team: Team = field(default_factory=lambda: Team(1))
     initial: Ints | None = None
     may_distribute: bool = False

@@ -2,12 +2,23 @@
 
 import math
 import sys
+from typing import NamedTuple
 
 from ccclust_kernels.arrays import Ints
 
+from ..core.console import tell
 from ..core.instance import Instance
 from ..core.labels import is_feasible, trivial_labels
 from .deadline import Deadline
+
+# Of the problem's scale: how far rounding may put a sound bound below an objective, besides the error of its sum.
+_ROUNDING = 1e-12
+
+
+class _Bound(NamedTuple):
+    value: float
+    risk: float
+    method: str
 
 
 class ProgressTable:
@@ -22,11 +33,11 @@ class ProgressTable:
         if now < self._next and not (final and self._started):
             return
         if not self._started:
-            print(f"{'time':>9} {'objective':>15} {'bound':>15} {'gap':>10} {'nodes':>7}", file=sys.stderr)
+            tell(f"{'time':>9} {'objective':>15} {'bound':>15} {'gap':>10} {'nodes':>7}")
         self._started = True
         self._next = now + 0.5
         figures = f"{progress.objective:15.9g} {progress.bound:15.9g} {100 * progress.gap:9.3g}% {progress.nodes:7d}"
-        print(f"{now:8.2f}s {figures}", file=sys.stderr, flush=True)
+        tell(f"{now:8.2f}s {figures}")
 
 
 class Progress:
@@ -47,6 +58,9 @@ class Progress:
         self.method = "heuristic"
         self.node_limit_reached = self.tree_exhausted = False
         self.failure: str | None = None  # what went wrong numerically
+        self.refuted: set[str] = set()  # the engines that gave a bound which a clustering beats
+        self._bounds = [_Bound(self.bound, 0.0, self.method)]  # each that was taken, and so ever lower
+        self._rounding = (_ROUNDING + sys.float_info.epsilon * instance.pairs.first.size) * instance.scale
         self.history = [(deadline.elapsed(), self.objective, self.bound)]
 
     @property
@@ -61,6 +75,11 @@ class Progress:
     @property
     def proved(self) -> bool:
         return self.gap <= self.gap_tolerance
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether the engine that runs has no more bounds to give."""
+        return self.proved or self.method in self.refuted
 
     @property
     def flow_is_negligible(self) -> bool:
@@ -78,28 +97,47 @@ class Progress:
             return False
         self.labels = labels.copy()
         self.objective = objective
-        self.bound = max(self.bound, objective)
+        while len(self._bounds) > 1 and self._is_beaten(self._bounds[-1].value):
+            self._take_back(self._bounds.pop())
         self._record()
         return True
 
     def tighten(self, bound: float, risk: float = 0.0) -> None:
-        """Take note that no clustering is better than both this bound and the incumbent, but for this risk."""
+        """Take note that no clustering beats this bound, but for this risk."""
         if math.isnan(bound):
             self.failure = "A bound was not a number"
-            return
-        bound = max(float(bound), self.objective)
-        if bound < self.bound:
-            self.bound = bound
-            self.bound_risk = risk
+        elif self._is_beaten(bound):
+            self._refute(_Bound(bound, risk, self.method))
+        elif max(bound, self.objective) < self.bound and self.method not in self.refuted:
+            self._bounds.append(_Bound(float(bound), risk, self.method))
             self._record()
         else:
             self.show()
+
+    def _is_beaten(self, bound: float) -> bool:
+        return bound < self.objective - self._rounding
+
+    def _refute(self, bound: _Bound) -> None:
+        """The engine is broken, so none of its later bounds counts either."""
+        if bound.method not in self.refuted:
+            self.refuted.add(bound.method)
+            self.failure = (
+                f'The engine "{bound.method}" failed: its bound of {bound.value:.12g} is below a clustering of '
+                f"{self.objective:.12g}, so the last sound bound is kept"
+            )
+
+    def _take_back(self, bound: _Bound) -> None:
+        self._refute(bound)
+        sound = self._bounds[-1].value
+        self.history = [(time, objective, max(then, sound)) for time, objective, then in self.history]
 
     def show(self, final: bool = False) -> None:
         if self._table is not None:
             self._table.show(self, final)
 
     def _record(self) -> None:
+        self.bound = max(self._bounds[-1].value, self.objective)
+        self.bound_risk = self._bounds[-1].risk
         self.history.append((self.deadline.elapsed(), self.objective, self.bound))
         self.show()
 

@@ -2,20 +2,15 @@
 
 import contextlib
 import functools
-import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from .backend import configured_jobs
+from .machine import usable_cores
 
 Value = TypeVar("Value")
-
-
-def usable_cores() -> int:
-    """The number of cores that this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def default_threads() -> int:
@@ -24,21 +19,11 @@ def default_threads() -> int:
     return min(jobs, usable_cores()) if jobs > 0 else max(usable_cores() + 1 + jobs, 1)
 
 
-def run_jobs(function: Callable[..., Value], jobs: Sequence[tuple[Any, ...]], threads: int) -> Iterator[Value]:
-    """function(*job) for each job, in order. One thread means the calling thread."""
-    if threads == 1 or len(jobs) == 1:
-        yield from (function(*job) for job in jobs)
-    else:
-        # joblib's own threads are polled every 10 ms, which is longer than many searches take.
-        pool = ThreadPoolExecutor(min(threads, len(jobs)))
-        try:
-            yield from pool.map(lambda job: function(*job), jobs)
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
-
-
 class Team:
-    """Threads that stay up between many short batches. The calling thread is one of them."""
+    """Threads that stay up between many short batches. The calling thread is one of them.
+
+    joblib's own threads are polled every 10 ms, which is longer than many batches take.
+    """
 
     def __init__(self, size: int) -> None:
         self.size = size
@@ -57,6 +42,27 @@ class Team:
         for helper in helpers:
             if not helper.cancel():  # one that has not woken yet would find nothing left
                 helper.result()
+
+    def map(
+        self, function: Callable[..., Value], jobs: Sequence[tuple[Any, ...]], worth_threads: bool = True
+    ) -> Iterator[Value]:
+        """function(*job) for each job, in order. For longer jobs, whose values are wanted as they come."""
+        values = [Future[Value]() for _ in jobs]
+        numbers = iter(range(len(jobs)))
+
+        def work() -> None:
+            for number in numbers:
+                try:
+                    values[number].set_result(function(*jobs[number]))
+                except BaseException as error:
+                    values[number].set_exception(error)
+
+        for _ in range(min(self.size, len(jobs)) - 1 if worth_threads else 0):
+            self._pool.submit(work)
+        for value in values:
+            while not value.done() and (number := next(numbers, None)) is not None:
+                values[number].set_result(function(*jobs[number]))
+            yield value.result()
 
     def close(self) -> None:
         self._pool.shutdown()

@@ -50,3 +50,9 @@ def test_missing_frames_add_no_net_flow_and_dilute_none():
     low, high = ccclust.significance(turning, 3).interval
     assert low < 0.5 < high < 0.55
     assert ccclust.significance(still, 3).p_value > 0.05
+
+
+def test_a_fit_that_was_cut_short_does_not_pass_for_a_lack_of_evidence():
+    walk = np.random.default_rng(0).integers(9, size=2_000)
+    assert "cut short" in ccclust.significance(walk, 3, time_limit=0).summary()
+    assert "cut short" not in ccclust.significance(walk, 3).summary()

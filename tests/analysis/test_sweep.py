@@ -6,6 +6,8 @@ import pytest
 from dask.distributed import Client, LocalCluster, WorkerPlugin
 
 import ccclust
+from ccclust import solver
+from ccclust.run import deadline
 from tests import samples
 
 PROBLEM = samples.problem(30, 3, seed=4)
@@ -50,7 +52,44 @@ def test_the_default_range_stops_at_the_number_of_states():
 
 def test_ctrl_c_ends_the_whole_sweep(monkeypatch):
     samples.interrupt_after(monkeypatch, 5)
-    assert [result.status for result in search_sweep().values()] == ["interrupted"]
+    with pytest.warns(ccclust.ResultWarning, match="no result for m = 4, 5, 6, 7, 8"):
+        assert [result.status for result in search_sweep().values()] == ["interrupted"]
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({"time_limit": 12}, [12] * 6),
+        ({"total_time_limit": 12}, [2] * 6),
+        ({"total_time_limit": 12, "time_limit": 1}, [1] * 6),
+        ({"total_time_limit": 0}, [0] * 6),
+    ],
+)
+def test_each_solve_gets_its_own_limit_or_its_share_of_the_total(options, expected, monkeypatch):
+    given = []
+    monkeypatch.setattr(deadline, "_now", lambda: sum(given))
+    monkeypatch.setattr(solver, "run_search", lambda job: given.append(job.deadline.remaining()))
+    assert list(search_sweep(**options)) == list(range(3, 9))
+    assert given == pytest.approx(expected)
+
+
+def test_jobs_side_by_side_share_the_total_by_rounds_and_take_one_thread_each(monkeypatch):
+    given = {}
+    monkeypatch.setattr(deadline, "_now", lambda: 0.0)
+
+    def note(job):
+        given[job.instance.n_clusters] = job.deadline.remaining(), job.team.size
+
+    monkeypatch.setattr(solver, "run_search", note)
+    search_sweep(total_time_limit=12, n_jobs=2)
+    assert given == {3: (4, 1), 4: (4, 1), 5: (6, 1), 6: (6, 1), 7: (12, 1), 8: (12, 1)}
+
+
+def test_the_solves_of_a_sweep_share_one_team(monkeypatch):
+    teams = []
+    monkeypatch.setattr(solver, "run_search", lambda job: teams.append(job.team))
+    search_sweep(threads=3)
+    assert (len(teams), len(set(teams)), teams[0].size) == (6, 1, 3)
 
 
 @pytest.mark.parametrize(("counts", "cause"), [(5, "sequence"), ([], "empty"), ([3, 2], "at least 3")])

@@ -4,6 +4,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
+import ccclust
 from ccclust import verify
 from tests import samples
 
@@ -41,3 +42,30 @@ def test_the_saved_matrix_is_what_the_standalone_checker_needs(run):
 def test_the_command_fails_after_its_result_if_the_certificate_is_not_written(run):
     status, out, err = run("solve Q.csv -m 4 --certificate proof.npz")
     assert (status, "optimal" in out, "No space left" in err) == (2, True, True)
+
+
+def test_an_optimum_that_only_the_floor_of_the_gap_makes_is_not_claimed(command):
+    np.savetxt("reversed.csv", 5 * np.roll(np.eye(3), -1, axis=1), delimiter=",")
+    solved = command("solve reversed.csv -m 3 --kind weights --alpha 1e-14 --certificate proof.npz")[1]
+    assert "not proved optimal" in solved.splitlines()[0]
+    status, out, _ = command("check reversed.csv proof.npz --kind weights")
+    assert (status, out.startswith("The labels are NOT proved optimal: the gap is small only")) == (0, True)
+    assert "alpha = 1e-14, which is NOT the default" in out.splitlines()[0]
+    checked = json.loads(command("check reversed.csv proof.npz --kind weights --json")[1])
+    assert (Fraction(checked["objective"]) < 0, checked["gap"] < 1e-6, checked["optimal"]) == (True, True, False)
+    assert "proved optimal" in command("solve reversed.csv -m 3 --kind weights --certificate proof.npz")[1]
+    first_line = command("check reversed.csv proof.npz --kind weights")[1].splitlines()[0]
+    assert (first_line.startswith("The labels are optimal"), "default" in first_line) == (True, False)
+
+
+@pytest.mark.parametrize(("share", "is_noise"), [(4e-18, True), (0.99e-12, True), (1.01e-12, False)])
+def test_solve_and_the_standalone_checker_treat_a_negative_entry_alike(share, is_noise, command, capsys):
+    Q = np.pad(samples.planted(8, 4), (0, 6))
+    Q[0, 2] = 0
+    ccclust.solve(ccclust.Problem(Q, 4), certificate="proof.npz")
+    Q[0, 2] = Q[9, 1] = -share * Q.max()  # the second must not give its state a weight
+    np.save("Q.npy", Q)
+    status, _, err = command("check Q.npy proof.npz")
+    assert (status, "as 0" in err) == ((0, True) if is_noise else (2, False))
+    assert verify.main(["Q.npy", "proof.npz"]) == (0 if is_noise else 1)
+    assert ("Read as 0, as ccclust does: 2 of the entries" in capsys.readouterr().out) == is_noise

@@ -9,6 +9,7 @@ from ccclust.engines.search.shared import graph as packing
 from ccclust.engines.search.shared.runner import SweepRunner
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
+from ccclust.run.threads import Team
 from ccclust_kernels.arrays import Groups, PackedGraph, Pairs
 from ccclust_kernels.core import packed
 from ccclust_kernels.search import groups, heat_bath, power_step
@@ -19,7 +20,7 @@ from tests import naive, samples
 def case(request):
     """An instance, its graph, that graph's flow and coherence as matrices, and labels."""
     instance = instance_of(samples.problem(*request.param, alpha=0.7))
-    graph, n = packing.packed_graph(instance, SweepRunner(0, Deadline())), instance.n_vertices
+    graph, n = packing.packed_graph(instance, SweepRunner(0, Deadline(), Team(1))), instance.n_vertices
     flow, coherence = np.zeros((2, n, n))
     for u in range(n):
         for entry in range(graph.starts[u], graph.starts[u + 1]):
@@ -74,7 +75,7 @@ def test_counts_are_stored_exactly():
     counts = np.triu(np.random.default_rng(0).integers(1, 500, (30, 30)), 1)
     counts[0, 1] = 1
     instance = instance_of(ccclust.Problem(counts / 7, 4))
-    graph = packing.packed_graph(instance, SweepRunner(0, Deadline()))
+    graph = packing.packed_graph(instance, SweepRunner(0, Deadline(), Team(1)))
     weights = [np.abs(packed.unpacked(graph, entry)[1:]).sum() for entry in range(graph.entries.size)]
     assert np.divide(weights, weights[0]) == pytest.approx((counts + counts.T)[~np.eye(30, dtype=bool)], rel=1e-6)
 

@@ -5,10 +5,8 @@ import pytest
 
 import ccclust
 from ccclust.analysis import sweep
-from ccclust.problem import instance_of
 from ccclust.run import backend, deadline, threads
 from ccclust.run.deadline import Deadline
-from ccclust.run.progress import Progress
 from tests import samples
 
 
@@ -18,13 +16,6 @@ def test_a_deadline_that_has_passed_stays_passed_when_the_clock_steps_back(monke
     assert limit.passed()
     monkeypatch.setattr(deadline, "_now", lambda: start + 1)
     assert (limit.passed(), limit.remaining()) == (True, 0)
-
-
-def test_a_bound_of_nan_is_not_taken():
-    progress = Progress(instance_of(samples.problem(6, 3)), Deadline())
-    before = progress.bound
-    progress.tighten(float("nan"))
-    assert (progress.bound, progress.proved, progress.failure) == (before, False, "A bound was not a number")
 
 
 def test_a_workers_compile_time_is_charged_neither_there_nor_here(monkeypatch):

@@ -1,11 +1,14 @@
-"""The certified bound. The iteration need get nothing right for it: any couplings and multipliers give one."""
+"""The certified bound. The iteration need get nothing right for it: any couplings and multipliers give one.
+
+Nor need the separator, since each cut is checked.
+"""
 
 import math
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ccclust_kernels.arrays import Singles
+from ccclust_kernels.arrays import Floats, Singles
 from ccclust_kernels.lowrank.records import BLOCK, Pencil
 from ccclust_kernels.lowrank.rows import align_rows
 
@@ -14,6 +17,7 @@ from .cuts import Pool, shape_table
 from .network import Network
 from .spectrum import NORM, Lanczos
 from .tables import aligned_zeros, waves
+from .validity import check_cuts
 
 _EPSILON = float(np.finfo(float).eps)
 _ENTRIES_AT_ONCE = 2**17
@@ -134,29 +138,37 @@ class _Mode:
 def _pair_part(network: Network, couplings: Singles, pool: Pool, deadline: Deadline) -> float:
     """What the pairs earn at best, each on its own, from their weights and cuts less what the couplings stand for."""
     m = network.m
-    starts, cuts, shapes = pool.terms
     table = shape_table(m)
     basis = waves(m)
     at_once = _ENTRIES_AT_ONCE // m
     multipliers = np.maximum(pool.means.astype(np.float64), 0.0)
+    pushes = _pushes(network, pool, multipliers, len(table))
     sums = np.full((-(-network.n_pairs // at_once), 2), math.inf)
 
     def add_up(piece: int) -> None:
         if deadline.passed():
             return
         pairs = slice(piece * at_once, (piece + 1) * at_once)
-        borders = starts[piece * at_once :][: at_once + 1]
-        terms = slice(borders[0], borders[-1])
         own = couplings[pairs, : len(basis)].astype(np.float64)
-        pushes = csr_array((multipliers[cuts[terms]], shapes[terms], borders - borders[0]), (len(own), len(table)))
         earned = network.patterns.T @ np.vstack([network.flow[pairs], network.coherence[pairs]]) - basis.T @ own.T
-        sums[piece] = _finite((earned + (pushes @ table).T).max(axis=0).sum()), np.abs(own).sum()
+        sums[piece] = _finite((earned + (pushes[pairs] @ table).T).max(axis=0).sum()), np.abs(own).sum()
 
     network.passes.each(add_up, len(sums))
     # No sum behind this part has more terms than `length`, and the sizes of all their terms add up to less than `size`.
     length = network.n_pairs + 4 * multipliers.size + 4 * m + 32
     size = network.left_out + 2 * network.best_cases.sum() + 5 * multipliers.sum() + sums[:, 1].sum()
     return float(network.left_out + sums[:, 0].sum() - multipliers.sum() + _EPSILON * length * size)
+
+
+def _pushes(network: Network, pool: Pool, multipliers: Floats, n_shapes: int) -> csr_array:
+    """Pairs × shapes: the sum of the multipliers of the cuts that hold this pair in this shape."""
+    active = np.flatnonzero(multipliers)
+    pairs = pool.cuts.pairs[active]
+    shapes = pool.cuts.shapes[active]
+    check_cuts(network.ends, pairs, shapes, network.m)
+    is_term = shapes > 0
+    values = np.repeat(multipliers[active], is_term.sum(axis=1))
+    return csr_array((values, (pairs[is_term], shapes[is_term])), (network.n_pairs, n_shapes))
 
 
 def _finite(value: float) -> float:

@@ -1,13 +1,12 @@
 """The engine of method="lowrank": the search, then stages of iterations, each twice as long and ending in a bound."""
 
-import contextlib
 import itertools
 
 import numpy as np
 
 from ...run.job import Job
-from ...run.memory import machine_bytes
-from ...run.threads import Team, serial_blas
+from ...run.machine import usable_bytes
+from ...run.threads import serial_blas
 from ..search.engine import Search
 from ..search.local import COLD, WARM, LocalSearch
 from .certificate import Certifier
@@ -40,8 +39,8 @@ _ROUNDING_SWEEPS = 20
 def run_lowrank(job: Job) -> None:
     if not fits(job.instance):
         raise ValueError(
-            f'method="lowrank" takes up to {MAX_CLUSTERS} clusters and {MEMORY_SHARE * machine_bytes() / 1e9:.3g} GB '
-            f"of this machine's memory. This problem has m = {job.instance.n_clusters} and needs about "
+            f'method="lowrank" takes up to {MAX_CLUSTERS} clusters and {MEMORY_SHARE * usable_bytes() / 1e9:.3g} GB '
+            f"of the memory that it may use. This problem has m = {job.instance.n_clusters} and needs about "
             f'{bytes_needed(job.instance) / 1e9:.3g} GB. Use method="heuristic".'
         )
     job.progress.method = "lowrank"
@@ -58,9 +57,9 @@ def bound(job: Job, search: Search) -> None:
         job.deadline.expire()
         return
     job.progress.method = "lowrank"
-    with serial_blas(), contextlib.closing(Team(job.threads)) as team:
+    with serial_blas():
         try:
-            Stages(job, search, team).run()
+            Stages(job, search).run()
         except np.linalg.LinAlgError as error:
             job.progress.failure = f"The low-rank bound failed numerically ({error})"
         except MemoryError:
@@ -70,13 +69,13 @@ def bound(job: Job, search: Search) -> None:
 class Stages:
     """A run in which the clock has had a say ends as stopped by it. Any other run is repeatable."""
 
-    def __init__(self, job: Job, search: Search, team: Team) -> None:
+    def __init__(self, job: Job, search: Search) -> None:
         self._progress = job.progress
         self._deadline = job.deadline
         self._search = search
         self._rng = np.random.default_rng((job.seed, 2**32 + 1))
         self._local = LocalSearch((job.seed, 2**32), job.deadline)
-        self._network = Network(job.instance, job.progress.objective, team)
+        self._network = Network(job.instance, job.progress.objective, job.team)
         self._relaxation = Relaxation(self._network, job.progress.labels, self._rng)
         self._certifier = Certifier(self._network, self._rng, job.deadline)
         self._most_reserve = _CERTIFICATE_SHARE * job.deadline.remaining()
@@ -96,7 +95,9 @@ class Stages:
             gaps.append(self._certify(RISK / (stage * (stage + 1))) - progress.objective)
             if not progress.proved:
                 self._round_factors()
-            if progress.proved or self._has_stalled(gaps) or not self._can_spare(_FEWEST_ITERATIONS * self._iteration):
+            if progress.is_settled or self._has_stalled(gaps):
+                break
+            if not self._can_spare(_FEWEST_ITERATIONS * self._iteration):
                 break
             if stage > 1 and not deadline.passed() and self._may_grow():
                 self._relaxation.double_rank()

@@ -1,14 +1,14 @@
 """What the low-rank engine can take, and what it costs. This loads none of its kernels."""
 
 from ...core.instance import Instance
-from ...run.memory import machine_bytes
+from ...run.machine import usable_bytes
 
 MAX_CLUSTERS = 64
 MEMORY_SHARE = 2 / 3
 
 
 def fits(instance: Instance) -> bool:
-    return instance.n_clusters <= MAX_CLUSTERS and bytes_needed(instance) <= MEMORY_SHARE * machine_bytes()
+    return instance.n_clusters <= MAX_CLUSTERS and bytes_needed(instance) <= MEMORY_SHARE * usable_bytes()
 
 
 def bytes_needed(instance: Instance) -> int:

@@ -9,7 +9,7 @@ from scipy.sparse import csr_array, vstack
 from ccclust_kernels.arrays import Bools, Floats, Ints
 
 from ...core.instance import Instance
-from ...run.memory import machine_bytes
+from ...run.machine import usable_bytes
 from ..cuts.linking import linking_rows
 from ..cuts.rows import MAX_ENTRIES, MAX_VERTICES, Point, sparse_rows, x_column, y_column, z_column
 
@@ -61,7 +61,7 @@ def check_size(instance: Instance, name: str) -> None:
     n = instance.n_vertices
     m = instance.n_clusters
     variables = n * m + instance.pairs.first.size * (3 if name == "cc" else m * m)
-    most = min(MAX_VARIABLES, machine_bytes() // _BYTES_PER_VARIABLE)
+    most = min(MAX_VARIABLES, usable_bytes() // _BYTES_PER_VARIABLE)
     if variables > most or n - instance.n_spares > MAX_VERTICES or n * n * m > MAX_ENTRIES:
         raise ValueError(
             f"The {name} model is too large for memory: it has {variables:,} variables, n = {n:,} and m = {m:,}, and "

@@ -1,11 +1,10 @@
 """The engine of method="sdp": a short search, the proof, and more search only while the gap stays open."""
 
-import contextlib
 import math
 
 from ...core.instance import Instance
 from ...run.job import Job
-from ...run.threads import Team, serial_blas
+from ...run.threads import serial_blas
 from ..search.engine import Search
 from .proof import Proof
 from .tree import Tree
@@ -73,7 +72,7 @@ def prove(job: Job, search: Search, node_limit: float = math.inf, proof: Proof |
     if job.progress.proved or job.deadline.passed():
         return
     job.progress.method = "sdp"
-    with serial_blas(), contextlib.closing(Team(job.threads)) as team:
-        Tree(job, search, team, after_round, proof).run(node_limit)
+    with serial_blas():
+        Tree(job, search, after_round, proof).run(node_limit)
     if (job.progress.node_limit_reached or job.progress.failure) and len(stages) == len(_SEARCH_STAGES):
         search.run(job.effort)

@@ -114,7 +114,7 @@ def writing(path: PathLike, progress: Progress) -> Iterator[Proof]:
     except OSError as error:
         if proof is None or not proof.finished:
             raise
-        checks.warn(f"The certificate {path} was not written: {error.strerror or error}.")
+        checks.warn_of_result(f"The certificate {path} was not written: {error.strerror or error}.")
 
 
 def _vectors(factors: list[np.ndarray], penalty: float, m: int) -> Floats:

@@ -8,7 +8,6 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from ...run.job import Job
-from ...run.threads import Team
 from ..search.engine import Search
 from .admm import Relaxation, WarmStart
 from .branching import branching, child, forced_ties
@@ -39,20 +38,18 @@ _ROUNDING_MARGIN = 1e-13
 class Tree:
     """Every clustering lies in the current node, in an open one, or in a closed part that `_closed` bounds."""
 
-    def __init__(
-        self, job: Job, search: Search, team: Team, after_round: Callable[[int, int], None], proof: Proof | None
-    ) -> None:
+    def __init__(self, job: Job, search: Search, after_round: Callable[[int, int], None], proof: Proof | None) -> None:
         self._progress = job.progress
         self._deadline = job.deadline
         self._search = search
-        self._team = team
+        self._team = job.team
         self._after_round = after_round
         self._proof = proof
         self._unit = job.instance.scale or 1.0
         allowance = _NEGLIGIBLE_SHARE * (self._cutoff() - job.progress.objective / self._unit)
         self._negligible = Negligible(Subproblem.of(job.instance, job.progress.flow_is_negligible), allowance)
         self._root = self._negligible.root
-        self._separator = Separator(self._root.m, team, job.deadline)
+        self._separator = Separator(self._root.m, job.team, job.deadline)
         self._rounder = Rounder(search.graph, job.seed, job.deadline)
         self._open = Frontier()
         self._closed = -math.inf
@@ -65,7 +62,7 @@ class Tree:
             proof.start(self._root.flowless, self._negligible.anchor, self._negligible.vertices)
 
     def run(self, node_limit: float) -> None:
-        while self._open and not self._deadline.passed() and not self._progress.proved:
+        while self._open and not self._deadline.passed() and not self._progress.is_settled:
             node = self._open.pop()
             self._number = node.number
             self._current = node.bound

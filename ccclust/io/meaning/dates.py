@@ -1,7 +1,6 @@
 """Dates and clock times in the usual spellings, as seconds."""
 
 import re
-import warnings
 from itertools import pairwise
 from typing import Any
 
@@ -9,6 +8,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
+from ...core import checks
 from ..request import option
 from ..tables.cells import CLOCK, GAPS, MONTH_NAME, WEEKDAY
 from ..tables.table import Column
@@ -181,7 +181,7 @@ def _parsed(texts: list[str]) -> Floats:
     from pandas.tseries.api import guess_datetime_format
 
     cells, found = np.array(texts, dtype=object), np.full(len(texts), np.nan)
-    with warnings.catch_warnings(action="ignore"):
+    with checks.ignoring_warnings_at(__name__):  # of the formats that do not fit
         first = texts[0] if texts else ""
         guessed = guess_datetime_format(first) or "ISO8601"
         if re.fullmatch(rf"(?i){MONTH_NAME}[-. ]\d\d", first):

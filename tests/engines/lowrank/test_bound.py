@@ -1,4 +1,4 @@
-"""The certificate itself, which Progress would hide behind the incumbent if it were too low."""
+"""The certificate itself, against enumeration."""
 
 import math
 
@@ -15,6 +15,7 @@ from ccclust.engines.lowrank.relaxation import Relaxation
 from ccclust.engines.lowrank.rounding import labels_seen_from
 from ccclust.engines.lowrank.spectrum import NORM, Lanczos
 from ccclust.engines.lowrank.tables import padded
+from ccclust.engines.lowrank.validity import check_cuts
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
 from ccclust.run.threads import Team
@@ -127,6 +128,34 @@ def test_every_cut_keeps_every_labelling(m):
             assert (shape_table(m)[shapes] * offsets[pairs]).sum() < 1
             lengths.add(np.count_nonzero(shapes))
     assert lengths == {3, 4}
+
+
+def is_accepted(network, pairs, shapes):
+    try:
+        check_cuts(network.ends, pairs[None], shapes[None], network.m)
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
+@pytest.mark.parametrize("m", [3, 4, 6, 9])
+def test_the_check_takes_every_cut_of_ours_and_no_altered_one_that_a_labelling_violates(m):
+    rng, n, table = np.random.default_rng(m), 5, shape_table(m)
+    network = samples.network(samples.quiet_problem(np.pad(samples.weights(n), (0, 5)), m))
+    labels = naive.labellings(n, m)
+    steps, violated = (labels[:, network.ends[:, 1]] - labels[:, network.ends[:, 0]]) % m, 0
+    for _ in range(10):
+        offsets = padded(rng.dirichlet(np.full(m, 0.5 / m), network.n_pairs))
+        for cut in zip(*violated_cuts(network, offsets, 16, rng, Deadline()), strict=True):
+            assert is_accepted(network, *cut)
+            for _ in range(8):
+                altered, part = np.array(cut), rng.integers(2)
+                altered[part, rng.integers(4)] = rng.integers((network.n_pairs, len(table))[part])
+                pairs, shapes = altered
+                if table[shapes, steps[:, pairs]].sum(axis=1).min() < 1 - 1e-15:
+                    violated += 1
+                    assert not is_accepted(network, pairs, shapes)
+    assert violated > 50
 
 
 def spectrum_case(kind):

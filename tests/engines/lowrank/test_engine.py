@@ -129,7 +129,7 @@ def test_memory_grows_with_the_arcs_and_not_with_the_square_of_the_states(monkey
 
 @pytest.mark.parametrize(("m", "memory"), [(65, 2**40), (4, 2**20)])
 def test_a_problem_past_the_limits_is_refused_and_left_to_the_search_by_auto(m, memory, monkeypatch):
-    monkeypatch.setattr(limits, "machine_bytes", lambda: memory)
+    monkeypatch.setattr(limits, "usable_bytes", lambda: memory)
     problem = ccclust.Problem(planted_cycle(1100, m, 0.8)[0], m)
     with pytest.raises(ValueError, match=rf'up to 64 clusters.* m = {m} and needs about .* GB. Use method="heuristic"'):
         ccclust.solve(problem, "lowrank")

@@ -11,6 +11,7 @@ from ccclust.engines.search import engine
 from ccclust.engines.search.shared import graph, moves, runner
 from ccclust.problem import instance_of
 from ccclust.run import deadline
+from ccclust.run.threads import Team
 from tests import naive, samples
 
 N = 10_200
@@ -61,7 +62,7 @@ def test_small_tidy_pieces_do_not_hide_a_faint_cycle(ring):
 
 def test_shifting_groups_removes_a_wall_that_descent_leaves():
     weights, diagonals = torus(60)
-    problem, team = ccclust.Problem(weights, 6), runner.SweepRunner(0, deadline.Deadline())
+    problem, team = ccclust.Problem(weights, 6), runner.SweepRunner(0, deadline.Deadline(), Team(1))
     instance = instance_of(problem)
     ground = graph.PackedSearchGraph(instance, graph.packed_graph(instance, team), team)
     walled = ((diagonals + 3 * (np.arange(3600) < 1800)) % 6).astype(np.uint8)

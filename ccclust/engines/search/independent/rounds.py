@@ -9,7 +9,6 @@ from ccclust_kernels.core.gains import total_value
 from ....run.backend import backend_is_chosen, run_on_backend_until
 from ....run.deadline import Deadline
 from ....run.job import Job
-from ....run.threads import run_jobs
 from ..graph import clustering
 from ..local import Candidate, SearchGraph
 from .run import Outcome, Plan, run
@@ -117,7 +116,7 @@ class IndependentRuns:
         if self._job.may_distribute and backend_is_chosen():
             return run_on_backend_until(deadline, run, [(self.graph, plan) for plan in plans])
         jobs = [(self.graph, plan, deadline) for plan in plans]
-        return run_jobs(run, jobs, self._job.threads if work >= _WORK_FOR_THREADS else 1)
+        return self._job.team.map(run, jobs, worth_threads=work >= _WORK_FOR_THREADS)
 
     def _keep(self, candidate: Candidate) -> None:
         if not self._elite or candidate.value > self._elite[0].value:

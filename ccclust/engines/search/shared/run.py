@@ -1,6 +1,5 @@
 """One run on a large graph: a sound start first, and then improvements in the order of their return."""
 
-import contextlib
 import functools
 import math
 from typing import NamedTuple
@@ -10,7 +9,6 @@ import numpy as np
 from ccclust_kernels.arrays import Bytes, Ints
 
 from ....run.job import Job
-from ....run.threads import Team
 from .graph import PackedSearchGraph, packed_graph, visit_work
 from .moves import annealed, descended, regrouped
 from .runner import SweepRunner
@@ -56,7 +54,7 @@ class SharedRun:
 
     def __init__(self, job: Job) -> None:
         self._job = job
-        self._runner = SweepRunner(job.seed, job.deadline)
+        self._runner = SweepRunner(job.seed, job.deadline, job.team)
         self._sweep_work = float(visit_work(job.instance).sum(dtype=np.int64))
         self._least_work = _LEAST_WORK * min(job.instance.n_vertices / _VERTICES_FOR_LEAST_WORK, 1.0)
         self.full_work = min(max(_SWEEPS * self._sweep_work, self._least_work), _MOST_WORK)
@@ -72,21 +70,19 @@ class SharedRun:
         self._adopted.append(labels.astype(np.uint8))
 
     def run(self, effort: float, rounds: float) -> None:
-        runner = self._runner
         self._effort = effort
-        runner.team = Team(self._job.threads)
-        with contextlib.closing(runner.team):
-            if self._may_go_on() and self._set_up():
-                while self._adopted and self._may_go_on():
-                    # One sweep of descent is the quickest gain that there is.
-                    found = self._descend(self._adopted.pop(), 1)
-                    if self._may_go_on():
-                        self._try_start(found.labels)
-                while self._may_go_on() and self._round_is_due(rounds):
-                    self._next_round()
-                if self._may_go_on() and self._polished is not self._best:
-                    self._descend(self._best.labels, _LAST_DESCENTS)
-                    self._polished = self._best
+        if not self._may_go_on() or not self._set_up():
+            return
+        while self._adopted and self._may_go_on():
+            # One sweep of descent is the quickest gain that there is.
+            found = self._descend(self._adopted.pop(), 1)
+            if self._may_go_on():
+                self._try_start(found.labels)
+        while self._may_go_on() and self._round_is_due(rounds):
+            self._next_round()
+        if self._may_go_on() and self._polished is not self._best:
+            self._descend(self._best.labels, _LAST_DESCENTS)
+            self._polished = self._best
 
     def _may_go_on(self) -> bool:
         return self._runner.seconds_left() > 0 and not self._job.progress.proved

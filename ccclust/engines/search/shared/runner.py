@@ -22,9 +22,9 @@ _WORK_FOR_THREADS = 1e5
 class SweepRunner:
     """A run's threads, random numbers, count of work, and clock."""
 
-    def __init__(self, seed: int, deadline: Deadline) -> None:
+    def __init__(self, seed: int, deadline: Deadline, team: Team) -> None:
         self.rng = np.random.default_rng(seed)
-        self.team = Team(1)
+        self.team = team
         self._deadline = deadline
         self.work = 0.0
         self.reserve = 0.0  # the seconds kept back for handing in the result

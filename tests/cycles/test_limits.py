@@ -1,0 +1,128 @@
+"""The time limit, the threads and Ctrl-C hold for the whole of find_cycle, and it leaves the process as it was."""
+
+import itertools
+import signal
+import sys
+import threading
+import warnings
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import ccclust
+from bench import signals
+from ccclust import find_cycle
+from ccclust.cycles import stages
+from ccclust.engines.search.independent import rounds
+from ccclust.run import deadline, threads
+from tests import samples
+
+RING = signals.ring_as_states(np.random.default_rng([7, 6]), 6)[0]
+LEVELS = signals.ring_as_channels(np.random.default_rng([7, 6]), 6)[0]
+PHASE = 2 * np.pi * np.arange(600) / 30
+WAVE = np.c_[np.cos(PHASE), np.sin(PHASE)] + 0.2 * np.random.default_rng(0).standard_normal((600, 2))
+
+
+@pytest.fixture
+def before_each_search(monkeypatch):
+    """Takes a function of the search's number."""
+
+    def install(hook):
+        numbers = itertools.count()
+        monkeypatch.setattr(stages, "solve", lambda *a, **k: hook(next(numbers)) or ccclust.solve(*a, **k))
+
+    return install
+
+
+@pytest.mark.parametrize(("data", "kind"), [(RING, "trajectory"), (LEVELS, "recording")], ids=["states", "levels"])
+@pytest.mark.parametrize("search", [0, 3, 9])
+def test_ctrl_c_in_any_search_ends_the_call_and_is_told(data, kind, search, before_each_search, tmp_path):
+    begun = []
+    before_each_search(lambda number: begun.append(number) or (number == search and signal.raise_signal(signal.SIGINT)))
+    with pytest.warns(ccclust.ResultWarning, match="unfinished. Ctrl-C"):
+        cycle = find_cycle(data, kind=kind)
+    assert cycle.result.status == "interrupted"
+    assert len(begun) <= search + 4  # each later step takes an answer that costs no search
+    assert cycle.summary().startswith("Unfinished")
+    assert not any(claim in cycle.summary() for claim in ("are distinct", "smooth cycle", "does not come round"))
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    cycle.save(tmp_path / "cycle.json")
+    assert ccclust.Cycle.load(tmp_path / "cycle.json").summary() == cycle.summary()
+
+
+@pytest.mark.filterwarnings("ignore::ccclust.ResultWarning")
+@pytest.mark.parametrize("polls", [200, 1_500, 2_500, 4_000, 10**8])
+def test_only_the_six_stages_of_a_ring_of_six_are_ever_optimal(polls, monkeypatch):
+    samples.interrupt_after(monkeypatch, polls)
+    cycle = find_cycle(RING, kind="trajectory", threads=1)
+    assert cycle.result.status == "interrupted" or (cycle.result.status, cycle.n_clusters) == ("optimal", 6)
+    assert polls < 10**8 or cycle.result.status == "optimal"
+
+
+def test_a_second_ctrl_c_raises(before_each_search):
+    before_each_search(lambda _: signal.raise_signal(signal.SIGINT))
+    with pytest.raises(KeyboardInterrupt):
+        find_cycle(RING, kind="trajectory")
+
+
+@pytest.mark.parametrize("limit", [30, 100, 300])
+def test_the_time_limit_holds_for_all_searches_together_and_each_step_gets_a_share(limit, monkeypatch):
+    """The clock ticks once for each run of a search."""
+    ticks = []
+    run = rounds.run
+
+    def ticking(graph, plan, own):
+        if not own.passed():
+            ticks.append(1)
+        return run(graph, plan, own)
+
+    monkeypatch.setattr(rounds, "run", ticking)
+    monkeypatch.setattr(deadline, "_now", lambda: len(ticks))
+    with pytest.warns(ccclust.ResultWarning, match="time limit cut short .*testing.*choosing.* longer time_limit"):
+        cycle = find_cycle(RING, kind="trajectory", time_limit=limit, threads=1)
+    assert len(ticks) <= limit
+    assert (cycle.found, cycle.result.status) == (True, "time_limit")
+    assert cycle.summary().startswith("Unfinished. So far, a cycle")
+
+
+def test_a_limit_that_is_not_reached_changes_nothing():
+    free, limited = (find_cycle(RING, kind="trajectory", time_limit=limit) for limit in (None, 1e4))
+    assert (limited.summary(), limited.n_clusters, limited.result.status) == (free.summary(), 6, "optimal")
+
+
+def test_without_any_time_a_smooth_cycle_still_gets_its_stages():
+    with pytest.warns(ccclust.ResultWarning, match="looking for distinct stages"):
+        cycle = find_cycle(WAVE, time_limit=0)
+    assert (cycle.found, cycle.result.status) == (True, "time_limit")
+    assert signals.agreement(cycle.stages, 5, PHASE) > 0.9
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_all_searches_share_the_threads_that_were_asked_for(count, monkeypatch):
+    seen = set()
+    run = rounds.run
+    monkeypatch.setattr(rounds, "_WORK_FOR_THREADS", 0)
+    monkeypatch.setattr(threads, "usable_cores", lambda: 8)
+    monkeypatch.setattr(rounds, "run", lambda *job: seen.add(threading.current_thread()) or run(*job))
+    assert find_cycle(RING, kind="trajectory", threads=count).n_clusters == 6
+    assert len(seen) == count
+    assert [thread for thread in seen if thread.is_alive()] == [threading.current_thread()]
+
+
+def test_calls_from_several_threads_leave_the_users_warnings_alone(tmp_path):
+    dates = pd.date_range("2020-01-13", periods=600).strftime("%d/%m/%Y")
+    pd.DataFrame({"date": dates, "x": WAVE[:, 0], "y": WAVE[:, 1].round()}).to_csv(tmp_path / "w.csv", index=False)
+    interval = sys.getswitchinterval()
+    with warnings.catch_warnings(record=True) as shown:
+        warnings.simplefilter("always")
+        sys.setswitchinterval(1e-5)
+        try:
+            with ThreadPoolExecutor(4) as pool:
+                found = list(pool.map(lambda _: find_cycle(tmp_path / "w.csv", method="heuristic").found, range(12)))
+        finally:
+            sys.setswitchinterval(interval)
+        warnings.warn("the user's own", stacklevel=1)
+    assert found == [True] * 12
+    assert [str(each.message) for each in shown] == ["the user's own"]
