@@ -1,1 +1,1 @@
-"""Benchmarks. Run each from the root of a checkout, as `python -m bench.NAME`."""
+"""Benchmarks. Run them from the root of a checkout: `pytest bench`, or `python -m bench.reports.NAME`."""

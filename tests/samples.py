@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from bench.samples import fractional_point as fractional_point
-from bench.samples import problem, weights
-from bench.samples import quiet_problem as quiet_problem
+from bench.data.samples import fractional_point as fractional_point
+from bench.data.samples import problem, weights
+from bench.data.samples import quiet_problem as quiet_problem
 from ccclust.engines.lowrank.network import Network
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from scipy import sparse
 
 import ccclust
-from bench import cases, families
+from bench.data import cases, families
 from ccclust.markov import process
 from ccclust.problem import process_of
 

@@ -3,7 +3,7 @@
 import pytest
 
 import ccclust
-from bench import cases
+from bench.data import cases
 
 
 def each(condition):

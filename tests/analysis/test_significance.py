@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import ccclust
-from bench.chains import ring_chain, walks
+from bench.data.chains import ring_chain, walks
 
 
 def outcomes(coupling, drive, count, length, trials):

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 import ccclust
-from bench.certificate_trials import exact_optimum, handicapped
+from bench.reports.certificate_trials import exact_optimum, handicapped
 from ccclust import verify
 from tests import samples
 

@@ -13,7 +13,7 @@ import pytest
 from scipy.sparse import csr_array, csr_matrix
 
 import ccclust
-from bench import certificate_trials as trials
+from bench.reports import certificate_trials as trials
 from ccclust import verify
 from ccclust.engines.sdp import admm
 from tests import naive, samples

@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
 import ccclust
-from bench import signals
-from bench.find_quality import QUICK, recordings, reversible_chain
+from bench.data import signals
+from bench.data.chains import reversible_chain
+from bench.data.real import recordings
+from bench.reports.find_quality import QUICK
 from ccclust import find_cycle, plotting
 
 PLOTS = (plotting.plot_stages, plotting.plot_loop, plotting.plot_mean_cycle)

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import ccclust
-from bench import signals
+from bench.data import signals
 from ccclust import find_cycle
 from ccclust.cycles import stages
 from ccclust.engines.search.independent import rounds

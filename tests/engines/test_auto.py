@@ -5,8 +5,8 @@ import math
 import pytest
 
 import ccclust
-from bench.families import limit_cycle
-from bench.planted import planted_cycle
+from bench.data.families import limit_cycle
+from bench.data.planted import planted_cycle
 from ccclust.engines import auto
 from ccclust.engines.lowrank import engine as lowrank
 from ccclust.engines.search.engine import Search

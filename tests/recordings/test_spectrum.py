@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from bench import signals
+from bench.data import signals
 from ccclust.recordings.grid import on_grid
 from ccclust.recordings.spectrum import bands
 from ccclust.recordings.spikes import spike_channels

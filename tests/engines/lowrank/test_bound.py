@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ccclust
-from bench.families import limit_cycle, migration
+from bench.data.families import limit_cycle, migration
 from ccclust.engines.lowrank import certificate
 from ccclust.engines.lowrank.certificate import Certifier
 from ccclust.engines.lowrank.cuts import shape_table, violated_cuts

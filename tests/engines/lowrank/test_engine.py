@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 import ccclust
-from bench.families import limit_cycle
-from bench.planted import planted_cycle
+from bench.data.families import limit_cycle
+from bench.data.planted import planted_cycle
 from ccclust.engines.lowrank import certificate, engine, limits, passes
 from ccclust.engines.lowrank.relaxation import Relaxation
 from ccclust.engines.search.engine import Search

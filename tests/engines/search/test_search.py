@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import ccclust
-from bench.planted import planted_cycle
+from bench.data.planted import planted_cycle
 from tests import naive, samples
 
 problems = st.builds(

@@ -6,7 +6,7 @@ import pytest
 from scipy import sparse
 
 import ccclust
-from bench.families import buried_ring, limit_cycle, migration
+from bench.data.families import buried_ring, limit_cycle, migration
 from ccclust.engines.search import engine
 from ccclust.engines.search.shared import graph, moves, runner
 from ccclust.problem import instance_of

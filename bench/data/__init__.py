@@ -1,0 +1,1 @@
+"""Seeded input and the published cases, for benchmarks and tests."""

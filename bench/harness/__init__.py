@@ -1,0 +1,1 @@
+"""Timing, measuring and logging runs."""

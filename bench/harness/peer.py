@@ -1,0 +1,41 @@
+"""Runs the paper's own solver, SCIP's CycleClustering application, and reads its log."""
+
+import re
+import tempfile
+from pathlib import Path
+
+from ..data.cases import ALPHA, Case
+from .process import run_measured
+from .rows import Row
+
+
+def run_peer(executable: Path, case: Case, time_limit: float) -> Row:
+    with tempfile.TemporaryDirectory() as folder:
+        instance, settings = Path(folder, "case.cyc"), Path(folder, "limits.set")
+        # It takes m from the header. The rows stay as they are, within its 10,000 characters a line.
+        instance.write_text(f"# p {case.n} {case.m}\n" + case.path.read_text().split("\n", 1)[1])
+        settings.write_text(f"limits/time = {time_limit}\n")
+        finished = run_measured([executable.resolve(), "-f", instance, "-s", settings], cores=1, cwd=folder)
+    return {**read_log(finished.output), "process_seconds": finished.seconds, "megabytes": finished.megabytes}
+
+
+def read_log(log: str) -> Row:
+    def figure(pattern: str) -> float:
+        return float(re.search(pattern, log).group(1))
+
+    # It reports our objective divided by alpha.
+    objective, bound = ALPHA * figure(r"Primal Bound +: (\S+)"), ALPHA * figure(r"Dual Bound +: (\S+)")
+    seconds_to_best = figure(r"Primal Bound +:.* (\S+) seconds")
+    for line in log.splitlines():
+        # A later gain in the seventh digit must not count against it.
+        step = re.match(r". *([\d.]+)s\|.*\| *([\d.e+-]+)[ *]*\|[^|]*\|[^|]*$", line)
+        if step and step.group(2) != "--" and ALPHA * float(step.group(2)) >= objective - 1e-6 * abs(objective):
+            seconds_to_best = min(seconds_to_best, float(step.group(1)))
+    return {
+        "objective": objective,
+        "bound": bound,
+        "proved": "optimal solution found" in log,
+        "seconds": figure(r"Solving Time \(sec\) : (\S+)"),
+        "seconds_to_best": seconds_to_best,
+        "nodes": int(figure(r"Solving Nodes +: (\d+)")),
+    }

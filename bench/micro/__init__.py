@@ -1,0 +1,1 @@
+"""Every kernel beside a plain version, for pytest-benchmark."""

@@ -1,0 +1,31 @@
+"""The whole process's time, with a cold and a warm Numba cache."""
+
+import os
+import sys
+import tempfile
+
+from ..data import cases
+from ..harness.process import run_measured
+from ..harness.rows import print_table
+
+
+def main() -> None:
+    (case,) = cases.required("Pot3_T_20")
+    solve, lines = ["solve", case.path, "--quiet"], []
+    for name, arguments in (
+        ("--help", ["--help"]),
+        ("solve", solve),
+        ("solve --method mip", [*solve, "--method", "mip"]),
+    ):
+        with tempfile.TemporaryDirectory() as cache:
+            command, environment = (
+                [sys.executable, "-m", "ccclust", *arguments],
+                os.environ | {"NUMBA_CACHE_DIR": cache},
+            )
+            cold, *warm = (run_measured(command, env=environment).seconds for _ in range(6))
+        lines.append([f"ccclust {name}", cold, sorted(warm)[2]])
+    print_table([case.name, "cold, s", "warm, median s"], lines)
+
+
+if __name__ == "__main__":
+    main()
