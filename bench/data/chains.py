@@ -14,7 +14,8 @@ def ring_chain(rng: np.random.Generator, coupling: float, drive: float, wells: i
 
 def walks(rng: np.random.Generator, P: np.ndarray, count: int, length: int) -> np.ndarray:
     """Trajectories that all start in state 0, which is far from equilibrium."""
-    cumulative, states = P.cumsum(axis=1)[:, :-1], np.zeros((length, count), np.int64)
+    cumulative = P.cumsum(axis=1)[:, :-1]
+    states = np.zeros((length, count), np.int64)
     for frame, draws in enumerate(rng.random((length - 1, count, 1))):
         states[frame + 1] = (draws > cumulative[states[frame]]).sum(axis=1)
     return states.T

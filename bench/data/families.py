@@ -12,7 +12,8 @@ def limit_cycle(n: int, m: int, seed: int = 0) -> tuple[csr_array, np.ndarray]:
     and are counted at the nearest centre. Each ± is a standard deviation. The planted clusters are equal sectors.
     """
     rng = np.random.default_rng(seed)
-    laps, radii = rng.random(n), rng.normal(1, 0.15, n)
+    laps = rng.random(n)
+    radii = rng.normal(1, 0.15, n)
     centres = KDTree(_points(laps, radii))
     targets = np.empty((n, 20), np.int32)
     for draw in targets.T:

@@ -46,7 +46,8 @@ def predator_and_prey(rng, n=600):
     """Rosenzweig and MacArthur's model, integrated in logarithms and observed as abundances."""
 
     def rate(prey, predators):
-        prey, predators = np.exp(prey), np.exp(predators)
+        prey = np.exp(prey)
+        predators = np.exp(predators)
         return 1 - prey / 4 - predators / (1 + prey), prey / (1 + prey) - 0.45
 
     logs = _integrated(rng, rate, (0.0, 0.0), (0.08, 0.08), n, 0.05, 15)
@@ -56,7 +57,8 @@ def predator_and_prey(rng, n=600):
 def spikes(rng, n=6000):
     """Narrow spikes with a slow recovery, at intervals that vary by a tenth, on a wandering baseline."""
     events = np.cumsum(rng.normal(120, 12, n // 60)).astype(int)
-    train, since = np.bincount(events, minlength=n)[:n], np.arange(60)
+    train = np.bincount(events, minlength=n)[:n]
+    since = np.arange(60)
     shape = np.exp(-(((since - 6) / 2) ** 2)) - 0.15 * since / 15 * np.exp(1 - since / 15)
     baseline = 0.1 * np.sin(np.arange(n) / 300 + rng.uniform(0, math.tau))
     return _observed(rng, np.convolve(train, shape)[:n] + baseline, 0.25), _phase_between(events[events < n], n)
@@ -99,7 +101,8 @@ def _filtered(rng, n, channels, gain):
 
 def _switching(rng, n, channels):
     """Jumps among a few levels, each as likely as any other."""
-    levels, dwell = rng.standard_normal((rng.integers(2, 6), channels)), rng.choice([5, 20, 60])
+    levels = rng.standard_normal((rng.integers(2, 6), channels))
+    dwell = rng.choice([5, 20, 60])
     visits = rng.integers(len(levels), size=n)[np.cumsum(rng.random(n) < 1 / dwell) % n]
     return levels[visits] + rng.choice([0.05, 0.3]) * rng.standard_normal((n, channels))
 
@@ -134,15 +137,18 @@ NOISES = {
 def noise(kind, seed):
     """From 100 to 5,000 frames of 1 to 4 channels, which are correlated in half of the draws."""
     rng = np.random.default_rng(seed)
-    n, channels = int(100 * 50 ** rng.random()), int(rng.integers(1, 5))
+    n = int(100 * 50 ** rng.random())
+    channels = int(rng.integers(1, 5))
     values = NOISES[kind](rng, n, channels)
     return values @ rng.standard_normal((channels, channels)) if seed % 2 else values
 
 
 def hidden_ring(rng, stages, n=6000):
     """A walk that waits in each stage, for a time of its own, and then mostly moves on."""
-    leaving, moves = 1 / (rng.uniform(8, 30) * rng.uniform(0.7, 1.4, stages)), rng.random((n, 2)).tolist()
-    walk, stage = [], 0
+    leaving = 1 / (rng.uniform(8, 30) * rng.uniform(0.7, 1.4, stages))
+    moves = rng.random((n, 2)).tolist()
+    walk = []
+    stage = 0
     for leave, forward in moves:
         stage = (stage + (leave < leaving[stage]) * (1 if forward < 0.95 else -1)) % stages
         walk.append(stage)
@@ -151,7 +157,8 @@ def hidden_ring(rng, stages, n=6000):
 
 def ring_as_states(rng, stages, n=6000):
     """Each stage shows one of its own 3 to 8 states, and one time in twenty any state."""
-    walk, each = hidden_ring(rng, stages, n), rng.integers(3, 9)
+    walk = hidden_ring(rng, stages, n)
+    each = rng.integers(3, 9)
     shown = np.where(
         rng.random(n) < 0.05, rng.integers(stages * each, size=n), walk * each + rng.integers(each, size=n)
     )
@@ -160,7 +167,8 @@ def ring_as_states(rng, stages, n=6000):
 
 def ring_as_channels(rng, stages, n=6000):
     """Each stage has its own mean in 2 to 4 channels: on a circle, or anywhere."""
-    walk, channels = hidden_ring(rng, stages, n), rng.integers(2, 5)
+    walk = hidden_ring(rng, stages, n)
+    channels = rng.integers(2, 5)
     means = 1.5 * rng.standard_normal((stages, channels))
     if rng.random() < 0.4:
         means = np.sin(math.tau * np.arange(stages)[:, None] / stages + np.arange(channels) * np.pi / 2) * 1.5

@@ -11,7 +11,8 @@ from .rows import Row
 
 def run_peer(executable: Path, case: Case, time_limit: float) -> Row:
     with tempfile.TemporaryDirectory() as folder:
-        instance, settings = Path(folder, "case.cyc"), Path(folder, "limits.set")
+        instance = Path(folder, "case.cyc")
+        settings = Path(folder, "limits.set")
         # It takes m from the header. The rows stay as they are, within its 10,000 characters a line.
         instance.write_text(f"# p {case.n} {case.m}\n" + case.path.read_text().split("\n", 1)[1])
         settings.write_text(f"limits/time = {time_limit}\n")
@@ -24,7 +25,8 @@ def read_log(log: str) -> Row:
         return float(re.search(pattern, log).group(1))
 
     # It reports our objective divided by alpha.
-    objective, bound = ALPHA * figure(r"Primal Bound +: (\S+)"), ALPHA * figure(r"Dual Bound +: (\S+)")
+    objective = ALPHA * figure(r"Primal Bound +: (\S+)")
+    bound = ALPHA * figure(r"Dual Bound +: (\S+)")
     seconds_to_best = figure(r"Primal Bound +:.* (\S+) seconds")
     for line in log.splitlines():
         # A later gain in the seventh digit must not count against it.

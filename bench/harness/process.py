@@ -44,7 +44,9 @@ def _on_cores(cores: int | None):
 
 def run_measured(command: list[Any], cores: int | None = None, **options: Any) -> Finished:
     """Run the command on this many cores, or on all. Its peak memory is looked up 20 times a second."""
-    start, peaks, ended = time.perf_counter(), [0], threading.Event()
+    start = time.perf_counter()
+    peaks = [0]
+    ended = threading.Event()
     with _on_cores(cores):
         child = psutil.Popen([str(part) for part in command], stdout=subprocess.PIPE, text=True, **options)
 

@@ -56,11 +56,13 @@ def proofs(trees: list[Path], arguments: argparse.Namespace) -> dict[str, np.nda
 
 def microbenchmarks(trees: list[Path], arguments: argparse.Namespace) -> dict[str, np.ndarray]:
     """For each kernel and size the least seconds in each tree."""
-    report, found = RESULTS / "microbenchmarks.json", {}
-    flags = ["-k", "not numpy and test_speed", "--benchmark-max-time=0.05", f"--benchmark-json={report}"]
+    report = RESULTS / "microbenchmarks.json"
+    found = {}
+    chosen = f"test_speed and kernel] and ({arguments.cases or 'kernel'})"
+    flags = ["-k", chosen, "--benchmark-max-time=0.05", f"--benchmark-json={report}"]
     for _ in range(arguments.repeats):
         for side, tree in enumerate(trees):
-            command = [sys.executable, "-m", "pytest", "bench/test_kernels.py", *flags]
+            command = [sys.executable, "-m", "pytest", "bench", *flags]
             subprocess.run(command, check=True, stdout=subprocess.DEVNULL, **within(tree))
             for each in json.loads(report.read_text())["benchmarks"]:
                 least = found.setdefault(each["group"], np.full(2, np.inf))
@@ -72,7 +74,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit")
     parser.add_argument("--kernels", action="store_true", help="run the microbenchmarks in place of the proofs")
-    parser.add_argument("--cases", default="", help="a regular expression for the names")
+    parser.add_argument(
+        "--cases", default="", help="a regular expression for the names; with --kernels, as for pytest -k"
+    )
     parser.add_argument("--smallest", type=int, default=0, help="the fewest vertices")
     parser.add_argument("--largest", type=int, default=100, help="the most vertices")
     parser.add_argument("--repeats", type=int, default=3)

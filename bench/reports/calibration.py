@@ -21,7 +21,8 @@ SETTINGS = {
 
 
 def rejections(coupling: float, count: int, length: int, lag: int, drive: float, trials: int) -> str:
-    rejected, batch = 0, 100
+    rejected = 0
+    batch = 100
     for seed in range(trials // batch):
         rng = np.random.default_rng(seed)
         runs = walks(rng, ring_chain(rng, coupling, drive), count * batch, length).reshape(batch, count, length)

@@ -50,7 +50,9 @@ def small_problem(rng: np.random.Generator) -> ccclust.Problem:
 
 
 def exact_objective(problem: ccclust.Problem, labels: np.ndarray) -> Fraction:
-    Q, alpha, total = _dense(problem), Fraction(problem.alpha), Fraction(0)
+    Q = _dense(problem)
+    alpha = Fraction(problem.alpha)
+    total = Fraction(0)
     for i, j in zip(*np.nonzero(Q), strict=True):
         offset = (int(labels[j]) - int(labels[i])) % problem.n_clusters
         share = {0: 1 - alpha, 1: alpha, problem.n_clusters - 1: -alpha}.get(offset, 0)
@@ -60,11 +62,15 @@ def exact_objective(problem: ccclust.Problem, labels: np.ndarray) -> Fraction:
 
 def exact_optimum(problem: ccclust.Problem) -> Fraction:
     """Floating point drops the clusterings that are clearly worse, and fractions decide among the rest."""
-    Q, m, alpha = _dense(problem), problem.n_clusters, problem.alpha
-    labels, (i, j) = _clusterings(len(Q), m), np.nonzero(np.triu(Q + Q.T, 1))
+    Q = _dense(problem)
+    m = problem.n_clusters
+    alpha = problem.alpha
+    labels = _clusterings(len(Q), m)
+    i, j = np.nonzero(np.triu(Q + Q.T, 1))
     offsets = (labels[:, j] - labels[:, i]) % m
     terms = np.select([offsets == 0, offsets == 1, offsets == m - 1], [1, 2, 3])
-    flow, coherence = alpha * (Q - Q.T)[i, j], (1 - alpha) * (Q + Q.T)[i, j]
+    flow = alpha * (Q - Q.T)[i, j]
+    coherence = (1 - alpha) * (Q + Q.T)[i, j]
     values = (terms == 1) @ coherence + (terms == 2) @ flow - (terms == 3) @ flow
     close = values >= values.max() - 1e-13 * (coherence.sum() + np.abs(flow).sum())
     if not i.size:
@@ -92,7 +98,8 @@ def handicapped(
     enumeration: bool = True, search: bool = True, patience: bool = True, polls: float = np.inf
 ) -> Iterator[None]:
     """Left alone, the engine enumerates problems this small. Without its aids it needs every kind of step."""
-    passed, seen = Deadline.passed, itertools.count()
+    passed = Deadline.passed
+    seen = itertools.count()
 
     def interrupted_in_time(deadline: Deadline) -> bool:
         if next(seen) >= polls:
@@ -116,8 +123,10 @@ def handicapped(
 def trial(seed: int, path: Path) -> Counter[str]:
     """Raises unless the certificate is accepted, true, and as good as the result. Counts what it held."""
     rng = np.random.default_rng(seed)
-    problem, tolerance = small_problem(rng), rng.choice([1e-6, 1e-6, 1e-6, 1e-9, 1e-2])
-    aids, polls = rng.random(3) < [0.1, 0.9, 0.7], rng.integers(150) if rng.random() < 0.25 else np.inf
+    problem = small_problem(rng)
+    tolerance = rng.choice([1e-6, 1e-6, 1e-6, 1e-9, 1e-2])
+    aids = rng.random(3) < [0.1, 0.9, 0.7]
+    polls = rng.integers(150) if rng.random() < 0.25 else np.inf
     options = {"gap_tolerance": tolerance, "node_limit": None if rng.random() < 0.05 else 7, "effort": 0.01}
     with handicapped(*aids, polls), warnings.catch_warnings(action="error"):
         result = ccclust.solve(problem, "sdp", seed=seed, certificate=path, **options)
@@ -147,7 +156,8 @@ def main() -> None:
         "--log", type=Path, default=RESULTS / "certificate_trials.jsonl", help="what is in it is not repeated"
     )
     arguments = parser.parse_args()
-    log, firsts = RunLog(arguments.log), range(arguments.first, arguments.first + arguments.count, _BATCH)
+    log = RunLog(arguments.log)
+    firsts = range(arguments.first, arguments.first + arguments.count, _BATCH)
     held = sum((Counter(log.once(functools.partial(batch, first), first=first)["held"]) for first in firsts), Counter())
     print_table(
         [f"of {len(firsts) * _BATCH:,} certificates, all true", "count"], [list(row) for row in held.most_common()]

@@ -18,7 +18,8 @@ _SECONDS_FOR_REPEATS = 1.0
 
 
 def run(case: cases.Case, path: Path) -> Row:
-    problem, rounds = case.problem(), []
+    problem = case.problem()
+    rounds = []
     while np.sum(rounds) < _SECONDS_FOR_REPEATS:
         times = [time.perf_counter()]
         for certificate in (None, path):
@@ -36,7 +37,8 @@ def main() -> None:
     parser.add_argument("--log", type=Path, default=RESULTS / "certificates.jsonl", help="runs in it are not repeated")
     arguments = parser.parse_args()
     samples.load_kernels()
-    log, lines = RunLog(arguments.log), []
+    log = RunLog(arguments.log)
+    lines = []
     with tempfile.TemporaryDirectory() as folder:
         for case in cases.required(arguments.cases):
             row = log.once(partial(run, case, Path(folder, "proof.npz")), case=case.name)

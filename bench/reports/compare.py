@@ -25,7 +25,8 @@ def solve_here(name: str, engine: str, limit: float) -> Row:
     (case,) = cases.required(f"^{name}$")
     for other in (ccclust.Problem(planted_cycle(72, 4, 0.8)[0], 4), ccclust.Problem(planted_cycle(12, 4, 0.1)[0], 5)):
         ccclust.solve(other, engine, time_limit=2)
-    problem, start = case.problem(), time.perf_counter()
+    problem = case.problem()
+    start = time.perf_counter()
     result = ccclust.solve(problem, engine, time_limit=limit)
     seconds = time.perf_counter() - start
     return {
@@ -104,7 +105,9 @@ def main() -> None:
     if arguments.here:
         print(json.dumps(solve_here(*arguments.here, arguments.limit)))
         return
-    log, rows, chosen = RunLog(arguments.log), [], cases.required(arguments.cases)
+    log = RunLog(arguments.log)
+    rows = []
+    chosen = cases.required(arguments.cases)
     for case in chosen:
         for engine in [*arguments.engines, *["peer"] * bool(arguments.peer or arguments.report)]:
             cores = 1 if engine == "peer" else arguments.cores

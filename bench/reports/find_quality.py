@@ -56,7 +56,9 @@ def false_alarms(trials: int, seed: int) -> None:
 
 
 def stage_counts(trials: int, seed: int) -> None:
-    lines, counts, trials = [], range(3, 9), trials // 10
+    lines = []
+    counts = range(3, 9)
+    trials = trials // 10
     for name, kind, simulate in (
         ("states", "trajectory", signals.ring_as_states),
         ("channels", "recording", signals.ring_as_channels),

@@ -33,7 +33,8 @@ def main() -> None:
         megabytes.append(round(psutil.Process().memory_info().rss / 2**20, 1))
     print(f"MB after 100, 200 and 300 solves: {megabytes}")
 
-    log, times = logging.getLogger("ccclust.mip"), LastTimes()
+    log = logging.getLogger("ccclust.mip")
+    times = LastTimes()
     log.setLevel(logging.DEBUG)
     log.addHandler(times)
     for case in cases.available("Pot4_T_100|repressilator_40_P/5|HindRose_50/5|repressilator_200_P/3"):

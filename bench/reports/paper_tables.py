@@ -55,7 +55,8 @@ def run(case: cases.Case, setting: str, limit: float) -> Row:
     ccclust.solve(samples.problem(7, 4), "mip", **options)  # loads the kernels
     problem = case.problem()
     if too_large(problem, options["formulation"]):  # it counts as a run that stays at its start until the limit
-        result, runtime = ccclust.solve(problem, "mip", time_limit=0, heuristics=()), limit
+        result = ccclust.solve(problem, "mip", time_limit=0, heuristics=())
+        runtime = limit
     else:
         result = ccclust.solve(problem, "mip", time_limit=limit, threads=1, **options)
         runtime = result.runtime
@@ -63,7 +64,8 @@ def run(case: cases.Case, setting: str, limit: float) -> Row:
     times, objectives, bounds = np.array(result.history).T
     times = np.r_[0, times[1:], runtime]
     # The paper's formula, on the paper's scale. It needs a positive value, so a negative one counts as 0.
-    primal, dual = max(result.objective, 0) / cases.ALPHA, result.bound / cases.ALPHA
+    primal = max(result.objective, 0) / cases.ALPHA
+    dual = result.bound / cases.ALPHA
     return {
         "case": case.name,
         "setting": setting,
@@ -90,7 +92,9 @@ def main() -> None:
     parser.add_argument("--jobs", type=int, default=1, help="runs at once, each on one core")
     parser.add_argument("--log", type=Path, default=RESULTS / "paper_tables.jsonl", help="runs in it are not repeated")
     arguments = parser.parse_args()
-    log, chosen, limit = RunLog(arguments.log), cases.required(arguments.cases), arguments.limit
+    log = RunLog(arguments.log)
+    chosen = cases.required(arguments.cases)
+    limit = arguments.limit
 
     def logged(case: cases.Case, setting: str) -> Row | None:
         return log.find(case=case.name, setting=setting, limit=limit)

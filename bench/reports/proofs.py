@@ -63,7 +63,8 @@ def reversible() -> None:
 
 def large(limit: float) -> None:
     """A stopped run resumes."""
-    log, clusters = RunLog(RESULTS / "proofs.jsonl"), range(3, 7)
+    log = RunLog(RESULTS / "proofs.jsonl")
+    clusters = range(3, 7)
     makers = {
         "wells": lambda m: datasets.wells(m, 500).problem(),
         "repressilator": lambda m: datasets.repressilator(500).problem(m),
@@ -87,7 +88,8 @@ def outcome(row: Row) -> str:
 
 
 def time_limits() -> None:
-    problem, lines = datasets.hindmarsh_rose(220).problem(15), []
+    problem = datasets.hindmarsh_rose(220).problem(15)
+    lines = []
     for method, limit in (
         ("heuristic", 0.1),
         ("heuristic", 0.5),

@@ -67,7 +67,8 @@ def event_logs(folder: Path, sizes: list[int], repeats: int) -> None:
 
 
 def matrices(folder: Path, repeats: int) -> None:
-    path, lines = folder / "matrix.csv", []
+    path = folder / "matrix.csv"
+    lines = []
     for pattern in ("%.18e", "%.6g", "%d"):
         np.savetxt(path, 1000 * np.random.default_rng(0).random((2000, 2000)), pattern, delimiter=",")
         pairs = [[timed(ccclust.read, path, 3)[0], timed(np.loadtxt, path, delimiter=",")[0]] for _ in range(repeats)]
@@ -79,7 +80,8 @@ def matrices(folder: Path, repeats: int) -> None:
 def start(folder: Path, commit: str, repeats: int) -> None:
     """The problem is so small that the start is all there is."""
     ccclust.write(ccclust.Problem(np.random.default_rng(0).random((8, 8)), 3), folder / "small.cyc")
-    command, trees = [sys.executable, "-m", "ccclust", "solve", folder / "small.cyc"], [checked_out(commit), ROOT]
+    command = [sys.executable, "-m", "ccclust", "solve", folder / "small.cyc"]
+    trees = [checked_out(commit), ROOT]
     seconds = [[run_measured(command, **within(tree)).seconds for tree in trees] for _ in range(3 * repeats + 1)]
     print_table(["", f"s at {commit}", "s now"], [["ccclust solve small.cyc", *np.min(seconds, axis=0)]])
 

@@ -23,7 +23,8 @@ def main() -> None:
     for case in cases.required(arguments.cases):
         weights = case.problem().Q
         ccclust.solve(case.problem(), **options)  # loads the kernels
-        losses, seconds = [], []
+        losses = []
+        seconds = []
         for seed in range(arguments.seeds):
             order = np.random.default_rng(seed).permutation(case.n)
             problem = ccclust.Problem(weights[np.ix_(order, order)], case.m)

@@ -36,10 +36,12 @@ def stored(family: str, n: int) -> Path:
 def solve_here(path: str, initial: bool = False, **options: Any) -> Row:
     """The caller keeps its own copy of the counts, as most do, and that is part of the peak."""
     ccclust.solve(ccclust.Problem(families.migration(11_000, M)[0], M), "heuristic", effort=0.3)  # loads the kernels
-    counts, planted = load_npz(path), np.load(Path(path).with_suffix(".npy"))
+    counts = load_npz(path)
+    planted = np.load(Path(path).with_suffix(".npy"))
     warnings.filterwarnings("ignore", "Not every state")
     building, problem = timed(ccclust.Problem.from_counts, counts, M)
-    unit, start = problem.objective(planted), None
+    unit = problem.objective(planted)
+    start = None
     if initial:  # the planted labels, with a tenth of the states one cluster off
         start = (planted + np.random.default_rng(0).choice([-1, 0, 1], planted.size, p=[0.05, 0.9, 0.05])) % M
     seconds, result = timed(ccclust.solve, problem, initial=start, **options)
@@ -61,10 +63,12 @@ def solved(family: str, n: int, **options: Any) -> Row:
 
 
 def under_limits(n: int) -> None:
-    lines, columns = [], ["at the start", "first gain", "at the end", "s to solve", "peak MB"]
+    lines = []
+    columns = ["at the start", "first gain", "at the end", "s to solve", "peak MB"]
     for family in FAMILIES:
         for options in ({}, {"time_limit": 3}, {"time_limit": 1}, {"time_limit": 3, "initial": True}):
-            row, name = solved(family, n, **options), ", ".join(f"{key}={value}" for key, value in options.items())
+            row = solved(family, n, **options)
+            name = ", ".join(f"{key}={value}" for key, value in options.items())
             lines.append([family, name or "the defaults", *(row[column] for column in columns)])
     print_table([f"n = {n:,}; values over the planted one", "options", *columns], lines)
 

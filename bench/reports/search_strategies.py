@@ -43,10 +43,8 @@ def one_run(search: LocalSearch, graph: SearchGraph, improvements) -> np.ndarray
 
 def values(problem: ccclust.Problem, seconds: float, seeds: int) -> np.ndarray:
     """The best objective of each strategy and seed."""
-    graph, found = (
-        SearchGraph(integer_graph(instance_of(problem)), problem.n_clusters),
-        np.zeros((len(STRATEGIES), seeds)),
-    )
+    graph = SearchGraph(integer_graph(instance_of(problem)), problem.n_clusters)
+    found = np.zeros((len(STRATEGIES), seeds))
     for seed in range(seeds):
         for row, improvements in zip(found, STRATEGIES.values(), strict=True):
             search = LocalSearch(seed, Deadline(seconds))

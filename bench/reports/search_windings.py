@@ -17,7 +17,8 @@ def main() -> None:
     parser.add_argument("--first", type=int, default=100, help="the seed of the first simulation")
     parser.add_argument("--seeds", type=int, default=10, help="of the search")
     parser.add_argument("--limit", type=float, default=20.0, help="seconds for a proof of the best known value")
-    arguments, lines = parser.parse_args(), []
+    arguments = parser.parse_args()
+    lines = []
     for number, (n, m) in enumerate(SIZES):
         problem = ccclust.datasets.hindmarsh_rose(n, seed=arguments.first + number).problem(m)
         long = ccclust.solve(problem, "heuristic", effort=8, seed=arguments.seeds)

@@ -11,17 +11,16 @@ from ..harness.rows import print_table
 
 def main() -> None:
     (case,) = cases.required("Pot3_T_20")
-    solve, lines = ["solve", case.path, "--quiet"], []
+    solve = ["solve", case.path, "--quiet"]
+    lines = []
     for name, arguments in (
         ("--help", ["--help"]),
         ("solve", solve),
         ("solve --method mip", [*solve, "--method", "mip"]),
     ):
         with tempfile.TemporaryDirectory() as cache:
-            command, environment = (
-                [sys.executable, "-m", "ccclust", *arguments],
-                os.environ | {"NUMBA_CACHE_DIR": cache},
-            )
+            command = [sys.executable, "-m", "ccclust", *arguments]
+            environment = os.environ | {"NUMBA_CACHE_DIR": cache}
             cold, *warm = (run_measured(command, env=environment).seconds for _ in range(6))
         lines.append([f"ccclust {name}", cold, sorted(warm)[2]])
     print_table([case.name, "cold, s", "warm, median s"], lines)

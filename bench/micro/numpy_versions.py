@@ -37,7 +37,8 @@ def move(gains, flow, coherence, labels, u, target):
 
 
 def greedy(flow, coherence, m):
-    gains, labels = np.zeros((m, len(flow))), np.full(len(flow), -1)
+    gains = np.zeros((m, len(flow)))
+    labels = np.full(len(flow), -1)
     for step in range(len(flow)):
         cluster, u = (step, step) if step < m else divmod(np.where(labels < 0, gains, -np.inf).argmax(), len(flow))
         labels[u] = cluster
@@ -47,8 +48,11 @@ def greedy(flow, coherence, m):
 
 def exchange_pass(flow, coherence, labels, m):
     labels, vertices = labels.copy(), np.arange(labels.size)
-    gains, free = gain_table(flow, coherence, labels, m), np.ones(labels.size, bool)
-    best, gained, best_gained = labels.copy(), 0, 0
+    gains = gain_table(flow, coherence, labels, m)
+    free = np.ones(labels.size, bool)
+    best = labels.copy()
+    gained = 0
+    best_gained = 0
     for _ in vertices:
         changes = np.where(free & (np.bincount(labels)[labels] > 1), gains - gains[labels, vertices], -np.inf)
         changes[labels, vertices] = -np.inf
@@ -58,24 +62,36 @@ def exchange_pass(flow, coherence, labels, m):
         move(gains, flow, coherence, labels, u, target)
         free[u], gained = False, gained + changes[target, u]
         if gained > best_gained:
-            best, best_gained = labels.copy(), gained
+            best = labels.copy()
+            best_gained = gained
     return best
 
 
 def anneal(flow, coherence, labels, m, temperatures, sweeps):
-    rng, labels = np.random.default_rng(0), labels.copy()
+    rng = np.random.default_rng(0)
+    labels = labels.copy()
     gains = gain_table(flow, coherence, labels, m)
     for _ in range(sweeps):
-        targets, losses = (labels + rng.integers(1, m, labels.size)) % m, rng.exponential(temperatures)
+        targets = (labels + rng.integers(1, m, labels.size)) % m
+        losses = rng.exponential(temperatures)
         for u in range(labels.size):
             if gains[labels[u], u] - gains[targets[u], u] < losses[u]:
                 move(gains, flow, coherence, labels, u, targets[u])
     return labels
 
 
+def descend(flow, coherence, labels, m):
+    labels = labels.copy()
+    gains = gain_table(flow, coherence, labels, m)
+    for u in range(labels.size):
+        move(gains, flow, coherence, labels, u, gains[:, u].argmax())
+    return labels
+
+
 def shift_chain(flow, coherence, labels, m, strengths, length):
     labels, everyone, free = labels.copy(), np.arange(len(labels)), np.ones(len(labels), bool)
-    gains, u = gain_table(flow, coherence, labels, m), 0
+    gains = gain_table(flow, coherence, labels, m)
+    u = 0
     for _ in range(length):
         move(gains, flow, coherence, labels, u, (labels[u] + 1) % m)
         free[u] = False
@@ -84,7 +100,8 @@ def shift_chain(flow, coherence, labels, m, strengths, length):
 
 
 def matching(coherence, labels):
-    groups, within = np.full(labels.size, -1), coherence * (labels == labels[:, None])
+    groups = np.full(labels.size, -1)
+    within = coherence * (labels == labels[:, None])
     for u in range(labels.size):
         if groups[u] < 0:
             groups[u] = u
@@ -113,8 +130,10 @@ def subtour(y, z, m):
         return np.array([(row[:, None] + arcs).max(axis=0) for row in walks])
 
     strict_arcs = np.where(np.eye(len(y)), -np.inf, z - 1)
-    arcs, kept = strict_arcs + y, np.empty(0)
-    loose, strict = arcs, strict_arcs
+    arcs = strict_arcs + y
+    kept = np.empty(0)
+    loose = arcs
+    strict = strict_arcs
     for length in range(2, m):
         kept = _best(kept, 1 + strict_arcs + loose.T)
         strict = np.maximum(extended(strict, arcs), extended(loose, strict_arcs))
@@ -123,27 +142,30 @@ def subtour(y, z, m):
 
 
 def partition(y, z):
-    y, kept = np.where(np.eye(len(y)), np.inf, y), np.empty(0)
+    y = np.where(np.eye(len(y)), np.inf, y)
+    kept = np.empty(0)
     for arcs in (z, z.T):
         for i in range(len(y)):
             seconds = np.flatnonzero(arcs[i] >= 0.25)
             for growth in ((1, 1, 1), (1, 0, 1), (1, 0, 0)):
-                members, sides, values = [np.full(seconds.size, i), seconds], [0, 1], arcs[i, seconds]
+                members = [np.full(seconds.size, i), seconds]
+                sides = [0, 1]
+                values = arcs[i, seconds]
                 for side in growth:
                     rows = zip(members, sides, strict=True)
                     gains = sum(-y[v] if own == side else (arcs.T if own else arcs)[v] for v, own in rows)
                     gains[np.arange(seconds.size), members] = -np.inf
-                    members, sides, values = (
-                        [*members, gains.argmax(axis=1)],
-                        [*sides, side],
-                        values + gains.max(axis=1),
-                    )
+                    members = [*members, gains.argmax(axis=1)]
+                    sides = [*sides, side]
+                    values = values + gains.max(axis=1)
                     kept = _best(kept, values - min(sides.count(0), sides.count(1)))
     return kept
 
 
 def links(x, y, z):
-    own, other, after = x[:, None], x[None], np.roll(x, -1, axis=1)
+    own = x[:, None]
+    other = x[None]
+    after = np.roll(x, -1, axis=1)
     together = own + other - after[None] - np.roll(x, 1, axis=1)[:, None] + (z - y)[:, :, None]
     following = own + after[None] - other - after[:, None] + (y - z)[:, :, None]
     return _best(np.empty(0), np.max([together, following, own - other + y[:, :, None]], axis=(0, 3)) - 1)
@@ -163,7 +185,8 @@ def ascend(cuts, points):
 
 
 def modes_of(p, n):
-    matrices, (first, second) = np.ones((p.shape[1] // 2, n, n), complex), np.triu_indices(n, 1)
+    matrices = np.ones((p.shape[1] // 2, n, n), complex)
+    first, second = np.triu_indices(n, 1)
     matrices[:, first, second] = waves(p.shape[1]) @ p.T
     matrices[:, second, first] = matrices[:, first, second].conj()
     return matrices
@@ -176,8 +199,11 @@ def offsets_of(modes, m):
 
 def offset_triangles(p, n, shifted, peaks):
     """Each pair's lowest left side, for one function."""
-    m, (first, second) = p.shape[1], np.triu_indices(n, 1)
-    terms, lowest, shifts = np.ones((n, n, m), np.float32), np.ones((n, n), np.float32), np.arange(m)
+    m = p.shape[1]
+    first, second = np.triu_indices(n, 1)
+    terms = np.ones((n, n, m), np.float32)
+    lowest = np.ones((n, n), np.float32)
+    shifts = np.arange(m)
     terms[first, second], terms[second, first] = p @ shifted.T, p[:, -shifts] @ shifted.T
     for i in range(n):
         for a in shifts:
@@ -196,3 +222,11 @@ def stationary(rates):
     for j in range(1, len(rates)):
         found[j] = found[:j] @ rates[:j, j]
     return found
+
+
+def level_costs(points, levels, penalty):
+    """The forward pass alone. Each frame needs the one before."""
+    costs = np.zeros(len(levels))
+    for distances in ((points[:, None] - levels) ** 2).sum(axis=2):
+        costs = np.minimum(costs, costs.min() + penalty) + distances
+    return costs
