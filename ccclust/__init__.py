@@ -1,4 +1,7 @@
-"""Cycle clustering: split a directed graph into a cycle of clusters that carries as much net flow as possible."""
+"""Cycle clustering: split a directed graph into a cycle of clusters that carries as much net flow as possible.
+
+Start with `find_cycle` for a recording or sequences of states, and with `read` or `Problem` and `solve` for a matrix.
+"""
 
 import importlib
 import sys

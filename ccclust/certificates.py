@@ -13,15 +13,35 @@ Checked.__module__ = "ccclust"
 def check(problem: Problem, certificate: PathLike) -> Checked:
     """Check in exact arithmetic what ``solve(problem, certificate=...)`` wrote, without trusting the solver.
 
+    Parameters
+    ----------
+    problem : Problem
+        With the weights, the number of clusters and the alpha that were solved.
+    certificate : path
+        The .npz file.
+
     Returns
     -------
     Checked
-        `labels` and their `objective`, and a `bound` that no clustering beats, both as Fractions. `gap` is a float.
+        A solve that stopped early has a certificate too, so look at its `optimal`.
 
     Raises
     ------
     ValueError
         If the certificate does not hold for this problem. It says which step fails.
+    OSError
+        If the file cannot be opened.
+
+    Examples
+    --------
+    >>> import ccclust
+    >>> import numpy as np
+    >>> Q = 5 * np.roll(np.eye(6), 1, axis=1) + 1  # a ring of six states, in even noise
+    >>> problem = ccclust.Problem(Q, n_clusters=3)
+    >>> result = ccclust.solve(problem, certificate="proof.npz")
+    >>> checked = ccclust.check(problem, "proof.npz")
+    >>> checked.optimal, round(float(checked.objective), 3)
+    (True, 29.976)
     """
     checked = verify(checked_problem(problem).Q, certificate)
     if (checked.n_clusters, checked.alpha) != (problem.n_clusters, problem.alpha):

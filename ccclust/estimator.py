@@ -36,7 +36,14 @@ def _in_scikit_learns_words(error: ValueError, X: Any) -> ValueError:
 
 
 class CycleClustering(ClusterMixin, BaseEstimator):
-    """Cycle clustering of a square matrix of weights. The parameters are those of `Problem` and `solve`.
+    """Cycle clustering of a square matrix of weights, as an estimator of scikit-learn. It needs the extra `sklearn`.
+
+    Parameters
+    ----------
+    n_clusters, alpha
+        As for `Problem`.
+    method, time_limit, gap_tolerance, effort, seed, threads, verbose
+        As for `solve`.
 
     Attributes
     ----------
@@ -44,6 +51,19 @@ class CycleClustering(ClusterMixin, BaseEstimator):
         The cluster of each vertex.
     result_ : Result
         The objective, the bound and all the rest.
+
+    Raises
+    ------
+    ImportError
+        If scikit-learn is not installed.
+
+    Examples
+    --------
+    >>> import ccclust
+    >>> import numpy as np
+    >>> Q = 5 * np.roll(np.eye(6), 1, axis=1) + 1  # a ring of six states, in even noise
+    >>> ccclust.CycleClustering(n_clusters=3).fit_predict(Q).tolist()
+    [0, 1, 2, 0, 1, 2]
     """
 
     def __init__(
@@ -70,7 +90,24 @@ class CycleClustering(ClusterMixin, BaseEstimator):
         self.verbose = verbose
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """X[i, j] is the weight of the arc from i to j. y is ignored."""
+        """Find the clusters.
+
+        Parameters
+        ----------
+        X : array-like or SciPy sparse matrix
+            X[i, j] is the weight of the arc from i to j.
+        y : ignored
+
+        Returns
+        -------
+        CycleClustering
+            Itself.
+
+        Raises
+        ------
+        ValueError
+            As for `Problem` and `solve`.
+        """
         options = self.get_params()
         try:
             problem = Problem(X, options.pop("n_clusters"), alpha=options.pop("alpha"))

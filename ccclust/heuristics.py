@@ -22,14 +22,75 @@ _MAX_STEPS = 10**10
 
 
 def greedy(problem: Problem) -> Ints:
-    """Put vertex c in cluster c for each c, then make the best assignment left until none is, in O(n²m)."""
+    """Put vertex c in cluster c for each c, then make the best assignment left until none is, in O(n²m).
+
+    Parameters
+    ----------
+    problem : Problem
+
+    Returns
+    -------
+    array of int
+        The cluster of each vertex. None is empty.
+
+    Raises
+    ------
+    ValueError
+        If n²m is past 1e10.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 4.
+
+    Examples
+    --------
+    >>> import ccclust
+    >>> import numpy as np
+    >>> Q = 5 * np.roll(np.eye(6), 1, axis=1) + 1  # a ring of six states, in even noise
+    >>> problem = ccclust.Problem(Q, n_clusters=3)
+    >>> ccclust.heuristics.greedy(problem).tolist()
+    [0, 1, 2, 0, 1, 2]
+    """
     return greedy_labels(_graph(problem), problem.n_clusters)
 
 
 def exchange(problem: Problem, labels: ArrayLike, *, perturbations: int = 5, seed: int = 0) -> Ints:
-    """Improve the labels by Lin-Kernighan passes, each O(n²m). The result is never worse.
+    """Improve a clustering by Lin-Kernighan passes, each O(n²m).
 
-    When passes gain no more, half of each cluster moves on to the next and they start again, `perturbations` times.
+    Parameters
+    ----------
+    problem : Problem
+    labels : array of int
+        The clustering to start from. It is not changed.
+    perturbations : int
+        So often, when passes gain no more, half of each cluster moves on to the next and they start again.
+    seed : int
+        For the perturbations.
+
+    Returns
+    -------
+    array of int
+        Labels that are never worse.
+
+    Raises
+    ------
+    ValueError
+        If the labels are no clustering, or n²m is past 1e10.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 4.
+
+    Examples
+    --------
+    >>> import ccclust
+    >>> import numpy as np
+    >>> Q = 5 * np.roll(np.eye(6), 1, axis=1) + 1  # a ring of six states, in even noise
+    >>> problem = ccclust.Problem(Q, n_clusters=3)
+    >>> start = [0, 0, 1, 1, 2, 2]
+    >>> better = ccclust.heuristics.exchange(problem, start)
+    >>> round(problem.objective(start)), round(problem.objective(better))
+    (15, 30)
     """
     start = checked_labels(labels, checked_problem(problem).n_vertices, problem.n_clusters)
     perturbations = checks.integer("perturbations", perturbations, 0)
@@ -38,7 +99,40 @@ def exchange(problem: Problem, labels: ArrayLike, *, perturbations: int = 5, see
 
 
 def rounding(problem: Problem, x: ArrayLike) -> Ints | None:
-    """Give each vertex the first cluster with its largest entry in the n × m array x. None if a cluster stays empty."""
+    """Give each vertex the cluster in which a fractional solution has most of it.
+
+    Parameters
+    ----------
+    problem : Problem
+    x : n × m array
+        x[i, s] is the share of vertex i in cluster s. Of equal ones the first is taken.
+
+    Returns
+    -------
+    array of int, or None
+        None if a cluster stays empty.
+
+    Raises
+    ------
+    ValueError
+        If x has another shape, or is not finite.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 4.
+
+    Examples
+    --------
+    >>> import ccclust
+    >>> import numpy as np
+    >>> Q = 5 * np.roll(np.eye(6), 1, axis=1) + 1  # a ring of six states, in even noise
+    >>> problem = ccclust.Problem(Q, n_clusters=3)
+    >>> x = 0.2 + 0.4 * np.eye(3)[[0, 1, 2, 0, 1, 2]]
+    >>> ccclust.heuristics.rounding(problem, x).tolist()
+    [0, 1, 2, 0, 1, 2]
+    >>> ccclust.heuristics.rounding(problem, np.full((6, 3), 1 / 3)) is None
+    True
+    """
     shape = (checked_problem(problem).n_vertices, problem.n_clusters)
     fractions = np.array(x, dtype=np.float64, order="C")
     if fractions.shape != shape:
@@ -49,7 +143,42 @@ def rounding(problem: Problem, x: ArrayLike) -> Ints | None:
 
 
 def sparsify(problem: Problem, keep: float = 0.03, *, seed: int = 0, time_limit: float = math.inf) -> Ints:
-    """Keep the heaviest share of the pairs, and return the best labels from the root node of that smaller MIP."""
+    """Keep only the heaviest pairs, and solve the root node of that smaller MIP with SCIP.
+
+    Parameters
+    ----------
+    problem : Problem
+    keep : float
+        The share of all pairs to keep.
+    seed : int
+        For SCIP and its heuristics.
+    time_limit : float
+        In seconds.
+
+    Returns
+    -------
+    array of int
+        The best labels of the smaller problem.
+
+    Raises
+    ------
+    ValueError
+        If `keep` is no share, or the MIP is too large.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 4.
+
+    Examples
+    --------
+    >>> import ccclust
+    >>> import numpy as np
+    >>> Q = 5 * np.roll(np.eye(6), 1, axis=1) + 1  # a ring of six states, in even noise
+    >>> problem = ccclust.Problem(Q, n_clusters=3)
+    >>> labels = ccclust.heuristics.sparsify(problem, keep=0.4)
+    >>> round(problem.objective(labels))
+    30
+    """
     from .engines.mip.engine import sparsified_labels
     from .engines.mip.options import Options
 

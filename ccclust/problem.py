@@ -32,16 +32,44 @@ _OWN_ATTRIBUTES = ("_matrix", "_states", "_instance", "_process")
 class Problem:
     """A weighted directed graph, and the number of clusters to split it into.
 
+    For a Markov model use a `from_` method, which weighs each state by how often it occurs. For a file, use `read`.
+
     Parameters
     ----------
     Q : array-like, DataFrame or SciPy sparse matrix
-        Q[i, j] >= 0 is the weight of the arc from i to j. It is copied, and its diagonal does not count.
+        Q[i, j] >= 0 is the weight of the arc from i to j. It is copied, and its diagonal does not count. A negative
+        entry up to 1e-12 of the largest is rounding noise, and is read as 0.
     n_clusters : int
-        From 3 to the number of vertices.
+        From 3 to the number of states.
     alpha : float
         The objective is alpha * net_flow + (1 - alpha) * coherence.
     states : sequence, optional
-        A name for each vertex. By default a DataFrame's labels, else 0, 1, 2, ...
+        A name for each state. By default a DataFrame's labels, else 0, 1, 2, ...
+
+    Raises
+    ------
+    ValueError
+        If Q is not square, holds a negative or non-finite weight, or is past the limits on its size.
+
+    Warns
+    -----
+    InputWarning
+        If Q is symmetric, or looks like a transition matrix.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 2.
+
+    Examples
+    --------
+    >>> import ccclust
+    >>> import numpy as np
+    >>> Q = 5 * np.roll(np.eye(6), 1, axis=1) + 1  # a ring of six states, in even noise
+    >>> problem = ccclust.Problem(Q, n_clusters=3, alpha=0.5, states="abcdef")
+    >>> problem.n_vertices, problem.states[:2]
+    (6, ['a', 'b'])
+    >>> problem.objective([0, 1, 2, 0, 1, 2])  # a net flow of 30, and a coherence of 6
+    18.0
     """
 
     def __init__(
@@ -70,10 +98,32 @@ class Problem:
         states: Iterable[State] | None = None,
         largest_connected: bool = False,
     ) -> Self:
-        """Q = diag(stationary) P, where P[i, j] is the probability of going from i to j.
+        """The problem of a Markov chain in its steady state.
 
-        Rows within 2% of 1 are normalised, and the stationary distribution is computed unless it is given. Every
-        state must reach every other, unless largest_connected keeps only the largest set that does.
+        Parameters
+        ----------
+        P : array-like, DataFrame or SciPy sparse matrix
+            P[i, j] is the probability of going from i to j. Rows within 2% of 1 are normalised.
+        n_clusters : int
+            From 3 to the number of states.
+        stationary : array-like, optional
+            The stationary distribution. By default it is computed.
+        alpha : float
+            The objective is alpha * net_flow + (1 - alpha) * coherence.
+        states : sequence, optional
+            A name for each state. By default a DataFrame's labels, else 0, 1, 2, ...
+        largest_connected : bool
+            Keep only the largest set of states that all reach each other.
+
+        Returns
+        -------
+        Problem
+            With Q = diag(stationary) P.
+
+        Raises
+        ------
+        ValueError
+            If P is no transition matrix, or has no single steady state in which every state occurs.
         """
         return cls._of_chain(transition_weights(P, stationary, states, largest_connected), n_clusters, alpha)
 
@@ -87,7 +137,31 @@ class Problem:
         states: Iterable[State] | None = None,
         largest_connected: bool = False,
     ) -> Self:
-        """Q = C / C.sum(), where C[i, j] counts the transitions from i to j."""
+        """The problem of counted transitions.
+
+        Parameters
+        ----------
+        C : array-like, DataFrame or SciPy sparse matrix
+            C[i, j] counts the transitions from i to j.
+        n_clusters : int
+            From 3 to the number of states.
+        alpha : float
+            The objective is alpha * net_flow + (1 - alpha) * coherence.
+        states : sequence, optional
+            A name for each state. By default a DataFrame's labels, else 0, 1, 2, ...
+        largest_connected : bool
+            Keep only the largest set of states that all reach each other.
+
+        Returns
+        -------
+        Problem
+            With Q = C / C.sum().
+
+        Raises
+        ------
+        ValueError
+            If C is not square, or holds a negative or non-finite count, or none at all.
+        """
         return cls._of_chain(count_weights(C, states, largest_connected), n_clusters, alpha)
 
     @classmethod
@@ -100,9 +174,30 @@ class Problem:
         alpha: float = DEFAULT_ALPHA,
         largest_connected: bool = False,
     ) -> Self:
-        """Count the transitions over `lag` frames in one sequence of integers or strings, or in each of several.
+        """The problem of the transitions in sequences of states.
 
-        "auto" takes the lag that moves the process about one cluster on.
+        Parameters
+        ----------
+        trajectories : sequence of int or str, or a list of them
+            None, NaN and masked entries are missing frames.
+        n_clusters : int
+            From 3 to the number of states.
+        lag : int or "auto"
+            The frames for a step. "auto" takes the lag that moves the process about one cluster on.
+        alpha : float
+            The objective is alpha * net_flow + (1 - alpha) * coherence.
+        largest_connected : bool
+            Keep only the largest set of states that all reach each other.
+
+        Returns
+        -------
+        Problem
+            With the shares of the transitions as Q, and the states in sorted order.
+
+        Raises
+        ------
+        ValueError
+            If the states are not discrete, or no two frames are `lag` apart.
         """
         data = numbered(trajectories)
         automatic = is_auto("lag", lag)
@@ -127,7 +222,29 @@ class Problem:
     def from_msm(
         cls, model: Any, n_clusters: int, *, alpha: float = DEFAULT_ALPHA, largest_connected: bool = False
     ) -> Self:
-        """From a deeptime Markov state model. The states keep the numbers that they had in the trajectories."""
+        """The problem of a Markov state model of deeptime.
+
+        Parameters
+        ----------
+        model : deeptime MarkovStateModel
+            Estimate it with reversible=False, or it has no net flow.
+        n_clusters : int
+            From 3 to the number of states.
+        alpha : float
+            The objective is alpha * net_flow + (1 - alpha) * coherence.
+        largest_connected : bool
+            Keep only the largest set of states that all reach each other.
+
+        Returns
+        -------
+        Problem
+            Its states keep the numbers that they had in the trajectories.
+
+        Raises
+        ------
+        ValueError
+            If the model has no transition matrix, or as for `from_transition_matrix`.
+        """
         P, states = msm_parts(model)
         return cls._of_chain(transition_weights(P, None, states, largest_connected), n_clusters, alpha)
 
@@ -218,7 +335,23 @@ class Problem:
         return self._process.lag
 
     def objective(self, labels: ArrayLike) -> float:
-        """alpha * net_flow + (1 - alpha) * coherence, for labels in 0..n_clusters-1 that leave no cluster empty."""
+        """The value of a clustering.
+
+        Parameters
+        ----------
+        labels : array of int
+            The cluster of each state, from 0 to n_clusters - 1.
+
+        Returns
+        -------
+        float
+            alpha * net_flow + (1 - alpha) * coherence.
+
+        Raises
+        ------
+        ValueError
+            If a label is missing or out of range, or a cluster is empty.
+        """
         return self._instance.evaluate(checked_labels(labels, self.n_vertices, self.n_clusters))[0]
 
     def __repr__(self) -> str:

@@ -32,12 +32,16 @@ _STATUS_TEXT = {
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
-    """A clustering, its value, and how far from the best it can be.
+    """A clustering, its value, and how far from the best it can be. `solve` returns it.
 
     Attributes
     ----------
     labels : array of int
         The cluster of each vertex. Net flow runs from cluster t to t + 1, and vertex 0 is in cluster 0.
+    clusters : list of arrays
+        The vertices of each cluster.
+    step_flows : array
+        The net flow from each cluster to the next.
     states : list
         The name of each vertex.
     objective, net_flow, coherence : float
@@ -45,11 +49,13 @@ class Result:
     flow_matrix : array
         The weight from each cluster to each, the diagonal of Q included.
     bound, gap : float
-        A proven upper bound on the objective, and its relative distance from it.
+        A proven upper bound on the objective, with every method, and (bound - objective) / max(|objective|, floor).
+        The floor is a millionth of the sum of Q off its diagonal.
     bound_risk : float
         0, or for a bound that rests on random vectors, the most that the probability of its failing can be.
     status : str
-        "optimal", "heuristic", "time_limit", "node_limit" or "interrupted".
+        "optimal" only if the gap is within the tolerance. Else "time_limit", "node_limit", "interrupted", or
+        "heuristic" if the engine ran to its end.
     method, runtime, nodes
         The last engine that ran, the seconds taken without Numba's compilation, and the size of the search tree.
     history : list
@@ -98,7 +104,13 @@ class Result:
         return step_flows(self.flow_matrix)
 
     def summary(self) -> str:
-        """A few lines for a person."""
+        """The answer, for a person to read.
+
+        Returns
+        -------
+        str
+            Several lines, without a line break at the end.
+        """
         engine = "heuristic search alone, no exact engine ran" if self.method == "heuristic" else self.method
         nodes = f", {self.nodes:,} node{'s' * (self.nodes > 1)}" if self.nodes else ""
         risk = f"; randomised, wrong with probability below {self.bound_risk:g}" if self.bound_risk else ""
@@ -127,12 +139,39 @@ class Result:
         return f"<Result: {self.n_clusters} clusters, {figures}, {verdict}, method={self.method}>"
 
     def save(self, path: PathLike) -> None:
-        """Write the JSON that `ccclust solve --json` prints."""
+        """Write the JSON that `ccclust solve --json` prints. Every later release will read it.
+
+        Parameters
+        ----------
+        path : path
+            The file is written whole or not at all.
+
+        Raises
+        ------
+        ValueError
+            If the path is a folder, or lies in none that can be written to.
+        """
         write_line(path, result_to_json(self))
 
     @classmethod
     def load(cls, path: PathLike) -> "Result":
-        """Read what `save` wrote."""
+        """Read what `save` wrote.
+
+        Parameters
+        ----------
+        path : path
+            A JSON file.
+
+        Returns
+        -------
+        Result
+            As it was saved.
+
+        Raises
+        ------
+        ValueError
+            If the file holds no result, is damaged, or has a later format.
+        """
         return load_json(path, "result", FORMAT, result_from_dict)
 
 

@@ -1,9 +1,4 @@
-"""The paper's separation routines, for people who write their own solver. They need no SCIP.
-
-Each takes the n × n arrays y (symmetric: i and j share a cluster) and z (j is one cluster after i), whose diagonals
-are ignored. `pairs` marks the pairs that have variables, by default all. Each returns up to `max_cuts` inequalities
-that are violated by more than `tolerance`. A term in y uses the column with i < j.
-"""
+"""The paper's separation routines, for people who write their own solver. They need no SCIP."""
 
 from typing import Any
 
@@ -32,7 +27,49 @@ def triangle(
     max_cuts: int = 2000,
     tolerance: float = 1e-6,
 ) -> Cuts:
-    """The most violated triangle inequalities of every family that holds for this number of clusters, in O(n³)."""
+    """The most violated triangle inequalities of every family that holds for this number of clusters, in O(n³).
+
+    Parameters
+    ----------
+    y : n × n array
+        Symmetric. y[i, j] says how far i and j share a cluster. The diagonal is ignored.
+    z : n × n array
+        z[i, j] says how far j is one cluster after i. The diagonal is ignored.
+    n_clusters : int
+        At least 3.
+    pairs : n × n array of bool, optional
+        The pairs that have variables. By default all.
+    max_cuts : int
+        So many of the most violated are kept.
+    tolerance : float
+        The least violation.
+
+    Returns
+    -------
+    Cuts
+        Every clustering satisfies them, and this point does not.
+
+    Raises
+    ------
+    ValueError
+        If an array has another shape or is not finite, y is not symmetric, or n is past 2,000 or n²m past 5e7.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 3.1.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ccclust import separation
+    >>> y = np.array([[0, 1, 1], [1, 0, 0], [1, 0, 0]])  # 0 is with 1 and with 2, but those are apart
+    >>> z = np.zeros((3, 3))
+    >>> cuts = separation.triangle(y, z, n_clusters=3)
+    >>> float(cuts.violation[0])
+    1.0
+    >>> np.allclose(cuts.A @ np.concatenate([y.ravel(), z.ravel()]) - cuts.rhs, cuts.violation)
+    True
+    """
     return triangle_cuts(*_checked(y, z, n_clusters, pairs, max_cuts, tolerance))
 
 
@@ -45,7 +82,48 @@ def partition(
     max_cuts: int = 2000,
     tolerance: float = 1e-6,
 ) -> Cuts:
-    """Partition inequalities on up to five vertices, grown from almost violated triangles. It can miss some."""
+    """Partition inequalities on up to five vertices, grown from almost violated triangles. It can miss some.
+
+    Parameters
+    ----------
+    y : n × n array
+        Symmetric. y[i, j] says how far i and j share a cluster. The diagonal is ignored.
+    z : n × n array
+        z[i, j] says how far j is one cluster after i. The diagonal is ignored.
+    n_clusters : int
+        At least 3.
+    pairs : n × n array of bool, optional
+        The pairs that have variables. By default all.
+    max_cuts : int
+        So many of the most violated are kept.
+    tolerance : float
+        The least violation.
+
+    Returns
+    -------
+    Cuts
+        Every clustering satisfies them, and this point does not.
+
+    Raises
+    ------
+    ValueError
+        If an array has another shape or is not finite, y is not symmetric, or n is past 2,000 or n²m past 5e7.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 3.2.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ccclust import separation
+    >>> y = np.zeros((4, 4))
+    >>> z = np.zeros((4, 4))
+    >>> z[0, 1:] = 0.5  # three vertices half follow vertex 0, and share no cluster
+    >>> cuts = separation.partition(y, z, n_clusters=4)
+    >>> float(cuts.violation[0]), float(cuts.rhs[0])
+    (0.5, 1.0)
+    """
     return partition_cuts(*_checked(y, z, n_clusters, pairs, max_cuts, tolerance))
 
 
@@ -58,7 +136,47 @@ def subtour(
     max_cuts: int = 2000,
     tolerance: float = 1e-6,
 ) -> Cuts:
-    """The best extended subtour of each length through each arc, and the best path for each pair, in O(n³m)."""
+    """The best extended subtour of each length through each arc, and the best path for each pair, in O(n³m).
+
+    Parameters
+    ----------
+    y : n × n array
+        Symmetric. y[i, j] says how far i and j share a cluster. The diagonal is ignored.
+    z : n × n array
+        z[i, j] says how far j is one cluster after i. The diagonal is ignored.
+    n_clusters : int
+        At least 3.
+    pairs : n × n array of bool, optional
+        The pairs that have variables. By default all.
+    max_cuts : int
+        So many of the most violated are kept.
+    tolerance : float
+        The least violation.
+
+    Returns
+    -------
+    Cuts
+        Every clustering satisfies them, and this point does not.
+
+    Raises
+    ------
+    ValueError
+        If an array has another shape or is not finite, y is not symmetric, or n is past 2,000 or n²m past 5e7.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 3.3.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from ccclust import separation
+    >>> y = np.zeros((3, 3))
+    >>> z = np.roll(np.eye(3), 1, axis=1)  # a tour of three steps, which five clusters do not allow
+    >>> cuts = separation.subtour(y, z, n_clusters=5)
+    >>> float(cuts.violation[0]), float(cuts.rhs[0])
+    (1.0, 2.0)
+    """
     return subtour_cuts(*_checked(y, z, n_clusters, pairs, max_cuts, tolerance))
 
 

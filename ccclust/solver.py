@@ -53,37 +53,70 @@ def solve(
     certificate: PathLike | None = None,
     **options: Any,
 ) -> Result:
-    """Find the best cycle of clusters.
+    """Find the best cycle of clusters, and prove how far from the best it can be.
+
+    It maximises alpha * net_flow + (1 - alpha) * coherence. The net flow is the weight from each cluster to the next,
+    less that in the other direction, and the coherence is the weight within the clusters.
 
     Parameters
     ----------
     problem : Problem
+        States without weight to or from another count towards no engine's limit. They fill the clusters that would
+        stay empty, and the rest share one cluster.
     method : {"auto", "heuristic", "sdp", "lowrank", "mip"}
-        "auto" searches, then proves with "sdp" where the size allows it, and else bounds with "lowrank".
-        "mip" is the paper's branch and cut.
+        "heuristic" only searches. "sdp" proves with a semidefinite bound, for up to 1,000 states. "lowrank" bounds a
+        larger graph. "mip" is the paper's branch and cut. "auto" searches, and then runs "sdp" or "lowrank".
     time_limit : float, optional
         Seconds for the whole call, Numba's compilation aside. The default is 10 for "auto", and else no limit.
+        math.inf runs to the proof.
     gap_tolerance : float
-        The relative gap at which a clustering counts as optimal.
+        The relative gap at which a clustering counts as optimal. Every bound has a margin for rounding, so a gap of 0
+        is seldom reached.
     effort : float
         Multiplies the work of the heuristic search.
     seed : int
         The same seed gives the same labels at any number of threads, unless a time limit cuts the run short.
     threads : int, optional
-        By default, every core that the process may use, or the n_jobs of joblib.parallel_config.
+        By default the n_jobs of joblib.parallel_config, or else every core that the process may use. "mip" uses one.
     initial : array of int, optional
         Labels to start from. The result is never worse.
     verbose : bool
-        Print progress to standard error.
+        Print the time, objective, bound, gap and nodes to standard error.
     certificate : path, optional
         For "auto" and "sdp": an .npz file to write, from which `check` confirms the bound in exact arithmetic.
     **options
-        node_limit for "sdp" and "mip"; formulation, separators, heuristics and scip_params for "mip".
+        For "sdp" and "mip", `node_limit`. For "mip" alone: `formulation`, which is "cc" or "rlt"; `separators`, any of
+        "triangle", "partition" and "subtour"; `heuristics`, any of "greedy", "sparsify", "rounding" and "exchange"; and
+        `scip_params`, a dict. By default it takes "cc", and all separators and heuristics.
 
     Returns
     -------
     Result
-        Also after Ctrl-C, with the status "interrupted".
+        After Ctrl-C, the best so far, with the status "interrupted". A second Ctrl-C raises KeyboardInterrupt.
+
+    Raises
+    ------
+    ValueError
+        If an option is unknown or out of range, or the problem is past the method's limits.
+
+    Warns
+    -----
+    ResultWarning
+        If an engine fails, or the certificate cannot be written. The labels and the bound still hold.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 2.
+
+    Examples
+    --------
+    >>> import ccclust
+    >>> counts = [[50, 9, 1, 2], [2, 40, 8, 1], [1, 2, 60, 9], [9, 1, 2, 30]]
+    >>> result = ccclust.solve(ccclust.Problem.from_counts(counts, n_clusters=4))
+    >>> result.labels.tolist(), result.status, result.caveats
+    ([0, 1, 2, 3], 'optimal', ())
+    >>> round(result.net_flow, 3)
+    0.119
     """
     checked_problem(problem)
     checks.choice("method", method, _METHOD_OPTIONS)

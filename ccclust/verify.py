@@ -52,7 +52,19 @@ def saying(place: str, caught: type[Exception] = Refusal) -> Iterator[None]:
 
 
 class Checked(NamedTuple):
-    """The labels have this objective, and no clustering has one above the bound."""
+    """What a certificate proves: the labels have this objective, and no clustering has one above the bound.
+
+    Attributes
+    ----------
+    n_clusters, alpha, labels
+        As the certificate states them.
+    objective, bound : Fraction
+        Exact.
+    gap : float
+        (bound - objective) / max(|objective|, floor). The floor is a millionth of the sum of Q off its diagonal.
+    optimal : bool
+        Whether the bound is within a millionth of the objective, without that floor.
+    """
 
     n_clusters: int
     alpha: float
@@ -67,6 +79,13 @@ class Checked(NamedTuple):
         return self.bound - self.objective <= TOLERANCE * abs(self.objective)
 
     def summary(self) -> str:
+        """The verdict and its figures, for a person to read.
+
+        Returns
+        -------
+        str
+            Several lines, without a line break at the end.
+        """
         down, up = (decimal.Context(15, way).divide for way in (decimal.ROUND_FLOOR, decimal.ROUND_CEILING))
         verdict = "The labels are optimal to 1e-6" if self.optimal else "The labels are NOT proved optimal"
         if self.gap <= TOLERANCE and not self.optimal:

@@ -57,7 +57,13 @@ class Significance:
     fit: Result
 
     def summary(self) -> str:
-        """A few lines for a person."""
+        """The verdict and its figures, for a person to read.
+
+        Returns
+        -------
+        str
+            Several lines, without a line break at the end.
+        """
         verdict = "significant" if self.p_value <= SIGNIFICANCE_LEVEL else "not significant"
         low, high = self.interval
         lag = "" if self.fit.lag is None else f", at lag {self.fit.lag}"
@@ -80,10 +86,51 @@ def significance(
     alpha: float = DEFAULT_ALPHA,
     **options: Any,
 ) -> Significance:
-    """Test the trajectories for a cycle, against the hypothesis that the process is reversible.
+    """Test sequences of states for a cycle, against the hypothesis that the process is reversible.
 
-    With lag="auto", the half that is fitted chooses the lag. The options go to `solve`, whose method here is
-    "heuristic" unless they say otherwise.
+    An optimiser finds some net flow in any data. So the clusters are fitted to one half, and measured on the other.
+
+    Parameters
+    ----------
+    trajectories : sequence of int or str, or a list of them
+        None, NaN and masked entries are missing frames.
+    n_clusters : int
+        Fix it before you test, or correct for the number of tests.
+    lag : int or "auto"
+        The frames for a step. "auto" needs no correction, since only the fitted half chooses.
+    seed : int
+        For the halves, the fit and the test.
+    alpha : float
+        The objective is alpha * net_flow + (1 - alpha) * coherence.
+    **options
+        Those of `solve`, for the fit. Its method is "heuristic" unless they say otherwise.
+
+    Returns
+    -------
+    Significance
+        With the p-value, and the held-out net flow.
+
+    Raises
+    ------
+    ValueError
+        If the states are not discrete, or there are fewer than about 40 steps.
+
+    Warns
+    -----
+    ResultWarning
+        If the trajectories seldom return to a state. The test then assumes that they start in equilibrium.
+
+    Examples
+    --------
+    >>> import ccclust
+    >>> import numpy as np
+    >>> rng = np.random.default_rng(0)
+    >>> driven = rng.choice([-1, 0, 1, 1], 2000).cumsum() % 3
+    >>> ccclust.significance(driven, n_clusters=3).p_value < 0.001
+    True
+    >>> reversible = rng.choice([-1, 0, 1], 2000).cumsum() % 3
+    >>> ccclust.significance(reversible, n_clusters=3).p_value < 0.05
+    False
     """
     automatic = is_auto("lag", lag)
 

@@ -23,12 +23,21 @@ _DEFAULT = range(3, 10)
 
 
 class Sweep(dict[int, Result]):
-    """A dict from the number of clusters to its Result."""
+    """What `sweep` returns: a dict from the number of clusters to its Result.
+
+    Choose the number at which the objective peaks. A flat curve means a smooth cycle, with no distinct stages.
+    """
 
     __module__ = "ccclust"  # so that a pickle names no private module
 
     def summary(self) -> str:
-        """A table to choose the number of clusters from."""
+        """A table to choose the number of clusters from.
+
+        Returns
+        -------
+        str
+            Several lines, without a line break at the end.
+        """
         lines = [
             "  m     objective      net flow  weakest step     coherence  smallest cluster       gap  status"
             "       caveats"
@@ -50,11 +59,45 @@ def sweep(
     total_time_limit: float | None = None,
     **options: Any,
 ) -> Sweep:
-    """Solve for each number of clusters. The options go to `solve`, so a time limit holds for each solve.
+    """Solve one problem for several numbers of clusters.
 
-    By default the solves run one after the other, each on every core. With n_jobs, or within joblib.parallel_config,
-    they run side by side on one thread each. A progress bar shows on a terminal, or as `verbose` says.
-    After Ctrl-C the sweep returns what it has.
+    Parameters
+    ----------
+    problem : Problem
+        Its own number of clusters plays no part.
+    n_clusters : sequence of int
+        By default 3 to 9, or to the number of states.
+    n_jobs : int, optional
+        How many solves run side by side, on one thread each, or -1 for one on each core. By default that of
+        joblib.parallel_config, whose backend is used too. Without either, they run one after the other on all threads.
+    total_time_limit : float, optional
+        Seconds for all solves together. Each gets an equal share of what is left when it begins.
+    **options
+        Those of `solve`, but for `certificate`. So `time_limit` holds for each solve. `verbose` says whether a
+        progress bar shows, as it does by default on a terminal.
+
+    Returns
+    -------
+    Sweep
+        After Ctrl-C, the results so far.
+
+    Raises
+    ------
+    ValueError
+        If a number of clusters is out of range, or as for `solve`.
+
+    Warns
+    -----
+    ResultWarning
+        If Ctrl-C left some numbers without a result.
+
+    Examples
+    --------
+    >>> import ccclust
+    >>> problem = ccclust.datasets.wells(n_wells=4, n_states=24).problem()
+    >>> results = ccclust.sweep(problem, range(3, 7), method="heuristic")
+    >>> max(results, key=lambda m: results[m].objective)
+    4
     """
     from tqdm import tqdm
 

@@ -22,7 +22,18 @@ _MISTAKE = 2
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """Run a command and exit: 0 on success, 1 if a proof does not hold, 2 after a user's mistake, 130 after Ctrl-C."""
+    """Run a command, and exit.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        By default those of the process.
+
+    Raises
+    ------
+    SystemExit
+        Always: 0 on success, 1 if a proof does not hold, 2 after a user's mistake, and 130 after Ctrl-C.
+    """
     if arguments is None:
         gc.set_threshold(200_000)  # importing Numba makes many objects, and no garbage
     with _messages_to_stderr():

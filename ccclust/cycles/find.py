@@ -53,17 +53,54 @@ def find_cycle(
     data : path or object
         Whatever `read` takes that has a time axis. An array is frames × channels, and a list of arrays several runs.
     n_clusters : int or "auto"
-        The number of stages. By default that of the distinct ones, or 5 for a smooth cycle.
+        The number of stages. By default that of the distinct ones. A smooth cycle has none, and gets 5, or fewer if a
+        turn has fewer frames.
     kind : {"auto", "recording", "trajectory", "sequences", "letters"}
-        "recording" is for measurements, and the others are kinds of `read` for states.
+        "recording" is for measurements, and the others are the kinds of `read` for states. By default floats are
+        measurements and text is states, and for whole numbers a warning says which was assumed.
     columns : list, optional
         The channels, by heading or position. By default each numeric column that is no time, index or group.
     period : float, optional
-        In frames, to look at one certain cycle.
+        In frames. Only periods near it are tested, which also makes the test more sensitive. By default the strongest.
     lag : int or "auto"
-        Frames for a step.
+        Frames for a step. If it is so long that it scrambles the stages, the summary says so.
+    seed : int
+        The same seed gives the same answer at any number of threads, unless a time limit cuts the call short.
     **options
-        Those of `read` and `solve`. Progress is shown for a million values or more, or as `verbose` says.
+        `state`, `time`, `group`, `missing`, `key`, `day_first`, `alpha` and `largest_connected` are as for `read`.
+        `threads` and `time_limit` hold for all solves together, from the end of the reading. By default only the last
+        solve has a limit. `verbose` prints each step, as happens anyway from a million values. The other options of
+        `solve`, but for `certificate`, go to the last solve.
+
+    Returns
+    -------
+    Cycle
+        Look at its `found` first. If the time limit or Ctrl-C cut a step short, the summary begins with "Unfinished",
+        and `result.status` is "time_limit" or "interrupted". A second Ctrl-C raises KeyboardInterrupt.
+
+    Raises
+    ------
+    ValueError
+        If the data cannot be read, has no time axis, or is too short or constant, or an option is out of range.
+
+    Warns
+    -----
+    InputWarning
+        Where the reading had to guess, or left a channel out.
+    ResultWarning
+        If the answer is unfinished.
+
+    Examples
+    --------
+    >>> import ccclust
+    >>> import numpy as np
+    >>> angles = 2 * np.pi * np.arange(600) / 30
+    >>> noise = np.random.default_rng(0).standard_normal((600, 2))
+    >>> cycle = ccclust.find_cycle(np.c_[np.cos(angles), np.sin(angles)] + 0.2 * noise)
+    >>> cycle.found, round(cycle.period), cycle.n_clusters, cycle.stages.shape
+    (True, 30, 5, (600,))
+    >>> ccclust.find_cycle(noise.cumsum(axis=0)).found
+    False
     """
     checks.no_certificate("find_cycle", options)
     options = {"kind": kind, "columns": columns, **options}

@@ -28,22 +28,29 @@ _WIDTH = 116
 class Cycle:
     """The cycle in a recording or in sequences of states. Where none was found, the best candidate.
 
+    `find_cycle` returns it.
+
     Attributes
     ----------
+    found : bool
+        Whether the p-value is at most 0.05, and the flow comes round.
     p_value : float
         How often data without a cycle would show as much of one. It allows for all that was chosen from the data.
     stages, phase : array, or a list of arrays for a list of trajectories
-        For each row of the input, its stage, or -1, and its phase from 0 to 2π, or NaN. Stage 0 begins at phase 0.
+        For each row of the input, its stage, or -1, and its phase from 0 to 2π, or NaN. The phase rises with time,
+        and stage 0 begins at 0.
     period, laps : float
         Frames for a turn, which is infinite if nothing turns, and the net turns in the data.
+    n_clusters, lag : int
+        The number of stages, and the frames for a step.
     time_step, time_unit
         The time from frame to frame in the time column's units, and its heading, or "seconds" for dates. Else None.
     shares, durations, marks
         For each stage: its share of the time, the frames that a visit usually lasts, and what marks it.
     other_periods : list
-        Further strong periods, in frames.
+        Further strong periods, in frames, to pass as `period`.
     choices : dict
-        What was chosen, and why, in words.
+        What was chosen, and why, in words. It has the key "unfinished" if a step was cut short.
     result : Result
         The clustering of the states.
     """
@@ -94,7 +101,13 @@ class Cycle:
         return self.result.lag or 1
 
     def summary(self) -> str:
-        """A few lines for a person."""
+        """The answer, for a person to read.
+
+        Returns
+        -------
+        str
+            Several lines, without a line break at the end.
+        """
         lines = [headline(self)]
         if self.found or (self.p_value <= SIGNIFICANCE_LEVEL and UNFINISHED not in self.choices):
             lines += caveat_lines(self.result)
@@ -116,12 +129,39 @@ class Cycle:
         return f"<Cycle: {what}, p_value={self.p_value:.2g}{', unfinished' * (UNFINISHED in self.choices)}>"
 
     def save(self, path: PathLike) -> None:
-        """Write the JSON that `ccclust find --json` prints."""
+        """Write the JSON that `ccclust find --json` prints. Every later release will read it.
+
+        Parameters
+        ----------
+        path : path
+            The file is written whole or not at all.
+
+        Raises
+        ------
+        ValueError
+            If the path is a folder, or lies in none that can be written to.
+        """
         write_line(path, cycle_to_json(self))
 
     @classmethod
     def load(cls, path: PathLike) -> "Cycle":
-        """Read what `save` wrote."""
+        """Read what `save` wrote. The cycle can then be plotted without its data.
+
+        Parameters
+        ----------
+        path : path
+            A JSON file.
+
+        Returns
+        -------
+        Cycle
+            As it was saved.
+
+        Raises
+        ------
+        ValueError
+            If the file holds no cycle, is damaged, or has a later format.
+        """
         return load_json(path, "cycle", FORMAT, _cycle_from_dict)
 
 

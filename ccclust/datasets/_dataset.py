@@ -15,7 +15,17 @@ _MAX_STATES = 1_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    """Trajectories of states, the point that each state stands for, and the natural number of clusters."""
+    """A simulation, discretised into states.
+
+    Attributes
+    ----------
+    trajectories : list of arrays of int
+        The state of each walker in each frame.
+    centers : array
+        The point that each state stands for, as a row.
+    n_clusters : int
+        The natural number of clusters.
+    """
 
     __module__ = "ccclust.datasets"  # so that a pickle names no private module
 
@@ -24,7 +34,23 @@ class Dataset:
     n_clusters: int
 
     def problem(self, n_clusters: int | None = None) -> Problem:
-        """The problem of these trajectories at a lag of one step."""
+        """The problem of these trajectories, at a lag of one step.
+
+        Parameters
+        ----------
+        n_clusters : int, optional
+            By default the natural number.
+
+        Returns
+        -------
+        Problem
+            As from `Problem.from_trajectories`.
+
+        Raises
+        ------
+        ValueError
+            If the number of clusters is out of range.
+        """
         return Problem.from_trajectories(self.trajectories, self.n_clusters if n_clusters is None else n_clusters)
 
 

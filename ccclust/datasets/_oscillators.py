@@ -14,6 +14,27 @@ def repressilator(n_states: int = 40, *, seed: int = 0) -> Dataset:
 
     For each gene, mRNA' = 216 / (1 + repressor²) + 0.216 - mRNA and protein' = 0.2 (mRNA - protein), with noise
     that grows as the root of the amount. A step is about a third of a period. The centres are protein levels.
+
+    Parameters
+    ----------
+    n_states : int
+        From the natural number of clusters to 1,000.
+    seed : int
+        For the noise.
+
+    Returns
+    -------
+    Dataset
+        With 3 natural clusters.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 5.
     """
     rng = checked_generator(n_states, 3, seed)
 
@@ -31,6 +52,27 @@ def hindmarsh_rose(n_states: int = 50, *, seed: int = 0) -> Dataset:
     """A spiking neuron (Hindmarsh and Rose, Proc. R. Soc. B 221, 1984), with noise in its membrane potential x.
 
     x' = y - x³ + 3x² - z + 3.25, y' = 1 - 5x² - y and z' = 0.006 (4 (x + 1.6) - z). The centres are (x, y, z).
+
+    Parameters
+    ----------
+    n_states : int
+        From the natural number of clusters to 1,000.
+    seed : int
+        For the noise.
+
+    Returns
+    -------
+    Dataset
+        With 5 natural clusters.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 5.
     """
     rng = checked_generator(n_states, 5, seed)
 

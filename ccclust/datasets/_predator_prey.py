@@ -12,10 +12,25 @@ _STEPS = 15
 
 
 def predator_prey(*, seed: int = 0) -> Any:
-    """A pandas table of weekly counts of prey and predators, with errors of measurement and some counts missing.
+    """Weekly counts of prey and predators, with errors of measurement and some counts missing.
 
     In the model of Rosenzweig and MacArthur, prey' = prey (1 - prey / 4 - predators / (1 + prey)) and
     predators' = predators (prey / (1 + prey) - 0.45), here with noise in both rates. A turn takes about 27 weeks.
+
+    Parameters
+    ----------
+    seed : int
+        For the noise.
+
+    Returns
+    -------
+    pandas.DataFrame
+        300 rows of "week", "prey" and "predators", for `find_cycle`.
+
+    Raises
+    ------
+    ValueError
+        If the seed is no whole number of at least 0.
     """
     import pandas
 

@@ -20,6 +20,31 @@ def wells(n_wells: int = 3, n_states: int = 30, *, drift: float = 0.1, seed: int
     Each step is a hybrid Monte Carlo move, which is reversible. With probability `drift`, a shift by the vector from
     the nearest well to the next, anticlockwise, is proposed too, and accepted by the Metropolis rule. The opposite
     shift is never proposed, which drives the cycle. The paper uses 3, 4 and 6 wells. The centres are (x, y).
+
+    Parameters
+    ----------
+    n_wells : int
+        At least 3.
+    n_states : int
+        From the natural number of clusters to 1,000.
+    drift : float
+        From 0, for a reversible process, to 1.
+    seed : int
+        For the noise.
+
+    Returns
+    -------
+    Dataset
+        With a natural cluster for each well.
+
+    Raises
+    ------
+    ValueError
+        If an argument is out of range.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 5.
     """
     rng = checked_generator(n_states, checks.integer("n_wells", n_wells, 3), seed)
     if checks.number("drift", drift) > 1:

@@ -65,7 +65,20 @@ def _numbers(body: str, first_line: int) -> Floats:
 
 
 def write(problem: Problem, path: PathLike) -> None:
-    """Write the weights, exactly, and the number of clusters as a .cyc file. The format has no alpha and no names."""
+    """Write the weights, exactly, and the number of clusters in the .cyc format of the paper's instances.
+
+    Parameters
+    ----------
+    problem : Problem
+        The format has no place for its alpha or its names.
+    path : path
+        The file is written whole or not at all.
+
+    Raises
+    ------
+    ValueError
+        If the path cannot be written, or the problem has over 10,000 states.
+    """
     n = checked_problem(problem).n_vertices
     if n > MAX_DENSE_VERTICES:
         raise ValueError(

@@ -59,10 +59,38 @@ def read(
         The matrix has "to" down its rows.
     day_first : bool
         Whether 01/02/2024 is in February, where the column does not show it.
+    alpha : float
+        The objective is alpha * net_flow + (1 - alpha) * coherence.
     lag : int or "auto"
-        For trajectories.
+        For trajectories: the frames for a step.
     largest_connected : bool
         Keep only the largest strongly connected set of states.
+
+    Returns
+    -------
+    Problem
+        The logger "ccclust.read" tells in one line what was read.
+
+    Raises
+    ------
+    ValueError
+        If the source is damaged or ambiguous. The message names the place, and the option that settles it.
+    OSError
+        If the file cannot be opened.
+
+    Warns
+    -----
+    InputWarning
+        Where it had to guess.
+
+    Examples
+    --------
+    >>> import ccclust
+    >>> import io
+    >>> edges = io.StringIO("from,to,count\\nG1,S,9\\nS,M,8\\nM,G1,9\\nS,G1,1\\n")
+    >>> problem = ccclust.read(edges, n_clusters=3)
+    >>> problem.states, problem.Q[0].tolist()
+    (['G1', 'M', 'S'], [0.0, 0.0, 9.0])
     """
     checks.choice("kind", kind, KINDS)
     request = Request(

@@ -24,7 +24,27 @@ def _check(result: Any) -> None:
 
 
 def plot_cycle(result: Result, ax: "Axes | None" = None) -> "Axes":
-    """The clusters on a ring, clockwise. A disc's area shows its weight, and an arrow's width its net flow."""
+    """The clusters on a ring, clockwise. A disc's area shows its weight, and an arrow's width its net flow.
+
+    Parameters
+    ----------
+    result : Result
+        From `solve` or `Result.load`.
+    ax : matplotlib Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        Those that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If the argument is no Result.
+    ImportError
+        Without matplotlib, which is in the extra `plot`.
+    """
     _check(result)
     return draw_ring(result, ax, range(result.labels.size))
 
@@ -77,7 +97,28 @@ def draw_ring(result: Result, ax: "Axes | None", ranks: Sequence[int]) -> "Axes"
 
 
 def plot_matrix(problem: Problem, result: Result, ax: "Axes | None" = None) -> "Axes":
-    """The weights off the diagonal, sorted by cluster. A cycle shows as blocks just right of the diagonal."""
+    """The weights off the diagonal, sorted by cluster. A cycle shows as blocks just right of the diagonal.
+
+    Parameters
+    ----------
+    problem : Problem
+    result : Result
+        From `solve` or `Result.load`.
+    ax : matplotlib Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        Those that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If the result is not one of this problem.
+    ImportError
+        Without matplotlib, which is in the extra `plot`.
+    """
     n = checked_problem(problem).n_vertices
     _check(result)
     labels = checked_labels(result.labels, n, result.n_clusters, "The result's labels")
@@ -114,7 +155,27 @@ def plot_matrix(problem: Problem, result: Result, ax: "Axes | None" = None) -> "
 
 
 def plot_history(result: Result, ax: "Axes | None" = None) -> "Axes":
-    """The objective and the bound over time."""
+    """The objective and the bound over time.
+
+    Parameters
+    ----------
+    result : Result
+        From `solve` or `Result.load`.
+    ax : matplotlib Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        Those that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If the argument is no Result.
+    ImportError
+        Without matplotlib, which is in the extra `plot`.
+    """
     _check(result)
     ax = axes(ax)
     times, objectives, bounds = np.array([*result.history, (result.runtime, result.objective, result.bound)]).T
@@ -127,7 +188,27 @@ def plot_history(result: Result, ax: "Axes | None" = None) -> "Axes":
 
 
 def plot_sweep(results: Mapping[int, Result], ax: "Axes | None" = None) -> "Axes":
-    """The objective and its bound for each number of clusters m, and the net flow if each step were the weakest."""
+    """The objective and its bound for each number of clusters m, and the net flow if each step were the weakest.
+
+    Parameters
+    ----------
+    results : Sweep
+        Or any dict from the number of clusters to its Result.
+    ax : matplotlib Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        Those that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If there is no result.
+    ImportError
+        Without matplotlib, which is in the extra `plot`.
+    """
     if not isinstance(results, Mapping) or not results:
         raise ValueError("plot_sweep takes what sweep returns: a dict from the number of clusters to its Result.")
     ax = axes(ax)

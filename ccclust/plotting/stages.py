@@ -43,7 +43,27 @@ def _draw_path(ax: "Axes", x: Any, y: Any, colours: np.ndarray, **style: Any) ->
 
 
 def plot_stages(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
-    """The recording, coloured by stage: its most cyclic channels, or its states. Of a long one, the middle."""
+    """The recording, coloured by stage: its most cyclic channels, or its states. Of a long one, the middle.
+
+    Parameters
+    ----------
+    cycle : Cycle
+        From `find_cycle` or `Cycle.load`.
+    ax : matplotlib Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        Those that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If the argument is no Cycle.
+    ImportError
+        Without matplotlib, which is in the extra `plot`.
+    """
     data = _plot_data(cycle)
     ax = axes(ax, (11, 4))
     from matplotlib.patches import Patch
@@ -77,7 +97,27 @@ def plot_stages(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
 
 
 def plot_loop(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
-    """The same stretch in its two main coordinates, standardised and without trend. For states, the ring of stages."""
+    """The same stretch in its two main coordinates, standardised and without trend. For states, the ring of stages.
+
+    Parameters
+    ----------
+    cycle : Cycle
+        From `find_cycle` or `Cycle.load`.
+    ax : matplotlib Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        Those that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If the argument is no Cycle.
+    ImportError
+        Without matplotlib, which is in the extra `plot`.
+    """
     data = _plot_data(cycle)
     if data.of_states:
         ranks = {name: rank for rank, name in enumerate(data.names)}
@@ -93,7 +133,27 @@ def plot_loop(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
 
 
 def plot_mean_cycle(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
-    """The mean of each channel, or the share of each state, at each phase."""
+    """The mean of each channel, or the share of each state, at each phase.
+
+    Parameters
+    ----------
+    cycle : Cycle
+        From `find_cycle` or `Cycle.load`.
+    ax : matplotlib Axes, optional
+        By default those of a new figure.
+
+    Returns
+    -------
+    matplotlib Axes
+        Those that were drawn on.
+
+    Raises
+    ------
+    ValueError
+        If the argument is no Cycle.
+    ImportError
+        Without matplotlib, which is in the extra `plot`.
+    """
     data = _plot_data(cycle)
     ax = axes(ax)
     count = len(data.curve_stages)

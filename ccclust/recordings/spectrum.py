@@ -28,7 +28,8 @@ _LEAST_LEAD = 0.3  # where 1 is a pure rotation. A weaker lead is a delay betwee
 _TAPERED = 0.3
 _TAPER_COST = 1.2  # the taper leaves this many ordinates for each independent one
 _LEAST_SHARE = 2e-3  # of a channel's variance. Below it lie rounding, hum and leakage.
-# Bands overlap, so the sum over all of them overstates the chance of a false alarm. bench.reports.find_quality checks this.
+# Bands overlap, so the sum over all of them overstates the chance of a false alarm.
+# bench.reports.find_quality checks this.
 _OVERLAP = 2.6
 
 

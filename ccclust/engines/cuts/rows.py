@@ -30,7 +30,17 @@ class Point(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Cuts:
-    """Violated inequalities, the most violated first: A @ concatenate([y.ravel(), z.ravel()]) <= rhs."""
+    """Violated inequalities, the most violated first: A @ concatenate([y.ravel(), z.ravel()]) <= rhs.
+
+    The separators return it, and its length is the number of cuts.
+
+    Attributes
+    ----------
+    A : csr_array
+        A row for each cut. A term in y uses the column with i < j.
+    rhs, violation : array
+        Each right side, and by how much the point exceeds it.
+    """
 
     __module__ = "ccclust"  # so that a pickle names no private module
 

@@ -19,9 +19,26 @@ _MAX_LINKING_ROWS = 10_000_000
 
 
 def write_model(problem: Problem, path: PathLike, formulation: str = "cc") -> None:
-    """Write the paper's model "cc" or "rlt" as an .lp or .mps file, on the scale of the problem's weights.
+    """Write one of the paper's mixed-integer programs for another solver, on the scale of the problem's weights.
 
     x_i_s is 1 when vertex i is in cluster s. No vertex is fixed, so each clustering appears in all its rotations.
+
+    Parameters
+    ----------
+    problem : Problem
+    path : path
+        Its ending, .lp or .mps, chooses the format.
+    formulation : {"cc", "rlt"}
+        The compact model, or the one from reformulation and linearisation.
+
+    Raises
+    ------
+    ValueError
+        If the path cannot be written or has another ending, or the model is too large.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 2.
     """
     suffix = Path(path).suffix.lower()
     if suffix not in (".lp", ".mps"):
