@@ -13,16 +13,29 @@ import pytest
 
 import ccclust
 from bench.data import signals
+from bench.reports.find_quality import QUICK
 from ccclust import find_cycle
 from ccclust.cycles import stages
 from ccclust.engines.search.independent import rounds
 from ccclust.run import deadline, threads
 from tests import samples
 
-RING = signals.ring_as_states(np.random.default_rng([7, 6]), 6)[0]
+HIDDEN = signals.hidden_ring(np.random.default_rng(0), 6, 3_000)
+RING = 2 * HIDDEN + np.random.default_rng(0).integers(2, size=HIDDEN.size)  # each stage has two states
 LEVELS = signals.ring_as_channels(np.random.default_rng([7, 6]), 6)[0]
 PHASE = 2 * np.pi * np.arange(600) / 30
 WAVE = np.c_[np.cos(PHASE), np.sin(PHASE)] + 0.2 * np.random.default_rng(0).standard_normal((600, 2))
+
+
+@pytest.fixture(scope="module")
+def polls_of_a_whole_call():
+    polls = itertools.count()
+    passed = deadline.Deadline.passed
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(deadline.Deadline, "passed", lambda own: next(polls) < 0 or passed(own))
+        cycle = find_cycle(RING, kind="trajectory", threads=1)
+    assert (cycle.n_clusters, cycle.result.status) == (6, "optimal")
+    return next(polls)
 
 
 @pytest.fixture
@@ -36,8 +49,11 @@ def before_each_search(monkeypatch):
     return install
 
 
-@pytest.mark.parametrize(("data", "kind"), [(RING, "trajectory"), (LEVELS, "recording")], ids=["states", "levels"])
-@pytest.mark.parametrize("search", [0, 3, 9])
+@pytest.mark.parametrize(
+    ("data", "kind", "search"),
+    [(RING, "trajectory", 0), (RING, "trajectory", 4), (LEVELS, "recording", 0), (LEVELS, "recording", 3)],
+    ids=["states at once", "states later", "levels at once", "levels later"],
+)
 def test_ctrl_c_in_any_search_ends_the_call_and_is_told(data, kind, search, before_each_search, tmp_path):
     begun = []
     before_each_search(lambda number: begun.append(number) or (number == search and signal.raise_signal(signal.SIGINT)))
@@ -53,12 +69,12 @@ def test_ctrl_c_in_any_search_ends_the_call_and_is_told(data, kind, search, befo
 
 
 @pytest.mark.filterwarnings("ignore::ccclust.ResultWarning")
-@pytest.mark.parametrize("polls", [200, 1_500, 2_500, 4_000, 10**8])
-def test_only_the_six_stages_of_a_ring_of_six_are_ever_optimal(polls, monkeypatch):
-    samples.interrupt_after(monkeypatch, polls)
+@pytest.mark.parametrize("share", [0.1, 0.55, 0.7, 0.95])
+def test_a_ring_of_six_is_never_called_optimal_after_ctrl_c(share, polls_of_a_whole_call, monkeypatch):
+    samples.interrupt_after(monkeypatch, share * polls_of_a_whole_call)
     cycle = find_cycle(RING, kind="trajectory", threads=1)
-    assert cycle.result.status == "interrupted" or (cycle.result.status, cycle.n_clusters) == ("optimal", 6)
-    assert polls < 10**8 or cycle.result.status == "optimal"
+    assert cycle.result.status == "interrupted"
+    assert cycle.n_clusters == 6 or ("unfinished" in cycle.choices and "are distinct" not in cycle.summary())
 
 
 def test_a_second_ctrl_c_raises(before_each_search):
@@ -120,9 +136,9 @@ def test_calls_from_several_threads_leave_the_users_warnings_alone(tmp_path):
         sys.setswitchinterval(1e-5)
         try:
             with ThreadPoolExecutor(4) as pool:
-                found = list(pool.map(lambda _: find_cycle(tmp_path / "w.csv", method="heuristic").found, range(12)))
+                found = list(pool.map(lambda _: find_cycle(tmp_path / "w.csv", **QUICK).found, range(8)))
         finally:
             sys.setswitchinterval(interval)
         warnings.warn("the user's own", stacklevel=1)
-    assert found == [True] * 12
+    assert found == [True] * 8
     assert [str(each.message) for each in shown] == ["the user's own"]

@@ -111,7 +111,7 @@ def test_a_step_follows_the_gradient_along_the_sphere(width, rng):
         assert naive.complex_rows(moved[mode]) == pytest.approx(unit_rows(V + step), abs=1e-5)
 
 
-def test_a_sweep_turns_each_row_past_its_pull(rng):
+def test_a_sweep_moves_each_row_past_its_pull(rng):
     network = samples.network(samples.problem(12, 3))
     couplings, factor = singles(rng.normal(size=(network.n_pairs, 2))), random_factors(rng, 12, 3, 32)[0]
     V, H, pulls = naive.complex_rows(factor), naive.hermitian(network, couplings), np.zeros(12)

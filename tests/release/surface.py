@@ -66,7 +66,7 @@ def python_names(folder):
     for module in map(importlib.import_module, (f"ccclust{name}" for name in MODULES)):
         for name in module.__all__:
             thing = getattr(module, name)
-            has_signature = callable(thing) and thing is not ccclust.Sweep  # whose constructor is that of a dict
+            has_signature = callable(thing) and not (inspect.isclass(thing) and issubclass(thing, dict | Warning))
             names[f"{module.__name__}.{name}"] = parameters(thing) if has_signature else None
             classes |= {name: thing} if inspect.isclass(thing) else {}
     problem = ccclust.Problem(WEIGHTS, 3)

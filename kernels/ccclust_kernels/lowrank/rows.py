@@ -35,7 +35,7 @@ def _pull(rows: Rows, couplings: Singles, mode: Int, vectors: Any, vertex: int, 
         prefetch(couplings, (rows.arcs[soon] >> np.uint32(1)) * couplings.shape[1] + 2 * mode)
         prefetch_block(vectors, rows.neighbours[soon], block)
         real = couplings[pair, at_real]
-        imaginary = couplings[pair, at_imaginary] * np.float32(2 * (arc & 1) - 1)
+        imaginary = couplings[pair, at_imaginary] * np.float32(2 * np.int64(arc & 1) - 1)
         v0 = load(vectors, other, block)
         v1 = load(vectors, other, block + lanes)
         v2 = load(vectors, other, block + 2 * lanes)
