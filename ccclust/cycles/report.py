@@ -115,10 +115,10 @@ def _stages(fit: CycleFit, options: FindOptions) -> str:
     m = fit.result.n_clusters
     if options.n_clusters is not None:
         return f"{m}, as asked."
+    if options.steps.cut_short:
+        return f"{m} so far, but the data may have another number. Give n_clusters (-m) if you know it."
     if fit.distinct:
         return f"{m} are distinct: the net flow peaks at this number. For another, give n_clusters (-m)."
-    if options.steps.cut_short:
-        return f"{m} is the default, and the data may have another number. Give n_clusters (-m) if you know it."
     return f"A smooth cycle has no true number of stages. {m} is the default: give n_clusters (-m) for another."
 
 

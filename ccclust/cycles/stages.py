@@ -1,14 +1,18 @@
 """How many stages a sequence of states has, and at what lag they show."""
 
-import contextlib
 import math
 from typing import NamedTuple
+
+import numpy as np
+
+from ccclust_kernels.arrays import Ints
 
 from ..markov.rotation import Rotation, common_states, lag_for
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
 from ..problem import Problem, counted_problem, with_clusters
 from ..result import STOPPED, Result
 from ..run.call import share_of_the_time
+from ..run.deadline import Deadline
 from ..solver import solve
 from .fit import FindOptions
 
@@ -47,16 +51,23 @@ def choose_stages(data: DiscreteTrajectories, rotation: Rotation | None, options
     trials = _Trials(data, rotation, options)
     m = options.n_clusters
     if m is None:
-        with contextlib.suppress(_OutOfTime), share_of_the_time(_TIME_FOR_PEAKS):
-            if choice := trials.distinct_stages():
+        with share_of_the_time(_TIME_FOR_PEAKS) as deadline:
+            if choice := trials.distinct_stages(deadline):
                 return choice
         m = min(default_stages(math.inf if rotation is None else rotation.period), len(data.states))
     problem = trials.counted(m, options.lag or lag_for(data, m, rotation))
-    return Choice(problem, trials.searched(problem), distinct=False)
+    result = trials.searched(problem)
+    if result.status in STOPPED and rotation is not None:
+        labels = max(result.labels, *_sectors(rotation, m), key=problem.objective)
+        result = solve(problem, "heuristic", initial=labels, time_limit=0)
+    return Choice(problem, result, distinct=False)
 
 
-class _OutOfTime(Exception):
-    """A search that was cut short finds too little, and would fake a peak before it."""
+def _sectors(rotation: Rotation, n_clusters: int) -> tuple[Ints, Ints]:
+    """Labels that take no search: equally many states in the order of their angles, each way round."""
+    ranks = np.argsort(np.argsort(np.angle(rotation.points)))
+    labels = ranks * n_clusters // ranks.size
+    return labels, -labels % n_clusters
 
 
 class _Trials:
@@ -76,16 +87,10 @@ class _Trials:
         self._options.steps.take_note(result)
         return result
 
-    def _searched_to_the_end(self, problem: Problem) -> Result:
-        result = self.searched(problem)
-        if result.status in STOPPED:
-            raise _OutOfTime
-        return result
-
-    def distinct_stages(self) -> Choice | None:
+    def distinct_stages(self, deadline: Deadline) -> Choice | None:
         """The number of clusters at which the net flow peaks, if it does."""
         for lag in self._short_lags():
-            if choice := self._peak_at(lag, FEWEST_STAGES):
+            if choice := self._peak_at(lag, FEWEST_STAGES, deadline):
                 return choice
         return None
 
@@ -99,10 +104,16 @@ class _Trials:
         # The period of a process that waits is only roughly known, and too long a lag flattens the peak.
         return [lag, lag // 2] if lag > 1 else [lag]
 
-    def _peak_at(self, lag: int, fewest: int) -> Choice | None:
+    def _peak_at(self, lag: int, fewest: int, deadline: Deadline) -> Choice | None:
         problem = self.counted(FEWEST_STAGES, lag)
         most = min(problem.n_vertices, _MOST_DISTINCT_STAGES + 1)
-        results = {m: self._searched_to_the_end(with_clusters(problem, m)) for m in range(fewest, most + 1)}
+        results = {}
+        for m in range(fewest, most + 1):
+            # A search that gets no time at all would fake a peak before it.
+            if not self._options.steps.has_time(deadline):
+                return None
+            with share_of_the_time(1 / (most + 1 - m)):
+                results[m] = self.searched(with_clusters(problem, m))
         peak = _peak(results, common_states(self._data))
         if peak is None:
             return None
@@ -110,7 +121,7 @@ class _Trials:
         # Many steps skip a brief stage, which then earns more as a part of its neighbour.
         may_hide_a_stage = peak + 1 in results and not results[peak + 1].caveats
         if may_hide_a_stage and lag > 1 and not self._options.lag:
-            finer = self._peak_at(max(lag // _FINER, 1), peak)
+            finer = self._peak_at(max(lag // _FINER, 1), peak, deadline)
             if finer and finer.result.n_clusters > peak:
                 return finer
         return choice

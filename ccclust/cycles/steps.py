@@ -19,9 +19,9 @@ class Steps:
         if self._shown:
             tell(f"{self._deadline.elapsed():6.1f} s  {step}")
 
-    def has_time(self) -> bool:
-        """If not, the current step counts as cut short."""
-        passed = self._deadline.passed()
+    def has_time(self, part: Deadline | None = None) -> bool:
+        """Whether the call has, or this part of it. If not, the current step counts as cut short."""
+        passed = (part or self._deadline).passed()
         if passed:
             self._note()
         return not passed

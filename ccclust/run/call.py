@@ -46,11 +46,11 @@ def one_call(time_limit: float | None = None, threads: int | None = None) -> Ite
 
 
 @contextlib.contextmanager
-def share_of_the_time(share: float) -> Iterator[None]:
+def share_of_the_time(share: float) -> Iterator[Deadline]:
     """The solves within the block get this share of what the enclosing call has left, so that later ones get some."""
     whole = _ENCLOSING.get()
-    with one_call(None if whole is None else share * whole.deadline.remaining()):
-        yield
+    with one_call(None if whole is None else share * whole.deadline.remaining()) as part:
+        yield part.deadline
 
 
 @contextlib.contextmanager

@@ -60,7 +60,7 @@ def test_ctrl_c_in_any_search_ends_the_call_and_is_told(data, kind, search, befo
     with pytest.warns(ccclust.ResultWarning, match="unfinished. Ctrl-C"):
         cycle = find_cycle(data, kind=kind)
     assert cycle.result.status == "interrupted"
-    assert len(begun) <= search + 4  # each later step takes an answer that costs no search
+    assert len(begun) <= search + 5  # this one, and two for each step to take an answer that costs no search
     assert cycle.summary().startswith("Unfinished")
     assert not any(claim in cycle.summary() for claim in ("are distinct", "smooth cycle", "does not come round"))
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
@@ -101,6 +101,7 @@ def test_the_time_limit_holds_for_all_searches_together_and_each_step_gets_a_sha
     assert len(ticks) <= limit
     assert (cycle.found, cycle.result.status) == (True, "time_limit")
     assert cycle.summary().startswith("Unfinished. So far, a cycle")
+    assert limit < 100 or cycle.n_clusters == 6  # a few runs for each number of clusters show the peak
 
 
 def test_a_limit_that_is_not_reached_changes_nothing():
@@ -113,6 +114,14 @@ def test_without_any_time_a_smooth_cycle_still_gets_its_stages():
         cycle = find_cycle(WAVE, time_limit=0)
     assert (cycle.found, cycle.result.status) == (True, "time_limit")
     assert signals.agreement(cycle.stages, 5, PHASE) > 0.9
+
+
+def test_without_any_time_states_are_put_in_the_order_of_their_rotation():
+    phase = 2 * np.pi * np.arange(4_000) / 80 + 0.2 * np.random.default_rng(0).standard_normal(4_000)
+    with pytest.warns(ccclust.ResultWarning, match="unfinished"):
+        cycle = find_cycle((phase % (2 * np.pi) * 6).astype(int), kind="trajectory", time_limit=0)
+    assert (cycle.found, cycle.result.status) == (True, "time_limit")
+    assert signals.agreement(cycle.stages, 5, phase) > 0.85
 
 
 @pytest.mark.parametrize("count", [1, 2])
