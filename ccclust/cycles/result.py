@@ -219,6 +219,8 @@ def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
         raise ValueError("a stage is out of range.")
     if any(len(stored[name]) != result.n_clusters for name in ("shares", "durations", "marks")):
         raise ValueError("shares, durations and marks need an entry for each stage.")
+    if not all(math.isfinite(float(stored[name] or 0)) for name in ("p_value", "period", "laps", "time_step")):
+        raise ValueError("a figure is NaN or infinite.")
     return Cycle(
         p_value=float(stored["p_value"]),
         stages=stages if several else stages[0],

@@ -272,6 +272,7 @@ def test_format_1_still_opens():
         ({"stages": [9] * 600}, "out of range"),
         ({"marks": []}, "an entry for each stage"),
         ({"picture": {}}, "damaged"),
+        ({"period": float("nan")}, "NaN or infinite"),
     ],
 )
 def test_a_damaged_cycle_is_refused(cycle, change, message, tmp_path):
@@ -279,6 +280,19 @@ def test_a_damaged_cycle_is_refused(cycle, change, message, tmp_path):
     with pytest.raises(ValueError, match=r"Cycle\.load"):
         ccclust.Result.load(path)
     path.write_text(json.dumps(json.loads(path.read_text()) | change))
+    with pytest.raises(ValueError, match=message):
+        ccclust.Cycle.load(path)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"times": [0.0]}, "differ in length"), ({"loop": []}, "differ in length"), ({"stages": [5] * 600}, "range")],
+)
+def test_a_picture_that_could_not_be_drawn_is_refused(cycle, change, message, tmp_path):
+    cycle.save(path := tmp_path / "cycle.json")
+    stored = json.loads(path.read_text())
+    stored["picture"] |= change
+    path.write_text(json.dumps(stored))
     with pytest.raises(ValueError, match=message):
         ccclust.Cycle.load(path)
 
