@@ -274,7 +274,9 @@ def dense(matrix: Any) -> np.ndarray:
 
 def is_noise(Q: Any) -> Any:
     """Which entries of a dense or sparse matrix are negative, but so slightly that they count as 0."""
-    return (Q < 0) != (-NOISE * max(float(Q.max()), 0.0) > Q)
+    largest = float(Q.max())
+    lowest_noise = -NOISE * largest if 0 < largest < math.inf else 0.0
+    return (Q < 0) != (lowest_noise > Q)
 
 
 def exact_weights(Q: Any, m: int) -> tuple[np.ndarray, np.ndarray, Fraction]:
@@ -365,11 +367,13 @@ def report(matrix_path: str, proof_path: str) -> str:
 
 
 def say(text: object, stream: Any) -> None:
-    """The exit status must give the verdict even if nobody reads this."""
+    """A reader that has left changes no exit status. Only a result that cannot be written is a failure."""
     try:
         print(text, file=stream, flush=True)
-    except OSError:
+    except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())  # or Python would try again at its exit
+        if stream is sys.stdout and not isinstance(error, BrokenPipeError):
+            raise
 
 
 def main(arguments: list[str]) -> int:

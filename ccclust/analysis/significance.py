@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
@@ -15,6 +15,7 @@ from ..markov.rotation import Rotation, is_auto, lag_for, rotation_of_frames
 from ..markov.trajectories import DiscreteTrajectories, numbered, transition_counts
 from ..problem import DEFAULT_ALPHA, counted_problem
 from ..result import STOPPED, Result, caveat_lines
+from ..run.call import one_call
 from ..solver import solve
 
 __all__ = ["Significance", "significance"]
@@ -139,7 +140,10 @@ def significance(
         problem = counted_problem(transition_counts(half, frames), half.states, n_clusters, frames, alpha, rotation)
         return solve(problem, **{"method": "heuristic", "seed": seed, **options})
 
-    return held_out_test(numbered(trajectories), fit, 1 if automatic else int(lag), seed)
+    data = numbered(trajectories)
+    with one_call(options.get("time_limit")) as call:
+        outcome = held_out_test(data, fit, 1 if automatic else int(lag), seed)
+    return replace(outcome, fit=replace(outcome.fit, status="interrupted")) if call.deadline.interrupted else outcome
 
 
 def held_out_test(

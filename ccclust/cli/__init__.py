@@ -68,6 +68,8 @@ def _run(arguments: Sequence[str] | None) -> int:
     except click.ClickException as error:
         message = error.format_message()
     except OSError as error:
+        if isinstance(error.__context__, KeyboardInterrupt):  # click could not end the line after Ctrl-C
+            return INTERRUPTED
         message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
     except MemoryError:
         message = "Out of memory. Use sparse input, or --method heuristic."

@@ -69,12 +69,12 @@ def warn_of_result(message: str) -> None:
 
 
 @contextlib.contextmanager
-def ignoring_warnings_at(module: str) -> Iterator[None]:
-    """Drop the warnings that a library aims at this module of ours, and no others.
+def ignoring_warnings(*, module: str = "", message: str = "") -> Iterator[None]:
+    """Drop the warnings that a library aims at this module of ours, or that begin with this message, and no others.
 
     warnings.catch_warnings swaps the filters of the whole process, so two threads can leave each other's behind.
     """
-    entry = ("ignore", None, Warning, re.compile(re.escape(module) + r"\Z"), 0)
+    entry = ("ignore", re.compile(re.escape(message)), Warning, re.compile(re.escape(module)), 0)
     filters: Any = warnings.filters
     filters.insert(0, entry)
     try:

@@ -13,8 +13,9 @@ from typing import Any, TypeVar
 
 PathLike = str | os.PathLike[str]
 Saved = TypeVar("Saved")
-# What a batch system sends at its time limit, and a terminal as it closes. Neither runs any `finally`.
-_FATAL_SIGNALS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+# What batch systems send at their limits, and a terminal as it closes. None of them runs any `finally`.
+_SIGNAL_NAMES = ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU", "SIGUSR1", "SIGUSR2")
+_FATAL_SIGNALS = [getattr(signal, name) for name in _SIGNAL_NAMES if hasattr(signal, name)]
 _unfinished: set[Path] = set()
 
 

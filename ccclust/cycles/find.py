@@ -75,8 +75,9 @@ def find_cycle(
     Returns
     -------
     Cycle
-        Look at its `found` first. If the time limit or Ctrl-C cut a step short, the summary begins with "Unfinished",
-        and `result.status` is "time_limit" or "interrupted". A second Ctrl-C raises KeyboardInterrupt.
+        Look at its `found` first. If the time limit or Ctrl-C cut the call short, `result.status` is "time_limit" or
+        "interrupted". If that came before the last solve, the summary begins with "Unfinished". A second Ctrl-C raises
+        KeyboardInterrupt.
 
     Raises
     ------

@@ -53,7 +53,7 @@ def choices(fit: CycleFit, options: FindOptions, axis: TimeAxis) -> dict[str, st
             "stages": _stages(fit, options),
             "lag": _lag(fit, options),
             "beware": _long_step(fit, options),
-            "states": _states(fit),
+            "states": _states(fit, options),
         }
     else:
         lines = {
@@ -136,6 +136,9 @@ def _long_step(fit: CycleFit, options: FindOptions) -> str | None:
     return f"A step is longer than a stage, which can scramble them or hide the cycle. Use {way_out}."
 
 
-def _states(fit: CycleFit) -> str:
+def _states(fit: CycleFit, options: FindOptions) -> str:
+    states = _STATES[fit.states].format(fit.result.labels.size)
+    if options.steps.cut_short:
+        return f"{states}."
     proof = "proved optimal" if fit.result.status == "optimal" else "the best found, not proved"
-    return f"{_STATES[fit.states].format(fit.result.labels.size)}. Their clustering is {proof}."
+    return f"{states}. Their clustering is {proof}."

@@ -18,8 +18,8 @@ from .turns import net_turns, passes
 
 # Shares of the time that is left. The test makes the same choices on half of the data, so the two cost about the same.
 # The last solve starts from the chosen labels, and so has an answer at once.
-_TIME_FOR_THE_TEST = 0.4
-_TIME_FOR_THE_CHOICE = 0.8
+_TIME_FOR_THE_TEST = 0.5
+_TIME_FOR_THE_CHOICE = 0.9
 # A run that holds fewer net turns than this says little of their mean time.
 _FEWEST_NET_TURNS = 4
 # With more passes than this for each net turn, most of the motion is back and forth.

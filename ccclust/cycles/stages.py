@@ -22,7 +22,7 @@ _MOST_DISTINCT_STAGES = 12
 # A choice takes a dozen searches or more, and the last solve improves on the one that is chosen.
 _EFFORT = 0.25
 # Of the time for a choice. The rest is for the default, in case no peak is found.
-_TIME_FOR_PEAKS = 0.75
+_TIME_FOR_PEAKS = 0.9
 # Short enough that few moves skip a stage, and long enough that they outweigh the noise within the stages.
 _LAGS_IN_A_TURN = 20
 # A lag this many times shorter shows a stage that most steps skipped.

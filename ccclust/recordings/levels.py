@@ -57,8 +57,8 @@ def _fitted(recording: Recording, has_trend: bool, seed: int) -> _Fit:
     points = np.ascontiguousarray(values.T @ to_points)
     smooth = (points[:-2] + points[1:-1] + points[2:])[:: 1 + len(points) // 4_000] / 3
     count = int(np.clip(len(points) // 25, 3, _MOST_LEVELS))
-    # It warns of empty clusters, which are dropped below.
-    with checks.ignoring_warnings_at(__name__), np.errstate(invalid="ignore"):
+    # Empty clusters are dropped below.
+    with checks.ignoring_warnings(message="One of the clusters is empty"), np.errstate(invalid="ignore"):
         levels = kmeans2(smooth.astype(float), count, iter=4, minit="++", rng=seed)[0]
     path = np.empty(len(points), np.int64)
     variance = 1.0

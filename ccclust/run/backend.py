@@ -37,7 +37,9 @@ def run_on_backend(function: Callable[..., Value], jobs: Iterable[tuple[Any, ...
     from joblib.parallel import get_active_backend
 
     streams = getattr(get_active_backend(prefer="threads")[0], "supports_return_generator", False)
-    parallel = Parallel(n_jobs=n_jobs, prefer="threads", batch_size=1, return_as="generator" if streams else "list")
+    # A job that was sent ahead of its time would not hear of Ctrl-C.
+    one_at_a_time = {"batch_size": 1, "pre_dispatch": "n_jobs"}
+    parallel = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator" if streams else "list", **one_at_a_time)
     yield from parallel(delayed(function)(*job) for job in jobs)
 
 

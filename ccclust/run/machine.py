@@ -61,7 +61,7 @@ def _groups(controller: str) -> Iterator[Path]:
 
 
 def _numbers(*files: Path) -> list[int]:
-    """Those in the files. None if one is absent, or says "max"."""
+    """Those in the files. Empty if one is absent, or says "max"."""
     with contextlib.suppress(OSError, ValueError):
         return [int(word) for file in files for word in file.read_text().split()]
     return []

@@ -1,8 +1,11 @@
+import signal
+
 import numpy as np
 import pytest
 
 import ccclust
 from bench.data.chains import ring_chain, walks
+from ccclust.analysis import significance
 
 
 def outcomes(coupling, drive, count, length, trials):
@@ -56,3 +59,8 @@ def test_a_fit_that_was_cut_short_does_not_pass_for_a_lack_of_evidence():
     walk = np.random.default_rng(0).integers(9, size=2_000)
     assert "cut short" in ccclust.significance(walk, 3, time_limit=0).summary()
     assert "cut short" not in ccclust.significance(walk, 3).summary()
+
+
+def test_ctrl_c_before_the_fit_is_told_too(monkeypatch):
+    monkeypatch.setattr(significance, "rotation_of_frames", lambda _: signal.raise_signal(signal.SIGINT))
+    assert ccclust.significance(np.arange(600) % 3, 3).fit.status == "interrupted"

@@ -69,3 +69,13 @@ def test_solve_and_the_standalone_checker_treat_a_negative_entry_alike(share, is
     assert (status, "as 0" in err) == ((0, True) if is_noise else (2, False))
     assert verify.main(["Q.npy", "proof.npz"]) == (0 if is_noise else 1)
     assert ("Read as 0, as ccclust does: 2 of the entries" in capsys.readouterr().out) == is_noise
+
+
+@pytest.mark.parametrize("diagonal", [np.nan, np.inf])
+def test_a_diagonal_that_is_not_finite_makes_no_negative_weight_noise(diagonal, tmp_path):
+    Q = samples.planted(8, 4)
+    Q[0, 2] = 0
+    ccclust.solve(ccclust.Problem(Q, 4), certificate=tmp_path / "proof.npz")
+    Q[0, 2], Q[1, 1] = -5, diagonal
+    with pytest.raises(ValueError, match="negative or non-finite weight"):
+        verify.verify(Q, tmp_path / "proof.npz")

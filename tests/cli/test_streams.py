@@ -13,6 +13,7 @@ import pytest
 
 import ccclust
 from ccclust import verify
+from ccclust.cli import inputs
 from tests import samples
 
 WRITERS = {
@@ -86,6 +87,20 @@ def test_a_real_closed_pipe_leaves_the_verdict_in_the_exit_status(arguments, sta
     os.close(reading)
     assert subprocess.call([sys.executable, "-P", *arguments], stdout=writing, stderr=writing) == status
     os.close(writing)
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="it needs a device that is always full")
+def test_the_standalone_checker_fails_if_its_verdict_cannot_be_written(run):
+    np.save("Q.npy", np.loadtxt("Q.csv", delimiter=","))
+    with open("/dev/full", "w") as full:
+        assert subprocess.call([sys.executable, "-P", verify.__file__, "Q.npy", "proof.npz"], stdout=full) == 2
+
+
+def test_ctrl_c_exits_with_130_although_that_cannot_be_told(run, monkeypatch):
+    monkeypatch.setattr(inputs, "read", lambda *_, **__: signal.raise_signal(signal.SIGINT))
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "stderr", Unwritable(errno.ENOSPC))
+        assert run("solve Q.csv -m 4")[0] == 130
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no such signals")

@@ -62,7 +62,9 @@ def test_ctrl_c_in_any_search_ends_the_call_and_is_told(data, kind, search, befo
     assert cycle.result.status == "interrupted"
     assert len(begun) <= search + 5  # this one, and two for each step to take an answer that costs no search
     assert cycle.summary().startswith("Unfinished")
-    assert not any(claim in cycle.summary() for claim in ("are distinct", "smooth cycle", "does not come round"))
+    assert not any(
+        claim in cycle.summary() for claim in ("are distinct", "smooth cycle", "does not come round", "optimal")
+    )
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     cycle.save(tmp_path / "cycle.json")
     assert ccclust.Cycle.load(tmp_path / "cycle.json").summary() == cycle.summary()
@@ -151,3 +153,8 @@ def test_calls_from_several_threads_leave_the_users_warnings_alone(tmp_path):
         warnings.warn("the user's own", stacklevel=1)
     assert found == [True] * 8
     assert [str(each.message) for each in shown] == ["the user's own"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_recording_of_few_distinct_values_gives_no_warning_of_a_library():
+    assert find_cycle(np.tile([0.5, 1.5, 2.5, 1.0], 100), kind="recording", **QUICK).found

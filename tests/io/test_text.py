@@ -79,7 +79,7 @@ def test_names_survive(form, read):
         ("", "empty"),
         ("# only this\n", "no data"),
         (bytes(range(256)), "binary"),
-        (gzip.compress(table().encode())[:-12], "cut off"),
+        (gzip.compress(table().encode(), mtime=0)[:-12], "cut off"),
         (table().replace(f",{Q[1, 1]:.3f}", ""), "line 2: expected 4 numbers, found 3"),
         (table().replace(f"{Q[1, 1]:.3f}", ""), "line 2: expected 4 numbers, found 3"),
         (table().replace(f",{Q[0, 1]:.3f}", ""), "line 1: expected 4 numbers, found 3"),

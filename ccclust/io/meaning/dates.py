@@ -181,7 +181,7 @@ def _parsed(texts: list[str]) -> Floats:
     from pandas.tseries.api import guess_datetime_format
 
     cells, found = np.array(texts, dtype=object), np.full(len(texts), np.nan)
-    with checks.ignoring_warnings_at(__name__):  # of the formats that do not fit
+    with checks.ignoring_warnings(module=__name__):  # of the formats that do not fit
         first = texts[0] if texts else ""
         guessed = guess_datetime_format(first) or "ISO8601"
         if re.fullmatch(rf"(?i){MONTH_NAME}[-. ]\d\d", first):

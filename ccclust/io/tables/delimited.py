@@ -116,7 +116,7 @@ def _parsed(grid: Grid, data: bytes, skip: int, width: int) -> Any:
     exact = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
     spaced = [f"{grid.separator} " in line.text for line in grid.tail]
     try:
-        with checks.ignoring_warnings_at(__name__):  # of a column of mixed types
+        with checks.ignoring_warnings(module=__name__):  # of a column of mixed types
             return pd.read_csv(
                 io.BytesIO(data),
                 sep=grid.separator or r"\s+",
