@@ -29,20 +29,22 @@ def one_call(time_limit: float | None = None, threads: int | None = None) -> Ite
     whole = _ENCLOSING.get()
     seconds = math.inf if time_limit is None else checks.number("time_limit", time_limit, finite=False)
     deadline = Deadline(seconds, None if whole is None else whole.deadline)
-    with contextlib.ExitStack() as stack:
-        if whole is not None and threads is None:
-            call = whole._replace(deadline=deadline)
-        else:
-            size = default_threads() if threads is None else checks.integer("threads", threads, 1)
-            call = Call(deadline, stack.enter_context(contextlib.closing(Team(size))), may_distribute=threads != 1)
-        if whole is None:
-            stack.enter_context(deadline.catching_ctrl_c())
-        stack.callback(_ENCLOSING.reset, _ENCLOSING.set(call))
-        try:
+    if whole is not None and threads is None:
+        call = whole._replace(deadline=deadline)
+    else:
+        size = default_threads() if threads is None else checks.integer("threads", threads, 1)
+        call = Call(deadline, Team(size), may_distribute=threads != 1)
+    token = _ENCLOSING.set(call)
+    try:
+        with deadline.catching_ctrl_c() if whole is None else contextlib.nullcontext():
             yield call
-        except BaseException:
-            deadline.interrupt()  # worker threads must not outlive the call
-            raise
+    except BaseException:
+        deadline.interrupt()  # worker threads must not outlive the call
+        raise
+    finally:
+        _ENCLOSING.reset(token)
+        if whole is None or call.team is not whole.team:
+            call.team.close()
 
 
 @contextlib.contextmanager

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import itertools
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -27,7 +28,12 @@ class Team:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self._pool = ThreadPoolExecutor(max(size - 1, 1))  # it starts no thread until one is needed
+        self._pool: ThreadPoolExecutor | None = None
+
+    def _submit(self, work: Callable[[], None]) -> Future[None]:
+        if self._pool is None:  # a small solve never needs one
+            self._pool = ThreadPoolExecutor(self.size - 1)
+        return self._pool.submit(work)
 
     def each(self, function: Callable[[int], None], count: int, worth_threads: bool = True) -> None:
         """function(0), ..., function(count - 1), in any order."""
@@ -37,7 +43,7 @@ class Team:
             for number in numbers:
                 function(number)
 
-        helpers = [self._pool.submit(work) for _ in range(min(self.size, count) - 1 if worth_threads else 0)]
+        helpers = [self._submit(work) for _ in range(min(self.size, count) - 1 if worth_threads else 0)]
         work()
         for helper in helpers:
             if not helper.cancel():  # one that has not woken yet would find nothing left
@@ -47,7 +53,11 @@ class Team:
         self, function: Callable[..., Value], jobs: Sequence[tuple[Any, ...]], worth_threads: bool = True
     ) -> Iterator[Value]:
         """function(*job) for each job, in order. For longer jobs, whose values are wanted as they come."""
-        values = [Future[Value]() for _ in jobs]
+        n_helpers = min(self.size, len(jobs)) - 1 if worth_threads else 0
+        if n_helpers < 1:
+            yield from itertools.starmap(function, jobs)
+            return
+        values: list[Future[Value]] = [Future() for _ in jobs]
         numbers = iter(range(len(jobs)))
 
         def work() -> None:
@@ -57,15 +67,16 @@ class Team:
                 except BaseException as error:
                     values[number].set_exception(error)
 
-        for _ in range(min(self.size, len(jobs)) - 1 if worth_threads else 0):
-            self._pool.submit(work)
+        for _ in range(n_helpers):
+            self._submit(work)
         for value in values:
             while not value.done() and (number := next(numbers, None)) is not None:
                 values[number].set_result(function(*jobs[number]))
             yield value.result()
 
     def close(self) -> None:
-        self._pool.shutdown()
+        if self._pool is not None:
+            self._pool.shutdown()
 
 
 _blas_lock = threading.Lock()
