@@ -1,8 +1,11 @@
 """The table of rates that follows pytest-benchmark's own."""
 
+import pytest
+
 from ..harness.rows import print_table
 
 
+@pytest.hookimpl(trylast=True)
 def pytest_terminal_summary(terminalreporter):
     measured = {}
     for report in terminalreporter.getreports("passed"):

@@ -76,7 +76,7 @@ def under_limits(n: int) -> None:
 def growth(largest: int) -> None:
     lines = []
     for family in FAMILIES:
-        for n in (size for size in (10_000, 30_000, 100_000, 300_000, 1_000_000) if size <= largest):
+        for n in (size for size in (30_000, 100_000, 300_000, 1_000_000) if size <= largest):
             one, two = (solved(family, n, method="heuristic", threads=threads) for threads in (1, 2))
             seconds = [two["s to build"], one["s to solve"], two["s to solve"]]
             lines.append([family, f"{n:,}", two["at the end"], *seconds, two["peak MB"]])
