@@ -1,5 +1,6 @@
 import errno
 import os
+import signal
 import zipfile
 
 import pytest
@@ -13,6 +14,14 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, max_examples=25, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def press_ctrl_c():
+    """A process that a script starts in the background ignores the signal, so Python's handler is put in place."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield lambda *_, **__: signal.raise_signal(signal.SIGINT)
+    signal.signal(signal.SIGINT, inherited)
 
 
 @pytest.fixture(scope="session")

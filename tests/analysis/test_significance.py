@@ -1,5 +1,3 @@
-import signal
-
 import numpy as np
 import pytest
 
@@ -61,6 +59,6 @@ def test_a_fit_that_was_cut_short_does_not_pass_for_a_lack_of_evidence():
     assert "cut short" not in ccclust.significance(walk, 3).summary()
 
 
-def test_ctrl_c_before_the_fit_is_told_too(monkeypatch):
-    monkeypatch.setattr(significance, "rotation_of_frames", lambda _: signal.raise_signal(signal.SIGINT))
+def test_ctrl_c_before_the_fit_is_told_too(monkeypatch, press_ctrl_c):
+    monkeypatch.setattr(significance, "rotation_of_frames", press_ctrl_c)
     assert ccclust.significance(np.arange(600) % 3, 3).fit.status == "interrupted"

@@ -96,8 +96,8 @@ def test_the_standalone_checker_fails_if_its_verdict_cannot_be_written(run):
         assert subprocess.call([sys.executable, "-P", verify.__file__, "Q.npy", "proof.npz"], stdout=full) == 2
 
 
-def test_ctrl_c_exits_with_130_although_that_cannot_be_told(run, monkeypatch):
-    monkeypatch.setattr(inputs, "read", lambda *_, **__: signal.raise_signal(signal.SIGINT))
+def test_ctrl_c_exits_with_130_although_that_cannot_be_told(run, monkeypatch, press_ctrl_c):
+    monkeypatch.setattr(inputs, "read", press_ctrl_c)
     with monkeypatch.context() as patch:
         patch.setattr(sys, "stderr", Unwritable(errno.ENOSPC))
         assert run("solve Q.csv -m 4")[0] == 130

@@ -54,9 +54,9 @@ def before_each_search(monkeypatch):
     [(RING, "trajectory", 0), (RING, "trajectory", 4), (LEVELS, "recording", 0), (LEVELS, "recording", 3)],
     ids=["states at once", "states later", "levels at once", "levels later"],
 )
-def test_ctrl_c_in_any_search_ends_the_call_and_is_told(data, kind, search, before_each_search, tmp_path):
+def test_ctrl_c_in_any_search_ends_the_call_and_is_told(data, kind, search, before_each_search, press_ctrl_c, tmp_path):
     begun = []
-    before_each_search(lambda number: begun.append(number) or (number == search and signal.raise_signal(signal.SIGINT)))
+    before_each_search(lambda number: begun.append(number) or (number == search and press_ctrl_c()))
     with pytest.warns(ccclust.ResultWarning, match="unfinished. Ctrl-C"):
         cycle = find_cycle(data, kind=kind)
     assert cycle.result.status == "interrupted"
@@ -79,8 +79,8 @@ def test_a_ring_of_six_is_never_called_optimal_after_ctrl_c(share, polls_of_a_wh
     assert cycle.n_clusters == 6 or ("unfinished" in cycle.choices and "are distinct" not in cycle.summary())
 
 
-def test_a_second_ctrl_c_raises(before_each_search):
-    before_each_search(lambda _: signal.raise_signal(signal.SIGINT))
+def test_a_second_ctrl_c_raises(before_each_search, press_ctrl_c):
+    before_each_search(press_ctrl_c)
     with pytest.raises(KeyboardInterrupt):
         find_cycle(RING, kind="trajectory")
 
