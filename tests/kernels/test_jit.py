@@ -40,7 +40,8 @@ def test_a_changed_callee_is_not_served_from_the_cache(package):
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")
 @pytest.mark.parametrize("room", [0, 3_000], ids=["no room", "room for the index alone"])
 def test_a_full_disk_costs_only_the_cache(package, room):
-    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
+    limit = "import resource, sys; sys.dont_write_bytecode = True; "  # Python would leave cut-off .pyc files
+    limit += f"resource.setrlimit(resource.RLIMIT_FSIZE, ({room}, {room}))"
     assert value_and_cache_hits(package, limit) == (2, 0)
     assert not list(package.rglob("*.nb[ic]*"))
 
