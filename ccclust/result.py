@@ -118,7 +118,7 @@ class Result:
         shape = f"{shape} that form no cycle" if "open" in self.caveats else f"a cycle of {shape}"
         lag = "" if self.lag is None else f", at lag {self.lag}"
         lines = [
-            f"{self.labels.size:,} states in {shape}{lag}: {verdict_of(self)}",
+            f"{self.labels.size:,} states in {shape}{lag}: {_verdict(self)}",
             *caveat_lines(self),
             f"objective  {self.objective:.9g}  (net flow {self.net_flow:.6g}, coherence {self.coherence:.6g})",
             f"bound      {self.bound:.9g}  (gap {100 * self.gap:.3g}%{risk})",
@@ -175,7 +175,7 @@ class Result:
         return load_json(path, "result", FORMAT, result_from_dict)
 
 
-def verdict_of(result: Result) -> str:
+def _verdict(result: Result) -> str:
     """The status in words. Where only the floor of the gap's denominator makes it optimal, that proves little."""
     relative_to_the_objective = max(_ROUNDED_GAP * result.gap, _DEFAULT_TOLERANCE) * abs(result.objective)
     if result.status == "optimal" and result.bound - result.objective > relative_to_the_objective:

@@ -30,6 +30,9 @@ class Team:
         self.size = size
         self._pool: ThreadPoolExecutor | None = None
 
+    def _n_helpers(self, n_jobs: int, worth_threads: bool) -> int:
+        return min(self.size, n_jobs) - 1 if worth_threads else 0
+
     def _submit(self, work: Callable[[], None]) -> Future[None]:
         if self._pool is None:  # a small solve never needs one
             self._pool = ThreadPoolExecutor(self.size - 1)
@@ -43,7 +46,7 @@ class Team:
             for number in numbers:
                 function(number)
 
-        helpers = [self._submit(work) for _ in range(min(self.size, count) - 1 if worth_threads else 0)]
+        helpers = [self._submit(work) for _ in range(self._n_helpers(count, worth_threads))]
         work()
         for helper in helpers:
             if not helper.cancel():  # one that has not woken yet would find nothing left
@@ -53,7 +56,7 @@ class Team:
         self, function: Callable[..., Value], jobs: Sequence[tuple[Any, ...]], worth_threads: bool = True
     ) -> Iterator[Value]:
         """function(*job) for each job, in order. For longer jobs, whose values are wanted as they come."""
-        n_helpers = min(self.size, len(jobs)) - 1 if worth_threads else 0
+        n_helpers = self._n_helpers(len(jobs), worth_threads)
         if n_helpers < 1:
             yield from itertools.starmap(function, jobs)
             return
