@@ -1,6 +1,7 @@
 """Measurements on a regular grid of frames, standardised, and with their gaps bridged."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -8,11 +9,28 @@ import numpy as np
 
 from ccclust_kernels.arrays import Bools, Floats, Ints, Singles
 
-FEWEST_FRAMES = 20
+from . import holes
+from .clock import places_of_rows
+from .holes import FEWEST_FRAMES, Bridging, Stretch
+
 MAX_CHANNELS = 10_000
 MAX_CELLS = 500_000_000
-# Beyond this many robust standard deviations, a lone value would outweigh the rest of its channel.
-_OUTLIER = 12.0
+# A grid of up to this many frames is cheap, however few the rows.
+_CHEAP_FRAMES = 500_000
+# So many channels, from all over the table, decide on the holes. More would only take longer.
+_JUDGED_CHANNELS = 16
+
+# The percentiles between which a channel's usual values lie: those of a normal one span about 5 standard deviations.
+_USUAL_RANGE = (0.5, 99.5)
+# In such ranges from the median, so 12 standard deviations. A lone value beyond it would outweigh the rest.
+_OUTLIER = 2.4
+_VALUES_FOR_THE_RANGE = 100_000  # more would only take longer
+# In such ranges too. Less than this is what rounding to single precision leaves of a trend.
+_LEAST_SPREAD = 1e-6
+
+_CELLS_FOR_THE_AXES = 5_000_000  # more would only take longer
+# Of the first axis's variance. An axis with less holds only rounding.
+_LEAST_VARIANCE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -51,13 +69,8 @@ def on_grid(table: Floats, runs: list[Ints], times: Floats | None) -> Recording:
             f"{MAX_CHANNELS:,} channels and {MAX_CELLS:,} cells. Time must run down the rows."
         )
     channels, present = _varying(table)
-    step, placed = _placed(runs, times, present)
-    starts = np.cumsum([0, *(round(places[-1]) + 1 for _, places in placed)])
-    if (longest := max((rows.size for rows, _ in placed), default=0)) < FEWEST_FRAMES:
-        raise ValueError(
-            f"The recording is too short: its longest run has {longest} frames with values. Finding a cycle needs "
-            f"{FEWEST_FRAMES} at the least, with five turns or more of at least 4 frames each."
-        )
+    step, placed, bridging = _placed(table, channels, present, runs, times)
+    starts = np.cumsum([0, *(stretch.frames for stretch in placed)])
     positions = np.full(len(table), np.nan)
     seen = np.zeros(starts[-1], bool)
     values: Singles = np.zeros((channels.size, starts[-1]), np.float32)
@@ -68,12 +81,12 @@ def on_grid(table: Floats, runs: list[Ints], times: Floats | None) -> Recording:
     for channel, row, trend in zip(channels, values, trends, strict=True):
         column = _tamed(table[:, channel])
         for (start, end), (rows, places) in zip(itertools.pairwise(starts), placed, strict=True):
-            run = _bridged(column[rows], places, end - start)
+            run = holes.bridged(column[rows], places, end - start, bridging)
             row[start:end] = without_trend(run)
             trend[start:end] = run - row[start:end]
         trend -= trend.mean(dtype=np.float64)
     spreads = np.array([row.std(dtype=np.float64) for row in values])
-    kept = spreads > 1e-6
+    kept = spreads > _LEAST_SPREAD
     if not kept.any():
         raise ValueError("Each channel is a smooth trend and nothing else. A cycle needs one that goes up and down.")
     values, trends = (values, trends) if kept.all() else (values[kept], trends[kept])
@@ -93,7 +106,7 @@ def without_trend(values: np.ndarray) -> np.ndarray:
 
 def principal_axes(values: np.ndarray, most: int) -> Floats:
     """Of channels × frames with mean 0, as rows. Those that rounding alone spans are left out."""
-    sample = values[:, :: 1 + values.size // 5_000_000].astype(np.float64)
+    sample = values[:, :: 1 + values.size // _CELLS_FOR_THE_AXES].astype(np.float64)
     if len(sample) <= sample.shape[1]:
         variances, axes = np.linalg.eigh(sample @ sample.T)
         variances = variances[::-1]
@@ -102,7 +115,7 @@ def principal_axes(values: np.ndarray, most: int) -> Floats:
         left, singular, _ = np.linalg.svd(sample, full_matrices=False)
         variances = singular**2
         axes = left.T
-    return axes[variances > 1e-5 * variances[0]][:most]
+    return axes[variances > _LEAST_VARIANCE * variances[0]][:most]
 
 
 def _varying(table: Floats) -> tuple[Ints, Bools]:
@@ -119,52 +132,66 @@ def _varying(table: Floats) -> tuple[Ints, Bools]:
     return np.array(channels, np.int64), present
 
 
-def _placed(runs: list[Ints], times: Floats | None, present: Bools) -> tuple[float | None, list[tuple[Ints, Floats]]]:
-    """The time step, and for each stretch of the grid its rows and their places in it."""
-    steps = np.zeros(0) if times is None or not runs else np.concatenate([np.diff(times[rows]) for rows in runs])
-    step = _usual_step(steps) if steps.any() else None
-    # Stamps that are coarser than the sampling say less of a row's place than the order of the rows does.
-    trusted = step is not None and np.mean(steps == 0) < 0.1
-    placed = []
-    for rows in runs:
-        jumps = np.diff(times[rows]) / step if trusted and times is not None and step else np.ones(len(rows))[1:]
-        if np.mean(np.abs(jumps - np.rint(jumps)) < 0.2 if jumps.size else 1) > 0.9:  # months, or a jittery clock
-            jumps = np.maximum(np.rint(jumps), 1)
-        places = np.r_[0, np.cumsum(jumps)][: rows.size][present[rows]]
-        for part in _between_holes(places) if places.size else ():
-            placed.append((rows[present[rows]][part], places[part] - places[part][0]))
-    return step, placed
+def _placed(
+    table: Floats, channels: Ints, present: Bools, runs: list[Ints], times: Floats | None
+) -> tuple[float | None, list[Stretch], Bridging]:
+    """The time step, the stretches of the grid, and what fills the holes that are left in them."""
+    runs = [rows for rows in runs if present[rows].any()]
+    step, places = places_of_rows(runs, times)
+    stretches = _stretches(runs, places, present)
+    if _most_frames(stretches) < FEWEST_FRAMES:
+        raise _too_short(runs, present, _most_frames(stretches))
+    judged = channels[:: math.ceil(channels.size / _JUDGED_CHANNELS)]
+    stretches, bridging = holes.at_hidden_turns(stretches, (_tamed(table[:, channel]) for channel in judged))
+    if step is None:
+        return None, stretches, bridging
+    factor = _coarsening(stretches)
+    if factor > 1:
+        stretches = [Stretch(rows, np.rint(run_places / factor)) for rows, run_places in stretches]
+    return step * factor, stretches, bridging._replace(reach=bridging.reach / factor)
 
 
-def _usual_step(steps: Floats) -> float:
-    """The mean step, holes aside."""
-    median = np.median(steps[steps > 0])
-    near = np.abs(steps / median - 1) < 0.25
-    regular = near.mean() > 0.6 and np.mean(steps < 0.75 * median) < 0.1
-    return float(steps[near if regular else steps < 6 * median].mean())
+def _stretches(runs: list[Ints], places: list[Floats], present: Bools) -> list[Stretch]:
+    """The rows that have values, from one long hole to the next."""
+    stretches = []
+    for rows, run_places in zip(runs, places, strict=True):
+        kept = present[rows]
+        stretches += holes.at_long_holes(Stretch(rows[kept], run_places[kept] - run_places[kept.argmax()]))
+    return stretches
 
 
-def _between_holes(places: Floats) -> list[slice]:
-    """Cut at the holes that are long beside the run, and at the longest others until the grid is mostly data."""
-    jumps = np.diff(places)
-    ordered = np.sort(jumps)
-    longest = min(max(places.size / 4, 10), ordered[np.cumsum(ordered) <= 4 * places.size].max(initial=1.0))
-    return list(itertools.starmap(slice, itertools.pairwise([0, *(np.flatnonzero(jumps > longest) + 1), places.size])))
+def _most_frames(stretches: list[Stretch]) -> int:
+    return max((stretch.filled for stretch in stretches), default=0)
+
+
+def _too_short(runs: list[Ints], present: Bools, longest: int) -> ValueError:
+    """The error that names the cause: the runs themselves, the holes in their time, or their empty rows."""
+    needed = f"Finding a cycle needs {FEWEST_FRAMES} at the least, with five turns or more of at least 4 frames each."
+    sizes = [np.count_nonzero(present[rows]) for rows in runs]
+    longest_run = max(sizes, default=0)
+    if longest_run < FEWEST_FRAMES:
+        return ValueError(f"The recording is too short: its longest run has {longest_run} frames with values. {needed}")
+    cut = f"cut the {sum(sizes):,} rows into stretches of at most {longest} frames, which is too short. {needed}"
+    without_time = _stretches(runs, places_of_rows(runs, None)[1], present)
+    if _most_frames(without_time) < FEWEST_FRAMES:
+        return ValueError(f"The gaps in the values {cut}")
+    return ValueError(f"The holes in the time {cut} Pass time=False (--time none) to count each row as one frame.")
+
+
+def _coarsening(stretches: list[Stretch]) -> int:
+    """How many steps a frame must take, for the grid to grow with the rows and not with the holes."""
+    rows = sum(stretch.rows.size for stretch in stretches)
+    frames = sum(stretch.frames for stretch in stretches)
+    return math.ceil(frames / max(holes.MOST_FRAMES_TO_A_ROW * rows, _CHEAP_FRAMES))
 
 
 def _tamed(column: Floats) -> Floats:
     """On a scale near 1, with wild values pulled in."""
     column = np.where(np.isfinite(column), column, np.nan)
     sample = column[~np.isnan(column)]
-    low, middle, high = np.percentile(sample[:: 1 + sample.size // 100_000], [0.5, 50, 99.5], method="nearest")
+    thinned = sample[:: 1 + sample.size // _VALUES_FOR_THE_RANGE]
+    low, high, middle = np.percentile(thinned, [*_USUAL_RANGE, 50], method="nearest")
     if low == high:
         low = sample.min()
         high = sample.max()
-    return np.clip((column / 2 - middle / 2) / (high / 2 - low / 2), -_OUTLIER / 5, _OUTLIER / 5)
-
-
-def _bridged(values: Floats, places: Floats, frames: int) -> Floats:
-    known = ~np.isnan(values)
-    if known.all() and np.array_equal(places, np.arange(frames)):
-        return values
-    return np.interp(np.arange(frames), places[known], values[known]) if known.any() else np.zeros(frames)
+    return np.clip((column / 2 - middle / 2) / (high / 2 - low / 2), -_OUTLIER, _OUTLIER)

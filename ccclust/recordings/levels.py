@@ -1,8 +1,10 @@
 """States for a recording that waits at a level and then jumps, and whether it is such a recording."""
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
+from scipy import fft
 from scipy.cluster.vq import kmeans2
 
 from ccclust_kernels.arrays import Floats, Ints, Singles
@@ -11,6 +13,7 @@ from ccclust_kernels.recordings.levels import follow_levels
 from ..core import checks
 from ..markov.trajectories import DiscreteTrajectories, number_states
 from .grid import Recording, principal_axes
+from .holes import BRIEF_JUMP
 
 _MOST_LEVELS = 20
 _MOST_COMPONENTS = 8
@@ -21,6 +24,10 @@ _JUMP = 10.0  # in variances of the noise: twice the logarithm of a jump's odds
 _MOST_DRIFT = 0.02
 _PARTS = 4
 _SAME = 0.8  # in variances of the noise too
+# Of the longest run. The stages are not tried at a longer lag, since a run must hold several turns.
+_LONGEST_LAG = 1 / 8
+# Visits outlast the holes if the level is the same on both sides of this share of them.
+_MOST_HOLES = 0.5
 
 
 class _Fit(NamedTuple):
@@ -43,9 +50,28 @@ def levels_of(recording: Recording, seed: int) -> tuple[DiscreteTrajectories, Si
         points += recording.trends.T @ fit.to_points
     path = np.empty(len(points), np.int64)
     follow_levels(points, fit.levels, _JUMP * fit.variance, path)
-    return DiscreteTrajectories(
-        np.where(recording.seen, path, -1), recording.starts, list(range(len(fit.levels)))
-    ), points
+    states: list[Hashable] = list(range(len(fit.levels)))
+    codes = np.where(recording.seen, path, -1)
+    if not _has_lag_without_pairs(recording):
+        return DiscreteTrajectories(codes, recording.starts, states), points
+    # Brief bursts. Either the visits go on through the holes, or each burst is a trajectory of its own.
+    frames = np.flatnonzero(recording.seen)
+    after = np.flatnonzero(np.diff(frames) > BRIEF_JUMP) + 1
+    stays = path[frames[after - 1]] == path[frames[after]]
+    if np.count_nonzero(stays) <= _MOST_HOLES * stays.size:
+        return DiscreteTrajectories(codes, np.union1d(recording.starts, frames[after]), states), points
+    nearest = frames[np.searchsorted((frames[:-1] + frames[1:]) / 2, np.arange(path.size))]
+    return DiscreteTrajectories(path[nearest], recording.starts, states), points[nearest]
+
+
+def _has_lag_without_pairs(recording: Recording) -> bool:
+    """Whether at some lag no two frames were both seen, as where the holes are longer than the bursts."""
+    if recording.seen.all():
+        return False
+    lags = int(_LONGEST_LAG * recording.longest)
+    size = fft.next_fast_len(recording.seen.size + lags, real=True)
+    pairs = fft.irfft(np.abs(fft.rfft(recording.seen.astype(float), size)) ** 2, size)
+    return not np.rint(pairs[: lags + 1]).all()
 
 
 def _fitted(recording: Recording, has_trend: bool, seed: int) -> _Fit:

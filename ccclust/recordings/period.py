@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.caveats import SIGNIFICANCE_LEVEL
+from .bursts import period_in_bursts
 from .grid import Recording
 from .phase import USUAL_WIDTH, Demodulator, Phase
 from .spectrum import FEWEST_TURNS, Band
@@ -76,7 +77,7 @@ def main_cycle(recording: Recording, bands: list[Band], period: float | None) ->
     demodulator = Demodulator(recording, _LARGE_LEEWAY / min(band.frequency for band in starts))
     if period is not None:
         asked = _settled(demodulator, _nearest_line(bands[0]) or starts[0], is_asked=True)
-        return demodulator.sharpened(asked.phase, np.inf), []
+        return _finished(recording, demodulator, asked.phase, np.inf), []
     candidates = [_settled(demodulator, band, is_asked=False) for band in starts]
     candidates.sort(key=lambda candidate: -candidate.merit)
     best = _locked_fundamental(demodulator, candidates[0].phase, recording.longest)
@@ -85,7 +86,12 @@ def main_cycle(recording: Recording, bands: list[Band], period: float | None) ->
     others = _other_periods(best, candidates)
     # The band may widen halfway to the next period.
     widest = min((abs(np.log(other / best.period)) / 2 for other in others), default=np.inf)
-    return demodulator.sharpened(best, widest), others[:_MOST_OTHER_PERIODS]
+    return _finished(recording, demodulator, best, widest), others[:_MOST_OTHER_PERIODS]
+
+
+def _finished(recording: Recording, demodulator: Demodulator, phase: Phase, widest: float) -> Phase:
+    sharp = demodulator.sharpened(phase, widest)
+    return sharp._replace(period=period_in_bursts(recording, sharp.period))
 
 
 def _distinct(bands: list[Band]) -> list[Band]:

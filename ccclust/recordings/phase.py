@@ -65,15 +65,16 @@ class Demodulator:
             spectrum[1 - gain.size :] = (gain * (axis @ self._spectra)).conj()[:0:-1]
         spectrum[: gain.size] = gain * (axis.conj() @ self._spectra)
         points = fft.ifft(spectrum, overwrite_x=True)[self._frames]
-        products = points[1:] * points[:-1].conj()
-        # Where the cycle fades or pauses, the angle is noise, and has less say in the period.
-        advance = np.angle(products).astype(float)
-        weights = np.abs(products) * self._steps
-        weights = np.minimum(weights, weights.sum(dtype=float) / max(self._steps.sum(), 1)) + 1e-300
+        sizes = np.abs(points)
+        # Deep in a hole a point can round to 0. The angle of a product with it would shift all the angles after it.
+        advance = np.diff(np.angle(points).astype(float))
+        advance -= math.tau * np.rint(advance / math.tau)
         angles = np.angle(points[0]) + np.r_[0, np.cumsum(advance)]
+        # Where the cycle fades or pauses, the angle is noise, and has less say in the period.
+        weights = sizes[1:] * sizes[:-1] * self._steps
+        weights = np.minimum(weights, weights.sum(dtype=float) / max(self._steps.sum(), 1)) + 1e-300
         speed = max(weights @ advance / weights.sum(), 1 / self._longest)
         backward = weights @ np.maximum(-advance, 0) / (weights @ np.abs(advance) + 1e-300)
-        sizes = np.abs(points)
         resting = sizes < _RESTING * np.median(sizes[self._judged])
         return Phase(angles, float(math.tau / speed), width, *self._explained(angles), float(backward), resting)
 

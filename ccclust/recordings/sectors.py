@@ -9,6 +9,8 @@ from ccclust_kernels.arrays import Floats, Ints
 from .grid import Recording
 
 _BLUR = 0.3  # in stages
+# A lag can lead from each burst into a hole. If a smaller share than this end in a seen frame, bridged ones count too.
+_FEW_PAIRS = 0.1
 
 
 def sector_count(n_clusters: int) -> int:
@@ -26,7 +28,10 @@ def sector_counts(recording: Recording, angles: Floats, n_clusters: int, lag: in
     """
     count = sector_count(n_clusters)
     run = np.repeat(np.arange(recording.starts.size - 1), np.diff(recording.starts))
-    counted = recording.seen[:-lag] & recording.seen[lag:] & (run[:-lag] == run[lag:])
+    from_seen = recording.seen[:-lag] & (run[:-lag] == run[lag:])
+    counted = from_seen & recording.seen[lag:]
+    if counted.sum() < _FEW_PAIRS * from_seen.sum():
+        counted = from_seen
     if not counted.any():
         raise ValueError(f"No transition at lag {lag}: the longest run has {recording.longest} frames.")
     before = angles[:-lag][counted]

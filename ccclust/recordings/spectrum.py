@@ -48,13 +48,14 @@ def bands(recording: Recording, derived: list[Singles], period: float | None) ->
     views, components = _views(recording.values)
     views += derived
     frequencies, spectra, lowest = _transformed([*views, *components], recording)
-    independent = recording.seen.mean() / _TAPER_COST
     for_peaks = _Bands(frequencies, lowest, period, _PEAK_WIDTHS)
+    independent = _independent(recording, for_peaks)
     tested = [(_peaks(for_peaks, np.abs(one) ** 2, independent), for_peaks) for one in spectra[: len(views) + 1]]
     # The first component gets half of the chance, and the other views share the rest.
     weights = np.r_[np.full(len(views), 0.5 / len(views)), 0.5] if views else np.ones(1)
     if len(components) > 1:
         tried = _Bands(frequencies, lowest, period, _LEAD_WIDTHS)
+        independent = _independent(recording, tried)
         pairs = list(itertools.combinations(range(len(components)), 2))
         tested += [(_leads(tried, spectra[len(views) + np.array(pair)], independent), tried) for pair in pairs]
         favour = 1 / np.array([second for _, second in pairs]) ** 2
@@ -119,7 +120,18 @@ class _Bands:
         self.widths = table[narrowest, 3]
 
 
-def _peaks(tried: _Bands, power: Floats, independent: float) -> tuple[Floats, Floats, Floats]:
+def _independent(recording: Recording, tried: _Bands) -> Floats:
+    """For each band, the share of its ordinates that are independent.
+
+    Two rows to a turn tell all there is to know of a band. So of each hole, only what is past half a turn is lost.
+    """
+    jumps, counts = np.unique(np.diff(np.flatnonzero(recording.seen)), return_counts=True)
+    half_turns = 0.5 / tried.frequencies[tried.ends - 1]
+    lost = np.maximum(jumps - half_turns[:, None], 0) @ counts
+    return (1 - lost / recording.seen.size) / _TAPER_COST
+
+
+def _peaks(tried: _Bands, power: Floats, independent: Floats) -> tuple[Floats, Floats, Floats]:
     """For each band the chance of so much more power than below it and above it, its centre, and its share."""
     frequencies = tried.frequencies
     firsts = tried.firsts
@@ -143,7 +155,7 @@ def _peaks(tried: _Bands, power: Floats, independent: float) -> tuple[Floats, Fl
     lasting = np.minimum(upper, mean(ends, np.full_like(ends, frequencies.size))) / _LEAST_DROP
     reference = np.maximum(lower, np.where(few, upper, lasting))
     counts = ends - firsts, firsts - below + few * np.minimum(above - ends, _MOST_FROM_ABOVE)
-    freedom = (2 * np.maximum(count * independent, min(independent * _TAPER_COST, 1)) for count in counts)
+    freedom = (2 * np.maximum(count * independent, np.minimum(independent * _TAPER_COST, 1)) for count in counts)
     with np.errstate(over="ignore"):
         chances = special.fdtrc(*freedom, level / reference)
     chances[(below == firsts) | (level < _LEAST_DROP * upper)] = 1.0
@@ -152,7 +164,7 @@ def _peaks(tried: _Bands, power: Floats, independent: float) -> tuple[Floats, Fl
     return chances, centres, total / (sums[0] + 1e-300)
 
 
-def _leads(tried: _Bands, pair: Complexes, independent: float) -> tuple[Floats, Floats, Floats]:
+def _leads(tried: _Bands, pair: Complexes, independent: Floats) -> tuple[Floats, Floats, Floats]:
     """The same for one of two components leading the other."""
     chances, centres, shares = np.ones((3, tried.firsts.size))
     total = np.vdot(pair, pair).real
@@ -169,7 +181,7 @@ def _leads(tried: _Bands, pair: Complexes, independent: float) -> tuple[Floats, 
             # Without a lead each of these is uniform from -1 to 1, whatever the spectrum.
             senses = 2 * areas / (np.abs(one) ** 2 + np.abs(other) ** 2 + 1e-300)
             if abs(senses.mean()) >= _LEAST_LEAD:
-                chances[band] = special.erfc(abs(senses.sum()) * np.sqrt(1.5 * independent / (senses.size + 2)))
+                chances[band] = special.erfc(abs(senses.sum()) * np.sqrt(1.5 * independent[band] / (senses.size + 2)))
             areas = np.maximum(areas * np.sign(senses.sum()), 0) + 1e-300
             centres[band] = np.exp(areas @ np.log(frequencies) / areas.sum())
     return chances, centres, shares

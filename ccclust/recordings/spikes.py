@@ -3,9 +3,10 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ccclust_kernels.arrays import Singles
+from ccclust_kernels.arrays import Bools, Singles
 
 from .grid import Recording, without_trend
+from .holes import BRIEF_JUMP, Bridging, bridged
 
 _MOST_CHANNELS = 6  # among more, some channel shows the rate by itself
 _SPIKY = 7.0  # in kurtosis, which is 3 for Gaussian noise
@@ -13,19 +14,41 @@ _SAMPLE = 100_000
 
 
 def spike_channels(recording: Recording) -> list[Singles]:
-    """For each spiky channel, how fast it changes at the scale of its spikes."""
+    """For each spiky channel, how fast it changes at the scale of its spikes.
+
+    Only changes between seen frames count. A bridge is calm, so that the rhythm of the holes would pass for a cycle.
+    """
     added = []
     reaches = [1 << power for power in range(7) if 100 << power <= recording.longest]
+    seen = recording.seen
     for channel in recording.values if len(recording.values) <= _MOST_CHANNELS and reaches else ():
-        squares = (_change(channel[:_SAMPLE], reach) ** 2 for reach in reaches)
-        kurtoses = [np.mean(square**2) / (square.mean() ** 2 + 1e-30) for square in squares]
+        kurtoses = [_kurtosis(channel[:_SAMPLE], seen[:_SAMPLE], reach) for reach in reaches]
         if max(kurtoses) > _SPIKY:
             reach = reaches[int(np.argmax(kurtoses))]
-            # A lone spike changes twice, on its way up and down, and unsmoothed the pair would look like a period.
-            runs = (gaussian_filter1d(_change(channel[run], reach), reach) for run in recording.runs)
-            steepness = np.concatenate([without_trend(run) for run in runs])
+            steepness = np.concatenate([_steepness(channel[run], seen[run], reach) for run in recording.runs])
             added.append(steepness / (steepness.std() or 1))
     return added
+
+
+def _kurtosis(values: Singles, seen: Bools, reach: int) -> float:
+    """Of the changes."""
+    squares = _change(values, reach)[_is_measured(seen, reach)] ** 2
+    return float(np.mean(squares**2) / (squares.mean() ** 2 + 1e-30)) if squares.size else 0.0
+
+
+def _steepness(values: Singles, seen: Bools, reach: int) -> Singles:
+    measured = np.where(_is_measured(seen, reach), _change(values, reach), np.nan)
+    changes = bridged(measured, np.arange(values.size, dtype=float), values.size, Bridging()).astype(np.float32)
+    # A lone spike changes twice, on its way up and down, and unsmoothed the pair would look like a period.
+    return without_trend(gaussian_filter1d(changes, reach))
+
+
+def _is_measured(seen: Bools, reach: int) -> Bools:
+    """Whether both ends of each frame's change were seen, with no more than brief holes between them."""
+    frames = np.flatnonzero(seen)
+    bursts = np.full(seen.size, np.nan)
+    bursts[frames] = np.cumsum(np.diff(frames, prepend=0) > BRIEF_JUMP)
+    return _change(bursts, reach) == 0
 
 
 def _change(values: np.ndarray, reach: int) -> np.ndarray:

@@ -1,0 +1,98 @@
+"""From the time stamps of the rows to their places, in frames."""
+
+import numpy as np
+
+from ccclust_kernels.arrays import Bools, Floats, Ints
+
+# Where fewer of the rows repeat a stamp, the repeats are slips, and share their frame.
+_RARE_REPEATS = 0.1
+
+# Months, or a jittery clock, miss whole steps by less than this. Times count as whole steps if this share of them do.
+_JITTER = 0.2
+_NEARLY_ALL = 0.9
+
+# A step within this share of the median is a usual one. The margin leaves out a step over one dropped row.
+_NEAR_THE_MEDIAN = 0.25
+# Sampling is regular if most steps are usual and few are shorter, since dropped rows only make longer ones.
+_MOST_STEPS = 0.6
+_FEW_STEPS = 0.1
+# In medians. Of the steps between random times, 1 in 64 is longer, so a longer one is taken for a hole.
+_LONGEST_UNEVEN_STEP = 6
+
+# In steps between stamps: halfway from the next stamp to the one after it.
+_MISSED_STAMP = 1.5
+# In the same steps. Evenly sampled rows lie up to one behind their stamps, and the rest is room for jitter.
+_MOST_DRIFT = 1.5
+
+
+def places_of_rows(runs: list[Ints], times: Floats | None) -> tuple[float | None, list[Floats]]:
+    """The time from frame to frame, and for each run the places of its rows. None of the runs is empty."""
+    stamps = [] if times is None else [times[rows] - times[rows[0]] for rows in runs]
+    steps = np.concatenate([np.zeros(0), *map(np.diff, stamps)])
+    if not steps.any():
+        return None, [np.arange(rows.size, dtype=float) for rows in runs]
+    tick = _usual_step(steps[steps > 0])
+    ticks = [run / tick for run in stamps]
+    if np.mean(steps == 0) < _RARE_REPEATS:
+        return tick, [_snapped(run) for run in ticks]
+    rate = _rows_to_a_stamp(ticks)
+    return tick / rate, [_between_stamps(run, rate) for run in ticks]
+
+
+def _usual_step(steps: Floats) -> float:
+    """The mean step, holes aside."""
+    ratios = steps / np.median(steps)
+    is_usual = np.abs(ratios - 1) < _NEAR_THE_MEDIAN
+    is_short = ratios < 1 - _NEAR_THE_MEDIAN
+    is_regular = is_usual.mean() > _MOST_STEPS and is_short.mean() < _FEW_STEPS
+    return float(steps[is_usual if is_regular else ratios < _LONGEST_UNEVEN_STEP].mean())
+
+
+def _snapped(places: Floats) -> Floats:
+    """On whole frames, if the steps are nearly whole. The values then need no interpolation, which would blur them."""
+    jumps = np.diff(places)
+    whole = np.rint(jumps)
+    if np.count_nonzero(np.abs(jumps - whole) < _JITTER) <= _NEARLY_ALL * jumps.size:
+        return places
+    return np.r_[0, np.cumsum(np.maximum(whole, jumps > 0))]
+
+
+def _rows_to_a_stamp(runs: list[Floats]) -> float:
+    """The mean count. A stamp at the end of a run, or beside a hole, may be partly filled, and is left out."""
+    counts = []
+    inner = []
+    for ticks in runs:
+        stamps, rows = np.unique(ticks, return_counts=True)
+        follows_hole = _follows_hole(stamps)
+        precedes_hole = np.roll(follows_hole, -1)
+        counts.append(rows)
+        inner.append(rows[~follows_hole & ~precedes_hole])
+    full = np.concatenate(inner)
+    return float(full.mean() if full.size else np.concatenate(counts).max())
+
+
+def _follows_hole(ticks: Floats) -> Bools:
+    """The first one does too."""
+    return np.diff(ticks, prepend=-np.inf) > _MISSED_STAMP
+
+
+def _between_stamps(ticks: Floats, rate: float) -> Floats:
+    """From hole to hole, each row is a frame if that keeps time with the stamps. Else the rows are spread out."""
+    firsts = np.flatnonzero(_follows_hole(ticks))
+    sizes = np.diff(firsts, append=ticks.size)
+    order = np.arange(ticks.size)
+    offsets = rate * ticks - order
+    earliest = np.minimum.reduceat(offsets, firsts)
+    latest = np.maximum.reduceat(offsets, firsts)
+    keeps_time = np.repeat(latest - earliest <= _MOST_DRIFT * rate, sizes)
+    counted = order + np.repeat(np.rint(latest), sizes)
+    places = np.where(keeps_time, counted, rate * _spread(ticks))
+    return np.maximum.accumulate(places)  # a stretch may overrun a brief hole
+
+
+def _spread(ticks: Floats) -> Floats:
+    """The rows of each stamp at equal steps up to the next stamp, or up to where that is missing."""
+    stamps, firsts, counts = np.unique(ticks, return_index=True, return_counts=True)
+    widths = np.minimum(np.diff(stamps, append=np.inf), 1)
+    ranks = np.arange(ticks.size) - np.repeat(firsts, counts)
+    return ticks + ranks * np.repeat(widths / counts, counts)

@@ -1,0 +1,239 @@
+"""Which holes in a recording end a run, and what fills the others.
+
+A line across a hole is a fair guess only while the hole is shorter than half a turn. Across longer ones it joins
+unrelated phases, and the lines make a slow cycle of their own. So the values decide, and not the lengths alone.
+"""
+
+import itertools
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Ints
+
+FEWEST_FRAMES = 20
+# A grid with more frames to a row than this is mostly holes, and they set its cost.
+MOST_FRAMES_TO_A_ROW = 4
+
+# In frames from row to row. A jump over one dropped row is too brief to matter, and just gets a line.
+BRIEF_JUMP = 2.5
+# Holes that take less of the time than this cannot outweigh a cycle, whatever fills them.
+_HARMLESS_SHARE = 0.05
+# Fewer holes have no rhythm that could pass for a cycle.
+_FEWEST_HOLES = 3
+
+# A hole is long beside its run from this share of the rows, and from this many frames, however short the run.
+_LONG_SHARE = 1 / 4
+_LONG_JUMP = 10
+# Holes within this factor of each other are of one kind, as those between bursts with jitter are.
+_ALIKE = 3
+
+# The test needs four turns in a run. One more allows for the roughness of the period that is used here.
+_TURNS_FOR_A_RUN = 5
+# A cut must leave this share of the rows in such runs. It would break uneven sampling into scraps without a phase.
+_ROWS_IN_RUNS = 0.9
+# In standard errors. Some hundred lags are tried, and noise should pass at none of them.
+_CLEAR_CORRELATION = 4
+_FEWEST_PAIRS = 20  # fewer cannot show a clear correlation
+_LAGS_TO_AN_OCTAVE = 12  # to meet the brief return of a spiky cycle
+_JUDGED_ROWS = 50_000  # more would only take longer
+_PARABOLA_TERMS = 3
+
+
+class Bridging(NamedTuple):
+    """What fills a hole. By default a line that rests on means, since one row would lend it all its noise."""
+
+    reach: float = np.inf  # the longest jump that gets a line. Past it, the trend is the best guess.
+    footing: float = 1 / 3  # of the hole's length: how much is averaged on each side
+
+
+class Stretch(NamedTuple):
+    """Rows in time order, and their places in frames from the first."""
+
+    rows: Ints
+    places: Floats
+
+    @property
+    def frames(self) -> int:
+        return round(self.places[-1]) + 1
+
+    @property
+    def filled(self) -> int:
+        """At most so many of the frames have a row."""
+        return min(self.rows.size, self.frames)
+
+
+def at_long_holes(run: Stretch) -> list[Stretch]:
+    """Cut at the holes that are long beside the run, unless enough are alike for their bursts to be its samples."""
+    jumps = np.sort(np.diff(run.places))
+    holes_for_a_run = FEWEST_FRAMES - 1
+    recurring = jumps[-holes_for_a_run] if jumps.size >= holes_for_a_run else 0
+    return _cut([run], max(_LONG_SHARE * run.rows.size, _LONG_JUMP, _ALIKE * recurring))
+
+
+def at_hidden_turns(stretches: list[Stretch], columns: Iterable[Floats]) -> tuple[list[Stretch], Bridging]:
+    """Cut at the holes that hide half a turn or more, if what lies between them can show the cycle by itself."""
+    jumps = np.concatenate([np.diff(stretch.places) for stretch in stretches])
+    if not _matter(jumps, BRIEF_JUMP):
+        return stretches, Bridging(footing=0)
+    channels = list(columns)
+    # A cycle that is any slower has no half turn in a hole.
+    longest_lag = 2 * jumps.max()
+    half_period = _half_period(stretches, channels, longest_lag)
+    reach = max(half_period, BRIEF_JUMP)
+    parts = _cut(stretches, reach)
+    if _matter(jumps, reach):
+        if _can_be_runs(parts, half_period):
+            return parts, Bridging(reach)
+        # Each burst shows just an arc, as a day's opening hours do. The turn goes on from where the arc ends.
+        if _usual_frames(parts) < 2 * half_period:
+            return stretches, Bridging(footing=0)
+    # Offsets between bursts can hide a cycle from the whole, and a grid that is mostly holes would drown it.
+    crowding = np.sort(jumps)[np.cumsum(np.sort(jumps)) > MOST_FRAMES_TO_A_ROW * jumps.size]
+    if crowding.size:
+        bursts = _cut(stretches, max(crowding[0] / _ALIKE, BRIEF_JUMP))
+        within = _half_period(bursts, channels, longest_lag)
+        if _can_be_runs(bursts, within):
+            return bursts, Bridging(within)
+    return stretches, Bridging(reach)
+
+
+def bridged(values: Floats, places: Floats, frames: int, bridging: Bridging) -> Floats:
+    """The values at each frame, from those at these places, where NaN is a missing one."""
+    known = ~np.isnan(values)
+    if known.all() and np.array_equal(places, np.arange(frames)):
+        return values
+    if not known.any():
+        return np.zeros(frames)
+    places, same = np.unique(places[known], return_inverse=True)
+    values = np.bincount(same, values[known]) / np.bincount(same)
+    filled = np.interp(np.arange(frames), places, values)
+    before = np.flatnonzero(np.diff(places) > BRIEF_JUMP)
+    if not before.size:
+        return filled
+    hole, inside = _frames_in_holes(places[before], places[before + 1])
+    filled[inside] = _lines(values, places, before, bridging.footing, hole, inside)
+    unknown = inside[(places[before + 1] - places[before] > bridging.reach)[hole]]
+    if unknown.size:
+        filled[unknown] = _parabola(values, places, unknown)
+    return filled
+
+
+def _cut(stretches: list[Stretch], longest_jump: float) -> list[Stretch]:
+    parts = []
+    for rows, places in stretches:
+        firsts = np.flatnonzero(np.diff(places) > longest_jump) + 1
+        for first, end in itertools.pairwise([0, *firsts.tolist(), rows.size]):
+            parts.append(Stretch(rows[first:end], places[first:end] - places[first]))
+    return parts
+
+
+def _matter(jumps: Floats, longer_than: float) -> bool:
+    holes = jumps[jumps > longer_than]
+    return holes.size >= _FEWEST_HOLES and bool(holes.sum() > _HARMLESS_SHARE * jumps.sum())
+
+
+def _usual_frames(stretches: list[Stretch]) -> float:
+    """The length of the stretch that the median row lies in."""
+    frames = [stretch.frames for stretch in stretches]
+    return float(np.median(np.repeat(frames, [stretch.rows.size for stretch in stretches])))
+
+
+def _can_be_runs(stretches: list[Stretch], half_period: float) -> bool:
+    """Whether nearly all rows lie in stretches that are long enough to be runs."""
+    sizes = np.array([stretch.filled for stretch in stretches])
+    turns = np.array([stretch.frames for stretch in stretches]) / (2 * half_period)
+    is_enough = (sizes >= FEWEST_FRAMES) & (turns >= _TURNS_FOR_A_RUN)
+    return bool(sizes[is_enough].sum() >= _ROWS_IN_RUNS * sizes.sum())
+
+
+def _half_period(stretches: list[Stretch], channels: list[Floats], longest_lag: float) -> float:
+    """The middle of the first span of lags at which the values are opposed, or infinity if there is none.
+
+    Only pairs of rows count, so the holes add nothing. Noise on a slow cycle lowers its correlation, but not below 0.
+    """
+    frames, values, bias = _laid_out(stretches, channels, longest_lag)
+    octaves = np.arange(0, np.log2(longest_lag), 1 / _LAGS_TO_AN_OCTAVE)
+    opposed_from = np.inf
+    for lag in np.unique(np.rint(2**octaves)).tolist():
+        later = np.minimum(frames.searchsorted(frames + lag), frames.size - 1)
+        earlier = np.flatnonzero(frames[later] == frames + lag)
+        if earlier.size < _FEWEST_PAIRS:
+            if opposed_from < lag:
+                return (opposed_from + lag) / 2
+            continue
+        products = np.mean(values[earlier] * values[later[earlier]], axis=1)
+        margin = _CLEAR_CORRELATION * products.std() / np.sqrt(products.size)
+        if products.mean() < -margin - bias:
+            opposed_from = min(opposed_from, lag)
+        elif products.mean() > margin and opposed_from < lag:
+            return (opposed_from + lag) / 2
+    return (opposed_from + longest_lag) / 2
+
+
+def _laid_out(stretches: list[Stretch], channels: list[Floats], apart: float) -> tuple[Floats, Floats, float]:
+    """The first rows: their frames, and their values as rows × channels, standardised and with 0 for a missing one.
+
+    Last comes the negative correlation that white noise gets from losing its trends.
+    """
+    frames = []
+    blocks = []
+    start = 0
+    room = _JUDGED_ROWS
+    for stretch in stretches:
+        rows = stretch.rows[:room]
+        places = stretch.places[:room]
+        frames.append(start + np.rint(places))
+        blocks.append(np.column_stack([_less_parabola(channel[rows], places) for channel in channels]))
+        start += stretch.frames + round(apart)
+        room -= rows.size
+        if not room:
+            break
+    values = np.concatenate(blocks)
+    spreads = values.std(axis=0)
+    values /= np.where(spreads > 0, spreads, 1)
+    return np.concatenate(frames), values, _PARABOLA_TERMS * len(blocks) / len(values)
+
+
+def _less_parabola(values: Floats, places: Floats) -> Floats:
+    known = ~np.isnan(values)
+    rest = np.zeros(values.size)
+    if np.count_nonzero(known) > _PARABOLA_TERMS:
+        rest[known] = values[known] - _parabola(values[known], places[known], places[known])
+    return rest
+
+
+def _parabola(values: Floats, places: Floats, at: Floats | Ints) -> Floats:
+    """The best one through the values, at other places."""
+    span = places[-1] + 1
+    terms = np.linalg.lstsq(np.vander(places / span, _PARABOLA_TERMS), values, rcond=None)[0]
+    return np.polyval(terms, at / span)
+
+
+def _frames_in_holes(begins: Floats, ends: Floats) -> tuple[Ints, Ints]:
+    """For each frame that is nearest to no row, the number of its hole, and the frame."""
+    firsts = np.rint(begins).astype(np.int64) + 1
+    sizes = np.rint(ends).astype(np.int64) - firsts
+    hole = np.repeat(np.arange(sizes.size), sizes)
+    return hole, np.arange(hole.size) + (firsts - np.cumsum(sizes) + sizes)[hole]
+
+
+def _lines(values: Floats, places: Floats, before: Ints, footing: float, hole: Ints, frames: Ints) -> Floats:
+    """At these frames of these holes, the line between the means on both sides. Hole h follows row before[h]."""
+    after = before + 1
+    rows_aside = np.maximum(np.floor(footing * (places[after] - places[before])) - 1, 0)
+    # Were both sides of a burst to share its mean, the spectrum would get a valley, and what follows it seem a peak.
+    middles = (np.r_[0, after] + np.r_[before, places.size - 1]) / 2
+    firsts = np.maximum(before - rows_aside, np.ceil(middles[:-1])).astype(np.int64)
+    ends = np.minimum(after + rows_aside, middles[1:]).astype(np.int64) + 1
+    left_place, right_place = _means(places, firsts, after, ends)
+    left, right = _means(values, firsts, after, ends)
+    slopes = (right - left) / (right_place - left_place)
+    return left[hole] + slopes[hole] * (frames - left_place[hole])
+
+
+def _means(values: Floats, firsts: Ints, middles: Ints, ends: Ints) -> tuple[Floats, Floats]:
+    """From each first to its middle, and from there to its end."""
+    sums = np.r_[0, np.cumsum(values)]
+    return (sums[middles] - sums[firsts]) / (middles - firsts), (sums[ends] - sums[middles]) / (ends - middles)
