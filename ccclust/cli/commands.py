@@ -47,9 +47,9 @@ commands.add_command(find)
 @click.option("--certificate", metavar="FILE", help="Write a proof of the bound as .npz, for `ccclust check`.")
 def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
     """Find the best cycle of clusters in FILE."""
-    from ..io.clusters import write_clusters
     from ..result import result_to_json
     from ..run.progress import ProgressTable
+    from .clusters import write_clusters
     from .inputs import labels_from, problem_from
 
     options = flags.given(options)
@@ -146,7 +146,7 @@ def sweep(n_clusters: list[int] | None, as_json: bool, output: str | None, plot:
 @click.option("-m", "--n-clusters", type=int, help="The number of clusters.")
 @flags.source
 @click.option("--kind", type=click.Choice(flags.STATE_KINDS), help="How FILE holds its trajectories.")
-@flags.long_table
+@flags.reading
 @flags.solving
 def significance(n_clusters: int | None, as_json: bool, **options: Any) -> int:
     """Test whether the trajectories in FILE have a cycle at all."""

@@ -18,11 +18,11 @@ from .outputs import INTERRUPTED, check_outputs, save_plots, shown_afterwards
 @click.option("--lag", callback=flags.number_or_auto, metavar="N|auto", help="Frames for a step.  [default: auto]")
 @click.option(
     "--kind",
-    type=click.Choice(["auto", "recording", *flags.STATE_KINDS]),
+    type=click.Choice([*flags.KINDS, "recording"]),
     metavar="KIND",
     help="recording for measurements, or trajectory, sequences or letters for states.  [default: auto]",
 )
-@flags.long_table
+@flags.reading
 @click.option("--output", metavar="FILE", help="Write each row's stage and phase as .csv, or everything as .json.")
 @click.option("--plot", metavar="FILE", help="Draw the stages, the loop and the mean cycle as .png, .svg or .pdf.")
 @flags.alpha
@@ -30,14 +30,14 @@ from .outputs import INTERRUPTED, check_outputs, save_plots, shown_afterwards
 @flags.solving
 def find(as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
     """Find the cycle in a recording or in sequences of states, or say that there is none."""
-    from ..cycles.find import cycle_of_series, read_reported
+    from ..cycles.find import cycle_of_series, read_taking
     from ..cycles.result import cycle_to_json
-    from ..io.output_csv import write_columns
+    from ..io.writing import write_columns
     from .inputs import recording_from
 
     options = flags.given(options)
     check_outputs(options.get("file"), output, (".csv", ".json"), plot)
-    series = read_reported(recording_from(options), options)
+    series = read_taking(recording_from(options), options)
     cycle = cycle_of_series(series, **options)
     with shown_afterwards(cycle_to_json(cycle) if as_json else cycle.summary()):
         if output is not None:
@@ -54,10 +54,10 @@ def _rows(series: Any, cycle: Any) -> dict[str, list[Any]]:
     """For each row of the input its time and group, or else its number, and then its stage and phase."""
     import numpy as np
 
-    from ..io.output_csv import plain_values
+    from ..io.writing import plain_values
 
     stages, phase = (np.concatenate(rows) if isinstance(rows, list) else rows for rows in (cycle.stages, cycle.phase))
-    keys = dict(series.keys)
+    keys = {name: np.asarray(values) for name, values in series.keys.items()}
     lengths = series.lengths or [stages.size]
     if series.lengths is not None:
         keys["trajectory"] = np.repeat(np.arange(len(lengths)), lengths)

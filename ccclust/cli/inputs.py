@@ -1,18 +1,17 @@
 """From the command line's arguments to a problem, trajectories or labels."""
 
 import re
-import warnings
+from dataclasses import fields
 from typing import Any
 
 from .. import datasets
-from ..io.clusters import read_clusters, read_labels
-from ..io.formats.sources import naming
-from ..io.reading import read, report
-from ..io.series import numbered_frames, read_states
+from ..io.options import Options
+from ..io.reading import read
 from ..problem import Problem
 from ..result import Result
+from .clusters import read_labels
 
-_OF_A_FILE = ("state", "time", "group", "source", "target", "weight", "missing", "key", "transpose", "day_first")
+_OF_A_FILE = [field.name for field in fields(Options)]
 
 
 def _taken(options: dict[str, Any], *names: str) -> dict[str, Any]:
@@ -36,7 +35,7 @@ def _simulated(file: str | None, example: str | None, reading: dict[str, Any]) -
 def problem_from(options: dict[str, Any], n_clusters: int | None) -> Problem:
     """Takes the options that it uses out of the dict."""
     file = options.pop("file", None)
-    reading = _taken(options, "kind", *_OF_A_FILE)
+    reading = _taken(options, *_OF_A_FILE)
     counting = _taken(options, "alpha", "lag", "largest_connected")
     dataset = _simulated(file, options.pop("example", None), reading)
     if dataset is None:
@@ -47,15 +46,15 @@ def problem_from(options: dict[str, Any], n_clusters: int | None) -> Problem:
 
 def trajectories_from(options: dict[str, Any], n_clusters: int | None) -> tuple[Any, int]:
     file = options.pop("file", None)
-    reading = _taken(options, "kind", *_OF_A_FILE)
+    reading = _taken(options, *_OF_A_FILE)
     dataset = _simulated(file, options.pop("example", None), reading)
     if dataset is not None:
         return dataset.trajectories, dataset.n_clusters if n_clusters is None else n_clusters
     if n_clusters is None:
         raise ValueError("Give the number of clusters with -m.")
-    series = read_states(file, **reading)
-    report(file, series)
-    return numbered_frames(series)[0], n_clusters
+    from ..io.series import read_states
+
+    return read_states(file, **reading), n_clusters
 
 
 def recording_from(options: dict[str, Any]) -> Any:
@@ -70,9 +69,4 @@ def labels_from(text: str) -> Any:
     """Labels as 0,1,2,..., or from a file: what --output wrote, or one label for each state."""
     if re.fullmatch(r"[0-9 ]*,[0-9, ]*", text):
         return [int(label) for label in text.split(",") if label.strip()]
-    if text.lower().endswith(".json"):
-        return Result.load(text).labels
-    with naming(text):
-        written = read_clusters(text)
-    with warnings.catch_warnings(action="ignore"):  # they would speak of trajectories
-        return read_labels(text) if written is None else written
+    return Result.load(text).labels if text.lower().endswith(".json") else read_labels(text)

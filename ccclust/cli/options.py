@@ -10,6 +10,7 @@ import click
 
 EXAMPLES = ("repressilator", "hindmarsh-rose", "wells", "wells4", "wells6")
 STATE_KINDS = ("trajectory", "sequences", "letters")
+KINDS = ("auto", "weights", "transition", "counts", "rates", "edges", *STATE_KINDS)
 _TIME_LIMIT = "Seconds, or inf. In a sweep, for each solve.  [default: 10 for a solve by auto, else inf]"
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -93,10 +94,18 @@ source = _together(
     click.option("--lag", callback=number_or_auto, metavar="N|auto", help="Frames for a step.  [default: 1]"),
     alpha,
 )
-long_table = _together(
-    click.option("--state", callback=columns, metavar="COLUMN", help="The states: a heading, or a position from 0."),
+reading = _together(
+    click.option("--skip", type=int, metavar="N", help="The table begins after N lines, or rows of a sheet."),
+    click.option("--state", callback=columns, metavar="COLUMN", help="The states, or a column of 0 and 1 for each."),
     click.option("--time", callback=columns, metavar="COLUMN", help="What orders the rows, or none."),
     click.option("--group", callback=columns, metavar="COLUMN", help="What tells the trajectories apart, or none."),
+    click.option("--source", metavar="COLUMN", help="Where an edge begins."),
+    click.option("--target", metavar="COLUMN", help="Where an edge ends."),
+    click.option("--weight", callback=_column, metavar="COLUMN", help="Of an edge or a sequence, or none."),
+    click.option(
+        "--transpose/--no-transpose", default=None, help='A matrix has "to" down its rows, or time runs across.'
+    ),
+    click.option("--backwards/--forwards", default=None, help="Whether the time counts down, as an age does."),
     click.option("--missing", callback=columns, metavar="CODES", help="Further codes for a gap: --missing=-1,999."),
     click.option("--day-first/--month-first", default=None, help="For dates such as 01/02/2024."),
     click.option("--key", help="A sheet, a variable, or a path within HDF5."),
@@ -104,16 +113,12 @@ long_table = _together(
 meaning = _together(
     click.option(
         "--kind",
-        type=click.Choice(["auto", "weights", "transition", "counts", "rates", "edges", *STATE_KINDS]),
+        type=click.Choice(KINDS),
         metavar="KIND",
         help="What FILE holds: weights, transition, counts, rates, edges, trajectory, sequences (one in each row) or "
         "letters (a letter for each step).  [default: auto]",
     ),
-    long_table,
-    click.option("--source", metavar="COLUMN", help="Where an edge begins."),
-    click.option("--target", metavar="COLUMN", help="Where an edge ends."),
-    click.option("--weight", callback=_column, metavar="COLUMN", help="An edge's weight, or none to count rows."),
-    click.option("--transpose", is_flag=True, default=None, help='The matrix has "to" down its rows.'),
+    reading,
     largest_connected,
 )
 solving = _together(

@@ -1,6 +1,7 @@
 """Checks of scalar arguments, and warnings that point at the user's own line."""
 
 import contextlib
+import contextvars
 import math
 import numbers
 import os
@@ -11,6 +12,7 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_MUTED = contextvars.ContextVar("muted", default=False)
 
 
 class InputWarning(UserWarning):
@@ -56,6 +58,8 @@ def no_certificate(function: str, options: Mapping[str, Any]) -> None:
 
 def warn(message: str, category: type[Warning] = InputWarning) -> None:
     """Issue the warning from the first frame outside this package."""
+    if _MUTED.get():
+        return
     frame = sys._getframe()
     level = 1
     while frame.f_back is not None and frame.f_code.co_filename.startswith(_PACKAGE):
@@ -66,6 +70,16 @@ def warn(message: str, category: type[Warning] = InputWarning) -> None:
 
 def warn_of_result(message: str) -> None:
     warn(message, ResultWarning)
+
+
+@contextlib.contextmanager
+def muted() -> Iterator[None]:
+    """Drop our own warnings, in this thread alone, as for a trial whose outcome the user does not get."""
+    token = _MUTED.set(True)
+    try:
+        yield
+    finally:
+        _MUTED.reset(token)
 
 
 @contextlib.contextmanager

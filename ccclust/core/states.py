@@ -106,6 +106,10 @@ def listed(states: Sequence[State], most: int = 8) -> str:
     return shown if len(states) <= most else f"{shown} and {len(states) - most:,} more"
 
 
+def counted(number: int, one: str, several: str | None = None) -> str:
+    return f"{number:,} {one if number == 1 else several or one + 's'}"
+
+
 def printable(state: State) -> str:
     """The name, with escapes if it could break the line or steer a terminal."""
     return str(state) if str(state).isprintable() else repr(str(state))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from ..io.meaning.found import Series
+from ..io.build.series import Series
 from ..markov.trajectories import DiscreteTrajectories
 from ..recordings.grid import Recording
 from .fit import CycleFit, FindOptions

@@ -1,16 +1,15 @@
 """find_cycle: from a recording, or sequences of states, to the cycle in it."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, Literal
 
 import numpy as np
 
 from ..core import checks
 from ..core.states import listed
-from ..io.meaning.found import Series
-from ..io.reading import report
-from ..io.request import option
-from ..io.series import numbered_frames, read_series
+from ..io.build.series import Series, numbered_frames
+from ..io.options import Options, option
+from ..io.series import read_series
 from ..markov.connectivity import connectivity
 from ..markov.rotation import is_auto
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
@@ -30,7 +29,6 @@ from .steps import Steps
 
 __all__ = ["find_cycle"]
 
-_READING = ("kind", "columns", "state", "time", "group", "missing", "key", "day_first")
 _MOST_STAGES = 100
 _CELLS_WORTH_PROGRESS = 1_000_000
 
@@ -57,7 +55,8 @@ def find_cycle(
         turn has fewer frames.
     kind : {"auto", "recording", "trajectory", "sequences", "letters"}
         "recording" is for measurements, and the others are the kinds of `read` for states. By default floats are
-        measurements and text is states, and for whole numbers a warning says which was assumed.
+        measurements and text is states, and for whole numbers a warning says which was assumed. Measurements under
+        "sequences" run along each row and on into the next, as in a table of years by months.
     columns : list, optional
         The channels, by heading or position. By default each numeric column that is no time, index or group.
     period : float, optional
@@ -67,7 +66,8 @@ def find_cycle(
     seed : int
         The same seed gives the same answer at any number of threads, unless a time limit cuts the call short.
     **options
-        `state`, `time`, `group`, `missing`, `key`, `day_first`, `alpha` and `largest_connected` are as for `read`.
+        Every option of `read`, such as `state`, `time`, `group`, `missing`, `skip` or `backwards`. For measurements,
+        `transpose` says whether time runs across the columns, whose headings then give it.
         `threads` and `time_limit` hold for all solves together, from the end of the reading. By default only the last
         solve has a limit. `verbose` prints each step, as happens anyway from a million values. The other options of
         `solve`, but for `certificate`, go to the last solve.
@@ -105,15 +105,14 @@ def find_cycle(
     """
     checks.no_certificate("find_cycle", options)
     options = {"kind": kind, "columns": columns, **options}
-    series = read_reported(data, options)
+    series = read_taking(data, options)
     return cycle_of_series(series, n_clusters, period=period, lag=lag, seed=seed, **options)
 
 
-def read_reported(data: Any, options: dict[str, Any]) -> Series:
-    """Takes the options that it uses out of the dict."""
-    series = read_series(data, **{name: options.pop(name) for name in _READING if name in options})
-    report(data, series)
-    return series
+def read_taking(data: Any, options: dict[str, Any]) -> Series:
+    """Takes the options of reading out of the dict."""
+    given = {field.name: options.pop(field.name) for field in fields(Options) if field.name in options}
+    return read_series(data, **given)
 
 
 def cycle_of_series(
@@ -187,7 +186,7 @@ def _in_sequences(series: Series, options: FindOptions, largest_connected: bool)
     data, rows = numbered_frames(series)
     if largest_connected and data.states:
         data = _largest_connected(data, options.lag or 1)
-    _check_states(data)
+        _check_states(data)
     _check_period(options.period, data.codes.size)
     fit = fit_sequences(data, options)
     options.steps.begin("describing the stages")
@@ -203,16 +202,8 @@ def _largest_connected(data: DiscreteTrajectories, lag: int) -> DiscreteTrajecto
 
 
 def _check_states(data: DiscreteTrajectories) -> None:
-    if len(data.states) == 1:
-        raise ValueError(
-            f"The data is constant: it holds only {listed(data.states)}. A cycle needs values that go up and down, or "
-            "three states or more."
-        )
     if len(data.states) < FEWEST_STAGES:
-        raise ValueError(
-            f"A cycle needs three states or more, and this has only {listed(data.states) or 'gaps'}. If those are "
-            f"measurements, pass {option('kind', 'recording')}."
-        )
+        raise ValueError(f"A cycle needs three states or more, and only {listed(data.states)} all reach each other.")
 
 
 def _check_period(period: float | None, frames: int) -> None:

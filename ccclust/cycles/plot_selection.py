@@ -7,8 +7,8 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from ..core.states import printable
-from ..io.meaning.found import Series
-from ..io.output_csv import plain_values
+from ..io.build.series import Series
+from ..io.writing import plain_values
 from ..recordings.grid import Recording
 from .fit import CycleFit
 from .plot_data import PlotData, Values
@@ -122,7 +122,9 @@ def _times(series: Series, rows: Ints, frames: Ints) -> tuple[list[float], str]:
     if not series.dated:
         return times.tolist(), printable(series.time_name)
     unit, seconds = unit_for(np.ptp(times) / 2, 0.0)
-    first = " ".join(printable(plain_values(values[rows[:1]])[0]) for values in list(series.keys.values())[:1])
+    first = " ".join(
+        printable(plain_values(np.asarray(values[rows[:1]]))[0]) for values in list(series.keys.values())[:1]
+    )
     return ((times - times[0]) / seconds).tolist(), f"{unit} after {first}"
 
 

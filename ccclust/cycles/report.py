@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ..core.caveats import SIGNIFICANCE_LEVEL
-from ..io.request import option
+from ..io.options import option
 from ..recordings.spectrum import FEWEST_TURNS
 from .fit import CycleFit, FindOptions
 from .units import span

@@ -1,6 +1,6 @@
-"""Reading and writing problems. `formats` parses a source into `tables`, and `meaning` says what those hold."""
+"""Reading is `parse`, then `infer`, which gives a Schema, then `build`. `pipeline` runs the three."""
 
-from .cyc import write
 from .reading import read
+from .writing import write
 
 __all__ = ["read", "write"]

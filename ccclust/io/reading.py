@@ -1,20 +1,17 @@
 """read: from a file or an object to a Problem."""
 
-import logging
 from typing import Any, Literal
 
 from ..core import checks
 from ..markov.connectivity import connectivity, restricted
 from ..markov.models import rate_weights
+from ..markov.rotation import is_auto
 from ..problem import DEFAULT_ALPHA, Problem
-from .formats.sources import name_of, naming, parsed
-from .meaning.found import Arcs, Series
-from .meaning.layouts import interpreted
-from .meaning.units import with_units
-from .request import KINDS, Request, option
-from .series import numbered_frames
-
-_log = logging.getLogger("ccclust.read")
+from .advice import Lacking
+from .build.arcs import matrix_of
+from .options import KINDS, MATRIX_KINDS, Options
+from .pipeline import Use, read_as
+from .schema import ArcSchema, SeriesSchema
 
 
 def read(
@@ -30,7 +27,9 @@ def read(
     weight: str | int | None = None,
     missing: Any = (),
     key: str | int | None = None,
+    skip: int | None = None,
     transpose: bool = False,
+    backwards: bool | None = None,
     day_first: bool | None = None,
     alpha: float = DEFAULT_ALPHA,
     lag: int | Literal["auto"] = 1,
@@ -49,14 +48,20 @@ def read(
         What the source holds. "sequences" has one in each row, and "letters" one on each line, a letter a step.
     state, time, group : heading or position from 0, or a list of them
         The columns of a long table. `group` tells the trajectories apart. False says that there is no time or group.
+        Several columns of 0 and 1 under `state` are one column of states, which their headings name.
     source, target, weight : heading or position from 0
-        The columns of an edge table. `weight=False` counts each row once.
+        The columns of an edge table. `weight=False` counts each row once. For sequences, `weight` is how often
+        each was seen.
     missing : sequence
         Further codes for "no observation". False keeps NA, None and the like as states.
     key : str
         A sheet, a variable, or a path within HDF5.
+    skip : int
+        The table begins after so many lines, or rows of a sheet. Nothing above it is looked at.
     transpose : bool
         The matrix has "to" down its rows.
+    backwards : bool
+        Whether the time counts down, as an age does. Without a time, True says that the last row is the earliest.
     day_first : bool
         Whether 01/02/2024 is in February, where the column does not show it.
     alpha : float
@@ -74,7 +79,7 @@ def read(
     Raises
     ------
     ValueError
-        If the source is damaged or ambiguous. The message names the place, and the option that settles it.
+        If the source is damaged or ambiguous. The message names the place, and options that were tried and work.
     OSError
         If the file cannot be opened.
 
@@ -93,52 +98,33 @@ def read(
     (['G1', 'M', 'S'], [0.0, 0.0, 9.0])
     """
     checks.choice("kind", kind, KINDS)
-    request = Request(
-        kind=kind,
-        state=state,
-        time=time,
-        group=group,
-        source=source,
-        target=target,
-        weight=weight,
-        missing=missing,
-        key=key,
-        transpose=transpose,
-        day_first=day_first,
-    )
-    with naming(path):
-        found = interpreted(parsed(path), request)
-        if isinstance(found, Arcs):
-            found = with_units(found, request)
-        own_clusters = found.n_clusters if isinstance(found, Arcs) else None
-        n_clusters = own_clusters if n_clusters is None else n_clusters
-        if n_clusters is None:
-            raise ValueError("The input does not give the number of clusters. Pass n_clusters, or -m.")
-        if isinstance(found, Series):
-            frames = numbered_frames(found)[0]
-            problem = Problem.from_trajectories(
-                frames, n_clusters, lag=lag, alpha=alpha, largest_connected=largest_connected
-            )
-        elif lag != 1:
+    columns: dict[str, Any] = {"state": state, "time": time, "group": group, "source": source, "target": target}
+    spelling: dict[str, Any] = {"missing": missing, "key": key, "skip": skip, "day_first": day_first}
+    options = Options(kind=kind, weight=weight, transpose=transpose or None, backwards=backwards, **columns, **spelling)
+
+    def build(schema: ArcSchema | SeriesSchema) -> Problem:
+        m = getattr(schema, "n_clusters", None) if n_clusters is None else n_clusters
+        if m is None:
+            raise Lacking("The input does not give the number of clusters. Pass n_clusters, or -m.")
+        if isinstance(schema, SeriesSchema):
+            return _of_series(schema, m, lag, alpha=alpha, largest_connected=largest_connected)
+        if lag != 1:
             raise ValueError("lag applies to trajectories, and this holds none.")
-        else:
-            problem = _of_arcs(found, n_clusters, alpha, largest_connected)
-    if own_clusters is None:  # the format of a .cyc file leaves nothing to tell
-        report(path, found)
-    return problem
+        return _of_arcs(schema, m, alpha, largest_connected)
+
+    return read_as(path, options, Use((*MATRIX_KINDS, "trajectory"), build))
 
 
-def report(source: Any, found: Arcs | Series) -> None:
-    """Say what was read. Where the contents alone decided the kind, that is a warning."""
-    line = f"Read {name_of(source) or 'the ' + type(source).__name__} as {found.description}."
-    if found.assumed is None:
-        _log.info("%s", line)
-    else:
-        checks.warn(f"{line} Pass {option('kind', found.assumed)} to confirm, or another kind.")
+def _of_series(schema: SeriesSchema, n_clusters: int, lag: Any, **options: Any) -> Problem:
+    from .series import long_enough, numbered_frames  # a matrix starts sooner without them
+
+    series = long_enough(schema, 2 if is_auto("lag", lag) else lag + 1)
+    return Problem.from_trajectories(numbered_frames(series, repeats=False)[0], n_clusters, lag=lag, **options)
 
 
-def _of_arcs(arcs: Arcs, n_clusters: int, alpha: float, largest_connected: bool) -> Problem:
-    matrix, states = arcs.matrix, arcs.states
+def _of_arcs(arcs: ArcSchema, n_clusters: int, alpha: float, largest_connected: bool) -> Problem:
+    matrix = matrix_of(arcs)
+    states = arcs.states
     if arcs.kind == "rates":
         matrix, states = rate_weights(matrix, states, largest_connected)
     elif arcs.kind != "weights":

@@ -4,69 +4,51 @@ from typing import Any
 
 import numpy as np
 
-from ccclust_kernels.arrays import Ints
-
-from ..core import checks
+from ..core.states import counted
 from ..markov.trajectories import DiscreteTrajectories
-from .formats.sources import naming, parsed
-from .meaning.found import Series
-from .meaning.layouts import interpreted
-from .request import STATE_KINDS, Request, option
+from ..recordings.grid import FEWEST_FRAMES
+from .advice import Unclear, way
+from .build.series import Series, numbered_frames, series_of
+from .options import Options
+from .pipeline import Use, read_as
+from .schema import SeriesSchema
 
 
-def read_series(
-    source: Any,
-    *,
-    kind: str = "auto",
-    columns: Any = None,
-    state: Any = None,
-    time: Any = None,
-    group: Any = None,
-    missing: Any = (),
-    key: str | int | None = None,
-    day_first: bool | None = None,
-) -> Series:
-    """The options are those of `read`. `columns` names the channels, and kind "recording" insists on measurements."""
-    checks.choice("kind", kind, ("auto", "recording", *STATE_KINDS))
-    request = Request(
-        kind=kind,
-        columns=columns,
-        state=state,
-        time=time,
-        group=group,
-        missing=missing,
-        key=key,
-        day_first=day_first,
-        takes_recordings=True,
-    )
-    with naming(source):
-        found = interpreted(parsed(source), request)
-        if not isinstance(found, Series):
-            raise ValueError(
-                f"This holds {'edges' if found.description else 'a matrix'}, and so has no time axis. Its cycle is for "
-                f"`ccclust solve` (solve). If its rows are moments in time, pass {option('kind', 'recording')}."
-            )
-    return found
+def read_series(source: Any, **options: Any) -> Series:
+    """With the options of `read`. `columns` names the channels, and kind "recording" insists on measurements."""
+    return read_as(source, Options(**options), Use(("recording", "trajectory"), _for_a_cycle))
 
 
-def read_states(source: Any, **options: Any) -> Series:
-    """Trajectories, with the options of `read`. Whatever is not plainly a matrix or edges is taken for some."""
-    with naming(source):
-        series = interpreted(parsed(source), Request(**options, expects_states=True))
-        if not isinstance(series, Series):
-            raise ValueError(
-                f"This holds {'edges' if series.description else 'a matrix'}, and the test needs trajectories. If "
-                f"these are, pass {option('kind', 'trajectory')}."
-            )
-    return series
+def read_states(source: Any, **options: Any) -> DiscreteTrajectories:
+    """With the options of `read`. Whatever is not plainly a matrix or edges is taken for trajectories."""
+    use = Use(("trajectory",), lambda schema: numbered_frames(long_enough(schema, 2))[0], bare_kind="trajectory")
+    return read_as(source, Options(**options), use)
 
 
-def numbered_frames(series: Series) -> tuple[DiscreteTrajectories, Ints]:
-    """The states as they are counted, and the input row of each frame. A hole in the sampling ends a trajectory."""
-    if series.codes is None:
-        raise ValueError("The series holds measurements, not states.")
-    rows = np.concatenate(series.runs)
-    starts = np.cumsum([0, *map(len, series.runs)])
-    if series.breaks.size:
-        starts = np.union1d(starts, np.flatnonzero(np.isin(rows, series.breaks)))
-    return DiscreteTrajectories(series.codes[rows], starts, series.states), rows
+def _for_a_cycle(schema: SeriesSchema) -> Series:
+    states = schema.naming.states if schema.naming else []
+    if len(states) == 1:
+        raise ValueError(f"The data is constant: it holds only {states[0]!r}. A cycle needs values that change.")
+    if len(states) == 2:
+        cause = f"A cycle needs three states or more, and this has only {states[0]!r} and {states[1]!r}."
+        raise Unclear(cause, way("if those are measurements", kind="recording"))
+    return long_enough(schema, 2 if states else FEWEST_FRAMES)
+
+
+def long_enough(schema: SeriesSchema, fewest: int) -> Series:
+    """Where no run has so many frames, the fault may lie with how it was read, and not with the data."""
+    line = schema.timeline
+    longest = int(np.diff(np.flatnonzero(np.r_[line.begins | np.isin(line.rows, schema.breaks), True])).max())
+    causes = [f"by {column}" for column in schema.roles["group"]]
+    causes += ["at holes in the time"] if schema.breaks.size else []
+    causes += ["where the time starts again"] if line.restarts else []
+    need = f"{counted(longest, 'frame')}, and one needs {fewest} at the least."
+    if causes and longest < fewest <= line.rows.size:
+        ways = [way("if they are one", group=False)] * bool(schema.roles["group"])
+        cause = f"The {line.rows.size:,} rows were split {' and '.join(causes)}, into runs of at most {need}"
+        raise Unclear(cause, *ways, way("to take the rows as they stand", time=False))
+    if longest < fewest and not schema.naming:  # for states, whoever counts the transitions says so
+        other = way("if time runs the other way", transpose=schema.layout != "across")
+        is_wide = len(schema.roles["columns"]) >= fewest
+        raise Unclear(f"The recording is too short: its longest run has {need}", *[other] * is_wide)
+    return series_of(schema)

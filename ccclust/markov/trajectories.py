@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ccclust_kernels.arrays import Ints
+from ccclust_kernels.arrays import Floats, Ints
 
 from ..core import checks
 from ..core.states import State, checked_states, is_gap, refuse_what_needs_reading
@@ -25,6 +25,7 @@ class DiscreteTrajectories(NamedTuple):
     codes: Ints
     starts: Ints
     states: list[State]
+    weights: Floats | None = None  # how often each trajectory counts in transition_counts, if not once
 
     def labelled(self, labels: Ints) -> Ints:
         """From a label for each state, one for each frame, or -1 for a missing one."""
@@ -144,6 +145,7 @@ def transition_counts(data: DiscreteTrajectories, lag: int) -> Matrix:
         raise ValueError(f"No transition at lag {lag}: the longest trajectory has {lengths.max()} frames.")
     sources = data.codes[:-lag]
     targets = data.codes[lag:]
+    weights = None if data.weights is None else np.repeat(data.weights, (lengths - lag).clip(0))
     if lengths.size > 1:
         within = np.repeat(
             np.tile([True, False], lengths.size), np.c_[lengths - lag, lengths].clip(0, [2**62, lag]).ravel()
@@ -156,4 +158,5 @@ def transition_counts(data: DiscreteTrajectories, lag: int) -> Matrix:
             raise ValueError(f"No transition at lag {lag}: in every pair of frames that far apart, one is missing.")
         sources = sources[seen]
         targets = targets[seen]
-    return matrix_of_arcs(sources, targets, None, len(data.states))
+        weights = None if weights is None else weights[seen]
+    return matrix_of_arcs(sources, targets, weights, len(data.states))

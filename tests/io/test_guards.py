@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 import scipy.io
 
-from ccclust.io.formats import guards, text
+from ccclust.io.parse import guards, streams
 from tests.io.known import COUNTS, edges
 from tests.io.writers import hdf5, workbook
 
@@ -39,7 +39,7 @@ def refused(read):
 @pytest.fixture
 def small_limit(monkeypatch):
     """1 MiB, so that a file which swells past the limit is quick to make."""
-    for module in (guards, text):
+    for module in (guards, streams):
         monkeypatch.setattr(module, "MAX_BYTES", 2**20)
 
 

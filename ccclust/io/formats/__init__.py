@@ -1,1 +1,0 @@
-"""A file or an object becomes a table, an array or a store of those. Each library loads on first use."""

@@ -1,0 +1,194 @@
+"""Dates and clock times in the usual spellings, as seconds."""
+
+import contextlib
+import re
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats
+
+from ...core import checks
+from ..advice import Unclear, way
+from ..parse.cells import CLOCK, MONTH_NAME, WEEKDAY
+from ..parse.table import Column
+from .inquiry import Inquiry
+from .timeline import holes_in
+
+HOUR = 3600.0
+DAY = 24 * HOUR
+AS_THEY_STAND = way("to keep the rows as they stand, a step each", time=False)
+_EVEN = 1.15  # the longest step over the shortest, which allows for the months
+_CENTURY = 36525 * DAY
+_YEAR_LAST = re.compile(r"(?m)^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)[,_]?")
+_DOTTED_CLOCK = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d")
+_OVER_TWELVE = r"(?:1[3-9]|[23]\d)"
+# Spellings that pandas does not read, or reads as something else.
+_REWRITES = (
+    (rf"(?i)^{WEEKDAY}", ""),
+    (r"^(\d\d?:[\d:]+),? (\d.*)", r"\2 \1"),
+    (r"^(\d{4})[_:年](\d\d?)[_:月](\d\d?)日?", r"\1-\2-\3"),
+    (r"^(\d{4})[M/年](\d\d?)月?$", r"\1-\2"),
+    (r"^(\d\d?)[-/](\d{4})$", r"\2-\1"),
+    (r"(?<=^\d{8})_", "T"),
+    (r"^(Q[1-4])[- ](\d{4})$", r"\2\1"),
+    *((rf"^(\d{{4}})[- ]?Q{quarter}$", rf"\1-{3 * quarter - 2:02}") for quarter in (1, 2, 3, 4)),
+    (r"(?<=\d)[_ T](\d\d)[-.](\d\d)[-.](\d\d)$", r" \1:\2:\3"),
+    (r"(?<= )(\d\d)\.(\d\d)\.(\d\d)(?=(\.\d+)? [AP]M$)", r"\1:\2:\3"),
+    (r"(?<=\d{4}):(\d\d)\.(\d\d)$", r" \1:\2"),
+    (r"(?<=\d{4}):(?=\d\d:)", " "),
+    (r"^(\d{4}-?W\d\d)$", r"\1-1"),
+    (r"(?<=:\d\d),(?=\d)", "."),
+    (r" (UTC|GMT)$", "Z"),
+)
+
+
+def is_clock(column: Column) -> bool:
+    """Whether these are times of day without a date."""
+    cells = list(map(str, column.sample))
+    if all(_DOTTED_CLOCK.fullmatch(cell) for cell in cells):  # a date, unless it has what no month can be
+        return any(not 1 <= int(cell[-5:-3]) <= 12 for cell in cells) and all(int(cell[:-6]) < 25 for cell in cells)
+    return column.values.dtype.kind == "m" or all(map(CLOCK.fullmatch, cells[:5]))
+
+
+def seconds_of(column: Column, inquiry: Inquiry) -> Floats:
+    """Since 1970 or since midnight. NaN for a gap."""
+    import pandas as pd
+
+    if column.values.dtype.kind in "mM":
+        return _seconds(column.values)
+    # Where few values repeat, finding the distinct ones would cost more than it saves.
+    is_varied = column.values.dtype == object and len(set(map(str, column.sample))) == len(column.sample)
+    if is_varied and re.fullmatch(r"\d{4}-\d\d-\d\d[T ]\d\d:.*", str(column.sample[0])):
+        with contextlib.suppress(ValueError, TypeError):
+            return _seconds(pd.to_datetime(column.values, format="ISO8601", utc=True, cache=False))
+    texts = column.texts(inquiry.missing_codes)
+    found = np.full(column.n_levels + 1, np.nan)
+    cells = list(texts.values())
+    parsed = _clock_seconds(cells) if is_clock(column) else _date_seconds(cells, column, inquiry.day_first)
+    found[list(texts)] = parsed
+    if np.isnan(parsed).any():
+        at = list(texts)[int(np.isnan(parsed).argmax())]
+        cause = f"{column.place_of(at)}: {texts[at][:40]!r} is not a date or a time like the others in {column}."
+        raise Unclear(cause, inquiry.as_gap(texts[at]), AS_THEY_STAND)
+    return found[column.levels[0]]
+
+
+def _seconds(stamps: Any) -> Floats:
+    stamps = stamps.values if hasattr(stamps, "tz") else stamps
+    if np.datetime_data(stamps.dtype)[0] in "YM":
+        stamps = stamps.astype(f"{stamps.dtype.kind}8[s]")
+    return np.asarray((stamps - np.zeros(1, np.int64).view(stamps.dtype)) / np.timedelta64(1, "s"))
+
+
+def _clock_seconds(texts: list[str]) -> Floats:
+    parts = [CLOCK.fullmatch(text.replace(".", ":") if _DOTTED_CLOCK.fullmatch(text) else text) for text in texts]
+    # 12:34.5 and 75:10 are minutes and seconds.
+    has_no_hours = any(part and not part[4] and (part[5] or int(part[2]) > 24) for part in parts)
+
+    def seconds(part: re.Match[str]) -> float:
+        days, first, second, third = (int(number or 0) for number in part.groups()[:4])
+        if part[6]:
+            first = first % 12 + 12 * (part[6][0] in "pP")
+        whole = 60 * first + second if has_no_hours and not part[4] else 3600 * first + 60 * second + third
+        return DAY * days + whole + float((part[5] or "0").replace(",", "."))
+
+    return np.array([seconds(part) if part else np.nan for part in parts])
+
+
+def _date_seconds(texts: list[str], column: Column, day_first: bool | None) -> Floats:
+    if len(texts) > 1 and all(map(_is_season, texts)):
+        return _parsed([f"{season[:4]}-07-01" for season in texts])
+    text = "\n".join(texts)
+    sample = "\n".join(map(str, column.sample))
+    for pattern, replacement in _REWRITES:
+        if re.search(pattern, sample, re.MULTILINE) or ("Q" in pattern and "Q" in sample):
+            text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
+    match = _YEAR_LAST.search(sample)
+    if match is None:
+        return _in_one_century(_parsed(text.split("\n")), sample)
+    readings = _with_the_year_first(text, sample) if day_first is None and len(match[4]) == 2 else []
+    orders = _orders(text, match[2], column) if day_first is None else [day_first]
+    readings += [_in_one_century(_parsed(_year_first(text, order).split("\n")), sample) for order in orders]
+    return readings[0] if len(readings) == 1 else _settled(readings, column, match[0])
+
+
+def _is_season(text: str) -> bool:
+    """Such as 2014/15. One of them alone could be a month."""
+    return re.fullmatch(r"\d{4}[-/]\d\d", text) is not None and (int(text[:4]) + 1) % 100 == int(text[5:])
+
+
+def _orders(text: str, mark: str, column: Column) -> list[bool]:
+    """Whether the day may be first, and whether the month may. No country writes the month first with points."""
+    over = [re.search(rf"\n{before}{_OVER_TWELVE}[-/.]", "\n" + text) for before in ("", r"\d\d?[-/.] ?")]
+    if all(over):
+        raise Unclear(f"{column} has dates with the day first and dates with the month first.", AS_THEY_STAND)
+    return [bool(over[0])] if any(over) else [True] if mark == "." else [True, False]
+
+
+def _in_one_century(seconds: Floats, sample: str) -> Floats:
+    """Years of two digits are split between two centuries at a fixed year, which a record may run across."""
+    if re.search(r"\d{4}", sample) or not np.nanmax(seconds, initial=0) - np.nanmin(seconds, initial=0) > _CENTURY / 3:
+        return seconds
+    moments = np.unique(seconds[~np.isnan(seconds)])
+    steps = np.diff(moments, append=moments[0] + _CENTURY)
+    if steps.max() < 2 * steps[-1]:
+        return seconds
+    return np.where(seconds > moments[steps.argmax()], seconds - _CENTURY, seconds)
+
+
+def _with_the_year_first(text: str, sample: str) -> list[Floats]:
+    """The reading of 24-02-28 as 2024-02-28, if the last number varies as days do, and the first as years."""
+    firsts, _, _, lasts = map(set, zip(*_YEAR_LAST.findall(sample), strict=True))
+    if len(lasts) <= 3 * len(firsts) or any(len(first) < 2 for first in firsts):
+        return []
+    reading = _parsed(_YEAR_LAST.sub(r"20\1-\3-\4", text).split("\n"))
+    return [] if np.isnan(reading).any() else [reading]
+
+
+def _year_first(text: str, day_first: bool) -> str:
+    def rewritten(match: re.Match[str]) -> str:
+        first, _, second, year = match.groups()
+        century = "" if len(year) == 4 else "19" if year >= "69" else "20"
+        return f"{century}{year}-{second}-{first}" if day_first else f"{century}{year}-{first}-{second}"
+
+    return _YEAR_LAST.sub(rewritten, text)
+
+
+def _settled(readings: list[Floats], column: Column, example: str) -> Floats:
+    """The only reading that is evenly spaced, or the shortest if they all have the same order and holes."""
+    steps = [np.diff(np.unique(reading)) for reading in readings]
+    is_even = [step.size > 3 and step.max() < _EVEN * step.min() for step in steps]
+    if sum(is_even) == 1:
+        return readings[is_even.index(True)]
+    orders = [np.argsort(reading, kind="stable") for reading in readings]
+    if all(np.array_equal(*pair) for each in (orders, map(holes_in, steps)) for pair in pairwise(each)):
+        return min(readings, key=np.ptp)
+    cause = f"Dates such as {example!r} in {column} could have the day or the month first, which changes their order."
+    cause += " If the year is first, write it with four digits." * (not re.search(r"\d{4}", example))
+    raise Unclear(cause, way(day_first=True), way(day_first=False))
+
+
+def _parsed(texts: list[str]) -> Floats:
+    """One format for all is fast. What it leaves is tried in the others, and at last one by one."""
+    import pandas as pd
+    from pandas.tseries.api import guess_datetime_format
+
+    cells = np.array(texts, dtype=object)
+    found = np.full(len(texts), np.nan)
+    with checks.ignoring_warnings(module=__name__):  # of the formats that do not fit
+        first = texts[0] if texts else ""
+        guessed = guess_datetime_format(first) or "ISO8601"
+        if re.fullmatch(rf"(?i){MONTH_NAME}[-. ]\d\d", first):
+            guessed = f"%b{first[-3]}%y"  # Excel's month and year
+        elif "W" in first and first[0].isdigit():
+            guessed = "%G-W%V-%u" if first[4] == "-" else "%GW%V-%u"
+        for layout in ("ISO8601", guessed, "mixed"):
+            left = np.flatnonzero(np.isnan(found))
+            if layout == "mixed":  # it would take a month of 13 for a day, and a bare number for a date
+                left = left[[not re.match(r"\d{4}\D(1[3-9]|[2-9]\d)\D|[-+\d.]*$", cell) for cell in cells[left]]]
+            if left.size and (layout != "ISO8601" or re.match(r"\d{4}(?!.*[AP]M)", first)):
+                stamps = pd.to_datetime(cells[left], format=layout, utc=True, errors="coerce", cache=False)
+                found[left] = _seconds(stamps)
+    return found

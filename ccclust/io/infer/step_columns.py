@@ -1,0 +1,96 @@
+"""Which columns of a table with a sequence in each row are its steps, and in which order."""
+
+import re
+from collections import Counter
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ...core.states import listed
+from ..advice import way
+from ..options import option
+from ..parse.cells import MONTH_NAME, counts_up
+from ..parse.table import Column, Table
+from .dates import is_clock, seconds_of
+from .groups import names_groups
+from .headings import is_row_number
+from .inquiry import Inquiry
+
+
+def step_columns(table: Table, rests: list[list[str]], inquiry: Inquiry) -> list[Column]:
+    """`rests` are the cells of each row beyond the table's last column."""
+    taken = inquiry.columns_of(table, "group", "weight")
+    free = [column for column in table.columns if column not in taken]
+    if any(table.headings):
+        return _headed(free, any(rests), inquiry)
+    firsts, *others = [column.values.tolist() for column in free] or [[]]
+    if inquiry.group is None and _are_names(firsts, [cell for cells in others + rests for cell in cells]):
+        inquiry.doubt("group", "The first column was read as the sequences' names.", way("for a step", group=False))
+        return free[1:]
+    return free
+
+
+def _are_names(firsts: list[Any], later: list[Any]) -> bool:
+    """Whether each row begins with a name of its own, which is no state."""
+    names, states = ({str(cell).strip().removesuffix(".0") for cell in set(cells)} for cells in (firsts, later))
+    are_numbers = len(firsts) > 3 and counts_up([str(cell).strip() for cell in firsts], by_one=True)
+    has_own = len(names - states) >= (1 if are_numbers else max(2, len(firsts) / 2))
+    return has_own and len(names) == len(firsts) and 0 < 2 * len(states) < len(firsts) + len(later)
+
+
+def _headed(free: list[Column], has_more: bool, inquiry: Inquiry) -> list[Column]:
+    unnamed = [column for column in free if not is_name(column)]
+    if steps := numbered_columns(free, inquiry):
+        states = {str(cell) for column in steps for cell in column.sample}
+        # A column such as "baseline" may stand among them, as its states show.
+        alike = [one for one in free if one in steps or (one.form == "text" and set(map(str, one.sample)) <= states)]
+        steps = alike if len(alike) > len(steps) else steps
+    else:
+        steps = _alike(unnamed or free[-1:] * (not has_more), has_more)
+    if ignored := [column for column in unnamed if column not in steps]:
+        inquiry.doubt("state", f"The columns {listed(ignored)} were ignored. Name the steps with {option('state')}.")
+    return steps
+
+
+def _alike(columns: list[Column], has_more: bool) -> list[Column]:
+    """Those that share their states, or else the one whose cells are long enough to hold sequences."""
+    if has_more or len(columns) < 2:
+        return columns
+    seen = Counter(name for column in columns for name in set(map(str, column.sample)))
+    alike = [one for one in columns if 2 * sum(seen[str(cell)] > 1 for cell in one.sample) >= len(one.sample)]
+    has_paths = ">" in str(longest_column(columns).sample)  # beside which several counts may stand
+    return alike if len(alike) > 1 and not has_paths else [longest_column(columns)]
+
+
+def numbered_columns(columns: list[Column], inquiry: Inquiry) -> list[Column]:
+    """Those whose headings differ only in a number or a month, sorted, since a pivot puts wave10 before wave2."""
+    stems = [re.sub(rf"(?i)-?\d+|(?<![a-z]){MONTH_NAME}(?![a-z])", "0", column.heading) for column in columns]
+    stem, count = next(iter(Counter(stems).most_common(1)), ("", 0))
+    columns = [column for column, own in zip(columns, stems, strict=True) if own == stem and count > 1 and "0" in stem]
+    headings = Column("the header", np.array([column.heading for column in columns], object))
+    if headings.form == "date" and not is_clock(headings):  # a time of day may pass midnight
+        return [columns[at] for at in np.argsort(seconds_of(headings, inquiry), kind="stable")]
+    # A dash is a sign in -3 and t-3, but not in wave-3.
+    numbers = {one: list(map(int, re.findall(r"(?:(?:^|(?<=^[tT]))-)?\d+", one.heading))) for one in columns}
+    if not _are_shuffled(list(numbers.values()), list(headings.values)):
+        return columns
+    inquiry.doubt("state", f"The columns were sorted by their numbers. List another order in {option('state')}.")
+    return sorted(columns, key=numbers.__getitem__)
+
+
+def _are_shuffled(numbers: list[list[int]], texts: list[str]) -> bool:
+    """Lags count down, hours pass midnight, and years of two digits pass 99. Of several numbers, a year is first."""
+    falls = sum(later < earlier for earlier, later in pairwise(numbers))
+    if not falls or not all(numbers) or (numbers[0][1:] and len(str(numbers[0][0])) != len("2024")):
+        return False
+    comes_round = falls == 1 and len(numbers) > 2 and numbers[-1] < numbers[0] and texts != sorted(texts)
+    return not (comes_round and max(numbers) < [100]) and not re.search(r"(?i)lag|ago", texts[0])
+
+
+def is_name(column: Column) -> bool:
+    return is_row_number(column) or names_groups(column)
+
+
+def longest_column(columns: list[Column]) -> Column:
+    return max(columns, key=lambda column: sum(len(str(cell)) for cell in column.sample))

@@ -1,1 +1,0 @@
-"""The one place that gives columns their roles and numbers their kind, for files and objects alike."""

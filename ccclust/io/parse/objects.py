@@ -1,0 +1,169 @@
+"""Objects in memory, and the lists and dicts of JSON."""
+
+import numbers
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...core.states import is_gap, libraries_of
+from ...core.weights import is_sparse
+from ...markov.msm import msm_parts
+from .cells import EXACT
+from .frames import frame_table, grouped_table, is_frame, joined_table
+from .graphs import edge_table, networkx_table, node_link_table
+from .table import Array, Entry, Store, Table, held, plain, runs_table
+
+
+def parse(value: Any) -> Array | Store | Table:
+    if is_sparse(value) or isinstance(value, np.ndarray):
+        is_ragged = value.dtype.kind == "O" and value.ndim == 1 and len(value) and _is_sequence(value[0])
+        return _listed(list(value)) if is_ragged else Array(value)
+    if type(value).__name__.endswith("GroupBy"):
+        return grouped_table(value)
+    if (found := _of_a_library(value)) is not None:
+        return found
+    if isinstance(value, Mapping):
+        return _mapping(value)
+    if hasattr(value, "__array__"):
+        return Array(np.asarray(value))
+    if not _is_sequence(value):
+        raise ValueError(f"Expected a path, a table, an array, a graph or sequences, not {type(value).__name__}.")
+    return _listed(list(value))
+
+
+def _of_a_library(value: Any) -> Array | Store | Table | None:
+    libraries = libraries_of(value)
+    if "networkx" in libraries and hasattr(value, "is_directed"):
+        return networkx_table(value)
+    if "anndata" in libraries and hasattr(value, "obsp"):
+        return _anndata(value)
+    if "deeptime" in libraries:
+        return _deeptime(value)
+    if "xarray" in libraries:
+        return _xarray(value)
+    return frame_table(value) if is_frame(value) else None
+
+
+def _is_sequence(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+
+
+def _vector(items: Any) -> np.ndarray:
+    """Numbers as numbers, and anything else as it is: NumPy would turn the numbers in a mixed list into text."""
+    if hasattr(items, "__array__"):
+        return plain(items)
+    items = list(items)
+    if items and _is_sequence(items[0]):
+        rows = list(map(_vector, filter(_is_sequence, items)))
+        if len(rows) < len(items) or len({row.shape for row in rows}) > 1:
+            raise ValueError("The rows of an array must be lists of one length.")
+        return np.array(rows)
+    types = set(map(type, items))
+    if all(issubclass(one, numbers.Real) for one in types):
+        return np.array(items)
+    if float in types and all(is_gap(item) or isinstance(item, numbers.Real) for item in items):
+        return np.array([np.nan if is_gap(item) else item for item in items])
+    return np.fromiter(items, object, len(items))
+
+
+def _listed(items: list[Any]) -> Array | Table:
+    if not items:
+        raise ValueError("The list is empty.")
+    if all(isinstance(item, Mapping) for item in items):
+        import pandas as pd
+
+        frame = pd.DataFrame(items)
+        is_exact = not (frame.select_dtypes(float).abs() >= EXACT).any(axis=None)  # a null makes floats of long ids
+        return frame_table(frame if is_exact else pd.DataFrame(items, dtype=object))
+    if not any(map(_is_sequence, items[:1] + items[-1:])):
+        return Array(_vector(items))
+    if not all(map(_is_sequence, items)):
+        raise ValueError("The list mixes single values and sequences.")
+    if all(map(is_frame, items)):
+        return joined_table(items)
+    parts = [_vector(item) for item in items]
+    # Plain lists of one length may be rows of anything. Arrays in a list are runs.
+    if len({part.shape for part in parts}) == 1 and parts[0].ndim == 1 and not hasattr(items[0], "__array__"):
+        return Array(np.array(parts), from_lists=True)
+    return runs_table(parts)
+
+
+def _mapping(value: Mapping[Any, Any]) -> Store | Table:
+    import pandas as pd
+
+    if "nodes" in value and ("links" in value or "edges" in value):
+        return node_link_table(dict(value))
+    if "format" in value and (len(value) == 1 or {"labels", "results", "fit", "stages"} & set(value)):
+        raise ValueError("This JSON is a saved result, not data. It is read by Result.load.")
+    if set(value) == {"columns", "index", "data"}:  # pandas' "split" layout
+        return frame_table(pd.DataFrame(**value))
+    if set(value) == {"schema", "data"}:  # and its "table" layout
+        return frame_table(pd.DataFrame(value["data"]).drop(columns="index", errors="ignore"))
+    if value and all(isinstance(key, tuple) and len(key) == 2 for key in value):  # a Counter of pairs
+        return _weighted_pairs(value)
+    return _nested(value)
+
+
+def _nested(value: Mapping[Any, Any]) -> Store | Table:
+    import pandas as pd
+
+    if not value or not all(isinstance(row, Mapping) for row in value.values()):
+        return _store(value)
+    cells = {(outer, inner): cell for outer, row in value.items() for inner, cell in row.items()}
+    if any(isinstance(cell, Mapping) or _is_sequence(cell) for cell in cells.values()):
+        return _store(value)
+    inner_keys = {inner for _, inner in cells}
+    if inner_keys & set(value):
+        return replace(_weighted_pairs(cells), corner=("outer keys", "inner keys"))
+    are_rows = len(value) > len(inner_keys)  # a table is longer than it is wide
+    return frame_table(pd.DataFrame.from_dict(value, "index" if are_rows else "columns"))
+
+
+def _weighted_pairs(weights: Mapping[Any, Any]) -> Table:
+    nodes = list(dict.fromkeys(pair[end] for end in (0, 1) for pair in weights))
+    return edge_table(nodes, ((tail, head, {"weight": weight}) for (tail, head), weight in weights.items()), nodes)
+
+
+def _store(value: Mapping[Any, Any], prefix: str = "") -> Store:
+    store = Store()
+    for key, item in value.items():
+        if isinstance(item, Mapping):
+            store |= _store(item, f"{prefix}{key}/")
+        elif _is_sequence(item) and getattr(item, "shape", None) != () and (is_sparse(item) or len(item)):
+            found = parse(np.asarray(item) if getattr(item, "ndim", 2) == 1 else item)
+            shape = found.values.shape if isinstance(found, Array) else None
+            store[f"{prefix}{key}"] = Entry(shape, partial(lambda loaded: loaded, found))
+    return store
+
+
+def _anndata(data: Any) -> Store:
+    store = Store({f"obsp/{key}": held(matrix, list(data.obs_names)) for key, matrix in data.obsp.items()})
+    store |= {f"varp/{key}": held(matrix, list(data.var_names)) for key, matrix in data.varp.items()}
+    store |= _store({"X": data.X, "obsm": dict(data.obsm), "layers": dict(data.layers), "uns": data.uns})
+    square = (key for key, item in data.uns.items() if getattr(item, "shape", None) == (data.n_obs,) * 2)
+    store |= {f"uns/{key}": held(data.uns[key], list(data.obs_names)) for key in square}
+    if data.obs.shape[1]:
+        store["obs"] = Entry(None, lambda: Table(frame_table(data.obs).columns))
+    return store
+
+
+def _deeptime(model: Any) -> Array:
+    model = model.fetch_model() if hasattr(model, "fetch_model") else model
+    if hasattr(model, "state_symbols") and not hasattr(model, "transition_matrix"):
+        return Array(model.count_matrix, model.state_symbols.tolist(), kind="counts")
+    matrix, states = msm_parts(model)[:2]
+    return Array(matrix, None if states is None else states.tolist(), kind="transition")
+
+
+def _xarray(data: Any) -> Store | Table:
+    if hasattr(data, "data_vars"):
+        store = Store({str(name): held(variable.values) for name, variable in data.variables.items()})
+        square = (name for name, one in data.data_vars.items() if one.ndim == 2 and one.shape[0] == one.shape[1])
+        store |= {str(name): Entry(data[name].shape, partial(_xarray, data[name])) for name in square}
+        return store
+    if data.ndim not in (1, 2):
+        raise ValueError(f"The array has the dimensions {data.dims}. Select or average until two are left.")
+    return frame_table((data.T if data.dims[-1] == "time" else data).to_pandas())

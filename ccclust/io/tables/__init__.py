@@ -1,1 +1,0 @@
-"""Tables and arrays as a source holds them, before it is known what they mean."""
