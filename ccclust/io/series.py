@@ -14,12 +14,12 @@ from .pipeline import Use, read_as
 from .schema import SeriesSchema
 
 
-def read_series(source: Any, **options: Any) -> Series:
+def read_series(source: Any, /, **options: Any) -> Series:
     """With the options of `read`. `columns` names the channels, and kind "recording" insists on measurements."""
     return read_as(source, Options(**options), Use(("recording", "trajectory"), _for_a_cycle))
 
 
-def read_states(source: Any, **options: Any) -> DiscreteTrajectories:
+def read_states(source: Any, /, **options: Any) -> DiscreteTrajectories:
     """With the options of `read`. Whatever is not plainly a matrix or edges is taken for trajectories."""
     use = Use(("trajectory",), lambda schema: numbered_frames(long_enough(schema, 2))[0], bare_kind="trajectory")
     return read_as(source, Options(**options), use)

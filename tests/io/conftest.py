@@ -1,6 +1,11 @@
+import warnings
+from functools import partial
+
 import pytest
 
 import ccclust
+from ccclust.io.series import read_series
+from tests.io.advice import follow
 
 
 @pytest.fixture
@@ -16,9 +21,25 @@ def saved(tmp_path):
     return saved
 
 
+def with_advice_followed(call, options):
+    """So every refusal in these tests also tests its advice."""
+    try:
+        return call(**options)
+    except ValueError as error:
+        with warnings.catch_warnings(action="ignore"):
+            follow(error, call, options)
+        raise
+
+
 @pytest.fixture
 def read(saved):
     def read(content, name="data.csv", n_clusters=3, **options):
-        return ccclust.read(saved(content, name), n_clusters, **options)
+        return with_advice_followed(partial(ccclust.read, saved(content, name), n_clusters), options)
 
     return read
+
+
+@pytest.fixture
+def series(saved):
+    """What find_cycle reads."""
+    return lambda content, **options: with_advice_followed(partial(read_series, saved(content)), options)

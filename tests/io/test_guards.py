@@ -112,6 +112,23 @@ def test_archives_that_swell(refused):
         refused(file)
 
 
+@pytest.mark.parametrize(("shape", "dtype"), [((10_001, 10_001), "f8"), ((600_000_000,), "i1"), ((10**8, 6), "i1")])
+def test_an_array_past_a_limit_is_refused_by_its_header(shape, dtype, tmp_path, refused):
+    np.lib.format.open_memmap(tmp_path / "a.npy", "w+", dtype, shape)  # which takes no room on the disk
+    with (tmp_path / "a.npy").open("rb") as file:
+        start = file.read(2**12)
+    archive = io.BytesIO()
+    with zipfile.ZipFile(archive, "w") as members:
+        members.writestr("a.npy", start)
+    for source in (
+        tmp_path / "a.npy",
+        gzip.compress(start),
+        archive.getvalue(),
+        np.broadcast_to(np.zeros(1, dtype), shape),
+    ):
+        refused(source)
+
+
 @pytest.mark.parametrize(
     "file", [workbook(data=COUNTS.tolist()), hdf5({"C": COUNTS}), edges(COUNTS).to_parquet(), GRAPHML], ids=range(4)
 )

@@ -34,14 +34,14 @@ SIDE_COLUMNS = {
 
 
 @pytest.fixture
-def holds(saved):
+def holds(series):
     """Asserts that the source has these channels, in this order of time and in so many runs."""
 
     def holds(source, values=VALUES, n_runs=1, **options):
-        series = read_series(saved(source), **options)
-        assert len(series.runs) == n_runs
-        np.testing.assert_allclose(series.channels[np.concatenate(series.runs)], np.reshape(values, (N, -1)))
-        return series
+        found = series(source, **options)
+        assert len(found.runs) == n_runs
+        np.testing.assert_allclose(found.channels[np.concatenate(found.runs)], np.reshape(values, (N, -1)))
+        return found
 
     return holds
 
@@ -140,6 +140,6 @@ def test_the_arrays_keep_the_order_of_the_input(saved):
     assert series.runs[0].tolist() == series.times.tolist() == list(range(59, -1, -1))
 
 
-def test_a_matrix_has_no_time_axis():
+def test_a_matrix_has_no_time_axis(series):
     with pytest.raises(ValueError, match="no time axis"):
-        read_series(RNG.random((9, 9)))
+        series(RNG.random((9, 9)))

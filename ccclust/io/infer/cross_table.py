@@ -89,6 +89,7 @@ def cross_table(table: Table, inquiry: Inquiry) -> Array | None:
     check_shape((min(len(rows or positions), len(positions)),) * 2, sparse=False)
     values = table.numbers(positions, is_labelled)
     _check_bare(table, values, rows, inquiry)
+    inquiry.settle("kind", "The rows bear the names in the header." if is_labelled else "The numbers form a square.")
     return Array(values, rows, _names(labels, positions), _corner(table, side, remarks, inquiry))
 
 

@@ -70,6 +70,8 @@ def _are_names(cells: list[str], length: float) -> bool:
 def letters_schema(table: Table, inquiry: Inquiry) -> Schema:
     inquiry.allow("strings of letters", "state", "group", "columns", "weight", "backwards")
     table = _of_text(table.text, table.origin, inquiry) if isinstance(table, TextTable) else table
+    if inquiry.kind == "auto":
+        inquiry.settle("kind", "The text is FASTA, or its words are long, seldom alike and of few letters.")
     named = inquiry.columns_of(table, "state", "columns")
     column = named[0] if named else longest_column(table.columns)
     if not named and len(table.columns) > 1:

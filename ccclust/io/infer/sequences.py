@@ -86,6 +86,8 @@ def _is_headed_as_count(column: Column) -> bool:
 
 def sequences_schema(table: Table, inquiry: Inquiry) -> Schema:
     inquiry.allow("sequences", "state", "group", "columns", "weight", "backwards")
+    if inquiry.kind != "sequences":
+        inquiry.settle("kind", "The rows have no headings, and are ragged, or longer than they are many.")
     if table.lengths:
         return of_runs(table, table, table.columns, inquiry)
     if isinstance(table, ArrayTable) and not inquiry.named():

@@ -44,9 +44,8 @@ def marked_states(free: list[Column], inquiry: Inquiry) -> tuple[list[Column], l
 
 
 def _is_binary(column: Column) -> bool:
-    return (
-        bool(column.heading) and len(set(column.sample)) < 3 and marks_in([column]) is not None and column.n_levels > 1
-    )
+    marks = marks_in([column]) if column.heading and len(set(column.sample)) <= 2 else None
+    return marks is not None and bool(marks.any()) and not marks.all()
 
 
 def _headed(free: list[Column]) -> list[Column]:

@@ -15,7 +15,8 @@ def is_frame(value: Any) -> bool:
     """Whether this is a DataFrame or a Series."""
     if isinstance(value, np.ndarray | list | tuple | dict | str | int | float | None):
         return False
-    if libraries_of(value) & {"pyarrow", "narwhals"} and type(value).__name__.endswith(("Frame", "Table", "Series")):
+    is_named_so = type(value).__name__.endswith(("Frame", "Table", "Series"))
+    if is_named_so and libraries_of(value) & {"pandas", "pyarrow", "narwhals"}:  # which may repeat a heading
         return True
     import narwhals
 
