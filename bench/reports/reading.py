@@ -1,4 +1,4 @@
-"""Reading beside the libraries that parse: a long event log, a large matrix, and the start on a .cyc file."""
+"""Reading beside the libraries that parse: long tables, a large matrix, and the start on a .cyc file."""
 
 import argparse
 import sys
@@ -13,7 +13,6 @@ import ccclust
 from ..harness.commits import ROOT, checked_out, within
 from ..harness.process import run_measured
 from ..harness.rows import print_table
-from ..harness.timing import timed
 
 # Each runs in a process of its own, so that its peak memory shows. The imports are timed apart.
 _WORKER = """
@@ -24,8 +23,10 @@ imported = time.perf_counter()
 {call}
 print(imported - start, time.perf_counter() - imported)
 """
+_READ = ("import pandas; from ccclust import read", "read(sys.argv[1], 3)")
+_FIND = ("import pandas; from ccclust.io.series import read_series", "read_series(sys.argv[1])")
+_LOADTXT = {"numpy.loadtxt": ("import numpy", "numpy.loadtxt(sys.argv[1], delimiter=',')")}
 _LOG_READERS = {
-    "ccclust.read": ("import pandas; from ccclust import read", "read(sys.argv[1], 3)"),
     "pandas, read and sort": (
         "import pandas",
         "pandas.read_csv(sys.argv[1], parse_dates=['timestamp']).sort_values(['case', 'timestamp'])",
@@ -49,32 +50,47 @@ def write_log(path: Path, n_rows: int) -> None:
     pl.DataFrame(columns).write_csv(path, datetime_format="%Y-%m-%d %H:%M:%S")
 
 
-def event_logs(folder: Path, sizes: list[int], repeats: int) -> None:
-    lines = []
-    for n_rows in sizes:
-        write_log(folder / "log.csv", n_rows)
-        runs = {name: [] for name in _LOG_READERS}
-        for _ in range(repeats):
-            for name, (imports, call) in _LOG_READERS.items():
-                ended = run_measured(
-                    [sys.executable, "-c", _WORKER.format(imports=imports, call=call), folder / "log.csv"]
-                )
-                runs[name].append([*map(float, ended.output.split()), ended.megabytes])
-        for name, found in runs.items():
-            importing, seconds, megabytes = np.min(found, axis=0)
-            lines.append([f"{n_rows:,}", name, importing, seconds, int(megabytes)])
-    print_table(["rows of the log", "reader", "import, s", "s", "peak MB"], lines)
+def measured(path: Path, readers: dict[str, tuple], repeats: int) -> list[list]:
+    """The readers take turns. Each is its imports, its call, and the tree to run in."""
+    runs = {name: [] for name in readers}
+    for _ in range(repeats):
+        for name, (imports, call, tree) in readers.items():
+            command = [sys.executable, "-c", _WORKER.format(imports=imports, call=call), path]
+            ended = run_measured(command, **within(tree))
+            runs[name].append([*map(float, ended.output.split()), ended.megabytes])
+    return [[name, *np.min(found, axis=0)[:2], int(np.min(found, axis=0)[2])] for name, found in runs.items()]
 
 
-def matrices(folder: Path, repeats: int) -> None:
-    path = folder / "matrix.csv"
+def write_edges(path: Path, n_rows: int) -> None:
+    ends = np.random.default_rng(0).integers(n_rows // 10, size=(2, n_rows))
+    pl.DataFrame({"from": ends[0], "to": ends[1], "weight": np.random.default_rng(1).random(n_rows)}).write_csv(path)
+
+
+def write_recording(path: Path, n_rows: int) -> None:
+    channels = np.random.default_rng(0).standard_normal((12, n_rows)).round(4)
+    pl.DataFrame({"time": np.arange(n_rows) / 100} | {f"ch{at}": one for at, one in enumerate(channels)}).write_csv(
+        path
+    )
+
+
+def write_matrix(path: Path, pattern: str) -> None:
+    np.savetxt(path, 1000 * np.random.default_rng(0).random((2000, 2000)), pattern, delimiter=",")
+
+
+def files(folder: Path, sizes: list[int], trees: dict[str, Path], repeats: int) -> None:
+    cases = [(f"an event log of {n_rows:,} rows", write_log, n_rows, _READ, _LOG_READERS) for n_rows in sizes]
+    cases += [(f"2,000 × 2,000 in {pattern}", write_matrix, pattern, _READ, _LOADTXT) for pattern in ("%.18e", "%d")]
+    cases += [
+        ("10⁶ edges", write_edges, 10**6, _READ, {}),
+        ("10⁶ rows of 12 channels", write_recording, 10**6, _FIND, {}),
+    ]
     lines = []
-    for pattern in ("%.18e", "%.6g", "%d"):
-        np.savetxt(path, 1000 * np.random.default_rng(0).random((2000, 2000)), pattern, delimiter=",")
-        pairs = [[timed(ccclust.read, path, 3)[0], timed(np.loadtxt, path, delimiter=",")[0]] for _ in range(repeats)]
-        ours, theirs = np.min(pairs, axis=0)
-        lines.append([pattern, ours, theirs, ours / theirs])
-    print_table(["a 2,000 × 2,000 CSV in", "ccclust.read, s", "numpy.loadtxt, s", "ratio"], lines)
+    for title, write, size, ours, others in cases:
+        write(folder / "data.csv", size)
+        readers = {name: (*ours, tree) for name, tree in trees.items()}
+        readers |= {name: (*theirs, ROOT) for name, theirs in others.items()}
+        lines += [[title, *line] for line in measured(folder / "data.csv", readers, repeats)]
+    print_table(["file", "reader", "import, s", "s", "peak MB"], lines)
 
 
 def start(folder: Path, commit: str, repeats: int) -> None:
@@ -89,12 +105,12 @@ def start(folder: Path, commit: str, repeats: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, nargs="*", default=[10**5, 10**6, 10**7], help="of the event logs")
-    parser.add_argument("--against", metavar="COMMIT", help="compare the start with that of an earlier commit")
+    parser.add_argument("--against", metavar="COMMIT", help="run an earlier commit side by side")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        event_logs(Path(folder), arguments.rows, arguments.repeats)
-        matrices(Path(folder), arguments.repeats)
+        trees = {arguments.against: checked_out(arguments.against)} if arguments.against else {}
+        files(Path(folder), arguments.rows, {"ccclust": ROOT} | trees, arguments.repeats)
         if arguments.against:
             start(Path(folder), arguments.against, arguments.repeats)
 

@@ -1,6 +1,5 @@
 """Advice as data, so that it can be tried before it is given."""
 
-import contextlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -58,29 +57,34 @@ class Lacking(ValueError):
     """What was read is sound, but the call lacks something else. A trial that gets so far has worked."""
 
 
-def refusal(unclear: Unclear, options: Options, attempt: Callable[[Options], object]) -> ValueError:
-    """With the ways that lead to an answer. One that leads to a further question takes in the answers to that."""
+def refusal(unclear: Unclear, options: Options, attempt: Callable[[Options], str | None]) -> ValueError:
+    """With the ways that lead to an answer. One that leads to a further question takes in the answers to that.
+
+    An attempt raises if the source cannot be read so. If it can, but to no avail, it returns the obstacle.
+    """
     queue = list(unclear.ways)
+    obstacles: list[str] = []
     working: list[Way] = []
-    obstacles = set()
     for _, first in zip(range(_MOST_TRIALS), queue, strict=False):
         if len(working) == _MOST_WAYS or any(known.options.items() <= first.options.items() for known in working):
             continue
         try:
-            with checks.muted(), contextlib.suppress(Lacking):
-                attempt(replace(options, **first.options))
-            working.append(first)
-        except Unclear as further:
-            queue += [longer for then in further.ways if (longer := _after(first, then)) and longer not in queue]
+            with checks.muted():
+                obstacle = attempt(replace(options, **first.options))
         except ValueError as error:
-            obstacles.add(str(error))
-    obstacle = f" Other options end in this: {obstacles.pop()}" if len(obstacles) == 1 else ""
-    return ValueError(advised(str(unclear), working) if working else f"{unclear} It cannot be read here.{obstacle}")
+            longer = (_after(first, then) for then in getattr(error, "ways", ()))
+            queue += [one for one in longer if one and one not in queue]
+        else:
+            working += [] if obstacle else [first]
+            obstacles += [obstacle] if obstacle and obstacle != str(unclear) else []
+    if working:
+        return ValueError(advised(str(unclear), working))
+    return ValueError(" With other options: ".join([f"{unclear} It cannot be read here.", *obstacles[:1]]))
 
 
 def _after(first: Way, then: Way) -> Way | None:
     """Both, unless the second takes the first back, or calls a gap what only the first has made look odd."""
-    is_gap = "missing" in then.options
+    is_gap = then.options.get("missing", False) is not False and first.options.get("missing") is not False
     agrees = all(first.options.get(name, value) == value for name, value in then.options.items())
     is_sound = "kind" not in first.options if is_gap else agrees
     return Way(first.options | then.options, first.purpose or then.purpose) if is_sound else None

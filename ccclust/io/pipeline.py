@@ -8,7 +8,7 @@ from dataclasses import replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from ..core import checks
-from .advice import Unclear, Way, advised, refusal
+from .advice import Lacking, Unclear, Way, advised, refusal
 from .infer import infer
 from .options import Options, option
 from .parse.sources import Parsed, parser
@@ -30,31 +30,43 @@ class Use(NamedTuple, Generic[T]):
 def read_as(source: Any, options: Options, use: Use[T]) -> T:
     with naming(source), parser(source) as parsed:
         try:
-            schema = _usable(parsed(options.skip), options, use)
+            schema = _schema(parsed(options.skip), options, use)
+            if schema.kind not in use.kinds:
+                raise unusable(schema)
             _tell_decisions(schema, use)
             built = use.build(schema)
         except Unclear as unclear:
-            raise refusal(unclear, options, lambda other: use.build(_usable(parsed(other.skip), other, use))) from None
+            raise refusal(unclear, options, lambda other: _obstacle(parsed(other.skip), other, use)) from None
         if getattr(schema, "n_clusters", None) is None:  # a .cyc file leaves nothing to tell
             _tell_reading(source, schema, options)
     return built
 
 
-def _usable(parsed: Parsed, options: Options, use: Use[Any]) -> Schema:
+def _schema(parsed: Parsed, options: Options, use: Use[Any]) -> Schema:
     """Inference does not know its caller. But where it leaves two kinds open, a caller gets the one that it can use."""
     schema = infer(parsed, options, use.bare_kind)
-    if schema.kind in use.kinds:
+    fallbacks = [decision.ways[0].options for decision in schema.decisions if decision.standing == "fallback"]
+    if schema.kind in use.kinds or not fallbacks:
         return schema
-    refused = unusable(schema)
-    for fallback in (decision.ways[0].options for decision in schema.decisions if decision.standing == "fallback"):
-        try:
-            other = infer(parsed, replace(options, **fallback))
-        except Unclear as unclear:
-            further = [one if {"state", "source"} & set(one.options) else one.beside(fallback) for one in unclear.ways]
-            raise Unclear(str(unclear), *further, *refused.ways) from None
-        if other.kind in use.kinds:
-            return other
-    raise refused
+    try:
+        other = infer(parsed, replace(options, **fallbacks[0]))
+    except Unclear as unclear:
+        further = [one if {"state", "source"} & set(one.options) else one.beside(fallbacks[0]) for one in unclear.ways]
+        raise Unclear(str(unclear), *further, *unusable(schema).ways) from None
+    return other if other.kind in use.kinds else schema
+
+
+def _obstacle(parsed: Parsed, options: Options, use: Use[Any]) -> str | None:
+    schema = _schema(parsed, options, use)
+    if schema.kind not in use.kinds:
+        return str(unusable(schema))
+    try:
+        use.build(schema)
+    except Unclear:
+        raise
+    except ValueError as error:
+        return None if isinstance(error, Lacking) else str(error)
+    return None
 
 
 def _tell_decisions(schema: Schema, use: Use[Any]) -> None:

@@ -69,7 +69,9 @@ def unusable(schema: Schema) -> Unclear:
     ways = [one for decision in schema.decisions if decision.about in ("kind", "key") for one in decision.ways]
     if isinstance(schema, ArcSchema):
         cause = f"This holds {'edges' if schema.layout == 'edges' else 'a matrix'}, and so has no time axis."
-        ways += [way("if these are measurements", kind="recording"), way("if these are states", kind="trajectory")]
+        ways.append(way("if these are measurements", kind="recording"))
+        if schema.assumed == "edges" or not schema.states:
+            ways.append(way("if these are states", kind="trajectory"))
         return Unclear(f"{cause} Its cycle is for `ccclust solve` (solve).", *ways)
     channels = schema.roles["columns"]
     what = "are fractions" if any(column.form == "real" for column in channels) else "look like measurements"

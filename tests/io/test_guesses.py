@@ -176,6 +176,8 @@ def test_what_only_sounds_like_an_error_stays(top, last, series):
 def test_a_header_that_is_one_short_names_the_columns_after_the_first(separator, series):
     table = text(separator.join(["London", "Leeds"]), 44 + np.arange(N) / 52, A, B, separator=separator)
     assert series(table, columns="London").channels.ravel().tolist() == A.tolist()
+    table = text(separator.join(["400", "410", "420"]), map("s{}".format, range(N)), A, B, A * B, separator=separator)
+    assert series(table, columns="410").channels.ravel().tolist() == B.tolist()
 
 
 @pytest.mark.parametrize(
@@ -188,6 +190,12 @@ def test_names_that_differ_in_next_to_nothing_warn(other, outcome, read):
     for source in (frame.to_csv(index=False), workbook(data=[list(frame), *frame.values.tolist()]), frame):
         [warning] = (one for one in warnings_of(read, source)[1] if "differ only in case" in one)
         assert ("apart" if source is frame else outcome) in warning
+
+
+@quietly
+def test_named_channels_of_small_whole_numbers_stay_channels(series):
+    prey, predators = np.rint(4 * WAVES.T + 5).astype(int)
+    assert series({"prey": prey, "predators": predators}).channel_names == ["prey", "predators"]
 
 
 def recording(rng):

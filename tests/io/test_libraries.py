@@ -70,8 +70,11 @@ def test_the_axes_of_netcdf_are_matched_by_their_names_in_letters(version, read)
         (np.int16(99), {"valid_max": np.int16(50)}, np.nan),
         (np.int16(-32536), {"_Unsigned": "true", "scale_factor": np.float64(0.01)}, 330),
         (np.int16(-2), {"_Unsigned": "true", "valid_range": np.int16([0, -3])}, np.nan),
+        (np.int16(999), {"scale_factor": np.float64(0.01), "valid_range": np.float64([0, 1.5])}, 9.99),
+        (np.int16(999), {"valid_max": np.float64(1e20)}, 999),
+        (np.int8(-56), {"valid_range": np.int16([0, 255])}, 200),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_the_codes_of_netcdf(version, stored, attributes, meant, series):
     values = np.r_[stored, RAMP.astype(stored.dtype)]

@@ -77,6 +77,8 @@ def test_a_second_table_of_measurements_names_its_line(series):
         [f"{hour}{again}" for hour in range(0, 48, 4) for again in ("", ".1")],
         np.repeat(range(0, 48, 4), 2),
         range(0, 48, 2),
+        [f"D{hour // 24}_ZT{hour % 24}" for hour in range(0, 48, 2)],
+        [f"{60 * hour}min" if hour < 6 else f"{hour}h" for hour in range(0, 48, 2)],
     ],
     ids=lambda headings: str(headings[1]),
 )
@@ -89,6 +91,21 @@ def test_the_headings_give_the_time_across(headings, series):
         assert np.all(np.diff(found.times[found.runs[0]]) >= 0)
         assert sorted(set(found.times)) in (list(range(0, 48, 2)), list(range(0, 48, 4)))
     assert series(frame, transpose=True, columns=["d"]).channels.ravel().tolist() == GENES[3].tolist()
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        *(pd.date_range("2020-01-20", periods=24).strftime(form) for form in ("%Y-%m-%d", "X%Y.%m.%d", "%m/%d/%y")),
+        pd.date_range("2020", periods=24, freq="MS").strftime("%b %Y"),
+        [f"t{step}" for step in range(-10, 14)],
+        [f"CT{hour}_rep{rep}" for hour in range(0, 16, 4) for rep in range(6)],
+    ],
+    ids=lambda headings: headings[0],
+)
+def test_headings_that_are_in_order_stay_so(headings, series):
+    table = pd.DataFrame(GENES, list("abcde"), headings).to_csv(index_label="country")
+    assert in_time_order(series(table, transpose=True, columns="b")).ravel().tolist() == GENES[1].tolist()
 
 
 def test_what_stands_before_the_time_parts_the_runs(series):
@@ -157,8 +174,11 @@ def test_counts_beside_paths_are_asked_for_or_named(read):
     table = text("path,conversions", PATHS, SEEN)
     with pytest.raises(ValueError, match=r"Pass kind='sequences'.*weight='conversions'[^,]*$"):
         read(table)
-    with pytest.warns(UserWarning, match="--weight conversions"):
-        assert_holds(read(table, kind="sequences"), counts(*WALKS))
+    for source in (table, pd.DataFrame({"path": list(map(named, WALKS)), "conversions": SEEN})):
+        with pytest.warns(UserWarning, match="--weight conversions"):
+            assert_holds(read(source, kind="sequences"), counts(*WALKS))
+    with pytest.raises(ValueError, match="--kind sequences"):
+        read(table, weight="conversions")
 
 
 @pytest.mark.parametrize(
@@ -167,12 +187,29 @@ def test_counts_beside_paths_are_asked_for_or_named(read):
 def test_measurements_run_on_from_row_to_row(values, series):
     frame = pd.DataFrame(values, range(1990, 2000), pd.date_range("2000", periods=12, freq="MS").strftime("%b"))
     for source in (
-        values,
+        frame.rename_axis("Year").reset_index(),
         frame.assign(Annual=1.5).to_csv(index_label="Year"),
         frame[::-1].to_csv(index_label="Year"),
         "1990 1999\n" + frame.to_csv(header=False, sep=" ") + "-99.9\nAn index of ours\n",
     ):
         assert in_time_order(series(source, kind="sequences")).ravel().tolist() == values.ravel().tolist()
+
+
+def test_rows_that_run_on_have_groups_holes_and_months_in_any_language(series):
+    months = ["Jan", "Feb", "Mär", "Apr", "Mai", "Jun", "Jul", "Aug", "Sep", "Okt", "Nov", "Dez"]
+    frame = pd.DataFrame(GENES.reshape(10, 12), columns=months).assign(
+        Jahr=np.repeat([1990, 1991, 1992, 1994, 1995], 2)
+    )
+    found = series(frame.assign(site=["a", "b"] * 5).to_csv(index=False), kind="sequences", group="site")
+    assert [found.channels[run, 0].tolist() for run in found.runs] == GENES.reshape(5, 2, 12).swapaxes(0, 1).reshape(
+        2, -1
+    ).tolist()
+    assert set(np.diff(found.times[found.runs[0]])) == {1, 13}
+
+
+def test_trajectories_of_many_states_stay_states(series):
+    rows = 101 + (RNG.integers(15, size=(60, 1)) + np.arange(8)) % 15
+    assert len(series(rows, kind="sequences").states) == 15
 
 
 def test_whole_numbers_in_rows_stay_states_for_read(read):
@@ -182,7 +219,11 @@ def test_whole_numbers_in_rows_stay_states_for_read(read):
 
 @pytest.mark.parametrize("marks", [MARKS, MARKS * 1, MARKS * 1.0, (MARKS * 1).replace(0, np.nan)], ids=range(4))
 def test_a_column_for_each_state(marks, read):
-    for source in (marks, marks.to_csv(index_label="time"), marks.assign(speed=RNG.random(60))):
+    for source in (
+        marks,
+        marks.to_csv(index_label="time", float_format="%.2e", na_rep="N/A"),
+        marks.assign(speed=RNG.random(60)),
+    ):
         assert_holds(read(source, state=NAMES), counts(WALK))
         assert_holds(read(source), counts(WALK))
 

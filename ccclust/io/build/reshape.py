@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...core.states import is_gap
+from ..parse.cells import GAPS, is_float
 from ..parse.table import Column, Origin, Table
 from ..parse.text_table import NO_ROWS
 
@@ -26,14 +27,17 @@ def end_to_end(rows: Sequence[Any], origin: Origin) -> Table:
     return Table([Column("", cells, origin=own)], lengths)
 
 
-def marks_in(columns: Sequence[Column]) -> np.ndarray | None:
+def marks_in(columns: Sequence[Column], gaps: frozenset[Any] = frozenset()) -> np.ndarray | None:
     """Columns of 0 and 1, or of false and true, as columns × rows. None if one holds anything else."""
-    marks = {"": 0, "0": 0, "0.0": 0, "false": 0, "nan": 0, "na": 0, "1": 1, "1.0": 1, "true": 1}
-    spelled = ([str(level).strip().lower() for level in column.levels[1]] for column in columns)
-    found = [np.array([*(marks.get(text, -1) for text in texts), 0]) for texts in spelled]
+    found = [np.array([*(_mark(str(level).strip(), gaps) for level in column.levels[1]), 0]) for column in columns]
     if any(-1 in lookup for lookup in found):
         return None
     return np.array([(lookup > 0)[column.levels[0]] for lookup, column in zip(found, columns, strict=True)])
+
+
+def _mark(text: str, gaps: frozenset[Any]) -> int:
+    value = float(number) if is_float(number := text.replace(",", ".")) else text.lower()
+    return 1 if value in (1, "true") else 0 if value in (0, "false") or value in gaps or text in GAPS | gaps else -1
 
 
 def one_hot(columns: Sequence[Column], marks: np.ndarray) -> Column:

@@ -9,6 +9,7 @@ import numpy as np
 from ...core.states import listed
 from ..advice import kinds, way
 from ..build.series import block_of
+from ..parse.cells import is_date
 from ..parse.table import ArrayTable, Column, Table, runs_table
 from ..schema import SeriesSchema
 from .channels import are_measured, numeric
@@ -18,10 +19,14 @@ from .order import long_schema, series_schema
 from .roles import Roles
 from .time_columns import time_columns
 
-_NUMBER = r"(?:^-)?\d+(?:\.\d+)?"
-_TIME = re.compile(r"(?i)(?<![a-z])(ct|zt|hrs?|h|hours?|hpi|min|days?|d|weeks?|time|timepoint|tp)(?![a-z])|\d[-:/]\d\d")
+_NUMBER = r"(?:(?:^|(?<=^[tT]))-)?\d+(?:\.\d+)?"  # a dash is a sign in -3 and t-3, but not in day-3
+_HOURS = {"s": 1 / 3600, "sec": 1 / 3600, "min": 1 / 60, "d": 24, "day": 24, "days": 24, "week": 168, "weeks": 168}
+_HOURS |= dict.fromkeys(("ct", "zt", "h", "hr", "hrs", "hour", "hours", "hpi"), 1)
+_AFTER = "|".join(_HOURS)
+_BEFORE = "|".join(unit for unit in _HOURS if unit not in ("s", "sec"))  # S1 is a sample
+_WITH_UNIT = re.compile(rf"(?i)({_NUMBER}) ?({_AFTER})(?![a-z\d])|(?<![a-z\d])({_BEFORE})[-_ ]?({_NUMBER})")
+_TIME = re.compile(rf"(?i)(?<![a-z])(?!d\d)({_BEFORE}|time|timepoint|tp)(?![a-z])|\d[-:/]\d\d")
 _BARE = re.compile(r"[tTX]?[-_ ]?[\d.]+(\W.*|_.*|[a-zA-Z])?")  # which may be times, wavelengths or sensors
-_HOURS = {"min": 1 / 60, "h": 1, "hr": 1, "hrs": 1, "d": 24}
 _FEWEST_TIMES = 6  # headings, for a guess that they are times
 Labels = dict[Column, str]
 
@@ -53,30 +58,38 @@ def _of_array(table: ArrayTable, inquiry: Inquiry) -> SeriesSchema | None:
         reason = f"An array is frames × channels. This one is {n_rows} × {width:,}, so it was read the other way round."
         inquiry.doubt("transpose", reason, way("to keep it", transpose=False))
         inquiry.settle("kind", "An array holds measurements.", *kinds("sequences", "trajectory"))
-    schema = long_schema(ArrayTable(table.block.T), replace(inquiry, kind="recording", transpose=None))
+    schema = long_schema(ArrayTable(table.block.T), replace(inquiry, transpose=None))
     return replace(schema, layout="across")
 
 
 def _stem(label: str) -> str:
-    return re.split(_NUMBER, label)[0]
+    return "" if is_date(label) else re.split(_NUMBER, label)[0]
 
 
 def _numbered(table: Table) -> Labels:
-    """The numeric columns whose labels are alike but for their numbers, such as CT4 and 8h_rep2."""
+    """The numeric columns whose labels are alike but for their numbers, such as CT4 and 8h_rep2. R adds an X."""
     pairs = zip(table.columns, map(str, table.labels or table.headings), strict=False)
-    labels = {column: label for column, label in pairs if re.search(r"\d", label)}
+    labels = {column: re.sub(r"^X(?=\d)", "", label) for column, label in pairs if re.search(r"\d", label)}
     counts = Counter(map(_stem, labels.values()))
     return {one: label for one, label in labels.items() if counts[_stem(label)] > 2 and one.form != "text"}
 
 
 def _numbers(labels: Labels) -> np.ndarray:
-    """In each label, the one of its numbers that varies most. pandas and R tell repeats of 4 apart as 4.1 and 4.2."""
-    found = [re.findall(rf"({_NUMBER}) ?([a-z]*)", label) for label in labels.values()]
-    texts, units = zip(*max(zip(*found, strict=False), key=lambda pairs: len(set(pairs))), strict=True)
-    if all(re.fullmatch(r"-?\d+(\.[1-4])?", text) and text.partition(".")[0] in texts for text in texts):
-        texts = tuple(text.partition(".")[0] for text in texts)
-    scales = [_HOURS[unit] for unit in units] if len(set(units)) > 1 and set(units) <= set(_HOURS) else 1
-    return np.array(texts, float) * scales
+    """In each label the numbers that have a unit, or else the one that varies most."""
+    texts = list(labels.values())
+    # pandas and R tell the repeats of 4 apart as 4.1 and 4.2.
+    bare = [re.sub(r"(?<=[\da-z])\.[1-4]$", "", text) for text in texts]
+    texts = bare if set(bare) <= set(texts) and not any(re.search(r"\.\d", text) for text in bare) else texts
+    found = list(map(_with_units, texts))
+    if all(found):
+        are_alike = len({unit for pairs in found for _, unit in pairs}) == 1
+        return np.array([sum(number * (1 if are_alike else _HOURS[unit]) for number, unit in pairs) for pairs in found])
+    places = zip(*(re.findall(_NUMBER, text) for text in texts), strict=False)
+    return np.array(max(places, key=lambda numbers: len(set(numbers))), float)
+
+
+def _with_units(label: str) -> list[tuple[float, str]]:
+    return [(float(found[0] or found[3]), (found[1] or found[2]).lower()) for found in _WITH_UNIT.findall(label)]
 
 
 def _row_names(table: Table, columns: list[Column]) -> list[str]:

@@ -7,17 +7,22 @@ import numpy as np
 from ...core.states import listed
 from ..advice import way
 from ..build.series import block_of
-from ..parse.cells import MONTHS, YEARS
+from ..options import option
+from ..parse.cells import MONTHS, YEARS, most
 from ..parse.table import PREVIEW, ArrayTable, Column, Table
 from ..parse.text_table import TextTable
-from ..schema import SeriesSchema
-from .channels import are_measured, numeric
+from ..schema import Clock, SeriesSchema
+from .channels import are_few, are_measured, numeric
 from .clock import clock_of
+from .groups import headed_groups
 from .inquiry import Inquiry
 from .order import long_schema, series_schema
 from .roles import Roles
 from .step_columns import numbered_columns
 from .time_columns import headed_times
+
+_JOINT = 4  # a step from row to row passes over the first column, and so its square may be four times the usual
+_BY_ONE = 0.7  # the share of steps between the rows' labels, where a few rows are lacking
 
 
 def along_schema(table: Table, inquiry: Inquiry) -> SeriesSchema | None:
@@ -35,39 +40,79 @@ def along_schema(table: Table, inquiry: Inquiry) -> SeriesSchema | None:
 
 
 def _holds_measurements(table: Table, inquiry: Inquiry) -> bool:
-    """The first column may name the rows. Whole numbers from 0 or 1 that leave few out are states."""
-    columns = numeric(table.preview)[1:PREVIEW]
-    if 2 * (len(columns) + 1) < min(len(table.preview), PREVIEW) or not columns or not are_measured(columns):
+    """Fractions do. Many different whole numbers do in rows of years, or where each row goes on as the last ended."""
+    columns = numeric(table.preview[1:PREVIEW])  # the first column may name the rows
+    if not columns or 2 * (len(columns) + 1) < min(len(table.preview), PREVIEW):
         return False
-    if columns[0].form == "real":
+    if most(column.form == "real" for column in columns):
         return True
-    values = np.unique(np.concatenate([column.start for column in columns]))
-    inquiry.leave_open("The whole numbers could be states, of sequences that count once each.", way(weight=False))
-    return values[0] not in (-1, 0, 1) or 2 * values.size <= values[-1]
+    if are_few(np.concatenate([column.start for column in columns])):
+        return False
+    is_measured = bool(inquiry.named("columns")) or _are_years(table.preview[0]) or _runs_on(table)
+    if is_measured and not inquiry.named("columns"):
+        states = way("for sequences of states, which count once each", weight=False)
+        inquiry.doubt("kind", "The whole numbers were read as one channel, from row to row.", states)
+        inquiry.leave_open("The whole numbers could be states.", states)
+    return is_measured
+
+
+def _runs_on(table: Table) -> bool:
+    columns = numeric(table.preview if isinstance(table, TextTable) else table.columns)[1:]
+    if len({column.start.size for column in columns}) > 1 or min(len(columns), columns[0].start.size) < 3:
+        return False
+    block = np.column_stack([column.start for column in columns])
+    joints = np.mean((block[1:, 0] - block[:-1, -1]) ** 2)
+    return bool(max(joints / _JOINT, np.mean(np.diff(block) ** 2)) < block.var() / 2)
 
 
 def _of_rows(table: Table, inquiry: Inquiry) -> SeriesSchema:
     table = table.padded() if isinstance(table, TextTable) else table  # its last row may be short
-    steps = inquiry.columns_of(table, "columns") or numbered_columns(table.columns, inquiry)
-    labels = [column for column in table.columns if column not in steps]
-    times = _row_times(labels, bool(steps)) if inquiry.time is None else inquiry.columns_of(table, "time")
-    steps = steps or [column for column in numeric(labels) if column not in times]
-    inquiry.settle("columns", f"The time runs along {listed(steps, 3)}, and then by {listed(times) or 'the rows'}.")
+    named = inquiry.columns_of(table, "columns", "time", "group")
+    free = [column for column in table.columns if column not in named]
+    groups = (
+        inquiry.columns_of(table, "group") if inquiry.group is not None else headed_groups(free, None, True, inquiry)
+    )
+    free = [column for column in free if column not in groups]
+    numbered = numbered_columns(free, inquiry)
+    labels = [column for column in free if column not in numbered]
+    times = inquiry.columns_of(table, "time") if inquiry.time is not None else _row_times(labels)
+    steps = inquiry.columns_of(table, "columns") or _steps(
+        numbered, numeric([one for one in free if one not in times]), inquiry
+    )
     channel = Column("", block_of(steps, inquiry.gaps).ravel())
-    schema = series_schema(Table([channel]), Roles([], [channel], None, []), inquiry)
-    if times:
-        order = np.argsort(clock_of(times, inquiry).times, kind="stable")
-        rows = np.add.outer(order * len(steps), np.arange(len(steps))).ravel()
-        schema = replace(schema, timeline=schema.timeline._replace(rows=rows))
-    return replace(schema, layout="sequences")
+    rows = np.arange(table.n_rows).repeat(len(steps))
+    roles = Roles([], [channel], _frames(times, len(steps), inquiry), [group.part(rows) for group in groups])
+    return replace(series_schema(Table([channel]), roles, inquiry), layout="sequences")
 
 
-def _row_times(columns: list[Column], are_apart: bool) -> list[Column]:
-    """What orders the rows. Among the measurements, only a first column that counts by one can."""
+def _steps(numbered: list[Column], columns: list[Column], inquiry: Inquiry) -> list[Column]:
+    """Numbered columns go before the others if they are most, and stand together. Months may be in any language."""
+    places = [column.position for column in numbered]
+    if 3 * len(numbered) < 2 * len(columns) or max(places) - min(places) >= len(places):
+        return columns
+    if others := [column for column in columns if column not in numbered]:
+        inquiry.doubt("columns", f"The columns {listed(others)} were ignored. Name the steps with {option('columns')}.")
+    return numbered
+
+
+def _row_times(columns: list[Column]) -> list[Column]:
+    """What orders the rows. Among the measurements, only a first column that nearly always counts by one can."""
     if not columns:
         return []
-    is_label = columns[0].form == "whole" and (are_apart or set(np.abs(columns[0].steps)) <= {1})
-    return headed_times(columns, True) or columns[:is_label]
+    by_one = np.abs(columns[0].steps) == 1
+    return (
+        headed_times(columns, False)
+        or columns[: columns[0].form == "whole" and bool(by_one.sum() > _BY_ONE * by_one.size)]
+    )
+
+
+def _frames(columns: list[Column], width: int, inquiry: Inquiry) -> Clock | None:
+    """The number of each cell's frame, where rows are lacking or out of order."""
+    times = clock_of(columns, inquiry).times if columns else np.zeros(1)
+    steps = np.diff(np.unique(times[~np.isnan(times)]))
+    rows = np.rint((times - np.nanmin(times)) / np.median(steps)) if steps.size else np.arange(times.size)
+    frames = np.add.outer(rows * width, np.arange(width)).ravel() * 1.0
+    return None if (np.diff(frames) == 1).all() else Clock({"frame": Column("frame", frames)}, frames, False)
 
 
 def _of_months(table: Table, inquiry: Inquiry) -> SeriesSchema | None:
@@ -89,4 +134,4 @@ def _of_months(table: Table, inquiry: Inquiry) -> SeriesSchema | None:
 
 
 def _are_years(column: Column) -> bool:
-    return set(column.steps) == {1} and column.start[0] in YEARS and column.start[-1] in YEARS
+    return most(np.abs(column.steps) == 1) and column.start[0] in YEARS and column.start[-1] in YEARS

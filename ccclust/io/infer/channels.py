@@ -20,10 +20,16 @@ _UNVISITED = 0.1  # the share of their numbers that states may leave out
 _CODES = np.array([-99999, -9999, -999.99, -999.9, -999, -99.99, -99.9, -99, 999, 999.9, 9999, 99999])
 _APART = 1.5  # times the largest other value, a usual code stands out
 _FAR_APART = 1000  # times the range of the others, any value does
+_ROUNDED = 1e-3  # of a step
 _COUNTING = 0.8  # the share of a counter's steps that are alike
+_COMPASS = {"e", "ne", "nw", "sw"}
 _ERRORS = re.compile(
-    r"(mag|flux)?err(ors?|s)?|std(ev|err)?|sem|sigma|unc(ertainty)?|deviation|likelihood|conf(idence)?|s[de]|ci|e"
+    r"(mag|flux)?err(ors?|s)?|std(ev|err)?|sem|sigma|unc(ertainty)?|deviation|likelihood|conf(idence)?|s[de]|ci"
 )
+
+
+def are_few(values: Floats) -> bool:
+    return np.unique(values[np.isfinite(values)]).size <= _FEW_STATES
 
 
 def are_measurements(values: Floats, is_strict: bool = False) -> bool:
@@ -96,13 +102,13 @@ def _without_errors(columns: list[Column], inquiry: Inquiry) -> list[Column]:
 
 def _is_error(column: Column, columns: list[Column]) -> bool:
     """None is negative. SE and SD are places too, so alone they count only beside one channel."""
-    words = words_of(column.heading)
+    words = words_of(re.sub("^e_", "err_", column.heading))
+    others = [set(words_of(other.heading)) for other in columns if other is not column]
     marks = list(filter(_ERRORS.fullmatch, words))
-    if not marks or (column.start < 0).any():
+    if not marks or (column.start < 0).any() or (marks == ["se"] and any(_COMPASS & other for other in others)):
         return False
     rest = set(words) - {*marks, "standard", "dev", "deviation"}
-    is_beside = any(rest <= set(words_of(other.heading)) for other in columns if other is not column)
-    return is_beside and bool(rest or len(marks[0]) > 2 or (len(columns) == 2 and marks != ["e"]))
+    return any(rest <= other for other in others) and bool(rest or len(marks[0]) > 2 or len(others) == 1)
 
 
 def without_counters(channels: list[Column], has_time: bool, inquiry: Inquiry) -> list[Column]:
@@ -120,9 +126,9 @@ def without_counters(channels: list[Column], has_time: bool, inquiry: Inquiry) -
 
 
 def _wraps(column: Column) -> bool:
-    steps = column.steps if column.form == "whole" else np.zeros(0)
-    steps = steps[steps != 0]
-    return bool((steps < 0).any() and np.median(steps) > 0 and np.mean(steps == np.median(steps)) >= _COUNTING)
+    steps = column.steps[column.steps != 0]
+    usual = np.median(steps) if (steps < 0).any() else 0
+    return bool(usual > 0 and np.isclose(steps, usual, rtol=_ROUNDED, atol=0).mean() >= _COUNTING)
 
 
 def _only_rises(column: Column) -> bool:

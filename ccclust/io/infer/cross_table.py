@@ -55,12 +55,16 @@ def _labels(head: list[str], below: list[list[str]], width: int) -> list[str]:
     """A label for each column, or nothing. R leaves out the corner."""
     firsts = [row[0] for row in below]
     lacks_corner = len(head) == max(map(len, below)) - 1 and head[0] != "" and (head[0] in firsts or len(head) < width)
-    if is_number(head[0]) and not (set(head) == set(firsts) or counts_up(list(filter(is_number, head)))):
+    if is_number(head[0]) and not (lacks_corner and _is_numbering(head, firsts)):
         return []
     labels = [""] * lacks_corner + head
     if _side(labels, lambda at: ["".join(row[at : at + 1]) for row in below]) is None:
         return []
     return labels if most(not is_word(cell) or cell in DASHES for row in below for cell in row[1:PREVIEW]) else []
+
+
+def _is_numbering(head: list[str], firsts: list[str]) -> bool:
+    return set(head) == set(firsts) or counts_up(list(filter(is_number, head)))
 
 
 def _with_corner(text: Text, at: int, labels: list[str]) -> Header:
@@ -82,8 +86,8 @@ def cross_table(table: Table, inquiry: Inquiry) -> Array | None:
     side, rows = _row_names(table, labels)
     columns = {at: label for at, label in enumerate(labels) if at != side}
     is_labelled = _overlap(rows, list(columns.values()))
-    remarks = _remarks(table, columns, rows) if is_labelled else []
-    positions = [at for at in columns if at not in remarks]
+    remarks = _remarks(table, columns if is_labelled else {}, rows)
+    positions = sorted(set(columns) - set(remarks))
     if not _is_numeric(table, positions, inquiry) or not (is_labelled or _is_square(table, len(positions), inquiry)):
         return None
     check_shape((min(len(rows or positions), len(positions)),) * 2, sparse=False)

@@ -89,7 +89,8 @@ def _by_position(free: list[Column], inquiry: Inquiry) -> list[Column]:
     if len(free) not in (2, 3) and not (len(free) > 3 and inquiry.weight is not None):
         cause = f"Edges have the columns from, to and weight, and a matrix is square. This has {len(free)} columns."
         pairs = [free[at : at + 2] for at in range(min(len(free) - 1, 4))]
-        raise _which(cause, (pair for pair in pairs if pair[0].form != "real" and share_names(pair)))
+        ends = _which(cause, (pair for pair in pairs if pair[0].form != "real" and share_names(pair)))
+        raise Unclear(cause, *ends.ways, way("if each row is a sequence", kind="sequences"))
     if _may_be_reversed(free[0].heading, free[1].heading):
         raise _which(f"Which of {listed(free[:2])} is the source?", permutations(free[1::-1]))
     reverse = way("for the reverse", source=free[1], target=free[0])

@@ -14,12 +14,11 @@ from ..parse.table import Column, Table
 from .edge_ends import is_time
 from .headings import FILLERS, best, says, words_of
 from .inquiry import Inquiry
+from .time_columns import are_stamps
 from .units import Sums
 
 _ONCE = way("to count each row once", weight=False)
 _SHARES = {"percent", "percentage", "pct", "probability", "prob", "p"}
-# Seconds since 1970 or parts of them, from 1985 to 2049, and dates such as 20240228.
-_STAMPS = [*((5e8 * unit, 2.5e9 * unit) for unit in (1, 1e3, 1e6, 1e9)), (19000101, 21001231)]
 _P_VALUE = re.compile(r"\w*?(adj[pq]|[pq]adj\w*|[pq]val(ue)?s?(adj\w*)?)")
 Ends = tuple[Ints, Ints]
 _YEARS = (1900, 2100)
@@ -88,7 +87,7 @@ def _repeats(sources: Ints, targets: Ints) -> int:
 
 def _are_time_stamps(values: Floats, repeats: int) -> bool:
     """By their size, or as many different numbers that only rise, or are years, while the same edges come again."""
-    if any(low <= values.min() <= values.max() <= high for low, high in _STAMPS):
+    if are_stamps(np.floor(values)):
         return True
     if repeats < max(5, values.size / 10) or np.unique(values).size <= min(values.size / 4, 10):
         return False

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from ..advice import Unclear, kinds, way
+from ..advice import Unclear, way
 from ..options import STATE_KINDS
 from ..parse.cells import counts_up, is_number, is_word
 from ..parse.text import Line, Text
@@ -39,16 +39,18 @@ def _check_lone_line(cells: list[str], inquiry: Inquiry) -> None:
     has_roles = all(has_role(cell.rstrip("0123456789")) for cell in cells)
     may_be_header = inquiry.kind not in STATE_KINDS or inquiry.named() or has_roles
     if inquiry.kind != "letters" and may_be_header and len(set(cells)) == len(cells) and not all(map(is_number, cells)):
-        raise Unclear(f"{NO_ROWS}, unless its one line is data.", *kinds("trajectory" if cells[1:] else "letters"))
+        kind = "trajectory" if cells[1:] or " " in cells[0] else "letters"
+        raise Unclear(f"{NO_ROWS}.", way("if its one line is data", kind=kind))
 
 
 def _header(text: Text, inquiry: Inquiry) -> tuple[int, list[str]]:
     """The first row of data, and a label for each column."""
-    wanted = {name.strip().casefold() for name in inquiry.named() if isinstance(name, str) and not name.isdigit()}
+    names = [] if inquiry.transpose and not inquiry.names_edges else inquiry.named()  # which may be those of rows
+    wanted = {name.strip().casefold() for name in names if isinstance(name, str) and not name.isdigit()}
     named = next((at for at, row in enumerate(text.rows) if wanted and wanted <= set(map(str.casefold, row))), None)
-    body = Body(text, named, has_titles=inquiry.skip is None)
+    body = Body(text, named, inquiry)
     first, headers = body.top()
-    body.check(first, headers, inquiry)
+    body.check(first, headers)
     labels = _joined(body, headers) if headers else _commented(text, body.width, first)
     if not labels and body.width == 1 and not inquiry.named() and _is_lone_name(text, first):
         reason = f"{text.rows[first][0]!r} never comes again, so it was read as a header."

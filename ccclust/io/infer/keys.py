@@ -11,8 +11,8 @@ from ...core.states import listed
 from ...core.weights import is_sparse
 from ..advice import Unclear, each, way
 from ..options import MATRIX_KINDS, option
+from ..parse.guards import check_array
 from ..parse.table import Array, Column, Entry, Store, Table, plain, runs_table
-from .channels import are_measurements
 from .headings import FIRM_TIMES, has_role, rank, says, words_of
 from .inquiry import Inquiry
 
@@ -144,6 +144,7 @@ def _vector(entry: Entry) -> np.ndarray:
 
 def _together(vectors: Items, inquiry: Inquiry) -> Table:
     """Variables of one length with names of their own are columns. Others are a trajectory each."""
+    check_array((sum(map(_length, vectors.values())),))
     length = max(Counter(map(_length, vectors.values())).items(), key=math.prod)[0]
     keys = [key for key in vectors if _length(vectors[key]) == length]
     names = list(map(_name, keys))
@@ -165,7 +166,7 @@ def _are_columns(table: Table, inquiry: Inquiry) -> bool:
     if inquiry.named() or any(map(has_role, table.headings)) or inquiry.kind != "auto":
         return inquiry.kind == "recording" or bool(inquiry.named()) or any(map(has_role, table.headings))
     inquiry.leave_open("Each variable could be a trajectory.", way(kind="trajectory"))
-    return any(column.form == "real" or are_measurements(column.start) for column in table.columns)
+    return any(column.holds_numbers for column in table.columns)
 
 
 def _with_its_time(key: str, array: Array, items: Items, inquiry: Inquiry) -> Array | Table:

@@ -24,7 +24,7 @@ from .keys import chosen
 from .letters import holds_letters, letters_schema
 from .matrix import matrix_schema
 from .order import long_schema
-from .sequences import has_runs_along_rows, refuse_paths, sequences_schema
+from .sequences import doubt_counts, has_runs_along_rows, refuse_paths, sequences_schema
 
 
 def schema_of(parsed: Parsed, inquiry: Inquiry, bare_kind: str) -> Schema:
@@ -35,7 +35,8 @@ def schema_of(parsed: Parsed, inquiry: Inquiry, bare_kind: str) -> Schema:
     if inquiry.skip and not isinstance(parsed, Text):
         raise Unclear(f"{option('skip')} counts lines of text or rows of a sheet, and this is neither.", way(skip=None))
     if inquiry.kind == "auto" and inquiry.names_edges:
-        inquiry = replace(inquiry, kind="sequences" if inquiry.named("state") else "edges")
+        with_states = "sequences" if inquiry.named("weight") else "auto"
+        inquiry = replace(inquiry, kind=with_states if inquiry.named("state") else "edges")
     if isinstance(parsed, Array):
         if _is_matrix(parsed, inquiry):
             return matrix_schema(parsed, inquiry)
@@ -81,7 +82,7 @@ def _of_series(table: Table, inquiry: Inquiry, are_runs: bool) -> Schema:
         measured = along_schema(table, inquiry) or (None if are_runs else across_schema(table, inquiry))
         return measured or (sequences_schema if are_runs else long_schema)(table, inquiry)
     except NotANumber as error:
-        raise Unclear(str(error), inquiry.as_gap(error.cell), way("if it is a state", missing=False)) from None
+        raise Unclear(str(error), inquiry.as_gap(error.cell)) from None
 
 
 def _with_runs_in_cells(table: Table, inquiry: Inquiry) -> tuple[Table, Inquiry]:
@@ -94,6 +95,7 @@ def _with_runs_in_cells(table: Table, inquiry: Inquiry) -> tuple[Table, Inquiry]
         raise Unclear("Several columns hold lists.", *each("state", lists))
     if column not in lists:
         return replace(table, columns=[one for one in table.columns if one not in lists], labels=()), inquiry
+    doubt_counts(table, [column], inquiry)
     cells = (np.fromiter(cell, object) if isinstance(cell, list | tuple) else cell for cell in column.values)
     runs = [plain(cell) if np.ndim(cell) else np.zeros(0) for cell in cells]
     return runs_table(runs), replace(inquiry, state=None, group=None)

@@ -68,7 +68,7 @@ def _given(table: Table, inquiry: Inquiry) -> Roles:
         states = states or channels
         channels = []
     filled = [column for column in table.columns if column.form != "empty"]
-    roles = Roles(given_states(states), channels, None, groups or list(table.groups), filled)
+    roles = Roles(given_states(states, inquiry), channels, None, groups or list(table.groups), filled)
     return roles.taking(states + channels + roles.groups + inquiry.columns_of(table, "time"))
 
 

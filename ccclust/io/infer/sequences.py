@@ -77,7 +77,7 @@ def _holds_paths(column: Column, table: Table) -> bool:
 def _count_columns(columns: list[Column]) -> list[Column]:
     found = [one for one in columns if one.holds_numbers and not is_name(one) and not says("time", one.heading)]
     found = [column for column in found if column.steps.any() and column.start.min() >= 0]
-    return list(filter(_is_headed_as_count, found))[:3] or found[:2]
+    return list(filter(_is_headed_as_count, found))[:2] or found[:2]
 
 
 def _is_headed_as_count(column: Column) -> bool:
@@ -100,23 +100,27 @@ def sequences_schema(table: Table, inquiry: Inquiry) -> Schema:
 
 def of_runs(runs: Table, table: Table, steps: list[Column], inquiry: Inquiry, layout: Any = "sequences") -> Schema:
     """`runs` has one column, in which the sequences stand end to end. They came from the table's columns `steps`."""
-    others = [column for column in table.columns if column.heading and column not in steps]
-    counts = _count_columns(others) if inquiry.weight is None else []
-    if counts and (len(steps) == 1 or _is_headed_as_count(counts[0])):
-        reason = f"Each sequence counted once, and {listed(counts)} went unused."
-        inquiry.doubt("weight", reason, *each("weight", counts, _HOW_OFTEN))
+    doubt_counts(table, steps, inquiry)
     schema = series_schema(runs, Roles(runs.columns[:1], [], None, []), replace(inquiry, time=False, group=False))
     kind = layout if len(runs.lengths or ()) > 1 or layout == "letters" else "trajectory"
     roles = {**schema.roles, "weight": inquiry.columns_of(table, "weight")}
     return replace(schema, layout=layout, roles=roles, assumed=None if inquiry.named() else kind)
 
 
+def doubt_counts(table: Table, steps: list[Column], inquiry: Inquiry) -> None:
+    others = [column for column in table.columns if column.heading and column not in steps]
+    counts = _count_columns(others) if inquiry.weight is None else []
+    if counts and (len(steps) == 1 or _is_headed_as_count(counts[0])):
+        reason = f"Each sequence counted once, and {listed(counts)} went unused."
+        inquiry.doubt("weight", reason, *each("weight", counts, _HOW_OFTEN))
+
+
 def _front(table: Table, inquiry: Inquiry) -> tuple[Table, list[list[str]]]:
     """The columns that may be anything but steps, and the rest of each row. Padding a ragged text would swell it."""
     if not isinstance(table, TextTable):
         return table, []
-    rows = list(map(table.text.split, table.lines))
-    named = [int(one) + 1 for one in inquiry.named() if str(one).isdigit()]
+    rows = list(map(table.text.split, table.lines()))
+    named = [int(one) % max(map(len, rows)) + 1 for one in inquiry.named() if re.fullmatch(r"-?\d+", str(one))]
     width = min(max(map(len, rows)), max(len(table.headings) * any(table.headings), 1, *named))
     return rows_table(rows, (table.headings + [""] * width)[:width], table.origin), [row[width:] for row in rows]
 

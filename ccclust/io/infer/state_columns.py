@@ -21,9 +21,9 @@ _FEWEST_ROWS = 20  # in which states that never fall are rather the numbers of r
 _ALONG = way("if each row is a sequence", kind="sequences")
 
 
-def given_states(columns: list[Column]) -> list[Column]:
+def given_states(columns: list[Column], inquiry: Inquiry) -> list[Column]:
     """Columns of 0 and 1 are one column of states."""
-    marks = marks_in(columns) if len(columns) > 2 else None
+    marks = marks_in(columns, inquiry.missing_codes) if len(columns) > 2 else None
     return columns if marks is None else [one_hot(columns, marks)]
 
 
@@ -37,7 +37,7 @@ def marked_states(free: list[Column], inquiry: Inquiry) -> tuple[list[Column], l
     keys = [column.key for column in columns]
     if inquiry.kind == "auto" and _measurements(others):
         inquiry.leave_open(f"{listed(columns)} mark one state in each row.", way(state=keys))
-        return columns, []
+        return [], []
     reason = f"Each row has at most one 1 in {listed(columns)}, so they were read as its state."
     inquiry.doubt("state", reason, way("to confirm", state=keys))
     return columns, [one_hot(columns, marks)]
@@ -144,7 +144,7 @@ def _ways(columns: list[Column]) -> list[Way]:
     alike = [pair for pair in pairwise(columns[:PREVIEW]) if share_names(pair)]
     edges = [way("for edges", source=source, target=target) for source, target in alike[:1]]
     layouts = [_ALONG, way("if each column is one", kind="trajectory")]
-    states = each("state", sorted(columns[:PREVIEW], key=lambda column: column.n_levels))
+    states = each("state", sorted((one for one in columns[:PREVIEW] if one.n_levels > 2), key=lambda one: one.n_levels))
     return layouts * (len(alike) > 1) + edges + layouts * (len(alike) == 1 == len(columns) - 1) + states
 
 
@@ -155,4 +155,5 @@ def leave_states_open(columns: list[Column], candidates: list[Column], has_time:
     is_clear = len(plain) == 1 or not share_names(plain) or _run_down(plain, has_time)
     if _headed(candidates) or (names and 2 * len(names) >= len(columns) and is_clear):
         inquiry.leave_open("Some columns could hold states.", way(kind="trajectory"))
-    inquiry.settle("kind", "The values are fractions, or vary as measurements do.", *_ways(plain))
+    ways = _ways(plain) + each("state", best("state", columns))
+    inquiry.settle("kind", "The values are fractions, or vary as measurements do.", *ways)

@@ -17,6 +17,8 @@ from .groups import names_groups
 from .headings import is_row_number
 from .inquiry import Inquiry
 
+_COUNTS = ("count", "counts", "freq", "frequency", "weight")  # which head no step
+
 
 def step_columns(table: Table, rests: list[list[str]], inquiry: Inquiry) -> list[Column]:
     """`rests` are the cells of each row beyond the table's last column."""
@@ -40,7 +42,7 @@ def _are_names(firsts: list[Any], later: list[Any]) -> bool:
 
 
 def _headed(free: list[Column], has_more: bool, inquiry: Inquiry) -> list[Column]:
-    unnamed = [column for column in free if not is_name(column)]
+    unnamed = [column for column in free if _may_be_step(column)]
     if steps := numbered_columns(free, inquiry):
         states = {str(cell) for column in steps for cell in column.sample}
         # A column such as "baseline" may stand among them, as its states show.
@@ -51,6 +53,10 @@ def _headed(free: list[Column], has_more: bool, inquiry: Inquiry) -> list[Column
     if ignored := [column for column in unnamed if column not in steps]:
         inquiry.doubt("state", f"The columns {listed(ignored)} were ignored. Name the steps with {option('state')}.")
     return steps
+
+
+def _may_be_step(column: Column) -> bool:
+    return not is_name(column) and column.heading.lower() not in _COUNTS
 
 
 def _alike(columns: list[Column], has_more: bool) -> list[Column]:

@@ -4,6 +4,8 @@ import re
 
 import numpy as np
 
+from ccclust_kernels.arrays import Floats
+
 from ..advice import way
 from ..parse.table import LOOK, Column
 from ..schema import Timeline
@@ -14,6 +16,7 @@ from .inquiry import Inquiry
 from .timeline import is_regular
 
 UNIX_TIME = 1e9  # 2001, in seconds since 1970
+_STAMPS = [*((5e8 * unit, 2.5e9 * unit) for unit in (1, 1e3, 1e6, 1e9)), (19000101, 21001231)]
 _LOOSE = {"index", "cycle", "sample", "trial", "sequence", "seq", "min", "period", "round", "tag"}
 _NUMBERED = {"wave", "visit", "timepoint", "occasion", "round", "period", "day", "week", "month", "year"}
 _UNITS = {"s", "ms", "us", "ns", "ps", "sec", "min", "h", "stamp"}
@@ -22,6 +25,11 @@ _MOVING = 0.7  # the share of steps that go one way, under a heading that need n
 _EVEN = 0.8  # the share of steps that are alike, in a time that starts again
 _JITTER = 0.02  # of a step
 Parts = dict[str, Column]  # of a date, by their names
+
+
+def are_stamps(values: Floats) -> bool:
+    """Whole seconds since 1970 or parts of them, from 1985 to 2049, or dates such as 20240228."""
+    return not (values % 1).any() and any(low <= values.min() <= values.max() <= high for low, high in _STAMPS)
 
 
 def time_columns(free: list[Column], is_measured: bool) -> list[Column]:
@@ -102,7 +110,8 @@ def _first_column(free: list[Column], is_measured: bool) -> list[Column]:
         return []
     steps = first.steps
     # What falls under a heading of its own may be a battery's charge, and would reverse the cycle.
-    may_be_charge = first.heading and (steps < 0).all() and first.start.min() < UNIX_TIME
+    is_stamp = are_stamps(first.start)
+    may_be_charge = first.heading and (steps < 0).all() and not is_stamp
     if may_be_charge and not (is_measured and is_regular(-steps)):
         return []
     return [first] * _counts_on(first, free[1:], is_measured)

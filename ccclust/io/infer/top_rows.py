@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from itertools import pairwise
 
+from ...core.states import listed
 from ..advice import Unclear, way
 from ..parse.cells import GAPS, counts_up, is_date, is_number, is_word, most
 from ..parse.text import Text
@@ -18,10 +19,10 @@ _FEWEST_RISING = 8  # numbers, since fewer may rise by chance
 class Body:
     """`named` is a row that holds the headings which the user named."""
 
-    def __init__(self, text: Text, named: int | None, has_titles: bool) -> None:
+    def __init__(self, text: Text, named: int | None, inquiry: Inquiry) -> None:
         self._text = text
         self._named = named
-        self._has_titles = has_titles
+        self._inquiry = inquiry
         self.rows = text.rows
         far = [] if text.is_small else text.last_rows
         lower = self.rows[len(self.rows) // 2 :][-_ROWS_LOOKED_AT:] + far
@@ -53,11 +54,11 @@ class Body:
                 first = at + 1
             elif verdict == "title":
                 first += first == at
-            elif verdict == "data" or not self._has_titles:
+            elif verdict == "data" or self._inquiry.skip is not None:
                 break  # but a damaged row stays, to be refused by its line, unless a header below makes it a title
         return first, headers
 
-    def check(self, first: int, headers: list[int], inquiry: Inquiry) -> None:
+    def check(self, first: int, headers: list[int]) -> None:
         """Say where a second table begins, a line of numbers was passed over, or a heading is lacking."""
         own = [self.rows[at] for at in headers]
         for line, row in zip(self._text.head[first + 1 : -2], self.rows[first + 1 :], strict=False):
@@ -65,13 +66,16 @@ class Body:
                 self._refuse_second_table(line.number, row)
         if first and not headers and all(map(is_number, self.rows[first - 1])):
             number = self._text.head[first - 1].number
-            inquiry.doubt("skip", f"Line {number} is so short that it was read as a title.")
-        if headers and len(own[-1]) < len(labels := self.as_wide(headers[-1])) and not self._is_by_r():
-            inquiry.doubt("columns", f"The header is one short, and was read as {', '.join(map(repr, labels[:5]))}.")
+            self._inquiry.doubt("skip", f"Line {number} is so short that it was read as a title.")
+        if headers:
+            self._doubt_short_header(headers[-1])
 
-    def _is_by_r(self) -> bool:
-        """It numbers the rows in quotes."""
-        return re.match(r'"\d+"', self._text.head[-1].text) is not None
+    def _doubt_short_header(self, at: int) -> None:
+        """Unless R wrote it, which numbers the rows in quotes."""
+        is_short = len(self._text.split(self._text.head[at])) < self.width
+        if is_short and not re.match(r'"\d+"', self._text.head[-1].text):
+            labels = listed(self.as_wide(at) or self.rows[at], 5)
+            self._inquiry.doubt("columns", f"The header is shorter than the rows, and was read as {labels}.")
 
     def _refuse_second_table(self, number: int, row: list[str]) -> None:
         if self._misfits(row) > 1 or (len(row) > 1 and any(map(has_role, row))):
@@ -98,7 +102,7 @@ class Body:
         """A lone number, or a few above rows that all have many more, such as the first year and the last."""
         n_cells = len(self._text.split(self._text.head[at]))
         is_few = at == 0 and 2 * n_cells < self.width and len(set(map(len, self.rows[1:-1]))) == 1 < len(self.rows) - 3
-        return self._has_titles and (is_few or n_cells == 1 < min(self._widths) - 1)
+        return self._inquiry.skip is None and (is_few or n_cells == 1 < min(self._widths) - 1)
 
     def _by_known_names(self, row: list[str], words: list[str], above: list[str] | None) -> str | None:
         """A row whose words come again further down is data, unless it names the ends of edges."""
@@ -124,12 +128,19 @@ class Body:
     def _heads_with_numbers(self, at: int, words: list[str], values: list[str]) -> bool:
         """Whether the numbers in a row are headings: years, waves, times, wavelengths, or what pandas writes."""
         row = self.rows[at]
-        if 0 not in self._typed and not re.search(r"\d", row[0]) and _rise(row[1:]) and not _rise(self.rows[-1][1:]):
+        if 0 not in self._typed and not re.search(r"\d", row[0]) and self._are_times(row[1:]):
             return True
         if not words:
             return self._is_numbering(row, self.rows[at + 1 :])
         is_named = (len(values) > 1 or has_role(row[0])) and len(set(row)) == len(row) and row[0] not in values
         return is_named and bool(self.as_wide(at)) and self._heads(row, values)
+
+    def _are_times(self, cells: list[str]) -> bool:
+        """Across a table whose last row is not like them."""
+        last = self.rows[-1][1:]
+        fewest = _FEWEST_RISING // 2 if self._inquiry.transpose else _FEWEST_RISING
+        are_dates = len(cells) > 2 and all(map(is_date, cells)) and not any(map(is_date, last))
+        return are_dates or (_rise(cells, fewest) and not _rise(last, fewest))
 
     def _heads(self, row: list[str], values: list[str]) -> bool:
         if not any(row[at] in values for at in self._typed if at < len(row)):
@@ -172,7 +183,8 @@ class Body:
             return ["", *row]
         if len(self._text.split(self._text.head[at])) == self.width or len(row) < 2:
             return row * (len(row) > 1)
-        if is_spaced and '"' not in self._text.head[at].text and at != self._named and not _rise(firsts):
+        may_be_title = at != self._named and '"' not in self._text.head[at].text and any(map(is_word, row))
+        if is_spaced and may_be_title and not _rise(firsts):
             return []
         return ["", *row] if len(set(firsts)) == len(firsts) and not says("time", row[0]) else [*row, ""]
 
@@ -186,11 +198,11 @@ def _plain_numbers(cells: list[str]) -> list[float]:
     return list(map(float, cells)) if all(re.fullmatch(r"-?\d+(\.\d+)?", cell) for cell in cells) else []
 
 
-def _rise(cells: list[str]) -> bool:
+def _rise(cells: list[str], fewest: int = _FEWEST_RISING) -> bool:
     """As times do: with repeats, and perhaps starting again for each replicate."""
     numbers = _plain_numbers(cells)
     falls = sum(later < earlier for earlier, later in pairwise(numbers))
-    return len(set(numbers)) >= _FEWEST_RISING and _FEWEST_RISING * falls < len(numbers)
+    return len(set(numbers)) >= fewest and fewest * falls < len(numbers)
 
 
 def regrouped(line: str, cells: list[str], width: int) -> list[str]:

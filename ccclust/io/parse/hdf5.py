@@ -8,7 +8,7 @@ from typing import IO, Any
 import numpy as np
 
 from .guards import Refusal, check_array, check_size, library, reading, verified
-from .netcdf import attribute, decoded
+from .netcdf import attribute, decoded, named_axes
 from .table import Array, Column, Entry, Store, Table, held, plain
 
 _SPARSE = {"csr_matrix": "csr", "csc_matrix": "csc"}
@@ -85,7 +85,7 @@ class _File:
         scales = [dimension[0] for dimension in item.dims if len(dimension)] if "DIMENSION_LIST" in item.attrs else []
         values = decoded(self._values(name), item.attrs, is_netcdf=bool(scales) or "CLASS" in item.attrs)
         names = [self._coordinates(scale) for scale in scales if values.ndim == len(scales) == 2]
-        rows, columns = names or (self._cell_names(name, values.shape), None)
+        rows, columns = named_axes(*names or [self._cell_names(name, values.shape)])
         axes = "/".join(scale.name.rpartition("/")[2] for scale in scales)
         return Array(values, rows, columns, axes)
 

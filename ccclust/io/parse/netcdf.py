@@ -15,7 +15,7 @@ from .table import Store, held
 # What the library writes into a cell that was never given a value. Bytes have no such value.
 _UNWRITTEN = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295, "i8": -9223372036854775806}
 _UNWRITTEN |= dict.fromkeys(("f4", "f8"), 9.969209968386869e36)  # type: ignore[arg-type]
-_CODING = ("scale_factor", "add_offset", "_Unsigned")
+_HIGHEST_BYTE = 127
 
 
 @reading("netCDF")
@@ -31,7 +31,7 @@ def parse(file: IO[bytes]) -> Store:
         for name, values in arrays.items():
             axes = contents.variables[name].dimensions
             names = [arrays[axis].tolist() if axis in arrays else None for axis in axes if values.ndim == 2]
-            store[name] = held(values, *names[:2], corner="/".join(axes))
+            store[name] = held(values, *named_axes(*names[:2]), corner="/".join(axes))
     return store
 
 
@@ -46,13 +46,19 @@ def decoded(values: np.ndarray, attributes: Mapping[str, Any], is_netcdf: bool =
         return np.char.decode(values.copy().view(f"S{values.shape[-1]}")[..., 0], "utf-8", "replace")
     if values.dtype.kind not in "iuf":
         return values
-    gaps = _gaps(values, attributes, is_netcdf or values.dtype.kind == "f")
-    coding = {name: attribute(attributes, name) for name in _CODING if name in attributes}
+    # Limits beyond 127 are the older way to say that bytes have no sign.
+    is_unsigned = attribute(attributes, "_Unsigned").lower() == "true"
+    is_unsigned |= (
+        values.itemsize == 1 and _stated(attributes, "valid_range", "valid_max").max(initial=0) > _HIGHEST_BYTE
+    )
+    stored = values.dtype
+    values = values.astype(f"u{values.itemsize}") if is_unsigned and stored.kind == "i" else values
+    gaps = _gaps(values, stored, attributes, is_netcdf or stored.kind == "f")
+    coding = {name: float(attribute(attributes, name)) for name in ("scale_factor", "add_offset") if name in attributes}
     # A model's calendar of 360 or 365 days has no real dates, so its times stay numbers.
     is_dated = " since " in attribute(attributes, "units")
     is_dated &= bool(re.search("^$|gregorian|standard", attribute(attributes, "calendar")))
-    if coding:
-        values = _by_xarray(values, {name: text if name[0] == "_" else float(text) for name, text in coding.items()})
+    values = _by_xarray(values, coding) if coding else values
     values = np.where(gaps, np.nan, values) if gaps.any() else values
     with contextlib.suppress(ValueError, OverflowError):  # so do months, which have no one length
         dating = {"units": attribute(attributes, "units"), "calendar": "proleptic_gregorian"}
@@ -60,24 +66,39 @@ def decoded(values: np.ndarray, attributes: Mapping[str, Any], is_netcdf: bool =
     return values
 
 
-def _gaps(values: np.ndarray, attributes: Mapping[str, Any], has_default: bool) -> np.ndarray:
-    """The limits and codes are stored as the values are, before any scale."""
-    is_unsigned = attribute(attributes, "_Unsigned").lower() == "true"
-    meant = f"u{values.itemsize}" if is_unsigned and values.dtype.kind == "i" else values.dtype
+def _stated(attributes: Mapping[str, Any], *names: str) -> np.ndarray:
+    found = (np.ravel(attributes[name]) for name in names if name in attributes)
+    return next((numbers for numbers in found if numbers.dtype.kind in "iuf"), np.zeros(0))
 
-    def stated(*names: str) -> np.ndarray:
-        found = [one for name in names for one in np.ravel(attributes.get(name, [])) if isinstance(one, np.number)]
-        return np.array(found).astype(values.dtype).astype(meant)
 
-    values = values.astype(meant, copy=False)
-    gaps = np.isin(values, stated("_FillValue", "missing_value"))
+def _gaps(values: np.ndarray, stored: np.dtype, attributes: Mapping[str, Any], has_default: bool) -> np.ndarray:
+    """Codes and limits are stored as the values are. Fractions that limit packed whole numbers are in other units."""
+
+    def meant(*names: str) -> np.ndarray:
+        numbers = _stated(attributes, *names)
+        return (
+            numbers.astype(values.dtype) if stored.kind == "f" or numbers.dtype.str[1:] == stored.str[1:] else numbers
+        )
+
+    gaps = np.isin(values, meant("_FillValue")) | np.isin(values, meant("missing_value"))
     if has_default and "_FillValue" not in attributes and values.dtype.str[1:] in _UNWRITTEN:
         gaps |= values == _UNWRITTEN[values.dtype.str[1:]]
-    lows = stated("valid_range", "valid_min")[:1]
-    highs = stated("valid_max", "valid_range")[-1:]
-    for beyond, limits in ((np.less, lows), (np.greater, highs)):
-        gaps |= beyond(values, limits[0]) if limits.size else False
+    is_packed = stored.kind != "f" and ("scale_factor" in attributes or "add_offset" in attributes)
+    for beyond, limits, end in (
+        (np.less, meant("valid_range", "valid_min"), 0),
+        (np.greater, meant("valid_range", "valid_max"), -1),
+    ):
+        if limits.size and not (is_packed and limits.dtype.kind == "f"):
+            gaps |= beyond(values, limits[end])
     return gaps
+
+
+def named_axes(rows: Any = None, columns: Any = None) -> tuple[Any, Any]:
+    """Two axes that only number their places, or have nothing in common, are no names to be matched."""
+    if not rows or not columns or rows == columns:
+        return rows, columns
+    are_places = all(side in (list(range(len(side))), list(range(1, len(side) + 1))) for side in (rows, columns))
+    return (None, None) if are_places or not set(rows) & set(columns) else (rows, columns)
 
 
 def _by_xarray(values: np.ndarray, attributes: dict[str, Any]) -> np.ndarray:

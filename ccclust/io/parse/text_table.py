@@ -14,7 +14,7 @@ from ccclust_kernels.arrays import Floats
 
 from ...core import checks
 from .cells import DASHES, GAPS, decimal_mark, parsed_numbers
-from .dialect import COMMENT
+from .dialect import COMMENT, LINE_BREAK
 from .guards import MAX_VALUES, check_array
 from .table import Column, Origin, Table
 from .text import Line, Text
@@ -23,6 +23,7 @@ from .text import Line, Text
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})?([.,]\d*)?([eE][-+]?\d+)?")
 _BARE_NAME = r'(?<![^\s,;|])%s(?![^\s,;|])(?=(?:[^"\n]*"[^"\n]*")*[^"\n]*(?:\n|$))'  # outside of quotes
 NO_ROWS = "The file holds only a header, and no rows"
+_LONGEST_NAMES = 500  # letters, in the first two cells of a row
 _MOST_TRAILING = 100  # separators at the end of a line
 
 
@@ -48,17 +49,15 @@ class TextTable(Table):
         # R puts names in quotes, and writes a bare NA for a gap. Where every cell is in quotes, they mean nothing.
         tells = b'"' in text.data and any(re.search(r"\w", re.sub(r'"[^"]*"', "", line.text)) for line in text.head)
         literal = frozenset(name for name in ("NA", "None") if tells and f'"{name}"'.encode() in text.data)
-        self.origin = Origin(lambda row: f"line {self.lines[row].number}", True, text.usual_mark, literal)
+        self.origin = Origin(
+            lambda row: f"line {next(islice(self.lines(), row, None)).number}", True, text.usual_mark, literal
+        )
 
     @property
     def headings(self) -> list[str]:
         return self._headings
 
-    @cached_property
-    def lines(self) -> list[Line]:
-        return list(self._lines())
-
-    def _lines(self) -> Iterator[Line]:
+    def lines(self) -> Iterator[Line]:
         return self.text.lines(self.text.head[self._first].offset)
 
     @cached_property
@@ -67,30 +66,31 @@ class TextTable(Table):
 
     def padded(self) -> Table:
         """All rows, filled up to the longest."""
-        rows = list(map(self.text.cells, self.lines))
+        rows = list(map(self.text.cells, self.lines()))
         width = max(map(len, rows))
         check_array((len(rows), width))
         return rows_table(rows, (self.headings + [""] * width)[:width], self.origin)
 
     def is_longer_than(self, n_rows: int) -> bool:
-        return next(islice(self._lines(), n_rows, None), None) is not None
+        return next(islice(self.lines(), n_rows, None), None) is not None
 
     def cells(self, position: int) -> list[str]:
-        end = 2000 if position < 2 else None  # the names of a large matrix are had without splitting its numbers
-        rows = (self.text.cells(Line(line.number, line.text[:end])) for line in self._lines())
-        return ["".join(row[position : position + 1]) for row in rows]
+        """The names of a large matrix are had without splitting all its numbers."""
+        end = _LONGEST_NAMES if position < 2 else None
+        rows = (self.text.split(Line(line.number, line.text[:end])) for line in self.lines())
+        return ["".join(row[position : position + 1]).strip().replace(LINE_BREAK, " ") for row in rows]
 
     def numbers(self, positions: Sequence[int], has_blanks: bool = False) -> Floats:
         """NumPy reads a clean table, and the slow way explains or mends the others. Blanks become NaN."""
         separator = self.text.separator
-        texts = [line.text.rstrip(f"{separator or ''} \t") for line in self.lines]
+        texts = [line.text.rstrip(f"{separator or ''} \t") for line in self.lines()]
         skips: Any = dict.fromkeys(set(range(len(self.headings))) - set(positions), len)
         if separator != ";" and all(texts):  # with semicolons, a point may mean thousands
             with contextlib.suppress(ValueError):
                 matrix = np.loadtxt(texts, comments=None, delimiter=separator, converters=skips, quotechar='"', ndmin=2)
                 if matrix.shape == (len(texts), len(self.headings)):
                     return np.delete(matrix, list(skips), 1) if skips else matrix
-        cells = [cell for line in self.lines for cell in self._checked_row(line, positions, has_blanks)]
+        cells = [cell for line in self.lines() for cell in self._checked_row(line, positions, has_blanks)]
         filled = [at for at, cell in enumerate(cells) if not has_blanks or not (cell in GAPS or cell in DASHES)]
         values = np.full(len(cells), np.nan)
         words = [cells[at] for at in filled]
@@ -115,7 +115,7 @@ class TextTable(Table):
         widest = max(width, *map(len, map(self.text.split, self.text.head[self._first :] + self.text.tail[-1:])))
         frame = self._frame(data, widest)
         if frame is None:  # perhaps only for more trailing separators than the sample has
-            frame = self._frame(data, min(max(map(len, map(self.text.split, self._lines()))), widest + _MOST_TRAILING))
+            frame = self._frame(data, min(max(map(len, map(self.text.split, self.lines()))), widest + _MOST_TRAILING))
         if frame is None:
             raise self._uneven() or ValueError("The rows cannot be told apart. Is a quote left open?")
         arrays = [values.array if values.dtype == "category" else values.to_numpy() for _, values in frame.items()]
@@ -128,7 +128,7 @@ class TextTable(Table):
 
     def _uneven(self) -> UnevenRows | None:
         width = len(self.headings)
-        for line in self._lines():
+        for line in self.lines():
             found = len(self.text.cells(line))
             if found > width or (not self.text.separator and len(self.text.split(line)) < width):
                 advice = "Is a cell empty, or a name with a separator or a space not in quotes?"
