@@ -245,6 +245,13 @@ def test_codes_with_a_point_are_states_once_they_are_named(read):
     assert read(text("code", named(WALK, names=[*codes[:3], "3.5"])), state="code").n_vertices == 4
 
 
+def test_marks_after_some_values_of_a_lone_column(series):
+    table = text("", [f"{value} M" if at == 70 else value for at, value in enumerate(GENES.ravel())])
+    with pytest.raises(ValueError, match=r"line 71.*--columns 0"):
+        series(table)
+    assert series(table, columns=0).channels.ravel().tolist() == GENES.ravel().tolist()
+
+
 def test_names_and_remarks_may_stand_anywhere_in_a_matrix(read):
     table = labelled(COUNTS).iloc[:, ::-1]
     for frame in (table.assign(state=NAMES), table.reset_index().assign(note="checked", by=list("ABAB"))):

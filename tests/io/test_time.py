@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from ccclust.io.parse import text_table
 from tests.io.known import WALK, WALKS, assert_holds, counts, in_each_order, named, text, walk
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -204,6 +205,16 @@ def test_an_event_log_is_told_in_one_line(read, caplog):
     with caplog.at_level(logging.INFO, "ccclust"):
         assert_holds(read(table), wanted)
     assert "6 trajectories, 300 rows, state 'activity', ordered by 'timestamp'" in caplog.text
+
+
+def test_a_log_that_is_parsed_in_chunks(read, monkeypatch):
+    monkeypatch.setattr(text_table, "_CHUNK", 1000)
+    walks = [walk(4, seed) for seed in range(20)] * 40
+    times = pd.date_range("2024", periods=3200, freq="s").astype(str)
+    table = text("case,time,state", map("c{}".format, np.tile(range(800), 4)), times, named(np.ravel(walks, "F")))
+    assert_holds(read(table), counts(*walks))
+    with pytest.raises(ValueError, match="line 3001: 'soon'"):
+        read(table.replace(times[2999], "soon"))
 
 
 def test_a_log_that_mixes_groups_under_an_unknown_heading_is_asked_about(read):

@@ -11,7 +11,7 @@ from ccclust_kernels.arrays import Floats
 
 from ...core import checks
 from ..advice import Unclear, way
-from ..parse.cells import CLOCK, MONTH_NAME, WEEKDAY
+from ..parse.cells import CLOCK, MONTH_NAME, STAMP, WEEKDAY
 from ..parse.table import Column
 from .inquiry import Inquiry
 from .timeline import holes_in
@@ -19,6 +19,7 @@ from .timeline import holes_in
 HOUR = 3600.0
 DAY = 24 * HOUR
 AS_THEY_STAND = way("to keep the rows as they stand, a step each", time=False)
+_CHUNK = 2**18  # rows that are Python's strings at a time
 _EVEN = 1.15  # the longest step over the shortest, which allows for the months
 _CENTURY = 36525 * DAY
 _YEAR_LAST = re.compile(r"(?m)^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)[,_]?")
@@ -59,10 +60,12 @@ def seconds_of(column: Column, inquiry: Inquiry) -> Floats:
     if column.values.dtype.kind in "mM":
         return _seconds(column.values)
     # Where few values repeat, finding the distinct ones would cost more than it saves.
-    is_varied = column.values.dtype == object and len(set(map(str, column.sample))) == len(column.sample)
-    if is_varied and re.fullmatch(r"\d{4}-\d\d-\d\d[T ]\d\d:.*", str(column.sample[0])):
+    is_varied = isinstance(column.values, np.ndarray) and len(set(map(str, column.sample))) == len(column.sample)
+    if is_varied and STAMP.match(str(column.sample[0])):
         with contextlib.suppress(ValueError, TypeError):
-            return _seconds(pd.to_datetime(column.values, format="ISO8601", utc=True, cache=False))
+            chunks = (part.astype(object) for part in np.array_split(column.values, 1 + len(column.values) // _CHUNK))
+            stamps = (pd.to_datetime(cells, format="ISO8601", utc=True, cache=False) for cells in chunks)
+            return np.concatenate(list(map(_seconds, stamps)))
     texts = column.texts(inquiry.missing_codes)
     found = np.full(column.n_levels + 1, np.nan)
     cells = list(texts.values())
@@ -76,7 +79,7 @@ def seconds_of(column: Column, inquiry: Inquiry) -> Floats:
 
 
 def _seconds(stamps: Any) -> Floats:
-    stamps = stamps.values if hasattr(stamps, "tz") else stamps
+    stamps = stamps.tz_convert(None).to_numpy() if hasattr(stamps, "tz") else stamps
     if np.datetime_data(stamps.dtype)[0] in "YM":
         stamps = stamps.astype(f"{stamps.dtype.kind}8[s]")
     return np.asarray((stamps - np.zeros(1, np.int64).view(stamps.dtype)) / np.timedelta64(1, "s"))

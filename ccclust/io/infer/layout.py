@@ -19,6 +19,7 @@ from .along import along_schema
 from .cross_table import cross_table
 from .edges import edge_schema, holds_edges
 from .header import table_of_text
+from .headings import best
 from .inquiry import Inquiry
 from .keys import chosen
 from .letters import holds_letters, letters_schema
@@ -41,10 +42,21 @@ def schema_of(parsed: Parsed, inquiry: Inquiry, bare_kind: str) -> Schema:
         if _is_matrix(parsed, inquiry):
             return matrix_schema(parsed, inquiry)
         parsed = table_of_array(parsed)
+    return _of_text(parsed, inquiry, bare_kind) if isinstance(parsed, Text) else _of_table(parsed, inquiry, bare_kind)
+
+
+def _of_text(text: Text, inquiry: Inquiry, bare_kind: str) -> Schema:
+    """Some lines of a lone column may have a mark after their value. Naming the column passes over those."""
+    table = table_of_text(text, inquiry)
+    is_lone = len(table.headings) == 1
     try:
-        return _of_table(table_of_text(parsed, inquiry) if isinstance(parsed, Text) else parsed, inquiry, bare_kind)
+        return _of_table(table, inquiry, bare_kind)
     except UnevenRows as error:
-        raise Unclear(str(error), *each("kind", ["sequences"] * inquiry.is_open, "if each line is one")) from None
+        if is_lone and inquiry.named("columns", "state"):
+            return _of_table(table.padded(), inquiry, bare_kind)
+        ways = [way("to use the first cell of each line", **{role: 0}) for role in ("columns", "state") if is_lone]
+        ways.append(way("if each line is a sequence", kind="sequences"))
+        raise Unclear(str(error), *ways if inquiry.is_open else ()) from None
 
 
 def _is_matrix(array: Array, inquiry: Inquiry) -> bool:
@@ -82,7 +94,8 @@ def _of_series(table: Table, inquiry: Inquiry, are_runs: bool) -> Schema:
         measured = along_schema(table, inquiry) or (None if are_runs else across_schema(table, inquiry))
         return measured or (sequences_schema if are_runs else long_schema)(table, inquiry)
     except NotANumber as error:
-        raise Unclear(str(error), inquiry.as_gap(error.cell)) from None
+        states = (way("if it is a state", state=column, missing=False) for column in best("state", table.preview))
+        raise Unclear(str(error), inquiry.as_gap(error.cell), *states) from None
 
 
 def _with_runs_in_cells(table: Table, inquiry: Inquiry) -> tuple[Table, Inquiry]:

@@ -51,12 +51,9 @@ def timeline(
 def _by_group(rows: Ints, groups: Ints | None) -> Ints:
     if groups is None:
         return rows
-    keys = groups[rows]
     # NumPy sorts 16 bits at a time by radix, many times as fast as it sorts wider numbers.
-    for shift in range(0, int(keys.max()).bit_length(), 16):
-        order = np.argsort((keys >> shift).astype(np.uint16), kind="stable")
-        rows = rows[order]
-        keys = keys[order]
+    for shift in range(0, int(groups.max()).bit_length(), 16):
+        rows = rows[np.argsort((groups >> shift).astype(np.uint16)[rows], kind="stable")]
     return rows
 
 

@@ -22,6 +22,7 @@ MONTH_NAME = (
 )
 WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? "
 CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):(\d\d)(?::(\d\d))?([.,]\d+)? ?([ap]\.?m\.?)?", re.IGNORECASE)
+STAMP = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:[-+\d:.Z]{2,30}")  # as ISO 8601 has it
 # Compiled when it is first used, for a quick start.
 _DATE = (
     rf"(?:{WEEKDAY}|\d\d?:[\d:]+,? )?"

@@ -83,7 +83,7 @@ class Column:
         import pandas as pd
 
         try:
-            codes, distinct = pd.factorize(self.values)
+            codes, distinct = pd.factorize(self.values.astype(object) if self.values.dtype.kind == "T" else self.values)
         except TypeError:
             raise ValueError(f"The cells of {self} hold lists or other objects, not single values.") from None
         return codes, distinct.tolist()

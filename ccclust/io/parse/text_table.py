@@ -13,7 +13,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from ...core import checks
-from .cells import DASHES, GAPS, decimal_mark, parsed_numbers
+from .cells import DASHES, GAPS, STAMP, decimal_mark, parsed_numbers
 from .dialect import COMMENT, LINE_BREAK
 from .guards import MAX_VALUES, check_array
 from .table import Column, Origin, Table
@@ -24,6 +24,9 @@ _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})?([.,]\d*)?([eE][-+]?\d+)?")
 _BARE_NAME = r'(?<![^\s,;|])%s(?![^\s,;|])(?=(?:[^"\n]*"[^"\n]*")*[^"\n]*(?:\n|$))'  # outside of quotes
 NO_ROWS = "The file holds only a header, and no rows"
 _LONGEST_NAMES = 500  # letters, in the first two cells of a row
+_CHUNK = 2**18  # rows
+_REPEATS = 0.05  # of a chunk. Ten million rows then hold each text four times or more.
+_BYTES = "S48"  # more than any time stamp takes
 _MOST_TRAILING = 100  # separators at the end of a line
 
 
@@ -113,14 +116,14 @@ class TextTable(Table):
         width = len(self.headings)
         data = self._body()
         widest = max(width, *map(len, map(self.text.split, self.text.head[self._first :] + self.text.tail[-1:])))
-        frame = self._frame(data, widest)
-        if frame is None:  # perhaps only for more trailing separators than the sample has
-            frame = self._frame(data, min(max(map(len, map(self.text.split, self.lines()))), widest + _MOST_TRAILING))
-        if frame is None:
+        arrays = self._arrays(data, widest)
+        if not arrays:  # perhaps only for more trailing separators than the sample has
+            arrays = self._arrays(data, min(max(map(len, map(self.text.split, self.lines()))), widest + _MOST_TRAILING))
+        if not arrays:
             raise self._uneven() or ValueError("The rows cannot be told apart. Is a quote left open?")
-        arrays = [values.array if values.dtype == "category" else values.to_numpy() for _, values in frame.items()]
         # Where spaces separate the cells, nothing shows which one a short line lacks.
-        may_be_short = not self.text.separator and frame[width - 1].isin(["", np.nan]).any()
+        last = arrays[width - 1]
+        may_be_short = not self.text.separator and np.any((last == "") | (last != last))
         if (may_be_short or any(Column("", extra).sample for extra in arrays[width:])) and (error := self._uneven()):
             raise error
         origin = self.origin._replace(place=lambda row: self._place(data, row))
@@ -166,8 +169,8 @@ class TextTable(Table):
             row += 1
         return f"line {first.number + row}"
 
-    def _frame(self, data: bytes, width: int) -> Any:
-        """The DataFrame, or None if a line has too many cells."""
+    def _arrays(self, data: bytes, width: int) -> list[Any]:
+        """One for each column, or none if a line has too many cells."""
         import pandas as pd
 
         text = self.text
@@ -181,7 +184,7 @@ class TextTable(Table):
         # Before 3.1, pandas drops digits by default.
         exact = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
         with contextlib.suppress(pd.errors.ParserError), checks.ignoring_warnings(module=__name__):  # of mixed types
-            return pd.read_csv(
+            chunks = pd.read_csv(
                 stream,
                 sep=text.separator or r"\s+",
                 names=range(width),
@@ -192,9 +195,12 @@ class TextTable(Table):
                 skipinitialspace=is_padded,
                 keep_default_na=False,
                 na_values={at: list(GAPS) for at in range(width) if at not in types},
+                chunksize=_CHUNK,
                 **exact,
             )
-        return None
+            parts = [[_stored(values, types.get(at)) for at, values in chunk.items()] for chunk in chunks]
+            return list(map(_joined, zip(*parts, strict=True)))
+        return []
 
     def _types(self, width: int) -> tuple[dict[int, Any], str | None]:
         """And the decimal mark. Text that repeats is stored once. The rest pandas reads as numbers if it can."""
@@ -208,8 +214,31 @@ class TextTable(Table):
             if 2 * len(set(cells)) <= len(cells) and not re.search("[.,]", plain.get(at, "")):
                 types[at] = "category"
             elif at not in plain or mark in (None, self.text.separator):
-                types[at] = object
+                types[at] = _BYTES if self._are_stamps(cells) else object
         return types, mark
+
+    def _are_stamps(self, cells: list[str]) -> bool:
+        return not self.text.is_small and all(map(STAMP.fullmatch, cells)) and self.text.data.isascii()
+
+
+def _stored(values: Any, dtype: Any) -> Any:
+    """Time stamps as Python's strings would take most of a long log's memory, and most of the time to parse it."""
+    if dtype == _BYTES:
+        return values.to_numpy().astype("S")
+    return values.array if dtype == "category" else values.to_numpy()
+
+
+def _joined(parts: Sequence[Any]) -> Any:
+    """Text that repeats too seldom for the first lines to show it, as the cases of a long log do, is stored once."""
+    import pandas as pd
+
+    if isinstance(parts[0], pd.Categorical):
+        return pd.api.types.union_categoricals(parts) if parts[1:] else parts[0]
+    values = np.concatenate(parts)
+    if values.dtype.kind == "S":
+        return values.astype("T")
+    repeats = parts[1:] and parts[0].dtype == object and pd.Series(parts[0]).duplicated().mean() > _REPEATS
+    return pd.Categorical.from_codes(*pd.factorize(values)) if repeats else values
 
 
 def _empty_cell(data: bytes, start: int, end: int) -> int | None:
