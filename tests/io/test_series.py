@@ -119,6 +119,7 @@ def test_one_channel_in_any_layout(holds):
         text("", values),
         " ".join(map(str, values)),
         text("", MONTHS.year, MONTHS.month, values, separator=" "),
+        text("", np.arange(N) * 86400, DAYS.year, DAYS.month, DAYS.day, values, separator=" "),
         text(",".join(["Year", *MONTHS[:12].strftime("%b")]), *by_month),
         text("", *by_month, separator=" "),
     ):

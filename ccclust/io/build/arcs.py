@@ -53,6 +53,8 @@ def edge_arrays(schema: EdgeSchema) -> tuple[np.ndarray, np.ndarray, Floats]:
     seen = (sources >= 0) & (targets >= 0)
     columns = schema.roles["weight"]
     weights = weights_in(columns[0], seen, sources == targets) if columns else np.ones(sources.size)
+    if seen.all() and not schema.two_way.any():
+        return sources, targets, weights
     back = schema.two_way & seen & (sources != targets)
     return np.r_[sources[seen], targets[back]], np.r_[targets[seen], sources[back]], np.r_[weights[seen], weights[back]]
 

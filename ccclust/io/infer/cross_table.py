@@ -107,11 +107,11 @@ def _row_names(table: Table, labels: list[Any]) -> tuple[int | None, list[Any]]:
         return None, [] if table.index is None else list(table.index)
     if (side := _side(labels, lambda at: table.preview[at].values.tolist())) is not None:
         return side, table.cells(side)
-    firsts = table.cells(0)
+    firsts = table.preview[0].values.tolist()
     is_written = isinstance(table, TextTable)
-    is_one_more = is_written and len(firsts) == len(labels) - 1 and (any(labels) or counts_up(firsts, by_one=True))
+    is_one_more = is_written and table.n_rows == len(labels) - 1 and (any(labels) or counts_up(firsts, by_one=True))
     if len(labels) > 3 and (table.preview[0].form == "text" or is_one_more):
-        return 0, firsts
+        return 0, table.cells(0)
     has_totals = not is_written and isinstance(labels[-1], str) and _overlap(range(len(firsts)), labels)
     return None, list(range(len(firsts))) if has_totals else []
 
@@ -134,7 +134,7 @@ def _is_numeric(table: Table, positions: list[int], inquiry: Inquiry) -> bool:
 
 def _is_square(table: Table, width: int, inquiry: Inquiry) -> bool:
     """Unless the headings tell of edges or of a time. A text that is nearly square has lost or gained a line."""
-    n_rows = len(table.cells(0))
+    n_rows = table.n_rows
     is_written = isinstance(table, TextTable)
     is_asked_for = inquiry.kind in MATRIX_KINDS and width > 3
     are_states = n_rows == width and (is_asked_for or (is_written and set(map(len, table.headings)) == {1}))

@@ -10,7 +10,7 @@ from ..options import STATE_KINDS, option
 from ..parse.table import LOOK, Column, Table
 from ..schema import Clock
 from .channels import default_channels, is_measured, without_counters
-from .clock import calendar_part, clock_of
+from .clock import calendar_part, clock_of, unheaded_parts
 from .groups import headed_groups, hidden_groups, numbered_runs
 from .headings import best, is_row_number, says, words_of
 from .inquiry import Inquiry
@@ -97,7 +97,8 @@ def _other_times(roles: Roles, inquiry: Inquiry) -> list[Column]:
     """Other spellings of the time, and the ends of intervals. Beside a "max", a "min" is no minute."""
     has_highs = any("max" in words_of(column.heading) for column in roles.spare)
     columns = [column for column in roles.spare if not (has_highs and "min" in words_of(column.heading))]
-    return [column for column in columns if _is_about_time(column, roles.clock, inquiry)]
+    parts = list(unheaded_parts(columns[:-1]).values()) if roles.clock else []
+    return parts + [column for column in columns if _is_about_time(column, roles.clock, inquiry)]
 
 
 def _is_about_time(column: Column, clock: Clock | None, inquiry: Inquiry) -> bool:

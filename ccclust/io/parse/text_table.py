@@ -74,8 +74,17 @@ class TextTable(Table):
         check_array((len(rows), width))
         return rows_table(rows, (self.headings + [""] * width)[:width], self.origin)
 
+    @property
+    def n_rows(self) -> int:
+        """Before the columns are parsed it is asked only of a matrix, whose lines are soon counted."""
+        return len(self.columns[0].values) if "columns" in vars(self) else self._n_lines
+
+    @cached_property
+    def _n_lines(self) -> int:
+        return sum(1 for _ in self.lines())
+
     def is_longer_than(self, n_rows: int) -> bool:
-        return next(islice(self.lines(), n_rows, None), None) is not None
+        return len(self.rows) > n_rows or next(islice(self.lines(), n_rows, None), None) is not None
 
     def cells(self, position: int) -> list[str]:
         """The names of a large matrix are had without splitting all its numbers."""
