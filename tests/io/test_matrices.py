@@ -128,6 +128,14 @@ def test_headings_give_the_direction(ends, read):
     assert_holds(read(EDGES.set_axis([*ends, "n"], axis=1).iloc[:, [1, 0, 2]].to_csv(index=False)), COUNTS)
 
 
+@pytest.mark.parametrize(("kept", "flag"), [("to", "--source"), ("from", "--target")])
+@both_namings
+def test_edges_that_lack_an_end_name_it(kept, flag, names, read):
+    table = labelled(COUNTS, names).stack().rename_axis(["from", "to"]).rename("n").reset_index()
+    with pytest.raises(ValueError, match=flag):
+        read(table[[kept, "n"]].to_csv(index=False))
+
+
 def test_the_state_beside_the_next_state(read):
     assert_holds(read(text("subject,next_state,state", [1] * 599, *STEPS[::-1])), COUNTS)
 

@@ -254,6 +254,7 @@ def test_marks_after_some_values_of_a_lone_column(series):
 
 def test_names_and_remarks_may_stand_anywhere_in_a_matrix(read):
     table = labelled(COUNTS).iloc[:, ::-1]
-    for frame in (table.assign(state=NAMES), table.reset_index().assign(note="checked", by=list("ABAB"))):
+    late = table.assign(state=NAMES, note="checked"), table.assign(**{"": NAMES})
+    for frame in (table.assign(state=NAMES), *late, table.reset_index().assign(note="checked", by=list("ABAB"))):
         assert_holds(read(frame.to_csv(index=False)), COUNTS)
         assert_holds(read(frame.reset_index(drop=True)), COUNTS)

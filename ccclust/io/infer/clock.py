@@ -8,7 +8,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from ..advice import Unclear, way
-from ..parse.cells import MONTH_NAME, MONTHS
+from ..parse.cells import MONTH_NAME, MONTHS, is_number
 from ..parse.table import Column
 from ..schema import Clock
 from .dates import AS_THEY_STAND, DAY, HOUR, is_clock, seconds_of
@@ -132,7 +132,7 @@ def _times(column: Column, inquiry: Inquiry) -> tuple[Floats, bool]:
     if column.form == "text":
         return _numbered_labels(column), False
     # A code for a missing state, such as 999, is a time like any other.
-    values = column.numbers(frozenset(code for code in inquiry.missing_codes if not str(code)[-1:].isdigit()))
+    values = column.numbers(frozenset(code for code in inquiry.missing_codes if not is_number(str(code))))
     unpacked = unpacked_times(values, column, inquiry)
     return (values, False) if unpacked is None else (unpacked, True)
 

@@ -28,8 +28,8 @@ def _overlap(rows: Sequence[Any], labels: Sequence[Any]) -> bool:
 
 
 def _side(labels: list[Any], cells_at: Callable[[int], list[Any]]) -> int | None:
-    """The column that bears the names in the header: the first, that after a label such as "From", or the last."""
-    for side in (0, 1, len(labels) - 1) if len(labels) > 3 else ():
+    """The column that bears the names in the header: the first, that after a label such as "From", or a late one."""
+    for side in (0, 1, *range(2, len(labels))[-PREVIEW:]) if len(labels) > 3 else ():
         may_be_numbers = side == 0 or labels[side] == ""
         names = [] if is_number(str(labels[side])) else list(map(str, cells_at(side)))
         if (may_be_numbers or not any(map(is_number, names))) and _overlap(names, labels[:side] + labels[side + 1 :]):
@@ -54,13 +54,20 @@ def matrix_header(text: Text) -> Header | None:
 def _labels(head: list[str], below: list[list[str]], width: int) -> list[str]:
     """A label for each column, or nothing. R leaves out the corner."""
     firsts = [row[0] for row in below]
-    lacks_corner = len(head) == max(map(len, below)) - 1 and head[0] != "" and (head[0] in firsts or len(head) < width)
+    lacks_corner = _lacks_corner(head, below, width)
     if is_number(head[0]) and not (lacks_corner and _is_numbering(head, firsts)):
         return []
     labels = [""] * lacks_corner + head
-    if _side(labels, lambda at: ["".join(row[at : at + 1]) for row in below]) is None:
+    side = _side(labels, lambda at: ["".join(row[at : at + 1]) for row in below])
+    if side is None:
         return []
+    labels = [*head, ""] if lacks_corner and side else labels  # or the names stand last, under no heading
     return labels if most(not is_word(cell) or cell in DASHES for row in below for cell in row[1:PREVIEW]) else []
+
+
+def _lacks_corner(head: list[str], below: list[list[str]], width: int) -> bool:
+    names_a_row = any(row[0] == head[0] for row in below)
+    return len(head) == max(map(len, below)) - 1 and head[0] != "" and (names_a_row or len(head) < width)
 
 
 def _is_numbering(head: list[str], firsts: list[str]) -> bool:

@@ -6,6 +6,7 @@ from itertools import permutations, product
 
 from ...core.states import listed
 from ..advice import Unclear, each, way
+from ..options import option
 from ..parse.table import Column, Table
 from .headings import best, says, words_of
 from .inquiry import Inquiry
@@ -13,6 +14,8 @@ from .states import share_names
 
 _NOW = {"current", "curr", "t"}
 _EARLIER = {"orig", "pre", "lag", "lagged", "last", "prior", "given", "exporter"}
+_OTHER_END = dict.fromkeys(("to", "target", "dst", "dest", "destination"), "source")
+_OTHER_END |= dict.fromkeys(("from", "source", "src", "origin"), "target")
 _SAID_OF_ENDS = {"start", "sample", "index", "second", "min", "order", "trial", "cycle", "t"}  # sooner than of a time
 
 
@@ -61,6 +64,15 @@ def is_time(column: Column) -> bool:
     is_headed = says("time", " ".join(set(words) - _SAID_OF_ENDS)) or words == ("t",)
     is_other = says("no time", column.heading) or says("weight", column.heading)
     return column.form == "date" or (is_headed and not is_other and column.form != "text")
+
+
+def refuse_lone_end(columns: list[Column]) -> None:
+    """A target beside a weight is what is left of a list of edges, and its rows are in no order of time."""
+    weights = [column for column in best("weight", columns) if column.holds_numbers]
+    names = [column for column in columns if column not in weights and (column.is_discrete or is_time(column))]
+    if weights and len(names) == 1 and (lacks := _OTHER_END.get(next(iter(words_of(names[0].heading)), ""))):
+        cause = f"{names[0]} and {weights[0]} are headed as for edges, but no column is left for {option(lacks)}."
+        raise Unclear(cause, way("if its rows are states in time", state=names[0]))
 
 
 def end_columns(table: Table, free: list[Column], inquiry: Inquiry) -> tuple[list[Column], bool]:

@@ -16,7 +16,7 @@ from ..parse.graphs import UNDIRECTED
 from ..parse.table import ArrayTable, Column, Table
 from ..schema import ArcSchema, EdgeSchema
 from .channels import are_measurements
-from .edge_ends import end_columns, headed_ends
+from .edge_ends import end_columns, headed_ends, refuse_lone_end
 from .edge_weights import kind_of, weight_columns
 from .headings import names_totals, says
 from .inquiry import Inquiry
@@ -36,9 +36,10 @@ def holds_edges(table: Table, inquiry: Inquiry) -> bool:
     if ends := headed_ends(table.columns):
         return _are_headed_edges(ends, inquiry)
     columns = [column for column in table.columns if column.heading != "Unnamed"]
-    if not inquiry.is_open or table.lengths or table.groups or not _may_be_edges(columns):
+    if not inquiry.is_open or table.lengths or table.groups:
         return False
-    return _are_unheaded_edges(table, columns, inquiry)
+    refuse_lone_end(columns)
+    return _may_be_edges(columns) and _are_unheaded_edges(table, columns, inquiry)
 
 
 def _are_unheaded_edges(table: Table, columns: list[Column], inquiry: Inquiry) -> bool:

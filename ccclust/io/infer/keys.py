@@ -17,6 +17,7 @@ from .headings import FIRM_TIMES, has_role, rank, says, words_of
 from .inquiry import Inquiry
 
 _SHORTEST_CLOCK = 20  # values, which do not all rise by chance
+_MOST_SHOWN = 30  # keys, in a message
 _CLOCKS = FIRM_TIMES | {"start", "onset", "begin", "timepoint", "t"}
 Items = dict[str, Entry]
 
@@ -115,7 +116,7 @@ def _is_clock(key: str) -> bool:
 
 def _shown(items: Items) -> str:
     shown = [f"{key} {entry.shape or ''}".strip() for key, entry in items.items()]
-    return ", ".join(shown[:30]) + f" and {len(shown) - 30:,} more" * (len(shown) > 30)
+    return ", ".join(shown[:_MOST_SHOWN]) + f" and {len(shown) - _MOST_SHOWN:,} more" * (len(shown) > _MOST_SHOWN)
 
 
 def _which(items: Items) -> Unclear:

@@ -12,6 +12,8 @@ from .inquiry import Inquiry
 from .timeline import holes_in
 
 _DATE_WORDS = {"date", "datum", "fecha", "month", "yymmdd"}
+_FEWEST_HOURS = 10  # such as 2024022813. Fewer numbers of ten digits are more likely seconds since 1970.
+_LAST_CENTURY = 690_000  # from 1969 on, as POSIX reads years of two digits
 _TOO_LONG = 1e14  # for a date with its seconds
 
 
@@ -42,7 +44,7 @@ def _seconds(values: Floats, column: Column, inquiry: Inquiry) -> Floats | None:
     numbers = values.astype(np.int64)
     if (seconds := _year_first(numbers)) is not None:
         return seconds
-    if words & _DATE_WORDS and 1e4 < values.max() < 1e8:
+    if words & _DATE_WORDS and len(str(numbers.max())) in range(5, 9):
         return _short_dates(numbers, column, inquiry)
     return _clock_times(numbers) if words & {"time", "hhmm", "hhmmss", "zeit"} else None
 
@@ -52,8 +54,7 @@ def _year_first(numbers: np.ndarray) -> Floats | None:
 
     digits = len(str(numbers.max()))
     years = [int(end) // 10 ** max(digits - 4, 0) for end in (numbers.min(), numbers.max())]
-    # A few numbers of ten digits are more likely seconds since 1970.
-    if digits not in (6, 8, 10 * (numbers.size > 9), 12, 14) or not all(year in YEARS for year in years):
+    if digits not in (6, 8, 10 * (numbers.size >= _FEWEST_HOURS), 12, 14) or not all(year in YEARS for year in years):
         return None
     stamps = pd.to_datetime(numbers.astype(str), format="%Y%m%d%H%M%S"[: digits - 2], errors="coerce")
     return None if stamps.hasnans else seconds_of(Column("", stamps.to_numpy()), Inquiry())
@@ -76,7 +77,7 @@ def _short_dates(numbers: np.ndarray, column: Column, inquiry: Inquiry) -> Float
     if not is_long and (numbers.max() < 10**5 or _year_first(numbers + 20_000_000) is None):
         return None  # a spreadsheet's count of days has five digits
     if not is_long and np.unique(numbers % 100).size > np.unique(numbers // 10_000).size:
-        return _year_first(numbers + np.where(numbers < 690_000, 20_000_000, 19_000_000))
+        return _year_first(numbers + np.where(numbers < _LAST_CENTURY, 20_000_000, 19_000_000))
     texts = [f"{text[:2]}/{text[2:4]}/{text[4:]}" for text in np.char.zfill(numbers.astype(str), 6 + 2 * is_long)]
     return seconds_of(Column(column.heading, np.array(texts, object)), inquiry)
 

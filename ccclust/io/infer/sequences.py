@@ -10,6 +10,7 @@ from ...core.states import listed
 from ..advice import Unclear, each, way
 from ..build.reshape import end_to_end
 from ..parse.cells import is_number, is_word, most
+from ..parse.dialect import LONGEST_NAME
 from ..parse.table import PREVIEW, ArrayTable, Column, Table, runs_table
 from ..parse.text_table import TextTable, rows_table
 from ..schema import Schema
@@ -46,7 +47,7 @@ def _are_lines_runs(table: TextTable, inquiry: Inquiry) -> bool:
     if max(lengths) == 1 or len(table.rows) == 1 or inquiry.kind == "trajectory":
         return max(lengths) > 1 and not table.is_longer_than(max(lengths))
     is_text = all(is_word(cell) or not cell for row in table.rows for cell in row[1:PREVIEW])
-    return len(lengths) > 2 and is_text and (bool(table.text.separator) or max(lengths) > 4)
+    return len(lengths) > 2 and is_text and (bool(table.text.separator) or max(lengths) > LONGEST_NAME)
 
 
 def refuse_paths(table: Table, inquiry: Inquiry) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.states import listed
 from ..advice import Unclear, Way, each, kinds, way
 from ..build.reshape import marks_in, one_hot
-from ..options import STATE_KINDS, option
+from ..options import STATE_KINDS
 from ..parse.cells import is_number
 from ..parse.table import PREVIEW, Column, Table
 from ..report import FOR_FIND
@@ -87,8 +87,6 @@ def left_states(free: list[Column], table: Table, groups: list[Column], timed: b
     _refuse_mixed_lines(found)
     found = _varying(found, groups + run_numbers(table))
     if len(found) == 1 and len(table.columns) > 1:
-        if not timed and not groups:
-            _refuse_lone_end(found[0], free)
         reason = f"No heading names the states, so they were taken from {found[0]}, which was left."
         inquiry.doubt("state", reason, way("to confirm", state=found[0]))
     return _one_or_each(found, timed, inquiry)
@@ -110,14 +108,6 @@ def _refuse_mixed_lines(columns: list[Column]) -> None:
         if own[0] and not all(own) and tuple(not flag for flag in own) in numbers and len(own) == PREVIEW:
             place = texts[0].origin.place(own.index(False))
             raise ValueError(f"{place}: its cells are of other kinds than those above it. Delete such lines.")
-
-
-def _refuse_lone_end(state: Column, others: list[Column]) -> None:
-    """A target beside a weight is what is left of a list of edges, and its rows are in no order of time."""
-    lacks = "source" if says("target", state.heading) else "target" if says("source", state.heading) else None
-    if lacks and len(state.heading) > 1 and any(column.holds_numbers for column in best("weight", others)):
-        cause = f"{state} and the weight are headed as for edges, but no column is left for {option(lacks)}."
-        raise Unclear(cause, way("if its rows are states in time", state=state))
 
 
 def _one_or_each(columns: list[Column], has_time: bool, inquiry: Inquiry) -> list[Column]:

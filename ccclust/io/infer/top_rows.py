@@ -13,6 +13,7 @@ from .inquiry import Inquiry
 
 _ROWS_LOOKED_AT = 60
 _COLUMNS_LOOKED_AT = 200
+_FEWEST_ROW_NUMBERS = 5  # fewer must count by one, since they may rise by chance
 _FEWEST_RISING = 8  # numbers, since fewer may rise by chance
 
 
@@ -179,7 +180,7 @@ class Body:
         is_spaced = not self._text.separator
         if is_spaced and all(map(is_date, [*self.rows[at + 1], ""][:2])):
             return [row[0], "time", *row[1:]]  # a space parts the date from its time
-        if counts_up(firsts, by_one=len(firsts) < 5):
+        if counts_up(firsts, by_one=len(firsts) < _FEWEST_ROW_NUMBERS):
             return ["", *row]
         if len(self._text.split(self._text.head[at])) == self.width or len(row) < 2:
             return row * (len(row) > 1)

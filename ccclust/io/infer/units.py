@@ -18,6 +18,7 @@ _NEAR = 0.1  # rows that are all this near 1 are hardly plain weights, whatever 
 _NEAR_IN_THE_MEAN = 0.015  # for percentages, which counts can mimic
 _EXACT = 0.005  # a row that rounding alone put off
 _MOST_ROWS = 0.7  # if so many are exact, the others are slips
+_PERCENT = 10  # a usual sum above this is nearer to 100 than to 1
 _ENTRIES = 100_000  # that show how many decimals there are
 _REVERSED = "Entry [i, j] must be from i to j, and a wrong guess would reverse the cycle."
 
@@ -101,7 +102,7 @@ def _assumed_kind(sums: Sums, names: Sequence[State]) -> str:
 
 def _divisors(sums: Sums, turned: Way, inquiry: Inquiry) -> Floats | int:
     """Percentages become shares, and rounded rows sum to 1. What is far from that is left for Problem to refuse."""
-    whole = 100 if np.median(sums.rows) > 10 else 1
+    whole = 100 if np.median(sums.rows) > _PERCENT else 1
     rows, columns = (_errors(side, whole).max() for side in (sums.rows, sums.columns))
     if columns <= sums.tolerance(whole) and rows > max(SUM_TOLERANCE, 1.5 * columns):
         cause = f"The columns sum to {whole}, and the rows do not. {_REVERSED}"

@@ -63,7 +63,7 @@ def is_date(cell: str) -> bool:
 
 
 def is_word(cell: str) -> bool:
-    return not (cell in GAPS or is_number(cell) or is_date(cell))
+    return not (cell in GAPS or cell.isdecimal() or is_number(cell) or is_date(cell))
 
 
 def form_of(cell: Any) -> str:

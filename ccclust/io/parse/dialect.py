@@ -14,7 +14,7 @@ LINE_BREAK = "\r"  # within a cell. No line ends in it by now.
 _COMMENT_LINE = rb"\n[ \t]*((?:#(?!N/A|N[AV]\b|[A-Z/0]+[!?])|%%|//|```|(?:sep=.|\|[ :]*---[-:| ]*)(?=\n)%s)[^\n]*)"
 _GRACE = re.compile(rb'\n@ *(?:TYPE |title +"|[xy]axis +label +"|s\d+ +legend +")')
 _MOST_KEPT = 2000  # comments, of which only those above the data matter
-_LONGEST_NAME = 4  # words
+LONGEST_NAME = 4  # words
 
 
 def without_comments(data: bytes) -> tuple[bytes, dict[int, str]]:
@@ -107,6 +107,6 @@ def _are_lone_decimals(first: str, lines: list[str]) -> bool:
 def _are_names_with_spaces(first: str, lines: list[str]) -> bool:
     """Whether each line is one name, such as deep sleep: a few short lines that come up again and again."""
     lengths = {len(line.split()) for line in lines}
-    if not 1 < max(lengths, default=0) <= _LONGEST_NAME or any(re.match(r'\s*[-+\d.]|.*"', line) for line in lines):
+    if not 1 < max(lengths, default=0) <= LONGEST_NAME or any(re.match(r'\s*[-+\d.]|.*"', line) for line in lines):
         return False
     return 2 * len(set(lines)) <= len(lines) and (1 in lengths or len(first.split()) == 1)
