@@ -79,7 +79,7 @@ def _of_rows(table: Table, inquiry: Inquiry) -> SeriesSchema:
     steps = inquiry.columns_of(table, "columns") or _steps(
         numbered, numeric([one for one in free if one not in times]), inquiry
     )
-    channel = Column("", block_of(steps, inquiry.gaps).ravel())
+    channel = Column("value", block_of(steps, inquiry.gaps).ravel())
     rows = np.arange(table.n_rows).repeat(len(steps))
     roles = Roles([], [channel], _frames(times, len(steps), inquiry), [group.part(rows) for group in groups])
     return replace(series_schema(Table([channel]), roles, inquiry), layout="sequences")

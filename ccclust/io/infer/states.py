@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,8 @@ def naming_of(columns: Sequence[Column], inquiry: Inquiry, are_ends: bool = Fals
     """Edges may end in any names."""
     origin = columns[0].origin
     is_text = origin.written and not all(column.is_numeric for column in columns)
-    names = {level: _name(level, is_text) for column in columns for level in column.levels[1]}
+    levels = dict.fromkeys(chain.from_iterable(column.levels[1] for column in columns))
+    names = {level: _name(level, is_text) for level in levels}
     gaps = {""} if inquiry.missing is False else GAPS - origin.literal
     kept = [name for name in dict.fromkeys(names.values()) if name not in gaps and name not in inquiry.missing_codes]
     if not are_ends:
@@ -46,6 +48,8 @@ def naming_of(columns: Sequence[Column], inquiry: Inquiry, are_ends: bool = Fals
 
 
 def _name(level: Any, is_text: bool) -> Any:
+    if type(level) is int and not is_text:  # a graph may have millions
+        return level
     name: Any = level.item() if isinstance(level, np.generic) else level
     name = int(name) if isinstance(name, bool | float) and name % 1 == 0 else name
     return str(name).strip().replace(LINE_BREAK, " ") if is_text else name

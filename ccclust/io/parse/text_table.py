@@ -207,8 +207,12 @@ class TextTable(Table):
                 chunksize=_CHUNK,
                 **exact,
             )
-            parts = [[_stored(values, types.get(at)) for at, values in chunk.items()] for chunk in chunks]
-            return list(map(_joined, zip(*parts, strict=True)))
+            stored = ([_stored(values, types.get(at)) for at, values in chunk.items()] for chunk in chunks)
+            parts = dict(enumerate(zip(*stored, strict=True)))
+            # Each column's parts are freed as it is joined, and first those that take most.
+            order = sorted(parts, key=lambda at: parts[at][0].dtype != object)
+            joined = {at: _joined(parts.pop(at)) for at in order}
+            return [joined[at] for at in sorted(joined)]
         return []
 
     def _types(self, width: int) -> tuple[dict[int, Any], str | None]:
