@@ -103,9 +103,11 @@ def _without_errors(columns: list[Column], inquiry: Inquiry) -> list[Column]:
 def _is_error(column: Column, columns: list[Column]) -> bool:
     """None is negative. SE and SD are places too, so alone they count only beside one channel."""
     words = words_of(re.sub("^e_", "err_", column.heading))
-    others = [set(words_of(other.heading)) for other in columns if other is not column]
     marks = list(filter(_ERRORS.fullmatch, words))
-    if not marks or (column.start < 0).any() or (marks == ["se"] and any(_COMPASS & other for other in others)):
+    if not marks or (column.start < 0).any():
+        return False
+    others = [set(words_of(other.heading)) for other in columns if other is not column]
+    if marks == ["se"] and any(_COMPASS & other for other in others):
         return False
     rest = set(words) - {*marks, "standard", "dev", "deviation"}
     return any(rest <= other for other in others) and bool(rest or len(marks[0]) > 2 or len(others) == 1)

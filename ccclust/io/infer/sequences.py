@@ -121,8 +121,9 @@ def _front(table: Table, inquiry: Inquiry) -> tuple[Table, list[list[str]]]:
     if not isinstance(table, TextTable):
         return table, []
     rows = list(map(table.text.split, table.lines()))
-    named = [int(one) % max(map(len, rows)) + 1 for one in inquiry.named() if re.fullmatch(r"-?\d+", str(one))]
-    width = min(max(map(len, rows)), max(len(table.headings) * any(table.headings), 1, *named))
+    longest = max(map(len, rows))
+    named = [int(one) % longest + 1 for one in inquiry.named() if re.fullmatch(r"-?\d+", str(one))]
+    width = min(longest, max(len(table.headings) * any(table.headings), 1, *named))
     return rows_table(rows, (table.headings + [""] * width)[:width], table.origin), [row[width:] for row in rows]
 
 

@@ -95,7 +95,8 @@ def left_states(free: list[Column], table: Table, groups: list[Column], timed: b
 def _varying(columns: list[Column], groups: list[Column]) -> list[Column]:
     """What is the same all through a trajectory, or has only two values, is a note on it."""
     if len(columns) > 1 and groups:
-        columns = [column for column in columns if not is_decided_by(column.levels[0], group_codes(groups))] or columns
+        codes = group_codes(groups)
+        columns = [column for column in columns if not is_decided_by(column.levels[0], codes)] or columns
     has_headings = any(column.heading for column in columns)
     return [column for column in columns if has_headings and column.n_levels > 2] or columns
 

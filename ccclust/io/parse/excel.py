@@ -9,6 +9,7 @@ import zipfile
 from functools import partial
 from typing import IO, Any
 
+from .cells import EXACT
 from .dialect import LINE_BREAK
 from .guards import check_size, library, reading
 from .streams import start_of
@@ -78,7 +79,7 @@ def _text(sheet: Any, skip: int) -> Text:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
-        return int(value) if value.is_integer() and abs(value) < 2**53 else value
+        return int(value) if value.is_integer() and abs(value) < EXACT else value
     if isinstance(value, str):
         return re.sub(r"[\0-\x1f]", lambda found: LINE_BREAK if found[0] in "\r\n" else " ", value)
     return value.total_seconds() if isinstance(value, datetime.timedelta) else value
