@@ -29,7 +29,7 @@ def read_labels(path: PathLike) -> list[Any]:
             data = file.read()
         if data.removeprefix(codecs.BOM_UTF8).startswith(b"state,cluster"):
             return [int(row[-1]) for row in list(csv.reader(io.StringIO(as_utf8(data).decode())))[1:] if row]
-        with parser(io.BytesIO(data)) as parsed:
+        with parser(io.BytesIO(data), str(path)) as parsed:
             found = parsed(None)
             state = -1 if isinstance(found, Text) and 1 < found.width < len(found.rows) else None
             schema: Any = infer(found, Options(kind="trajectory", state=state, time=False, group=False))

@@ -33,11 +33,14 @@ _JSON = r'\s*(\{\s*["}]|\[\s*([\[\]{"]|(-?[\d.eE+-]+|null|NaN)\s*(,|\]\s*$)))'
 
 
 @contextlib.contextmanager
-def parser(source: Any) -> Iterator[Callable[[int | None], Parsed]]:
-    """A function from the lines to skip to what is parsed. It parses only once for each number."""
+def parser(source: Any, name: str = "") -> Iterator[Callable[[int | None], Parsed]]:
+    """A function from the lines to skip to what is parsed. It parses only once for each number.
+
+    Bytes that were read already come with the `name` of their file, since its suffix can tell the format.
+    """
     if isinstance(source, str | os.PathLike | io.IOBase):
         with opened(source, _check_header) as file:
-            yield cache(partial(_parsed, file, Path(str(source).lower().removesuffix(".gz")).suffix))
+            yield cache(partial(_parsed, file, Path(str(name or source).lower().removesuffix(".gz")).suffix))
     else:
         yield cache(lambda skip: _reader("objects")(source))
 
