@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ccclust_kernels.arrays import Floats
+from ccclust_kernels.paper.points import clean_point
 
 from .core import checks
 from .engines.cuts.partition import partition_cuts
@@ -16,6 +17,7 @@ from .engines.cuts.triangle import triangle_cuts
 __all__ = ["Cuts", "partition", "subtour", "triangle"]
 
 _MAX_CUTS = 20_000_000
+_MOST_ASYMMETRY = 1e-9  # an LP solver's tolerance
 
 
 def triangle(
@@ -192,21 +194,22 @@ def _checked(y: Any, z: Any, n_clusters: int, pairs: Any, max_cuts: int, toleran
         raise ValueError(f"max_cuts is past the limit of {_MAX_CUTS:,}.")
     present = ~np.eye(n, dtype=bool)
     if pairs is not None:
-        marked = _square("pairs", pairs, n)
-        if not np.isin(marked, (0, 1)).all():
+        given = _square("pairs", pairs, n)
+        marked = given == 1
+        if np.count_nonzero(given) != np.count_nonzero(marked):
             raise ValueError("pairs must hold booleans.")
-        present &= marked + marked.T > 0
-    y, z = (np.where(present, _square(name, array, n), 0.0) for name, array in (("y", y), ("z", z)))
-    if not (np.abs(y).max() < 1e100 and np.abs(z).max() < 1e100):
+        present &= marked | marked.T
+    clean = np.empty((2, n, n))
+    is_in_range, asymmetry = clean_point(_square("y", y, n), _square("z", z, n), present, clean)
+    if not is_in_range:
         raise ValueError("y or z holds NaN or infinity.")
-    if np.abs(y - y.T).max() > 1e-9:
+    if asymmetry > _MOST_ASYMMETRY:
         raise ValueError("y must be symmetric.")
-    upper = np.triu(y)
-    return Point(upper + upper.T, z, present, m), int(max_cuts), checks.number("tolerance", tolerance)
+    return Point(clean[0], clean[1], present, m), int(max_cuts), checks.number("tolerance", tolerance)
 
 
 def _square(name: str, values: Any, n: int) -> Floats:
     array = np.asarray(values)
     if array.shape != (n, n) or array.dtype.kind not in "biuf":
         raise ValueError(f"{name} must be a {n} × {n} array of real numbers, not {array.shape} of {array.dtype}.")
-    return np.ascontiguousarray(array, dtype=np.float64)
+    return np.require(array, np.float64, "CAW")  # any other kind of array would compile the kernel again

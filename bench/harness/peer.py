@@ -8,6 +8,16 @@ from ..data.cases import ALPHA, Case
 from .process import run_measured
 from .rows import Row
 
+# Our names for its separators and heuristics, and its own.
+_PLUGINS = {
+    "triangle": "edge",
+    "partition": "partition",
+    "subtour": "subtour",
+    "greedy": "cycgreedy",
+    "exchange": "cyckerlin",
+    "rounding": "fuzzyround",
+}
+
 
 def run_peer(executable: Path, case: Case, time_limit: float) -> Row:
     with tempfile.TemporaryDirectory() as folder:
@@ -40,4 +50,10 @@ def read_log(log: str) -> Row:
         "seconds": figure(r"Solving Time \(sec\) : (\S+)"),
         "seconds_to_best": seconds_to_best,
         "nodes": int(figure(r"Solving Nodes +: (\d+)")),
+        "plugins": {ours: _seconds_and_calls(log, own) for ours, own in _PLUGINS.items()},
     }
+
+
+def _seconds_and_calls(log: str, plugin: str) -> tuple[float, int]:
+    seconds, calls = re.search(rf"^  {plugin} +: +(\S+) +\S+ +(\d+)", log, re.MULTILINE).groups()
+    return float(seconds), int(calls)

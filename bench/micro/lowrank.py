@@ -10,10 +10,11 @@ import ccclust
 from ccclust.engines.cuts.functions import subadditive_functions
 from ccclust.engines.lowrank.network import Network
 from ccclust.engines.lowrank.relaxation import Relaxation
-from ccclust.engines.lowrank.tables import aligned_zeros, grouped, padded, transforms
+from ccclust.engines.lowrank.tables import grouped, padded, transforms
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
 from ccclust.run.threads import Team
+from ccclust_kernels.core.aligned import aligned_zeros
 from ccclust_kernels.lowrank.cycles import SHIFTS, Point, best_cuts, pick_cycles, rank_offsets, scan_cycles
 from ccclust_kernels.lowrank.pairs import cut_forces, pair_couplings, pair_offsets
 from ccclust_kernels.lowrank.records import PairWeights, Pencil

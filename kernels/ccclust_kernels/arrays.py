@@ -92,11 +92,27 @@ class Simplices(NamedTuple):
 
 
 class Shortlist(NamedTuple):
-    """The most violated candidates so far: a heap of violations, each with the slot of its row in records.
+    """The count[0] most violated candidates so far, in room for twice the number wanted. Each is packed in a record.
 
-    Free slots carry the tolerance, so violations[0] is always what a newcomer must exceed.
+    A newcomer must exceed threshold[0], which is the tolerance at first.
     """
 
     violations: Floats
-    slots: Ints
-    records: Indices
+    records: Ints
+    count: Ints
+    threshold: Floats
+
+
+class Walks(NamedTuple):
+    """ahead[l, kind, i, j] is the best slack of the walks of l + 1 arcs from i to j, and behind holds the transposes.
+
+    The highest are their row maxima. Rows are whole panels of core/maxplus.py, padded with -inf. So are those of y and
+    z in point. panel is workspace.
+    """
+
+    ahead: Floats
+    behind: Floats
+    highest_ahead: Floats
+    highest_behind: Floats
+    point: Floats
+    panel: Floats

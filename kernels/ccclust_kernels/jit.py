@@ -14,6 +14,8 @@ import numba
 import numpy as np
 from numba.core import event
 
+from . import callees, processor
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Full fastmath would also drop the handling of infinity, which marks forbidden choices.
@@ -21,12 +23,15 @@ _FASTMATH = {"reassoc", "contract", "arcp", "nsz"}
 _log = logging.getLogger("ccclust.compile")
 
 
-def _sources_digest() -> str:
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+def _digest(text: bytes) -> str:
+    return hashlib.sha256(text).hexdigest()[:10]
 
 
-_VERSION = f"_v{_sources_digest()}"
+# Numba names a cache file after the function, and checks only the function's own source file. With all sources in the
+# name, a change to a callee is not missed.
+_VERSION = "_v" + _digest(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))))
+# Numba tells processors apart within one index file. Two nodes that fill a shared cache at once can mix up its entries.
+_SUFFIX = f"{_VERSION}_{_digest(processor.DESCRIPTION.encode())}"
 
 
 def _supported(**options: Any) -> dict[str, Any]:
@@ -39,19 +44,20 @@ def _compile(function: Function, **options: Any) -> Function:
     if numba.config.DISABLE_JIT:
         return np.errstate(all="ignore")(function)  # compiled code wraps round and divides by 0 in silence
     options = {
+        "nopython": True,
         "nogil": True,
         "error_model": "numpy",
         "fastmath": _FASTMATH,
         **_supported(no_cfunc_wrapper=True, **options),
     }
-    # Numba names a cache file after the function, and checks only the function's own source file. With all sources in
-    # the name, a change to a callee is not missed.
-    function.__qualname__ += _VERSION
-    try:
-        dispatcher = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the install folder nor the home folder can be written to
-        return cast(Function, numba.njit(**options)(function))
-    _forgive_a_full_disk(dispatcher)
+    function.__qualname__ += _SUFFIX
+    if numba.version_info.short <= callees.NEWEST_NUMBA:
+        dispatcher = callees.Kernel(function, {}, options)
+    else:
+        dispatcher = numba.jit(**options)(function)
+    with contextlib.suppress(RuntimeError):  # neither the install folder nor the home folder can be written to
+        dispatcher.enable_caching()
+        _forgive_a_full_disk(dispatcher)
     return cast(Function, dispatcher)
 
 
@@ -68,7 +74,7 @@ def _forgive_a_full_disk(dispatcher: Any) -> None:
         except OSError as error:
             _tell_once(f"The kernels cannot be cached, so each run compiles them: {error.strerror}.")
             # The index is written first, and could point to older code under the name that the new was to take.
-            _remove_cached(dispatcher, lambda name: _VERSION in name)
+            _remove_cached(dispatcher, lambda name: _SUFFIX in name)
 
     cache.save_overload = save_if_possible
 
@@ -122,7 +128,7 @@ class _CompileNotice(event.Listener):
 
     def on_start(self, started: Any) -> None:
         dispatcher = started.data["dispatcher"]
-        if dispatcher.py_func.__qualname__.endswith(_VERSION):
+        if dispatcher.py_func.__qualname__.endswith(_SUFFIX):
             _tell_once("Compiling the kernels. This takes some seconds, once.")
             _remove_cached(dispatcher, lambda name: _VERSION not in name)
 

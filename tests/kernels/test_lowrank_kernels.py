@@ -7,7 +7,8 @@ import pytest
 
 from ccclust.engines.cuts.functions import subadditive_functions
 from ccclust.engines.lowrank.cuts import Pool, shape_table
-from ccclust.engines.lowrank.tables import aligned_zeros, grouped, padded, padded_width, rows_of, transforms
+from ccclust.engines.lowrank.tables import grouped, padded, padded_width, rows_of, transforms
+from ccclust_kernels.core.aligned import aligned_zeros
 from ccclust_kernels.lowrank.cycles import SHIFTS, Point, best_cuts, pick_cycles, rank_offsets, scan_cycles
 from ccclust_kernels.lowrank.pairs import cut_forces, pair_couplings, pair_offsets
 from ccclust_kernels.lowrank.records import PairWeights, Pencil

@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 from ccclust_kernels.arrays import Floats, Ints
 from ccclust_kernels.mip.linking import find_links
 
-from .rows import Point, new_shortlist, ranked, sparse_rows, x_column, y_column, z_column
+from .rows import Point, new_shortlist, ranked, sparse_rows, unpacked, x_column, y_column, z_column
 
 # The coefficients of x(i, s - 1), x(i, s), x(i, s + 1), x(j, s), x(j, s + 1), y(i, j) and z(i, j).
 _KINDS = np.array([[-1.0, 1, 0, 1, -1, -1, 1], [0, 1, -1, -1, 1, 1, -1], [0, 1, 0, -1, 0, 1, 0]])
@@ -22,6 +22,6 @@ def linking_rows(records: Ints, n: int, m: int) -> csr_array:
 
 def violated_links(x: Floats, point: Point, max_cuts: int, tolerance: float) -> Ints:
     """The records of the most violated rows, one for each arc at most."""
-    shortlist = new_shortlist(max_cuts, 4, tolerance)
+    shortlist = new_shortlist(max_cuts, tolerance)
     find_links(x, point.y, point.z, point.present, shortlist)
-    return ranked(shortlist, tolerance)[0]
+    return unpacked(ranked(shortlist)[0], 4)

@@ -1,26 +1,49 @@
 """Partition inequalities: z from S to T, less y within S and within T, is at most min(|S|, |T|)."""
 
+import itertools
+
 import numpy as np
 
-from ccclust_kernels.paper.partition import find_partitions
+from ccclust_kernels.core.aligned import aligned_empty, aligned_zeros, whole_lines
+from ccclust_kernels.paper.partition import (
+    MOST_MEMBERS,
+    N_ROWS,
+    ROUNDING,
+    SLACK,
+    confirm_partitions,
+    find_partitions,
+    tabulate_pulls,
+)
 
-from .rows import Cuts, Point, cuts_at, new_shortlist, ranked, y_column, z_column
+from .rows import Cuts, Point, cuts_at, new_shortlist, unpacked, y_column, z_column
+
+# One of a triangle's two arcs has at least the last of these. Heavy arcs go first: they give the best cuts, and then
+# most of the others need not be grown to the end.
+_BANDS = (np.inf, 0.65, (1 - SLACK) / 2 - ROUNDING)
+_PLACES = np.triu_indices(MOST_MEMBERS, 1)
 
 
 def partition_cuts(point: Point, max_cuts: int, tolerance: float) -> Cuts:
     n = len(point.y)
     # Several arcs grow into the same inequality, so the list has room for repeats.
-    shortlist = new_shortlist(min(4 * max_cuts, 14 * n * n), 5, tolerance)
-    find_partitions(np.where(point.present, point.y, np.inf), point.z, shortlist)
-    records, violation = ranked(shortlist, tolerance)
-    records.sort(axis=1)
-    keep = np.sort(np.unique(records.view("V40").ravel(), return_index=True)[1])[:max_cuts]
-    records = records[keep]
+    shortlist = new_shortlist(min(4 * max_cuts, 14 * n * n), tolerance)
+    width = whole_lines(n, np.float32)
+    pulls = aligned_empty((3, n, width), np.float32)
+    highest = np.empty((3, n), np.float32)
+    tabulate_pulls(point.y, point.z, point.present, pulls, highest)
+    gains = aligned_zeros((N_ROWS, width))
+    for up_to, above in itertools.pairwise(_BANDS):
+        find_partitions(pulls, highest, above, up_to, gains, shortlist)
+    confirm_partitions(point.y, point.z, shortlist)
+    packed, first = np.unique(shortlist.records[: shortlist.count[0]], return_index=True)
+    violation = shortlist.violations[first]
+    keep = np.argsort(-violation, kind="stable")[: min(max_cuts, int(np.count_nonzero(violation > tolerance)))]
+    records = unpacked(packed[keep], MOST_MEMBERS) - 1
     violation = violation[keep]
     used = records >= 0
-    in_target = (records >= 0) & (records % 2 == 1)
-    vertices = records.clip(0) // 2
-    a, b = np.triu_indices(5, 1)
+    in_target = used & (records & 1 == 1)
+    vertices = np.maximum(records, 0) >> 1
+    a, b = _PLACES
     start = np.where(in_target[:, a], vertices[:, b], vertices[:, a])
     end = np.where(in_target[:, a], vertices[:, a], vertices[:, b])
     across = in_target[:, a] != in_target[:, b]

@@ -9,10 +9,13 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ccclust_kernels.arrays import Bools, Floats, Ints, Shortlist
+from ccclust_kernels.core.shortlist import FIELD_BITS, trim
+from ccclust_kernels.paper.points import merge_terms
 
 # Separation holds dense tables, of up to n²m entries.
 MAX_VERTICES = 2_000
 MAX_ENTRIES = 50_000_000
+_EVERY_PAIR = np.empty(0, bool)
 
 
 class Point(NamedTuple):
@@ -64,14 +67,15 @@ def x_column(i: Ints, s: Ints, n: int, m: int) -> Ints:
     return 2 * n * n + i * m + s % m
 
 
-def sparse_rows(columns: Ints, coefficients: Floats, width: int) -> csr_array:
-    """One row for each row of the two arrays, with repeated terms merged and zeros dropped."""
-    starts = np.arange(len(columns) + 1) * columns.shape[1]
-    values = np.broadcast_to(coefficients, columns.shape).astype(np.float64, order="C").ravel()
-    matrix = csr_array((values, columns.flatten(), starts), shape=(len(columns), width))
-    matrix.sum_duplicates()
-    matrix.eliminate_zeros()
-    return matrix
+def sparse_rows(columns: Ints, coefficients: Floats, width: int, present: Bools = _EVERY_PAIR) -> csr_array:
+    """One row for each row of the two arrays, with repeated terms merged, and zeros and absent pairs dropped."""
+    values = np.empty(columns.shape)
+    values[:] = coefficients
+    starts = np.empty(len(columns) + 1, np.int64)
+    indices = np.empty(columns.size, np.int64)
+    data = np.empty(columns.size)
+    merge_terms(np.ascontiguousarray(columns, np.int64), values, present.ravel(), starts, indices, data)
+    return csr_array((data[: starts[-1]], indices[: starts[-1]], starts), shape=(len(columns), width))
 
 
 def entries_of(matrix: csr_array) -> Iterator[Iterator[tuple[int, float]]]:
@@ -84,16 +88,24 @@ def entries_of(matrix: csr_array) -> Iterator[Iterator[tuple[int, float]]]:
 
 def cuts_at(point: Point, columns: Ints, coefficients: Floats, rhs: Floats, violation: Floats) -> Cuts:
     """The rows, without the terms of absent pairs. The kernels have seen to it that those are all positive."""
-    size = point.y.size
-    return Cuts(sparse_rows(columns, coefficients * point.present.ravel()[columns % size], 2 * size), rhs, violation)
+    return Cuts(sparse_rows(columns, coefficients, 2 * point.y.size, point.present), rhs, violation)
 
 
-def new_shortlist(size: int, width: int, tolerance: float) -> Shortlist:
-    return Shortlist(np.full(size, tolerance), np.arange(size), np.empty((size, width), np.int32))
+def new_shortlist(size: int, tolerance: float) -> Shortlist:
+    return Shortlist(
+        np.empty(2 * size), np.empty(2 * size, np.int64), np.zeros(1, np.int64), np.array([tolerance], float)
+    )
 
 
-def ranked(shortlist: Shortlist, tolerance: float) -> tuple[Ints, Floats]:
-    """The records and violations of the filled slots, the most violated first."""
-    filled = np.flatnonzero(shortlist.violations > tolerance)
-    filled = filled[np.argsort(-shortlist.violations[filled], kind="stable")]
-    return shortlist.records[shortlist.slots[filled]].astype(np.int64), shortlist.violations[filled]
+def ranked(shortlist: Shortlist) -> tuple[Ints, Floats]:
+    """The packed records and their violations, the most violated first."""
+    trim(shortlist)
+    order = np.argsort(-shortlist.violations[: shortlist.count[0]], kind="stable")
+    return shortlist.records[order], shortlist.violations[order]
+
+
+def unpacked(records: Ints, n_fields: int) -> Ints:
+    """A row of fields for each record."""
+    fields = records >> FIELD_BITS * np.arange(n_fields)[:, None]
+    fields[:-1] &= 2**FIELD_BITS - 1
+    return fields.T.copy()

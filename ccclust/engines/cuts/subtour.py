@@ -2,49 +2,63 @@
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats
-from ccclust_kernels.paper.subtour import extend_walks, shortlist_walks, trace_walks
+from ccclust_kernels.arrays import Floats, Ints, Shortlist, Walks
+from ccclust_kernels.core.aligned import aligned_empty, rounded_up
+from ccclust_kernels.core.maxplus import PANEL_HEIGHT, PANEL_WIDTH
+from ccclust_kernels.paper.subtour import LOOSE, PATH, STRICT, extend_walks, shortlist_walks, start_walks, trace_walks
 
-from .rows import Cuts, Point, cuts_at, new_shortlist, ranked, y_column, z_column
+from .rows import Cuts, Point, cuts_at, new_shortlist, ranked, unpacked, y_column, z_column
 
-
-def best_walks(point: Point, tolerance: float) -> tuple[Floats, Floats]:
-    """The kernels' tables loose and strict, in O(n³m). Only walks that can end up violated are extended."""
-    n = len(point.y)
-    m = point.m
-    loose, strict = np.full((2, m - 1, n, n), -np.inf)
-    loose[0] = point.y + point.z - 1
-    strict[0] = point.z - 1
-    np.fill_diagonal(loose[0], -np.inf)
-    np.fill_diagonal(strict[0], -np.inf)
-    # No slack is positive at an LP's point, but it can be at a user's.
-    excess = max(loose[0].max(), strict[0].max(), point.y.max() - 1, 0.0)
-    hopeless = float(tolerance - 1 - m * excess)
-    live = np.empty(n, np.int64)
-    for arcs in range(1, m - 1):
-        extend_walks(strict[arcs - 1], loose[0], hopeless, live, strict[arcs])
-        extend_walks(loose[arcs - 1], strict[0], hopeless, live, strict[arcs])
-        if arcs < m - 2:
-            extend_walks(loose[arcs - 1], loose[0], hopeless, live, loose[arcs])
-    return loose, strict
+# Relative to the slacks, more than rounding can change the sum of a walk by.
+_ROUNDING = 1e-9
 
 
 def subtour_cuts(point: Point, max_cuts: int, tolerance: float) -> Cuts:
     n = len(point.y)
     m = point.m
-    loose, strict = best_walks(point, tolerance)
-    shortlist = new_shortlist(min(max_cuts, m * n * n), 3, tolerance)
-    shortlist_walks(point.y, loose, strict, shortlist)
-    records, violation = ranked(shortlist, tolerance)
-    walks = np.zeros((len(records), m), np.int64)
+    shortlist = new_shortlist(min(max_cuts, m * n * n), tolerance)
+    walks = _blank_walks(n, m)
+    _shortlist_all(point, walks, shortlist)
+    packed, violation = ranked(shortlist)
+    records = unpacked(packed, 3)
+    vertices = np.zeros((len(records), m), np.int64)
     strict_arcs = np.empty(len(records), np.int64)
-    trace_walks(loose, strict, records.astype(np.int32), walks, strict_arcs)
-    is_path = records[:, :1] == 0
-    position = np.arange(m - 1)
-    arcs = np.where(is_path, m - 1, records[:, :1])
-    start = walks[:, :-1]
-    end = walks[:, 1:]
+    trace_walks(walks, records, vertices, strict_arcs)
+    return _cuts_of(point, records[:, 2:], vertices, strict_arcs, violation)
+
+
+def _blank_walks(n: int, m: int) -> Walks:
+    width = rounded_up(n, PANEL_WIDTH)
+    tables = aligned_empty((2 * (m // 2) + 1, 2, n, width), np.float64)
+    highest_ahead, highest_behind = np.empty((2, m // 2, 2, width))
+    panel = aligned_empty((PANEL_HEIGHT, PANEL_WIDTH), np.float64)
+    return Walks(tables[: m // 2], tables[m // 2 : -1], highest_ahead, highest_behind, tables[-1], panel)
+
+
+def _shortlist_all(point: Point, walks: Walks, shortlist: Shortlist) -> None:
+    """Cycles go on the shortlist as soon as their tables stand, so that each later table has fewer walks to extend."""
+    m = point.m
+    excess = start_walks(point.y, point.z, walks)  # 0 at an LP's point, but perhaps not at a user's
+    most_from_the_rest = 1 + m * excess + _ROUNDING * (1 + excess)
+    for half in range(1, m // 2 + 1):
+        if half > 1:
+            extend_walks(walks, half, LOOSE, most_from_the_rest, shortlist)
+        for arcs_back in range(2 * half - 1, min(2 * half + 1, m - 1)):
+            shortlist_walks(walks, arcs_back, True, shortlist)
+    for half in range(2, m // 2 + 1):
+        extend_walks(walks, half, STRICT, most_from_the_rest, shortlist)
+    shortlist_walks(walks, m - 1, False, shortlist)
+
+
+def _cuts_of(point: Point, cycle_arcs: Ints, vertices: Ints, strict_arcs: Ints, violation: Floats) -> Cuts:
+    n = len(point.y)
+    is_path = cycle_arcs == PATH
+    position = np.arange(point.m - 1)
+    arcs = np.where(is_path, point.m - 1, cycle_arcs)
+    start = vertices[:, :-1]
+    end = vertices[:, 1:]
     used = position < arcs
-    columns = np.hstack([z_column(start, end, n), y_column(start, end, n), y_column(walks[:, :1], walks[:, -1:], n)])
+    ends = y_column(vertices[:, :1], vertices[:, -1:], n)
+    columns = np.hstack([z_column(start, end, n), y_column(start, end, n), ends])
     coefficients = np.hstack([used, used & (position != strict_arcs[:, None]), is_path]).astype(np.float64)
     return cuts_at(point, columns, coefficients, (arcs - 1.0 + is_path).ravel(), violation)

@@ -5,9 +5,10 @@ import functools
 import numpy as np
 
 from ccclust_kernels.arrays import Bools, Floats
-from ccclust_kernels.paper.triangle import find_triangles
+from ccclust_kernels.core.aligned import aligned_empty, aligned_zeros, whole_lines
+from ccclust_kernels.paper.triangle import N_PLANES, N_ROWS, find_triangles
 
-from .rows import Cuts, Point, cuts_at, new_shortlist, ranked, y_column, z_column
+from .rows import Cuts, Point, cuts_at, new_shortlist, ranked, unpacked, y_column, z_column
 
 # A family gives the pairs (i, j), (i, k) and (j, k) their coefficients of y, z forwards and z backwards.
 _Y, _Z, _BACK = np.eye(3)
@@ -29,9 +30,14 @@ def families(m: int) -> tuple[Floats, Floats, Bools]:
 def triangle_cuts(point: Point, max_cuts: int, tolerance: float) -> Cuts:
     n = len(point.y)
     weights, rhs, mirrored = families(point.m)
-    shortlist = new_shortlist(min(max_cuts, len(rhs) * n**3), 4, tolerance)
-    find_triangles(point.y, point.z, point.present, weights, rhs, mirrored, point.importance, shortlist)
-    records, violation = ranked(shortlist, tolerance)
+    shortlist = new_shortlist(min(max_cuts, len(rhs) * n**3), tolerance)
+    width = whole_lines(n, np.float64)
+    workspace = aligned_empty((N_PLANES + 1, n, width), np.float64)
+    rows, importance = np.split(aligned_zeros((N_ROWS + len(point.importance), width), np.float64), [N_ROWS])
+    importance[:, : len(importance)] = point.importance
+    find_triangles(point.y, point.z, point.present, importance, weights, rhs, mirrored, workspace, rows, shortlist)
+    packed, violation = ranked(shortlist)
+    records = unpacked(packed, 4)
     family = records[:, 0]
     start = records[:, [1, 1, 2]]
     end = records[:, [2, 3, 3]]

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ccclust_kernels.arrays import Floats, Singles
+from ccclust_kernels.core.aligned import aligned_zeros
 from ccclust_kernels.lowrank.records import BLOCK, Pencil
 from ccclust_kernels.lowrank.rows import align_rows
 
@@ -16,7 +17,7 @@ from ...run.deadline import Deadline
 from .cuts import Pool, shape_table
 from .network import Network
 from .spectrum import NORM, Lanczos
-from .tables import aligned_zeros, waves
+from .tables import waves
 from .validity import check_cuts
 
 _EPSILON = float(np.finfo(float).eps)

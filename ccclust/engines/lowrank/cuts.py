@@ -3,13 +3,14 @@
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Indices, Ints, Singles
+from ccclust_kernels.core.aligned import aligned_zeros
 from ccclust_kernels.lowrank.cycles import SHIFTS, Point, best_cuts, pick_cycles, rank_offsets, scan_cycles
 from ccclust_kernels.lowrank.records import LONGEST_CYCLE, CycleCuts, Terms
 
 from ...run.deadline import Deadline
 from ..cuts import functions as subadditive
 from .network import Network
-from .tables import aligned_zeros, grouped, padded, padded_width, rows_of
+from .tables import grouped, padded, padded_width, rows_of
 
 _LEAST_VIOLATION = 0.005
 # A round looks at this many pairs a vertex, and from each pair along this many arcs.

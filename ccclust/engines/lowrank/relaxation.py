@@ -3,6 +3,7 @@
 import numpy as np
 
 from ccclust_kernels.arrays import Ints, Singles
+from ccclust_kernels.core.aligned import aligned_zeros
 from ccclust_kernels.core.lanes import LANES
 from ccclust_kernels.lowrank.pairs import cut_forces, pair_couplings, pair_offsets
 from ccclust_kernels.lowrank.records import BLOCK, PairWeights
@@ -11,7 +12,7 @@ from ccclust_kernels.lowrank.rows import step_factors
 from ...run.deadline import Deadline
 from .cuts import Pool, violated_cuts
 from .network import Network
-from .tables import aligned_zeros, padded, padded_width, transforms, waves
+from .tables import padded, padded_width, transforms, waves
 
 # The penalty on p < 0, in units of the pair's best case.
 _STIFFNESS = 3.0

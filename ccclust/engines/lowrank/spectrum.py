@@ -7,11 +7,11 @@ from scipy.linalg import eigvalsh_tridiagonal
 from scipy.linalg.lapack import dptsv
 
 from ccclust_kernels.arrays import Floats
+from ccclust_kernels.core.aligned import aligned_zeros
 from ccclust_kernels.lowrank.records import Pencil
 from ccclust_kernels.lowrank.rows import lanczos_deflate, lanczos_product
 
 from .passes import Passes
-from .tables import aligned_zeros
 
 # Complex vectors in the block.
 _VECTORS = 8

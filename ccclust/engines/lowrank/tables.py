@@ -1,27 +1,16 @@
 """Arrays in the form that the low-rank kernels want, and the Fourier transform between offsets and modes."""
 
-import math
-
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Indices, Singles
+from ccclust_kernels.core.aligned import aligned_zeros, rounded_up
 from ccclust_kernels.core.lanes import LANES
 from ccclust_kernels.lowrank.grouping import group_by
 from ccclust_kernels.lowrank.records import Places, Rows
 
-_CACHE_LINE = 64
-
-
-def aligned_zeros(shape: tuple[int, ...], dtype: type = np.float32) -> np.ndarray:
-    """Zeros that start on a cache line, so that no vector lies across two."""
-    size = math.prod(shape) * np.dtype(dtype).itemsize
-    memory = np.zeros(size + _CACHE_LINE, np.uint8)
-    start = -memory.ctypes.data % _CACHE_LINE
-    return memory[start : start + size].view(dtype).reshape(shape)
-
 
 def padded_width(columns: int) -> int:
-    return -(-columns // LANES) * LANES
+    return rounded_up(columns, LANES)
 
 
 def padded(table: np.ndarray) -> Singles:

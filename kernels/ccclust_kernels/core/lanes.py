@@ -1,7 +1,8 @@
-"""A short vector that lives in a register: eight singles or four doubles, with +, - and *.
+"""A vector that lives in a register, with +, - and *. Numba vectorises only long loops, and holds no block of them.
 
-Numba vectorises only long loops, and the rows here are one or two registers long. LLVM maps these vectors to whatever
-the processor has. Like all indexing in a kernel, load and store check no bounds.
+There are two widths. A short vector, of 32 bytes, is for rows that are only a register or two long. Its width is part
+of a layout, and of the order of sums, so it is the same everywhere. A wide vector is as wide as the processor's own.
+LLVM maps both to whatever the processor has. Like all indexing in a kernel, load and store check no bounds.
 
 Each function's Python body says what it means, and runs with NUMBA_DISABLE_JIT=1. Below it stands what is compiled.
 """
@@ -16,6 +17,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from ..processor import VECTOR_BYTES
+
 BYTES = 32
 LANES = BYTES // 4
 DOUBLES = BYTES // 8
@@ -29,18 +32,32 @@ class _Vector(np.ndarray):
         return self + other
 
 
+def short_lanes(array: Any) -> int:
+    """How many of the array's entries a short vector holds. In a kernel that is a constant."""
+    return int(BYTES // array.itemsize)
+
+
+def wide_lanes(array: Any) -> int:
+    return int(VECTOR_BYTES // array.itemsize)
+
+
 def load(array: Any, row: Any, column: Any) -> Any:
-    """The vector that starts at array[row, column]."""
-    return array[row, int(column) :][: BYTES // array.itemsize].copy().view(_Vector)
+    """The short vector that starts at array[row, column]."""
+    return array[row, int(column) :][: short_lanes(array)].copy().view(_Vector)
+
+
+def load_wide(array: Any, row: Any, column: Any) -> Any:
+    return array[row, int(column) :][: wide_lanes(array)].copy().view(_Vector)
 
 
 def store(array: Any, row: Any, column: Any, vector: Any) -> None:
+    """Write the vector there, in the array's type."""
     array[row, int(column) :][: vector.size] = vector
 
 
 def zeros_for(array: Any) -> Any:
-    """A vector of zeros in the precision of this array."""
-    return np.zeros(BYTES // array.itemsize, array.dtype).view(_Vector)
+    """A short vector of zeros in the precision of this array."""
+    return np.zeros(short_lanes(array), array.dtype).view(_Vector)
 
 
 def total(vector: Any) -> Any:
@@ -52,7 +69,7 @@ def greatest(vector: Any) -> Any:
 
 
 def larger(left: Any, right: Any) -> Any:
-    """The maximum in each lane."""
+    """The maximum in each lane, or of two numbers. Unlike max(), it is one instruction, with no care for NaN."""
     return np.fmax(left, right)
 
 
@@ -61,11 +78,21 @@ def exceeds(left: Any, right: Any) -> Any:
     return np.greater(left, right).astype(np.result_type(left, right))
 
 
+def bits_above(vector: Any, number: Any) -> int:
+    """A whole number with a bit for each lane, set where the lane exceeds the number."""
+    return sum(1 << int(lane) for lane in np.flatnonzero(vector > number))
+
+
+def lowest_bit(bits: Any) -> int:
+    """The place of the lowest bit that is set."""
+    return int(bits & -bits).bit_length() - 1
+
+
 class Lanes(types.Type):
-    def __init__(self, dtype: Any) -> None:
+    def __init__(self, dtype: Any, n_bytes: int = BYTES) -> None:
         self.dtype = dtype
-        self.count = 8 * BYTES // dtype.bitwidth
-        super().__init__(f"Lanes({dtype})")
+        self.count = 8 * n_bytes // dtype.bitwidth
+        super().__init__(f"Lanes({self.count} x {dtype})")
 
 
 @register_model(Lanes)
@@ -74,24 +101,31 @@ class _Model(models.PrimitiveModel):
         super().__init__(manager, lanes, ir.VectorType(manager.lookup(lanes.dtype).get_value_type(), lanes.count))
 
 
-def _address(context: Any, builder: Any, kinds: Any, values: Any) -> Any:
+def _address(context: Any, builder: Any, kinds: Any, values: Any, vector_type: Any) -> Any:
     array = context.make_array(kinds[0])(context, builder, values[0])
     place = [context.cast(builder, values[at], kinds[at], types.intp) for at in (1, 2)]
-    pointer = cgutils.get_item_pointer(context, builder, kinds[0], array, place)
-    return builder.bitcast(pointer, context.get_value_type(Lanes(kinds[0].dtype)).as_pointer())
+    return builder.bitcast(cgutils.get_item_pointer(context, builder, kinds[0], array, place), vector_type.as_pointer())
 
 
 def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order))
 
 
-def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes) -> Any:
+def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Any) -> Any:
     """A number in every lane. A vector stays as it is."""
-    if kind == lanes:
-        return value
+    if kind == lanes or not isinstance(lanes, Lanes):
+        return context.cast(builder, value, kind, lanes)
     number = context.cast(builder, value, kind, lanes.dtype)
     blank = ir.Constant(context.get_value_type(lanes), None)
     return _shuffled(builder, builder.insert_element(blank, number, ir.IntType(32)(0)), [0] * lanes.count)
+
+
+def _is_whole(value: Any) -> bool:
+    return isinstance(getattr(value.type, "element", value.type), ir.IntType)
+
+
+def _compare(builder: Any, relation: str, left: Any, right: Any) -> Any:
+    return (builder.icmp_signed if _is_whole(left) else builder.fcmp_ordered)(relation, left, right)
 
 
 def _compiled_as(function: Any, result_type: Callable[..., Any], *kinds: Any) -> Any:
@@ -100,14 +134,26 @@ def _compiled_as(function: Any, result_type: Callable[..., Any], *kinds: Any) ->
     return lower_builtin(function, *kinds)
 
 
-@_compiled_as(load, lambda array, row, column: Lanes(array.dtype), types.Array, types.Integer, types.Integer)
-def _load(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    return builder.load(_address(context, builder, call.args, values), align=4)
+def _define_width(count: Any, load: Any, n_bytes: int) -> None:
+    @_compiled_as(count, lambda array: types.intp, types.Array)
+    def build_count(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return context.get_constant(types.intp, Lanes(call.args[0].dtype, n_bytes).count)
+
+    place = (types.Array, types.Integer, types.Integer)
+
+    @_compiled_as(load, lambda array, row, column: Lanes(array.dtype, n_bytes), *place)
+    def build_load(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        vector_type = context.get_value_type(call.return_type)
+        return builder.load(_address(context, builder, call.args, values, vector_type), align=1)
 
 
 @_compiled_as(store, lambda array, row, column, vector: types.void, types.Array, types.Integer, types.Integer, Lanes)
 def _store(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    builder.store(values[3], _address(context, builder, call.args, values), align=4)
+    vector = values[3]
+    stored_type = ir.VectorType(context.get_value_type(call.args[0].dtype), vector.type.count)
+    if stored_type != vector.type:  # only from floating point to whole numbers, towards 0
+        vector = builder.fptosi(vector, stored_type)
+    builder.store(vector, _address(context, builder, call.args, values, stored_type), align=1)
     return context.get_dummy_value()
 
 
@@ -116,12 +162,32 @@ def _zeros_for(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return context.get_constant_null(call.return_type)
 
 
+@_compiled_as(bits_above, lambda vector, number: types.int64, Lanes, types.Number)
+def _bits_above(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    lanes = call.args[0]
+    above = _compare(builder, ">", values[0], _spread(context, builder, values[1], call.args[1], lanes))
+    return builder.zext(builder.bitcast(above, ir.IntType(lanes.count)), ir.IntType(64))
+
+
+@_compiled_as(lowest_bit, lambda bits: types.int64, types.int64)
+def _lowest_bit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return builder.cttz(values[0], cgutils.false_bit)
+
+
 def _add(builder: Any, left: Any, right: Any) -> Any:
-    return builder.fadd(left, right, flags=["contract"])
+    return builder.add(left, right) if _is_whole(left) else builder.fadd(left, right, flags=["contract"])
+
+
+def _subtract(builder: Any, left: Any, right: Any) -> Any:
+    return builder.sub(left, right) if _is_whole(left) else builder.fsub(left, right, flags=["contract"])
 
 
 def _larger(builder: Any, left: Any, right: Any) -> Any:
-    return builder.select(builder.fcmp_ordered(">", left, right), left, right)
+    return builder.select(_compare(builder, ">", left, right), left, right)
+
+
+def _exceeds(builder: Any, left: Any, right: Any) -> Any:
+    return builder.uitofp(builder.fcmp_ordered(">", left, right), left.type)
 
 
 def _define_across_lanes(function: Any, instruction: Instruction) -> None:
@@ -133,11 +199,12 @@ def _define_across_lanes(function: Any, instruction: Instruction) -> None:
         return builder.extract_element(rest, ir.IntType(32)(0))
 
 
-def _define(function: Any, instruction: Instruction) -> None:
-    """Let the function take two vectors, or a vector and a number."""
+def _define(function: Any, instruction: Instruction, also_numbers: bool = False) -> None:
+    """Let the function take two vectors, or a vector and a number. Two numbers give the type of the left."""
 
     def result_type(left: Any, right: Any) -> Any:
-        return next((kind for kind in (left, right) if isinstance(kind, Lanes)), None)
+        otherwise = types.unliteral(left) if also_numbers else None
+        return next((kind for kind in (left, right) if isinstance(kind, Lanes)), otherwise)
 
     def build(context: Any, builder: Any, call: Any, values: Any) -> Any:
         both = (_spread(context, builder, *each, call.return_type) for each in zip(values, call.args, strict=True))
@@ -146,13 +213,17 @@ def _define(function: Any, instruction: Instruction) -> None:
     type_callable(function)(lambda _: result_type)
     for kinds in ((Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes)):
         lower_builtin(function, *kinds)(build)
+    if also_numbers:
+        lower_builtin(function, types.Number, types.Number)(build)
 
 
+_define_width(short_lanes, load, BYTES)
+_define_width(wide_lanes, load_wide, VECTOR_BYTES)
 _define(operator.add, _add)
 _define(operator.iadd, _add)
-_define(operator.sub, lambda builder, left, right: builder.fsub(left, right, flags=["contract"]))
+_define(operator.sub, _subtract)
 _define(operator.mul, lambda builder, left, right: builder.fmul(left, right, flags=["contract"]))
-_define(larger, _larger)
-_define(exceeds, lambda builder, left, right: builder.uitofp(builder.fcmp_ordered(">", left, right), left.type))
+_define(larger, _larger, also_numbers=True)
+_define(exceeds, _exceeds)
 _define_across_lanes(total, _add)
 _define_across_lanes(greatest, _larger)

@@ -1,7 +1,7 @@
 """Separation of the rows of (CC) that link y and z to the assignment x."""
 
 from ..arrays import Bools, Floats, Shortlist
-from ..core.shortlist import admit
+from ..core.shortlist import admit, packed
 from ..jit import inner_kernel
 
 
@@ -17,7 +17,7 @@ def find_links(x: Floats, y: Floats, z: Floats, present: Bools, shortlist: Short
         for j in range(n):
             if not present[i, j]:
                 continue
-            worst = shortlist.violations[0]
+            worst = shortlist.threshold[0]
             kind = -1
             cluster = 0
             for s in range(m):
@@ -31,8 +31,4 @@ def find_links(x: Floats, y: Floats, z: Floats, present: Bools, shortlist: Short
                     cluster = s
                     kind = 0 if worst == together else 1 if worst == following else 2
             if kind >= 0:
-                record = shortlist.records[admit(shortlist, worst)]
-                record[0] = kind
-                record[1] = i
-                record[2] = j
-                record[3] = cluster
+                admit(shortlist, worst, packed(kind, i, j, cluster))

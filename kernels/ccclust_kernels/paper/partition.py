@@ -1,83 +1,174 @@
-"""Heuristic separation of the paper's partition inequalities with at most five vertices."""
+"""Heuristic separation of the paper's partition inequalities with at most five vertices.
+
+pulls[kind, u, v] is what v adds beside u: -y if they are on one side, and else z along their arc. It is -inf where no
+cut may use the pair. Single precision chooses the vertices, and a cut's violation is worked out in double precision.
+"""
 
 import numpy as np
 
-from ..arrays import Floats, Int, Ints, Shortlist
-from ..core.shortlist import admit
+from ..arrays import Bools, Floats, Int, Shortlist, Singles
+from ..core.lanes import greatest, larger, load_wide, store, wide_lanes
+from ..core.maxplus import best_sum, first_sum_above, highest_in_row, list_sums_above
+from ..core.shortlist import FIELD_BITS, admit, trim
 from ..jit import inner_kernel, kernel
 
 # A triangle this close to being violated is worth growing.
 SLACK = 0.5
-# After the triangle's one vertex on side 0 and two on side 1, the sides that the next two vertices join.
-GROWTHS = np.array([[1, 1], [0, 1], [0, 0]])
-OFFSET = 16.0
-VERTEX_MASK = 2**11 - 1
+# More than single precision can be off by, in the ten terms of a cut.
+ROUNDING = 3e-6
+# Gains this close are taken as equal, so that rounding does not choose among the many ties of an LP's point.
+_TIE = 5e-7
+# Ten terms of this size still add up in single precision.
+_LARGEST_PULL = 1e37
+BESIDE, TO, FROM = range(3)
+# The rows of the workspace: what each vertex would add on the first vertex's side, and on the other. Then zeros.
+N_ROWS = 3
+_NEAR, _FAR, _ZEROS = range(N_ROWS)
+MOST_MEMBERS = 5
 
 
 @inner_kernel
-def _best_newcomer(y: Floats, arcs: Floats, members: Ints, sides: Ints, size: Int, gains: Floats) -> int:
-    """The vertex that adds most on sides[size]. gains receives what each would add, plus OFFSET."""
-    for v in range(gains.size):
-        gains[v] = OFFSET
-    for at in range(size):
-        same = sides[at] == sides[size]
-        row, sign = (y[members[at]], -1.0) if same else (arcs[sides[at], members[at]], 1.0)
-        for v in range(gains.size):
-            gains[v] += sign * row[v]
-        gains[members[at]] = -np.inf
-    # Positive floats sort as their bits do. With the vertex in the last bits, the search is a plain integer maximum.
-    bits = gains.view(np.int64)
-    best = 0
-    for v in range(gains.size):
-        best = max(best, (bits[v] | VERTEX_MASK) - v)
-    return VERTEX_MASK - (best & VERTEX_MASK) if best else members[0]
+def tabulate_pulls(y: Floats, z: Floats, present: Bools, pulls: Singles, highest: Singles) -> None:
+    """Fill the pulls and their row maxima, in O(n²)."""
+    n = y.shape[0]
+    for u in range(n):
+        for v in range(n):
+            # A pair without variables may be 1 in a feasible solution.
+            pulls[BESIDE, u, v] = -_in_range(y[u, v]) if present[u, v] else -np.inf
+            pulls[TO, u, v] = _in_range(z[u, v])
+        for v in range(n):
+            pulls[FROM, u, v] = _in_range(z[v, u])
+        for kind in range(3):
+            pulls[kind, u, u] = -np.inf
+            for v in range(n, pulls.shape[2]):
+                pulls[kind, u, v] = -np.inf
+            highest[kind, u] = highest_in_row(pulls[kind], u)
 
 
 @inner_kernel
-def _offer(shortlist: Shortlist, value: float, members: Ints, sides: Ints, size: Int, source_side: int) -> None:
-    on_one = 0
-    for at in range(size):
-        on_one += sides[at]
-    violation = value - min(on_one, size - on_one)
-    if violation > shortlist.violations[0]:
-        record = shortlist.records[admit(shortlist, violation)]
-        for at in range(5):
-            record[at] = 2 * members[at] + (sides[at] != source_side) if at < size else -1
+def _in_range(value: float) -> float:
+    return -larger(-larger(value, -_LARGEST_PULL), -_LARGEST_PULL)
+
+
+@inner_kernel
+def _best_third(outward: Singles, beside: Singles, i: Int, j: Int, gains: Singles) -> float:
+    """Fill the gains on the far side of the arc from i to j. Returns their maximum."""
+    highest = load_wide(outward, i, 0) + load_wide(beside, j, 0)
+    for v in range(0, gains.shape[1], wide_lanes(gains)):
+        gain = load_wide(outward, i, v) + load_wide(beside, j, v)
+        store(gains, _FAR, v, gain)
+        highest = larger(highest, gain)
+    return greatest(highest)
+
+
+@inner_kernel
+def _best_fourths(inward: Singles, beside: Singles, i: Int, j: Int, k: Int, gains: Singles) -> tuple[float, float]:
+    """Bring the gains on both sides up to the triangle of i, j and k. Returns their maxima."""
+    best_near = best_far = load_wide(gains, _FAR, 0) - np.inf
+    for v in range(0, gains.shape[1], wide_lanes(gains)):
+        near = load_wide(beside, i, v) + load_wide(inward, j, v) + load_wide(inward, k, v)
+        far = load_wide(gains, _FAR, v) + load_wide(beside, k, v)
+        store(gains, _NEAR, v, near)
+        store(gains, _FAR, v, far)
+        best_near = larger(best_near, near)
+        best_far = larger(best_far, far)
+    return greatest(best_near), greatest(best_far)
+
+
+@inner_kernel
+def _field(place: Int, vertex: Int, side: Int) -> Int:
+    """One member's part of a record: 2v + 1 for v on side 0, and 2v + 2 on side 1. An empty place has 0."""
+    return 2 * vertex + side + 1 << FIELD_BITS * place
 
 
 @kernel
-def find_partitions(y: Floats, z: Floats, shortlist: Shortlist) -> None:
-    """Grow each arc's tightest triangle greedily, in O(n³). y is +inf and z is 0 on pairs without variables.
+def find_partitions(
+    pulls: Singles, highest: Singles, arcs_above: float, arcs_up_to: float, gains: Singles, shortlist: Shortlist
+) -> None:
+    """Grow the tightest triangle of each arc in this range, in O(n) each. Shortlist by the violation, rounded up.
 
-    A record lists 2v for v in S and 2v + 1 for v in T, then -1.
+    The triangle has one vertex on the near side and two on the far. The next two join far and far, near and far, or
+    near and near. S is side 0, and T side 1. gains is zeros.
     """
-    n = y.shape[0]
-    arcs = np.empty((2, n, n))
-    gains = np.empty(n)
-    members = np.empty(5, np.int64)
-    sides = np.empty(5, np.int64)
-    for source_side in range(2):
+    n, width = pulls.shape[1:]
+    seconds = np.empty(n, np.int32)
+    beside = pulls[BESIDE]
+    most_beside = most_across = -np.inf
+    for v in range(n):
+        most_beside = larger(most_beside, highest[BESIDE, v])
+        most_across = larger(most_across, highest[TO, v])
+    threshold = shortlist.threshold
+    for near_side in range(2):
+        far_side = 1 - near_side
+        outward = pulls[TO + near_side]
+        inward = pulls[TO + far_side]
         for i in range(n):
-            for j in range(n):
-                arcs[source_side, i, j] = arcs[1 - source_side, j, i] = z[i, j]
-        for i in range(n):
-            for j in range(n):
-                if arcs[0, i, j] < (1 - SLACK) / 2:  # one of a triangle's two arcs has at least this
+            for j in seconds[: list_sums_above(outward, i, gains, _ZEROS, 0, width, arcs_above, seconds)]:
+                if outward[i, j] > np.float32(arcs_up_to):
                     continue
-                members[0] = i
-                members[1] = j
-                sides[0] = 0
-                sides[1] = 1
-                sides[2] = 1
-                members[2] = _best_newcomer(y, arcs, members, sides, np.int64(2), gains)
-                triangle = arcs[0, i, j] + gains[members[2]] - OFFSET
-                if triangle < 1 - SLACK:
+                gain = _best_third(outward, beside, i, j, gains)
+                three = outward[i, j] + gain - 1 + ROUNDING
+                if three < -SLACK:
                     continue
-                _offer(shortlist, triangle, members, sides, np.int64(3), source_side)
-                for growth in range(len(GROWTHS)):
-                    value = triangle
-                    for size in range(3, min(n, 5)):
-                        sides[size] = GROWTHS[growth, size - 3]
-                        members[size] = _best_newcomer(y, arcs, members, sides, size, gains)
-                        value += gains[members[size]] - OFFSET
-                        _offer(shortlist, value, members, sides, size + 1, source_side)
+                k = first_sum_above(gains, _FAR, gains, _ZEROS, gain - _TIE)
+                triangle = _field(0, i, near_side) | _field(1, np.int64(j), far_side) | _field(2, k, far_side)
+                if three > threshold[0]:
+                    admit(shortlist, three, triangle)
+                near_gain, far_gain = _best_fourths(inward, beside, i, j, k, gains)
+
+                four = three + far_gain
+                if four + larger(far_gain + most_beside, 0.0) > threshold[0]:
+                    far = first_sum_above(gains, _FAR, gains, _ZEROS, far_gain - _TIE)
+                    members = triangle | _field(3, far, far_side)
+                    if four > threshold[0]:
+                        admit(shortlist, four, members)
+                    _offer_fifth(gains, _FAR, beside, far, four, members, far_side, shortlist)
+
+                four = three + near_gain - 1
+                if four + larger(larger(far_gain + most_across, near_gain + most_beside), 0.0) > threshold[0]:
+                    near = first_sum_above(gains, _NEAR, gains, _ZEROS, near_gain - _TIE)
+                    members = triangle | _field(3, near, near_side)
+                    if four > threshold[0]:
+                        admit(shortlist, four, members)
+                    if four + far_gain + highest[TO + near_side, near] > threshold[0]:
+                        _offer_fifth(gains, _FAR, outward, near, four, members, far_side, shortlist)
+                    if four + near_gain + most_beside > threshold[0]:
+                        _offer_fifth(gains, _NEAR, beside, near, four, members, near_side, shortlist)
+
+
+@inner_kernel
+def _offer_fifth(
+    gains: Singles, row: Int, pulls: Singles, fourth: Int, four: float, members: Int, side: Int, shortlist: Shortlist
+) -> None:
+    """four is the violation of the members. The right side does not grow with any of the three ways to add a fifth."""
+    gain = best_sum(gains, row, pulls, fourth)
+    if four + gain > shortlist.threshold[0]:
+        fifth = first_sum_above(gains, row, pulls, fourth, gain - _TIE)
+        admit(shortlist, four + gain, members | _field(4, fifth, side))
+
+
+@kernel
+def confirm_partitions(y: Floats, z: Floats, shortlist: Shortlist) -> None:
+    """Work out each violation in double precision, and sort each record's members, so that repeats are equal."""
+    trim(shortlist)
+    fields = np.empty(MOST_MEMBERS, np.int64)
+    for at in range(shortlist.count[0]):
+        size = 0
+        for place in range(MOST_MEMBERS):
+            fields[place] = (shortlist.records[at] >> FIELD_BITS * place & 2**FIELD_BITS - 1) - 1
+            size += fields[place] >= 0
+        value = 0.0
+        record = n_targets = 0
+        for a in range(size):
+            u = fields[a] >> 1
+            side = fields[a] & 1
+            n_targets += side
+            place = 0
+            for b in range(size):
+                place += fields[b] < fields[a]
+            record |= _field(place, u, side)
+            for b in range(a):
+                v = fields[b] >> 1
+                value += -y[u, v] if fields[b] & 1 == side else z[v, u] if side else z[u, v]
+        shortlist.violations[at] = value - min(n_targets, size - n_targets)
+        shortlist.records[at] = record

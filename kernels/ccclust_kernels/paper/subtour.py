@@ -1,100 +1,165 @@
 """Separation of the paper's extended subtour and path inequalities, by dynamic programming over walks.
 
-An arc's slack is its value less 1. loose[l] holds the best slack of the walks of l + 1 arcs that all count y + z, and
-strict[l] that of the walks in which one arc counts z alone.
+An arc's slack is its value less 1. In a loose walk every arc counts y + z, and in a strict walk one counts z alone.
+The tables go up to half the longest walk. A longer one is the best sum of two of them, which is worked out only where
+it can give a cut.
 """
 
 import numpy as np
 
-from ..arrays import Floats, Indices, Int, Ints, Shortlist
-from ..core.shortlist import admit
+from ..arrays import Floats, Int, Ints, Shortlist, Walks
+from ..core.lanes import larger, load_wide, store, wide_lanes
+from ..core.maxplus import (
+    BLOCK,
+    best_sum,
+    best_sums,
+    first_sum_above,
+    highest_in_row,
+    list_sums_above,
+    raise_to_product,
+    transpose,
+)
+from ..core.shortlist import admit, packed, trim
 from ..jit import inner_kernel, kernel
 
-
-@inner_kernel
-def extend_walks(walks: Floats, arcs: Floats, hopeless: float, live: Ints, longer: Floats) -> None:
-    """longer[i, k] = max(itself, walks[i, j] + arcs[j, k]) over the walks above hopeless: O(n) for each of those."""
-    n = walks.shape[0]
-    for i in range(n):
-        count = 0
-        for j in range(n):
-            live[count] = j
-            count += walks[i, j] > hopeless
-        row = longer[i]
-        # Four walks at a time, so that the row is stored a quarter as often.
-        for at in range(0, count, 4):
-            a = live[at]
-            b = live[min(at + 1, count - 1)]
-            c = live[min(at + 2, count - 1)]
-            d = live[min(at + 3, count - 1)]
-            to_a = walks[i, a]
-            to_b = walks[i, b]
-            to_c = walks[i, c]
-            to_d = walks[i, d]
-            from_a = arcs[a]
-            from_b = arcs[b]
-            from_c = arcs[c]
-            from_d = arcs[d]
-            for k in range(n):
-                best = _larger(_larger(to_a + from_a[k], to_b + from_b[k]), _larger(to_c + from_c[k], to_d + from_d[k]))
-                row[k] = _larger(row[k], best)
+LOOSE = 0
+STRICT = 1
+_Y, _Z = range(2)
+PATH = 0  # in a record, in place of a cycle's number of arcs
 
 
 @inner_kernel
-def _larger(a: float, b: float) -> float:
-    """One vector instruction, unlike max(), which must care for NaN."""
-    return a if a > b else b
-
-
-@inner_kernel
-def shortlist_walks(y: Floats, loose: Floats, strict: Floats, shortlist: Shortlist) -> None:
-    """Shortlist (arcs, i, j): a cycle that starts with the arc from i to j, or for 0 arcs a path from i to j."""
-    m = loose.shape[0] + 1
+def start_walks(y: Floats, z: Floats, walks: Walks) -> float:
+    """Fill the tables of single arcs, in O(n²). Returns the largest slack of an arc or of y, or else 0."""
     n = y.shape[0]
-    for arcs in range(1, m):
+    for i in range(n):
+        for j in range(n):
+            walks.point[_Y, i, j] = y[i, j]
+            walks.point[_Z, i, j] = z[i, j]
+        for kind in range(2):
+            walks.point[kind, i, i] = -np.inf
+            for j in range(n, walks.point.shape[2]):
+                walks.point[kind, i, j] = -np.inf
+        for j in range(0, walks.point.shape[2], wide_lanes(y)):
+            slack = load_wide(walks.point[_Z], i, j) - 1.0
+            store(walks.ahead[0, STRICT], i, j, slack)
+            store(walks.ahead[0, LOOSE], i, j, slack + load_wide(walks.point[_Y], i, j))
+    excess = 0.0
+    for kind in range(2):
+        _finish_table(walks, 0, kind)
         for i in range(n):
-            for j in range(n):
-                violation = 1 + strict[0, i, j] + loose[arcs - 2, j, i] if arcs > 1 else strict[m - 2, i, j] + y[i, j]
-                if violation > shortlist.violations[0] and i != j:
-                    record = shortlist.records[admit(shortlist, violation)]
-                    record[0] = arcs if arcs > 1 else 0
-                    record[1] = i
-                    record[2] = j
+            excess = larger(excess, larger(walks.highest_ahead[0, kind, i], highest_in_row(walks.point[kind], i) - 1))
+    return excess
 
 
 @inner_kernel
-def _last_step(walks: Floats, arcs: Floats, start: Int, end: Int) -> tuple[np.int64, float]:
-    before = np.int64(0)
-    best = -np.inf
-    for j in range(walks.shape[0]):
-        if walks[start, j] + arcs[j, end] > best:
-            before = np.int64(j)
-            best = walks[start, j] + arcs[j, end]
-    return before, best
+def _finish_table(walks: Walks, length: Int, kind: Int) -> None:
+    ahead = walks.ahead[length, kind]
+    behind = walks.behind[length, kind]
+    n, width = ahead.shape
+    transpose(ahead, behind)
+    for i in range(width):
+        walks.highest_ahead[length, kind, i] = highest_in_row(ahead, i) if i < n else -np.inf
+        walks.highest_behind[length, kind, i] = highest_in_row(behind, i) if i < n else -np.inf
 
 
 @kernel
-def trace_walks(loose: Floats, strict: Floats, records: Indices, walks: Ints, strict_arcs: Ints) -> None:
-    """Write each record's vertices to its row of walks, and the position of its z-only arc, in O(nm) each."""
-    m = loose.shape[0] + 1
+def extend_walks(walks: Walks, arcs: int, kind: int, most_from_the_rest: float, shortlist: Shortlist) -> None:
+    """Fill the table of walks with this many arcs, by putting an arc before those with one fewer, in O(n³).
+
+    It leaves out a walk that cannot make the shortlist, even if the rest of its cut adds the most that it can.
+    """
+    trim(shortlist)
+    longer = walks.ahead[arcs - 1, kind]
+    hopeless = shortlist.threshold[0] - most_from_the_rest
+    for i in range(longer.shape[0]):
+        for j in range(longer.shape[1]):
+            longer[i, j] = -np.inf
+    for arc_kind in range(kind + 1):
+        rest = kind - arc_kind
+        highest = walks.highest_ahead[arcs - 2, rest:]
+        raise_to_product(walks.ahead[0, arc_kind], walks.ahead[arcs - 2, rest], highest, hopeless, longer, walks.panel)
+    _finish_table(walks, arcs - 1, kind)
+
+
+@kernel
+def shortlist_walks(walks: Walks, arcs: int, is_cycle: bool, shortlist: Shortlist) -> None:
+    """Shortlist (i, j, the cycle's arcs or PATH) for each pair with its best walk of so many arcs, in O(n³).
+
+    A cycle has z[i, j] and a loose walk back from j to i. A path has y[i, j] and a strict walk from i to j.
+    """
+    own = walks.point[_Z if is_cycle else _Y]
+    n, width = own.shape
+    kind = LOOSE if is_cycle else STRICT
+    from_i, highest_from_i = (walks.behind, walks.highest_behind) if is_cycle else (walks.ahead, walks.highest_ahead)
+    from_j, highest_from_j = (walks.ahead, walks.highest_ahead) if is_cycle else (walks.behind, walks.highest_behind)
+    near = (arcs + 1) // 2 - 1
+    far = arcs // 2 - 1
+    threshold = shortlist.threshold
+    listed = np.empty(n + BLOCK, np.int32)
+    sums = np.empty(n + BLOCK)
+    joined = np.empty((1, width))
+    for i in range(n):
+        best, row = (from_i[0, kind], i) if arcs == 1 else (joined, 0)
+        for j in range(width):
+            joined[0, j] = -np.inf
+        for near_kind in range(kind + 1 if arcs > 1 else 0):
+            far_kind = kind - near_kind
+            needed = threshold[0] - highest_from_i[near, near_kind, i]
+            count = list_sums_above(own, i, highest_from_j[far], far_kind, 0, width, needed, listed)
+            best_sums(from_i[near, near_kind], i, from_j[far, far_kind], listed, count, False, sums)
+            for at in range(count):
+                joined[0, listed[at]] = larger(joined[0, listed[at]], sums[at])
+        for j in listed[: list_sums_above(own, i, best, row, 0, width, threshold[0], listed)]:
+            if own[i, j] + best[row, j] > threshold[0]:
+                admit(shortlist, own[i, j] + best[row, j], packed(i, np.int64(j), arcs + 1 if is_cycle else PATH, 0))
+
+
+@inner_kernel
+def _best_middle(first: Floats, second: Floats, kind: Int, start: Int, end: Int) -> tuple[int, int]:
+    """Where the best walk of this kind passes from its first part to its second, and the kind of the first."""
+    best = best_sum(first[LOOSE], start, second[kind], end)
+    first_kind = LOOSE
+    if kind == STRICT:
+        rival = best_sum(first[STRICT], start, second[LOOSE], end)
+        first_kind = STRICT if rival >= best else LOOSE
+        best = max(best, rival)
+    just_below = np.nextafter(best, -np.inf)
+    return first_sum_above(first[first_kind], start, second[kind - first_kind], end, just_below), first_kind
+
+
+@kernel
+def trace_walks(walks: Walks, records: Ints, vertices: Ints, strict_arcs: Ints) -> None:
+    """Write each record's walk to its row of vertices, and the position of its z-only arc, in O(nm) each."""
+    m = vertices.shape[1]
+    parts = np.empty((m, 3), np.int64)  # a stack of those still to trace: two positions, and the kind
     for cut in range(records.shape[0]):
-        arcs = np.int64(records[cut, 0])
-        i = np.int64(records[cut, 1])
-        j = np.int64(records[cut, 2])
-        walks[cut, 0] = i
-        first, last, start, end = (1, arcs, j, i) if arcs else (0, m - 1, i, j)
-        walks[cut, first] = start
+        walk = vertices[cut]
+        arcs = records[cut, 2]
+        is_cycle = arcs != PATH
+        last = arcs if is_cycle else m - 1
+        walk[0] = walk[last] = records[cut, 0]
+        walk[1 if is_cycle else last] = records[cut, 1]
         strict_arcs[cut] = 0
-        pending = arcs == 0
-        for position in range(last, first + 1, -1):
-            walks[cut, position] = end
-            shorter = position - first - 2
-            before, best = _last_step(strict[shorter] if pending else loose[shorter], loose[0], start, end)
-            if pending:
-                other, rival = _last_step(loose[shorter], strict[0], start, end)
-                if rival > best:
-                    before = other
-                    pending = False
-                    strict_arcs[cut] = position - 1
-            end = before
-        walks[cut, first + 1] = end
+        parts[0, 0] = is_cycle
+        parts[0, 1] = last
+        parts[0, 2] = LOOSE if is_cycle else STRICT
+        n_parts = 1
+        while n_parts:
+            n_parts -= 1
+            low = parts[n_parts, 0]
+            high = parts[n_parts, 1]
+            kind = parts[n_parts, 2]
+            if high == low + 1:
+                strict_arcs[cut] += kind * low
+                continue
+            middle = (low + high + 1) // 2
+            first = walks.ahead[middle - low - 1]
+            second = walks.behind[high - middle - 1]
+            walk[middle], first_kind = _best_middle(first, second, kind, walk[low], walk[high])
+            parts[n_parts, 1] = middle
+            parts[n_parts, 2] = first_kind
+            parts[n_parts + 1, 0] = middle
+            parts[n_parts + 1, 1] = high
+            parts[n_parts + 1, 2] = kind - first_kind
+            n_parts += 2

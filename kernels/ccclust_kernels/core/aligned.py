@@ -1,0 +1,29 @@
+"""Arrays for the kernels that work in vectors. They start on a cache line, so that no vector lies across two."""
+
+import math
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+CACHE_LINE = 64  # no vector is wider
+
+
+def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    memory = np.empty(size + CACHE_LINE, np.uint8)
+    return np.ndarray(shape, dtype, memory, -memory.ctypes.data % CACHE_LINE)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float32) -> np.ndarray:
+    array = aligned_empty(shape, dtype)
+    array.fill(0)
+    return array
+
+
+def rounded_up(count: int, unit: int) -> int:
+    return -(-count // unit) * unit
+
+
+def whole_lines(columns: int, dtype: DTypeLike) -> int:
+    """The least width for these columns at which each row starts on a cache line."""
+    return rounded_up(columns, CACHE_LINE // np.dtype(dtype).itemsize)
