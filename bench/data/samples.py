@@ -36,7 +36,11 @@ def fractional_point(n, seed=0, sharpness=0.25, missing=0.0):
     return y + y.T, forward + backward.T, pairs | pairs.T
 
 
-def load_kernels():
-    """So that the first timed solve does not pay for it."""
+def load_kernels(method="auto"):
+    """So that the first timed solve does not pay for it. Dense noise gets far enough into a proof to need them all."""
     for n, m in ((72, 4), (12, 5), (130, 3)):
-        ccclust.solve(problem(n, m), time_limit=0.5)
+        ccclust.solve(problem(n, m), method, time_limit=0.5)
+    if method == "mip":
+        ccclust.separation.partition(*fractional_point(5)[:2], 4)
+    else:  # and a cycle gets to its end
+        ccclust.solve(ccclust.datasets.repressilator(70).problem(4), method)

@@ -1,6 +1,8 @@
 """Runs the paper's own solver, SCIP's CycleClustering application, and reads its log."""
 
+import math
 import re
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -8,8 +10,10 @@ from ..data.cases import ALPHA, Case
 from .process import run_measured
 from .rows import Row
 
+# On a large case it can go on for many times its limit.
+_OVERTIME = 1.25
 # Our names for its separators and heuristics, and its own.
-_PLUGINS = {
+PLUGINS = {
     "triangle": "edge",
     "partition": "partition",
     "subtour": "subtour",
@@ -26,7 +30,12 @@ def run_peer(executable: Path, case: Case, time_limit: float) -> Row:
         # It takes m from the header. The rows stay as they are, within its 10,000 characters a line.
         instance.write_text(f"# p {case.n} {case.m}\n" + case.path.read_text().split("\n", 1)[1])
         settings.write_text(f"limits/time = {time_limit}\n")
-        finished = run_measured([executable.resolve(), "-f", instance, "-s", settings], cores=1, cwd=folder)
+        command = [executable.resolve(), "-f", instance, "-s", settings]
+        try:
+            finished = run_measured(command, cores=1, timeout=_OVERTIME * time_limit, cwd=folder)
+        except subprocess.TimeoutExpired:
+            unknown = ("objective", "bound", "seconds", "seconds_to_best", "nodes", "megabytes")
+            return {**dict.fromkeys(unknown, math.nan), "proved": False}
     return {**read_log(finished.output), "process_seconds": finished.seconds, "megabytes": finished.megabytes}
 
 
@@ -50,7 +59,7 @@ def read_log(log: str) -> Row:
         "seconds": figure(r"Solving Time \(sec\) : (\S+)"),
         "seconds_to_best": seconds_to_best,
         "nodes": int(figure(r"Solving Nodes +: (\d+)")),
-        "plugins": {ours: _seconds_and_calls(log, own) for ours, own in _PLUGINS.items()},
+        "plugins": {ours: _seconds_and_calls(log, own) for ours, own in PLUGINS.items()},
     }
 
 

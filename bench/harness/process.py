@@ -42,7 +42,9 @@ def _on_cores(cores: int | None):
         own.cpu_affinity(allowed)
 
 
-def run_measured(command: list[Any], cores: int | None = None, **options: Any) -> Finished:
+def run_measured(
+    command: list[Any], cores: int | None = None, timeout: float | None = None, **options: Any
+) -> Finished:
     """Run the command on this many cores, or on all. Its peak memory is looked up 20 times a second."""
     start = time.perf_counter()
     peaks = [0]
@@ -56,9 +58,14 @@ def run_measured(command: list[Any], cores: int | None = None, **options: Any) -
                 peaks.append(peak_megabytes(child))
 
     threading.Thread(target=watch, daemon=True).start()
-    output = child.communicate()[0]
+    try:
+        output = child.communicate(timeout=timeout)[0]
+    except subprocess.TimeoutExpired:
+        child.kill()
+        raise
+    finally:
+        ended.set()
     seconds = time.perf_counter() - start
-    ended.set()
     if child.returncode:
         raise subprocess.CalledProcessError(child.returncode, command, output)
     return Finished(output, seconds, max(peaks))

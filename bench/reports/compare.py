@@ -12,8 +12,9 @@ import numpy as np
 import ccclust
 
 from ..data import cases
-from ..data.planted import planted_cycle
-from ..harness.peer import run_peer
+from ..data.samples import load_kernels
+from ..harness.peer import PLUGINS, run_peer
+from ..harness.plugins import plugin_timings
 from ..harness.process import run_measured
 from ..harness.rows import RESULTS, Row, RunLog, print_table
 
@@ -23,11 +24,11 @@ ENGINES = ("heuristic", "sdp", "mip", "auto")
 def solve_here(name: str, engine: str, limit: float) -> Row:
     """Time the whole call, once other problems have loaded the kernels."""
     (case,) = cases.required(f"^{name}$")
-    for other in (ccclust.Problem(planted_cycle(72, 4, 0.8)[0], 4), ccclust.Problem(planted_cycle(12, 4, 0.1)[0], 5)):
-        ccclust.solve(other, engine, time_limit=2)
+    load_kernels(engine)
     problem = case.problem()
     start = time.perf_counter()
-    result = ccclust.solve(problem, engine, time_limit=limit)
+    with plugin_timings() as timings:
+        result = ccclust.solve(problem, engine, time_limit=limit)
     seconds = time.perf_counter() - start
     return {
         "objective": result.objective,
@@ -36,6 +37,7 @@ def solve_here(name: str, engine: str, limit: float) -> Row:
         "seconds": seconds,
         "seconds_to_best": next(at for at, value, _ in result.history if value >= result.objective * (1 - 1e-6)),
         "nodes": result.nodes,
+        "plugins": timings[-1].plugins if timings else None,
         "labels": result.labels.tolist() if result.objective > case.best * (1 + 1e-9) else None,
     }
 
@@ -58,7 +60,7 @@ def report(rows: list[Row], best: dict[str, float]) -> None:
             max(1 - row["objective"] / best[row["case"]], 0.0),
             row["bound"] / row["objective"] - 1,
             row["nodes"],
-            round(row["megabytes"]),
+            f"{row['megabytes']:.0f}",
         ]
         for row in rows
     ]
@@ -69,9 +71,24 @@ def report(rows: list[Row], best: dict[str, float]) -> None:
         if own:
             ratio = np.exp(np.mean([np.log(peer[row["case"]] / row["seconds"]) for row in own]))
             print(f"{engine}: {ratio:.3g} times the peer's speed, as a geometric mean over {len(own)} Pot cases")
+    report_plugins(rows)
     for row in rows:
         if row.get("labels"):
             print(f"{row['case']}: {row['objective']!r} beats the best known value, with labels {row['labels']}")
+
+
+def report_plugins(rows: list[Row]) -> None:
+    """The milliseconds for a call of each separator and heuristic, over the cases in which both solvers called it."""
+    timed = {(row["case"], row["engine"]): row["plugins"] for row in rows if row.get("plugins")}
+    names = [name for (name, engine) in timed if engine == "peer" and (name, "mip") in timed]
+    lines = []
+    for plugin in PLUGINS:
+        both = [[timed[name, engine].get(plugin, (0.0, 0)) for engine in ("mip", "peer")] for name in names]
+        called = np.array([pair for pair in both if pair[0][1] and pair[1][1]]).reshape(-1, 2, 2)
+        if len(called):
+            lines.append([plugin, len(called), *(1e3 * called[:, :, 0] / called[:, :, 1]).mean(axis=0)])
+    if lines:
+        print_table(["plugin", "cases", "ms a call, mip", "peer"], lines)
 
 
 def plot(rows: list[Row], limit: float, path: Path) -> None:

@@ -1,7 +1,6 @@
 """What our side of the MIP costs: building, time in plugins, and memory over many solves."""
 
 import gc
-import logging
 
 import psutil
 
@@ -12,12 +11,9 @@ from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
 
 from ..data import cases, samples
+from ..harness.plugins import plugin_timings
+from ..harness.rows import print_table
 from ..harness.timing import fastest
-
-
-class LastTimes(logging.Handler):
-    def emit(self, record: logging.LogRecord) -> None:
-        self.in_plugins = record.args[1]
 
 
 def main() -> None:
@@ -33,13 +29,14 @@ def main() -> None:
         megabytes.append(round(psutil.Process().memory_info().rss / 2**20, 1))
     print(f"MB after 100, 200 and 300 solves: {megabytes}")
 
-    log = logging.getLogger("ccclust.mip")
-    times = LastTimes()
-    log.setLevel(logging.DEBUG)
-    log.addHandler(times)
-    for case in cases.available("Pot4_T_100|repressilator_40_P/5|HindRose_50/5|repressilator_200_P/3"):
-        result = ccclust.solve(case.problem(), "mip", time_limit=10)
-        print(f"{case.name}: {100 * times.in_plugins / result.runtime:.1f}% of {result.runtime:.1f} s in plugins")
+    lines = []
+    for case in cases.available("Pot4_T_100|repressilator_40_P/5|HindRose_50/5|repressilator_200"):
+        with plugin_timings() as timings:
+            result = ccclust.solve(case.problem(), "mip", time_limit=10)
+        *inner, outer = (sum(seconds for seconds, _ in timing.plugins.values()) for timing in timings)
+        in_inner_scip = sum(timing.seconds for timing in timings[:-1]) - sum(inner)
+        lines.append([case.name, result.runtime, 100 * outer / result.runtime, 100 * in_inner_scip / result.runtime])
+    print_table(["case", "s", "% in plugins", "of these points, in SCIP within sparsify"], lines)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,8 @@ from .plugin import Plugin, guarded
 class VertexBranching(Plugin, pyscipopt.Branchrule):
     """One child for each cluster that is still open to the heaviest undecided vertex."""
 
+    name = "vertex"
+
     @guarded(SCIP_RESULT.DIDNOTRUN)
     def branchexeclp(self, _: Any) -> Any:
         model = self.context.model

@@ -27,6 +27,10 @@ from .watcher import Watcher, pass_on_deadline, report_bound
 
 # How long SCIP gets to wind up after the deadline.
 _GRACE_SECONDS = 0.4
+# Of the time left. The other heuristics find the reduced problem's best clustering early, and alone it needs its LPs.
+_SHARE_TO_SPARSIFY = 0.04
+_SHARE_TO_SPARSIFY_ALONE = 0.1
+_PAIRS_KEPT = 0.03  # the paper's
 _log = logging.getLogger("ccclust.mip")
 
 
@@ -83,14 +87,16 @@ def _branch_and_cut(job: Job, options: Options) -> None:
         job.progress.node_limit_reached = "nodelimit" in scip.getStatus()
         if scip.getStatus() == "timelimit":
             job.deadline.expire()
-        _log.debug("%.3f s in SCIP, of which %.3f s in plugins", scip.getSolvingTime(), context.plugin_seconds)
+        plugins = {name: (seconds, context.calls[name]) for name, seconds in context.seconds.items()}
+        _log.debug("%.3f s in SCIP, with these seconds and calls of plugins: %s", scip.getSolvingTime(), plugins)
     finally:
         scip.free()  # the model and its plugins refer to each other
 
 
 def _sparsify_within(options: Options, job: Job) -> Ints:
-    share = Deadline(job.deadline.remaining() / 10, job.deadline)
-    return sparsified_labels(job.instance, 0.03, options, job.seed, share)
+    share = _SHARE_TO_SPARSIFY if len(options.heuristics) > 1 else _SHARE_TO_SPARSIFY_ALONE
+    deadline = Deadline(share * job.deadline.remaining(), job.deadline)
+    return sparsified_labels(job.instance, _PAIRS_KEPT, options, job.seed, deadline)
 
 
 def sparsified_labels(instance: Instance, keep: float, options: Options, seed: int, deadline: Deadline) -> Ints:

@@ -65,10 +65,12 @@ class ScipModel:
         return True
 
     def transform(self) -> None:
-        self.transformed = self.transformed or [self.scip.getTransformedVar(variable) for variable in self.variables]
+        """Only branching needs SCIP's own copies, and only those of x. Rows and the LP's point take the originals."""
+        assignment = self.variables[: self.n * self.m]
+        self.transformed = self.transformed or [self.scip.getTransformedVar(variable) for variable in assignment]
 
     def lp_point(self) -> tuple[Floats, Point]:
-        values = np.fromiter(map(pyscipopt.Variable.getLPSol, self.transformed), float, len(self.transformed))
+        values = np.fromiter(map(pyscipopt.Variable.getLPSol, self.variables), float, len(self.variables))
         x, point = self.formulation.point(values)
         return x, point._replace(importance=self.importance)
 
@@ -88,7 +90,7 @@ class ScipModel:
     def add_cuts(self, matrix: csr_array, rhs: Floats, new_row: Callable[..., Any]) -> Any:
         """Add rows in y, z and x to the LP. Returns SCIP's result code."""
         scip = self.scip
-        variables = self.transformed
+        variables = self.variables
         add = self.scip.addVarToRow
         matrix, rhs = self.formulation.lowered(matrix, rhs)
         for entries, side in zip(entries_of(matrix), rhs.tolist(), strict=True):

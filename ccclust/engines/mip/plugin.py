@@ -1,10 +1,13 @@
 """What our SCIP plugins share: one solve's state, and a guard that carries exceptions past SCIP."""
 
+import collections
 import functools
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
+
+from pyscipopt import SCIP_RESULT
 
 from ...run.job import Job
 from .model import ScipModel
@@ -18,10 +21,14 @@ class Context:
     model: ScipModel
     error: BaseException | None = None
     neglected_flow: bool = False
-    plugin_seconds: float = 0.0
+    # Both by the name of the plugin.
+    seconds: dict[str, float] = field(default_factory=lambda: collections.defaultdict(float))
+    calls: dict[str, int] = field(default_factory=lambda: collections.defaultdict(int))
 
 
 class Plugin:
+    name: str  # PySCIPOpt sets it, but not for a branching rule
+
     def __init__(self, context: Context) -> None:
         self.context = context
 
@@ -42,7 +49,8 @@ def guarded(fallback: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]
                 context.error = error
             if context.error is not None:
                 context.model.scip.setParam("limits/time", 0.0)  # unlike interruptSolve, this is allowed at any stage
-            context.plugin_seconds += time.perf_counter() - start
+            context.seconds[plugin.name] += time.perf_counter() - start
+            context.calls[plugin.name] += result != SCIP_RESULT.DIDNOTRUN
             return {"result": result}
 
         return call

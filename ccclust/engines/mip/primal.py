@@ -30,9 +30,12 @@ class Heuristic(Plugin, pyscipopt.Heur):
         job = self.context.job
         model = self.context.model
         labels = None if job.deadline.passed() else self._propose()
-        if labels is None or job.instance.evaluate(labels)[0] / model.unit <= model.scip.getPrimalbound() + 1e-7:
+        if labels is None:
+            return SCIP_RESULT.DIDNOTRUN
+        if job.instance.evaluate(labels)[0] / model.unit <= model.scip.getPrimalbound() + 1e-7:
             return SCIP_RESULT.DIDNOTFIND
-        stored = model.scip.trySol(model.solution(labels, self), printreason=False)
+        # It is feasible as it is made. SCIP's check would read every variable back into Python.
+        stored = model.scip.addSol(model.solution(labels, self))
         return SCIP_RESULT.FOUNDSOL if stored else SCIP_RESULT.DIDNOTFIND
 
 
