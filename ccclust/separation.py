@@ -212,4 +212,4 @@ def _square(name: str, values: Any, n: int) -> Floats:
     array = np.asarray(values)
     if array.shape != (n, n) or array.dtype.kind not in "biuf":
         raise ValueError(f"{name} must be a {n} × {n} array of real numbers, not {array.shape} of {array.dtype}.")
-    return np.require(array, np.float64, "CAW")  # any other kind of array would compile the kernel again
+    return np.require(array, np.float64, ["C", "A", "W"])  # any other kind would compile the kernel again

@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
+from bench.micro import numpy_versions
 from ccclust import separation
 from ccclust.engines.cuts.linking import linking_rows, violated_links
 from ccclust.engines.cuts.rows import Point
@@ -54,6 +55,52 @@ def test_subtour_finds_the_worst_walk(m, seed):
     z *= 1.3 if seed == 5 else 1
     found = separation.subtour(y, z, m, pairs=pairs).violation
     assert found.max(initial=1e-6) == pytest.approx(max(naive.worst_walk_violation(y, z, m, pairs), 1e-6))
+
+
+def larger_point(n, kind):
+    y, z, _ = samples.fractional_point(n, seed=n, sharpness=1.0)
+    if kind == "near ties":  # single precision could not tell these apart
+        return tuple(np.round(3 * values) / 3 + 1e-9 * values for values in (y, z))
+    return {"dense": (y, z), "sparse": (y * (y > 0.6), z * (z > 0.5)), "outside": (3 * y - 1, 2 * z - 0.2)}[kind]
+
+
+@pytest.mark.parametrize(("n", "m"), [(33, 3), (64, 4), (41, 7), (70, 8), (19, 13)])
+@pytest.mark.parametrize("kind", ["dense", "sparse", "near ties", "outside"])
+def test_the_best_subtours_are_those_of_the_plain_programme(n, m, kind):
+    y, z = larger_point(n, kind)
+    expected = np.sort(numpy_versions.subtour(y, z, m))[::-1]
+    for max_cuts in (5, 2000):
+        cuts = separation.subtour(y, z, m, max_cuts=max_cuts)
+        assert cuts.violation == pytest.approx(expected[expected > 1e-6][:max_cuts], abs=1e-12, rel=0)
+        assert cuts.A @ flat(y, z) - cuts.rhs == pytest.approx(cuts.violation, abs=1e-12, rel=0)
+
+
+@pytest.mark.parametrize(("n", "m"), [(33, 3), (64, 4), (70, 8)])
+@pytest.mark.parametrize("kind", ["dense", "sparse", "near ties", "outside"])
+def test_the_best_triangles_are_those_of_plain_enumeration(n, m, kind):
+    y, z = larger_point(n, kind)
+    expected = np.sort(numpy_versions.triangle(y, z, m))[::-1]
+    cuts = separation.triangle(y, z, m)
+    assert cuts.violation == pytest.approx(expected[expected > 1e-6], abs=1e-12, rel=0)
+    assert cuts.A @ flat(y, z) - cuts.rhs == pytest.approx(cuts.violation, abs=1e-12, rel=0)
+
+
+@pytest.mark.parametrize("n", [16, 45, 70])
+@pytest.mark.parametrize("kind", ["dense", "outside"])
+def test_partition_grows_what_the_plain_heuristic_does_in_double_precision(n, kind):
+    y, z = larger_point(n, kind)
+    expected = np.unique(numpy_versions.partition(y, z).round(9))[::-1]
+    cuts = separation.partition(y, z, 5, max_cuts=100)
+    assert cuts.violation == pytest.approx(expected[:100], abs=1e-8, rel=0)
+    assert cuts.A @ flat(y, z) - cuts.rhs == pytest.approx(cuts.violation, abs=1e-12, rel=0)
+
+
+@pytest.mark.parametrize("routine", ROUTINES)
+def test_values_past_single_precision_give_true_cuts(routine):
+    y, z = (1e60 * values for values in larger_point(12, "dense"))
+    cuts = routine(y, z, 5)
+    assert len(cuts) > 10
+    assert cuts.A @ flat(y, z) - cuts.rhs == pytest.approx(cuts.violation)
 
 
 def test_a_path_can_have_its_strict_arc_in_the_middle():

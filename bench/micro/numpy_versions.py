@@ -10,7 +10,7 @@ from ccclust.engines.sdp.tables import waves
 def matrices(graph):
     """An integer graph's flow and coherence, dense."""
     rows = (graph.neighbours, graph.starts)
-    return (csr_array((values.astype(float), *rows)).toarray() for values in (graph.flow, graph.coherence))
+    return (csr_array((values[: graph.starts[-1]], *rows)).toarray() for values in (graph.flow, graph.coherence))
 
 
 def objective(Q, labels, m):
@@ -118,8 +118,9 @@ def _best(kept, new, count=2000):
 def triangle(y, z, m):
     """The largest violations, without the rows."""
     kept = np.empty(0)
-    for weights, rhs, _ in zip(*families(m), strict=True):
+    for weights, rhs, is_mirrored in zip(*families(m), strict=True):
         ij, ik, jk = (np.where(np.eye(len(y)), -np.inf, a * y + b * z + c * z.T) for a, b, c in weights)
+        jk[np.tril_indices(len(y) * is_mirrored)] = -np.inf
         for i in range(len(y)):
             kept = _best(kept, (ij[i] - rhs)[:, None] + ik[i] + jk)
     return kept

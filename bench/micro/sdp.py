@@ -7,24 +7,31 @@ import numpy as np
 
 from ccclust import datasets
 from ccclust.engines.cuts.functions import shapes
+from ccclust.engines.sdp import triangles
 from ccclust.engines.sdp.admm import Relaxation
 from ccclust.engines.sdp.cone import Split
+from ccclust.engines.sdp.separator import Separator
 from ccclust.engines.sdp.subproblem import Subproblem, pair_ends
 from ccclust.engines.sdp.tables import padded, transforms
-from ccclust.engines.sdp.triangles import Separator
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
 from ccclust.run.threads import Team
 from ccclust_kernels.arrays import OffsetCuts, Simplices
 from ccclust_kernels.sdp.ascent import add_pushes, ascend
 from ccclust_kernels.sdp.certificate import subtract_best_cases
-from ccclust_kernels.sdp.eigen import single_eigh
 from ccclust_kernels.sdp.modes import add_mismatch, move_points, offsets_of_modes
-from ccclust_kernels.sdp.offset_triangles import ONE, VERTEX_BITS, scan_triangles, tabulate_terms
 from ccclust_kernels.sdp.simplex import settle_rows
 
 from . import numpy_versions as plain
 from .case import Case, Family
+from .peak import beside_the_peak
+
+
+def first_function(m):
+    """A separator that tries no other."""
+    separator = Separator(m, Team(1), Deadline())
+    separator._next_functions = lambda: [0]  # noqa: SLF001
+    return separator
 
 
 class Sdp(Family):
@@ -49,28 +56,32 @@ class Sdp(Family):
         return OffsetCuts(self.pairs, self.shapes, padded(self.table), *figures)
 
     def simplex(self):
-        return Case(lambda: settle_rows(padded(2 * self.p, -np.inf)), lambda: plain.simplex_projection(2 * self.p))
+        return Case(
+            lambda: settle_rows(padded(2 * self.p, -np.inf), 0, len(self.p)),
+            lambda: plain.simplex_projection(2 * self.p),
+        )
 
     def move_points(self):
         modes = self.modes
         given = (modes, modes, self.inverse, self.ones)
         return Case(
-            lambda: move_points(*given, padded(0 * self.p), self._simplices().points, np.arange(self.n)),
+            lambda: move_points(*given, padded(0 * self.p), self._simplices().points, 0, self.n),
             lambda: plain.simplex_projection(self.p + plain.offsets_of(2 * modes - modes, self.m)),
         )
 
     def ascent(self):
         return Case(
-            lambda: ascend(self._cuts(), self._simplices()),
+            lambda: ascend(self._cuts(), self._simplices(), 1),
             lambda: plain.ascend(self._cuts()._replace(table=self.table), self.p.copy()),
         )
 
     def to_modes(self):
         def add_mismatches():
             points = self._simplices().points
-            state = self.modes.copy()
+            cone = self.modes.view(float).reshape(*self.modes.shape, 2)
+            state = cone.copy()
             for k in range(self.m // 2):
-                add_mismatch(points, self.waves, k, self.ones, self.modes[k], 1.6, state[k])
+                add_mismatch(points, self.waves, k, self.ones, cone[k], 1.6, state[k])
 
         return Case(add_mismatches, lambda: self.modes + 1.6 * (plain.modes_of(self.p, self.n) - self.modes))
 
@@ -80,21 +91,21 @@ class Sdp(Family):
             lambda: plain.offsets_of(self.modes, self.m),
         )
 
-    def eigen(self):
-        return Case(lambda: single_eigh(self.modes[0].astype(np.complex64)), lambda: np.linalg.eigh(self.modes[0]))
-
     def offset_triangles(self):
-        n = self.n
-        m = self.m
+        return Case(
+            lambda: first_function(self.m).violated(self.p, self.n),
+            lambda: plain.offset_triangles(self.p, self.n, self.table[: self.m], self.peaks[0]),
+        )
 
-        def separate():
-            terms = np.empty((n, m, n), np.int32)
-            tabulate_terms(self.p, self.table[:m], terms, np.arange(n), np.empty((m + 1, n)))
-            closing = np.empty(2 * m * n, np.int32)
-            lowest = np.full(len(self.p), ONE)
-            scan_triangles(terms, self.peaks[0], 0, np.arange(n), closing, lowest, np.empty((len(self.p), 4), np.int32))
+    def pool(self):
+        new = first_function(self.m).violated(self.p, self.n)
+        mobility = np.ones(len(self.p))
 
-        return Case(separate, lambda: plain.offset_triangles(self.p, n, self.table[:m], self.peaks[0]))
+        def plainly():
+            first = np.unique(np.hstack([new.pairs, new.shapes]), axis=0, return_index=True)[1]
+            return 1 / mobility[new.pairs[first]].sum(axis=1)
+
+        return Case(lambda: triangles.as_cuts(triangles.joined(triangles.NO_TRIANGLES, new), mobility, self.m), plainly)
 
     def certificate(self):
         def certify():
@@ -108,16 +119,6 @@ class Sdp(Family):
             return totals.max(axis=1, keepdims=True) - totals, np.abs(totals).max(axis=1).sum()
 
         return Case(certify, plainly)
-
-
-@numba.njit
-def add_and_least(first, second, repeats):
-    least = np.int32(2**31 - 1)
-    for repeat in range(repeats):
-        first[0] = repeat  # so that the loop cannot be hoisted
-        for k in range(first.size):
-            least = min(least, np.int32(first[k] + second[k]))
-    return least
 
 
 @numba.njit
@@ -136,14 +137,14 @@ class SdpRates(Family):
         self.n = n
         self.m = m
         sub = Subproblem.of(instance_of(datasets.repressilator(n, seed=1).problem(m)), False)
-        self.relaxation = Relaxation(sub, None, Team(1), Deadline())
+        self.relaxation = Relaxation(sub, None, Team(1), Deadline(), rough=True)
         separator = Separator(m, Team(1), Deadline())
         for _ in range(10):
-            self.relaxation.iterate(10, rough=True)
+            self.relaxation.iterate(10)
             self.relaxation.renew_cuts(separator, self.relaxation.offsets())
         start = self.relaxation.warm_start()
         primal, dual = (modes[0] / np.linalg.norm(modes[0]) for modes in (start.primal, start.dual))
-        self.state = primal - dual
+        self.state = (primal - dual).astype(np.complex64)
 
     def _beside_a_product(self, call, flop):
         square = np.ones((1000, 1000), np.complex64)
@@ -151,10 +152,10 @@ class SdpRates(Family):
 
     def eigenproblem(self):
         # Reduction 16n³/3, divide and conquer 4n³/3, and back-transformation 8n³.
-        return self._beside_a_product(lambda: Split(self.state, False, True), 44 / 3 * len(self.state) ** 3)
+        return self._beside_a_product(lambda: Split(self.state, False), 44 / 3 * len(self.state) ** 3)
 
     def first_order_update(self):
-        split = Split(self.state, False, True)
+        split = Split(self.state, False)
         n = len(self.state)
         rank = n - split.negative_factor().shape[1]
         return self._beside_a_product(lambda: split.positive_part_of(self.state), 32 * n**2 * rank)
@@ -167,32 +168,22 @@ class SdpRates(Family):
         labels = np.random.default_rng(0).integers(m, size=(3, n))
         p = np.eye(m)[(labels[:, second] - labels[:, first]) % m].mean(axis=0)
         table, _, peaks = shapes(m)
-        rows = np.arange(n)
-        terms = np.empty((n, m, n), np.int32)
-        tabulate_terms(p, table[:m], terms, rows, np.empty((m + 1, n)))
-        tried = np.count_nonzero(3 * (terms[first, :, second] >> VERTEX_BITS) <= ONE)
-        room = np.empty(2 * m * n, np.int32), np.full(len(p), int(0.999 * ONE)), np.full((len(p), 4), -1, np.int32)
-        left, right = np.ones((2, 4096), np.int32)
-        repeats = 10**4
-        return Case(
-            lambda: scan_triangles(terms, peaks[0], 0, rows, *room),
-            lambda: add_and_least(left, right, repeats),
-            work=tried * peaks[0].size * m * n,
-            unit="sum",
-            plain_work=left.size * repeats,
-        )
+        tried = np.count_nonzero(p @ table[:m].T <= 1 / 3) * peaks[0].size
+        rough = p.astype(np.float32)
+        return beside_the_peak(lambda: first_function(m).violated(rough, n), tried * m * n, np.int16)
 
     def pass_of_ascent(self):
         p = self.relaxation.offsets()
-        simplices = Simplices(padded(p, -np.inf), np.ones(len(p)))
-        cuts = self.relaxation.warm_start().triangles.as_cuts(simplices.mobility, self.m)
+        simplices = Simplices(padded(p, -np.inf, np.float32), np.ones(len(p), np.float32))
+        cuts = triangles.as_cuts(self.relaxation.warm_start().triangles, np.ones(len(p)), self.m)
+        cuts = cuts._replace(table=padded(cuts.table[:, : self.m], real=np.float32))
         pairs = cuts.pairs.astype(np.uint32).ravel()
         points = simplices.points.copy()
 
         def one_pass():
             cuts.multipliers[:] = 1.0  # so that every cut takes its step
             simplices.points[:] = points
-            ascend(cuts, simplices)
+            ascend(cuts, simplices, 8)
 
         spare = points.copy()
         return Case(one_pass, lambda: raise_rows(spare, pairs), pairs.size, "row")

@@ -15,11 +15,12 @@ from ccclust_kernels.search.anneal import anneal, descend
 from ccclust_kernels.search.diffusion import diffuse
 from ccclust_kernels.search.ejection_chains import shift_chains
 from ccclust_kernels.search.matching import match_within_clusters
-from ccclust_kernels.search.spectral import pull_phases
+from ccclust_kernels.search.spectral import N_VECTORS, iterate_phases
 
 from ..data import samples
 from . import numpy_versions as plain
 from .case import Case, Family
+from .peak import beside_the_peak
 
 SWEEPS = 20
 HEAT = 0.03
@@ -63,13 +64,16 @@ class Search(Family):
         )
 
     def exchange(self):
-        n = self.n
-        return Case(
-            lambda: exchange_pass(self.rows, self._state(), n, np.empty((n, 3), np.int64), np.empty(n, np.int64)),
-            lambda: plain.exchange_pass(*self.dense),
-            work=n * n * self.m,
-            unit="n²m",
-        )
+        return Case(self._exchange_pass, lambda: plain.exchange_pass(*self.dense))
+
+    def _exchange_pass(self):
+        workspace = np.empty((self.n, 3), np.int64), np.empty((self.m + 1, self.graph.width))
+        return exchange_pass(self.rows, self._state(), self.n, *workspace)
+
+    def uniforms(self):
+        search = LocalSearch((0,), Deadline())
+        generator = np.random.default_rng(0)
+        return Case(lambda: search.uniforms(self.n), lambda: generator.random(self.n))
 
     def rounding(self):
         x = np.random.default_rng(0).random((self.n, self.m))
@@ -90,7 +94,7 @@ class Search(Family):
             annealed = plain.anneal(*self.dense, HEAT * self.graph.scales, SWEEPS)
             return plain.exchange_pass(self.flow, self.coherence, annealed, self.m)
 
-        return Case(lambda: LocalSearch(0, Deadline()).anneal(self.graph, self.labels, SWEEPS, HEAT, HEAT), plainly)
+        return Case(lambda: LocalSearch((0,), Deadline()).anneal(self.graph, self.labels, SWEEPS, HEAT, HEAT), plainly)
 
     def ejection_chain(self):
         strengths = self.graph.strengths
@@ -104,7 +108,7 @@ class Search(Family):
     def diffusion(self):
         strengths = self.graph.strengths
         return Case(
-            lambda: diffuse(self.rows, strengths, np.ones((2, self.n)), 1),
+            lambda: diffuse(self.rows, strengths, np.ones((2, self.graph.width))),
             lambda: 0.3 + (np.abs(self.flow) + self.coherence) @ np.ones(self.n) / strengths,
         )
 
@@ -127,13 +131,18 @@ class Search(Family):
         hermitian = self.coherence - 1j * self.flow
         scales = self.graph.scales
         return Case(
-            lambda: pull_phases(self.rows, 1.0, scales, phases, np.empty_like(phases)),
+            lambda: iterate_phases(self.rows, 1.0, scales, np.ones((N_VECTORS, 2, self.graph.width)), 1),
             lambda: scales * (hermitian @ phases),
         )
 
 
-class ExchangeGrowth(Search):
-    """A pass takes O(n²m), so its rate should hold at any size."""
+class HeuristicRates(Search):
+    """Each of n steps compares all nm moves, so the rates should hold at any size."""
 
-    sizes: ClassVar = [(500, 6), (1000, 6), (1000, 12), (1000, 24)]
-    exchange = Search.exchange
+    sizes: ClassVar = [(250, 9), (1000, 6), (1000, 24)]
+
+    def greedy_rate(self):
+        return beside_the_peak(self.greedy().kernel, self.n**2 * self.m)
+
+    def exchange_rate(self):
+        return beside_the_peak(self._exchange_pass, self.n**2 * self.m)

@@ -3,8 +3,19 @@
 from .inputs import Inputs
 from .lowrank import LowRank
 from .sdp import Sdp, SdpRates
-from .search import ExchangeGrowth, Search
-from .separation import Separation, SeparationRates
+from .search import HeuristicRates, Search
+from .separation import MaxPlusRates, Separation, SeparationRates
 from .shared_search import SharedSearch
 
-FAMILIES = (Inputs, Search, ExchangeGrowth, SharedSearch, Separation, SeparationRates, Sdp, SdpRates, LowRank)
+FAMILIES = (
+    Inputs,
+    Search,
+    HeuristicRates,
+    SharedSearch,
+    Separation,
+    SeparationRates,
+    MaxPlusRates,
+    Sdp,
+    SdpRates,
+    LowRank,
+)

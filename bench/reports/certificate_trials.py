@@ -16,7 +16,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 import ccclust
-from ccclust.engines.sdp import rounding, tree
+from ccclust.engines.sdp import rounding, tree, visit
 from ccclust.engines.search.engine import Search
 from ccclust.run.deadline import Deadline
 
@@ -113,7 +113,7 @@ def handicapped(
         patches += [(Search, "run", lambda *_, **__: None)]
         patches += [(rounding.Rounder, "labels", lambda _, sub, *__: np.arange(sub.ties.groups.size) % sub.m)]
     if not patience:
-        patches += [(tree.Tree, "_stalled", lambda *_: True)]
+        patches += [(visit.Visit, "has_stalled", lambda *_: True)]
     with contextlib.ExitStack() as stack:
         for patch in patches:
             stack.enter_context(mock.patch.object(*patch))

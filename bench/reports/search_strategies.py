@@ -32,7 +32,8 @@ STRATEGIES["+ all seven"] = tuple(step for chosen in STRATEGIES.values() for ste
 def one_run(search: LocalSearch, graph: SearchGraph, improvements) -> np.ndarray:
     m = graph.m
     if improvements is None:
-        return exchanged_labels(graph.rows, search.rng.permutation(graph.n) % m, m, 5, search.rng, Deadline())
+        rng = np.random.default_rng(search.below(2**32))
+        return exchanged_labels(graph.rows, search.permutation(graph.n) % m, m, 5, rng, Deadline())
     starts = [steps.fresh_start(search, graph, 20 * m) for _ in range(8)]
     best = max(starts, key=lambda candidate: candidate.value)
     for step, improve in enumerate((improvements * 96)[:96]):
@@ -47,7 +48,7 @@ def values(problem: ccclust.Problem, seconds: float, seeds: int) -> np.ndarray:
     found = np.zeros((len(STRATEGIES), seeds))
     for seed in range(seeds):
         for row, improvements in zip(found, STRATEGIES.values(), strict=True):
-            search = LocalSearch(seed, Deadline(seconds))
+            search = LocalSearch((seed,), Deadline(seconds))
             while not search.deadline.passed():
                 row[seed] = max(row[seed], problem.objective(one_run(search, graph, improvements)))
     return found

@@ -1,6 +1,7 @@
 """Work on this machine's threads."""
 
 import itertools
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -20,20 +21,44 @@ def default_threads() -> int:
 class Team:
     """Threads that stay up between many short batches. The calling thread is one of them.
 
-    joblib's own threads are polled every 10 ms, which is longer than many batches take.
+    joblib's own threads are polled every 10 ms, which is longer than many batches take. A job may run a batch of its
+    own, which gets the threads that have nothing to do just then.
     """
 
     def __init__(self, size: int) -> None:
         self.size = size
         self._pool: ThreadPoolExecutor | None = None
+        self._lock = threading.Lock()
+        self._n_idle = size - 1
 
-    def _n_helpers(self, n_jobs: int, worth_threads: bool) -> int:
-        return min(self.size, n_jobs) - 1 if worth_threads else 0
+    def _start_helpers(self, work: Callable[[], None], n_jobs: int) -> list[Future[None]]:
+        with self._lock:
+            count = max(min(self._n_idle, n_jobs - 1), 0)
+            self._n_idle -= count
+            if count and self._pool is None:  # a small solve never needs one
+                self._pool = ThreadPoolExecutor(self.size)  # with one to stand in for a caller that waits
 
-    def _submit(self, work: Callable[[], None]) -> Future[None]:
-        if self._pool is None:  # a small solve never needs one
-            self._pool = ThreadPoolExecutor(self.size - 1)
-        return self._pool.submit(work)
+        def work_and_rest() -> None:
+            try:
+                work()
+            finally:
+                self._add_idle(1)
+
+        return [self._pool.submit(work_and_rest) for _ in range(count)] if self._pool else []
+
+    def _add_idle(self, count: int) -> None:
+        with self._lock:
+            self._n_idle += count
+
+    def _wait_for(self, helper: Future[None]) -> None:
+        if helper.cancel():  # one that has not woken yet would find nothing left
+            self._add_idle(1)
+            return
+        self._add_idle(1)
+        try:
+            helper.result()
+        finally:
+            self._add_idle(-1)
 
     def each(self, function: Callable[[int], None], count: int, worth_threads: bool = True) -> None:
         """function(0), ..., function(count - 1), in any order."""
@@ -43,18 +68,16 @@ class Team:
             for number in numbers:
                 function(number)
 
-        helpers = [self._submit(work) for _ in range(self._n_helpers(count, worth_threads))]
+        helpers = self._start_helpers(work, count) if worth_threads and min(count, self.size) > 1 else []
         work()
         for helper in helpers:
-            if not helper.cancel():  # one that has not woken yet would find nothing left
-                helper.result()
+            self._wait_for(helper)
 
     def map(
         self, function: Callable[..., Value], jobs: Sequence[tuple[Any, ...]], worth_threads: bool = True
     ) -> Iterator[Value]:
         """function(*job) for each job, in order. For longer jobs, whose values are wanted as they come."""
-        n_helpers = self._n_helpers(len(jobs), worth_threads)
-        if n_helpers < 1:
+        if not worth_threads or min(len(jobs), self.size) < 2:
             yield from itertools.starmap(function, jobs)
             return
         values: list[Future[Value]] = [Future() for _ in jobs]
@@ -67,8 +90,7 @@ class Team:
                 except BaseException as error:
                     values[number].set_exception(error)
 
-        for _ in range(n_helpers):
-            self._submit(work)
+        self._start_helpers(work, len(jobs))
         for value in values:
             while not value.done() and (number := next(numbers, None)) is not None:
                 values[number].set_result(function(*jobs[number]))

@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
+Reals = NDArray[np.floating]  # of either precision
 Complexes = NDArray[np.complex128]
+Modes = NDArray[np.complexfloating]  # of either precision
 SingleComplexes = NDArray[np.complex64]
 Ints = NDArray[np.int64]
 Indices = NDArray[np.int32]
@@ -15,11 +17,8 @@ Bytes = NDArray[np.uint8]
 Entries = NDArray[np.void]
 Bools = NDArray[np.bool_]
 RandomState = NDArray[np.uint64]
-# Kernels cast their literals, since Numba would compile a callee again for each one.
+# Kernels cast an index to unsigned, to spare the check for a negative one.
 Int = int | np.integer
-
-# Below every real gain, yet far enough from the end of int64 to be added to.
-NO_GAIN = -(2**60)
 
 
 class Pairs(NamedTuple):
@@ -32,16 +31,17 @@ class Pairs(NamedTuple):
 
 
 class Graph(NamedTuple):
-    """The objective as integer weights, in compressed rows.
+    """The objective as whole weights, in compressed rows. Doubles hold them exactly, and have a vector maximum.
 
     For the entry of row u with neighbour v, flow is earned when v is one cluster after u, lost when it is one before,
     and coherence is earned when they share a cluster. A row of length n lists all vertices in order, u included.
+    The weights go on for a vector after the last row.
     """
 
     starts: Ints
     neighbours: Indices
-    flow: Ints
-    coherence: Ints
+    flow: Floats
+    coherence: Floats
 
 
 class PackedGraph(NamedTuple):
@@ -52,11 +52,14 @@ class PackedGraph(NamedTuple):
 
 
 class Clustering(NamedTuple):
-    """Labels, cluster sizes, and gains[c, u]: what vertex u adds to the objective when it sits in cluster c."""
+    """Labels, cluster sizes, and gains[c, u]: what vertex u adds to the objective when it sits in cluster c.
+
+    The rows of gains are whole vectors. Their padding is finite, and means nothing.
+    """
 
     labels: Ints
     sizes: Ints
-    gains: Ints
+    gains: Floats
 
 
 class Groups(NamedTuple):
@@ -75,10 +78,20 @@ class OffsetCuts(NamedTuple):
 
     pairs: Indices
     shapes: Indices
-    table: Floats
+    table: Reals
     rhs: Floats
     steps: Floats
     multipliers: Floats
+
+
+class Triangles(NamedTuple):
+    """Cuts with three terms and a right side of 1, their keys, and their multipliers now and a round ago."""
+
+    pairs: Indices
+    shapes: Indices
+    keys: Ints
+    multipliers: Floats
+    earlier: Floats
 
 
 class Simplices(NamedTuple):
@@ -87,19 +100,19 @@ class Simplices(NamedTuple):
     A multiplier moves a pair's point in proportion to its mobility, the inverse of its weight in the norm.
     """
 
-    points: Floats
-    mobility: Floats
+    points: Reals
+    mobility: Reals
 
 
 class Shortlist(NamedTuple):
-    """The count[0] most violated candidates so far, in room for twice the number wanted. Each is packed in a record.
+    """The length[0] most violated candidates so far, in room for twice the number wanted. Each is packed in a record.
 
     A newcomer must exceed threshold[0], which is the tolerance at first.
     """
 
     violations: Floats
     records: Ints
-    count: Ints
+    length: Ints
     threshold: Floats
 
 

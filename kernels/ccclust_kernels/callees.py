@@ -52,4 +52,4 @@ class Kernel(registry.CPUDispatcher):
 
     @property
     def _numba_type_(self) -> Any:
-        return self._twin._numba_type_  # noqa: SLF001
+        return self._twin._numba_type_

@@ -6,7 +6,7 @@ import hashlib
 import logging
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -57,20 +57,28 @@ def _compile(function: Function, **options: Any) -> Function:
         dispatcher = numba.jit(**options)(function)
     with contextlib.suppress(RuntimeError):  # neither the install folder nor the home folder can be written to
         dispatcher.enable_caching()
-        _forgive_a_full_disk(dispatcher)
+        _save_with_care(dispatcher)
     return cast(Function, dispatcher)
 
 
-def _forgive_a_full_disk(dispatcher: Any) -> None:
-    """Numba would raise from the call that compiled, although the code is ready. No option of its prevents that."""
+def _save_with_care(dispatcher: Any) -> None:
+    """Mend two faults of Numba's cache, for which it has no options.
+
+    It numbers a function's files, so two processes that save different signatures at once can take the same name. And
+    on a full disk it would raise from the call that compiled, although the code is ready.
+    """
     cache = getattr(dispatcher, "_cache", None)
     if cache is None:
         return
     save = cache.save_overload
+    files = getattr(cache, "_cache_file", None)
+    pattern = getattr(files, "_data_name_pattern", None)
 
-    def save_if_possible(*compiled: Any) -> None:
+    def save_if_possible(signature: Any, compiled: Any) -> None:
+        if files and pattern:
+            files._data_name_pattern = pattern.replace(".nbc", f".{_digest(str(signature).encode())}.nbc")  # noqa: SLF001
         try:
-            save(*compiled)
+            save(signature, compiled)
         except OSError as error:
             _tell_once(f"The kernels cannot be cached, so each run compiles them: {error.strerror}.")
             # The index is written first, and could point to older code under the name that the new was to take.
@@ -131,9 +139,22 @@ class _CompileNotice(event.Listener):
         if dispatcher.py_func.__qualname__.endswith(_SUFFIX):
             _tell_once("Compiling the kernels. This takes some seconds, once.")
             _remove_cached(dispatcher, lambda name: _VERSION not in name)
+            while _waiting and dispatcher.stats.cache_path:
+                _waiting.pop()()
 
     def on_end(self, _: Any) -> None:
         pass
+
+
+@contextlib.contextmanager
+def on_first_compilation(callback: Callable[[], None]) -> Iterator[None]:
+    """Call back when, within the block, a kernel that could have been in the cache is not."""
+    _waiting.append(callback)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(ValueError):
+            _waiting.remove(callback)
 
 
 def compile_seconds() -> float:
@@ -148,6 +169,7 @@ def compile_seconds_since(wall_time: float) -> float:
     return sum(min(length, end - wall_time) for end, length in spells if end > wall_time)
 
 
+_waiting: list[Callable[[], None]] = []
 _timer = _CompileTimer()
 event.register("numba:compiler_lock", _timer)
 event.register("numba:compile", _CompileNotice())

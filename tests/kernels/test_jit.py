@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from ccclust_kernels import jit
+from ccclust_kernels import callees, jit, processor
 
 ROOT = Path(__file__).parents[2]
 CALLER = "from .callee import value\nfrom .jit import kernel\n\n@kernel\ndef doubled():\n    return 2 * value()\n"
@@ -17,15 +17,16 @@ CALLEE = "from .jit import inner_kernel\n\n@inner_kernel\ndef value():\n    retu
 @pytest.fixture
 def package(tmp_path):
     (tmp_path / "copied").mkdir()
-    shutil.copy(jit.__file__, tmp_path / "copied")
+    for module in (jit, callees, processor):
+        shutil.copy(module.__file__, tmp_path / "copied")
     (tmp_path / "copied" / "caller.py").write_text(CALLER)
     (tmp_path / "copied" / "callee.py").write_text(CALLEE.format(1))
     return tmp_path / "copied"
 
 
-def value_and_cache_hits(package, first=""):
+def value_and_cache_hits(package, first="", **settings):
     program = f"{first}\nfrom copied.caller import doubled\nprint(doubled(), sum(doubled.stats.cache_hits.values()))"
-    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"}
+    environment = {name: value for name, value in os.environ.items() if name != "NUMBA_CACHE_DIR"} | settings
     printed = subprocess.check_output([sys.executable, "-c", program], cwd=package.parent, env=environment)
     return tuple(map(int, printed.split()))
 
@@ -35,6 +36,31 @@ def test_a_changed_callee_is_not_served_from_the_cache(package):
     (package / "callee.py").write_text(CALLEE.format(21))
     assert value_and_cache_hits(package) == (42, 0)
     assert len(list(Path(package).rglob("caller.*.nbi"))) == 1
+
+
+@pytest.mark.parametrize("setting", ["NUMBA_CPU_FEATURES", "CCCLUST_VECTOR_BYTES"])
+def test_another_processor_shares_no_file_of_the_cache(package, setting):
+    one, other = ({setting: value} for value in (("", "+sse2") if "NUMBA" in setting else ("16", "64")))
+    found = [value_and_cache_hits(package, **settings) for settings in (one, other, one, other)]
+    assert found == [(2, 0), (2, 0), (2, 1), (2, 1)]
+    assert len(list(package.rglob("caller.*.nbi"))) == 2
+
+
+@pytest.mark.parametrize(
+    ("features", "width"), [("+avx,+avx2,+avx512f,+avx512bw", 64), ("+avx,+avx2,-avx512bw", 32), ("-avx,+sse2", 16)]
+)
+def test_a_wide_vector_is_as_wide_as_the_processors(features, width, monkeypatch):
+    monkeypatch.delenv("CCCLUST_VECTOR_BYTES", raising=False)
+    monkeypatch.setattr(processor, "_FEATURES", features)
+    assert processor._vector_bytes() == width
+    monkeypatch.setenv("CCCLUST_VECTOR_BYTES", "48")
+    with pytest.raises(ValueError, match="must be 16, 32 or 64"):
+        processor._vector_bytes()
+
+
+def test_a_newer_numba_compiles_callees_its_own_way(package):
+    older = "from copied import callees; callees.NEWEST_NUMBA = (0, 1); del callees.Kernel"
+    assert [value_and_cache_hits(package, older) for _ in range(2)] == [(2, 0), (2, 1)]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")
@@ -67,6 +93,36 @@ def test_the_engines_run_as_plain_python(method, shared_from, tolerance):
     environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
     printed = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, env=environment, text=True)
     assert printed.split() == [method, "optimal"]
+
+
+SEPARATORS_WITHOUT_JIT = """
+import numpy as np
+from ccclust import separation
+from tests import samples
+
+y, z, _ = samples.fractional_point(6)
+for routine in (separation.triangle, separation.partition, separation.subtour):
+    cuts = routine(y, z, 5)
+    print(len(cuts) > 0 and np.allclose(cuts.A @ np.r_[y.ravel(), z.ravel()] - cuts.rhs, cuts.violation))
+"""
+
+
+def test_the_separators_run_as_plain_python():
+    environment = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    printed = subprocess.check_output([sys.executable, "-c", SEPARATORS_WITHOUT_JIT], cwd=ROOT, env=environment)
+    assert printed.split() == [b"True"] * 3
+
+
+def test_two_signatures_that_are_saved_unaware_of_each_other_get_two_files(package):
+    (package / "caller.py").write_text("from .jit import kernel\n\n@kernel\ndef doubled(x=1):\n    return 2 * x\n")
+    value_and_cache_hits(package)
+    for index in package.rglob("*.nbi"):
+        index.unlink()
+    value_and_cache_hits(package, "from copied.caller import doubled; doubled(0.5)")
+    for index in package.rglob("*.nbi"):
+        index.unlink()
+    value_and_cache_hits(package, "from copied.caller import doubled; doubled(1j)")
+    assert len({path.name.split(".")[-2] for path in package.rglob("*.nbc")}) == 3
 
 
 def test_a_numba_without_the_private_option_works(package):

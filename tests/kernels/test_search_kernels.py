@@ -19,6 +19,10 @@ def case(request):
     return problem, network, naive.matrices(network), clustering(network, labels, m), m
 
 
+def exchange_room(state):
+    return np.empty((len(state.gains) + 1, state.gains.shape[1]))
+
+
 def assert_table_is_right(matrices, state, m):
     labels = list(state.labels)
     for u, cluster in itertools.product(range(len(labels)), range(m)):
@@ -44,8 +48,9 @@ def test_the_integer_graph_holds_the_objective(case):
 
 def test_strengths_sum_the_absolute_weights(case):
     _, network, (flow, coherence), _, _ = case
-    strengths = np.empty(len(flow))
-    graph.vertex_strengths(network, strengths)
+    strengths, scales = np.empty((2, len(flow)))
+    graph.weigh_vertices(network, strengths, scales)
+    assert scales == pytest.approx(np.minimum(np.average(strengths, weights=strengths), 3 * strengths))
     assert np.array_equal(strengths, (np.abs(flow) + coherence).sum(axis=1))
 
 
@@ -68,7 +73,7 @@ def test_swap_gain_is_the_change_in_value(case):
 
 def test_greedy_makes_the_naive_assignments(case):
     problem, network, matrices, _, m = case
-    state = blank_clustering(problem.n_vertices, m)
+    state = blank_clustering(np.zeros(problem.n_vertices, int), m)
     greedy.greedy(network, state)
     assert list(state.labels) == naive.greedy(*matrices, m)
 
@@ -78,7 +83,7 @@ def test_an_exchange_pass_makes_the_naive_moves(case):
     n, before = problem.n_vertices, gains.total_value(state)
     expected_moves, expected_labels = naive.exchange_pass(*matrices, state.labels, m)
     moves = np.empty((n, 3), np.int64)
-    gain, count = exchange.exchange_pass(network, state, n, moves, np.empty(n, np.int64))
+    gain, count = exchange.exchange_pass(network, state, n, moves, exchange_room(state))
     assert list(map(tuple, moves[:count])) == expected_moves
     assert list(state.labels) == expected_labels
     assert gain == gains.total_value(state) - before
@@ -88,6 +93,9 @@ def test_random_numbers_follow_splitmix():
     state, expected = np.array([7], np.uint64), naive.splitmix(7)
     assert [rng.random_bits(state) for _ in range(5)] == [next(expected) for _ in range(5)]
     assert [rng.random_below(state, 9) for _ in range(50)] == [(next(expected) >> 32) * 9 >> 32 for _ in range(50)]
+    numbers = np.empty(9)
+    rng.fill_uniform(state, numbers)
+    assert list(numbers) == [(next(expected) >> 11) / 2**53 for _ in range(9)]
 
 
 def test_annealing_makes_the_naive_metropolis_moves(case):
@@ -165,33 +173,39 @@ def test_matching_takes_the_most_coherent_free_partner(case):
     assert np.array_equal(groups, expected)
 
 
-def test_the_power_step_is_a_matrix_product(case):
+def test_the_power_iteration_is_matrix_products_with_momentum(case):
     problem, network, (flow, coherence), _, _ = case
-    phases, scales = np.exp(1j * np.arange(problem.n_vertices)), np.linspace(1, 2, problem.n_vertices)
-    pulled = np.empty_like(phases)
-    spectral.pull_phases(network, 1.5, scales, phases, pulled)
-    assert pulled == pytest.approx(scales * ((coherence - 1.5j * flow) @ phases))
+    n, strengths = problem.n_vertices, np.linspace(1, 2, problem.n_vertices)
+    now, before = np.exp(1j * np.arange(n)), 0
+    vectors = np.zeros((spectral.N_VECTORS, 2, 48))
+    vectors[spectral.NOW, :, :n] = now.real, now.imag
+    for _ in range(3):
+        pulled = (coherence - 1.5j * flow) @ now / strengths
+        eigenvalue = np.sqrt(strengths @ np.abs(pulled) ** 2)
+        leading, following = pulled + eigenvalue * now, pulled - (eigenvalue / 2) ** 2 * before
+        now, before = np.array([following, now]) / np.sqrt(strengths @ np.abs(following) ** 2)
+    spectral.iterate_phases(network, 1.5, strengths, vectors, 3)
+    assert [1, 1j] @ vectors[spectral.LEADING, :, :n] == pytest.approx(leading)
 
 
 def test_diffusion_is_a_matrix_power(case):
     problem, network, (flow, coherence), _, _ = case
-    weights, heat = np.abs(flow) + coherence, np.zeros((4, problem.n_vertices))
+    weights, heat = np.abs(flow) + coherence, np.zeros((4, 48))
     strengths, heat[0, 2] = weights.sum(axis=1).astype(float), 1
-    diffusion.diffuse(network, strengths, heat, 3)
+    diffusion.diffuse(network, strengths, heat)
     step = 0.3 * np.eye(problem.n_vertices) + weights / np.maximum(strengths, 1)[:, None]
-    assert heat[3] == pytest.approx(np.linalg.matrix_power(step, 3)[:, 2])
+    assert heat[3, : problem.n_vertices] == pytest.approx(np.linalg.matrix_power(step, 3)[:, 2])
 
 
 def test_polishing_is_annealing_then_descent_then_exchange(case):
     problem, network, matrices, state, m = case
-    n, fused = problem.n_vertices, blank_clustering(problem.n_vertices, m)
-    fused.labels[:] = state.labels
+    n, labels = problem.n_vertices, state.labels.copy()
     schedule = (np.full(n, TOTAL_WEIGHT), 0.02, 0.5, 4)
-    value, _, _ = polish.polish(network, fused, *schedule, np.ones(1, np.uint64))
+    value, _, _ = polish.polish(network, labels, m, *schedule, np.ones(1, np.uint64))
     anneal.anneal(network, state, *schedule, np.ones(1, np.uint64))
     while anneal.descend(network, state):
         pass
-    while exchange.exchange_pass(network, state, polish.PATIENCE, np.empty((n, 3), int), np.empty(n, int))[0]:
+    while exchange.exchange_pass(network, state, polish.PATIENCE, np.empty((n, 3), int), exchange_room(state))[0]:
         pass
-    assert np.array_equal(fused.labels, state.labels)
+    assert np.array_equal(labels, state.labels)
     assert value == naive.value(*matrices, state.labels, m)

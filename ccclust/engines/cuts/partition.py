@@ -35,7 +35,7 @@ def partition_cuts(point: Point, max_cuts: int, tolerance: float) -> Cuts:
     for up_to, above in itertools.pairwise(_BANDS):
         find_partitions(pulls, highest, above, up_to, gains, shortlist)
     confirm_partitions(point.y, point.z, shortlist)
-    packed, first = np.unique(shortlist.records[: shortlist.count[0]], return_index=True)
+    packed, first = np.unique(shortlist.records[: shortlist.length[0]], return_index=True)
     violation = shortlist.violations[first]
     keep = np.argsort(-violation, kind="stable")[: min(max_cuts, int(np.count_nonzero(violation > tolerance)))]
     records = unpacked(packed[keep], MOST_MEMBERS) - 1

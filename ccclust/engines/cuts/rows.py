@@ -100,7 +100,7 @@ def new_shortlist(size: int, tolerance: float) -> Shortlist:
 def ranked(shortlist: Shortlist) -> tuple[Ints, Floats]:
     """The packed records and their violations, the most violated first."""
     trim(shortlist)
-    order = np.argsort(-shortlist.violations[: shortlist.count[0]], kind="stable")
+    order = np.argsort(-shortlist.violations[: shortlist.length[0]], kind="stable")
     return shortlist.records[order], shortlist.violations[order]
 
 

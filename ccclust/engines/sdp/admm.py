@@ -1,40 +1,54 @@
 """ADMM on the relaxation of one subproblem."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
-from ccclust_kernels.arrays import Complexes, Floats, Ints, OffsetCuts, Simplices
+from ccclust_kernels.arrays import Complexes, Ints, OffsetCuts, Reals, Simplices, Triangles
 from ccclust_kernels.sdp.ascent import add_pushes, ascend
 from ccclust_kernels.sdp.modes import add_mismatch, move_points
 from ccclust_kernels.sdp.simplex import settle_rows
 
 from ...run.deadline import Deadline
 from ...run.threads import Team
+from . import triangles
 from .certificate import Certificate, Square, certify
 from .cone import Split
 from .covers import cover_cuts, may_leave_a_cluster_empty
 from .momentum import Momentum
-from .schedule import batches
+from .schedule import phases
+from .separator import Separator
 from .subproblem import Subproblem, Ties, pair_ends
 from .tables import padded, transforms, waves
-from .triangles import Separator, Triangles
 
-_OVER_RELAXATION = 1.4
-# Each vertex is measured by this power of its strength, so that light and heavy ones converge at the same pace.
-_STRENGTH_POWER = 0.3
-# The penalty, relative to the sizes of weights and points. No rule that adapts it did better than keeping it.
-_STIFFNESS = 0.7
+
+class _Pace(NamedTuple):
+    over_relaxation: float
+    # Each vertex is measured by this power of its strength, so that light and heavy ones converge together.
+    strength_power: float
+    # The penalty, relative to the sizes of weights and points. No rule that adapts it did better than keeping it.
+    stiffness: float
+
+
+# A small problem is mostly settled in a round or two. A large one drifts for dozens, and a bolder pace saves a sixth.
+_GENTLE = _Pace(1.4, 0.3, 0.7)
+_BOLD = _Pace(1.75, 0.25, 1.0)
+_ORDER_FOR_BOLD = 64
 # A polish weighs the objective this many times as much as an iteration does.
 _POLISH_REACH = 10.0
 _POLISH_PASSES = 4
 # Eigenvectors serve for this many steps, except in the first few after a start or a jump, when they change fast.
 _STEPS_PER_SPLIT = 5
-_SETTLING = 5
+_SETTLING = 3
 # Below these sizes, waking a thread costs more than it saves.
 _ORDER_FOR_THREADS = 48
 _ENTRIES_FOR_THREADS = 30_000
-_CUTS_FOR_THREADS = 6_000
+# Below this order, single precision saves less than its kernels cost to compile.
+_ORDER_FOR_SINGLE = 64
+# So many triangle cuts take their steps at once, if there are so many pairs that few of those share one.
+_CUTS_AT_ONCE = 8
+_PAIRS_FOR_OVERLAP = 400
 
 
 class WarmStart(NamedTuple):
@@ -52,7 +66,7 @@ class WarmStart(NamedTuple):
         return self._replace(
             primal=self.primal[:, leaders[:, None], leaders],
             dual=spread.conj().transpose(0, 2, 1) @ self.dual @ spread,
-            triangles=self.triangles.tied(ties, m),
+            triangles=triangles.tied(self.triangles, ties, m),
         )
 
     @property
@@ -61,46 +75,70 @@ class WarmStart(NamedTuple):
 
 
 class Relaxation:
-    """The iterate is `state`: its positive part `cone` is the primal point, its negative part the multiplier."""
+    """The iterate is `state`: its positive part `cone` is the primal point, its negative part the multiplier.
 
-    def __init__(self, sub: Subproblem, start: WarmStart | None, team: Team, deadline: Deadline) -> None:
+    A rough one iterates in single precision, until it is refined. Certificates are always in double precision.
+    """
+
+    def __init__(
+        self, sub: Subproblem, start: WarmStart | None, team: Team, deadline: Deadline, rough: bool = False
+    ) -> None:
         self.sub = sub
         self._team = team
         self._deadline = deadline
         n = sub.n
         m = sub.m
         first, second = pair_ends(sub.n)
+        self._pace = _BOLD if n >= _ORDER_FOR_BOLD else _GENTLE
         heavy = np.partition(sub.strengths, -2)[-2] or 1.0  # the heaviest may be a group of most of the graph
-        self._scales = np.clip(sub.strengths, 1e-4 * heavy, 1e2 * heavy) ** _STRENGTH_POWER / heavy**_STRENGTH_POWER
+        self._scales = np.clip(sub.strengths / heavy, 1e-4, 1e2) ** self._pace.strength_power
         self._outer = np.outer(self._scales, self._scales)
-        mobility = self._outer[first, second] ** -2
+        self._mobility = mobility = self._outer[first, second] ** -2
         weight_norm, point_norm = np.sqrt([m * sub.weights.var(axis=1) @ mobility, (1 / mobility).sum()])
-        self._penalty = max(_STIFFNESS * float(weight_norm / point_norm), 1e-100)
-        self._waves, self._inverse = transforms(m)
-        self._splits = dict[int, Split]()
+        self._penalty = max(self._pace.stiffness * float(weight_norm / point_norm), 1e-100)
         self._steps = 0
-        self._simplices = Simplices(padded(sub.weights, -np.inf), mobility)
-        self._iterate = np.empty((2, m // 2, n, n), np.complex128)
-        self._momentum = Momentum()
-        self._state, self.cone = self._iterate
-        self._targets = np.empty_like(self._simplices.points)
-        self._triangles = Triangles()
+        self._triangles = triangles.NO_TRIANGLES
         self._covers = list[OffsetCuts]()
+        iterate = np.empty((2, m // 2, n, n), np.complex128)
+        state, cone = iterate
         if start:
-            self.cone[:] = start.primal * self._outer
-            self._state[:] = self.cone - start.dual / (self._penalty * self._outer)
-            self._triangles = start.triangles.scaled(1 / self._penalty)
+            cone[:] = start.primal * self._outer
+            state[:] = cone - start.dual / (self._penalty * self._outer)
+            self._triangles = triangles.scaled(start.triangles, 1 / self._penalty)
             self._covers = cover_cuts(sub, mobility) if start.covered else []
         else:
-            self.cone[:] = self._state[:] = np.diag(self._scales**2)
+            iterate[:] = np.diag(self._scales**2)
+        self._hold(iterate.astype(np.complex64) if rough and n >= _ORDER_FOR_SINGLE else iterate)
         self._restart_points()
 
-    def iterate(self, count: int, rough: bool = False) -> Certificate | None:
-        """Take this many steps, in single precision if rough. None if the deadline cut them short."""
+    def _hold(self, iterate: np.ndarray) -> None:
+        """Take this iterate, and lay out all else in its precision."""
+        self._iterate = iterate
+        self._state, self.cone = iterate
+        self._real = real = iterate.real.dtype.type
+        self._parts = iterate.view(real).reshape(*iterate.shape, 2)
+        self._waves, self._inverse = transforms(self.sub.m, iterate.real.dtype)
+        self._own_scales = self._scales.astype(real)
+        self._factors = 1 / self._own_scales
+        self._weights = padded(self.sub.weights / self._penalty, -np.inf, real)
+        self._simplices = Simplices(padded(self._weights, real=real), self._mobility.astype(real))
+        self._targets = padded(self._weights, real=real)
+        self._splits = dict[int, Split]()
+        self._momentum = Momentum()
+
+    def refine(self) -> None:
+        """Go on in double precision. renew_cuts must follow."""
+        if self._real is not np.float64:
+            p = self.offsets()
+            self._hold(self._iterate.astype(np.complex128))
+            self._simplices.points[:, : self.sub.m] = p
+
+    def iterate(self, count: int) -> Certificate | None:
+        """Take this many steps. None if the deadline cut them short."""
         for left in reversed(range(count)):
             self._move_points()
-            self._ascend(self._batches, self._simplices)
-            self._project(left % _STEPS_PER_SPLIT == 0 or self._steps < _SETTLING, rough)
+            self._ascend(self._phases, self._simplices)
+            self._project(left % _STEPS_PER_SPLIT == 0 or self._steps < _SETTLING)
             self._steps += 1
             if self._deadline.passed():
                 return None
@@ -113,50 +151,59 @@ class Relaxation:
 
         In an iterate the two lag each other, and near the end that lag is most of the gap.
         """
-        mobility = self._simplices.mobility
+        if not any(cuts.rhs.size for cuts in self._pools):
+            return certificate
         reach = _POLISH_REACH / self._penalty
-        points = self.offsets() - (reach * mobility)[:, None] * certificate.regrets
-        simplices = Simplices(padded(points, -np.inf), mobility)
-        settle_rows(simplices.points)
+        points = padded(self.offsets() - (reach * self._mobility)[:, None] * certificate.regrets, -np.inf, self._real)
+        settle_rows(points, 0, len(points))
         pools = [cuts._replace(multipliers=_POLISH_REACH * cuts.multipliers) for cuts in self._pools]
-        self._ascend(self._batches_of(pools) * _POLISH_PASSES, simplices)
+        self._ascend(
+            self._phases_of(self._in_own_precision(pools)) * _POLISH_PASSES, self._simplices._replace(points=points)
+        )
         for cuts in pools:
             cuts.multipliers[:] /= _POLISH_REACH
         return min(certificate, certify(self.sub, self._square, pools), key=lambda one: one.bound)
 
     def _move_points(self) -> None:
+        n = self.sub.n
         points = self._simplices.points
-        given = self.cone, self._state, self._inverse, 1 / self._scales, self._targets, points
+        given = self.cone, self._state, self._inverse, self._factors, self._targets, points
         parts = self._team.size if points.size >= _ENTRIES_FOR_THREADS else 1
-        self._team.each(lambda part: move_points(*given, np.arange(part, self.sub.n, parts)), parts)
+        ends = [round(n * (1 - (1 - part / parts) ** 0.5)) for part in range(parts + 1)]  # with equally many pairs
+        self._team.each(lambda part: move_points(*given, ends[part], ends[part + 1]), parts)
 
-    def _batches_of(self, pools: list[OffsetCuts]) -> list[list[OffsetCuts]]:
-        return [*batches(pools[0], self.sub.n), *([cuts] for cuts in pools[1:])]
+    def _in_own_precision(self, pools: list[OffsetCuts]) -> list[OffsetCuts]:
+        if self._real is np.float64:
+            return pools
+        return [cuts._replace(table=padded(cuts.table[:, : self.sub.m], real=self._real)) for cuts in pools]
 
-    def _ascend(self, in_order: list[list[OffsetCuts]], simplices: Simplices) -> None:
-        def ascend_lane(lane: int) -> None:
-            ascend(lanes[lane], simplices)
+    def _phases_of(self, pools: list[OffsetCuts]) -> list[tuple[list[OffsetCuts], int]]:
+        """Each has the cuts that may run side by side, and how many of those step at once."""
+        at_once = _CUTS_AT_ONCE if len(self._mobility) >= _PAIRS_FOR_OVERLAP else 1
+        of_triangles = phases(pools[0], self._triangles.keys) if pools[0].rhs.size else []
+        return [*((parts, at_once) for parts in of_triangles), *(([cuts], 1) for cuts in pools[1:])]
 
-        for lanes in in_order:
-            self._team.each(ascend_lane, len(lanes), self._pools[0].rhs.size >= _CUTS_FOR_THREADS)
+    def _ascend(self, in_order: list[tuple[list[OffsetCuts], int]], simplices: Simplices) -> None:
+        for parts, at_once in in_order:
+            self._team.each(functools.partial(_ascend_part, parts, simplices, at_once), len(parts))
 
-    def _project(self, anew: bool, rough: bool) -> None:
+    def _project(self, anew: bool) -> None:
         def project_mode(k: int) -> None:
             if self._deadline.passed():
                 return
-            points = self._simplices.points
-            cone = self.cone[k]
-            state = self._state[k]
-            add_mismatch(points, self._waves, k, self._scales, cone, _OVER_RELAXATION, state)
+            state, cone = self._parts[:, k]
+            add_mismatch(
+                self._simplices.points, self._waves, k, self._own_scales, cone, self._pace.over_relaxation, state
+            )
             if anew or k not in self._splits:
-                self._splits[k] = Split(state, 2 * k + 2 == self.sub.m, rough)
-                cone[:] = self._splits[k].positive_part()
+                self._splits[k] = Split(self._state[k], 2 * k + 2 == self.sub.m)
+                self.cone[k] = self._splits[k].positive_part()
             else:
-                cone[:] = self._splits[k].positive_part_of(state)
+                self.cone[k] = self._splits[k].positive_part_of(self._state[k])
 
         self._team.each(project_mode, len(self.cone), self.sub.n >= _ORDER_FOR_THREADS)
 
-    def offsets(self) -> Floats:
+    def offsets(self) -> Reals:
         """The point p."""
         return np.maximum(self._simplices.points[:, : self.sub.m], 0.0)
 
@@ -166,31 +213,33 @@ class Relaxation:
             self._momentum = Momentum()
         if share := self._momentum.carry_on(self._iterate):
             self._splits.clear()
-        self._triangles = self._triangles.pushed(share)
+        self._triangles = triangles.pushed(self._triangles, share)
 
-    def renew_cuts(self, separator: Separator, p: Floats) -> None:
+    def renew_cuts(self, separator: Separator, p: Reals) -> None:
         """Drop the idle triangle cuts, and add those that p violates."""
-        self._triangles = self._triangles.active().joined(separator.violated(p, self.sub.n), self.sub.n, self.sub.m)
+        self._triangles = triangles.joined(self._triangles, separator.violated(p, self.sub.n))
         if not self._covers and may_leave_a_cluster_empty(p, self.sub.n):
-            self._covers = cover_cuts(self.sub, self._simplices.mobility)
+            self._covers = cover_cuts(self.sub, self._mobility)
         self._restart_points()
 
     def jump_to(self, labels: Ints) -> None:
         """Put the primal point on this clustering. Left alone, it creeps to the optimum and holds the bound back."""
-        phases = waves(self.sub.m)[:, labels] * self._scales
+        vectors = waves(self.sub.m)[:, labels] * self._scales
         self._state -= self.cone
-        self.cone[:] = phases.conj()[:, :, None] * phases[:, None, :]
+        self.cone[:] = vectors.conj()[:, :, None] * vectors[:, None, :]
         self._state += self.cone
         self._steps = 0
         self._momentum = Momentum()
 
     def _restart_points(self) -> None:
         points, mobility = self._simplices
-        self._pools = [self._triangles.as_cuts(mobility, self.sub.m), *self._covers]
-        self._batches = self._batches_of(self._pools)
-        np.divide(self.sub.weights, self._penalty, out=points[:, : self.sub.m])
-        for cuts in self._pools:
-            add_pushes(cuts, 1.0, points)
+        self._pools = [triangles.as_cuts(self._triangles, self._mobility, self.sub.m), *self._covers]
+        own = self._in_own_precision(self._pools)
+        self._phases = self._phases_of(own)
+        points[:] = self._weights
+        for cuts in own:
+            if cuts.rhs.size:
+                add_pushes(cuts, 1.0, points)
         points *= mobility[:, None]
         self._targets[:] = 0.0
 
@@ -198,6 +247,10 @@ class Relaxation:
         return WarmStart(
             self.cone / self._outer,
             (self.cone - self._state) * (self._penalty * self._outer),
-            self._triangles.active().scaled(self._penalty),
+            triangles.scaled(triangles.joined(self._triangles, triangles.NO_TRIANGLES), self._penalty),
             bool(self._covers),
         )
+
+
+def _ascend_part(parts: list[OffsetCuts], simplices: Simplices, at_once: int, part: int) -> None:
+    ascend(parts[part], simplices, at_once)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats, Ints
+from ccclust_kernels.arrays import Ints, Reals
 
 from .certificate import Certificate
 from .subproblem import Subproblem, Ties, pair_ends, seen_from, ties_to
 
 
-def branching(sub: Subproblem, p: Floats) -> tuple[int, Ints]:
+def branching(sub: Subproblem, p: Reals) -> tuple[int, Ints]:
     """A heavy, undecided vertex, and the offsets that need a child, the least likely first."""
     likelihoods = seen_from(p, sub.anchor, sub.n)
     doubt = (sub.strengths + 1e-9 * sub.strengths.max() + 1e-300) * (1.01 - (likelihoods**2).sum(axis=1))
@@ -43,18 +43,21 @@ def forced_ties(certificate: Certificate, cutoff: float, n: int) -> tuple[Ties, 
     forced = np.flatnonzero(certificate.bound - runner_up <= cutoff)
     # The surest pairs first, so that what is given up has as low a bound as possible.
     forced = forced[np.argsort(-runner_up[forced], kind="stable")]
-    leaders = np.arange(n)
-    shifts = np.zeros(n, np.int64)
-    given_up = -np.inf
+    leaders = list(range(n))
+    shifts = [0] * n
+    members = [[vertex] for vertex in range(n)]
     pairs = []
-    while forced.size:
-        pair = forced[0]
-        i = first[forced[0]]
-        j = second[forced[0]]
-        joining = leaders == leaders[j]
-        shifts[joining] = (shifts[joining] + shifts[i] + regrets[pair].argmin() - shifts[j]) % m
-        leaders[joining] = leaders[i]
-        given_up = certificate.bound - runner_up[pair]
-        pairs.append(pair)
-        forced = forced[leaders[first[forced]] != leaders[second[forced]]]
-    return ties_to(leaders, shifts), np.array(pairs, np.int64), float(given_up)
+    offsets = regrets[forced].argmin(axis=1)
+    for pair, i, j, offset in zip(
+        *(column.tolist() for column in (forced, first[forced], second[forced], offsets)), strict=True
+    ):
+        if leaders[i] != leaders[j]:
+            joining = members[leaders[j]]
+            shift = shifts[i] + offset - shifts[j]
+            for vertex in joining:
+                shifts[vertex] = (shifts[vertex] + shift) % m
+                leaders[vertex] = leaders[i]
+            members[leaders[i]] += joining
+            pairs.append(pair)
+    given_up = certificate.bound - runner_up[pairs[-1]] if pairs else -np.inf
+    return ties_to(np.array(leaders), np.array(shifts)), np.array(pairs, np.int64), float(given_up)

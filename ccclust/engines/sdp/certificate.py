@@ -56,10 +56,10 @@ def certify(sub: Subproblem, square: Square, pools: list[OffsetCuts]) -> Certifi
     trace = square.trace
     penalty = square.penalty
     required = pushed = 0.0
-    for cuts in pools:
+    for cuts in (cuts for cuts in pools if cuts.rhs.size):
         add_pushes(cuts, penalty, totals)
         required += penalty * float(cuts.multipliers @ cuts.rhs)
-        pushed += penalty * float((cuts.multipliers @ cuts.table.max(axis=1).take(cuts.shapes)).sum())
+        pushed += penalty * float(cuts.multipliers.sum() * cuts.pairs.shape[1] * cuts.table.max())
     totals = totals[:, : sub.m] + sub.weights
     best_cases, magnitude = subtract_best_cases(totals)
     # No sum behind the bound has more terms than this, and none has partial sums beyond the sizes added up below.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats, Indices, OffsetCuts
+from ccclust_kernels.arrays import Floats, Indices, OffsetCuts, Reals
 
 from .subproblem import Subproblem, pair_ends, pair_numbers
 from .tables import padded
@@ -11,7 +11,7 @@ from .tables import padded
 _MOST_ENTRIES = 10_000_000
 
 
-def may_leave_a_cluster_empty(p: Floats, n: int) -> bool:
+def may_leave_a_cluster_empty(p: Reals, n: int) -> bool:
     """Whether few enough pairs are some distance apart for these cuts to bite."""
     apart = p.sum(axis=0)
     return bool((apart[1:] + apart[:0:-1]).min() < 2.5 * n)

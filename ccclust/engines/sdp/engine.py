@@ -15,9 +15,10 @@ MAX_CLUSTERS = 64
 MAX_OFFSETS = 20_000_000  # n²m
 _SECONDS_PER_WORK = 1e-9
 # Once the proof has cost this many full searches, the search goes on to this effort.
-_SEARCH_STAGES = ((1.5, 1.0), (30.0, 4.0))
-# Within this gap the proof's own rounding finds what is left to find, unless the proof drags on to the last stage.
-_GAP_FOR_ROUNDING = 3e-3
+_SEARCH_STAGES = ((1.0, 1.0), (40.0, 4.0))
+# Within this gap a first clustering that the proof's rounding has not beaten is trusted, until the last stage. One that
+# was beaten may be again, and a proof that jumps to a clustering short of the best takes several times as long.
+_GAP_FOR_TRUST = 3e-3
 # Below this size a whole round of the search would be a good part of the proof's time.
 _VERTICES_FOR_FULL_START = 150
 
@@ -61,7 +62,8 @@ def prove(job: Job, search: Search, node_limit: float = math.inf, proof: Proof |
         nonlocal spent
         spent += iterations * _iteration_work(n, job.instance.n_clusters)
         due = stages and spent >= stages[0][0] * full_search
-        if due and (job.progress.gap > _GAP_FOR_ROUNDING or spent >= stages[-1][0] * full_search):
+        is_trusted = job.progress.gap <= _GAP_FOR_TRUST and job.progress.objective == first_objective
+        if due and (not is_trusted or spent >= stages[-1][0] * full_search):
             search.run(job.effort * stages.pop(0)[1])
 
     first_round = 10 * _iteration_work(job.instance.n_vertices, job.instance.n_clusters)
@@ -72,6 +74,7 @@ def prove(job: Job, search: Search, node_limit: float = math.inf, proof: Proof |
     if job.progress.proved or job.deadline.passed():
         return
     job.progress.method = "sdp"
+    first_objective = job.progress.objective
     with serial_blas():
         Tree(job, search, after_round, proof).run(node_limit)
     if (job.progress.node_limit_reached or job.progress.failure) and len(stages) == len(_SEARCH_STAGES):

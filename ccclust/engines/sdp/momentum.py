@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ccclust_kernels.arrays import Complexes
+from ccclust_kernels.arrays import Modes
 
 # After r rounds in one direction the share is r / (r + _INERTIA), up to _MOST.
 _INERTIA = 3
@@ -13,11 +13,11 @@ class Momentum:
     """ADMM spends most of its time in a steady drift. Each round then goes on by a share of its last move."""
 
     def __init__(self) -> None:
-        self._last: Complexes | None = None
-        self._push: Complexes | None = None
+        self._last: Modes | None = None
+        self._push: Modes | None = None
         self._rounds = 0
 
-    def carry_on(self, iterate: Complexes) -> float:
+    def carry_on(self, iterate: Modes) -> float:
         """Push the iterate on, in place, and return the share. That is 0 if the round set iterate[0] back."""
         last = self._last
         self._last = iterate.copy()

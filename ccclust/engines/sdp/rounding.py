@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ccclust_kernels.arrays import Complexes, Floats, Ints
+from ccclust_kernels.arrays import Ints, Modes, Reals
 
 from ...run.deadline import Deadline
 from ..search.local import COLD, WARM, LocalSearch, SearchGraph
@@ -14,23 +14,24 @@ _SWEEPS = 10
 class Rounder:
     """Takes turns between two ways to round, so that each call tries something new."""
 
-    def __init__(self, graph: SearchGraph, seed: int, deadline: Deadline) -> None:
+    def __init__(self, graph: SearchGraph, seed: tuple[int, int], deadline: Deadline) -> None:
         self._graph = graph
-        self._search = LocalSearch((seed, 2**32), deadline)
+        self._search = LocalSearch((*seed, 2**32), deadline)
         self._calls = 0
 
-    def labels(self, sub: Subproblem, p: Floats, first_mode: Complexes) -> Ints:
-        rng = self._search.rng
+    def labels(self, sub: Subproblem, p: Reals, first_mode: Modes) -> Ints:
+        uniforms = self._search.uniforms
         self._calls += 1
         if self._calls % 2:
             # Each vertex takes its likeliest offset from a heavy one.
-            reference = int((sub.strengths * rng.random(sub.n)).argmax())
+            reference = int((sub.strengths * uniforms(sub.n)).argmax())
             labels = seen_from(p, reference, sub.n).argmax(axis=1)
             sweeps = 0
             labels[reference] = 0
         else:
             # The phases of a random vector in the range of the first mode.
-            angles = np.angle(first_mode @ rng.standard_normal(2 * sub.n).view(np.complex128))
+            gaussian = np.sqrt(-np.log1p(-uniforms(sub.n))) * np.exp(2j * np.pi * uniforms(sub.n))
+            angles = np.angle(first_mode @ gaussian.astype(first_mode.dtype))
             labels = np.rint((angles[sub.anchor] - angles) * sub.m / (2 * np.pi)).astype(np.int64)
             sweeps = _SWEEPS
         return self._search.anneal(self._graph, self._filled(sub.labels(labels)), sweeps, WARM / 2, COLD).labels

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats, Ints
+from ccclust_kernels.arrays import Floats, Ints, Reals
 
 from ...core.instance import Instance
 
@@ -38,7 +38,7 @@ def pair_numbers(i: Ints | int, j: Ints | int, n: int) -> Ints:
     return np.asarray(low * (2 * n - low - 3) // 2 + high - 1)
 
 
-def seen_from(values: Floats, vertex: int, n: int) -> Floats:
+def seen_from(values: Reals, vertex: int, n: int) -> Reals:
     """For values[pair, d], the n × m rows whose d is the offset from this vertex. Its own row is arbitrary."""
     rows = values[pair_numbers(vertex, np.arange(n), n).clip(0, len(values) - 1)]
     rows[:vertex] = rows[:vertex, -np.arange(values.shape[1])]

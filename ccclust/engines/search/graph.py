@@ -3,8 +3,9 @@
 import numpy as np
 
 from ccclust_kernels.arrays import Clustering, Graph, Ints
+from ccclust_kernels.core.aligned import aligned_zeros, whole_lines
 from ccclust_kernels.core.gains import fill_gains
-from ccclust_kernels.core.graph import fill_rows, plan_rows
+from ccclust_kernels.core.graph import SPARE_ENTRIES, fill_rows, plan_rows
 
 from ...core.instance import Instance
 
@@ -21,18 +22,19 @@ def integer_graph(instance: Instance) -> Graph:
     starts = np.zeros(n + 1, np.int64)
     plan_rows(pairs, instance.alpha, unit, starts)
     size = starts[-1]
-    graph = Graph(starts, np.zeros(size, np.int32), np.zeros(size, np.int64), np.zeros(size, np.int64))
+    graph = Graph(starts, np.zeros(size, np.int32), *np.zeros((2, size + SPARE_ENTRIES)))
     fill_rows(pairs, instance.alpha, unit, graph, np.zeros(n, np.int64))
     return graph
 
 
-def blank_clustering(n: int, m: int) -> Clustering:
-    return Clustering(np.zeros(n, np.int64), np.zeros(m, np.int64), np.zeros((m, n), np.int64))
+def blank_clustering(labels: Ints, m: int) -> Clustering:
+    """A copy of the labels, with zeroed sizes and gains."""
+    gains = aligned_zeros((m, whole_lines(labels.size, np.float64)), np.float64)
+    return Clustering(labels.copy(), np.zeros(m, np.int64), gains)
 
 
 def clustering(graph: Graph, labels: Ints, m: int) -> Clustering:
     """A copy of the labels with their gain table."""
-    state = blank_clustering(labels.size, m)
-    state.labels[:] = labels
+    state = blank_clustering(labels, m)
     fill_gains(graph, state)
     return state

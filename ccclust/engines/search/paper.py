@@ -13,7 +13,7 @@ from .graph import blank_clustering, clustering
 
 
 def greedy_labels(graph: Graph, m: int) -> Ints:
-    state = blank_clustering(graph.starts.size - 1, m)
+    state = blank_clustering(np.zeros(graph.starts.size - 1, np.int64), m)
     greedy(graph, state)
     return state.labels
 
@@ -31,12 +31,12 @@ def exchanged_labels(
     """Exchange passes until one gains nothing, from the labels and then from each perturbation of the best so far."""
     n = labels.size
     log = np.empty((n, 3), np.int64)
-    held = np.empty(n, np.int64)
     best = labels
     best_value = None
     for attempt in range(perturbations + 1):
         state = clustering(graph, perturbed(best, m, rng) if attempt else best, m)
-        while not deadline.passed() and exchange_pass(graph, state, n, log, held)[0]:
+        room = np.empty((m + 1, state.gains.shape[1]))
+        while not deadline.passed() and exchange_pass(graph, state, n, log, room)[0]:
             pass
         if best_value is None or total_value(state) > best_value:
             best = state.labels

@@ -18,7 +18,7 @@ _MOST_STARTS = 8
 def quick_labels(instance: Instance, seed: int, start: Ints | None = None, margin: float = 0.0) -> Ints:
     """The best of a spectral start, some random ones, and the one that is given, which wins a near tie."""
     graph = SearchGraph(integer_graph(instance), instance.n_clusters)
-    search = LocalSearch(seed, Deadline())
+    search = LocalSearch((seed,), Deadline())
     found = [search.anneal(graph, spectral_labels(search, graph, _SWEEPS), _SWEEPS, WARM, COLD)]
     n_random = min(max(_VERTICES_IN_ALL_STARTS // graph.n, 1), _MOST_STARTS)
     found += [fresh_start(search, graph, _SWEEPS) for _ in range(n_random)]

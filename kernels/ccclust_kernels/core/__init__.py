@@ -1,1 +1,1 @@
-"""What several engines share: the objective, the integer graph, the gain table and the shortlist."""
+"""What several engines share: the objective, the graph and its gain table, vectors, and max-plus sums."""

@@ -1,5 +1,6 @@
 """Arrays for the kernels that work in vectors. They start on a cache line, so that no vector lies across two."""
 
+import ctypes
 import math
 
 import numpy as np
@@ -11,7 +12,7 @@ CACHE_LINE = 64  # no vector is wider
 def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
     size = math.prod(shape) * np.dtype(dtype).itemsize
     memory = np.empty(size + CACHE_LINE, np.uint8)
-    return np.ndarray(shape, dtype, memory, -memory.ctypes.data % CACHE_LINE)
+    return np.ndarray(shape, dtype, memory, -ctypes.addressof(ctypes.c_char.from_buffer(memory.data)) % CACHE_LINE)
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike = np.float32) -> np.ndarray:

@@ -7,13 +7,15 @@ from ..jit import inner_kernel, kernel
 
 # A row with at least n / FULL_ROW entries is padded to length n, since a vectorised pass over it is then faster.
 FULL_ROW = 6
+# The weights after the last row, which the last vector of a full row reaches into.
+SPARE_ENTRIES = 8
 
 
 @inner_kernel
-def _integer_weights(pairs: Pairs, pair: int, alpha: float, unit: float) -> tuple[int, int]:
+def _integer_weights(pairs: Pairs, pair: int, alpha: float, unit: float) -> tuple[float, float]:
     forward = pairs.forward[pair]
     backward = pairs.backward[pair]
-    return round(alpha * (forward - backward) * unit), round((1 - alpha) * (forward + backward) * unit)
+    return np.rint(alpha * (forward - backward) * unit), np.rint((1 - alpha) * (forward + backward) * unit)
 
 
 @inner_kernel
@@ -53,13 +55,23 @@ def fill_rows(pairs: Pairs, alpha: float, unit: float, graph: Graph, filled: Int
 
 
 @inner_kernel
-def vertex_strengths(graph: Graph, strengths: Floats) -> None:
-    """Write the sum of each vertex's absolute weights."""
+def weigh_vertices(graph: Graph, strengths: Floats, scales: Floats) -> None:
+    """Write the sum of each vertex's absolute weights, and the scale of its temperature, in O(entries).
+
+    That is the strength at the end of a typical unit of weight. Vertices far lighter than that run cooler, or they
+    would flip on every visit to no purpose.
+    """
+    total = squares = 0.0
     for u in range(strengths.size):
-        total = 0
-        for entry in range(graph.starts[u], graph.starts[u + 1]):
-            total += abs(graph.flow[entry]) + graph.coherence[entry]
-        strengths[u] = total
+        strength = 0.0
+        for entry in range(np.uint64(graph.starts[u]), np.uint64(graph.starts[u + 1])):
+            strength += abs(graph.flow[entry]) + graph.coherence[entry]
+        strengths[u] = strength
+        total += strength
+        squares += strength * strength
+    typical = squares / total if total else 0.0
+    for u in range(strengths.size):
+        scales[u] = typical if typical < 3 * strengths[u] else 3 * strengths[u]
 
 
 @kernel
@@ -71,10 +83,10 @@ def contract(graph: Graph, groups: Ints, members: Ints, n_groups: int) -> Graph:
     room = min(n_groups * n_groups, FULL_ROW * graph.neighbours.size)
     starts = np.empty(n_groups + 1, np.int64)
     neighbours = np.empty(room, np.int32)
-    flow = np.empty(room, np.int64)
-    coherence = np.empty(room, np.int64)
-    flow_to = np.empty(n_groups, np.int64)
-    coherence_to = np.empty(n_groups, np.int64)
+    flow = np.empty(room + SPARE_ENTRIES)
+    coherence = np.empty(room + SPARE_ENTRIES)
+    flow_to = np.empty(n_groups)
+    coherence_to = np.empty(n_groups)
     seen_by = np.empty(n_groups, np.int64)
     touched = np.empty(n_groups, np.int64)
     for group in range(n_groups):
@@ -85,8 +97,8 @@ def contract(graph: Graph, groups: Ints, members: Ints, n_groups: int) -> Graph:
         while position < members.size and groups[members[position]] == group:
             u = members[position]
             position += 1
-            for entry in range(graph.starts[u], graph.starts[u + 1]):
-                other = groups[graph.neighbours[entry]]
+            for entry in range(np.uint64(graph.starts[u]), np.uint64(graph.starts[u + 1])):
+                other = np.uint32(groups[np.uint32(graph.neighbours[entry])])
                 if other == group:
                     continue
                 if seen_by[other] != group:
@@ -100,11 +112,13 @@ def contract(graph: Graph, groups: Ints, members: Ints, n_groups: int) -> Graph:
         full = n_touched * FULL_ROW >= n_groups
         length = n_groups if full else n_touched
         for column in range(length):
-            other = column if full else touched[column]
-            entry = starts[group] + column
-            neighbours[entry] = other
-            flow[entry] = flow_to[other] if seen_by[other] == group else 0
-            coherence[entry] = coherence_to[other] if seen_by[other] == group else 0
+            mate = column if full else touched[column]
+            place = starts[group] + column
+            neighbours[place] = mate
+            flow[place] = flow_to[mate] if seen_by[mate] == group else 0.0
+            coherence[place] = coherence_to[mate] if seen_by[mate] == group else 0.0
         starts[group + 1] = starts[group] + length
     end = starts[n_groups]
-    return Graph(starts, neighbours[:end], flow[:end], coherence[:end])
+    for place in range(end, end + SPARE_ENTRIES):
+        flow[place] = coherence[place] = 0.0
+    return Graph(starts, neighbours[:end], flow[: end + SPARE_ENTRIES], coherence[: end + SPARE_ENTRIES])

@@ -21,7 +21,6 @@ from ..processor import VECTOR_BYTES
 
 BYTES = 32
 LANES = BYTES // 4
-DOUBLES = BYTES // 8
 Instruction = Callable[[Any, Any, Any], Any]
 
 
@@ -41,18 +40,23 @@ def wide_lanes(array: Any) -> int:
     return int(VECTOR_BYTES // array.itemsize)
 
 
+def _from(array: Any, row: Any, column: Any) -> Any:
+    """A row runs on into the next. In an array of one dimension, row is where the row starts."""
+    return np.reshape(array, -1)[int(row) * (array.shape[1] if array.ndim > 1 else 1) + int(column) :]
+
+
 def load(array: Any, row: Any, column: Any) -> Any:
     """The short vector that starts at array[row, column]."""
-    return array[row, int(column) :][: short_lanes(array)].copy().view(_Vector)
+    return _from(array, row, column)[: short_lanes(array)].copy().view(_Vector)
 
 
 def load_wide(array: Any, row: Any, column: Any) -> Any:
-    return array[row, int(column) :][: wide_lanes(array)].copy().view(_Vector)
+    return _from(array, row, column)[: wide_lanes(array)].copy().view(_Vector)
 
 
 def store(array: Any, row: Any, column: Any, vector: Any) -> None:
     """Write the vector there, in the array's type."""
-    array[row, int(column) :][: vector.size] = vector
+    _from(array, row, column)[: vector.size] = vector
 
 
 def zeros_for(array: Any) -> Any:
@@ -83,6 +87,10 @@ def bits_above(vector: Any, number: Any) -> int:
     return sum(1 << int(lane) for lane in np.flatnonzero(vector > number))
 
 
+def count_above(vector: Any, number: Any) -> int:
+    return int(np.count_nonzero(vector > number))
+
+
 def lowest_bit(bits: Any) -> int:
     """The place of the lowest bit that is set."""
     return int(bits & -bits).bit_length() - 1
@@ -104,6 +112,8 @@ class _Model(models.PrimitiveModel):
 def _address(context: Any, builder: Any, kinds: Any, values: Any, vector_type: Any) -> Any:
     array = context.make_array(kinds[0])(context, builder, values[0])
     place = [context.cast(builder, values[at], kinds[at], types.intp) for at in (1, 2)]
+    if kinds[0].ndim == 1:
+        place = [builder.add(*place)]
     return builder.bitcast(cgutils.get_item_pointer(context, builder, kinds[0], array, place), vector_type.as_pointer())
 
 
@@ -167,6 +177,11 @@ def _bits_above(context: Any, builder: Any, call: Any, values: Any) -> Any:
     lanes = call.args[0]
     above = _compare(builder, ">", values[0], _spread(context, builder, values[1], call.args[1], lanes))
     return builder.zext(builder.bitcast(above, ir.IntType(lanes.count)), ir.IntType(64))
+
+
+@_compiled_as(count_above, lambda vector, number: types.int64, Lanes, types.Number)
+def _count_above(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return builder.ctpop(_bits_above(context, builder, call, values))
 
 
 @_compiled_as(lowest_bit, lambda bits: types.int64, types.int64)

@@ -1,6 +1,7 @@
 """Matrix products with max in place of the sum, and + in place of the product, and their parts.
 
-Rows are whole wide vectors, padded with a value that never wins. A sum and its maximum are two instructions, so a
+Rows are whole wide vectors, padded with a value that never wins. The right table sets their length, and a row of the
+left one may run on into the next. A sum and its maximum are two instructions, so a
 block of four maxima stays in registers while the inner index runs, and each step loads five vectors for four sums.
 """
 
@@ -44,7 +45,7 @@ def list_sums_above(
 @inner_kernel
 def first_sum_above(left: np.ndarray, i: Int, right: np.ndarray, j: Int, limit: float) -> int:
     """The first k with left[i, k] + right[j, k] > limit, or 0 if there is none, in O(n)."""
-    for k in range(0, left.shape[1], wide_lanes(left)):
+    for k in range(0, right.shape[1], wide_lanes(left)):
         bits = bits_above(load_wide(left, i, k) + load_wide(right, j, k), limit)
         if bits:
             return k + lowest_bit(bits)
@@ -84,7 +85,7 @@ def best_sums(
         b = own + load_wide(right, row_b, start)
         c = own + load_wide(right, row_c, start)
         d = own + load_wide(right, row_d, start)
-        for k in range(start + step, left.shape[1], step):
+        for k in range(start + step, right.shape[1], step):
             own = load_wide(left, i, k)
             a = larger(a, own + load_wide(right, row_a, k))
             b = larger(b, own + load_wide(right, row_b, k))

@@ -1,5 +1,7 @@
 """Keeping the best few of many candidates. They pile up to twice the number wanted, and then the worse half goes."""
 
+import numpy as np
+
 from ..arrays import Int, Shortlist
 from ..jit import inner_kernel, kernel
 
@@ -9,27 +11,28 @@ FIELD_BITS = 12
 
 @inner_kernel
 def packed(first: Int, second: Int, third: Int, fourth: Int) -> Int:
-    return first | second << FIELD_BITS | third << 2 * FIELD_BITS | fourth << 3 * FIELD_BITS
+    unit = np.int64(2**FIELD_BITS)  # without the JIT, a plain number would leave a 32-bit field at its width
+    return first + unit * (second + unit * (third + unit * fourth))
 
 
 @inner_kernel
 def admit(shortlist: Shortlist, violation: float, record: Int) -> None:
     """Add a candidate that exceeds the threshold, in O(1) on average."""
-    count = shortlist.count[0]
+    count = shortlist.length[0]
     shortlist.violations[count] = violation
     shortlist.records[count] = record
-    shortlist.count[0] = count + 1
+    shortlist.length[0] = count + 1
     if count + 1 == shortlist.violations.size:
         trim(shortlist)
 
 
 @kernel
 def trim(shortlist: Shortlist) -> None:
-    """Keep no more than are wanted, and raise the threshold to the weakest of those. Hoare's selection, in O(count)."""
-    violations, records, count, threshold = shortlist
+    """Keep no more than are wanted, and raise the threshold to the weakest of those, by Hoare's linear selection."""
+    violations, records, length, threshold = shortlist
     last = violations.size // 2 - 1
     low = 0
-    high = count[0] - 1
+    high = length[0] - 1
     if high <= last:
         return
     while low < high:
@@ -50,5 +53,5 @@ def trim(shortlist: Shortlist) -> None:
             low = left
         if left > last:
             high = right
-    count[0] = last + 1
+    length[0] = last + 1
     threshold[0] = violations[last]

@@ -2,38 +2,34 @@
 
 import numpy as np
 
-from ..arrays import NO_GAIN, Clustering, Graph
+from ..arrays import Clustering, Graph
 from ..core.gains import shift_gains
-from ..jit import inner_kernel
+from ..core.maxplus import best_sum, first_sum_above
+from ..jit import kernel
 
 
-@inner_kernel
+@kernel
 def greedy(graph: Graph, state: Clustering) -> None:
     """Fill a zeroed state: vertex c opens cluster c, then the best assignment left is made each time, in O(n²m).
 
     Ties go to the lowest cluster, then to the lowest vertex.
     """
-    labels = state.labels
-    gains = state.gains
-    m, n = gains.shape
-    for u in range(n):
-        labels[u] = -1
-    for step in range(n):
+    labels, sizes, gains = state
+    m, width = gains.shape
+    barred = np.empty((1, width))  # -inf for a vertex that has its cluster
+    for u in range(width):
+        barred[0, u] = 0.0 if u < labels.size else -np.inf
+    for step in range(labels.size):
         vertex = target = step
         if step >= m:
-            best = NO_GAIN
+            best = -np.inf
             for cluster in range(m):
-                row = gains[cluster]
-                row_best = NO_GAIN
-                for u in range(n):
-                    gain = row[u]
-                    row_best = max(row_best, gain if labels[u] < 0 else NO_GAIN)
-                if row_best > best:
-                    best = row_best
+                gain = best_sum(gains, cluster, barred, 0)
+                if gain > best:
+                    best = gain
                     target = cluster
-            vertex = 0
-            while labels[vertex] >= 0 or gains[target, vertex] != best:
-                vertex += 1
+            vertex = first_sum_above(gains, target, barred, 0, best - 0.5)
         labels[vertex] = target
-        state.sizes[target] += 1
-        shift_gains(graph, gains, vertex, target, np.int64(1))
+        sizes[target] += 1
+        barred[0, vertex] = -np.inf
+        shift_gains(graph, gains, vertex, target, 1.0)

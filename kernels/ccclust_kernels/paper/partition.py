@@ -16,8 +16,8 @@ from ..jit import inner_kernel, kernel
 SLACK = 0.5
 # More than single precision can be off by, in the ten terms of a cut.
 ROUNDING = 3e-6
-# Gains this close are taken as equal, so that rounding does not choose among the many ties of an LP's point.
-_TIE = 5e-7
+# Gains this close, for their size, are taken as equal, so that rounding does not break the many ties of an LP.
+_TIE = 2.5e-7
 # Ten terms of this size still add up in single precision.
 _LARGEST_PULL = 1e37
 BESIDE, TO, FROM = range(3)
@@ -76,9 +76,15 @@ def _best_fourths(inward: Singles, beside: Singles, i: Int, j: Int, k: Int, gain
 
 
 @inner_kernel
-def _field(place: Int, vertex: Int, side: Int) -> Int:
+def _just_below(gain: float) -> float:
+    """Below it by two units of its last place at least, so that its own vertex is above."""
+    return gain - _TIE * (1 + abs(gain))
+
+
+@inner_kernel
+def _field(place: int, vertex: int, side: int) -> int:
     """One member's part of a record: 2v + 1 for v on side 0, and 2v + 2 on side 1. An empty place has 0."""
-    return 2 * vertex + side + 1 << FIELD_BITS * place
+    return int(np.int64(2 * vertex + side + 1) << FIELD_BITS * place)
 
 
 @kernel
@@ -110,15 +116,15 @@ def find_partitions(
                 three = outward[i, j] + gain - 1 + ROUNDING
                 if three < -SLACK:
                     continue
-                k = first_sum_above(gains, _FAR, gains, _ZEROS, gain - _TIE)
-                triangle = _field(0, i, near_side) | _field(1, np.int64(j), far_side) | _field(2, k, far_side)
+                k = first_sum_above(gains, _FAR, gains, _ZEROS, _just_below(gain))
+                triangle = _field(0, i, near_side) | _field(1, j, far_side) | _field(2, k, far_side)
                 if three > threshold[0]:
                     admit(shortlist, three, triangle)
                 near_gain, far_gain = _best_fourths(inward, beside, i, j, k, gains)
 
                 four = three + far_gain
                 if four + larger(far_gain + most_beside, 0.0) > threshold[0]:
-                    far = first_sum_above(gains, _FAR, gains, _ZEROS, far_gain - _TIE)
+                    far = first_sum_above(gains, _FAR, gains, _ZEROS, _just_below(far_gain))
                     members = triangle | _field(3, far, far_side)
                     if four > threshold[0]:
                         admit(shortlist, four, members)
@@ -126,7 +132,7 @@ def find_partitions(
 
                 four = three + near_gain - 1
                 if four + larger(larger(far_gain + most_across, near_gain + most_beside), 0.0) > threshold[0]:
-                    near = first_sum_above(gains, _NEAR, gains, _ZEROS, near_gain - _TIE)
+                    near = first_sum_above(gains, _NEAR, gains, _ZEROS, _just_below(near_gain))
                     members = triangle | _field(3, near, near_side)
                     if four > threshold[0]:
                         admit(shortlist, four, members)
@@ -138,12 +144,12 @@ def find_partitions(
 
 @inner_kernel
 def _offer_fifth(
-    gains: Singles, row: Int, pulls: Singles, fourth: Int, four: float, members: Int, side: Int, shortlist: Shortlist
+    gains: Singles, row: Int, pulls: Singles, fourth: Int, four: float, members: int, side: int, shortlist: Shortlist
 ) -> None:
     """four is the violation of the members. The right side does not grow with any of the three ways to add a fifth."""
     gain = best_sum(gains, row, pulls, fourth)
     if four + gain > shortlist.threshold[0]:
-        fifth = first_sum_above(gains, row, pulls, fourth, gain - _TIE)
+        fifth = first_sum_above(gains, row, pulls, fourth, _just_below(gain))
         admit(shortlist, four + gain, members | _field(4, fifth, side))
 
 
@@ -152,7 +158,7 @@ def confirm_partitions(y: Floats, z: Floats, shortlist: Shortlist) -> None:
     """Work out each violation in double precision, and sort each record's members, so that repeats are equal."""
     trim(shortlist)
     fields = np.empty(MOST_MEMBERS, np.int64)
-    for at in range(shortlist.count[0]):
+    for at in range(shortlist.length[0]):
         size = 0
         for place in range(MOST_MEMBERS):
             fields[place] = (shortlist.records[at] >> FIELD_BITS * place & 2**FIELD_BITS - 1) - 1

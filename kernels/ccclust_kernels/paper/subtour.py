@@ -112,7 +112,7 @@ def shortlist_walks(walks: Walks, arcs: int, is_cycle: bool, shortlist: Shortlis
                 joined[0, listed[at]] = larger(joined[0, listed[at]], sums[at])
         for j in listed[: list_sums_above(own, i, best, row, 0, width, threshold[0], listed)]:
             if own[i, j] + best[row, j] > threshold[0]:
-                admit(shortlist, own[i, j] + best[row, j], packed(i, np.int64(j), arcs + 1 if is_cycle else PATH, 0))
+                admit(shortlist, own[i, j] + best[row, j], packed(i, j, arcs + 1 if is_cycle else PATH, 0))
 
 
 @inner_kernel

@@ -114,7 +114,7 @@ def find_triangles(
             count = list_sums_above(rows, _OWN, rows, _HIGHEST, 0, width, needed, seconds)
             best_sums(rows, _FROM_I, third, seconds, count, mirrored[family], sums)
             for at in range(count):
-                j = np.int64(seconds[at])
+                j = seconds[at]
                 own = rows[_OWN, j] - rhs[family]
                 if own + sums[at] <= threshold[0]:
                     continue
@@ -128,4 +128,4 @@ def find_triangles(
                 for k in thirds[:n_thirds]:
                     violation = own + (rows[_FROM_I, k] + third[j, k])
                     if k >= first and violation > threshold[0]:
-                        admit(shortlist, violation, packed(family, i, j, np.int64(k)))
+                        admit(shortlist, violation, packed(family, i, j, k))

@@ -21,25 +21,32 @@ def anneal(
     A vertex that is alone in its cluster tries a swap instead, so no cluster empties.
     """
     labels, sizes, gains = state
-    m, n = gains.shape
+    m = sizes.size
+    n = labels.size
     n_moves = 0
     for _ in range(sweeps):
         for u in range(n):
             bits = random_bits(random)
             allowed_loss = heat * scales[u] * EXPONENTIAL[bits & np.uint64(1023)]
             source = labels[u]
-            if sizes[source] > 1:
+            partner = -1
+            if sizes[np.uint64(source)] > 1:
                 target = scale_bits(bits, m - 1)
                 target += target >= source
-                if gains[source, u] - gains[target, u] < allowed_loss:
-                    move(graph, state, u, target)
-                    n_moves += 1
+                if gains[np.uint64(source), u] - gains[np.uint64(target), u] >= allowed_loss:
+                    continue
             else:
-                v = random_below(random, n)
-                if v != u and -swap_gain(graph, state, u, v) < allowed_loss:
-                    for vertex, cluster in ((u, labels[v]), (v, source)):
-                        move(graph, state, vertex, cluster)
-                    n_moves += 2
+                partner = random_below(random, n)
+                if partner == u or -swap_gain(graph, state, u, partner) >= allowed_loss:
+                    continue
+                target = labels[partner]
+            vertex = u
+            while vertex >= 0:
+                move(graph, state, vertex, target)
+                n_moves += 1
+                vertex = partner
+                target = source
+                partner = -1
         heat *= cooling
     return n_moves
 
@@ -48,7 +55,8 @@ def anneal(
 def descend(graph: Graph, state: Clustering) -> int:
     """One sweep that moves each vertex to its best cluster, in O(nm) plus the moves. Returns their number."""
     labels, sizes, gains = state
-    m, n = gains.shape
+    m = sizes.size
+    n = labels.size
     n_moves = 0
     for u in range(n):
         target = labels[u]

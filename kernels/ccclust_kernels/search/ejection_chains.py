@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ..arrays import NO_GAIN, Clustering, Floats, Graph, Ints
+from ..arrays import Clustering, Floats, Graph, Int, Ints
 from ..core.gains import move
-from ..jit import kernel
+from ..core.lanes import larger
+from ..jit import inner_kernel, kernel
 
 
 @kernel
@@ -16,41 +17,60 @@ def shift_chains(
     The seed moves on by its shift, and then always the vertex that gains most by following, for its strength.
     The best start of two or more stays, if it leaves no cluster empty and loses less than the seed's loss.
     """
-    m, n = state.gains.shape
-    labels = state.labels
-    gains = state.gains
+    labels, sizes, gains = state
+    m, width = gains.shape
+    n = labels.size
+    flat = gains.reshape(gains.size)
     chain = np.empty(longest, np.int64)
-    free = 1 / (strengths + 1)
+    # The vertices that can still follow, each with one over its strength, and its places in the gains now and shifted.
+    free = np.empty(n, np.int64)
+    lightness = np.empty(n)
+    here = np.empty(n, np.uint64)
+    ahead = np.empty(n, np.uint64)
     tried = 0
     for trial in range(seeds.size):
-        u = seeds[trial]
         shift = shifts[trial]
-        total = 0
+        for v in range(n):
+            free[v] = v
+            lightness[v] = 1 / (strengths[v] + 1)
+            here[v] = labels[v] * width + v
+            ahead[v] = _shifted(labels[v], shift, m) * width + v
+        place = seeds[trial]
+        total = 0.0
         best = -losses[trial]
         kept = 0
-        size = 0
-        while size < longest and u >= 0:
-            target = (labels[u] + shift) % m
-            total += gains[target, u] - gains[labels[u], u]
-            move(graph, state, u, target)
-            chain[size] = u
-            free[u] = 0.0
-            size = size + 1
-            if total > best and size > 1 and state.sizes.all():
+        length = min(longest, n)
+        for size in range(1, length + 1):
+            u = chain[size - 1] = free[place]
+            total += flat[ahead[place]] - flat[here[place]]
+            move(graph, state, u, _shifted(labels[u], shift, m))
+            n_free = n - size
+            free[place] = free[n_free]
+            lightness[place] = lightness[n_free]
+            here[place] = here[n_free]
+            ahead[place] = ahead[n_free]
+            if total > best and size > 1 and _fills_all(sizes):
                 best = total
                 kept = size
-            u = -1
-            highest = float(NO_GAIN)
-            for v in range(n):
-                ahead = labels[v] + shift - m * (labels[v] + shift >= m)
-                share = (gains[ahead, v] - gains[labels[v], v]) * free[v]
-                if share > highest and free[v] > 0:
-                    u = v
-                    highest = share
-        for place in range(size):
-            u = chain[place]
-            free[u] = 1 / (strengths[u] + 1)
-            if place >= kept:
-                move(graph, state, u, (labels[u] + m - shift) % m)
-        tried += size
+            highest = -np.inf
+            for other in range(n_free):
+                share = (flat[ahead[other]] - flat[here[other]]) * lightness[other]
+                place = other if share > highest else place
+                highest = larger(highest, share)
+        for u in chain[kept:length]:
+            move(graph, state, u, _shifted(labels[u], m - shift, m))
+        tried += length
     return tried
+
+
+@inner_kernel
+def _shifted(cluster: Int, shift: Int, m: Int) -> Int:
+    return cluster + shift - m * (cluster + shift >= m)
+
+
+@inner_kernel
+def _fills_all(sizes: Ints) -> bool:
+    n_filled = 0
+    for size in sizes:
+        n_filled += size > 0
+    return n_filled == sizes.size

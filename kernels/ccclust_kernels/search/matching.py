@@ -15,7 +15,7 @@ def match_within_clusters(graph: Graph, labels: Ints, order: Ints, groups: Ints)
         if groups[u] < 0:
             groups[u] = n_groups
             mate = u
-            strongest = 0
+            strongest = 0.0
             for entry in range(graph.starts[u], graph.starts[u + 1]):
                 v = graph.neighbours[entry]
                 if graph.coherence[entry] > strongest and groups[v] < 0 and labels[v] == labels[u]:

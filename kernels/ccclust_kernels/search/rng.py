@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import RandomState
+from ..arrays import Floats, RandomState
 from ..jit import inner_kernel
 
 
@@ -17,12 +17,19 @@ def random_bits(state: RandomState) -> np.uint64:
 
 
 @inner_kernel
-def scale_bits(bits: np.uint64, limit: int) -> np.int64:
+def scale_bits(bits: np.uint64, limit: int) -> int:
     """An integer in 0..limit-1, from the upper 32 bits."""
-    return np.int64(((bits >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32))
+    return int(np.int64(((bits >> np.uint64(32)) * np.uint64(limit)) >> np.uint64(32)))
 
 
 @inner_kernel
-def random_below(state: RandomState, limit: int) -> np.int64:
+def random_below(state: RandomState, limit: int) -> int:
     """A random integer in 0..limit-1."""
     return scale_bits(random_bits(state), limit)
+
+
+@inner_kernel
+def fill_uniform(state: RandomState, numbers: Floats) -> None:
+    """Random numbers from 0 up to 1."""
+    for at in range(numbers.size):
+        numbers[at] = np.int64(random_bits(state) >> np.uint64(11)) * 2.0**-53

@@ -5,13 +5,12 @@ import pytest
 
 import ccclust
 from ccclust.engines.cuts import functions
-from ccclust.engines.sdp import branching, covers
+from ccclust.engines.sdp import admm, branching, covers, schedule, triangles
 from ccclust.engines.sdp.admm import Relaxation
 from ccclust.engines.sdp.certificate import Square, certify
 from ccclust.engines.sdp.negligible import Negligible
-from ccclust.engines.sdp.schedule import batches
+from ccclust.engines.sdp.separator import Separator
 from ccclust.engines.sdp.subproblem import Subproblem, ties_to
-from ccclust.engines.sdp.triangles import Separator
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
 from ccclust.run.threads import Team
@@ -66,19 +65,22 @@ def test_separated_cuts_hold_also_after_tying(m):
     p = np.random.default_rng(m).dirichlet(np.full(m, 0.1), n * (n - 1) // 2)
     found = Separator(m, Team(1), Deadline()).violated(p, n)
     ties = ties_to(np.array([3, *range(1, n)]), np.array([2] + [0] * (n - 1)))
-    for pool, size in ((found, n), (found.tied(ties, m), n - 1)):
+    for pool, size in ((found, n), (triangles.tied(found, ties, m), n - 1)):
         assert len(pool.pairs) > 0
         assert (
-            left_sides(pool.as_cuts(np.ones(len(p)), m), all_offsets(naive.labellings(size, m), m)).min() >= 1 - 1e-15
+            left_sides(triangles.as_cuts(pool, np.ones(len(p)), m), all_offsets(naive.labellings(size, m), m)).min()
+            >= 1 - 1e-15
         )
 
 
 @pytest.mark.parametrize("n", [100, 131])
-def test_the_lanes_of_a_phase_share_no_pair_and_all_hold_each_cut_once(n):
+def test_the_parts_of_a_phase_share_no_pair_and_all_hold_each_cut_once(n, monkeypatch):
+    monkeypatch.setattr(schedule, "_CUTS_FOR_PHASES", 0)
     p = np.random.default_rng(n).dirichlet(np.full(4, 0.3), n * (n - 1) // 2)
     found = Separator(4, Team(1), Deadline()).violated(p, n)
-    cuts = found.joined(found, n, 4).as_cuts(np.ones(len(p)), 4)
-    for one, other in batches(cuts, n):
+    pool = triangles.joined(triangles.NO_TRIANGLES, found)
+    cuts = triangles.as_cuts(pool, np.ones(len(p)), 4)
+    for one, other in schedule.phases(cuts, pool.keys):
         assert one.pairs.size > 0 < other.pairs.size
         assert not np.intersect1d(one.pairs, other.pairs).size
         one.multipliers[:] += 1
@@ -117,11 +119,14 @@ def test_tying_keeps_the_objective_and_enumeration_finds_its_best(seed):
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_the_certificate_and_its_regrets_hold_at_every_iteration(seed):
+@pytest.mark.parametrize("rough", [False, True])
+def test_the_certificate_and_its_regrets_hold_at_every_iteration(seed, rough, monkeypatch):
+    monkeypatch.setattr(admm, "_ORDER_FOR_SINGLE", 0)
+    monkeypatch.setattr(admm, "_PAIRS_FOR_OVERLAP", 0 if rough else 99)
     problem = samples.small_problem(seed, largest=7)
     sub, labels = Subproblem.of(instance_of(problem)), naive.clusterings(problem.n_vertices, problem.n_clusters)
     values, offsets = naive.values(problem, labels) / (instance_of(problem).scale or 1), all_offsets(labels, sub.m)
-    relaxation, separator = Relaxation(sub, None, Team(1), Deadline()), Separator(sub.m, Team(1), Deadline())
+    relaxation, separator = Relaxation(sub, None, Team(1), Deadline(), rough), Separator(sub.m, Team(1), Deadline())
     for iteration in range(60):
         certificate = relaxation.iterate(1 + iteration % 3)
         certificate = relaxation.polished(certificate) if iteration % 2 else certificate
@@ -135,6 +140,8 @@ def test_the_certificate_and_its_regrets_hold_at_every_iteration(seed):
         assert values[~obeys].max(initial=-np.inf) <= given_up <= cutoff
         if iteration % 5 == 4:
             relaxation.carry_on(with_momentum=iteration != 29)
+            if iteration == 39:
+                relaxation.refine()
             relaxation.renew_cuts(separator, relaxation.offsets())
 
 

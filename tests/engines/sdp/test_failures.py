@@ -7,7 +7,7 @@ import pytest
 import scipy.linalg
 
 import ccclust
-from ccclust.engines.sdp import certificate, cone, rounding, tree
+from ccclust.engines.sdp import admm, certificate, lapack, rounding, tree
 from ccclust.engines.search.engine import Search
 from ccclust.run.deadline import Deadline
 from tests import naive, samples
@@ -39,15 +39,15 @@ def returns_nan(matrix, **_):
 @pytest.mark.parametrize("failure", [raises, returns_nan])
 @pytest.mark.parametrize("failing", [1, 2])
 def test_the_next_eigensolver_takes_over(failure, failing, monkeypatch):
-    monkeypatch.setattr(cone, "_ORDER_FOR_SINGLE", 0)
-    for place in [(cone, "single_eigh"), (np.linalg, "eigh")][:failing]:
+    monkeypatch.setattr(admm, "_ORDER_FOR_SINGLE", 0)
+    for place in [(lapack, "eigh"), (np.linalg, "eigh")][:failing]:
         monkeypatch.setattr(*place, failure)
     samples.assert_optimal(PROBLEM, ccclust.solve(PROBLEM))
 
 
 @pytest.mark.parametrize("failure", [raises, returns_nan])
 def test_without_any_eigensolver_the_answer_stands(failure, optimum, monkeypatch):
-    for place in ((cone, "single_eigh"), (np.linalg, "eigh"), (scipy.linalg, "eigh")):
+    for place in ((lapack, "eigh"), (np.linalg, "eigh"), (scipy.linalg, "eigh")):
         monkeypatch.setattr(*place, failure)
     with pytest.warns(UserWarning, match="no eigensolver converged"):
         result = ccclust.solve(PROBLEM)

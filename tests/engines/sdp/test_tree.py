@@ -95,6 +95,18 @@ def test_threads_change_no_bit(n):
     assert np.array_equal(one.labels, two.labels)
 
 
+def test_nodes_side_by_side_change_no_bit_and_keep_their_certificate(tmp_path, monkeypatch):
+    monkeypatch.setattr(tree, "_OFFSETS_FOR_THREADS", 0)
+    problem = samples.problem(20, 5)
+    one, three = (
+        ccclust.solve(problem, "sdp", threads=count, certificate=tmp_path / f"{count}.npz") for count in (1, 3)
+    )
+    assert (one.status, one.bound, one.nodes) == ("optimal", three.bound, three.nodes)
+    assert one.nodes > tree._NODES_AT_ONCE
+    assert (tmp_path / "1.npz").read_bytes() == (tmp_path / "3.npz").read_bytes()
+    assert ccclust.check(problem, tmp_path / "3.npz").gap <= 1e-6
+
+
 @pytest.mark.parametrize(("n", "m"), [(1001, 3), (80, 65)])
 def test_a_size_past_the_limit_is_refused(n, m):
     with pytest.raises(ValueError, match="takes up to"):

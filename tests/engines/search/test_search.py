@@ -6,6 +6,7 @@ from scipy import sparse
 
 import ccclust
 from bench.data.planted import planted_cycle
+from ccclust.engines.search.independent import rounds
 from tests import naive, samples
 
 problems = st.builds(
@@ -53,6 +54,24 @@ def test_dense_and_sparse_input_give_the_same_labels(problem):
 def test_one_thread_and_two_give_the_same_labels(seed):
     one, two = (search(samples.weights(90, seed=seed), 7, threads=threads, effort=0.3) for threads in (1, 2))
     assert np.array_equal(one.labels, two.labels)
+
+
+@pytest.mark.parametrize(
+    "Q", [samples.planted(20, 3), samples.planted(60, 3), samples.weights(14), samples.weights(40)]
+)
+def test_a_lower_effort_never_does_more_work(Q, monkeypatch):
+    run, work = rounds.run, []
+
+    def counted(*job):
+        outcome = run(*job)
+        work[-1] += outcome.work
+        return outcome
+
+    monkeypatch.setattr(rounds, "run", counted)
+    for effort in (0.001, 0.01, 0.03, 0.1, 0.3, 1, 2):
+        work.append(0.0)
+        search(Q, 3, effort=effort, threads=1)
+    assert work == sorted(work)
 
 
 @pytest.mark.parametrize("m", [6, 15])

@@ -19,6 +19,7 @@ _MOST_WORK = 3e9
 # Below this, starting threads costs more than they save.
 _WORK_FOR_THREADS = 1e7
 _QUICK_RUNS = 24
+_QUICK_SHARE = 1 / 8  # of the work, at the most
 _RUNS_PER_ROUND = 8
 _AGREEING_RUNS = 16
 _ELITE_SIZE = 9
@@ -38,7 +39,7 @@ class IndependentRuns:
         self._work = 0.0
         self._round = 0
         self._elite: list[Candidate] = []
-        self._independent_values: list[int] = []
+        self._independent_values: list[float] = []
         self._work_per_sweep = graph.sweep_work(0.15)
 
     def adopt(self, labels: Ints) -> None:
@@ -53,8 +54,14 @@ class IndependentRuns:
             plans = self._quick_plans(effort, budget) if quick else self._next_plans(budget - self._work)
             if not plans:
                 break
-            values = self._carry_out(plans, deadline)
+            # At a low effort the first few runs settle it if they all agree. If they do not, it goes on as usual.
+            few = max(2, math.ceil(_QUICK_RUNS * effort**0.5)) if self._round == 0 and effort < 1 else len(plans)
+            values = self._carry_out(plans[:few], deadline)
             self._round += 1
+            if plans[few:]:
+                if self._round >= rounds or self._count_best(values) == len(values):
+                    break
+                values += self._carry_out(plans[few:], deadline)
             many = self._count_best(self._independent_values) >= _AGREEING_RUNS * max(effort, 1.0)
             if self._agree(values, 0.8) or (many and self._round > 1):
                 break
@@ -62,8 +69,14 @@ class IndependentRuns:
     def _quick_plans(self, effort: float, budget: float) -> list[Plan]:
         """Single short anneals. They agree on an easy problem, and give a first answer on a hard one."""
         sweeps = self._quick_sweeps
-        affordable = budget / 8 / (sweeps * self._work_per_sweep)
-        count = max(2, int(min(affordable, math.ceil(_QUICK_RUNS * min(effort, 4) ** 0.5))))
+        work = sweeps * self._work_per_sweep
+        beyond_default = max(effort, 1.0)
+        wanted = math.ceil(_QUICK_RUNS * min(beyond_default, 4.0) ** 0.5)
+        count = min(wanted, int(beyond_default * self.full_work * _QUICK_SHARE / work))
+        # A low effort takes the default's runs if they fit. Fewer might not agree, and would bring on a deep round.
+        if count * work > budget:
+            count = int(budget * _QUICK_SHARE / work)
+        count = max(count, 2)
         return [Plan((self._job.seed, self._round, number), sweeps, 1, 0) for number in range(count)]
 
     def _next_plans(self, work_left: float) -> list[Plan]:
@@ -94,7 +107,7 @@ class IndependentRuns:
                 plans[-1 - rank] = plans[-1 - rank]._replace(starts=0, steps=starts + steps, parents=parents)
         return plans
 
-    def _carry_out(self, plans: list[Plan], deadline: Deadline) -> list[int]:
+    def _carry_out(self, plans: list[Plan], deadline: Deadline) -> list[float]:
         """Run a round, and return the values of its independent runs."""
         sweeps = sum(plan.sweeps * (plan.starts + plan.steps) for plan in plans)
         values = []
@@ -124,9 +137,9 @@ class IndependentRuns:
         if all(candidate.value != kept.value for kept in self._elite):
             self._elite = sorted([*self._elite, candidate], key=lambda kept: -kept.value)[:_ELITE_SIZE]
 
-    def _agree(self, values: list[int], share: float) -> bool:
+    def _agree(self, values: list[float], share: float) -> bool:
         return len(values) >= _RUNS_PER_ROUND and self._count_best(values) >= share * len(values)
 
-    def _count_best(self, values: list[int]) -> int:
+    def _count_best(self, values: list[float]) -> int:
         best = self._elite[0].value if self._elite else 0
         return sum(value >= best - _SAME_VALUE * abs(best) for value in values)

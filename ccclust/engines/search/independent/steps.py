@@ -22,13 +22,13 @@ def fresh_start(search: LocalSearch, graph: SearchGraph, sweeps: int) -> Candida
     The first temperature is random too: slow cooling from the melt always picks the same number of windings round
     the cycle, which need not be the best.
     """
-    labels = search.rng.permutation(graph.n) % graph.m
-    return search.anneal(graph, labels, sweeps, WARM * (HOT / WARM) ** search.rng.random(), 2 * COLD)
+    labels = search.permutation(graph.n) % graph.m
+    return search.anneal(graph, labels, sweeps, WARM * (HOT / WARM) ** search.uniform(), 2 * COLD)
 
 
 def reheat(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: int) -> Candidate:
     """Let the borders of the clusters move."""
-    return search.anneal(graph, labels, sweeps, WARM * 2 ** search.rng.uniform(-1, 1), COLD)
+    return search.anneal(graph, labels, sweeps, WARM * 2 ** (2 * search.uniform() - 1), COLD)
 
 
 def move_groups(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: int) -> Candidate:
@@ -36,9 +36,9 @@ def move_groups(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: i
     coarse = graph
     coarse_labels = labels
     groups = np.arange(graph.n)
-    for _ in range(search.rng.integers(1, 4)):
+    for _ in range(1 + search.below(3)):
         pairs = np.full(coarse.n, -1)
-        n_pairs = match_within_clusters(coarse.rows, coarse_labels, search.rng.permutation(coarse.n), pairs)
+        n_pairs = match_within_clusters(coarse.rows, coarse_labels, search.permutation(coarse.n), pairs)
         search.work += coarse.sweep_work(3.0)
         coarse = coarse.contracted(pairs, n_pairs)
         coarse_labels = _group_labels(coarse_labels, pairs, n_pairs)
@@ -49,7 +49,9 @@ def move_groups(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: i
 
 def recombine(search: LocalSearch, graph: SearchGraph, labels: Ints, other: Ints, sweeps: int) -> Candidate:
     """Keep together the vertices that share a cluster in both parents, and anneal those groups."""
-    cells, groups = np.unique(labels * graph.m + other, return_inverse=True)
+    cell_of = labels * graph.m + other
+    cells = np.unique(cell_of)
+    groups = cells.searchsorted(cell_of)
     search.work += graph.sweep_work(3.0)
     coarse = graph.contracted(groups, cells.size)
     moved = search.anneal(coarse, cells // graph.m, sweeps, HOT, 2 * COLD)
@@ -58,10 +60,10 @@ def recombine(search: LocalSearch, graph: SearchGraph, labels: Ints, other: Ints
 
 def resplit(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: int) -> Candidate:
     """Dissolve one cluster into its neighbours and split another, which shifts all the clusters between the two."""
-    rng = search.rng
     m = graph.m
-    dissolved, split = rng.choice(m, 2, replace=False)
-    coin = rng.integers(2, size=labels.size)
+    dissolved = search.below(m)
+    split = (dissolved + 1 + search.below(m - 1)) % m
+    coin = search.uniforms(labels.size) < 0.5
     shifted = np.where(labels == dissolved, (dissolved + 2 * coin - 1) % m, labels)
     shifted = shifted - (shifted > dissolved) + (shifted > split) + (shifted == split) * coin
     return _refine(search, graph, shifted if is_feasible(shifted, m) else labels, sweeps)
@@ -69,26 +71,27 @@ def resplit(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: int) 
 
 def melt_region(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: int) -> Candidate:
     """Melt one neighbourhood, and let it set again against the rest."""
-    factors = np.where(_region(search, graph), search.rng.uniform(2, 8), 0.5)
+    factors = np.where(_region(search, graph), 2 + 6 * search.uniform(), 0.5)
     return search.anneal(graph, labels, sweeps, WARM, COLD / 2, factors)
 
 
 def shift_region(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: int) -> Candidate:
     """Shift one neighbourhood along the cycle. Its inner flow stays, which no series of single moves would allow."""
     m = graph.m
-    shift = (1, -1, search.rng.integers(1, m))[search.rng.integers(3)]
+    shift = (1, -1, 1 + search.below(m - 1))[search.below(3)]
     shifted = (labels + shift * _region(search, graph)) % m
     return _refine(search, graph, shifted if is_feasible(shifted, m) else labels, sweeps)
 
 
 def ejection_chains(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: int) -> Candidate:
     """Shift chains of vertices that the flow binds. A region has no regard for that, and seldom fits one."""
-    rng = search.rng
     m = graph.m
-    state = clustering(graph.rows, labels, graph.m)
-    seeds = rng.integers(graph.n, size=_CHAINS)
-    shifts = np.where(rng.random(_CHAINS) < 0.5, rng.choice([1, m - 1], _CHAINS), rng.integers(1, m, _CHAINS))
-    losses = graph.scales[seeds] * rng.exponential(size=_CHAINS)
+    state = clustering(graph.rows, labels, m)
+    starts, kinds, steps, luck = search.uniforms(4 * _CHAINS).reshape(4, _CHAINS)
+    seeds = (graph.n * starts).astype(np.int64)
+    # Half go to a neighbouring cluster, and the rest to any.
+    shifts = 1 + np.where(kinds < 0.5, (m - 2) * (steps < 0.5), (m - 1) * steps).astype(np.int64)
+    losses = graph.scales[seeds] * -np.log1p(-luck)
     tried = shift_chains(graph.rows, state, graph.strengths, seeds, shifts, losses, _LONGEST_CHAIN)
     search.work += tried * (graph.n + 2 * graph.move_work)
     return search.anneal(graph, state.labels, sweeps // 4, 3 * COLD, COLD)
@@ -96,13 +99,14 @@ def ejection_chains(search: LocalSearch, graph: SearchGraph, labels: Ints, sweep
 
 def _region(search: LocalSearch, graph: SearchGraph) -> Bools:
     """Up to half of the vertices: those nearest to a random one."""
-    source, reach, share = search.rng.random(3).tolist()
+    source, reach, share = search.uniforms(3).tolist()
     steps = 2 + int(4 * reach)
-    heat = np.zeros((steps + 1, graph.n))
+    heat = np.zeros((steps + 1, graph.width))
     heat[0, int(source * graph.n)] = 1.0
-    diffuse(graph.rows, graph.strengths, heat, steps)
+    diffuse(graph.rows, graph.strengths, heat)
     search.work += 0.7 * steps * graph.rows.neighbours.size
-    return heat[-1] > np.sort(heat[-1])[int(graph.n * (0.5 + 0.42 * share))]
+    last = heat[-1, : graph.n]
+    return last > np.sort(last)[int(graph.n * (0.5 + 0.42 * share))]
 
 
 def _refine(search: LocalSearch, graph: SearchGraph, labels: Ints, sweeps: int) -> Candidate:
