@@ -17,12 +17,14 @@ def main() -> None:
         ("--help", ["--help"]),
         ("solve", solve),
         ("solve --method mip", [*solve, "--method", "mip"]),
+        ("find --example wells4", ["find", "--example", "wells4"]),
+        ("find --example predator-prey", ["find", "--example", "predator-prey"]),
     ):
         with tempfile.TemporaryDirectory() as cache:
             command = [sys.executable, "-m", "ccclust", *arguments]
             environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-            cold, *warm = (run_measured(command, env=environment).seconds for _ in range(6))
-        lines.append([f"ccclust {name}", cold, sorted(warm)[2]])
+            cold, *warm = (run_measured(command, env=environment).seconds for _ in range(4))
+        lines.append([f"ccclust {name}", cold, sorted(warm)[1]])
     print_table([case.name, "cold, s", "warm, median s"], lines)
 
 
