@@ -38,3 +38,9 @@ def test_the_readme_example_runs(tmp_path, monkeypatch):
     page = run_page("README.md")
     assert (page["cycle"].found, page["result"].status, page["result"].caveats) == (True, "optimal", ())
     assert (page["quick"].objective, len(page["cuts"]) > 0) == (page["result"].objective, True)
+
+
+def test_the_page_on_kernels_runs():
+    page = run_page("docs/kernels.md")
+    assert all(len(page[name]) > 0 for name in ("triangles", "subtours", "partitions"))
+    assert page["problem"].objective(page["better"]) >= page["problem"].objective(page["labels"])
