@@ -51,10 +51,9 @@ class Team:
             self._n_idle += count
 
     def _wait_for(self, helper: Future[None]) -> None:
+        self._add_idle(1)  # the helper's place if it never starts, and else the caller's while it waits
         if helper.cancel():  # one that has not woken yet would find nothing left
-            self._add_idle(1)
             return
-        self._add_idle(1)
         try:
             helper.result()
         finally:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccclust_kernels.arrays import Complexes, Ints, OffsetCuts, Reals, Simplices, Triangles
+from ccclust_kernels.core.aligned import aligned_empty
 from ccclust_kernels.sdp.ascent import add_pushes, ascend
 from ccclust_kernels.sdp.modes import add_mismatch, move_points
 from ccclust_kernels.sdp.simplex import settle_rows
@@ -121,8 +122,8 @@ class Relaxation:
         self._own_scales = self._scales.astype(real)
         self._factors = 1 / self._own_scales
         self._weights = padded(self.sub.weights / self._penalty, -np.inf, real)
-        self._simplices = Simplices(padded(self._weights, real=real), self._mobility.astype(real))
-        self._targets = padded(self._weights, real=real)
+        self._simplices = Simplices(aligned_empty(self._weights.shape, real), self._mobility.astype(real))
+        self._targets = aligned_empty(self._weights.shape, real)
         self._splits = dict[int, Split]()
         self._momentum = Momentum()
 
@@ -238,7 +239,7 @@ class Relaxation:
         self._phases = self._phases_of(own)
         points[:] = self._weights
         for cuts in own:
-            if cuts.rhs.size:
+            if cuts.rhs.size:  # a proof that needs no cuts does not wait for their kernels to compile
                 add_pushes(cuts, 1.0, points)
         points *= mobility[:, None]
         self._targets[:] = 0.0
