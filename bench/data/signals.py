@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pandas as pd
 from scipy import ndimage, signal
 
 
@@ -117,6 +118,80 @@ def _with_gaps(rng, n, channels):
     return values
 
 
+def _red(rng, n, channels):
+    """White noise, a random walk, or anything between."""
+    return signal.lfilter([1], [1, -rng.choice([0, 0.7, 0.95, 1])], _white(rng, n, channels), axis=0)
+
+
+def _volatile(rng, n, channels):
+    """Returns whose size wanders by a factor of several, as on a market, or their prices."""
+    memory = rng.uniform(0.9, 0.99)
+    level = signal.lfilter([np.sqrt(1 - memory**2)], [1, -memory], rng.standard_normal(n))
+    returns = np.exp(rng.uniform(0.5, 1.2) * level)[:, None] * rng.standard_t(5, (n, channels))
+    return returns if rng.random() < 0.5 else returns.cumsum(axis=0)
+
+
+def _with_a_burst(rng, n, channels):
+    values = _white(rng, n, channels)
+    values[rng.integers(n) :][: int(n * rng.uniform(0.02, 0.2))] *= rng.uniform(3, 30)
+    return signal.lfilter([1], [1, -rng.choice([0, 0.7, 1])], values, axis=0)
+
+
+def _jumping(rng, n, channels):
+    return rng.standard_t(rng.uniform(1, 3), (n, channels)).cumsum(axis=0)
+
+
+def _with_a_step(rng, n, channels):
+    values = _red(rng, n, channels)
+    is_after = np.arange(n)[:, None] > n * rng.uniform(0.1, 0.9, rng.choice([1, channels]))
+    return values + rng.uniform(3, 30) * values.std() * is_after
+
+
+def _held(rng, n, channels):
+    """A sensor that is read less often than it is logged, or a price that stands over the weekend."""
+    frames = np.arange(n)
+    hold = rng.integers(2, 13)
+    read = frames // hold * hold if rng.random() < 0.7 else frames - np.maximum(frames % 7 - 4, 0)
+    return (_red if rng.random() < 0.5 else _volatile)(rng, n, channels)[read]
+
+
+def _with_weekends(rng, n, channels):
+    """Or with nights. The process goes on in the holes, or stands still."""
+    seen, whole = ((5, 7), (8, 24))[int(rng.random() < 0.3)]
+    is_seen = np.arange(n) % whole < seen
+    values = (_red if rng.random() < 0.5 else _volatile)(rng, n, channels)
+    values = values[np.cumsum(is_seen) - 1] if rng.random() < 0.5 else values
+    return np.where(is_seen[:, None], values, np.nan)
+
+
+def _unequal_runs(rng, n, channels):
+    lengths = rng.integers(n // 4, n + 1, 12) if rng.random() < 0.5 else [n] * 12
+    make = (_red, _volatile, NOISES["random walk"])[rng.integers(3)]
+    return [10 ** rng.uniform(-2, 2) * make(rng, length, channels) for length in lengths]
+
+
+def _runs_that_share(rng, n, channels):
+    """Each run adds noise of its own to the common one, and some end early."""
+    common = _red(rng, n, channels)
+    own = rng.choice([0.1, 0.5]) * np.diff(common, axis=0).std()
+    lengths = rng.integers(n // 2, n + 1, 12) if rng.random() < 0.5 else [n] * 12
+    return [(common + own * _red(rng, n, channels))[:length] for length in lengths]
+
+
+def _delayed(rng, n, channels):
+    """Each channel follows the first, some frames later."""
+    source = _red(rng, n + 20, 1)[:, 0]
+    values = np.column_stack([source[20 - delay :][:n] for delay in (0, *rng.integers(1, 20, channels))])
+    return values + 0.3 * np.diff(source).std() * _white(rng, *values.shape)
+
+
+def _candles(rng, n, channels):
+    """The first, highest, lowest and last price of each day."""
+    days = _volatile(rng, n, 1)
+    prices = (np.abs(np.gradient(days, axis=0)) * _white(rng, n, 20)).cumsum().reshape(n, 20)
+    return np.c_[prices[:, 0], prices.max(axis=1), prices.min(axis=1), prices[:, -1]]
+
+
 CYCLES = (van_der_pol, predator_and_prey, spikes, drifting_period, two_periods, noise_driven, short, uneven_steps)
 NOISES = {
     "white": _white,
@@ -124,6 +199,9 @@ NOISES = {
     "red": lambda rng, *shape: signal.lfilter([1], [1, -rng.uniform(0.3, 0.98)], _white(rng, *shape), axis=0),
     "smoothed by a bell": lambda rng, *shape: ndimage.gaussian_filter1d(_white(rng, *shape), rng.uniform(1, 12), 0),
     "smoothed by a box": lambda rng, *shape: ndimage.uniform_filter1d(_white(rng, *shape), rng.integers(3, 30), 0),
+    "low-pass filtered": lambda rng, n, channels: signal.sosfilt(
+        signal.butter(rng.choice([2, 4, 8]), rng.uniform(0.02, 0.3), output="sos"), _white(rng, 2 * n, channels), axis=0
+    )[n:],
     "1/f": lambda rng, *shape: _filtered(rng, *shape, lambda f: f**-0.5),
     "random walk": lambda rng, *shape: _white(rng, *shape).cumsum(axis=0),
     "trending": lambda rng, n, channels: (
@@ -131,16 +209,74 @@ NOISES = {
     ),
     "switching": _switching,
     "with gaps": _with_gaps,
+    "volatile": _volatile,
+    "with a burst": _with_a_burst,
+    "heavy-tailed steps": _jumping,
+    "with a large step": _with_a_step,
+    "held values": _held,
+    "with weekends": _with_weekends,
+    "runs of unequal scale": _unequal_runs,
+    "runs that share noise": _runs_that_share,
+    "delayed copies": _delayed,
+    "open, high, low, close": _candles,
+    "many channels": lambda rng, n, channels: _red(rng, n // 4, 50 * channels),
 }
 
 
 def noise(kind, seed):
-    """From 100 to 5,000 frames of 1 to 4 channels, which are correlated in half of the draws."""
+    """From 100 to 5,000 frames of 1 to 4 channels, which are correlated in half of the draws. Or 12 such runs."""
     rng = np.random.default_rng(seed)
     n = int(100 * 50 ** rng.random())
     channels = int(rng.integers(1, 5))
     values = NOISES[kind](rng, n, channels)
-    return values @ rng.standard_normal((channels, channels)) if seed % 2 else values
+    if isinstance(values, list) or NOISES[kind] is _delayed or not seed % 2:  # a mix of delays is an echo
+        return values
+    return values @ rng.standard_normal((values.shape[1], values.shape[1]))
+
+
+def uneven_times(rng, n):
+    """Random ones, or an observer's: on some of the nights of a season, within hours of midnight."""
+    if rng.random() < 0.4:
+        return np.cumsum(rng.exponential(1, n))
+    nights = np.flatnonzero((np.arange(20 * n) % 365 < 240) & (rng.random(20 * n) < rng.uniform(0.1, 0.9)))[:n]
+    return nights + rng.uniform(0.05, 0.2) * rng.uniform(-1, 1, nights.size)
+
+
+def uneven_noise(seed):
+    """40 to 1,000 rows of noise that is white, or has a rough or a smooth memory, with errors of unequal size."""
+    rng = np.random.default_rng(seed)
+    times = uneven_times(rng, int(40 * 25 ** rng.random()))
+    apart = np.abs(times - times[:, None]) / 10 ** rng.uniform(-1, 2.5)
+    root = np.linalg.cholesky(np.exp(-(apart ** rng.integers(1, 3))) + 1e-8 * np.eye(times.size))
+    errors = rng.choice([0.05, 0.5, 5]) * rng.lognormal(0, 0.5, times.size) * rng.standard_normal(times.size)
+    return pd.DataFrame({"time": times, "value": root @ rng.standard_normal(times.size) + errors})
+
+
+def star(rng, n=150):
+    """A sawtooth at uneven times, of a period below the usual step. It comes as a table and its period."""
+    times = uneven_times(rng, n)
+    period = rng.uniform(0.15, 0.9)
+    phase = math.tau * times / period + rng.uniform(0, math.tau)
+    values = sum(np.sin(order * phase) / order**1.5 for order in (1, 2, 3))
+    return pd.DataFrame({"time": times, "value": _observed(rng, values, 0.5)[:, 0]}), period
+
+
+def strict(rng, n=400):
+    """A wave that keeps time for 4 to 40 turns, in red noise."""
+    phase = math.tau * rng.uniform(4, 40) * np.arange(n) / n + rng.uniform(0, math.tau)
+    noise = signal.lfilter([0.7], [1, -0.7], rng.standard_normal(n))
+    return (2 * np.sin(phase) + 0.6 * np.sin(2 * phase + 1) + noise)[:, None], phase
+
+
+def genes(rng, n_times, replicates, n_genes, rhythmic):
+    """Two days of expression. A share of the genes has a daily wave of twice the noise, and all drift a little."""
+    hours = np.repeat(np.arange(n_times) * 48 / n_times, replicates)
+    waves = np.sin(math.tau * hours[:, None] / 24 + rng.uniform(0, math.tau, n_genes))
+    drifts = np.repeat(0.3 * _white(rng, n_times, n_genes).cumsum(axis=0), replicates, axis=0)
+    batches = np.tile(0.5 * _white(rng, replicates, n_genes), (n_times, 1))
+    noise = drifts + batches + _white(rng, hours.size, n_genes)
+    values = 2 * waves * (np.arange(n_genes) < rhythmic * n_genes) + noise
+    return pd.DataFrame(values).add_prefix("gene ").assign(time=hours)
 
 
 def hidden_ring(rng, stages, n=6000):

@@ -18,7 +18,12 @@ from .outputs import INTERRUPTED, check_outputs, save_plots, shown_afterwards
 )
 @click.option("-m", "--n-clusters", callback=flags.number_or_auto, metavar="N|auto", help="The number of stages.")
 @click.option("--columns", callback=flags.columns, metavar="A,B", help="The channels: headings, or positions from 0.")
-@click.option("--period", type=float, help="In frames, to look at one certain cycle.")
+@click.option(
+    "--period",
+    metavar="N|TIME",
+    help="To look at one certain cycle: frames, a time in s, min, h, d or y such as 24h, or '0.94 units' of the time "
+    "column.",
+)
 @click.option(
     "--lag",
     callback=flags.number_or_auto,
@@ -70,13 +75,14 @@ def find(as_json: bool, output: str | None, plot: str | None, **options: Any) ->
 
 
 def _draw(cycle: Any, path: str, is_model: bool) -> None:
-    from ..cycles.result import headline
-    from ..plotting import plot_lags, plot_loop, plot_mean_cycle, plot_stages
+    from ..cycles.result import headline, plot_data_of
+    from ..plotting import plot_lags, plot_loop, plot_mean_cycle, plot_spectrum, plot_stages
 
     if is_model:
         save_plots(path, *(partial(plot, cycle) for plot in (plot_loop, plot_stages, plot_lags)), title=headline(cycle))
     else:
-        save_plots(path, partial(plot_loop, cycle), partial(plot_mean_cycle, cycle), above=partial(plot_stages, cycle))
+        panels = [plot_spectrum] * (plot_data_of(cycle).spectrum is not None) + [plot_loop, plot_mean_cycle]
+        save_plots(path, *(partial(plot, cycle) for plot in panels), above=partial(plot_stages, cycle))
 
 
 def _states(cycle: Any) -> dict[str, list[Any]]:

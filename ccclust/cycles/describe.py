@@ -1,22 +1,28 @@
 """From a fit, which is in frames, to a Cycle, which is in the rows and the time of the input."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
+from ..core.states import printable
 from ..io.build.series import Series
 from ..markov.trajectories import DiscreteTrajectories
-from ..recordings.grid import Recording
+from ..recordings.frames import Recording
+from ..recordings.verdict import Verdict
+from ..recordings.views import Views
 from .fit import CycleFit, FindOptions
-from .marks import explained_share, marks_of_channels, marks_of_states, net_share, usual_durations
+from .marks import explained_shares, marks_of_channels, marks_of_states, net_share, usual_durations
 from .plot_data import PlotData
 from .plot_selection import plot_data_of_recording, plot_data_of_states
-from .report import TimeAxis, choices
+from .plot_spectrum import spectrum_of_search, spectrum_on_grid
+from .report import choices, of_channels
 from .result import Cycle
-from .units import SECONDS
+from .turns import turn_starts, turns_of_stages
+from .units import SECONDS, TimeAxis
 
 
 class _Frames(NamedTuple):
@@ -26,28 +32,38 @@ class _Frames(NamedTuple):
     rows: Ints
     of_rows: Ints
     starts: Ints
-    step: float | None
+    axis: TimeAxis
 
 
-def describe_recording(series: Series, recording: Recording, fit: CycleFit, options: FindOptions) -> Cycle:
+def axis_of(series: Series, step: float | None, longest_run: int) -> TimeAxis:
+    unit = SECONDS if series.dated else series.time_name
+    return TimeAxis(step, None if step is None else unit, longest_run)
+
+
+def describe_recording(
+    series: Series, views: Views, recording: Recording, fit: CycleFit, verdict: Verdict, options: FindOptions
+) -> Cycle:
+    """The recording is the view whose frames the fit describes."""
     rows = np.flatnonzero(np.isfinite(recording.positions))
     frames = _Frames(
         n_rows=recording.positions.size,
         rows=rows,
         of_rows=np.rint(recording.positions[rows]).astype(np.int64),
         starts=recording.starts,
-        step=recording.step,
+        axis=axis_of(series, recording.step, recording.longest),
     )
-    marks = marks_of_channels(recording, series.channel_names, fit)
-    return _cycle(
-        series,
-        frames,
-        fit,
-        options,
-        marks,
-        explained_share(recording, fit),
-        plot_data_of_recording(series, recording, fit),
-    )
+    names = [printable(series.channel_names[channel]) for channel in recording.channels]
+    shares = explained_shares(recording, fit)
+    best = int(shares.argmax())
+    plot_data = plot_data_of_recording(series, recording, fit, np.argsort(-shares, kind="stable"))
+    if verdict.search is not None and (fit.is_uneven or views.grid is None) and verdict.search.holds(fit.period):
+        plot_data = replace(plot_data, spectrum=spectrum_of_search(verdict.search))
+    elif views.grid is not None and recording.channels[best] in views.grid.channels:
+        channel = int(views.grid.channels.searchsorted(recording.channels[best]))
+        plot_data = replace(plot_data, spectrum=spectrum_on_grid(views.grid, channel, names[best]))
+    marks = marks_of_channels(recording, names, fit)
+    cycle = _cycle(series, frames, fit, options, marks, float(shares[best]), plot_data)
+    return replace(cycle, choices=of_channels(cycle.choices, fit, names, shares))
 
 
 def describe_sequences(
@@ -60,7 +76,7 @@ def describe_sequences(
         rows=rows,
         of_rows=np.arange(rows.size),
         starts=data.starts,
-        step=None if series.times is None else _mean_step(series.times[rows], data.starts),
+        axis=axis_of(series, mean_step(series, rows, data.starts), int(np.diff(data.starts).max())),
     )
     marks = marks_of_states(fit.result, _counts(data.codes, len(data.states)))
     plot_data = plot_data_of_states(series, rows, data.starts, data.codes, fit)
@@ -81,14 +97,15 @@ def _cycle(
     phase = np.full(frames.n_rows, np.nan)
     phase[frames.rows] = fit.angles[frames.of_rows] % math.tau
     phase[stages < 0] = np.nan
-    unit = SECONDS if series.dated else series.time_name
-    axis = TimeAxis(frames.step, None if frames.step is None else unit, int(np.diff(frames.starts).max()))
-    visits = _counts(fit.stages, fit.result.n_clusters)
-    durations = usual_durations(fit, frames.starts)
+    axis = frames.axis
+    # A fold spends the same time in each sector, whenever the rows were taken.
+    visits = _counts(fit.result.labels if fit.is_folded else fit.stages, fit.result.n_clusters)
+    durations = (fit.period * visits / visits.sum()).tolist() if fit.is_folded else usual_durations(fit, frames.starts)
     return Cycle(
         p_value=fit.p_value,
         stages=_split_as_given(stages, series),
         phase=_split_as_given(phase, series),
+        turn_starts=_rows_that_start_turns(series, frames, fit),
         confidence=fit.confidence,
         strength=strength,
         period=float(fit.period),
@@ -106,9 +123,27 @@ def _cycle(
     )
 
 
-def _mean_step(times: Floats, starts: Ints) -> float | None:
-    """Within the trajectories. None if the time stands still."""
-    steps = np.diff(times)[np.isin(np.arange(1, times.size), starts, invert=True)]
+def _rows_that_start_turns(series: Series, frames: _Frames, fit: CycleFit) -> Ints | list[Ints]:
+    if fit.states == "sectors":
+        turns = np.where(fit.stages >= 0, fit.angles / math.tau, np.nan)
+    else:
+        turns = turns_of_stages(fit.stages, fit.result.n_clusters)
+    with_rows, firsts = np.unique(frames.of_rows, return_index=True)
+    rows = frames.rows[firsts[turn_starts(turns[with_rows], with_rows.searchsorted(frames.starts))]]
+    rows = rows[np.sort(np.unique(rows, return_index=True)[1])]  # a sequence stands as often as it was seen
+    if series.lengths is None:
+        return rows
+    origins = np.cumsum([0, *series.lengths])
+    rows = rows[np.argsort(origins.searchsorted(rows, side="right"), kind="stable")]
+    counts = np.bincount(origins.searchsorted(rows, side="right") - 1, minlength=len(series.lengths))
+    return [part - origin for part, origin in zip(np.split(rows, np.cumsum(counts)[:-1]), origins, strict=False)]
+
+
+def mean_step(series: Series, rows: Ints, starts: Ints) -> float | None:
+    """Within the trajectories. None if there is no time, or it stands still."""
+    if series.times is None:
+        return None
+    steps = np.diff(series.times[rows])[np.isin(np.arange(1, rows.size), starts, invert=True)]
     return float(steps.mean()) if steps.any() else None
 
 

@@ -17,10 +17,12 @@ from ..markov.connectivity import connectivity
 from ..markov.model import Model
 from ..markov.rotation import is_auto
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
-from ..recordings.grid import on_grid
-from ..recordings.spectrum import FEWEST_TURNS, SHORTEST_PERIOD
+from ..recordings.frames import SHORTEST_PERIOD
+from ..recordings.periodogram import MOST_TURNS
+from ..recordings.views import views_of
 from ..run.call import one_call
-from .describe import describe_recording, describe_sequences
+from .asked_period import AskedPeriod, in_frames, parsed_period
+from .describe import axis_of, describe_recording, describe_sequences, mean_step
 from .describe_model import describe_model
 from .fit import FindOptions
 from .model import fit_model
@@ -43,7 +45,7 @@ def find_cycle(
     *,
     kind: str = "auto",
     columns: Any = None,
-    period: float | None = None,
+    period: float | str | None = None,
     lag: int | Literal["auto"] = "auto",
     n_transitions: float | None = None,
     seed: int = 0,
@@ -66,9 +68,10 @@ def find_cycle(
         "weights".
     columns : list, optional
         The channels, by heading or position. By default each numeric column that is no time, index or group.
-    period : float, optional
-        In frames. Only periods near it are tested, which also makes the test more sensitive. By default the strongest.
-        A model takes none.
+    period : float or str, optional
+        A number is frames. Text such as "24h" is a time in s, min, h, d or y, and needs dates, and "0.94 units" is in
+        the time column's own. Only periods within 15% of it are tested, which makes the test more sensitive, so that
+        two turns are enough. By default the strongest. A model takes none.
     lag : int or "auto"
         Frames, or a model's steps, for a step. If it is so long that it scrambles the stages, the summary says so.
     n_transitions : float, optional
@@ -134,7 +137,7 @@ def cycle_of(
     process: Series | Model,
     n_clusters: Any = "auto",
     *,
-    period: float | None = None,
+    period: float | str | None = None,
     lag: Any = "auto",
     n_transitions: float | None = None,
     seed: int = 0,
@@ -146,24 +149,25 @@ def cycle_of(
     **solving: Any,
 ) -> Cycle:
     check_takes_transitions(process, n_transitions)
+    asked = parsed_period(period)
     shown = _n_values(process) >= _CELLS_WORTH_PROGRESS if verbose is None else verbose
     has_bars = verbose is not False and STDERR.isatty()
     with one_call(time_limit, threads) as call, serial_blas():
         options = FindOptions(
             n_clusters=_checked_n_clusters(n_clusters),
             lag=None if is_auto("lag", lag) else int(lag),
-            period=None if period is None else checks.number("period", period, positive=True),
+            period=None,  # until the data says what a frame is
             alpha=None if alpha is None else checks.alpha(alpha),
             seed=checks.integer("seed", seed, 0),
             solving={**solving, "time_limit": time_limit},  # in place of the default of "auto"
             steps=Steps(call.deadline, shown, has_bars),
         )
         if isinstance(process, Model):
-            cycle = _in_model(process.with_transitions(n_transitions), options, largest_connected)
+            cycle = _in_model(process.with_transitions(n_transitions), asked, options, largest_connected)
         elif process.codes is None:
-            cycle = _in_recording(process, options)
+            cycle = _in_recording(process, asked, options)
         else:
-            cycle = _in_sequences(process, options, largest_connected)
+            cycle = _in_sequences(process, asked, options, largest_connected)
     return _with_true_status(cycle, options.steps.cut_short, call.deadline.interrupted)
 
 
@@ -195,32 +199,38 @@ def _with_true_status(cycle: Cycle, cut_short: list[str], interrupted: bool) -> 
     return replace(cycle, result=replace(cycle.result, status=status), choices=choices)
 
 
-def _in_model(model: Model, options: FindOptions, largest_connected: bool) -> Cycle:
+def _in_model(model: Model, asked: AskedPeriod | None, options: FindOptions, largest_connected: bool) -> Cycle:
+    if asked is not None:
+        raise ValueError(f"A model's period is worked out, so {option('period')} does not apply. Give {option('lag')}.")
     model = largest_connected_part(model) if largest_connected else model
     fit = fit_model(model, options)
     options.steps.begin("describing the stages")
     return describe_model(model, fit, options)
 
 
-def _in_recording(series: Series, options: FindOptions) -> Cycle:
+def _in_recording(series: Series, asked: AskedPeriod | None, options: FindOptions) -> Cycle:
     assert series.channels is not None
     options.steps.begin("putting the frames on a grid")
-    recording = on_grid(series.channels, series.runs, series.times)
-    idle = [name for at, name in enumerate(series.channel_names) if at not in recording.channels]
-    if idle:
+    views = views_of(series.channels, series.runs, series.times)
+    exact = views.exact
+    kept = set(exact.channels.tolist())
+    if idle := [name for at, name in enumerate(series.channel_names) if at not in kept]:
         checks.warn(f"Left out {listed(idle)}: constant, empty, or a mere trend.")
-    _check_period(options.period, recording.longest)
-    fit = fit_recording(recording, options)
+    shortest = exact.longest / MOST_TURNS if views.is_uneven else SHORTEST_PERIOD
+    options = replace(options, period=in_frames(asked, axis_of(series, exact.step, exact.longest), shortest))
+    options = replace(options, period_is_a_count=asked is not None and asked.unit is None)
+    recording, fit, verdict = fit_recording(views, options)
     options.steps.begin("describing the stages")
-    return describe_recording(series, recording, fit, options)
+    return describe_recording(series, views, recording, fit, verdict, options)
 
 
-def _in_sequences(series: Series, options: FindOptions, largest_connected: bool) -> Cycle:
+def _in_sequences(series: Series, asked: AskedPeriod | None, options: FindOptions, largest_connected: bool) -> Cycle:
     data, rows = numbered_frames(series)
     if largest_connected and data.states:
         data = _largest_connected(data, options.lag or 1)
         _check_states(data)
-    _check_period(options.period, data.codes.size)
+    axis = axis_of(series, mean_step(series, rows, data.starts), data.codes.size)
+    options = replace(options, period=in_frames(asked, axis), period_is_a_count=asked is not None and not asked.unit)
     fit = fit_sequences(data, options)
     options.steps.begin("describing the stages")
     return describe_sequences(series, data, rows, fit, options)
@@ -237,11 +247,3 @@ def _largest_connected(data: DiscreteTrajectories, lag: int) -> DiscreteTrajecto
 def _check_states(data: DiscreteTrajectories) -> None:
     if len(data.states) < FEWEST_STAGES:
         raise ValueError(f"A cycle needs three states or more, and only {listed(data.states)} all reach each other.")
-
-
-def _check_period(period: float | None, frames: int) -> None:
-    if period is not None and not SHORTEST_PERIOD <= period <= frames / FEWEST_TURNS:
-        raise ValueError(
-            f"{option('period')} is in frames, and must lie from 3 to {frames // FEWEST_TURNS:,}, so that it fits "
-            f"{FEWEST_TURNS} times into the recording. It is {period:g}."
-        )

@@ -8,8 +8,8 @@ from ccclust_kernels.arrays import Floats, Ints
 from ..result import Result
 from .steps import Steps
 
-# A flow in held-out data, a peak in the spectrum, or a lead between channels.
-Evidence = Literal["held out", "peak", "lead"]
+# A flow in held-out data, a peak in the spectrum, a strict period, or a lead between channels that comes round or not.
+Evidence = Literal["held out", "peak", "line", "lead", "direction"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,7 +18,8 @@ class FindOptions:
 
     n_clusters: int | None
     lag: int | None
-    period: float | None
+    period: float | None  # in frames
+    period_is_a_count: bool = False  # whether it was given so, and not as a time
     alpha: float | None
     seed: int
     solving: dict[str, Any]  # for the last solve
@@ -39,6 +40,10 @@ class CycleFit:
     laps: float
     distinct: bool  # whether the data chose the number of stages
     other_periods: list[float] = field(default_factory=list)
+    aliases: list[float] = field(default_factory=list)  # periods that the times of the rows cannot well tell from it
+    is_folded: bool = False  # whether the phase is the time itself
+    is_uneven: bool = False  # whether the frames are rows at uneven times
+    lead: tuple[int, int] | None = None  # for a direction: the channel that leads, and one that follows
     resting: float = 0.0  # the share of the frames in which the cycle has died down
     period_interval: tuple[float, float] | None = None
     confidence: Floats | None = None  # for each of the given states

@@ -7,7 +7,8 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from ..core.states import printable
-from ..recordings.grid import Recording
+from ..recordings.frames import Recording, sampled
+from ..recordings.mean_cycle import shares_explained
 from ..result import Result
 from .fit import CycleFit
 
@@ -25,9 +26,6 @@ _MARKS_THAT_PLACE_A_STAGE = 2
 _STEEP = 0.5
 # Of a stage's heaviest state. A lighter one is a stray.
 _LIGHTEST_MARK = 0.02
-# The mean cycle has a mean for each of up to so many equal steps of the phase, each over at least a few frames.
-_MOST_BINS = 50
-_FRAMES_IN_A_BIN = 4
 
 
 def usual_durations(fit: CycleFit, starts: Ints) -> list[float]:
@@ -60,9 +58,11 @@ def marks_of_channels(recording: Recording, names: list[str], fit: CycleFit) -> 
     is_low = means <= _NEAR_ITS_EXTREME * means.min(axis=1, keepdims=True)
     is_mark = (is_high | is_low) & (np.abs(means) >= _LARGE_AMONG_CHANNELS * np.abs(means).max())
     slopes = np.roll(means, -1, axis=1) - np.roll(means, 1, axis=1)
-    names = [printable(names[channel]) for channel in recording.channels]
     marks = []
     for stage in range(fit.result.n_clusters):
+        if stage not in fit.stages:
+            marks.append("no row falls into it")
+            continue
         chosen = [at for at in np.argsort(-np.abs(means[:, stage])) if is_mark[at, stage]][:_MOST_MARKS]
         words = {at: "high" if means[at, stage] > 0 else "low" for at in chosen}
         if len(words) < _MARKS_THAT_PLACE_A_STAGE and not fit.distinct:
@@ -75,9 +75,14 @@ def _stage_means(recording: Recording, fit: CycleFit) -> Floats:
     """Channels × stages."""
     m = fit.result.n_clusters
     seen = fit.stages >= 0
-    stages = fit.stages[seen]
-    sums = np.array([np.bincount(stages, channel[seen], m) for channel in recording.values])
-    return sums / np.maximum(np.bincount(stages, minlength=m), 1)
+    return np.nan_to_num([binned(fit.stages[seen], m, channel[seen]) for channel in recording.values])
+
+
+def binned(bins: Ints, n_bins: int, values: np.ndarray) -> Floats:
+    """The mean of the known values in each bin, or NaN."""
+    known = ~np.isnan(values)
+    sizes = np.bincount(bins, known, n_bins)
+    return np.bincount(bins, np.where(known, values, 0), n_bins) / np.where(sizes > 0, sizes, np.nan)
 
 
 def _trend(slopes: Floats, stage: int, words: dict[int, str]) -> dict[int, str]:
@@ -91,20 +96,16 @@ def _trend(slopes: Floats, stage: int, words: dict[int, str]) -> dict[int, str]:
     return {channel: f"{words[channel]} and {trend}"} if is_steep else {}
 
 
-def explained_share(recording: Recording, fit: CycleFit) -> float:
-    """Of the variance of the channel that follows the mean cycle best, less what so many means explain of noise."""
-    seen = fit.stages >= 0
-    n_frames = int(seen.sum())
-    n_bins = int(np.clip(min(fit.period, n_frames / _FRAMES_IN_A_BIN), 3, _MOST_BINS))
-    bins = (fit.angles[seen] % math.tau * (n_bins / math.tau)).astype(np.int64) % n_bins
-    sizes = np.maximum(np.bincount(bins, minlength=n_bins), 1)
-    shares = [0.0]
-    for channel in recording.values:
-        values = channel[seen] - channel[seen].mean()
-        if total := float(values @ values):
-            unexplained = 1 - (np.bincount(bins, values, n_bins) ** 2 / sizes).sum() / total
-            shares.append(1 - unexplained * (n_frames - 1) / max(n_frames - n_bins, 1))
-    return min(float(max(shares)), 1.0)
+def explained_shares(recording: Recording, fit: CycleFit) -> Floats:
+    """For each channel, the share of its variance that the mean cycle explains."""
+    frames = sampled(np.flatnonzero(fit.stages >= 0))
+    values = recording.values[:, frames]
+    resolved = math.inf if fit.is_uneven else fit.period
+    shares = shares_explained(np.nan_to_num(values), fit.angles[frames], resolved)
+    for channel in np.flatnonzero(np.isnan(values).any(axis=1) & ~np.isnan(values).all(axis=1)):
+        known = ~np.isnan(values[channel])
+        shares[channel] = shares_explained(values[channel, known][None], fit.angles[frames[known]], resolved)[0]
+    return np.clip(shares, 0, 1)
 
 
 def net_share(result: Result) -> float:

@@ -131,8 +131,6 @@ def fit_model(model: Model, options: FindOptions) -> ModelFit:
 
 
 def _check(model: Model, options: FindOptions) -> None:
-    if options.period is not None:
-        raise ValueError("A model's period is worked out, so period (--period) does not apply. Give lag (--lag).")
     check_lag(options.lag or 1)
     n = n_weighted(model.flows)
     if options.n_clusters is not None and options.n_clusters > max(n, 3):

@@ -1,6 +1,7 @@
 """What the plots of a cycle show. It is small whatever the recording's size, and is saved with the cycle."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 Values = list[float | None]
@@ -15,6 +16,14 @@ class ModelPlots:
     names: list[str]  # of the rows, unless they are merged
     lags: list[int]
     net_flows: list[float]
+
+
+@dataclass(frozen=True)
+class SpectrumPlot:
+    periods: list[float]  # in frames
+    power: list[float]
+    sizes: list[int]  # how many frequencies each point stands for
+    channel: str | None  # None for Lomb and Scargle's periodogram, which is of several
 
 
 @dataclass(frozen=True)
@@ -35,6 +44,10 @@ class PlotData:
     curve_names: list[str]
     curve_stages: list[int]
     model: ModelPlots | None = None  # in place of a recording
+    # For measurements. A cycle that an earlier release saved has none of these.
+    spreads: list[Values] = field(default_factory=list)  # the standard deviation round each curve
+    spectrum: SpectrumPlot | None = None
+    as_dots: bool = False  # where a line from row to row would skip whole stages
 
 
 def plot_data_to_dict(data: PlotData) -> dict[str, Any]:
@@ -53,6 +66,9 @@ def plot_data_to_dict(data: PlotData) -> dict[str, Any]:
         "curve_names": data.curve_names,
         "curve_stages": data.curve_stages,
         "model": None if data.model is None else asdict(data.model),
+        "spreads": data.spreads,
+        "spectrum": None if data.spectrum is None else asdict(data.spectrum),
+        "as_dots": data.as_dots,
     }
 
 
@@ -73,6 +89,9 @@ def plot_data_from_dict(stored: dict[str, Any], n_stages: int) -> PlotData:
             curve_names=list(map(str, stored["curve_names"])),
             curve_stages=list(map(int, stored["curve_stages"])),
             model=None if stored.get("model") is None else _model_plots(stored["model"], n_stages),
+            spreads=_lines(stored.get("spreads", [])),
+            spectrum=None if stored.get("spectrum") is None else _spectrum_plot(stored["spectrum"]),
+            as_dots=bool(stored.get("as_dots")),
         )
     except KeyError as key:
         raise ValueError(f"its picture lacks {key}.") from None
@@ -100,6 +119,16 @@ def _model_plots(stored: dict[str, Any], n_stages: int) -> ModelPlots:
     return plots
 
 
+def _spectrum_plot(stored: dict[str, Any]) -> SpectrumPlot:
+    periods, power = (list(map(float, stored[key])) for key in ("periods", "power"))
+    sizes = list(map(int, stored["sizes"]))
+    if not len(periods) == len(power) == len(sizes) > 0:
+        raise ValueError("the parts of its picture differ in length.")
+    if not all(0 < value < math.inf for value in (*periods, *power, *sizes)):
+        raise ValueError("its spectrum has a value that is not above 0.")
+    return SpectrumPlot(periods, power, sizes, None if stored["channel"] is None else str(stored["channel"]))
+
+
 def _lines(stored: list[Values]) -> list[Values]:
     return [[None if value is None else float(value) for value in line] for line in stored]
 
@@ -113,5 +142,6 @@ def _lengths_agree(data: PlotData) -> bool:
         and len(data.curves) == len(data.curve_names)
         and len(data.stages) == len(data.times)
         and all(len(line) == len(data.times) for line in data.traces + data.loop)
-        and all(len(curve) == len(data.curve_stages) for curve in data.curves)
+        and all(len(curve) == len(data.curve_stages) for curve in data.curves + data.spreads)
+        and len(data.spreads) in (0, len(data.curves))
     )

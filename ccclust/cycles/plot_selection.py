@@ -6,11 +6,13 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
+from ..core.caveats import SIGNIFICANCE_LEVEL
 from ..core.states import printable
 from ..io.build.series import Series
 from ..io.writing import plain_values
-from ..recordings.grid import Recording
+from ..recordings.frames import Recording
 from .fit import CycleFit
+from .marks import binned
 from .plot_data import PlotData, Values
 from .units import unit_for
 
@@ -34,21 +36,31 @@ _PARTS_OF_A_TURN = 40
 _PLANE = 2  # axes
 
 
-def plot_data_of_recording(series: Series, recording: Recording, fit: CycleFit) -> PlotData:
+def plot_data_of_recording(series: Series, recording: Recording, fit: CycleFit, order: Ints) -> PlotData:
+    """`order` ranks the channels, the most cyclic first."""
     assert series.channels is not None
     names = [printable(series.channel_names[channel]) for channel in recording.channels]
     bins, n_bins = _bins(fit)
-    curves = np.array([_binned(bins, n_bins, channel[fit.stages >= 0]) for channel in recording.values])
-    order = np.argsort(-np.nanvar(curves, axis=1), kind="stable")
+    staged = fit.stages >= 0
+    curves = np.array([binned(bins, n_bins, channel[staged]) for channel in recording.values])
+    curved = order[:_MOST_CURVES]
+    squares = [binned(bins, n_bins, (recording.values[at, staged] - curves[at, bins]) ** 2) for at in curved]
     placed = np.flatnonzero(np.isfinite(recording.positions))
     placed = placed[np.argsort(recording.positions[placed], kind="stable")]
     all_frames = np.rint(recording.positions[placed]).astype(np.int64)
-    shown = _stretch(all_frames, recording.starts, fit.period)
+    shown = _shown_frames(all_frames, recording, fit)
     rows = placed[shown]
     frames = all_frames[shown]
-    follows_hole = np.diff(frames, prepend=frames[0]) > 2 + fit.period / 2
+    runs = recording.run_of_frames[frames]
+    steps = np.diff(recording.times[frames], prepend=recording.times[frames[0]])
+    as_dots = fit.is_uneven and bool(np.median(steps) > fit.period / fit.result.n_clusters)
+    follows_hole = (steps > 2 * np.median(steps) + fit.period / 2) & (not as_dots)
     times, time_label = _times(series, rows, frames)
-    loop, loop_labels = _loop(recording, fit, curves, names, frames)
+    if runs[0] != runs[-1] and (steps < 0).any():
+        times = frames.astype(float).tolist()
+        time_label = "frame, with the runs end to end"
+        follows_hole |= np.diff(runs, prepend=runs[0]) > 0
+    loop, loop_labels = _loop(recording, fit, curves, names, frames, as_dots)
     return PlotData(
         times=times,
         time_label=time_label,
@@ -59,10 +71,21 @@ def plot_data_of_recording(series: Series, recording: Recording, fit: CycleFit) 
         whole=_is_whole(shown, placed.size),
         loop=[_rounded(values) for values in loop],
         loop_labels=loop_labels,
-        curves=[_rounded(curves[at]) for at in order[:_MOST_CURVES]],
-        curve_names=[names[at] for at in order[:_MOST_CURVES]],
+        curves=[_rounded(curves[at]) for at in curved],
+        curve_names=[names[at] for at in curved],
         curve_stages=_usual_stages(bins, n_bins, fit),
+        spreads=[_rounded(np.sqrt(square)) for square in squares],
+        as_dots=as_dots,
     )
+
+
+def _shown_frames(frames: Ints, recording: Recording, fit: CycleFit) -> Ints:
+    """Some turns of a cycle. Without one, or with few rows to a turn, the whole."""
+    is_found = fit.p_value <= SIGNIFICANCE_LEVEL and "open" not in fit.result.caveats
+    rows_to_a_turn = fit.period * frames.size / recording.spans.sum()
+    if is_found and not (fit.is_uneven and rows_to_a_turn < fit.result.n_clusters):
+        return _stretch(frames, recording.starts, rows_to_a_turn if fit.is_uneven else fit.period)
+    return np.arange(0, frames.size, 1 + frames.size // _MOST_POINTS)
 
 
 def plot_data_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, fit: CycleFit) -> PlotData:
@@ -94,7 +117,7 @@ def plot_data_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, f
         whole=_is_whole(shown, codes.size),
         loop=[],
         loop_labels=[],
-        curves=[_rounded(_binned(bins, n_bins, seen == state)) for state in curved],
+        curves=[_rounded(binned(bins, n_bins, seen == state)) for state in curved],
         curve_names=[printable(result.states[state]) for state in curved],
         curve_stages=_usual_stages(bins, n_bins, fit),
     )
@@ -132,14 +155,9 @@ def _bins(fit: CycleFit) -> tuple[Ints, int]:
     """The step of the phase for each frame that has one, and the number of steps, which is a multiple of m."""
     m = fit.result.n_clusters
     angles = fit.angles[fit.stages >= 0]
-    most = min(fit.period, angles.size / _FRAMES_FOR_A_BIN, _MOST_BINS)
+    most = min(math.inf if fit.is_uneven else fit.period, angles.size / _FRAMES_FOR_A_BIN, _MOST_BINS)
     n_bins = m * max(int(most // m), 1)
     return np.floor(angles * (n_bins / math.tau)).astype(np.int64) % n_bins, n_bins
-
-
-def _binned(bins: Ints, n_bins: int, values: np.ndarray) -> Floats:
-    sizes = np.bincount(bins, minlength=n_bins)
-    return np.bincount(bins, values, n_bins) / np.where(sizes > 0, sizes, np.nan)
 
 
 def _usual_stages(bins: Ints, n_bins: int, fit: CycleFit) -> list[int]:
@@ -149,17 +167,19 @@ def _usual_stages(bins: Ints, n_bins: int, fit: CycleFit) -> list[int]:
 
 
 def _loop(
-    recording: Recording, fit: CycleFit, curves: Floats, names: list[str], frames: Ints
+    recording: Recording, fit: CycleFit, curves: Floats, names: list[str], frames: Ints, as_dots: bool
 ) -> tuple[Floats, list[str]]:
     """The plane that holds most of the mean cycle, or if that is a line, the line against itself a little earlier."""
     from scipy.ndimage import gaussian_filter1d
 
     axes = _loop_axes(curves)
     main_channels = [names[at] for at in np.abs(axes).argmax(axis=1)]
-    plane = axes @ recording.values[:, frames]
+    plane = axes @ np.nan_to_num(recording.values[:, frames])
+    if as_dots and len(axes) == 1:  # no row has another a little before it
+        return np.array([fit.angles[frames] / math.tau % 1, plane[0]]), ["phase, in turns", *main_channels]
     spacing = (frames[-1] - frames[0] + 1) / frames.size
-    period = min(fit.period, frames[-1] - frames[0])
-    if not fit.distinct:
+    period = min(fit.period * recording.seen.size / recording.spans.sum(), frames[-1] - frames[0])
+    if not fit.distinct and not as_dots:
         plane = gaussian_filter1d(plane, period / spacing / _PARTS_OF_A_TURN, mode="nearest")
     if len(axes) == 1:
         delay = max(1, round(period / 4))

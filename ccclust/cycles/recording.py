@@ -2,69 +2,70 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats, Singles
+from ccclust_kernels.arrays import Floats
 
 from ..core.caveats import SIGNIFICANCE_LEVEL
 from ..markov.rotation import Rotation
 from ..problem import DEFAULT_ALPHA, counted_problem
-from ..recordings import sectors, spectrum
-from ..recordings.grid import Recording
-from ..recordings.period import main_cycle
-from ..recordings.phase import Phase, protophase_to_phase
-from ..recordings.spikes import spike_channels
+from ..recordings import sectors
+from ..recordings.frames import Recording
+from ..recordings.rhythm import Rhythm, rhythm_of
+from ..recordings.verdict import Verdict, verdict_on
+from ..recordings.views import Views
 from ..result import Result
 from ..solver import solve
 from .fit import CycleFit, Evidence, FindOptions
-from .ring import CHANCE_FOR_LEVELS, CLEAR_P_VALUE, fit_ring, has_harmonic
+from .resampling import interval_round
+from .ring import CHANCE_FOR_LEVELS, fit_ring, has_harmonic
 from .stages import default_stages
 
 
-class _Verdict(NamedTuple):
-    """What the spectrum says."""
-
-    p_value: float
-    evidence: Evidence
-    bands: list[spectrum.Band]  # the clearest first
-
-    @property
-    def has_clear_peak(self) -> bool:
-        return self.bands[0].is_peak and self.p_value <= CLEAR_P_VALUE
-
-
-def fit_recording(recording: Recording, options: FindOptions) -> CycleFit:
+def fit_recording(views: Views, options: FindOptions) -> tuple[Recording, CycleFit, Verdict]:
+    """With the view whose frames the fit describes."""
     options.steps.begin("testing the spectrum")
-    derived = spike_channels(recording)
-    verdict = _test(recording, derived, options.period)
+    verdict = verdict_on(views, options.period)
+    p_value = min(verdict.p_value / (1 - CHANCE_FOR_LEVELS), 1.0)
     options.steps.begin("following the phase")
-    phase, other_periods = main_cycle(_with_channels(recording, derived), verdict.bands, options.period)
+    rhythm = rhythm_of(views, verdict, options.period)
     options.steps.begin("looking for distinct stages")
-    ring = fit_ring(recording, verdict.p_value, options)
-    if ring is not None and (not verdict.has_clear_peak or has_harmonic(ring, phase.period)):
-        has_own_evidence = ring.p_value < verdict.p_value
-        return ring if has_own_evidence else replace(ring, evidence=verdict.evidence)
+    ring = None if views.grid is None else fit_ring(views.grid, p_value, verdict.direction is not None, options)
+    beats_the_ring = p_value <= SIGNIFICANCE_LEVEL and (ring is None or p_value <= ring.p_value)
+    has_clear_peak = beats_the_ring and verdict.bands[0].kind != "lead"
+    if views.grid is not None and ring is not None and (not has_clear_peak or has_harmonic(ring, rhythm.period)):
+        if ring.p_value >= p_value:
+            ring = replace(ring, evidence=_evidence(verdict))
+        if has_clear_peak and rhythm.resting is None and round(ring.period / rhythm.period) == 1:
+            ring = replace(ring, period=rhythm.period, period_interval=_interval(rhythm))  # a clock beats a count
+        return views.grid, ring, verdict
     options.steps.begin("solving")
-    return replace(_fit_smooth(recording, phase, verdict, options), other_periods=other_periods)
+    is_uneven = views.is_uneven and rhythm.recording is views.rows
+    fit = _fit_smooth(rhythm, is_uneven, p_value, _evidence(verdict), options)
+    return rhythm.recording, fit if p_value <= SIGNIFICANCE_LEVEL else _as_direction(fit, verdict), verdict
 
 
-def _test(recording: Recording, derived: list[Singles], period: float | None) -> _Verdict:
-    bands = spectrum.bands(recording, derived, period)
-    has_peak = any(band.is_peak and band.p_value <= SIGNIFICANCE_LEVEL for band in bands)
-    p_value = min(bands[0].p_value / (1 - CHANCE_FOR_LEVELS), 1.0)
-    return _Verdict(p_value, "peak" if has_peak else "lead", bands)
+def _evidence(verdict: Verdict) -> Evidence:
+    significant = (band.kind for band in verdict.bands if band.p_value <= SIGNIFICANCE_LEVEL and band.kind != "lead")
+    return next(significant, "lead")
 
 
-def _with_channels(recording: Recording, added: list[Singles]) -> Recording:
-    return replace(recording, values=np.vstack([recording.values, *added])) if added else recording
+def _as_direction(fit: CycleFit, verdict: Verdict) -> CycleFit:
+    """A lead that does not come round is to measurements what an ordering is to states: significant, and open."""
+    lead = verdict.direction
+    if lead is None:
+        return fit
+    result = replace(fit.result, caveats=("open",))
+    return replace(fit, result=result, p_value=lead.band.p_value, evidence="direction", lead=lead.channels)
 
 
-def _fit_smooth(recording: Recording, phase: Phase, verdict: _Verdict, options: FindOptions) -> CycleFit:
-    angles = protophase_to_phase(phase, recording)
-    angles -= _crest(recording, angles)
-    result = _cluster_sectors(recording, angles, phase.period, options)
+def _fit_smooth(rhythm: Rhythm, is_uneven: bool, p_value: float, evidence: Evidence, options: FindOptions) -> CycleFit:
+    recording = rhythm.recording
+    angles = rhythm.angles - _crest(recording, rhythm.angles)
+    m = options.n_clusters or default_stages(math.inf if is_uneven else rhythm.period)
+    angles += _off_the_borders(angles[recording.seen], m)
+    result = _cluster_sectors(rhythm._replace(angles=angles), m, options)
     n_sectors = result.labels.size
     stages = np.where(recording.seen, result.labels[sectors.sectors_of(angles, n_sectors)], -1)
     sectors_before_the_crest = np.argmax(result.labels[::-1] != 0)  # of those in stage 0
@@ -72,31 +73,52 @@ def _fit_smooth(recording: Recording, phase: Phase, verdict: _Verdict, options: 
     return CycleFit(
         result=result,
         states="sectors",
-        p_value=verdict.p_value,
-        evidence=verdict.evidence,
+        p_value=p_value,
+        evidence=evidence,
         stages=stages,
         angles=angles,
-        period=phase.period,
-        laps=_laps(recording, angles, phase),
+        period=rhythm.period,
+        period_interval=_interval(rhythm) if p_value <= SIGNIFICANCE_LEVEL else None,
+        laps=_laps(rhythm),
         distinct=False,
-        resting=float(phase.resting[recording.seen].mean()),
+        other_periods=rhythm.other_periods,
+        aliases=rhythm.aliases,
+        resting=0.0 if rhythm.resting is None else float(rhythm.resting[recording.seen].mean()),
+        is_folded=rhythm.resting is None,
+        is_uneven=is_uneven,
     )
+
+
+def _interval(rhythm: Rhythm) -> tuple[float, float] | None:
+    """It holds the user's period too, if that was kept."""
+    interval = interval_round(*rhythm.pace)
+    return interval and (float(min(interval[0], rhythm.period)), float(max(interval[1], rhythm.period)))
 
 
 def _crest(recording: Recording, angles: Floats) -> float:
     """The angle at which the channel that follows the cycle best is highest."""
-    points = np.exp(1j * angles) * recording.seen
-    cosines = recording.values @ points.real.astype(np.float32)
-    sines = recording.values @ points.imag.astype(np.float32)
-    moments = cosines + 1j * sines
+    points = (np.exp(1j * angles) * recording.seen).astype(np.complex64)
+    moments = np.array([np.nan_to_num(channel) @ points for channel in recording.values])
     return float(np.angle(moments[np.abs(moments).argmax()]))
 
 
-def _cluster_sectors(recording: Recording, angles: Floats, period: float, options: FindOptions) -> Result:
-    m = options.n_clusters or default_stages(period)
+def _off_the_borders(angles: Floats, m: int) -> float:
+    """With a frame to a stage, the shift that puts each in the middle of one. On a border, it could fall either way."""
+    moment = np.mean(np.exp(1j * m * angles))
+    return float((np.pi - np.angle(moment)) / m) if abs(moment) > 1 / 2 else 0.0
+
+
+def _cluster_sectors(rhythm: Rhythm, m: int, options: FindOptions) -> Result:
+    recording = rhythm.recording
+    period = rhythm.period
     lag = options.lag or max(1, round(period / m))
+    if lag >= recording.longest:
+        raise ValueError(f"No transition at lag {lag}: the longest run has {recording.longest} frames.")
     stretch = 1.0 if options.lag else period / (m * lag)
-    counts = sectors.sector_counts(recording, angles, m, lag, stretch)
+    if rhythm.resting is None:
+        counts = sectors.clock_counts(int(recording.seen.sum()), m, math.tau * lag * stretch / period)
+    else:
+        counts = sectors.sector_counts(recording, rhythm.angles, m, lag, stretch)
     n_sectors = len(counts)
     rotation = Rotation(period, np.exp(1j * math.tau * np.arange(n_sectors) / n_sectors))
     problem = counted_problem(counts, None, m, lag, options.alpha or DEFAULT_ALPHA, rotation)
@@ -104,10 +126,13 @@ def _cluster_sectors(recording: Recording, angles: Floats, period: float, option
     return solve(problem, seed=options.seed, **{"initial": equal_sectors, **options.solving})
 
 
-def _laps(recording: Recording, angles: Floats, phase: Phase) -> float:
-    """The net turns within the runs. Across a gap of over half a turn, or while the cycle rests, they are unknown."""
+def _laps(rhythm: Rhythm) -> float:
+    """The net turns within the runs. A fold knows them all, but not a phase in a long gap or while the cycle rests."""
+    recording = rhythm.recording
+    if rhythm.resting is None:
+        return float(recording.spans.sum() / rhythm.period)
     frames = np.flatnonzero(recording.seen)
-    is_near = np.diff(frames) <= 1 + phase.period / 2
+    is_near = np.diff(frames) <= 1 + rhythm.period / 2
     begins_run = np.isin(frames[1:], recording.starts)
-    counted = is_near & ~begins_run & ~phase.resting[frames[1:]]
-    return float(np.diff(angles[frames])[counted].sum() / math.tau)
+    counted = is_near & ~begins_run & ~rhythm.resting[frames[1:]]
+    return float(np.diff(rhythm.angles[frames])[counted].sum() / math.tau)

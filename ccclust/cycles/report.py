@@ -1,14 +1,18 @@
 """The choices behind a cycle in words, each with the option that overrides it."""
 
 import math
-from typing import NamedTuple
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats
 
 from ..core.caveats import SIGNIFICANCE_LEVEL
 from ..io.options import option
-from ..recordings.spectrum import FEWEST_TURNS
+from ..recordings.frames import FEWEST_TURNS
 from ..result import Result
 from .fit import CycleFit, FindOptions
-from .units import span
+from .result import DIRECTION
+from .units import SECONDS, TimeAxis, digits_within, span
 
 # In stages. From 1.5 on, a step skips a stage more often than not.
 _LONGEST_STEP = 1.4
@@ -18,17 +22,15 @@ _RESTS_WORTH_A_LINE = 0.05
 _LONGEST_FRACTIONAL_PERIOD = 20
 # The median of a waiting time is 0.7 of its mean, so a smaller difference needs no explanation.
 _LONGER_THAN_ITS_VISITS = 1.5
-_NO_BAND = "No period has clearly more power than the longer ones, and no channel clearly leads another."
+_MOST_NAMED = 2  # of the other periods, and of the aliases
 _IF_SIGNIFICANT = {
     "peak": "The spectrum has a peak that noise does not explain.",
-    "lead": "Some channels lead others, more than noise explains.",
+    "line": "The data repeats itself at this period, more than slow noise explains.",
+    "lead": "Some channels lead others, and half a turn later they are opposed to what they were.",
     "held out": "Stages that were fitted to half of the data carry a clear net flow in the other half.",
 }
-_IF_NOT_SIGNIFICANT = {
-    "peak": _NO_BAND,
-    "lead": _NO_BAND,
-    "held out": "Stages that were fitted to half of the data carry no clear net flow in the other half.",
-}
+_NO_BAND = "No period stands out from the noise round it, and no channel clearly leads another."
+_NO_FLOW = "Stages that were fitted to half of the data carry no clear net flow in the other half."
 _STATES = {
     "given": "{:,}, as given",
     "sectors": "{} sectors of the phase",
@@ -36,24 +38,18 @@ _STATES = {
 }
 
 
-class TimeAxis(NamedTuple):
-    step: float | None
-    unit: str | None
-    longest_run: int  # in frames
-
-    def span(self, frames: float) -> str:
-        return span(frames, self.step, self.unit)
-
-
 def choices(fit: CycleFit, options: FindOptions, axis: TimeAxis, durations: list[float]) -> dict[str, str]:
     """The lines of the summary, by their headings."""
     if options.steps.cut_short and fit.p_value > SIGNIFICANCE_LEVEL:
         return {}  # nothing speaks for a cycle, and nothing against one
-    if fit.p_value <= SIGNIFICANCE_LEVEL:
+    if fit.evidence == "direction":
+        lines = {"period": _asked(options, axis)}
+    elif fit.p_value <= SIGNIFICANCE_LEVEL:
         lines = {
             "visits": _visits(fit, axis, durations),
             "test": _IF_SIGNIFICANT[fit.evidence],
             "period": _period(fit, options, axis),
+            "aliases": _aliases(fit, axis),
             "rests": _rests(fit),
             "stages": stages_in_words(fit.result.n_clusters, fit.distinct, options),
             "lag": _lag(fit, options),
@@ -62,11 +58,29 @@ def choices(fit: CycleFit, options: FindOptions, axis: TimeAxis, durations: list
         }
     else:
         lines = {
-            "test": _IF_NOT_SIGNIFICANT[fit.evidence],
+            "test": _NO_FLOW if fit.evidence == "held out" else _NO_BAND,
             "candidate": _candidate(fit, axis),
-            "period": _more_power(fit, axis) if options.period is None else None,
+            "period": _asked(options, axis) or _more_power(fit, axis),
         }
     return {heading: text for heading, text in lines.items() if text is not None}
+
+
+def of_channels(lines: dict[str, str], fit: CycleFit, names: list[str], shares: Floats) -> dict[str, str]:
+    """With the line that names channels: the one that the strength is of, or those that give a direction."""
+    if fit.lead is not None:
+        leader, follower = (names[channel] for channel in fit.lead)
+        return {
+            DIRECTION: f"{leader!r} leads {follower!r}, more than noise explains. But the channels do not swing back "
+            "to their opposites afterwards, so this is a delay between them, and no cycle.",
+            **lines,
+        }
+    if not lines or fit.p_value > SIGNIFICANCE_LEVEL:
+        return lines
+    share = np.format_float_positional(100 * shares.max(), 2, fractional=False, trim="-")
+    which = f", which follows it best of {len(names):,} channels" * (len(names) > 1)
+    strength = f"The mean cycle explains {share}% of the variance of {names[int(shares.argmax())]!r}{which}."
+    first: dict[str, str] = {heading: lines[heading] for heading in ("visits", "test") if heading in lines}
+    return {**first, "strength": strength, **lines}
 
 
 def unfinished(steps: list[str], status: str) -> str:
@@ -85,8 +99,8 @@ def _more_power(fit: CycleFit, axis: TimeAxis) -> str:
     if fit.evidence == "held out":
         return f"If you know the time scale, set {option('lag')} to about a fifth of a turn."
     return (
-        f"A cycle must fit {FEWEST_TURNS + 1} times or more into a run, and the longest has {axis.longest_run:,} "
-        f"frames. The test is more sensitive if you give the {option('period')} that you expect."
+        f"A cycle must fit {FEWEST_TURNS} times into a run, and the longest has {axis.span(axis.longest_run)}. If you "
+        f"give the {option('period')} that you expect, the test is more sensitive, and needs half as many."
     )
 
 
@@ -99,12 +113,24 @@ def _visits(fit: CycleFit, axis: TimeAxis, durations: list[float]) -> str | None
     )
 
 
+def _asked(options: FindOptions, axis: TimeAxis) -> str | None:
+    if options.period is None:
+        return None
+    asked = f"Looked for near {axis.span(options.period, 4)}, as asked."
+    if not options.period_is_a_count or axis.step is None:
+        return asked
+    as_time = f"{options.period:g}{'h' if axis.unit == SECONDS else ' units'}"
+    return f"{asked} A bare number counts frames. A time is written as in {option('period', as_time)}."
+
+
 def _period(fit: CycleFit, options: FindOptions, axis: TimeAxis) -> str:
-    if options.period is not None:
-        return f"Looked for near {options.period:g} frames, as asked."
+    timing = "It keeps strict time, so the phase is that of a clock. " if fit.is_folded else ""
+    if asked := _asked(options, axis):
+        return f"{timing}{asked}"
     if fit.other_periods:
-        others = (f"{axis.span(other)}: {option('period', _rounded(other))}" for other in fit.other_periods)
-        return f"The strongest one. Also strong is {', and '.join(others)}."
+        named = fit.other_periods[:_MOST_NAMED]
+        others = (f"{axis.span(other)}: {option('period', _rounded(other))}" for other in named)
+        return f"{timing}It is the strongest. Also strong is {', and '.join(others)}."
     if fit.passes:
         return (
             f"That of the {fit.passes:,.0f} passes through all stages in order. Much of the motion is back and "
@@ -113,8 +139,16 @@ def _period(fit: CycleFit, options: FindOptions, axis: TimeAxis) -> str:
     if fit.from_eigenvalue:
         return "That of the rotation, from its eigenvalue. The cycle often dies down, so the net turns are fewer."
     if fit.states == "sectors":
-        return f"The strongest one. For another, give {option('period')} in frames."
+        return f"{timing}It is the strongest. For another, give {option('period')}."
     return "The mean time for a net turn."
+
+
+def _aliases(fit: CycleFit, axis: TimeAxis) -> str | None:
+    if not fit.aliases:
+        return None
+    named = " and ".join(axis.span(alias, digits_within(fit.period_interval)) for alias in fit.aliases[:_MOST_NAMED])
+    more = f", among {len(fit.aliases)} such periods" * (len(fit.aliases) > _MOST_NAMED)
+    return f"At the times of these rows, the data fits {named} about as well{more}. Rows at other times would decide."
 
 
 def _rounded(period: float) -> float:
@@ -137,7 +171,9 @@ def stages_in_words(m: int, distinct: bool, options: FindOptions) -> str:
     return f"A smooth cycle has no true number of stages. {m} is the default: give n_clusters (-m) for another."
 
 
-def _lag(fit: CycleFit, options: FindOptions) -> str:
+def _lag(fit: CycleFit, options: FindOptions) -> str | None:
+    if fit.is_uneven and not options.lag:
+        return None  # a fold of rows takes no steps
     why = "as asked" if options.lag else f"chosen from the period. For another, give {option('lag')}"
     return f"{span(fit.result.lag or 1, None, None)}, {why}."
 
@@ -145,7 +181,7 @@ def _lag(fit: CycleFit, options: FindOptions) -> str:
 def _long_step(fit: CycleFit, options: FindOptions) -> str | None:
     lag = fit.result.lag or 1
     stage = fit.period / fit.result.n_clusters
-    if fit.distinct or lag <= _LONGEST_STEP * stage:
+    if fit.distinct or (fit.is_uneven and not options.lag) or lag <= _LONGEST_STEP * stage:
         return None
     way_out = option("lag", max(1, round(stage))) if options.lag and lag > 1 else "fewer stages (-m)"
     return f"A step is longer than a stage, which can scramble them or hide the cycle. Use {way_out}."
@@ -155,6 +191,10 @@ def _states(fit: CycleFit, options: FindOptions) -> str:
     states = _STATES[fit.states].format(fit.result.labels.size)
     if options.steps.cut_short:
         return f"{states}."
+    if fit.states == "sectors":
+        sizes = np.bincount(fit.result.labels)
+        outcome = "equal arcs, as for any smooth cycle" if np.ptp(sizes) == 0 else "arcs"
+        return f"{states}, which the solver only joined into {outcome}. The evidence for the cycle is the test's alone."
     return f"{states}. {proof_in_words(fit.result)}"
 
 

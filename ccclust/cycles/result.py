@@ -15,12 +15,13 @@ from ..core.files import PathLike, check_format, load_json, write_line
 from ..core.states import printable
 from ..result import Result, caveat_lines, result_from_dict, result_to_dict
 from .plot_data import PlotData, plot_data_from_dict, plot_data_to_dict
-from .units import figure, span
+from .units import USUAL_DIGITS, digits_within, figure, span
 
 __all__ = ["Cycle"]
 
 FORMAT = 1
 UNFINISHED = "unfinished"  # the heading, among the choices, of what was cut short
+DIRECTION = "direction"  # and that of a lead between channels that does not come round
 _WIDTH = 116
 
 
@@ -44,14 +45,18 @@ class Cycle:
     stages, phase : array, or a list of arrays for a list of trajectories
         For each row of the input, its stage, or -1, and its phase from 0 to 2π, or NaN. The phase rises with time,
         and stage 0 begins at 0. For a model there is one entry for each state, and `result.states` names them.
+    turn_starts : array, or a list of arrays for a list of trajectories
+        The rows at which a turn begins, in time order: the first of each turn, once the phase has come round to 0.
+        None for a model, and in a cycle that an earlier release saved.
     confidence : array or None
         For each of `result.states`, the share of resamples in which it keeps its stage. None for measurements, and for
         a model without counts.
     period, laps : float
-        Frames for a turn, which is infinite if nothing turns, and the net turns in the data. A model's period is in its
-        own steps, or in its rates' unit of time, and its laps are NaN without counts.
+        Frames for a turn, which is infinite if nothing turns, and the net turns in the data. Times `time_step`, the
+        period is a time. At uneven times a frame is the usual step, and a period can be a fraction of one. A model's
+        period is in its own steps, or in its rates' unit of time, and its laps are NaN without counts.
     period_interval : tuple or None
-        A 95% interval, for counts and for sequences of states. None where the data gives none.
+        A 95% interval, in frames or steps. None where the data gives none.
     n_clusters, lag : int
         The number of stages, and the frames for a step.
     time_step, time_unit
@@ -87,6 +92,7 @@ class Cycle:
     strength: float = math.nan
     period_interval: tuple[float, float] | None = None
     confidence: Floats | None = None
+    turn_starts: Ints | list[Ints] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         """The public attributes, and the plots' data as the JSON has it."""
@@ -125,7 +131,8 @@ class Cycle:
             Several lines, without a line break at the end.
         """
         lines = [headline(self)]
-        if self.found or (self.p_value <= SIGNIFICANCE_LEVEL and UNFINISHED not in self.choices):
+        is_explained = UNFINISHED in self.choices or DIRECTION in self.choices
+        if self.found or (self.p_value <= SIGNIFICANCE_LEVEL and not is_explained):
             lines += caveat_lines(self.result)
         for name, text in self.choices.items():
             indents = f"{printable(name):11}", " " * 11
@@ -174,13 +181,13 @@ class Cycle:
         return load_json(path, "cycle", FORMAT, _cycle_from_dict)
 
 
-def _span(cycle: Cycle, time: float, briefly: bool = False) -> str:
+def _span(cycle: Cycle, time: float, briefly: bool = False, digits: int = USUAL_DIGITS) -> str:
     model = cycle._plot_data.model
     if model is None:
-        return span(time, cycle.time_step, cycle.time_unit, briefly)
+        return span(time, cycle.time_step, cycle.time_unit, briefly, digits)
     if model.of_rates:
-        return figure(time) + " in the rates' unit of time" * (not briefly)
-    return f"{figure(time)} step{'s' * (figure(time) != '1')}"
+        return figure(time, digits) + " in the rates' unit of time" * (not briefly)
+    return f"{figure(time, digits)} step{'s' * (figure(time, digits) != '1')}"
 
 
 def _table(cycle: Cycle) -> list[str]:
@@ -207,9 +214,10 @@ def _mean_share(shares: Floats) -> str:
 def _figures(cycle: Cycle) -> str:
     """Those of the first line."""
     turns = "" if math.isnan(cycle.laps) else f"{cycle.laps:,.0f} turns, with "
-    period = f"a period of {_span(cycle, cycle.period)}"
+    digits = digits_within(cycle.period_interval)
+    period = f"a period of {_span(cycle, cycle.period, digits=digits)}"
     if cycle.period_interval is not None:
-        low, high = (_span(cycle, end, briefly=True) for end in cycle.period_interval)
+        low, high = (_span(cycle, end, True, digits) for end in cycle.period_interval)
         is_alike = low.partition(" ")[2] == high.partition(" ")[2]
         opening = f"{period[:-1]}; " if period.endswith(")") else f"{period} ("
         period = f"{opening}95%: {low.partition(' ')[0] if is_alike else low} to {high})"
@@ -257,11 +265,23 @@ def cycle_to_json(cycle: Cycle) -> str:
         "choices": cycle.choices,
         "stages": rows(cycle.stages),
         "phase": rows(cycle.phase),
+        "turn_starts": None if cycle.turn_starts is None else rows(cycle.turn_starts),
         "confidence": None if cycle.confidence is None else rows(cycle.confidence),
         "result": result_to_dict(cycle.result),
         "picture": plot_data_to_dict(cycle._plot_data),
     }
     return json.dumps(stored, allow_nan=False)
+
+
+def _stored_starts(stored: Any, stages: list[Ints], several: bool) -> Ints | list[Ints] | None:
+    if stored is None:
+        return None
+    starts = [np.array(part, np.int64) for part in (stored if several else [stored])]
+    if len(starts) != len(stages) or not all(
+        rows.ndim == 1 and np.all((rows >= 0) & (rows < run.size)) for rows, run in zip(starts, stages, strict=True)
+    ):
+        raise ValueError("turn_starts names a row that is not there.")
+    return starts if several else starts[0]
 
 
 def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
@@ -292,6 +312,7 @@ def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
         strength=math.nan if stored.get("strength") is None else float(stored["strength"]),
         period_interval=None if interval is None else (float(interval[0]), float(interval[1])),
         confidence=confidence,
+        turn_starts=_stored_starts(stored.get("turn_starts"), stages, several),
         time_step=None if stored["time_step"] is None else float(stored["time_step"]),
         time_unit=None if stored["time_unit"] is None else str(stored["time_unit"]),
         shares=list(map(float, stored["shares"])),

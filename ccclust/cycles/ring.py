@@ -11,17 +11,16 @@ from ..analysis.significance import TooLittleData
 from ..core.caveats import SIGNIFICANCE_LEVEL
 from ..markov.rotation import rotation_of_frames
 from ..markov.trajectories import DiscreteTrajectories
-from ..recordings.grid import Recording
+from ..recordings.frames import FEWEST_TURNS, Recording
 from ..recordings.levels import holds_still, levels_of
-from ..recordings.spectrum import FEWEST_TURNS
 from .fit import CycleFit, FindOptions
-from .sequences import fit_of_choice, held_out_p_value
+from .sequences import fit_of_choice, held_out_p_value, interval_of_turns
 from .stages import FEWEST_STAGES, Choice, choose_stages
 
 # Of the chance of a false alarm in measurements, the share that goes to the test of their levels.
 CHANCE_FOR_LEVELS = 0.1
 # The test of the levels cannot give a p-value below this, so it has nothing to add to a spectrum that does.
-CLEAR_P_VALUE = 1e-3
+_CLEAR_P_VALUE = 1e-3
 # A ring is the cycle that the user asked for if their periods are within this factor.
 _NEAR_PERIOD = 3 / 2
 # The period of a process that waits is only roughly known, so it may miss a multiple by this share.
@@ -30,13 +29,13 @@ _HARMONIC_TOLERANCE = 0.2
 _LONGER_ROUND = 1.25
 
 
-def fit_ring(recording: Recording, p_value: float, options: FindOptions) -> CycleFit | None:
+def fit_ring(recording: Recording, p_value: float, has_direction: bool, options: FindOptions) -> CycleFit | None:
     """None for any other recording. The p-value is that of the spectrum."""
     if not options.steps.has_time():
         return None
     data, points = levels_of(recording, options.seed)
     rotation = rotation_of_frames(data) if len(data.states) >= FEWEST_STAGES else None
-    if rotation is None or not (rotation.clear or p_value <= SIGNIFICANCE_LEVEL):
+    if rotation is None or not (rotation.clear or has_direction or p_value <= SIGNIFICANCE_LEVEL):
         return None
     choice = choose_stages(data, rotation, replace(options, n_clusters=None, lag=None))
     m = choice.result.n_clusters
@@ -44,14 +43,14 @@ def fit_ring(recording: Recording, p_value: float, options: FindOptions) -> Cycl
         return None
     if options.lag is not None:
         choice = choose_stages(data, rotation, replace(options, n_clusters=m))._replace(distinct=True)
-    if p_value > CLEAR_P_VALUE:
+    if p_value > _CLEAR_P_VALUE:
         with contextlib.suppress(TooLittleData):  # then the spectrum's verdict stands
             p_value = min(p_value, held_out_p_value(data, options) / CHANCE_FOR_LEVELS)
     options.steps.begin("solving")
     fit = fit_of_choice(data, choice, p_value, options)
     if fit.laps < FEWEST_TURNS or not _is_near(fit.period, options.period):
         return None
-    return replace(fit, states="levels")
+    return replace(fit, states="levels", period_interval=interval_of_turns(fit, data))
 
 
 def has_harmonic(ring: CycleFit, period: float) -> bool:

@@ -99,9 +99,12 @@ def _with_errors(fit: CycleFit, data: DiscreteTrajectories, options: FindOptions
     independent = transition_counts(data, lag) / lag  # a window that slides counts each stretch as often as it is long
     resamples = resampled_labels(independent, result.labels, options)
     confidence = confidence_in(result.labels, resamples, independent.sum(axis=1))
-    error = error_of_turns(fit.stages, data.starts, result.n_clusters, lag, fit.laps)
-    interval = None if error is None or fit.passes else interval_round(fit.period, *error)
-    return replace(fit, confidence=confidence, period_interval=interval)
+    return replace(fit, confidence=confidence, period_interval=interval_of_turns(fit, data))
+
+
+def interval_of_turns(fit: CycleFit, data: DiscreteTrajectories) -> tuple[float, float] | None:
+    error = error_of_turns(fit.stages, data.starts, fit.result.n_clusters, fit.result.lag or 1, fit.laps)
+    return None if error is None or fit.passes else interval_round(fit.period, *error)
 
 
 def _time_scale(data: DiscreteTrajectories, period: float | None) -> Rotation | None:

@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ccclust_kernels.arrays import Ints
+from ccclust_kernels.arrays import Floats, Ints
 
 # A block should hold a turn or two, and its count of turns then says little of the next one's.
 _TURNS_IN_A_BLOCK = 2
@@ -42,6 +42,23 @@ def error_of_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int, laps: 
     turns, frames = np.array(counts).T
     spread = np.std(turns - frames * turns.sum() / frames.sum(), ddof=1)
     return float(spread * math.sqrt(n_blocks) / laps), n_blocks - 1
+
+
+def turn_starts(turns: Floats, starts: Ints) -> Ints:
+    """From the net turns at each frame, or NaN: the frames at which a run first gets into another whole turn."""
+    found = []
+    for first, end in itertools.pairwise(starts.tolist()):
+        known = first + np.flatnonzero(~np.isnan(turns[first:end]))
+        reached = np.maximum.accumulate(np.floor(turns[known]))
+        found.append(known[1:][np.diff(reached) > 0])
+    return np.concatenate(found)
+
+
+def turns_of_stages(stages: Ints, n_clusters: int) -> Floats:
+    """The net turns at each frame, with each step taken the short way round."""
+    turns = np.full(stages.size, np.nan)
+    turns[stages >= 0] = np.unwrap(stages[stages >= 0], period=n_clusters) / n_clusters
+    return turns
 
 
 def passes(stages: Ints, starts: Ints, n_clusters: int) -> float:

@@ -2,34 +2,64 @@
 
 import math
 import re
+from typing import NamedTuple
 
 from ..core.states import printable
 
 SECONDS = "seconds"
 _DAY = 86_400.0
+SECONDS_IN = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": _DAY, "y": 365.2425 * _DAY}
 _UNITS = (
-    ("years", 365.2425 * _DAY),
-    ("months", 30.436875 * _DAY),
+    ("years", SECONDS_IN["y"]),
+    ("months", SECONDS_IN["y"] / 12),
     ("days", _DAY),
-    ("hours", 3600.0),
-    ("minutes", 60.0),
+    ("hours", SECONDS_IN["h"]),
+    ("minutes", SECONDS_IN["min"]),
 )
+USUAL_DIGITS = 3
+_MOST_DIGITS = 7
 
 
-def span(frames: float, step: float | None, unit: str | None, briefly: bool = False) -> str:
+class TimeAxis(NamedTuple):
+    step: float | None
+    unit: str | None
+    longest_run: int  # in frames
+
+    def span(self, frames: float, digits: int = USUAL_DIGITS) -> str:
+        return span(frames, self.step, self.unit, digits=digits)
+
+
+def span(frames: float, step: float | None, unit: str | None, briefly: bool = False, digits: int = USUAL_DIGITS) -> str:
     """Such as "27.7 months (27.7 frames)". Briefly, it leaves out the frames, and a heading that names no unit."""
-    counted = f"{figure(frames)} frame{'s' * (figure(frames) != '1')}"
+    counted = f"{figure(frames, digits)} frame{'s' * (figure(frames, digits) != '1')}"
     if step is None or not math.isfinite(frames):
         return counted
     name, size = unit_for(frames * step, step) if unit == SECONDS else (_named_unit(unit or ""), 1.0)
     if name is None and briefly:
-        return figure(frames * step)
-    time = f"{figure(frames * step / size)} {name or f'in units of {printable(unit)!r}'}"
+        return figure(frames * step, digits)
+    time = f"{figure(frames * step / size, digits)} {name or f'in units of {printable(unit)!r}'}"
     return time if briefly else f"{time} ({counted})"
 
 
-def figure(value: float) -> str:
-    return f"{value:,.0f}" if 999.5 <= value < 1e9 else f"{value:.3g}"
+def figure(value: float, digits: int = USUAL_DIGITS) -> str:
+    return f"{value:,.0f}" if 10**digits - 0.5 <= value < 1e9 else f"{value:,.{digits}g}"
+
+
+def digits_within(interval: tuple[float, float] | None) -> int:
+    """As many as tell its ends apart."""
+    if interval is None:
+        return USUAL_DIGITS
+    low, high = interval
+    needed = math.ceil(math.log10(high / (high - low))) + 1 if high > low else _MOST_DIGITS
+    return min(max(needed, USUAL_DIGITS), _MOST_DIGITS)
+
+
+def unit_of_axis(frames: float, step: float | None, unit: str | None) -> tuple[str, float]:
+    """The name of the unit that suits so many frames, and the frames in it."""
+    if step is None:
+        return "frames", 1.0
+    name, size = unit_for(frames * step, step) if unit == SECONDS else (_named_unit(unit or ""), 1.0)
+    return name or f"units of {printable(unit)!r}", size / step
 
 
 def unit_for(seconds: float, step: float) -> tuple[str, float]:

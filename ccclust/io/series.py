@@ -8,7 +8,7 @@ from ..core.states import counted
 from ..markov.model import Model
 from ..markov.trajectories import DiscreteTrajectories
 from ..problem import Problem
-from ..recordings.grid import FEWEST_FRAMES
+from ..recordings.frames import FEWEST_FRAMES
 from .advice import Unclear, way
 from .build.series import Series, numbered_frames, series_of
 from .models import model_of_arcs, model_of_problem

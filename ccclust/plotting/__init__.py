@@ -2,6 +2,7 @@
 
 from .models import plot_lags, plot_states
 from .results import plot_cycle, plot_history, plot_matrix, plot_sweep
+from .spectrum import plot_spectrum
 from .stages import plot_loop, plot_mean_cycle, plot_stages
 
 __all__ = [
@@ -11,6 +12,7 @@ __all__ = [
     "plot_loop",
     "plot_matrix",
     "plot_mean_cycle",
+    "plot_spectrum",
     "plot_stages",
     "plot_states",
     "plot_sweep",

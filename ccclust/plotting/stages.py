@@ -15,8 +15,10 @@ from .ring import draw_ring
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MOST_SPREADS = 3  # more bands would hide each other
 
-def _plot_data(cycle: Any) -> PlotData:
+
+def checked_plot_data(cycle: Any) -> PlotData:
     if not isinstance(cycle, Cycle):
         raise ValueError(f"Expected a Cycle, as find_cycle returns it, not {type(cycle).__name__}.")
     return plot_data_of(cycle)
@@ -26,11 +28,14 @@ def _colours(cycle: Cycle, stages: list[int]) -> np.ndarray:
     return stage_colours(stages, cycle.n_clusters, cycle.found)
 
 
-def _draw_path(ax: "Axes", x: Any, y: Any, colours: np.ndarray, **style: Any) -> None:
+def _draw_path(ax: "Axes", x: Any, y: Any, colours: np.ndarray, as_dots: bool, **style: Any) -> None:
     """Each point colours the line halfway to its neighbours."""
     from matplotlib.collections import LineCollection
 
     points = np.array([x, y], float).T
+    if as_dots:
+        ax.scatter(x, y, c=colours, s=9, linewidths=0)
+        return
     middles = np.r_[points[:1], (points[1:] + points[:-1]) / 2, points[-1:]]
     halves = np.concatenate([np.stack([middles[:-1], points], 1), np.stack([points, middles[1:]], 1)])
     drawn = np.isfinite(halves).all(axis=(1, 2))
@@ -39,8 +44,9 @@ def _draw_path(ax: "Axes", x: Any, y: Any, colours: np.ndarray, **style: Any) ->
 
 
 def plot_stages(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
-    """The recording, coloured by stage: its most cyclic channels, or its states. Of a long one, the middle.
+    """The recording, coloured by stage: its most cyclic channels, or its states. Of many turns, the middle ones.
 
+    Where no cycle was found it shows all measurements.
     For a model, its weights at the chosen lag, sorted by stage and phase.
 
     Parameters
@@ -62,7 +68,7 @@ def plot_stages(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     ImportError
         Without matplotlib, which is in the extra `plot`.
     """
-    data = _plot_data(cycle)
+    data = checked_plot_data(cycle)
     if data.model is not None:
         ax = draw_matrix(ax, np.array(data.model.matrix), data.model.sizes, data.model.names, "stage")
         ax.set_title(f"Weights{' less their ranking' * data.model.unranked} at lag {cycle.lag:,}, sorted by stage")
@@ -80,7 +86,7 @@ def plot_stages(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
                 low = np.nanmin(trace)
                 high = np.nanmax(trace)
                 heights = position - 0.95 * (trace - (low + high) / 2) / ((high - low) or 1.0)
-                _draw_path(ax, data.times, heights, colours, linewidths=1.3, capstyle="round")
+                _draw_path(ax, data.times, heights, colours, data.as_dots, linewidths=1.3, capstyle="round")
     ax.set_yticks(
         positions, [short(name, 20) for name in data.names], fontsize=9 if positions.size < 15 else 6, **PLAIN
     )
@@ -117,22 +123,23 @@ def plot_loop(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     ImportError
         Without matplotlib, which is in the extra `plot`.
     """
-    data = _plot_data(cycle)
+    data = checked_plot_data(cycle)
     if data.of_states:
         ranks = {name: rank for rank, name in enumerate(data.names)}
         ax = draw_ring(cycle.result, ax, [ranks.get(printable(state), len(ranks)) for state in cycle.result.states])
         ax.set_title(ax.get_title() if cycle.found else "The best candidate, which is no cycle")
         return ax
     ax = axes(ax)
-    _draw_path(ax, data.loop[0], data.loop[1], _colours(cycle, data.stages), linewidths=1.0, alpha=0.75)
+    _draw_path(ax, data.loop[0], data.loop[1], _colours(cycle, data.stages), data.as_dots, linewidths=1.0, alpha=0.75)
     ax.set_xlabel(short(data.loop_labels[0], 55), **PLAIN)
     ax.set_ylabel(short(data.loop_labels[1], 55), **PLAIN)
-    ax.set_title("The loop" if cycle.found else "The two main coordinates")
+    shown = "The rows over one turn" if data.as_dots else "The loop"
+    ax.set_title(shown if cycle.found else "The best candidate, which is no cycle")
     return ax
 
 
 def plot_mean_cycle(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
-    """The mean of each channel, or the share of each state, at each phase.
+    """The mean of each channel at each phase, with a standard deviation on each side, or the share of each state.
 
     Parameters
     ----------
@@ -153,16 +160,21 @@ def plot_mean_cycle(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     ImportError
         Without matplotlib, which is in the extra `plot`.
     """
-    data = _plot_data(cycle)
+    data = checked_plot_data(cycle)
     ax = axes(ax)
     count = len(data.curve_stages)
     for step, (stage, shade) in enumerate(zip(data.curve_stages, _colours(cycle, data.curve_stages), strict=True)):
         ax.axvspan(step / count, (step + 1) / count, color=shade, alpha=0.18 * (stage >= 0), linewidth=0)
     middles = (np.arange(count) + 0.5) / count
     drawn = []
-    for curve in np.array(data.curves, float):
+    for number, curve in enumerate(np.array(data.curves, float)):
         known = np.isfinite(curve)
-        drawn += ax.plot(np.r_[middles[known] - 1, middles[known], middles[known] + 1], np.tile(curve[known], 3))
+        phases = np.r_[middles[known] - 1, middles[known], middles[known] + 1]
+        drawn += ax.plot(phases, np.tile(curve[known], 3))
+        if number < min(len(data.spreads), _MOST_SPREADS):
+            spread = np.array(data.spreads[number], float)
+            low, high = (np.tile((curve + side * spread)[known], 3) for side in (-1, 1))
+            ax.fill_between(phases, low, high, color=drawn[-1].get_color(), alpha=0.2, linewidth=0)
     names = [short(name, 20) for name in data.curve_names]
     legend = ax.legend(drawn, [" "] * len(names), fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5), frameon=False)
     for text, name in zip(legend.get_texts(), names, strict=True):  # a legend would drop a name that begins with _
@@ -172,5 +184,6 @@ def plot_mean_cycle(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
         xlabel="phase, in turns",
         ylabel="share of the time" if data.of_states else "standard deviations",
     )
-    ax.set_title("The mean cycle" if cycle.found else "The mean over the best candidate, which chance explains")
+    shown = "The mean cycle" + ", ± a standard deviation" * bool(data.spreads)
+    ax.set_title(shown if cycle.found else "The mean over the best candidate")
     return ax

@@ -1,1 +1,1 @@
-"""Continuous channels become states: a regular grid, the test for a cycle, and its phase or its levels."""
+"""Measurements become states: their frames, the tests for a cycle, and its phase or its levels."""

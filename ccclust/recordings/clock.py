@@ -4,18 +4,17 @@ import numpy as np
 
 from ccclust_kernels.arrays import Bools, Floats, Ints
 
-# Where fewer of the rows repeat a stamp, the repeats are slips, and share their frame.
-_RARE_REPEATS = 0.1
+from .frames import FEW
 
-# Months, or a jittery clock, miss whole steps by less than this. Times count as whole steps if this share of them do.
+# More rows to a stamp are those of a coarse clock.
+_MOST_REPLICATES = 8
+# Most months differ from the mean month by less than this share, and count as even steps.
+_CALENDAR = 0.02
+
+# Months, or a jittery clock, miss whole steps by less than this share of one. A dropped row makes much more.
 _JITTER = 0.2
-_NEARLY_ALL = 0.9
-
-# A step within this share of the median is a usual one. The margin leaves out a step over one dropped row.
-_NEAR_THE_MEDIAN = 0.25
 # Sampling is regular if most steps are usual and few are shorter, since dropped rows only make longer ones.
 _MOST_STEPS = 0.6
-_FEW_STEPS = 0.1
 # In medians. Of the steps between random times, 1 in 64 is longer, so a longer one is taken for a hole.
 _LONGEST_UNEVEN_STEP = 6
 
@@ -25,15 +24,42 @@ _MISSED_STAMP = 1.5
 _MOST_DRIFT = 1.5
 
 
+def ranks_of_replicates(runs: list[Ints], times: Floats | None) -> Ints | None:
+    """For each row, how many before it have its stamp. None unless a few rows to a stamp are the rule."""
+    if times is None or not repeats_stamps(runs, times):
+        return None
+    ranks = np.zeros(times.size, np.int64)
+    for rows in runs:
+        ranks[rows] = np.arange(rows.size) - times[rows].searchsorted(times[rows])
+    return ranks if ranks.max() < _MOST_REPLICATES else None
+
+
+def repeats_stamps(runs: list[Ints], times: Floats) -> bool:
+    """As a rule. A few repeats are slips, and share their frame."""
+    steps = _steps(runs, times)
+    return bool(steps.any() and np.mean(steps == 0) >= FEW)
+
+
+def is_uneven(runs: list[Ints], times: Floats) -> bool:
+    """Whether the rows miss the frames of a regular grid, or fill less than half of them."""
+    steps = _steps(runs, times)
+    if not steps.any() or repeats_stamps(runs, times):
+        return False
+    jumps = steps / _usual_step(steps[steps > 0])
+    return bool(np.median(np.abs(jumps - np.rint(jumps))) > _CALENDAR or jumps.mean() > 2)
+
+
+def _steps(runs: list[Ints], times: Floats) -> Floats:
+    return np.concatenate([np.zeros(0), *(np.diff(times[rows]) for rows in runs)])
+
+
 def places_of_rows(runs: list[Ints], times: Floats | None) -> tuple[float | None, list[Floats]]:
     """The time from frame to frame, and for each run the places of its rows. None of the runs is empty."""
-    stamps = [] if times is None else [times[rows] - times[rows[0]] for rows in runs]
-    steps = np.concatenate([np.zeros(0), *map(np.diff, stamps)])
-    if not steps.any():
+    if times is None or not (steps := _steps(runs, times)).any():
         return None, [np.arange(rows.size, dtype=float) for rows in runs]
     tick = _usual_step(steps[steps > 0])
-    ticks = [run / tick for run in stamps]
-    if np.mean(steps == 0) < _RARE_REPEATS:
+    ticks = [(times[rows] - times[rows[0]]) / tick for rows in runs]
+    if not repeats_stamps(runs, times):
         return tick, [_snapped(run) for run in ticks]
     rate = _rows_to_a_stamp(ticks)
     return tick / rate, [_between_stamps(run, rate) for run in ticks]
@@ -42,9 +68,9 @@ def places_of_rows(runs: list[Ints], times: Floats | None) -> tuple[float | None
 def _usual_step(steps: Floats) -> float:
     """The mean step, holes aside."""
     ratios = steps / np.median(steps)
-    is_usual = np.abs(ratios - 1) < _NEAR_THE_MEDIAN
-    is_short = ratios < 1 - _NEAR_THE_MEDIAN
-    is_regular = is_usual.mean() > _MOST_STEPS and is_short.mean() < _FEW_STEPS
+    is_usual = np.abs(ratios - 1) < _JITTER
+    is_short = ratios < 1 - _JITTER
+    is_regular = is_usual.mean() > _MOST_STEPS and is_short.mean() < FEW
     return float(steps[is_usual if is_regular else ratios < _LONGEST_UNEVEN_STEP].mean())
 
 
@@ -52,7 +78,7 @@ def _snapped(places: Floats) -> Floats:
     """On whole frames, if the steps are nearly whole. The values then need no interpolation, which would blur them."""
     jumps = np.diff(places)
     whole = np.rint(jumps)
-    if np.count_nonzero(np.abs(jumps - whole) < _JITTER) <= _NEARLY_ALL * jumps.size:
+    if np.count_nonzero(np.abs(jumps - whole) < _JITTER) <= (1 - FEW) * jumps.size:
         return places
     return np.r_[0, np.cumsum(np.maximum(whole, jumps > 0))]
 

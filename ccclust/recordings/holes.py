@@ -12,7 +12,8 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-FEWEST_FRAMES = 20
+from .frames import ENOUGH_FRAMES, FEW, FEWEST_FRAMES, FEWEST_TURNS, TREND_TERMS
+
 # A grid with more frames to a row than this is mostly holes, and they set its cost.
 MOST_FRAMES_TO_A_ROW = 4
 
@@ -20,25 +21,16 @@ MOST_FRAMES_TO_A_ROW = 4
 BRIEF_JUMP = 2.5
 # Holes that take less of the time than this cannot outweigh a cycle, whatever fills them.
 _HARMLESS_SHARE = 0.05
-# Fewer holes have no rhythm that could pass for a cycle.
-_FEWEST_HOLES = 3
 
-# A hole is long beside its run from this share of the rows, and from this many frames, however short the run.
+# A hole is long beside its run from this share of the rows.
 _LONG_SHARE = 1 / 4
-_LONG_JUMP = 10
 # Holes within this factor of each other are of one kind, as those between bursts with jitter are.
 _ALIKE = 3
 
-# The test needs four turns in a run. One more allows for the roughness of the period that is used here.
-_TURNS_FOR_A_RUN = 5
-# A cut must leave this share of the rows in such runs. It would break uneven sampling into scraps without a phase.
-_ROWS_IN_RUNS = 0.9
 # In standard errors. Some hundred lags are tried, and noise should pass at none of them.
 _CLEAR_CORRELATION = 4
 _FEWEST_PAIRS = 20  # fewer cannot show a clear correlation
 _LAGS_TO_AN_OCTAVE = 12  # to meet the brief return of a spiky cycle
-_JUDGED_ROWS = 50_000  # more would only take longer
-_PARABOLA_TERMS = 3
 
 
 class Bridging(NamedTuple):
@@ -69,7 +61,7 @@ def at_long_holes(run: Stretch) -> list[Stretch]:
     jumps = np.sort(np.diff(run.places))
     holes_for_a_run = FEWEST_FRAMES - 1
     recurring = jumps[-holes_for_a_run] if jumps.size >= holes_for_a_run else 0
-    return _cut([run], max(_LONG_SHARE * run.rows.size, _LONG_JUMP, _ALIKE * recurring))
+    return _cut([run], max(_LONG_SHARE * run.rows.size, FEWEST_FRAMES, _ALIKE * recurring))
 
 
 def at_hidden_turns(stretches: list[Stretch], columns: Iterable[Floats]) -> tuple[list[Stretch], Bridging]:
@@ -130,8 +122,9 @@ def _cut(stretches: list[Stretch], longest_jump: float) -> list[Stretch]:
 
 
 def _matter(jumps: Floats, longer_than: float) -> bool:
+    """Whether the holes take enough of the time, and are enough to have a rhythm that could pass for a cycle."""
     holes = jumps[jumps > longer_than]
-    return holes.size >= _FEWEST_HOLES and bool(holes.sum() > _HARMLESS_SHARE * jumps.sum())
+    return holes.size + 1 >= FEWEST_TURNS and bool(holes.sum() > _HARMLESS_SHARE * jumps.sum())
 
 
 def _usual_frames(stretches: list[Stretch]) -> float:
@@ -141,11 +134,11 @@ def _usual_frames(stretches: list[Stretch]) -> float:
 
 
 def _can_be_runs(stretches: list[Stretch], half_period: float) -> bool:
-    """Whether nearly all rows lie in stretches that are long enough to be runs."""
+    """Whether nearly all rows lie in stretches that are long enough to be runs, and not in scraps without a phase."""
     sizes = np.array([stretch.filled for stretch in stretches])
     turns = np.array([stretch.frames for stretch in stretches]) / (2 * half_period)
-    is_enough = (sizes >= FEWEST_FRAMES) & (turns >= _TURNS_FOR_A_RUN)
-    return bool(sizes[is_enough].sum() >= _ROWS_IN_RUNS * sizes.sum())
+    is_enough = (sizes >= FEWEST_FRAMES) & (turns >= FEWEST_TURNS + 1)  # the period is only rough here
+    return bool(sizes[is_enough].sum() >= (1 - FEW) * sizes.sum())
 
 
 def _half_period(stretches: list[Stretch], channels: list[Floats], longest_lag: float) -> float:
@@ -180,7 +173,7 @@ def _laid_out(stretches: list[Stretch], channels: list[Floats], apart: float) ->
     frames = []
     blocks = []
     start = 0
-    room = _JUDGED_ROWS
+    room = ENOUGH_FRAMES
     for stretch in stretches:
         rows = stretch.rows[:room]
         places = stretch.places[:room]
@@ -193,13 +186,13 @@ def _laid_out(stretches: list[Stretch], channels: list[Floats], apart: float) ->
     values = np.concatenate(blocks)
     spreads = values.std(axis=0)
     values /= np.where(spreads > 0, spreads, 1)
-    return np.concatenate(frames), values, _PARABOLA_TERMS * len(blocks) / len(values)
+    return np.concatenate(frames), values, TREND_TERMS * len(blocks) / len(values)
 
 
 def _less_parabola(values: Floats, places: Floats) -> Floats:
     known = ~np.isnan(values)
     rest = np.zeros(values.size)
-    if np.count_nonzero(known) > _PARABOLA_TERMS:
+    if np.count_nonzero(known) > TREND_TERMS:
         rest[known] = values[known] - _parabola(values[known], places[known], places[known])
     return rest
 
@@ -207,7 +200,7 @@ def _less_parabola(values: Floats, places: Floats) -> Floats:
 def _parabola(values: Floats, places: Floats, at: Floats | Ints) -> Floats:
     """The best one through the values, at other places."""
     span = places[-1] + 1
-    terms = np.linalg.lstsq(np.vander(places / span, _PARABOLA_TERMS), values, rcond=None)[0]
+    terms = np.linalg.lstsq(np.vander(places / span, TREND_TERMS), values, rcond=None)[0]
     return np.polyval(terms, at / span)
 
 

@@ -12,12 +12,11 @@ from ccclust_kernels.recordings.levels import follow_levels
 
 from ..core import checks
 from ..markov.trajectories import DiscreteTrajectories, number_states
-from .grid import Recording, principal_axes
+from .frames import ENOUGH_FRAMES, Recording, principal_axes
 from .holes import BRIEF_JUMP
 
 _MOST_LEVELS = 20
 _MOST_COMPONENTS = 8
-_FITTED_FRAMES = 30_000
 _ROUNDS = 8
 _JUMP = 10.0  # in variances of the noise: twice the logarithm of a jump's odds
 # How far the mean moves within a visit, squared, beside the step between stages. A steady rotation has 1/12.
@@ -75,8 +74,8 @@ def _has_lag_without_pairs(recording: Recording) -> bool:
 
 
 def _fitted(recording: Recording, has_trend: bool, seed: int) -> _Fit:
-    values = recording.values[:, :_FITTED_FRAMES]
-    values = values + recording.trends[:, :_FITTED_FRAMES] if has_trend else values
+    values = recording.values[:, :ENOUGH_FRAMES]
+    values = values + recording.trends[:, :ENOUGH_FRAMES] if has_trend else values
     # Noise is what changes from one frame to the next.
     noise = np.maximum(np.median(np.abs(np.diff(values)), axis=1) / 0.954, 0.03)[:, None]
     to_points = (principal_axes(values / noise, _MOST_COMPONENTS).T / noise).astype(np.float32)
@@ -114,8 +113,8 @@ def _merged(levels: Floats, sizes: Ints, variance: float) -> Floats:
 
 def holds_still(points: Singles, stages: Ints, n_stages: int) -> bool:
     """Whether each stage is one level, where the recording stays put. A smooth cycle would move on through it."""
-    points = points[:_FITTED_FRAMES]
-    stages = stages[:_FITTED_FRAMES]
+    points = points[:ENOUGH_FRAMES]
+    stages = stages[:ENOUGH_FRAMES]
     seen = stages >= 0
     points = points[seen]
     parts = (stages * _PARTS + (_PARTS * elapsed(stages)).astype(np.int64))[seen]

@@ -8,41 +8,44 @@ from scipy import fft
 
 from ccclust_kernels.arrays import Bools, Complexes, Floats
 
-from .grid import Recording, principal_axes
+from .frames import ENOUGH_CHANNELS, Recording, main_components, sampled
+from .mean_cycle import explained_by_phase
+from .pace import Pace, pace_of_advances
 
 # A band is a bell over the logarithm of the frequency, and its width is the bell's standard deviation.
 USUAL_WIDTH = 0.25
 _WIDTHS = (0.35, 0.5, 0.7, 1.0)
 _WIDTHS_IN_A_PLANE = (0.7, 1.0, 1.5)
-_RESTING = 0.15
-_MOST_COMPONENTS = 16
-_MOST_BINS = 48
-_JUDGED_FRAMES = 100_000
+_RESTING = 0.15  # of the band's median size. Below twice as much it fades, and its angle can slip.
+_BRIEF_BRIDGE = 1 / 8  # of a turn. The angle in a longer hole is a guess.
 
 
 class Phase(NamedTuple):
     angles: Floats  # in radians, not wrapped
-    period: float  # in frames
+    pace: Pace
     width: float
     explained: float  # the share of the variance that the mean cycle holds
     sinusoid: float  # the share that its first harmonic holds
     backward: float  # the share of the motion that runs backwards
+    steady: float  # the share of the band that a wave of constant size holds, if the rest is Gaussian noise
     resting: Bools  # the frames in which the band is nearly silent
+
+    @property
+    def period(self) -> float:
+        return self.pace.period
 
 
 class Demodulator:
     """The phases of one recording."""
 
     def __init__(self, recording: Recording, longest_period: float) -> None:
-        values = recording.values
+        values = main_components(recording.values, ENOUGH_CHANNELS)
         lengths = np.diff(recording.starts)
-        if len(values) > _MOST_COMPONENTS:
-            values = principal_axes(values, _MOST_COMPONENTS).astype(np.float32) @ values
-        self._judged = np.flatnonzero(recording.seen)
-        if self._judged.size > _JUDGED_FRAMES:
-            self._judged = np.sort(np.random.default_rng(0).choice(self._judged, _JUDGED_FRAMES, replace=False))
+        self._judged = sampled(np.flatnonzero(recording.seen))
         self._sample = values[:, self._judged].astype(float)
-        self._steps = recording.steps
+        runs = recording.run_of_frames[self._judged]
+        self._depths = np.minimum(self._judged - recording.starts[runs], recording.starts[runs + 1] - self._judged)
+        self._jumps = recording.jumps
         self._longest = recording.longest
         # All runs go through one transform, with silence between them.
         pauses = np.minimum(lengths, round(3 * longest_period))
@@ -71,12 +74,18 @@ class Demodulator:
         advance -= math.tau * np.rint(advance / math.tau)
         angles = np.angle(points[0]) + np.r_[0, np.cumsum(advance)]
         # Where the cycle fades or pauses, the angle is noise, and has less say in the period.
-        weights = sizes[1:] * sizes[:-1] * self._steps
-        weights = np.minimum(weights, weights.sum(dtype=float) / max(self._steps.sum(), 1)) + 1e-300
-        speed = max(weights @ advance / weights.sum(), 1 / self._longest)
+        known = self._jumps <= max(_BRIEF_BRIDGE * period, 1)
+        weights = sizes[1:] * sizes[:-1] * known
+        weights = np.minimum(weights, weights.sum(dtype=float) / max(known.sum(), 1)) + 1e-300
+        levels = sizes / (np.median(sizes[self._judged]) + 1e-30)
+        fades = np.count_nonzero(known & (levels[:-1] >= 2 * _RESTING) & (levels[1:] < 2 * _RESTING))
+        pace = pace_of_advances(advance, weights, 1 / self._longest, fades / max(known.sum(), 1))
         backward = weights @ np.maximum(-advance, 0) / (weights @ np.abs(advance) + 1e-300)
-        resting = sizes < _RESTING * np.median(sizes[self._judged])
-        return Phase(angles, float(math.tau / speed), width, *self._explained(angles), float(backward), resting)
+        explained, sinusoid = (explained_by_phase(self._sample, angles[self._judged], at) for at in (pace.period, 0))
+        is_inside = self._depths >= min(period, np.median(self._depths))  # any band fades towards the ends of a run
+        powers = levels[self._judged[is_inside]].astype(float) ** 2
+        steady = math.sqrt(max(2 - np.mean(powers**2) / (powers.mean() ** 2 + 1e-30), 0))
+        return Phase(angles, pace, width, explained, sinusoid, float(backward), steady, levels < _RESTING)
 
     def centred(self, period: float, width: float) -> float:
         """The period at which a band of this width settles, if it moves to its own centre of power."""
@@ -90,15 +99,19 @@ class Demodulator:
         """A faint, regular cycle needs a band so narrow that it outweighs the noise in there."""
         around = self._band(period, 0.27)
         power = np.abs(self._axis(period, 0.05).conj() @ self._spectra[:, around]) ** 2
-        below_harmonics = power[: np.count_nonzero(self._logs[around] < np.log(1.6 / period))]
-        noise = np.median(below_harmonics) / np.log(2)
+        below_harmonics = self._logs[around] < np.log(1.6 / period)
+        octaves = np.exp(-self._logs[around][below_harmonics])
+        noise = np.quantile(power[below_harmonics], 0.5, weights=octaves, method="inverted_cdf") / np.log(2)
         width = USUAL_WIDTH
+        usual = weights = self._gain(period, width, around) ** 2
         while width > period / self._longest:
             weights = self._gain(period, width, around) ** 2
             if weights @ power >= (4 if width == USUAL_WIDTH else 8) * noise * weights.sum():
                 break
             width /= 2
-        return width
+        # But the highest ordinate of a broad peak is no line: most of what stands above the noise lies beside it.
+        in_the_band = usual @ (power - noise) - 3 * noise * np.linalg.norm(usual)
+        return USUAL_WIDTH if in_the_band > 2 * weights @ (power - noise) else width
 
     def sharpened(self, phase: Phase, widest: float) -> Phase:
         """From as wide a band as counts the same turns. That follows turns of unequal length more closely."""
@@ -111,7 +124,7 @@ class Demodulator:
                 if abs(np.log(wider.period / phase.period)) > (0.13 if in_plane else 0.03) or wider.backward > 0.07:
                     break
                 best = wider if wider.explained > 1.01 * best.explained else best
-        return best._replace(period=phase.period, resting=phase.resting & best.resting)
+        return best._replace(pace=phase.pace, steady=phase.steady, resting=phase.resting & best.resting)
 
     def _band(self, period: float, width: float) -> slice:
         first, end = self._logs.searchsorted((np.array([-3, 3]) * width - np.log(period)).astype(np.float32))
@@ -125,15 +138,6 @@ class Demodulator:
         band = self._band(period, width)
         weighted = self._spectra[:, band] * self._gain(period, width, band)
         return np.linalg.eigh((weighted @ weighted.conj().T).astype(complex))[1][:, -1].astype(np.complex64)
-
-    def _explained(self, angles: Floats) -> tuple[float, float]:
-        count = int(np.clip(self._judged.size // 8, 6, _MOST_BINS))
-        bins = np.floor(angles[self._judged] * (count / math.tau)).astype(np.int64) % count
-        sizes = np.maximum(np.bincount(bins, minlength=count), 1)
-        sums = np.array([np.bincount(bins, channel, count) for channel in self._sample])
-        total = np.sum(self._sample**2)
-        first = sums @ np.exp(1j * math.tau * np.arange(count) / count)
-        return float(np.sum(sums**2 / sizes) / total), float(2 * np.vdot(first, first).real / (bins.size * total))
 
 
 def protophase_to_phase(phase: Phase, recording: Recording) -> Floats:

@@ -6,11 +6,9 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from .grid import Recording
+from .frames import FEW, Recording
 
 _BLUR = 0.3  # in stages
-# A lag can lead from each burst into a hole. If a smaller share than this end in a seen frame, bridged ones count too.
-_FEW_PAIRS = 0.1
 
 
 def sector_count(n_clusters: int) -> int:
@@ -22,22 +20,30 @@ def sectors_of(angles: Floats, count: int) -> Ints:
 
 
 def sector_counts(recording: Recording, angles: Floats, n_clusters: int, lag: int, stretch: float) -> Floats:
-    """The transitions between sectors, with each advance stretched by a factor, for a lag between two whole ones.
-
-    A frame counts in the sectors near its own too. Else thin slices of a regular cycle could pass for stages.
-    """
+    """The transitions between sectors, with each advance stretched by a factor, for a lag between two whole ones."""
     count = sector_count(n_clusters)
-    run = np.repeat(np.arange(recording.starts.size - 1), np.diff(recording.starts))
+    run = recording.run_of_frames
     from_seen = recording.seen[:-lag] & (run[:-lag] == run[lag:])
     counted = from_seen & recording.seen[lag:]
-    if counted.sum() < _FEW_PAIRS * from_seen.sum():
+    if counted.sum() < FEW * from_seen.sum():  # the lag leads from each burst into a hole
         counted = from_seen
-    if not counted.any():
-        raise ValueError(f"No transition at lag {lag}: the longest run has {recording.longest} frames.")
     before = angles[:-lag][counted]
     after = angles[lag:][counted]
     arcs = sectors_of(before, count) * count + sectors_of(before + stretch * (after - before), count)
+    return _blurred(np.bincount(arcs, minlength=count**2).reshape(count, count), n_clusters)
+
+
+def clock_counts(n_frames: int, n_clusters: int, advance: float) -> Floats:
+    """The same for a phase that keeps strict time. It passes each sector, whether or not a frame is taken there."""
+    count = sector_count(n_clusters)
+    moves = np.roll(np.eye(count), round(advance * count / math.tau), axis=1)
+    return _blurred(moves * n_frames / count, n_clusters)
+
+
+def _blurred(counts: np.ndarray, n_clusters: int) -> Floats:
+    """A frame counts in the sectors near its own too. Else thin slices of a regular cycle could pass for stages."""
+    count = len(counts)
     apart = (np.arange(count) - np.arange(count)[:, None] + count // 2) % count - count // 2
     blur = np.exp(-0.5 * (apart * n_clusters / (_BLUR * count)) ** 2)
     blur[blur < 1e-2] = 0
-    return blur @ np.bincount(arcs, minlength=count**2).reshape(count, count) @ blur
+    return blur @ counts @ blur

@@ -1,16 +1,19 @@
-"""Brief events, such as heartbeats, have little power at their own rate. Their steepness has much."""
+"""Brief events, such as heartbeats, have little power at their own rate. Their steepness has much.
+
+It may suggest the period of a cycle, but is no evidence of one: held values and quiet weekends give it a rhythm too.
+"""
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ccclust_kernels.arrays import Bools, Singles
 
-from .grid import Recording, without_trend
+from .frames import ENOUGH_FRAMES, Recording, without_trend
 from .holes import BRIEF_JUMP, Bridging, bridged
 
 _MOST_CHANNELS = 6  # among more, some channel shows the rate by itself
 _SPIKY = 7.0  # in kurtosis, which is 3 for Gaussian noise
-_SAMPLE = 100_000
+_LARGEST_CHANGE = 3  # in mean changes. Gaussian noise passes it in one frame of 60.
 
 
 def spike_channels(recording: Recording) -> list[Singles]:
@@ -22,12 +25,32 @@ def spike_channels(recording: Recording) -> list[Singles]:
     reaches = [1 << power for power in range(7) if 100 << power <= recording.longest]
     seen = recording.seen
     for channel in recording.values if len(recording.values) <= _MOST_CHANNELS and reaches else ():
-        kurtoses = [_kurtosis(channel[:_SAMPLE], seen[:_SAMPLE], reach) for reach in reaches]
+        kurtoses = [_kurtosis(channel[:ENOUGH_FRAMES], seen[:ENOUGH_FRAMES], reach) for reach in reaches]
         if max(kurtoses) > _SPIKY:
             reach = reaches[int(np.argmax(kurtoses))]
             steepness = np.concatenate([_steepness(channel[run], seen[run], reach) for run in recording.runs])
             added.append(steepness / (steepness.std() or 1))
     return added
+
+
+def calmed_channels(recording: Recording) -> list[Singles]:
+    """For each spiky channel, a copy whose largest changes are cut down, so that a dropout cannot drown a cycle.
+
+    Rises and falls are cut alike, so that a reversible process stays reversible.
+    """
+    added = []
+    for channel in recording.values if len(recording.values) <= _MOST_CHANNELS else ():
+        if _kurtosis(channel[:ENOUGH_FRAMES], recording.seen[:ENOUGH_FRAMES], 1) > _SPIKY:
+            changes = np.diff(channel, prepend=channel[0]).astype(float)
+            sums = np.cumsum(cut_down(changes))
+            calmed = np.concatenate([without_trend(sums[run], recording.times[run]) for run in recording.runs])
+            added.append((calmed / (calmed.std() or 1)).astype(np.float32))
+    return added
+
+
+def cut_down(changes: np.ndarray) -> np.ndarray:
+    limit = _LARGEST_CHANGE * np.abs(changes).mean()
+    return np.clip(changes, -limit, limit)
 
 
 def _kurtosis(values: Singles, seen: Bools, reach: int) -> float:
@@ -40,7 +63,7 @@ def _steepness(values: Singles, seen: Bools, reach: int) -> Singles:
     measured = np.where(_is_measured(seen, reach), _change(values, reach), np.nan)
     changes = bridged(measured, np.arange(values.size, dtype=float), values.size, Bridging()).astype(np.float32)
     # A lone spike changes twice, on its way up and down, and unsmoothed the pair would look like a period.
-    return without_trend(gaussian_filter1d(changes, reach))
+    return without_trend(gaussian_filter1d(changes, reach), np.arange(values.size, dtype=float))
 
 
 def _is_measured(seen: Bools, reach: int) -> Bools:

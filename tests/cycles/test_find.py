@@ -1,5 +1,6 @@
 import json
 import pickle
+import re
 from pathlib import Path
 
 import numpy as np
@@ -53,7 +54,9 @@ def test_the_answer_is_in_the_users_terms(cycle):
     assert (cycle.time_step, cycle.time_unit) == (0.5, "time")
     assert cycle.shares == pytest.approx([0.2] * 5, abs=0.04)
     assert cycle.durations == pytest.approx([6] * 5, abs=1)
-    assert "period of 15 in units of 'time' (30 frames)" in cycle.summary().splitlines()[0]
+    assert re.search(
+        r"period of 15[.0-9]* in units of 'time' \(30[.0-9]* frames; 95%: .*, strength 0\.9", cycle.summary()
+    )
     assert np.mean(np.floor(cycle.phase * 5 / (2 * np.pi)) == cycle.stages) > 0.9
     assert np.all(np.diff(np.unwrap(cycle.phase))[::3] > -0.2)
     highest = np.argmax([wave()[0][cycle.stages == stage, 1].mean() for stage in range(5)])
@@ -202,13 +205,17 @@ def test_an_ordering_is_no_cycle():
 @pytest.mark.parametrize(
     ("data", "options", "message"),
     [
-        (wave(12)[0], {}, "too short: .* 12 frames.* needs 20"),
+        (wave(11)[0], {}, "too short: .* 11 frames.* needs 12"),
         (np.full((100, 2), 1.5), {}, "constant or empty"),
         (np.c_[np.linspace(0, 1, 100) ** 2 + 0.5], {"time": False, "columns": [0]}, "smooth trend"),
         (["on"] * 100, {}, "constant"),
         (list("abababab" * 9), {}, "three states or more"),
         (list("abcabcab"), {}, "Too little data"),
-        (wave()[0], {"period": 400}, "period .* from 3 to 200"),
+        (wave()[0], {"period": 400}, "period .* from 3 frames to 300 frames, so that it fits twice"),
+        (wave()[0], {"period": "24h"}, "no time, so period .* must be a number of frames"),
+        (wave()[0], {"period": "a day"}, "one of the units s, min, h, d, y .* It is 'a day'"),
+        (wave()[0], {"period": "-3h"}, "must be a number above 0"),
+        (pd.DataFrame({"t": np.arange(600) / 2, "x": wave()[0][:, 0]}), {"period": "15h"}, "needs dates.*'15 units'"),
         (wave()[0], {"lag": 600}, "No transition at lag 600"),
         (wave()[0], {"n_clusters": 2}, 'n_clusters must be an integer of at least 3, or "auto"'),
         (wave()[0], {"n_clusters": 101}, "limit of 100"),
@@ -251,7 +258,7 @@ def test_a_saved_cycle_loads_whole_and_can_be_drawn(data, tmp_path):
         copy.save(tmp_path / "again.json")
         assert (tmp_path / "again.json").read_text() == (tmp_path / "cycle.json").read_text()
         assert type(copy.stages) is type(cycle.stages)
-    for plot in PLOTS:
+    for plot in PLOTS if isinstance(data[0][0], str) else (*PLOTS, plotting.plot_spectrum):
         ax = plot(copy, Figure().subplots())
         assert ax.has_data()
         ax.figure.draw_without_rendering()
@@ -262,6 +269,8 @@ def test_format_1_still_opens():
     cycle, stored = ccclust.Cycle.load(path), json.loads(path.read_text())
     assert (cycle.found, cycle.period, cycle.stages.tolist()) == (True, stored["period"], stored["stages"])
     assert all(plot(cycle, Figure().subplots()).has_data() for plot in PLOTS)
+    with pytest.raises(ValueError, match="an earlier release saved it"):
+        plotting.plot_spectrum(cycle)
 
 
 @pytest.mark.parametrize(
@@ -270,6 +279,7 @@ def test_format_1_still_opens():
         ({"format": 2}, "Upgrade"),
         ({"phase": [0.0]}, "differ in length"),
         ({"stages": [9] * 600}, "out of range"),
+        ({"turn_starts": [600]}, "a row that is not there"),
         ({"marks": []}, "an entry for each stage"),
         ({"picture": {}}, "damaged"),
         ({"period": float("nan")}, "NaN or infinite"),
@@ -286,7 +296,14 @@ def test_a_damaged_cycle_is_refused(cycle, change, message, tmp_path):
 
 @pytest.mark.parametrize(
     ("change", "message"),
-    [({"times": [0.0]}, "differ in length"), ({"loop": []}, "differ in length"), ({"stages": [5] * 600}, "range")],
+    [
+        ({"times": [0.0]}, "differ in length"),
+        ({"loop": []}, "differ in length"),
+        ({"stages": [5] * 600}, "range"),
+        ({"spreads": [[1.0]]}, "differ in length"),
+        ({"spectrum": {"periods": [3], "power": [], "sizes": [1], "channel": "x"}}, "differ in length"),
+        ({"spectrum": {"periods": [3], "power": [-1], "sizes": [1], "channel": "x"}}, "not above 0"),
+    ],
 )
 def test_a_picture_that_could_not_be_drawn_is_refused(cycle, change, message, tmp_path):
     cycle.save(path := tmp_path / "cycle.json")

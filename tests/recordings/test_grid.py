@@ -7,10 +7,10 @@ from scipy import signal
 
 from ccclust.recordings.grid import on_grid
 from ccclust.recordings.levels import levels_of
-from ccclust.recordings.period import main_cycle
+from ccclust.recordings.rhythm import rhythm_of
 from ccclust.recordings.sectors import sector_counts
-from ccclust.recordings.spectrum import bands
-from ccclust.recordings.spikes import spike_channels
+from ccclust.recordings.verdict import verdict_on
+from ccclust.recordings.views import views_of
 
 
 def in_bursts(rows, hole, count, jitter=0.0):
@@ -27,14 +27,18 @@ def gridded(values, times, n_runs=1):
     return on_grid(values, np.array_split(np.arange(len(values)), n_runs), times)
 
 
-def p_value(recording):
-    return bands(recording, spike_channels(recording), None)[0].p_value
+def viewed(values, times, n_runs=1):
+    return views_of(values, np.array_split(np.arange(len(values)), n_runs), times)
 
 
-def found_period(recording):
-    found = bands(recording, spike_channels(recording), None)
-    assert found[0].p_value <= 0.05
-    return main_cycle(recording, found, None)[0].period * recording.step
+def p_value(views):
+    return verdict_on(views, None).p_value
+
+
+def found_period(views):
+    verdict = verdict_on(views, None)
+    assert verdict.p_value <= 0.05
+    return rhythm_of(views, verdict, None).period * views.exact.step
 
 
 @pytest.mark.parametrize("keeps_phase", [True, False])
@@ -52,14 +56,14 @@ def found_period(recording):
 def test_a_cycle_within_the_bursts_is_not_taken_for_theirs(rows, hole, count, jitter, channels, period, keeps_phase):
     times = in_bursts(rows, hole, count, jitter)
     slips = 0 if keeps_phase else np.repeat(np.random.default_rng(2).uniform(0, period, count), rows)
-    assert found_period(gridded(wave(times + slips, period, channels), times)) == pytest.approx(period, rel=0.03)
+    assert found_period(viewed(wave(times + slips, period, channels), times)) == pytest.approx(period, rel=0.03)
 
 
 @pytest.mark.parametrize("hole", [20, 4_000])
 def test_nor_does_an_offset_for_each_burst_hide_it(hole):
     times = in_bursts(200, hole, 20)
     offsets = np.repeat(np.random.default_rng(2).normal(0, 3, (20, 1)), 200, axis=0)
-    assert found_period(gridded(wave(times, 25) + offsets, times)) == pytest.approx(25, rel=0.03)
+    assert found_period(viewed(wave(times, 25) + offsets, times)) == pytest.approx(25, rel=0.03)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +72,7 @@ def test_nor_does_an_offset_for_each_burst_hide_it(hole):
 )
 def test_a_cycle_that_outlasts_the_bursts_is_followed_across_the_holes(rows, hole, count, period):
     times = in_bursts(rows, hole, count)
-    assert found_period(gridded(wave(times, period, noise=0.2), times)) == pytest.approx(period, rel=0.03)
+    assert found_period(viewed(wave(times, period, noise=0.2), times)) == pytest.approx(period, rel=0.03)
 
 
 @pytest.mark.parametrize("memory", [0.0, 0.9])
@@ -77,7 +81,7 @@ def test_noise_in_bursts_seldom_passes_for_a_cycle(rows, hole, count, memory):
     times = in_bursts(rows, hole, count)
     noises = signal.lfilter([1], [1, -memory], np.random.default_rng(0).standard_normal((20, times.size, 1)), axis=1)
     # At a true rate of 5%, more than 3 of 20 has a chance of 1.6%.
-    assert sum(p_value(gridded(noise, times)) <= 0.05 for noise in noises) <= 3
+    assert sum(p_value(viewed(noise, times)) <= 0.05 for noise in noises) <= 3
 
 
 @pytest.mark.parametrize("period", [25, 6_000])
@@ -127,7 +131,7 @@ def test_nor_the_grid_with_their_length():
 def test_stamps_in_whole_seconds_give_the_true_period(rate, jitter, has_holes, n_runs):
     times = 0.7 + np.cumsum(np.random.default_rng(0).lognormal(0, jitter, int(40.5 * rate))) / rate
     times = times[times % 13 < 9.4] if has_holes else times
-    assert found_period(gridded(wave(times, 1.2, 2), np.floor(times), n_runs)) == pytest.approx(1.2, rel=0.02)
+    assert found_period(viewed(wave(times, 1.2, 2), np.floor(times), n_runs)) == pytest.approx(1.2, rel=0.02)
 
 
 def test_evenly_sampled_rows_stay_one_frame_each_under_coarse_stamps():
@@ -141,21 +145,18 @@ def test_replicates_give_the_true_period(fewest, most, missing):
     rng = np.random.default_rng(0)
     times = 2.0 * np.flatnonzero(rng.random(72) >= missing)
     times = np.repeat(times, rng.integers(fewest, most + 1, times.size))
-    assert found_period(gridded(wave(times, 24), times)) == pytest.approx(24, rel=0.02)
+    assert found_period(viewed(wave(times, 24), times)) == pytest.approx(24, rel=0.02)
 
 
-def test_the_error_blames_the_holes_that_left_too_little():
-    times = in_bursts(12, 1_000, 5)
-    advice = r"Pass time=False \(--time none\) to count each row as one frame\.$"
-    with pytest.raises(ValueError, match=f"holes in the time cut the 60 rows into stretches of at most 12 .*{advice}"):
-        gridded(wave(times, 6), times)
-    assert gridded(wave(times, 6), None).longest == 60
+def test_rows_that_are_too_scattered_for_a_grid_keep_their_times():
+    times = in_bursts(10, 1_000, 8, jitter=0.5)
+    views = viewed(wave(times, 6, noise=0.1), times)
+    assert views.grid is None
+    assert found_period(views) == pytest.approx(6, rel=0.01)
 
 
-def test_it_gives_no_advice_that_would_not_help():
+def test_too_few_rows_are_refused():
     times = np.arange(500.0)
-    values = np.where(times[:, None] % 100 < 12, wave(times, 6), np.nan)
-    with pytest.raises(ValueError, match=r"gaps in the values cut the 60 rows .* frames each\.$"):
-        gridded(values, times)
-    with pytest.raises(ValueError, match="too short: its longest run has 12 frames"):
-        gridded(values, times, n_runs=5)
+    values = np.where(times[:, None] % 100 < 11, wave(times, 6), np.nan)
+    with pytest.raises(ValueError, match="too short: its longest run has 11 frames"):
+        viewed(values, times, n_runs=5)

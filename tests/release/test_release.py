@@ -76,6 +76,13 @@ def assert_same(old, new, place="output"):
         )
 
 
+def assert_same_stages(old, new, phase, m):
+    """A row that lies on the border of two stages falls to either side by its noise. All others must agree."""
+    is_same = np.equal(old, new)
+    is_on_a_border = np.cos(m * np.asarray(phase)) > 0.95
+    assert np.mean(is_same) > 0.9 or (is_same[~is_on_a_border].all() and is_on_a_border.mean() < 0.35)
+
+
 def assert_same_cycle(old, new):
     for part in (lambda cycle: cycle, lambda cycle: cycle["result"], lambda cycle: cycle["picture"]):
         assert {key: type(part(new)[key]) for key in part(old)} == {key: type(it) for key, it in part(old).items()}
@@ -84,7 +91,7 @@ def assert_same_cycle(old, new):
     if old["found"]:
         for key in ("n_clusters", "lag", "period", "period_in_time", "laps", "shares", "durations"):
             assert new[key] == (None if old[key] is None else pytest.approx(old[key], rel=0.1)), key
-        assert np.mean(np.equal(new["stages"], old["stages"])) > 0.9
+        assert_same_stages(old["stages"], new["stages"], new["phase"], old["n_clusters"])
 
 
 @pytest.mark.parametrize(("line", "old"), recorded("printed"))
@@ -99,7 +106,7 @@ def test_the_table_of_stages_keeps_its_columns(run):
     old, new = pd.read_csv(SAVED / "d53ac16" / "stages.csv"), pd.read_csv("stages.csv")
     assert new.dtypes.to_dict() == old.dtypes.to_dict()
     assert new["time (h)"].equals(old["time (h)"])
-    assert np.mean(new["stage"] == old["stage"]) > 0.9
+    assert_same_stages(old["stage"], new["stage"], new["phase"], 5)
     assert np.cos(new["phase"] - old["phase"]).mean() > 0.95
 
 

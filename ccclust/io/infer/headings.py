@@ -48,7 +48,7 @@ _UNITS = re.compile(
 )
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 15)  # each heading of the widest table is asked for many times
 def words_of(heading: str) -> tuple[str, ...]:
     """In lower case, without a unit in brackets."""
     bare = re.sub(r"[(\[].*?[)\]]", " ", heading).strip() or heading

@@ -1,0 +1,63 @@
+"""The period that a user asks for: a number of frames, or a time."""
+
+import math
+import re
+from typing import Any, NamedTuple
+
+from ..core import checks
+from ..io.options import option
+from ..recordings.frames import FEWEST_TURNS, SHORTEST_PERIOD
+from ..recordings.spectrum import LEEWAY
+from .units import SECONDS, SECONDS_IN, TimeAxis
+
+_OWN = "units"  # those of the time column
+_TEXT = re.compile(rf"\s*(.*?)\s*({'|'.join([*SECONDS_IN, _OWN])})?\s*", re.DOTALL)
+
+
+class AskedPeriod(NamedTuple):
+    amount: float
+    unit: str | None  # None for frames
+
+
+def parsed_period(period: Any) -> AskedPeriod | None:
+    if not isinstance(period, str):
+        return None if period is None else AskedPeriod(checks.number("period", period, positive=True), None)
+    match = _TEXT.fullmatch(period)
+    assert match is not None
+    try:
+        amount = float(match[1])
+    except ValueError:
+        amount = math.nan
+    if not 0 < amount < math.inf:
+        raise ValueError(
+            f"{option('period')} must be a number above 0: of frames, or with one of the units "
+            f"{', '.join(SECONDS_IN)} for dates, or with '{_OWN}' for those of the time column. It is {period!r}."
+        )
+    return AskedPeriod(amount, match[2])
+
+
+def in_frames(asked: AskedPeriod | None, axis: TimeAxis, shortest: float = SHORTEST_PERIOD) -> float | None:
+    """Or a ValueError, if the recording has no such unit, or is too coarse or too short for the period."""
+    if asked is None:
+        return None
+    frames = asked.amount if asked.unit is None else _in_time(asked, axis) / (axis.step or 1)
+    longest = axis.longest_run / (FEWEST_TURNS / 2)
+    if not shortest <= frames <= longest * LEEWAY:
+        raise ValueError(
+            f"{option('period')} must lie from {axis.span(max(round(shortest), shortest))} to {axis.span(longest)}, "
+            f"so that it fits twice into a run. It is {axis.span(frames)}."
+        )
+    return frames
+
+
+def _in_time(asked: AskedPeriod, axis: TimeAxis) -> float:
+    if axis.step is None:
+        raise ValueError(
+            f"The data has no time, so {option('period')} must be a number of frames. Or name the {option('time')}."
+        )
+    if asked.unit is None or asked.unit == _OWN:
+        return asked.amount
+    if axis.unit != SECONDS:
+        own = option("period", f"{asked.amount:g} {_OWN}")
+        raise ValueError(f"A period in {asked.unit!r} needs dates. Give it in the units of {axis.unit!r}, as in {own}.")
+    return asked.amount * SECONDS_IN[asked.unit]

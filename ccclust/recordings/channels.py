@@ -1,0 +1,84 @@
+"""Which columns can hold a cycle, and their values on one scale."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from ccclust_kernels.arrays import Bools, Floats, Ints, Singles
+
+from .frames import ENOUGH_FRAMES, FEWEST_FRAMES
+
+MAX_CHANNELS = 10_000
+MAX_CELLS = 500_000_000
+
+# The percentiles between which a channel's usual values lie: those of a normal one span about 5 standard deviations.
+_USUAL_RANGE = (0.5, 99.5)
+# In such ranges from the median, so 12 standard deviations. A lone value beyond it would outweigh the rest.
+_OUTLIER = 2.4
+# In such ranges too. Less than this is what rounding to single precision leaves of a trend.
+_LEAST_SPREAD = 1e-6
+
+
+def varying(table: Floats) -> tuple[Ints, Bools]:
+    """The columns that change, and the rows that have a value in one of them."""
+    if table.shape[1] > MAX_CHANNELS or table.size > MAX_CELLS:
+        raise ValueError(
+            f"The recording has {len(table):,} rows of {table.shape[1]:,} channels, past the limits of "
+            f"{MAX_CHANNELS:,} channels and {MAX_CELLS:,} cells. Time must run down the rows."
+        )
+    channels = []
+    present = np.zeros(len(table), bool)
+    for channel, column in enumerate(table.T):
+        known = np.isfinite(column)
+        if known.any() and np.ptp(column[known]) > 0:
+            channels.append(channel)
+            present |= known
+    if not channels and len(table) >= FEWEST_FRAMES:
+        raise ValueError("Each channel is constant or empty. A cycle needs one whose values go up and down.")
+    return np.array(channels, np.int64), present
+
+
+def tamed(column: Floats) -> Floats:
+    """On a scale near 1, with wild values pulled in."""
+    column = np.where(np.isfinite(column), column, np.nan)
+    sample = column[~np.isnan(column)]
+    thinned = sample[:: 1 + sample.size // ENOUGH_FRAMES]
+    low, high, middle = np.percentile(thinned, [*_USUAL_RANGE, 50], method="nearest")
+    if low == high:
+        low = sample.min()
+        high = sample.max()
+    return np.clip((column / 2 - middle / 2) / (high / 2 - low / 2), -_OUTLIER, _OUTLIER)
+
+
+def without_offsets(column: Floats, ranks: Ints | None) -> Floats:
+    """Of each replicate, if there are any. They take turns on the grid, so one that is always higher makes a cycle."""
+    if ranks is None:
+        return column
+    known = ~np.isnan(column)
+    means = np.bincount(ranks, np.where(known, column, 0)) / np.maximum(np.bincount(ranks, known), 1)
+    return column - means[ranks]
+
+
+def standardised(
+    table: Floats, channels: Ints, sources: Ints, in_frames: Callable[[Floats], Iterable[tuple[Floats, Floats]]]
+) -> tuple[Singles, Singles, Ints]:
+    """The values, the trends, and the channels that are more than a trend.
+
+    `in_frames` turns a column into its runs, each with and without its trend, and with NaN where it has no value.
+    `sources` numbers the input's run of each frame. Each gets a variance of 1, so that none drowns the others.
+    """
+    values = np.empty((channels.size, sources.size), np.float32)
+    trends = np.empty_like(values)
+    kept = np.zeros(channels.size, bool)
+    for at, channel in enumerate(channels):
+        whole, rest = map(np.concatenate, zip(*in_frames(tamed(table[:, channel])), strict=True))
+        known = ~np.isnan(rest)
+        squares = np.where(known, rest, 0) ** 2
+        spreads = np.sqrt(np.bincount(sources, squares) / np.maximum(np.bincount(sources, known), 1))
+        kept[at] = spreads.max() > _LEAST_SPREAD
+        if kept[at]:
+            values[at] = rest / np.where(spreads > _LEAST_SPREAD, spreads, np.inf)[sources]
+            trends[at] = (whole - whole[known].mean()) / np.sqrt(squares.sum() / known.sum()) - values[at]
+    if not kept.any():
+        raise ValueError("Each channel is a smooth trend and nothing else. A cycle needs one that goes up and down.")
+    return (values, trends, channels) if kept.all() else (values[kept], trends[kept], channels[kept])

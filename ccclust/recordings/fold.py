@@ -1,0 +1,124 @@
+"""The phase of a cycle that keeps strict time: the time itself, folded at the period that fits best."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import fft
+
+from ccclust_kernels.arrays import Complexes, Floats
+
+from .frames import ENOUGH_CHANNELS, FEWEST_FRAMES, TREND_TERMS, Piece, Recording, main_components, resolution, sampled
+from .harmonics import MOST_PIECES, design, fitted, n_harmonics, refined
+from .mean_cycle import explained_by_phase
+from .pace import N_STRETCHES, Pace, pace_of_speeds
+from .spectrum import LEEWAY
+
+_SHIFTS = np.linspace(-np.pi, np.pi, 720, endpoint=False)
+
+
+class Fold(NamedTuple):
+    recording: Recording
+    angles: Floats  # in radians, not wrapped
+    pace: Pace
+    explained: float  # the share of the variance that the mean cycle holds
+    wander: float  # in radians: how far the stretches stray from the clock, as a root mean square
+
+    @property
+    def period(self) -> float:
+        return self.pace.period
+
+
+def highest_line_near(recording: Recording, period: float) -> float:
+    """The period of the highest ordinate near this one, on a grid, with a few ordinates between each two."""
+    size = fft.next_fast_len(2 * recording.longest, real=True)
+    near = np.arange(max(int(size / period / LEEWAY), 1), min(math.ceil(size / period * LEEWAY), size // 2) + 1)
+    power = np.zeros(near.size)
+    for frames in recording.seen_in_longest_runs(ENOUGH_CHANNELS) if near.size else ():
+        laid_out = np.zeros(size, np.float32)
+        for channel in main_components(recording.values[:, frames], ENOUGH_CHANNELS):
+            laid_out[frames - frames[0]] = channel
+            power += np.abs(fft.rfft(laid_out)[near]) ** 2
+    return size / near[power.argmax()] if near.size else period
+
+
+def fold_near(recording: Recording, period: float) -> Fold:
+    """At the best period of those that gain or lose less than half a turn on this one."""
+    pieces = _pieces(recording)
+    reach = min(0.4 / recording.longest, (LEEWAY - 1) / period)
+    return _fold(recording, pieces, refined(pieces, 1 / period, _harmonics(pieces, 1 / period), reach))
+
+
+def fold_at(recording: Recording, period: float) -> Fold:
+    return _fold(recording, _pieces(recording), 1 / period)
+
+
+def _pieces(recording: Recording) -> list[Piece]:
+    """The longest runs, in their main components. A missing cell counts as its channel's mean."""
+    values = main_components(np.nan_to_num(recording.values), ENOUGH_CHANNELS)
+    runs = recording.seen_in_longest_runs(MOST_PIECES)
+    runs = [frames for frames in runs if frames.size >= FEWEST_FRAMES] or runs[:1]
+    judged = np.zeros(recording.seen.size, bool)
+    judged[sampled(np.concatenate(runs))] = True
+    runs = [frames[judged[frames]] for frames in runs]
+    return [Piece(recording.times[frames], values[:, frames].astype(float)) for frames in runs if frames.size]
+
+
+def _harmonics(pieces: list[Piece], frequency: float) -> int:
+    return n_harmonics(pieces[0].times.size, resolution(pieces[0].times), frequency)
+
+
+def _fold(recording: Recording, pieces: list[Piece], frequency: float) -> Fold:
+    harmonics = _harmonics(pieces, frequency)
+    strays = [_strays(piece, frequency, harmonics) for piece in pieces]
+    speeds = np.concatenate([np.diff(shifts) / np.maximum(np.diff(times), 1) for times, shifts, _ in strays])
+    _, shifts, sizes = map(np.concatenate, zip(*strays, strict=True))
+    # Where the cycle dies down, its shift is noise.
+    wander = math.sqrt(np.average(shifts**2, weights=sizes**2 + 1e-300))
+    values = main_components(np.nan_to_num(recording.values), ENOUGH_CHANNELS)
+    angles = math.tau * frequency * recording.times
+    angles += _offsets(recording, values, angles, harmonics)
+    judged = sampled(np.flatnonzero(recording.seen))
+    explained = explained_by_phase(
+        values[:, judged].astype(float), angles[judged], 1 / frequency / resolution(pieces[0].times)
+    )
+    return Fold(recording, angles, pace_of_speeds(math.tau * frequency, speeds), explained, wander)
+
+
+def _strays(piece: Piece, frequency: float, harmonics: int) -> tuple[Floats, Floats, Floats]:
+    """For each stretch its time, by how many radians its cycle is ahead of that of the whole, and the cycle's size."""
+    columns, coefficients = fitted(piece, frequency, harmonics)
+    residuals = piece.values.T - columns @ coefficients
+    waves = np.ascontiguousarray(columns[:, TREND_TERMS:]).view(complex)
+    cycle = coefficients[TREND_TERMS::2] - 1j * coefficients[TREND_TERMS + 1 :: 2]
+    count = int(np.clip(piece.times.size // 3, 1, N_STRETCHES))
+    firsts = np.arange(count) * piece.times.size // count
+    sizes = np.diff(firsts, append=piece.times.size)[:, None]
+    # A stretch need not hold whole turns, so only its residuals are summed, and the fit is added as if it did.
+    matches = np.add.reduceat(waves.conj() * (residuals @ cycle.conj().T), firsts)
+    matches += sizes * np.sum(np.abs(cycle) ** 2, axis=1) / 2
+    return (
+        np.add.reduceat(piece.times, firsts) / sizes[:, 0],
+        _best_shifts(matches),
+        np.abs(matches).sum(axis=1) / sizes[:, 0],
+    )
+
+
+def _offsets(recording: Recording, values: np.ndarray, angles: Floats, harmonics: int) -> Floats | float:
+    """For each frame, what brings its run into step with the others."""
+    if recording.starts.size == 2:
+        return 0.0
+    waves = design(angles / math.tau, 1, harmonics, 0).view(complex).conj() * recording.seen[:, None]
+    cycles = np.array([np.add.reduceat(waves * channel[:, None], recording.starts[:-1]) for channel in values])
+    common = cycles[:, np.sum(np.abs(cycles) ** 2, axis=(0, 2)).argmax()]
+    shifts = _best_shifts(np.einsum("crh,ch->rh", cycles, common.conj()))
+    common = np.einsum("crh,rh->ch", cycles, np.exp(-1j * np.outer(shifts, np.arange(harmonics, 0, -1))))
+    return _best_shifts(np.einsum("crh,ch->rh", cycles, common.conj()))[recording.run_of_frames]
+
+
+def _best_shifts(matches: Complexes) -> Floats:
+    """From the products of some cycles with a common one, by falling harmonic: how far ahead of it each is."""
+    orders = np.arange(matches.shape[1], 0, -1)
+    coarse = _SHIFTS[(matches @ np.exp(-1j * np.outer(orders, _SHIFTS))).real.argmax(axis=1)]
+    turned = matches * np.exp(-1j * np.outer(coarse, orders))
+    return coarse + turned.imag @ orders / np.maximum(turned.real @ orders**2, 1e-300)  # a step of Newton's method

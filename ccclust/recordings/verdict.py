@@ -1,0 +1,72 @@
+"""Whether a recording has a cycle: its tests, and how they share the chance of a false alarm."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.caveats import SIGNIFICANCE_LEVEL
+from .frames import FEWEST_TURNS
+from .leads import Lead, clearest_lead
+from .lines import Line, lines
+from .peaks import peaks
+from .period import SUBHARMONICS, harmonic_number
+from .periodogram import Search, search
+from .spectrum import Band
+from .spikes import calmed_channels
+from .views import Views
+
+# What each test gets of the chance: alone, and as one of several. They see the same noise, and are cautious but for the
+# shortest recordings. bench.reports.find_quality checks the sum.
+_SHARES = (0.75, 0.5)
+
+
+class Verdict(NamedTuple):
+    bands: list[Band]  # those that speak for a cycle, the clearest first
+    on_grid: list[Band]  # the same without the periodogram's
+    direction: Lead | None  # a significant lead that does not come round
+    search: Search | None
+
+    @property
+    def p_value(self) -> float:
+        return self.bands[0].p_value
+
+
+def verdict_on(views: Views, period: float | None) -> Verdict:
+    grid = views.grid
+    exact = views.exact
+    has_bands = grid is not None and grid.longest >= (FEWEST_TURNS - 1) * (period or 0)
+    found = search(exact, period) if views.is_uneven else None
+    share = _SHARES[has_bands or found is not None]
+    tried = lines(exact, period)
+    # Where nothing at all is worth a test, the longest period that could be one stands in as the candidate.
+    line = tried[0].band if tried else Band(1.0, 1 / (period or exact.longest / FEWEST_TURNS), 0.0, "line")
+    bands = [_with_share(line, share)]
+    direction = None
+    if grid is not None and has_bands:
+        bands += [
+            _with_share(band, share) for band in peaks(np.vstack([grid.values, *calmed_channels(grid)]), grid, period)
+        ]
+        if lead := clearest_lead(grid, period):
+            band = _with_share(lead.band, share)
+            bands.append(band._replace(p_value=max(band.p_value, lead.coming_round)))
+            direction = lead._replace(band=band) if band.p_value <= SIGNIFICANCE_LEVEL < lead.coming_round else None
+    bands += _fundamentals(min(bands), tried)
+    found = found and found._replace(best=_with_share(found.best, share))
+    return Verdict(_ranked([*bands, found.best] if found else bands), _ranked(bands), direction, found)
+
+
+def _fundamentals(clearest: Band, tried: list[Line]) -> list[Band]:
+    """A harmonic can be clearer than its cycle, which has more noise below it. It then says where to look."""
+    return [
+        band._replace(p_value=max(clearest.p_value, by_itself))
+        for band, by_itself in tried
+        if clearest.kind != "lead" and harmonic_number(1 / band.frequency, 1 / clearest.frequency) in SUBHARMONICS
+    ]
+
+
+def _with_share(band: Band, share: float) -> Band:
+    return band._replace(p_value=band.p_value / share)
+
+
+def _ranked(bands: list[Band]) -> list[Band]:
+    return [band._replace(p_value=min(float(band.p_value), 1.0)) for band in sorted(bands)]
