@@ -13,11 +13,12 @@ from scipy import special
 from ccclust_kernels.arrays import Complexes, Floats, Singles
 
 from .dependence import independent_ordinates
-from .frames import ENOUGH_FRAMES, FEWEST_TURNS, SHORTEST_PERIOD, Recording, principal_axes
+from .frames import FEWEST_TURNS, SHORTEST_PERIOD, Recording, principal_axes
 from .spectrum import Band, Bands, Ordinates, ordinates_of, runs_worth_one
 
 _WIDTHS = (3, 3 / 2, 3 / 4)  # in octaves
 _MOST_COMPONENTS = 4  # a cycle needs two, and may not be the strongest thing
+_MOST_ORDINATES = 12_500  # of a band. So many show any lead that could matter.
 # The correlation after half a turn must lie below this. In a long recording, any slight one would be significant.
 _OPPOSED = -0.1
 # In periods. The centre of a lead lies on the fast side of a broad peak, so half a turn can take longer than it says.
@@ -78,7 +79,7 @@ def _leads(tried: Bands, frequencies: Floats, pair: Complexes, independent: Floa
     chances, centres, shares = found = np.ones((3, tried.lows.size))
     total = np.vdot(pair, pair).real
     for band, (first, end) in enumerate(zip(*tried.within(frequencies), strict=True)):
-        stride = 1 + (end - first) * FEWEST_TURNS // ENOUGH_FRAMES
+        stride = 1 + (end - first) // _MOST_ORDINATES
         part = pair[:, first:end:stride].astype(complex)
         logs = np.log(frequencies[first:end:stride])
         variances, axes = np.linalg.eigh((part @ part.conj().T).real)

@@ -11,17 +11,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
-from ..core.caveats import SIGNIFICANCE_LEVEL
-from .frames import (
-    ENOUGH_CHANNELS,
-    ENOUGH_FRAMES,
-    FEWEST_FRAMES,
-    FEWEST_TURNS,
-    Piece,
-    Recording,
-    main_components,
-    resolution,
-)
+from .frames import ENOUGH_FRAMES, FEWEST_FRAMES, FEWEST_TURNS, Piece, Recording, main_components, resolution
 from .harmonics import design, explained, fitted, n_harmonics, refined, trials
 from .period import SUBHARMONICS
 from .red_noise import RedNoise
@@ -30,7 +20,10 @@ from .spectrum import LEEWAY, Band
 # The search costs time for each turn that it allows for. A pulsating star can make this many in ten years.
 MOST_TURNS = 50_000
 _OVERSAMPLING = 5  # frequencies to the width of a peak
-_MOST_SERIES = 4
+_MOST_SERIES = 4  # each takes a periodogram of its own
+_MOST_SUSPECTS = 8  # which leaves room for a period, its harmonics and their aliases
+# The chance below which a multiple of the period has a wave. It is strict, since a slip would double a right period.
+_CLEAR_WAVE = 0.0025
 # A period fits about as well as the best if it explains this share of what that does.
 _RIVAL = 0.8
 
@@ -102,14 +95,14 @@ def _lomb_scargle(times: Floats, values: Floats, frequencies: Floats) -> Floats:
 def _summits(power: Floats) -> np.ndarray:
     padded = np.r_[0, power, 0]
     summits = np.flatnonzero((power >= padded[:-2]) & (power >= padded[2:]))
-    return summits[np.argsort(-power[summits])[: ENOUGH_CHANNELS // 2]]
+    return summits[np.argsort(-power[summits])[:_MOST_SUSPECTS]]
 
 
 def _multiples(piece: Piece, best: float, harmonics: int) -> list[int]:
     """Slow noise would make any longer fold seem better, so what is left must have a wave there."""
     columns, coefficients = fitted(piece, best, harmonics)
     noise = RedNoise(piece.times, piece.values[0] - columns @ coefficients[:, 0])
-    return [multiple for multiple in SUBHARMONICS if noise.chance(best / multiple) < SIGNIFICANCE_LEVEL**2]
+    return [multiple for multiple in SUBHARMONICS if noise.chance(best / multiple) < _CLEAR_WAVE]
 
 
 def _rivals(pieces: list[Piece], suspects: list[float], best: float, harmonics: int) -> list[float]:

@@ -39,8 +39,8 @@ class Rhythm(NamedTuple):
 
 def rhythm_of(views: Views, verdict: Verdict, period: float | None) -> Rhythm:
     """That of the cycle, or of the best candidate for one."""
-    grid = views.grid
-    if grid is None or grid.longest < (FEWEST_TURNS - 1) * (period or 0):  # a band needs both
+    grid = views.grid_for_bands(period)
+    if grid is None:
         start = period if period and not verdict.search else 1 / verdict.bands[0].frequency
         fold = _best_fold(views, start)
         return _folded(_searched_fold(views.exact, verdict, fold, period) or fold, verdict, period, [])

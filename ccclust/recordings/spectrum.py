@@ -9,7 +9,7 @@ from ccclust_kernels.arrays import Complexes, Floats, Ints, Singles
 
 from ..core.caveats import SIGNIFICANCE_LEVEL
 from .dependence import series_worth_one
-from .frames import ENOUGH_CHANNELS, FEWEST_FRAMES, SHORTEST_PERIOD, Recording
+from .frames import FEWEST_FRAMES, SHORTEST_PERIOD, Recording
 
 # The factor by which the true period may miss one that is given, or one that a band suggests.
 LEEWAY = 1.15
@@ -20,6 +20,10 @@ _LEAST_SHARE = 2e-3
 # Bands overlap, so the sum over all of them overstates the chance of a false alarm.
 # bench.reports.find_quality checks this.
 _OVERLAP = 2.0
+# How much noise the runs share is judged on so many of each. The cost is their product.
+_JUDGED_RUNS = 32
+_JUDGED_CHANNELS = 4
+_JUDGED_ORDINATES = 256
 
 
 class Band(NamedTuple):
@@ -57,13 +61,13 @@ def _taper(length: int) -> Singles:
 def runs_worth_one(values: Singles, recording: Recording, frequencies: Floats) -> Floats:
     """At each frequency, how many runs say as much as one independent one. It is that of the worst channel."""
     runs = [run for run in recording.runs if run.stop - run.start >= FEWEST_FRAMES]
-    judged = sorted(runs, key=lambda run: run.start - run.stop)[: 2 * ENOUGH_CHANNELS]
+    judged = sorted(runs, key=lambda run: run.start - run.stop)[:_JUDGED_RUNS]
     if len(judged) == 1:
         return np.ones(frequencies.size)
     size = recording.longest
     laid_out = np.zeros((len(judged), size), np.float32)
     factors = []
-    for channel in values[: ENOUGH_CHANNELS // 4]:
+    for channel in values[:_JUDGED_CHANNELS]:
         # On a circle: runs that were recorded at once stay together, and the others are unrelated anywhere.
         for row, run in zip(laid_out, judged, strict=True):
             places = (round(recording.times[run.start]) + np.arange(run.stop - run.start)) % size
@@ -79,7 +83,7 @@ def worth_one(ordinates: Complexes, known: Floats, frequencies: Floats) -> Float
     factors = []
     for first in firsts.tolist():
         window = ordinates[:, first - 2 : max(4 * first, FEWEST_FRAMES)]
-        factors.append(series_worth_one(window[:, :: 1 + window.shape[1] // ENOUGH_CHANNELS**2]))
+        factors.append(series_worth_one(window[:, :: 1 + window.shape[1] // _JUDGED_ORDINATES]))
     return np.interp(np.log(frequencies), np.log(known[np.minimum(2 * firsts, known.size - 1)]), factors)
 
 

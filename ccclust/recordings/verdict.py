@@ -32,17 +32,16 @@ class Verdict(NamedTuple):
 
 
 def verdict_on(views: Views, period: float | None) -> Verdict:
-    grid = views.grid
+    grid = views.grid_for_bands(period)
     exact = views.exact
-    has_bands = grid is not None and grid.longest >= (FEWEST_TURNS - 1) * (period or 0)
     found = search(exact, period) if views.is_uneven else None
-    share = _SHARES[has_bands or found is not None]
+    share = _SHARES[grid is not None or found is not None]
     tried = lines(exact, period)
     # Where nothing at all is worth a test, the longest period that could be one stands in as the candidate.
     line = tried[0].band if tried else Band(1.0, 1 / (period or exact.longest / FEWEST_TURNS), 0.0, "line")
     bands = [_with_share(line, share)]
     direction = None
-    if grid is not None and has_bands:
+    if grid is not None:
         bands += [
             _with_share(band, share) for band in peaks(np.vstack([grid.values, *calmed_channels(grid)]), grid, period)
         ]

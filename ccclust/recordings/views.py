@@ -5,7 +5,7 @@ from typing import NamedTuple
 from ccclust_kernels.arrays import Floats, Ints
 
 from .clock import is_uneven, places_of_rows, repeats_stamps
-from .frames import Recording
+from .frames import FEWEST_TURNS, Recording
 from .grid import TooScattered, on_grid
 from .rows import on_rows
 
@@ -21,6 +21,11 @@ class Views(NamedTuple):
         exact = self.rows or self.grid
         assert exact is not None
         return exact
+
+    def grid_for_bands(self, period: float | None) -> Recording | None:
+        """None if it has too few turns of this period for any frequency to lie below a band."""
+        is_long = self.grid is not None and self.grid.longest >= (FEWEST_TURNS - 1) * (period or 0)
+        return self.grid if is_long else None
 
 
 def views_of(table: Floats, runs: list[Ints], times: Floats | None) -> Views:
