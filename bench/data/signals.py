@@ -164,6 +164,12 @@ def _with_weekends(rng, n, channels):
     return np.where(is_seen[:, None], values, np.nan)
 
 
+def _bouts(rng, n, channels):
+    """Counts of activity: often none, and now and then very many."""
+    level = _red(rng, n, channels)
+    return rng.poisson(np.exp(rng.uniform(-2, 2) + 2 * (level - level.mean()) / level.std())).astype(float)
+
+
 def _unequal_runs(rng, n, channels):
     lengths = rng.integers(n // 4, n + 1, 12) if rng.random() < 0.5 else [n] * 12
     make = (_red, _volatile, NOISES["random walk"])[rng.integers(3)]
@@ -210,6 +216,7 @@ NOISES = {
     "switching": _switching,
     "with gaps": _with_gaps,
     "volatile": _volatile,
+    "bouts of counts": _bouts,
     "with a burst": _with_a_burst,
     "heavy-tailed steps": _jumping,
     "with a large step": _with_a_step,

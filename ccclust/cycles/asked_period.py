@@ -1,8 +1,11 @@
 """The period that a user asks for: a number of frames, or a time."""
 
+import datetime
 import math
 import re
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..core import checks
 from ..io.options import option
@@ -11,7 +14,9 @@ from ..recordings.spectrum import LEEWAY
 from .units import SECONDS, SECONDS_IN, TimeAxis
 
 _OWN = "units"  # those of the time column
-_TEXT = re.compile(rf"\s*(.*?)\s*({'|'.join([*SECONDS_IN, _OWN])})?\s*", re.DOTALL)
+_IN_FULL = {"second": "s", "minute": "min", "hour": "h", "day": "d", "year": "y"}  # as the summary writes them
+_UNITS = {word + plural: unit for word, unit in _IN_FULL.items() for plural in ("", "s")}
+_TEXT = re.compile(rf"\s*(.*?)\s*({'|'.join([*SECONDS_IN, *_UNITS, _OWN])})?\s*", re.DOTALL)
 
 
 class AskedPeriod(NamedTuple):
@@ -20,6 +25,8 @@ class AskedPeriod(NamedTuple):
 
 
 def parsed_period(period: Any) -> AskedPeriod | None:
+    if isinstance(period, datetime.timedelta | np.timedelta64):
+        raise ValueError(f"Give {option('period')} as text, such as '24h', or as a number of frames. It is {period!r}.")
     if not isinstance(period, str):
         return None if period is None else AskedPeriod(checks.number("period", period, positive=True), None)
     match = _TEXT.fullmatch(period)
@@ -33,7 +40,7 @@ def parsed_period(period: Any) -> AskedPeriod | None:
             f"{option('period')} must be a number above 0: of frames, or with one of the units "
             f"{', '.join(SECONDS_IN)} for dates, or with '{_OWN}' for those of the time column. It is {period!r}."
         )
-    return AskedPeriod(amount, match[2])
+    return AskedPeriod(amount, _UNITS.get(match[2], match[2]))
 
 
 def in_frames(asked: AskedPeriod | None, axis: TimeAxis, shortest: float = SHORTEST_PERIOD) -> float | None:
@@ -43,9 +50,10 @@ def in_frames(asked: AskedPeriod | None, axis: TimeAxis, shortest: float = SHORT
     frames = asked.amount if asked.unit is None else _in_time(asked, axis) / (axis.step or 1)
     longest = axis.longest_run / (FEWEST_TURNS / 2)
     if not shortest <= frames <= longest * LEEWAY:
+        reason = "so that it fits twice into a run" if frames > shortest else "since no shorter one can be told here"
         raise ValueError(
             f"{option('period')} must lie from {axis.span(max(round(shortest), shortest))} to {axis.span(longest)}, "
-            f"so that it fits twice into a run. It is {axis.span(frames)}."
+            f"{reason}. It is {axis.span(frames)}."
         )
     return frames
 

@@ -70,7 +70,7 @@ def find_cycle(
         The channels, by heading or position. By default each numeric column that is no time, index or group.
     period : float or str, optional
         A number is frames. Text such as "24h" is a time in s, min, h, d or y, and needs dates, and "0.94 units" is in
-        the time column's own. Only periods within 15% of it are tested, which makes the test more sensitive, so that
+        the time column's own. Only periods within about 15% of it are tested, which is more sensitive, so that
         two turns are enough. By default the strongest. A model takes none.
     lag : int or "auto"
         Frames, or a model's steps, for a step. If it is so long that it scrambles the stages, the summary says so.

@@ -42,6 +42,8 @@ class CycleFit:
     other_periods: list[float] = field(default_factory=list)
     aliases: list[float] = field(default_factory=list)  # periods that the times of the rows cannot well tell from it
     is_folded: bool = False  # whether the phase is the time itself
+    best_fit: float | None = None  # the period that the data gives, where the fold has the user's in its place
+    of_noise: float = 0.0  # the share of white noise that a mean cycle along these angles would explain
     is_uneven: bool = False  # whether the frames are rows at uneven times
     lead: tuple[int, int] | None = None  # for a direction: the channel that leads, and one that follows
     resting: float = 0.0  # the share of the frames in which the cycle has died down

@@ -97,7 +97,7 @@ def _trend(slopes: Floats, stage: int, words: dict[int, str]) -> dict[int, str]:
 
 
 def explained_shares(recording: Recording, fit: CycleFit) -> Floats:
-    """For each channel, the share of its variance that the mean cycle explains."""
+    """For each channel, the share of its variance that the mean cycle explains, less what it would of noise."""
     frames = sampled(np.flatnonzero(fit.stages >= 0))
     values = recording.values[:, frames]
     resolved = math.inf if fit.is_uneven else fit.period
@@ -105,7 +105,7 @@ def explained_shares(recording: Recording, fit: CycleFit) -> Floats:
     for channel in np.flatnonzero(np.isnan(values).any(axis=1) & ~np.isnan(values).all(axis=1)):
         known = ~np.isnan(values[channel])
         shares[channel] = shares_explained(values[channel, known][None], fit.angles[frames[known]], resolved)[0]
-    return np.clip(shares, 0, 1)
+    return np.clip((shares - fit.of_noise) / (1 - fit.of_noise), 0, 1)
 
 
 def net_share(result: Result) -> float:

@@ -48,12 +48,17 @@ def plot_data_of_recording(series: Series, recording: Recording, fit: CycleFit, 
     placed = np.flatnonzero(np.isfinite(recording.positions))
     placed = placed[np.argsort(recording.positions[placed], kind="stable")]
     all_frames = np.rint(recording.positions[placed]).astype(np.int64)
-    shown = _shown_frames(all_frames, recording, fit)
+    rows_to_a_turn = fit.period * placed.size / recording.spans.sum()
+    as_dots = fit.is_uneven and bool(rows_to_a_turn < fit.result.n_clusters)
+    is_found = fit.p_value <= SIGNIFICANCE_LEVEL and "open" not in fit.result.caveats
+    if is_found and not as_dots:
+        shown = _stretch(all_frames, recording.starts, rows_to_a_turn if fit.is_uneven else fit.period)
+    else:
+        shown = np.arange(0, placed.size, 1 + placed.size // _MOST_POINTS)
     rows = placed[shown]
     frames = all_frames[shown]
     runs = recording.run_of_frames[frames]
     steps = np.diff(recording.times[frames], prepend=recording.times[frames[0]])
-    as_dots = fit.is_uneven and bool(np.median(steps) > fit.period / fit.result.n_clusters)
     follows_hole = (steps > 2 * np.median(steps) + fit.period / 2) & (not as_dots)
     times, time_label = _times(series, rows, frames)
     if runs[0] != runs[-1] and (steps < 0).any():
@@ -77,15 +82,6 @@ def plot_data_of_recording(series: Series, recording: Recording, fit: CycleFit, 
         spreads=[_rounded(np.sqrt(square)) for square in squares],
         as_dots=as_dots,
     )
-
-
-def _shown_frames(frames: Ints, recording: Recording, fit: CycleFit) -> Ints:
-    """Some turns of a cycle. Without one, or with few rows to a turn, the whole."""
-    is_found = fit.p_value <= SIGNIFICANCE_LEVEL and "open" not in fit.result.caveats
-    rows_to_a_turn = fit.period * frames.size / recording.spans.sum()
-    if is_found and not (fit.is_uneven and rows_to_a_turn < fit.result.n_clusters):
-        return _stretch(frames, recording.starts, rows_to_a_turn if fit.is_uneven else fit.period)
-    return np.arange(0, frames.size, 1 + frames.size // _MOST_POINTS)
 
 
 def plot_data_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, fit: CycleFit) -> PlotData:

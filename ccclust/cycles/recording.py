@@ -85,6 +85,8 @@ def _fit_smooth(rhythm: Rhythm, is_uneven: bool, p_value: float, evidence: Evide
         aliases=rhythm.aliases,
         resting=0.0 if rhythm.resting is None else float(rhythm.resting[recording.seen].mean()),
         is_folded=rhythm.resting is None,
+        best_fit=rhythm.pace.period if rhythm.period != rhythm.pace.period else None,
+        of_noise=rhythm.of_noise,
         is_uneven=is_uneven,
     )
 

@@ -29,7 +29,6 @@ _IF_SIGNIFICANT = {
     "lead": "Some channels lead others, and half a turn later they are opposed to what they were.",
     "held out": "Stages that were fitted to half of the data carry a clear net flow in the other half.",
 }
-_NO_BAND = "No period stands out from the noise round it, and no channel clearly leads another."
 _NO_FLOW = "Stages that were fitted to half of the data carry no clear net flow in the other half."
 _STATES = {
     "given": "{:,}, as given",
@@ -58,7 +57,7 @@ def choices(fit: CycleFit, options: FindOptions, axis: TimeAxis, durations: list
         }
     else:
         lines = {
-            "test": _NO_FLOW if fit.evidence == "held out" else _NO_BAND,
+            "test": _NO_FLOW if fit.evidence == "held out" else _no_band(options),
             "candidate": _candidate(fit, axis),
             "period": _asked(options, axis) or _more_power(fit, axis),
         }
@@ -90,9 +89,14 @@ def unfinished(steps: list[str], status: str) -> str:
     return f"The time limit cut short these steps: {'; '.join(steps)}. Give a longer {option('time_limit')}."
 
 
+def _no_band(options: FindOptions) -> str:
+    return f"No period {'near the given one ' * (options.period is not None)}stands out from the noise round it."
+
+
 def _candidate(fit: CycleFit, axis: TimeAxis) -> str:
     turns = f"{fit.laps:,.0f} turns of {axis.span(fit.period)}" if fit.laps >= 1 else "no whole turn"
-    return f"The best one has {fit.result.n_clusters} stages at lag {fit.result.lag}, and {turns}. Chance explains it."
+    stages = f"{fit.result.n_clusters} stages at lag {fit.result.lag}"
+    return f"The best one has {stages}, and {turns}. Chance could explain it."
 
 
 def _more_power(fit: CycleFit, axis: TimeAxis) -> str:
@@ -124,8 +128,11 @@ def _asked(options: FindOptions, axis: TimeAxis) -> str | None:
 
 
 def _period(fit: CycleFit, options: FindOptions, axis: TimeAxis) -> str:
-    timing = "It keeps strict time, so the phase is that of a clock. " if fit.is_folded else ""
+    timing = "It keeps strict time, as far as the data shows, so the phase is that of a clock. " * fit.is_folded
     if asked := _asked(options, axis):
+        if fit.best_fit is not None:
+            own = axis.span(fit.best_fit, digits_within(fit.period_interval))
+            return f"{asked} The phase is a clock with just that period. The best fit, {own}, is not clearly better."
         return f"{timing}{asked}"
     if fit.other_periods:
         named = fit.other_periods[:_MOST_NAMED]
@@ -139,7 +146,7 @@ def _period(fit: CycleFit, options: FindOptions, axis: TimeAxis) -> str:
     if fit.from_eigenvalue:
         return "That of the rotation, from its eigenvalue. The cycle often dies down, so the net turns are fewer."
     if fit.states == "sectors":
-        return f"{timing}It is the strongest. For another, give {option('period')}."
+        return f"{timing}It is the strongest that noise does not explain. For another, give {option('period')}."
     return "The mean time for a net turn."
 
 

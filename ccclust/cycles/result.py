@@ -41,7 +41,8 @@ class Cycle:
         detailed balance.
     strength : float
         From 0 to 1. For measurements, the share of variance that the mean cycle explains in the channel that follows it
-        best. Else the net share of the steps that move on a stage. NaN in a cycle that an earlier release saved.
+        best, without its trend, and less what it would explain of white noise. Else the net share of the steps that
+        move on a stage. NaN in a cycle that an earlier release saved.
     stages, phase : array, or a list of arrays for a list of trajectories
         For each row of the input, its stage, or -1, and its phase from 0 to 2π, or NaN. The phase rises with time,
         and stage 0 begins at 0. For a model there is one entry for each state, and `result.states` names them.
@@ -219,8 +220,9 @@ def _figures(cycle: Cycle) -> str:
     if cycle.period_interval is not None:
         low, high = (_span(cycle, end, True, digits) for end in cycle.period_interval)
         is_alike = low.partition(" ")[2] == high.partition(" ")[2]
-        opening = f"{period[:-1]}; " if period.endswith(")") else f"{period} ("
-        period = f"{opening}95%: {low.partition(' ')[0] if is_alike else low} to {high})"
+        interval = f"95%: {low.partition(' ')[0] if is_alike else low} to {high}"
+        time, _, frames = period.rpartition(" (")
+        period = f"{time} ({interval}; {frames}" if period.endswith(")") else f"{period} ({interval})"
     strength = "" if math.isnan(cycle.strength) else f", strength {cycle.strength:.2g}"
     return f"{turns}{period}{strength}"
 

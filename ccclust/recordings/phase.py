@@ -25,6 +25,7 @@ class Phase(NamedTuple):
     pace: Pace
     width: float
     explained: float  # the share of the variance that the mean cycle holds
+    of_noise: float  # the share that it would hold of white noise, since the angle follows that too
     sinusoid: float  # the share that its first harmonic holds
     backward: float  # the share of the motion that runs backwards
     steady: float  # the share of the band that a wave of constant size holds, if the rest is Gaussian noise
@@ -62,6 +63,8 @@ class Demodulator:
         """By default the analytic signal of the band. In a plane, the angle between two components as they are."""
         axis = self._axis(period, min(width, 0.35))
         gain = self._gain(period, width)
+        # Of Gaussian noise, the cosine of its own angle explains π/4.
+        of_noise = float(np.pi / 4 * gain.mean() ** 2 / np.mean(gain**2) * np.abs(axis).max() ** 2)
         spectrum = np.zeros(self._size, np.complex64)
         if in_plane:  # where the ellipse becomes a circle
             axis = (np.linalg.pinv(np.array([axis.real, axis.imag])) @ np.array([1, 1j])).astype(np.complex64)
@@ -85,7 +88,7 @@ class Demodulator:
         is_inside = self._depths >= min(period, np.median(self._depths))  # any band fades towards the ends of a run
         powers = levels[self._judged[is_inside]].astype(float) ** 2
         steady = math.sqrt(max(2 - np.mean(powers**2) / (powers.mean() ** 2 + 1e-30), 0))
-        return Phase(angles, pace, width, explained, sinusoid, float(backward), steady, levels < _RESTING)
+        return Phase(angles, pace, width, explained, of_noise, sinusoid, float(backward), steady, levels < _RESTING)
 
     def centred(self, period: float, width: float) -> float:
         """The period at which a band of this width settles, if it moves to its own centre of power."""
@@ -124,7 +127,12 @@ class Demodulator:
                 if abs(np.log(wider.period / phase.period)) > (0.13 if in_plane else 0.03) or wider.backward > 0.07:
                     break
                 best = wider if wider.explained > 1.01 * best.explained else best
-        return best._replace(pace=phase.pace, steady=phase.steady, resting=phase.resting & best.resting)
+        return phase._replace(
+            angles=best.angles,
+            width=best.width,
+            explained=best.explained,
+            resting=phase.resting & best.resting,
+        )
 
     def _band(self, period: float, width: float) -> slice:
         first, end = self._logs.searchsorted((np.array([-3, 3]) * width - np.log(period)).astype(np.float32))

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ccclust_kernels.arrays import Bools, Floats
 
@@ -15,7 +16,7 @@ from .peaks import peaks
 from .period import SHARE_FOR_LOW_HARMONIC, harmonic_number, main_cycle
 from .phase import USUAL_WIDTH, Phase, protophase_to_phase
 from .spectrum import LEEWAY, Band
-from .spikes import cut_down, spike_channels
+from .spikes import cut_down, in_ranks, spike_channels
 from .verdict import Verdict
 from .views import Views
 
@@ -24,7 +25,7 @@ from .views import Views
 _STRICT = 0.3
 # That allowance halves for each twelfth of the variance that the fold loses.
 _STEEPNESS = 8
-_CLEARLY_OFF = 3  # standard errors, from which a fitted period overrules the user's
+_CLEARLY_OFF = 0.99  # the confidence from which a fitted period overrules the user's
 
 
 class Rhythm(NamedTuple):
@@ -35,10 +36,19 @@ class Rhythm(NamedTuple):
     resting: Bools | None  # the frames in which the cycle has died down, or None for a fold
     other_periods: list[float]
     aliases: list[float]
+    of_noise: float = 0.0  # the share of white noise that a mean cycle along these angles would explain
 
 
 def rhythm_of(views: Views, verdict: Verdict, period: float | None) -> Rhythm:
     """That of the cycle, or of the best candidate for one."""
+    if not verdict.needs_ranks:
+        return _rhythm(views, verdict, period)
+    ranked = views._replace(grid=views.grid and in_ranks(views.grid), rows=views.rows and in_ranks(views.rows))
+    rhythm = _rhythm(ranked, verdict, period)
+    return rhythm._replace(recording=views.grid if views.grid and rhythm.recording is ranked.grid else views.exact)
+
+
+def _rhythm(views: Views, verdict: Verdict, period: float | None) -> Rhythm:
     grid = views.grid_for_bands(period)
     if grid is None:
         start = period if period and not verdict.search else 1 / verdict.bands[0].frequency
@@ -58,7 +68,7 @@ def rhythm_of(views: Views, verdict: Verdict, period: float | None) -> Rhythm:
         pace = fold.pace  # the ends of a run bend a band's phase, and in few turns most of it lies near them
     elif phase.width < USUAL_WIDTH:
         pace = pace._replace(error=max(pace.error, fold.pace.error))  # a narrow band hides how its speed varies
-    return Rhythm(grid, protophase_to_phase(phase, grid), pace.period, pace, phase.resting, others, [])
+    return Rhythm(grid, protophase_to_phase(phase, grid), pace.period, pace, phase.resting, others, [], phase.of_noise)
 
 
 def _followed(grid: Recording, bands: list[Band], period: float | None) -> tuple[Phase, list[float]]:
@@ -119,7 +129,8 @@ def _folded(fold: Fold, verdict: Verdict, period: float | None, others: list[flo
         # In few turns, slow noise pulls the fitted period further than its error says.
         is_short = fold.recording.longest < FEWEST_TURNS * period
         fits_as_well = is_short and asked.explained > SHARE_FOR_LOW_HARMONIC * fold.explained
-        fold = asked if fits_as_well or abs(pace.period / period - 1) < _CLEARLY_OFF * pace.error else fold
+        reach = special.stdtrit(pace.freedom, (1 + _CLEARLY_OFF) / 2) * pace.error
+        fold = asked if fits_as_well or abs(pace.period / period - 1) < reach else fold
     return Rhythm(fold.recording, fold.angles, fold.period, pace, None, others, _aliases(verdict, fold))
 
 

@@ -3,6 +3,8 @@
 It may suggest the period of a cycle, but is no evidence of one: held values and quiet weekends give it a rhythm too.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
@@ -46,6 +48,26 @@ def calmed_channels(recording: Recording) -> list[Singles]:
             calmed = np.concatenate([without_trend(sums[run], recording.times[run]) for run in recording.runs])
             added.append((calmed / (calmed.std() or 1)).astype(np.float32))
     return added
+
+
+def has_heavy_tails(recording: Recording) -> bool:
+    channels = recording.values if len(recording.values) <= _MOST_CHANNELS else ()
+    return any(np.nanmean(channel**4) > _SPIKY * np.nanmean(channel**2) ** 2 for channel in channels)
+
+
+def in_ranks(recording: Recording) -> Recording:
+    """A copy in which a few bouts of activity cannot drown the difference between day and night."""
+    values, trends = np.zeros((2, *recording.values.shape), np.float32)
+    for run in recording.runs:
+        for at, whole in enumerate(recording.values[:, run] + recording.trends[:, run]):
+            known = ~np.isnan(whole)
+            # Equal values must stay equal, though the sum has rounded them. The ranks get a variance near 1.
+            ranks = np.sort(whole).searchsorted(whole[known] - 1e-4) * (np.sqrt(12) / whole.size)
+            values[at, run][~known] = np.nan
+            if ranks.any():
+                values[at, run][known] = rest = without_trend(ranks, recording.times[run][known])
+                trends[at, run][known] = ranks - rest
+    return replace(recording, values=values, trends=trends)
 
 
 def cut_down(changes: np.ndarray) -> np.ndarray:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.caveats import SIGNIFICANCE_LEVEL
-from .frames import FEWEST_TURNS
+from .frames import FEWEST_TURNS, Recording
 from .leads import Lead, clearest_lead
 from .lines import Line, lines
 from .peaks import peaks
 from .period import SUBHARMONICS, harmonic_number
 from .periodogram import Search, search
-from .spectrum import Band
-from .spikes import calmed_channels
+from .spectrum import LEEWAY, Band
+from .spikes import calmed_channels, has_heavy_tails, in_ranks
 from .views import Views
 
 # What each test gets of the chance: alone, and as one of several. They see the same noise, and are cautious but for the
@@ -25,6 +25,7 @@ class Verdict(NamedTuple):
     on_grid: list[Band]  # the same without the periodogram's
     direction: Lead | None  # a significant lead that does not come round
     search: Search | None
+    needs_ranks: bool  # whether the cycle is clearest in the ranks of the values
 
     @property
     def p_value(self) -> float:
@@ -36,10 +37,13 @@ def verdict_on(views: Views, period: float | None) -> Verdict:
     exact = views.exact
     found = search(exact, period) if views.is_uneven else None
     share = _SHARES[grid is not None or found is not None]
-    tried = lines(exact, period)
+    tried, are_of_ranks = _clearer_lines(exact, period)
     # Where nothing at all is worth a test, the longest period that could be one stands in as the candidate.
     line = tried[0].band if tried else Band(1.0, 1 / (period or exact.longest / FEWEST_TURNS), 0.0, "line")
     bands = [_with_share(line, share)]
+    # A slower cycle can be less clear than a faster one, and yet larger.
+    slower = [_with_share(band, share) for band, _ in tried if band.frequency < line.frequency / LEEWAY]
+    bands += [band for band in slower if band.p_value <= SIGNIFICANCE_LEVEL]
     direction = None
     if grid is not None:
         bands += [
@@ -49,9 +53,19 @@ def verdict_on(views: Views, period: float | None) -> Verdict:
             band = _with_share(lead.band, share)
             bands.append(band._replace(p_value=max(band.p_value, lead.coming_round)))
             direction = lead._replace(band=band) if band.p_value <= SIGNIFICANCE_LEVEL < lead.coming_round else None
+    needs_ranks = are_of_ranks and min(bands) is bands[0]
     bands += _fundamentals(min(bands), tried)
     found = found and found._replace(best=_with_share(found.best, share))
-    return Verdict(_ranked([*bands, found.best] if found else bands), _ranked(bands), direction, found)
+    return Verdict(_ranked([*bands, found.best] if found else bands), _ranked(bands), direction, found, needs_ranks)
+
+
+def _clearer_lines(recording: Recording, period: float | None) -> tuple[list[Line], bool]:
+    """Those of the values, or with heavy tails perhaps of their ranks. These suit bouts, but flatten regular pulses."""
+    of_values = lines(recording, period)
+    if not has_heavy_tails(recording):
+        return of_values, False
+    clearer = min(filter(None, [of_values, lines(in_ranks(recording), period)]), default=of_values)
+    return [Line(_with_share(band, 1 / 2), by_itself) for band, by_itself in clearer], clearer is not of_values
 
 
 def _fundamentals(clearest: Band, tried: list[Line]) -> list[Band]:

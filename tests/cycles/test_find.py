@@ -55,7 +55,7 @@ def test_the_answer_is_in_the_users_terms(cycle):
     assert cycle.shares == pytest.approx([0.2] * 5, abs=0.04)
     assert cycle.durations == pytest.approx([6] * 5, abs=1)
     assert re.search(
-        r"period of 15[.0-9]* in units of 'time' \(30[.0-9]* frames; 95%: .*, strength 0\.9", cycle.summary()
+        r"period of 15[.0-9]* in units of 'time' \(95%: .*; 30[.0-9]* frames\), strength 0\.9", cycle.summary()
     )
     assert np.mean(np.floor(cycle.phase * 5 / (2 * np.pi)) == cycle.stages) > 0.9
     assert np.all(np.diff(np.unwrap(cycle.phase))[::3] > -0.2)

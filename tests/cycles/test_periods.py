@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
+from scipy.signal import lfilter
 
 import ccclust
 from bench.data import signals
@@ -34,7 +35,7 @@ def test_four_turns_are_enough(seed):
     assert (cycle.found, cycle.period) == (True, pytest.approx(48, rel=0.01))
 
 
-@pytest.mark.parametrize("period", [48, "48", "24h", "1 d", "1440min", "86400 units"])
+@pytest.mark.parametrize("period", [48, "48", "24h", "1 d", "1440min", "24 hours", "86400 units"])
 def test_two_are_with_the_period_in_any_unit(period):
     cycle = find_cycle(traffic(2), period=period, **QUICK)
     assert (cycle.found, cycle.period) == (True, pytest.approx(48))
@@ -51,6 +52,51 @@ def test_sequences_take_a_time_too():
     dates = pd.date_range("2024-01-01", periods=1_200, freq="h")
     table = pd.DataFrame({"date": dates, "state": np.array(list("abcd"))[np.arange(1_200) // 6 % 4]})
     assert "near 24 hours (24 frames)" in text(find_cycle(table, period="1d", **QUICK))
+
+
+@pytest.mark.parametrize(
+    ("period", "cause"),
+    [
+        ("1h", "no shorter one"),
+        ("9d", "fits twice"),
+        (np.timedelta64(1, "D"), "as text"),
+        (pd.Timedelta("1D"), "as text"),
+    ],
+)
+def test_a_refused_period_gets_its_own_reason(period, cause):
+    with pytest.raises(ValueError, match=cause):
+        find_cycle(traffic(10), period=period)
+
+
+def test_a_period_that_is_kept_as_given_is_not_passed_off_as_measured():
+    cycle = find_cycle(traffic(3), period="23.95h", **QUICK)
+    assert cycle.period == pytest.approx(47.9)
+    assert float(re.search(r"The best fit, ([0-9.]+) hours", text(cycle))[1]) == pytest.approx(24, abs=0.03)
+
+
+def test_the_larger_of_two_clear_cycles_wins_over_the_clearer():
+    rng = np.random.default_rng(1)
+    ages = np.arange(600)
+    waves = 1.7 * np.sin(math.tau * ages / 100) + 1.1 * np.sin(math.tau * ages / 41)
+    cycle = find_cycle(waves + lfilter([0.2], [1, -0.99], rng.standard_normal(ages.size)), **QUICK)
+    assert cycle.period == pytest.approx(100, rel=0.03)
+    assert cycle.other_periods == pytest.approx([41], rel=0.03)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_few_bouts_of_activity_do_not_drown_the_day(seed):
+    rng = np.random.default_rng(seed)
+    hours = np.arange(5 * 144) / 6
+    activity = np.where(hours % 24 > 8, 4, 1) * rng.lognormal(0, 0.5, hours.size)
+    for start in rng.integers(hours.size, size=3):
+        activity[start : start + 6] += 150
+    cycle = find_cycle(activity, **QUICK)
+    assert (cycle.found, cycle.period) == (True, pytest.approx(144, rel=0.05))
+
+
+def test_a_phase_that_follows_noise_has_no_strength():
+    noises = np.random.default_rng(0).standard_normal((10, 2_000))
+    assert np.median([find_cycle(noise, period=14, **QUICK).strength for noise in noises]) < 0.03
 
 
 def test_a_period_that_is_clearly_off_is_corrected():
