@@ -9,7 +9,7 @@ from ..result import Result
 from .steps import Steps
 
 # A flow in held-out data, a peak in the spectrum, a strict period, or a lead between channels that comes round or not.
-Evidence = Literal["held out", "peak", "line", "lead", "direction"]
+Evidence = Literal["held out", "peak", "line", "ranks", "lead", "direction"]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -47,6 +47,8 @@ def fit_recording(views: Views, options: FindOptions) -> tuple[Recording, CycleF
 
 
 def _evidence(verdict: Verdict) -> Evidence:
+    if verdict.needs_ranks:
+        return "ranks"
     significant = (band.kind for band in verdict.bands if band.p_value <= SIGNIFICANCE_LEVEL and band.kind != "lead")
     return next(significant, "lead")
 

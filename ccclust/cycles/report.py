@@ -26,6 +26,7 @@ _MOST_NAMED = 2  # of the other periods, and of the aliases
 _IF_SIGNIFICANT = {
     "peak": "The spectrum has a peak that noise does not explain.",
     "line": "The data repeats itself at this period, more than slow noise explains.",
+    "ranks": "In ranks, which tame its few large values, the data repeats itself more than slow noise explains.",
     "lead": "Some channels lead others, and half a turn later they are opposed to what they were.",
     "held out": "Stages that were fitted to half of the data carry a clear net flow in the other half.",
 }
@@ -94,7 +95,7 @@ def _no_band(options: FindOptions) -> str:
 
 
 def _candidate(fit: CycleFit, axis: TimeAxis) -> str:
-    turns = f"{fit.laps:,.0f} turns of {axis.span(fit.period)}" if fit.laps >= 1 else "no whole turn"
+    turns = f"a period of {axis.span(fit.period)}" if fit.laps >= 1 else "no whole turn"
     stages = f"{fit.result.n_clusters} stages at lag {fit.result.lag}"
     return f"The best one has {stages}, and {turns}. Chance could explain it."
 

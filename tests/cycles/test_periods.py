@@ -92,6 +92,7 @@ def test_a_few_bouts_of_activity_do_not_drown_the_day(seed):
         activity[start : start + 6] += 150
     cycle = find_cycle(activity, **QUICK)
     assert (cycle.found, cycle.period) == (True, pytest.approx(144, rel=0.05))
+    assert cycle.choices["test"].startswith("In ranks")
 
 
 def test_a_phase_that_follows_noise_has_no_strength():
