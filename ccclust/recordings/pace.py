@@ -20,7 +20,7 @@ class Pace(NamedTuple):
 def pace_of_advances(advances: Floats, weights: Floats, slowest: float, fades: float) -> Pace:
     """From the radians of each step, and the say that it has. The stretches have equal say.
 
-    So many times a step the cycle fades. It can then gain or lose anything up to a turn.
+    So many times a step the cycle fades. It can then gain or lose a turn.
     """
     sums = np.cumsum(weights)
     stretches = np.minimum((sums - weights / 2) * (N_STRETCHES / sums[-1]), N_STRETCHES - 1).astype(np.int64)
@@ -28,7 +28,7 @@ def pace_of_advances(advances: Floats, weights: Floats, slowest: float, fades: f
     speeds = np.bincount(stretches, weights * advances, N_STRETCHES)[says > 0] / says[says > 0]
     speed = max(float(weights @ advances / sums[-1]), slowest)
     pace = pace_of_speeds(speed, speeds)
-    return pace._replace(error=math.hypot(pace.error, fades * pace.period / math.sqrt(3)))
+    return pace._replace(error=math.hypot(pace.error, fades * pace.period))
 
 
 def pace_of_speeds(speed: float, speeds: Floats) -> Pace:
