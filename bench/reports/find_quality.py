@@ -77,7 +77,7 @@ def few_turns(trials: int, seed: int) -> None:
         for rhythmic in (1 if n_genes == 1 else 0.2, 0):
             tables = (signals.genes(rng, n_times, replicates, n_genes, rhythmic) for _ in range(trials // 2))
             rates.append(f"{np.mean([_found(table, period='24 units') for table in tables]):.0%}")
-        lines.append([f"{n_times} times, {replicates} of each, {n_genes:,} genes", *rates])
+        lines.append([f"{n_times} times, {replicates} of each, {n_genes:,} gene{'s' * (n_genes > 1)}", *rates])
     print_table([f"{trials // 2} runs of", "found rightly", "found wrongly"], lines)
 
 

@@ -16,6 +16,7 @@ from .pace import Pace, pace_of_advances
 USUAL_WIDTH = 0.25
 _WIDTHS = (0.35, 0.5, 0.7, 1.0)
 _WIDTHS_IN_A_PLANE = (0.7, 1.0, 1.5)
+_LEAST_GAIN = 1.02  # A wider band always explains a little more, since it follows more noise.
 _RESTING = 0.15  # of the band's median size. Below twice as much it fades, and its angle can slip.
 _BRIEF_BRIDGE = 1 / 8  # of a turn. The angle in a longer hole is a guess.
 
@@ -126,7 +127,7 @@ class Demodulator:
                 wider = self.phase(phase.period, width, in_plane)
                 if abs(np.log(wider.period / phase.period)) > (0.13 if in_plane else 0.03) or wider.backward > 0.07:
                     break
-                best = wider if wider.explained > 1.01 * best.explained else best
+                best = wider if wider.explained > _LEAST_GAIN * best.explained else best
         return phase._replace(
             angles=best.angles,
             width=best.width,

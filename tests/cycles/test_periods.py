@@ -191,6 +191,12 @@ def test_the_interval_holds_the_true_period(simulate):
     assert held >= 13
 
 
+def test_the_interval_allows_for_the_turns_that_a_fading_cycle_loses():
+    values, phase = signals.noise_driven(np.random.default_rng([100, 3]))
+    low, high = find_cycle(values, **QUICK).period_interval
+    assert low < math.tau / np.mean(np.diff(phase)) < high < 2 * low
+
+
 def test_a_ring_of_levels_has_an_interval_too():
     values, hidden = signals.ring_as_channels(np.random.default_rng([7, 4]), 4)
     low, high = find_cycle(values, **QUICK).period_interval
