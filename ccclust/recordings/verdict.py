@@ -53,10 +53,11 @@ def verdict_on(views: Views, period: float | None) -> Verdict:
             band = _with_share(lead.band, share)
             bands.append(band._replace(p_value=max(band.p_value, lead.coming_round)))
             direction = lead._replace(band=band) if band.p_value <= SIGNIFICANCE_LEVEL < lead.coming_round else None
-    needs_ranks = are_of_ranks and min(bands) is bands[0]
     bands += _fundamentals(min(bands), tried)
     found = found and found._replace(best=_with_share(found.best, share))
-    return Verdict(_ranked([*bands, found.best] if found else bands), _ranked(bands), direction, found, needs_ranks)
+    all_bands = [*bands, found.best] if found else bands
+    needs_ranks = are_of_ranks and min(band.p_value for band in all_bands) == bands[0].p_value
+    return Verdict(_ranked(all_bands), _ranked(bands), direction, found, needs_ranks)
 
 
 def _clearer_lines(recording: Recording, period: float | None) -> tuple[list[Line], bool]:
