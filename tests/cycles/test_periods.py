@@ -42,6 +42,13 @@ def test_two_are_with_the_period_in_any_unit(period):
     assert "Looked for near 24 hours (48 frames)" in text(cycle)
 
 
+def test_dates_with_spaces_do_not_hide_the_commas(tmp_path):
+    table = traffic(4)
+    table.assign(cars=table["cars"] + 2).to_csv(tmp_path / "cars.csv", index=False, date_format="%d %b %Y %H:%M:%S")
+    cycle = find_cycle(tmp_path / "cars.csv", **QUICK)
+    assert (cycle.time_step, cycle.period) == (1_800, pytest.approx(48, rel=0.01))
+
+
 def test_a_number_of_frames_is_told_as_a_time():
     summary = text(find_cycle(traffic(10), period=24, **QUICK))
     assert "near 12 hours (24 frames), as asked. A bare number counts frames." in summary

@@ -79,6 +79,12 @@ class _Sample(list[str]):
         is_content = self.has_commas(first) and "|" not in first
         return self.mostly(r"\|") and (self.outnumbers("|", ",") or not self.mostly(r",.*,")) and not is_content
 
+    def is_spaced(self, first: str) -> bool:
+        """Whether spaces part the cells and the commas are decimal, unlike those after a date such as 4 Mar 2024."""
+        is_beside_words = any(re.search(r",\S*,|,\D|\D,", line) for line in self)
+        is_in_header = re.search(r",[^\d\s]", first) and first.count(",") == self[-1].count(",")
+        return self.mostly(r"\S\s+\S+\s+\S|\d,\d+\s+-?\d+,\d") and not is_beside_words and not is_in_header
+
 
 def separator_of(first: str, lines: list[str]) -> str | None:
     """From the first line and the last ones. None stands for any white space."""
@@ -90,9 +96,7 @@ def separator_of(first: str, lines: list[str]) -> str | None:
     if sample.has_bars(first):
         return "|"
     if sample.mostly(","):
-        is_beside_words = any(re.search(r",\S*,|,\D|\D,", line) for line in sample)
-        spaced = sample.mostly(r"\S\s+\S+\s+\S|\d,\d+\s+-?\d+,\d") and not is_beside_words
-        return NO_SEPARATOR if _are_lone_decimals(first, lines[1:]) else None if spaced else ","
+        return NO_SEPARATOR if _are_lone_decimals(first, lines[1:]) else None if sample.is_spaced(first) else ","
     if not sample.mostly(r"\S\s+\S") and (marks := set(",;\t") & set("".join(sample[1:]))):
         return min(marks)  # most lines of a ragged file may hold one cell
     return NO_SEPARATOR if _are_names_with_spaces(first, lines[1:]) else None
