@@ -55,7 +55,7 @@ def describe_recording(
     names = [printable(series.channel_names[channel]) for channel in recording.channels]
     shares = explained_shares(recording, fit)
     best = int(shares.argmax())
-    plot_data = plot_data_of_recording(series, recording, fit, np.argsort(-shares, kind="stable"))
+    plot_data = plot_data_of_recording(series, recording, names, fit, np.argsort(-shares, kind="stable"))
     if verdict.search is not None and (fit.is_uneven or views.grid is None) and verdict.search.holds(fit.period):
         plot_data = replace(plot_data, spectrum=spectrum_of_search(verdict.search))
     elif views.grid is not None and recording.channels[best] in views.grid.channels:

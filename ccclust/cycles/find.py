@@ -229,8 +229,9 @@ def _in_sequences(series: Series, asked: AskedPeriod | None, options: FindOption
     if largest_connected and data.states:
         data = _largest_connected(data, options.lag or 1)
         _check_states(data)
-    axis = axis_of(series, mean_step(series, rows, data.starts), data.codes.size)
-    options = replace(options, period=in_frames(asked, axis), period_is_a_count=asked is not None and not asked.unit)
+    if asked is not None:
+        axis = axis_of(series, mean_step(series, rows, data.starts), data.codes.size)
+        options = replace(options, period=in_frames(asked, axis), period_is_a_count=asked.unit is None)
     fit = fit_sequences(data, options)
     options.steps.begin("describing the stages")
     return describe_sequences(series, data, rows, fit, options)

@@ -6,7 +6,6 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from ..core.caveats import SIGNIFICANCE_LEVEL
 from ..core.states import printable
 from ..io.build.series import Series
 from ..io.writing import plain_values
@@ -14,6 +13,7 @@ from ..recordings.frames import Recording
 from .fit import CycleFit
 from .marks import binned
 from .plot_data import PlotData, Values
+from .result import is_found
 from .units import unit_for
 
 # As much as one panel shows legibly.
@@ -36,10 +36,11 @@ _PARTS_OF_A_TURN = 40
 _PLANE = 2  # axes
 
 
-def plot_data_of_recording(series: Series, recording: Recording, fit: CycleFit, order: Ints) -> PlotData:
+def plot_data_of_recording(
+    series: Series, recording: Recording, names: list[str], fit: CycleFit, order: Ints
+) -> PlotData:
     """`order` ranks the channels, the most cyclic first."""
     assert series.channels is not None
-    names = [printable(series.channel_names[channel]) for channel in recording.channels]
     bins, n_bins = _bins(fit)
     staged = fit.stages >= 0
     curves = np.array([binned(bins, n_bins, channel[staged]) for channel in recording.values])
@@ -50,8 +51,7 @@ def plot_data_of_recording(series: Series, recording: Recording, fit: CycleFit, 
     all_frames = np.rint(recording.positions[placed]).astype(np.int64)
     rows_to_a_turn = fit.period * placed.size / recording.spans.sum()
     as_dots = fit.is_uneven and bool(rows_to_a_turn < fit.result.n_clusters)
-    is_found = fit.p_value <= SIGNIFICANCE_LEVEL and "open" not in fit.result.caveats
-    if is_found and not as_dots:
+    if is_found(fit.p_value, fit.result) and not as_dots:
         shown = _stretch(all_frames, recording.starts, rows_to_a_turn if fit.is_uneven else fit.period)
     else:
         shown = np.arange(0, placed.size, 1 + placed.size // _MOST_POINTS)

@@ -111,7 +111,7 @@ class Cycle:
     @property
     def found(self) -> bool:
         """Whether the p-value is at most 0.05, and the flow comes round."""
-        return self.p_value <= SIGNIFICANCE_LEVEL and "open" not in self.result.caveats
+        return is_found(self.p_value, self.result)
 
     @property
     def n_clusters(self) -> int:
@@ -180,6 +180,10 @@ class Cycle:
             If the file holds no cycle, is damaged, or has a later format.
         """
         return load_json(path, "cycle", FORMAT, _cycle_from_dict)
+
+
+def is_found(p_value: float, result: Result) -> bool:
+    return p_value <= SIGNIFICANCE_LEVEL and "open" not in result.caveats
 
 
 def _span(cycle: Cycle, time: float, briefly: bool = False, digits: int = USUAL_DIGITS) -> str:

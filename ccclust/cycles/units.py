@@ -34,7 +34,7 @@ def span(frames: float, step: float | None, unit: str | None, briefly: bool = Fa
     counted = f"{figure(frames, digits)} frame{'s' * (figure(frames, digits) != '1')}"
     if step is None or not math.isfinite(frames):
         return counted
-    name, size = unit_for(frames * step, step) if unit == SECONDS else (_named_unit(unit or ""), 1.0)
+    name, size = _unit_that_suits(frames, step, unit)
     if name is None and briefly:
         return figure(frames * step, digits)
     time = f"{figure(frames * step / size, digits)} {name or f'in units of {printable(unit)!r}'}"
@@ -58,8 +58,13 @@ def unit_of_axis(frames: float, step: float | None, unit: str | None) -> tuple[s
     """The name of the unit that suits so many frames, and the frames in it."""
     if step is None:
         return "frames", 1.0
-    name, size = unit_for(frames * step, step) if unit == SECONDS else (_named_unit(unit or ""), 1.0)
+    name, size = _unit_that_suits(frames, step, unit)
     return name or f"units of {printable(unit)!r}", size / step
+
+
+def _unit_that_suits(frames: float, step: float, unit: str | None) -> tuple[str | None, float]:
+    """Its name, if it has one, and its size in the time column's unit."""
+    return unit_for(frames * step, step) if unit == SECONDS else (_named_unit(unit or ""), 1.0)
 
 
 def unit_for(seconds: float, step: float) -> tuple[str, float]:

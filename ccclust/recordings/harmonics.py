@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from ccclust_kernels.arrays import Floats
+from ccclust_kernels.arrays import Floats, Ints
 
 from .frames import FEWEST_FRAMES, TREND_TERMS, Piece
 
@@ -40,6 +40,13 @@ def explained(pieces: list[Piece], frequency: float, harmonics: int, trend_terms
         columns, coefficients = fitted(piece, frequency, harmonics, trend_terms)
         held += float(np.sum(coefficients * (columns.T @ columns @ coefficients)))
     return held / (sum(float(np.sum(piece.values**2)) for piece in pieces) or 1)
+
+
+def summits(power: Floats, most: int) -> Ints:
+    """The places of the highest local maxima, the highest first."""
+    padded = np.r_[0, power, 0]
+    places = np.flatnonzero((power >= padded[:-2]) & (power >= padded[2:]))
+    return places[np.argsort(-power[places])[:most]]
 
 
 def refined(

@@ -13,7 +13,7 @@ from ccclust_kernels.arrays import Floats, Ints
 
 from .backgrounds import Backgrounds
 from .frames import FEWEST_FRAMES, FEWEST_TURNS, SHORTEST_PERIOD, Piece, Recording, clocks_of_noise, without_trend
-from .harmonics import MOST_PIECES, Regression, design, n_harmonics, refined, trials
+from .harmonics import MOST_PIECES, Regression, design, n_harmonics, refined, summits, trials
 from .spectrum import LEEWAY, Band
 
 # The frames are averaged in so many equal stretches of time. The cost grows with their cube.
@@ -115,9 +115,7 @@ def _suspects(piece: Piece, frequencies: Floats) -> list[tuple[float, Floats]]:
     shares = 2 * np.abs(waves @ piece.values.T / piece.times.size) ** 2
     suspects: set[int] = set()
     for profile in (shares.max(axis=1), shares.mean(axis=1)):
-        padded = np.r_[0, profile, 0]
-        summits = np.flatnonzero((profile >= padded[:-2]) & (profile > padded[2:]) & (profile >= _CLEAR_SHARE))
-        suspects.update(summits[np.argsort(-profile[summits])][:_MOST_SUSPECTS].tolist())
+        suspects.update(int(at) for at in summits(profile, _MOST_SUSPECTS) if profile[at] >= _CLEAR_SHARE)
     return [(float(frequencies[at]), shares[at]) for at in sorted(suspects)]
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from .frames import ENOUGH_FRAMES, FEWEST_FRAMES, FEWEST_TURNS, Piece, Recording, main_components, resolution
-from .harmonics import design, explained, fitted, n_harmonics, refined, trials
+from .harmonics import design, explained, fitted, n_harmonics, refined, summits, trials
 from .period import SUBHARMONICS
 from .red_noise import RedNoise
 from .spectrum import LEEWAY, Band
@@ -59,7 +59,7 @@ def search(rows: Recording, period: float | None) -> Search | None:
     for piece, noise in zip(pieces, noises, strict=True):
         power += _lomb_scargle(piece.times, piece.values[0], frequencies) / len(pieces)
         whitened += _lomb_scargle(piece.times, noise.whitened(), frequencies)
-    starts = frequencies[np.union1d(_summits(power), _summits(whitened))]
+    starts = frequencies[np.union1d(summits(power, _MOST_SUSPECTS), summits(whitened, _MOST_SUSPECTS))]
     harmonics = n_harmonics(pieces[0].times.size, 0, lowest)
     suspects = [refined(pieces, start, harmonics, 1 / (_OVERSAMPLING * span)) for start in starts]
     # Each octave is as likely as another, which settles a tie between aliases for the slowest.
@@ -90,12 +90,6 @@ def _lomb_scargle(times: Floats, values: Floats, frequencies: Floats) -> Floats:
 
     periodogram = LombScargle(times - times[0], values, fit_mean=False)
     return np.nan_to_num(periodogram.power(frequencies, method="fast", assume_regular_frequency=True)).clip(0, 1)
-
-
-def _summits(power: Floats) -> np.ndarray:
-    padded = np.r_[0, power, 0]
-    summits = np.flatnonzero((power >= padded[:-2]) & (power >= padded[2:]))
-    return summits[np.argsort(-power[summits])[:_MOST_SUSPECTS]]
 
 
 def _multiples(piece: Piece, best: float, harmonics: int) -> list[int]:

@@ -26,7 +26,7 @@ def spike_channels(recording: Recording) -> list[Singles]:
     added = []
     reaches = [1 << power for power in range(7) if 100 << power <= recording.longest]
     seen = recording.seen
-    for channel in recording.values if len(recording.values) <= _MOST_CHANNELS and reaches else ():
+    for channel in _if_few(recording) if reaches else ():
         kurtoses = [_kurtosis(channel[:ENOUGH_FRAMES], seen[:ENOUGH_FRAMES], reach) for reach in reaches]
         if max(kurtoses) > _SPIKY:
             reach = reaches[int(np.argmax(kurtoses))]
@@ -41,7 +41,7 @@ def calmed_channels(recording: Recording) -> list[Singles]:
     Rises and falls are cut alike, so that a reversible process stays reversible.
     """
     added = []
-    for channel in recording.values if len(recording.values) <= _MOST_CHANNELS else ():
+    for channel in _if_few(recording):
         if _kurtosis(channel[:ENOUGH_FRAMES], recording.seen[:ENOUGH_FRAMES], 1) > _SPIKY:
             changes = np.diff(channel, prepend=channel[0]).astype(float)
             sums = np.cumsum(cut_down(changes))
@@ -51,8 +51,7 @@ def calmed_channels(recording: Recording) -> list[Singles]:
 
 
 def has_heavy_tails(recording: Recording) -> bool:
-    channels = recording.values if len(recording.values) <= _MOST_CHANNELS else ()
-    return any(np.nanmean(channel**4) > _SPIKY * np.nanmean(channel**2) ** 2 for channel in channels)
+    return any(np.nanmean(channel**4) > _SPIKY * np.nanmean(channel**2) ** 2 for channel in _if_few(recording))
 
 
 def in_ranks(recording: Recording) -> Recording:
@@ -73,6 +72,11 @@ def in_ranks(recording: Recording) -> Recording:
 def cut_down(changes: np.ndarray) -> np.ndarray:
     limit = _LARGEST_CHANGE * np.abs(changes).mean()
     return np.clip(changes, -limit, limit)
+
+
+def _if_few(recording: Recording) -> list[Singles]:
+    """The channels, or none if there are many."""
+    return list(recording.values) if len(recording.values) <= _MOST_CHANNELS else []
 
 
 def _kurtosis(values: Singles, seen: Bools, reach: int) -> float:
