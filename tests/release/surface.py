@@ -17,8 +17,7 @@ from ccclust.cli.commands import commands
 
 SAVED = Path(__file__).parent / "saved"
 RELEASES = sorted(folder.name for folder in SAVED.iterdir())
-MODULES = ("", ".datasets", ".heuristics", ".plotting", ".separation", ".cli")
-MODULES += (".problem", ".result", ".solver", ".estimator", ".io", ".certificates")
+MODULES = ("", ".datasets", ".heuristics", ".plotting", ".separation")  # those that docs/api.md calls public
 WEIGHTS = np.random.RandomState(0).randint(9, size=(7, 7)) + 20 * np.roll(np.eye(7), 1, axis=1)
 WALK = np.cumsum(np.random.RandomState(0).choice([0, 1, 1, 1, 2, -1], 600)) % 6
 PHASE = 2 * np.pi * np.arange(120) / 15
@@ -26,6 +25,7 @@ NOISE = np.random.RandomState(0).standard_normal((120, 2))
 WAVE = np.c_[np.cos(PHASE), np.sin(PHASE)] + 0.1 * NOISE
 # So short a lag winds the clusters round this walk, which only the rotation of its frames shows.
 SLOW_WALK = np.cumsum(np.random.RandomState(0).choice([0, 1, 1], 2_000)) % 24
+COUNTS = np.array([[50, 9, 1, 2], [2, 40, 18, 1], [1, 2, 60, 19], [19, 1, 2, 30]])
 NAMES = {
     "integer": [7, -1, 0, 2**40, 5, 3, 11],
     "text": ["a", "=1+1", "é", "NA", "007", "b c", 'q"r'],
@@ -42,6 +42,22 @@ COMMANDS = (
     "find walk.csv --json --kind trajectory",
     "find noise.csv --json",
 )
+# What each certificate was solved with, and so is checked with.
+PROOFS = {
+    "proof-trajectory.npz": "slow-walk.csv -m 3 --kind trajectory",
+    "proof-lag-2.npz": "slow-walk.csv -m 3 --kind trajectory --lag 2",
+    "proof-lag-auto.npz": "slow-walk.csv -m 3 --kind trajectory --lag auto",
+    "proof-rates.npz": "rates.csv -m 3",
+    "proof-stiff-rates.npz": "stiff-rates.csv -m 3",
+    "proof-alpha.npz": "rates.csv -m 3 --alpha 0.999999",
+}
+
+
+def ring_of_rates(fast):
+    """Six states with rates of 2 forward and 1 back, but for one fast pair."""
+    rates = 2 * np.roll(np.eye(6), 1, axis=1) + np.roll(np.eye(6), -1, axis=1)
+    rates[0, 1] = rates[1, 0] = fast
+    return rates - np.diag(rates.sum(axis=1))
 
 
 def parameters(function):
@@ -93,6 +109,9 @@ def flags():
 def write_inputs(folder):
     np.savetxt(folder / "weights.csv", WEIGHTS, "%d", delimiter=",")
     np.savetxt(folder / "walk.csv", WALK, "%d")
+    np.savetxt(folder / "slow-walk.csv", SLOW_WALK, "%d")
+    np.savetxt(folder / "rates.csv", ring_of_rates(1e4), "%d", delimiter=",")
+    np.savetxt(folder / "stiff-rates.csv", ring_of_rates(1e13), "%d", delimiter=",")
     np.savetxt(folder / "noise.csv", NOISE, "%.4f", delimiter=",")
     timed = np.c_[np.arange(len(WAVE)) / 2, WAVE]
     np.savetxt(folder / "wave.csv", timed, "%.4f", delimiter=",", header="time (h),x,y", comments="")
@@ -102,6 +121,7 @@ def objects(folder):
     """One of each kind that a program can pickle."""
     problem = ccclust.Problem(WEIGHTS, 3, states=NAMES["tuple"])
     counted = ccclust.Problem.from_trajectories(SLOW_WALK, 3, lag=2, alpha=0.99)
+    rates = ccclust.read(ring_of_rates(1e4), 3)
     return {
         "problem": problem,
         "problem-sparse": ccclust.Problem(csr_array(WEIGHTS), 4, alpha=0.5),
@@ -117,6 +137,14 @@ def objects(folder):
         "cycle-runs": ccclust.find_cycle([WAVE[:70], WAVE[70:]]),
         "cycle-states": ccclust.find_cycle(np.array(list("abcdef"))[WALK[:300]].tolist()),
         "cycle-none": ccclust.find_cycle(NOISE),
+        "problem-rates": rates,
+        "result-rates": ccclust.solve(rates),
+        "result-stiff-rates": ccclust.solve(ccclust.read(ring_of_rates(1e13), 3)),
+        "significance-model": ccclust.significance(COUNTS, 4, kind="counts"),
+        "cycle-counts": ccclust.find_cycle(COUNTS, kind="counts"),
+        "cycle-transition": ccclust.find_cycle(COUNTS / COUNTS.sum(axis=1, keepdims=True), n_transitions=1_000),
+        "cycle-rates": ccclust.find_cycle(ring_of_rates(1e4)),
+        "cycle-none-counts": ccclust.find_cycle(COUNTS + COUNTS.T, kind="counts"),
     }
 
 
@@ -137,10 +165,12 @@ def record(folder):
             ccclust.solve(problem, method).save(folder / f"result-{method}-{kind}.json")
     for name, thing in objects(folder).items():
         (folder / f"{name}.pickle").write_bytes(pickle.dumps(thing, protocol=4))
-        if isinstance(thing, ccclust.Cycle):
+        if isinstance(thing, ccclust.Cycle | ccclust.Result):
             thing.save(folder / f"{name}.json")
     ccclust_command("find wave.csv --output stages.csv", folder)
-    for name in ("weights", "walk", "noise", "wave"):
+    for name, arguments in PROOFS.items():
+        ccclust_command(f"solve {arguments} --certificate {name}", folder)
+    for name in ("weights", "walk", "slow-walk", "rates", "stiff-rates", "noise", "wave"):
         (folder / f"{name}.csv").unlink()
 
 
