@@ -1,5 +1,6 @@
 """No file makes the reader open another, or take memory past the limit. Pickles are in test_arrays.py."""
 
+import errno
 import gzip
 import io
 import tracemalloc
@@ -135,3 +136,26 @@ def test_an_array_past_a_limit_is_refused_by_its_header(shape, dtype, tmp_path, 
 def test_a_file_that_is_cut_off_says_so(file, read):
     with pytest.raises(ValueError, match="cut off or damaged"):
         read(file[: len(file) * 2 // 3])
+
+
+def failing_calamine(monkeypatch, error):
+    class Workbook:
+        @staticmethod
+        def from_filelike(_):
+            raise error
+
+    monkeypatch.setattr("python_calamine.CalamineWorkbook", Workbook)
+
+
+@pytest.mark.parametrize("error", [DeprecationWarning("a default will change"), OSError(errno.EIO, "I/O error")])
+def test_a_warning_or_a_failing_disk_comes_through_as_itself(error, read, monkeypatch):
+    failing_calamine(monkeypatch, error)
+    with pytest.raises(type(error)):
+        read(workbook(data=COUNTS.tolist()))
+
+
+def test_a_library_with_another_interface_is_not_the_files_fault(read, monkeypatch):
+    failing_calamine(monkeypatch, TypeError("unexpected keyword argument"))
+    with pytest.raises(ValueError, match="unexpected keyword argument") as refusal:
+        read(workbook(data=COUNTS.tolist()))
+    assert "damaged" not in str(refusal.value)

@@ -29,7 +29,7 @@ def parse(file: IO[bytes], skip: int | None) -> Store:
         data = _with_errors_as_text(file) if start_of(file).startswith(b"PK") else file.read()
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [sheet.name for sheet in book.sheets_metadata if sheet.typ == calamine.SheetTypeEnum.WorkSheet]
-        sheets = {name: book.get_sheet_by_name(name) for name in names}
+        sheets = {name: book.get_sheet_by_name(name, load_merged_cells=True) for name in names}
     return Store({name: Entry(None, partial(_text, one, skip or 0)) for name, one in sheets.items() if one.height})
 
 

@@ -1,6 +1,7 @@
 """What every reader needs: the limits, one message for a damaged file, and the optional libraries."""
 
 import contextlib
+import errno
 import importlib
 import math
 from collections.abc import Iterator
@@ -12,6 +13,8 @@ from ...core.weights import MAX_DENSE_VERTICES, check_shape
 MAX_BYTES = 2**31
 MAX_VALUES = 500_000_000  # which take 4 GB in double precision
 NEVER_UNPICKLED = "It holds pickled Python objects, which can run code, so it is not read. Save plain arrays."
+# A disk, a network drive or a limit has failed. A damaged file gives other numbers, as by a seek past its start.
+_OF_THE_MACHINE = (errno.EIO, errno.ESTALE, errno.EACCES, errno.EMFILE, errno.ENOMEM, errno.EAGAIN, errno.ENOSPC)
 
 
 class Refusal(ValueError):
@@ -20,14 +23,19 @@ class Refusal(ValueError):
 
 @contextlib.contextmanager
 def reading(name: str) -> Iterator[None]:
-    """On a damaged file, the libraries' readers raise almost any exception."""
+    """On a damaged file, the libraries' readers raise almost any exception. Those with another cause pass."""
     try:
         yield
-    except (Refusal, ImportError, KeyboardInterrupt, SystemExit):
+    except (Refusal, Warning, ImportError, KeyboardInterrupt, SystemExit):
         raise
     except MemoryError:
         raise ValueError(f"The {name} file asks for more memory than is free.") from None
+    except (TypeError, AttributeError) as error:  # as from a call to a library whose interface has changed
+        advice = "Its library may be too old or too new for this ccclust, or not know this kind of file."
+        raise ValueError(f"The {name} reader failed: {error}. {advice}") from None
     except BaseException as error:  # a panic in a Rust library is no Exception
+        if isinstance(error, OSError) and error.errno in _OF_THE_MACHINE:
+            raise
         raise ValueError(f"The {name} file is cut off or damaged: {str(error) or type(error).__name__}") from None
 
 
