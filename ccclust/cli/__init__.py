@@ -62,9 +62,11 @@ def _run(arguments: Sequence[str] | None) -> int:
     except click.exceptions.NoArgsIsHelpError as request:
         tell(request.format_message())
         return _MISTAKE
-    except click.Abort:
-        _say("Interrupted.")
-        return INTERRUPTED
+    except click.Abort as abort:
+        if not isinstance(abort.__cause__, EOFError):  # click takes that for Ctrl-D at a prompt, and we have none
+            _say("Interrupted.")
+            return INTERRUPTED
+        message = f"A file ended too soon: {abort.__cause__}"
     except click.ClickException as error:
         message = error.format_message()
     except OSError as error:

@@ -25,8 +25,6 @@ from .outputs import (
     shown_afterwards,
 )
 
-_PROOF = ("sdp", "sdp-cuts", "steps")
-_COMPILED_AHEAD = {"auto": _PROOF, "sdp": _PROOF, "heuristic": ("steps",), "mip": ("separators",)}
 _SECONDS_BEFORE_PROGRESS = 1.0
 
 
@@ -53,7 +51,6 @@ def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str |
     from ..result import result_to_json
     from ..run.progress import ProgressTable
     from .clusters import write_clusters
-    from .compiling import compiling_ahead
     from .inputs import labels_from, problem_from
 
     options = flags.given(options)
@@ -62,8 +59,7 @@ def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str |
     if "initial" in options:
         options["initial"] = labels_from(options["initial"])
     earlier = _identity(options.get("certificate"))
-    with compiling_ahead(_COMPILED_AHEAD.get(options.get("method", "auto"), ()), options.get("threads")):
-        result = ccclust.solve(problem, **{"verbose": ProgressTable(_SECONDS_BEFORE_PROGRESS), **options})
+    result = ccclust.solve(problem, **{"verbose": ProgressTable(_SECONDS_BEFORE_PROGRESS), **options})
     with shown_afterwards(result_to_json(result) if as_json else result.summary()):
         if output is not None:
             result.save(output) if output.lower().endswith(".json") else write_clusters(result, output)

@@ -54,16 +54,13 @@ def find(as_json: bool, output: str | None, plot: str | None, **options: Any) ->
     from ..cycles.result import cycle_to_json
     from ..io.writing import write_columns
     from ..markov.model import Model
-    from .compiling import compiling_ahead
     from .inputs import process_from
 
     options = flags.given(options)
     check_outputs(options.get("file"), output, (".csv", ".json"), plot)
     process = read_taking(process_from(options), options)
     is_model = isinstance(process, Model)
-    # A model's stages are only searched for. A recording's are proved, after the command has compiled the search.
-    with compiling_ahead(("steps",) if is_model else ("sdp", "sdp-cuts"), options.get("threads")):
-        cycle = cycle_of(process, **options)
+    cycle = cycle_of(process, **options)
     with shown_afterwards(cycle_to_json(cycle) if as_json else cycle.summary()):
         if output is not None and output.lower().endswith(".json"):
             cycle.save(output)

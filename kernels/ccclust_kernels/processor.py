@@ -4,10 +4,20 @@ import os
 
 from llvmlite import binding
 from numba import config
-from numba.core.codegen import get_host_cpu_features
 
-_NAME = binding.get_host_cpu_name() if config.CPU_NAME is None else config.CPU_NAME
-_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+
+def _host_features() -> str:
+    """As Numba takes them: without AVX if NUMBA_ENABLE_AVX is 0."""
+    try:
+        features = binding.get_host_cpu_features().flatten()
+    except RuntimeError:  # LLVM cannot tell them on every system
+        return ""
+    return features if getattr(config, "ENABLE_AVX", True) else features.replace("+avx", "-avx")
+
+
+_NAME = getattr(config, "CPU_NAME", None) or binding.get_host_cpu_name()
+_ASKED_FEATURES = getattr(config, "CPU_FEATURES", None)
+_FEATURES = _host_features() if _ASKED_FEATURES is None else _ASKED_FEATURES
 
 
 def _vector_bytes() -> int:

@@ -121,3 +121,13 @@ def test_a_programs_own_handler_stays(tmp_path, solved):
         signal.signal(signal.SIGTERM, handler)
         ccclust.write(solved[0], tmp_path / "Q.cyc")
         assert signal.getsignal(signal.SIGTERM) is handler
+
+
+def test_an_end_of_file_is_not_taken_for_ctrl_c(command, monkeypatch):
+    def ended(*_, **__):
+        raise EOFError("Ran out of input")
+
+    monkeypatch.setattr("ccclust.datasets.wells", ended)
+    status, _, errors = command("solve --example wells")
+    assert status == 2
+    assert "Ran out of input" in errors

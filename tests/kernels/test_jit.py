@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from ccclust_kernels import callees, jit, processor
+from ccclust_kernels import cache, jit, processor
 
 ROOT = Path(__file__).parents[2]
 CALLER = "from .callee import value\nfrom .jit import kernel\n\n@kernel\ndef doubled():\n    return 2 * value()\n"
@@ -17,7 +17,7 @@ CALLEE = "from .jit import inner_kernel\n\n@inner_kernel\ndef value():\n    retu
 @pytest.fixture
 def package(tmp_path):
     (tmp_path / "copied").mkdir()
-    for module in (jit, callees, processor):
+    for module in (jit, cache, processor):
         shutil.copy(module.__file__, tmp_path / "copied")
     (tmp_path / "copied" / "caller.py").write_text(CALLER)
     (tmp_path / "copied" / "callee.py").write_text(CALLEE.format(1))
@@ -58,9 +58,63 @@ def test_a_wide_vector_is_as_wide_as_the_processors(features, width, monkeypatch
         processor._vector_bytes()
 
 
-def test_a_newer_numba_compiles_callees_its_own_way(package):
-    older = "from copied import callees; callees.NEWEST_NUMBA = (0, 1); del callees.Kernel"
-    assert [value_and_cache_hits(package, older) for _ in range(2)] == [(2, 0), (2, 1)]
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+@pytest.mark.parametrize("kept", [0, 0.5], ids=["empty", "cut off"])
+def test_a_cache_file_that_a_crash_has_damaged_is_made_again(package, ending, kept):
+    value_and_cache_hits(package)
+    for path in package.rglob(f"*.{ending}"):
+        path.write_bytes(path.read_bytes()[: int(kept * path.stat().st_size)])
+    assert [value_and_cache_hits(package) for _ in range(2)] == [(2, 0), (2, 1)]
+
+
+# Permissions do not bind root, so the two ways of asking for them are replaced.
+READ_ONLY = """
+import logging, os, sys, tempfile
+logging.basicConfig(level=logging.INFO, filename="log.txt")
+is_locked = lambda path: str(path).startswith({!r})
+access, temporary_file = os.access, tempfile.TemporaryFile
+os.access = lambda path, mode: access(path, mode) and not (mode & os.W_OK and is_locked(path))
+tempfile.TemporaryFile = lambda dir: open(dir, "w") if is_locked(dir) else temporary_file(dir=dir)
+"""
+
+
+@pytest.mark.parametrize("home_too", [False, True])
+@pytest.mark.parametrize("named", [False, True], ids=["beside the sources", "in NUMBA_CACHE_DIR"])
+def test_a_filled_cache_is_used_although_it_is_read_only(package, named, home_too):
+    home = package.with_name("copied-home" if home_too else "home")
+    settings = {"HOME": str(home), "XDG_CACHE_HOME": str(home)}
+    settings |= {"NUMBA_CACHE_DIR": str(package / "cache")} if named else {}
+    assert value_and_cache_hits(package, **settings) == (2, 0)
+    assert value_and_cache_hits(package, READ_ONLY.format(str(package)), **settings) == (2, 1)
+
+
+@pytest.mark.parametrize(("locked", "promises_once"), [("nothing", True), ("/", False)])
+def test_compiling_is_announced_and_said_to_be_once_only_if_it_is(package, locked, promises_once):
+    assert value_and_cache_hits(package, READ_ONLY.format(locked)) == (2, 0)
+    (line,) = package.with_name("log.txt").read_text().splitlines()
+    assert "Compiling" in line
+    assert ("once" in line) == promises_once
+
+
+# Numba's own modules have taken what they need by then, so only ours miss the names.
+RENAMED = """
+import sys
+import numba
+numba.njit(lambda x: x + 1)(1)
+for name in ("cgutils", "codegen", "compiler", "event", "registry", "caching"):
+    delattr(numba.core, name)
+    sys.modules["numba.core." + name] = None
+"""
+
+
+def test_every_kernel_can_be_imported_from_a_numba_that_has_renamed_its_internals():
+    program = f"""{RENAMED}
+import importlib, pkgutil
+import ccclust_kernels
+modules = pkgutil.walk_packages(ccclust_kernels.__path__, "ccclust_kernels.")
+print(*(importlib.import_module(module.name).__name__ for module in modules))
+"""
+    assert "ccclust_kernels.core.lanes" in subprocess.check_output([sys.executable, "-c", program], text=True).split()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="it has no limit on the size of a file")

@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from ..processor import VECTOR_BYTES
@@ -110,11 +109,12 @@ class _Model(models.PrimitiveModel):
 
 
 def _address(context: Any, builder: Any, kinds: Any, values: Any, vector_type: Any) -> Any:
+    if kinds[0].layout != "C":
+        raise TypeError(f"A vector needs an array whose rows follow each other, not {kinds[0]}.")
     array = context.make_array(kinds[0])(context, builder, values[0])
-    place = [context.cast(builder, values[at], kinds[at], types.intp) for at in (1, 2)]
-    if kinds[0].ndim == 1:
-        place = [builder.add(*place)]
-    return builder.bitcast(cgutils.get_item_pointer(context, builder, kinds[0], array, place), vector_type.as_pointer())
+    row, column = (context.cast(builder, values[at], kinds[at], types.intp) for at in (1, 2))
+    start = row if kinds[0].ndim == 1 else builder.mul(row, builder.extract_value(array.shape, 1))
+    return builder.bitcast(builder.gep(array.data, [builder.add(start, column)]), vector_type.as_pointer())
 
 
 def _shuffled(builder: Any, vector: Any, order: list[int]) -> Any:
@@ -186,7 +186,7 @@ def _count_above(context: Any, builder: Any, call: Any, values: Any) -> Any:
 
 @_compiled_as(lowest_bit, lambda bits: types.int64, types.int64)
 def _lowest_bit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    return builder.cttz(values[0], cgutils.false_bit)
+    return builder.cttz(values[0], ir.IntType(1)(0))
 
 
 def _add(builder: Any, left: Any, right: Any) -> Any:
