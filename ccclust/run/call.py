@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ..core import checks
 from .deadline import Deadline
-from .threads import Team, default_threads
+from .threads import Team
 
 
 class Call(NamedTuple):
@@ -32,7 +32,7 @@ def one_call(time_limit: float | None = None, threads: int | None = None) -> Ite
     if whole is not None and threads is None:
         call = whole._replace(deadline=deadline)
     else:
-        size = default_threads() if threads is None else checks.integer("threads", threads, 1)
+        size = None if threads is None else checks.integer("threads", threads, 1)
         call = Call(deadline, Team(size), may_distribute=threads != 1)
     token = _ENCLOSING.set(call)
     try:

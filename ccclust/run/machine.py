@@ -1,49 +1,58 @@
 """The cores and the memory that this process can count on. In a container or a SLURM job, that is less than the host's.
 
-joblib.cpu_count gives the cores too, but takes longer to import than a small solve does, and sees only the top group.
+joblib and psutil know the machine. What is left here are control groups: psutil sees none, and joblib only the top one.
 """
 
 import contextlib
 import functools
 import math
 import os
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 _GROUPS = Path("/sys/fs/cgroup")
 _MEMBERSHIPS = Path("/proc/self/cgroup")
-_NO_LIMIT = 2**62
+# By these a program limits the threads of its libraries, as joblib and Dask do in their workers.
+_THREAD_VARIABLES = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 
 def usable_cores() -> int:
     """The fewest that the affinity, a CPU quota and joblib's LOKY_MAX_CPU_COUNT allow."""
-    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    asked = os.environ.get("LOKY_MAX_CPU_COUNT") or allowed
+    import joblib  # it takes longer to import than a small solve does
+
     try:
-        return max(min(allowed, _quota_of_cores(), int(asked)), 1)
-    except ValueError:
-        raise ValueError(f"LOKY_MAX_CPU_COUNT must be a whole number, not {asked!r}.") from None
+        return min([joblib.cpu_count(), *_quotas_of_cores()])
+    except ValueError as error:
+        raise ValueError(f"LOKY_MAX_CPU_COUNT must be a whole number: {error}.") from None
+
+
+def thread_limits() -> list[int]:
+    """Those that the environment sets. OpenMP's may be a list, whose first number is for the outermost level."""
+    settings = (re.match(r"\s*0*([1-9]\d*)", os.environ.get(name, "")) for name in _THREAD_VARIABLES)
+    return [int(setting[1]) for setting in settings if setting]
 
 
 def usable_bytes() -> int:
     """The physical memory, or a control group's limit if that is lower."""
-    physical = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if hasattr(os, "sysconf") else _NO_LIMIT
+    import psutil
+
     limits = [
         limit
         for group in _groups("memory")
         for limit in _numbers(group / "memory.max") or _numbers(group / "memory.limit_in_bytes")
     ]
-    return min([physical, *limits])
+    return min([psutil.virtual_memory().total, *limits])
 
 
-@functools.cache  # every solve asks
-def _quota_of_cores() -> int:
-    cores = _NO_LIMIT
+@functools.cache
+def _quotas_of_cores() -> list[int]:
+    quotas = []
     for group in _groups("cpu"):
         match _numbers(group / "cpu.max") or _numbers(group / "cpu.cfs_quota_us", group / "cpu.cfs_period_us"):
             case [quota, period] if quota > 0 and period > 0:
-                cores = min(cores, math.ceil(quota / period))
-    return cores
+                quotas.append(math.ceil(quota / period))
+    return quotas
 
 
 def _groups(controller: str) -> Iterator[Path]:

@@ -1,21 +1,35 @@
 """Work on this machine's threads."""
 
+import functools
 import itertools
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
+from ..core.blas import keep_blas_serial
 from .backend import configured_jobs
-from .machine import usable_cores
+from .machine import thread_limits, usable_cores
 
 Value = TypeVar("Value")
 
 
-def default_threads() -> int:
-    """As many as joblib.parallel_config allows, where -1 is every core and -2 all but one. By default every core."""
-    jobs = configured_jobs() or -1
-    return min(jobs, usable_cores()) if jobs > 0 else max(usable_cores() + 1 + jobs, 1)
+def default_threads(jobs: int | None) -> int:
+    """For the n_jobs of joblib.parallel_config, where -1 is every core and -2 all but one. By default every core."""
+    if jobs is not None and jobs > 0:
+        return min(jobs, usable_cores())
+    cores = usable_cores() + 1 + (jobs or -1)
+    return max(min([cores, *thread_limits()]), 1)
+
+
+def _taken_from(numbers: deque[int]) -> Iterator[int]:
+    """Each thread needs an iterator of its own: without the GIL, a shared one can repeat or skip an item."""
+    while True:
+        try:
+            yield numbers.popleft()
+        except IndexError:
+            return
 
 
 class Team:
@@ -25,18 +39,25 @@ class Team:
     own, which gets the threads that have nothing to do just then.
     """
 
-    def __init__(self, size: int) -> None:
-        self.size = size
+    def __init__(self, size: int | None = None) -> None:
+        self._size = size
+        self._configured_jobs = configured_jobs() if size is None else None  # only the caller's thread knows them
         self._pool: ThreadPoolExecutor | None = None
         self._lock = threading.Lock()
-        self._n_idle = size - 1
+        self._n_busy = 1
+
+    @functools.cached_property
+    def size(self) -> int:
+        """A small solve never asks, and so does not wait for the cores to be counted."""
+        return self._size or default_threads(self._configured_jobs)
 
     def _start_helpers(self, work: Callable[[], None], n_jobs: int) -> list[Future[None]]:
         with self._lock:
-            count = max(min(self._n_idle, n_jobs - 1), 0)
-            self._n_idle -= count
-            if count and self._pool is None:  # a small solve never needs one
-                self._pool = ThreadPoolExecutor(self.size)  # with one to stand in for a caller that waits
+            count = max(min(self.size - self._n_busy, n_jobs - 1), 0)
+            self._n_busy += count
+            if count and self._pool is None:
+                # It has one thread more than the helpers, to stand in for a caller that waits.
+                self._pool = ThreadPoolExecutor(self.size, initializer=keep_blas_serial)
 
         def work_and_rest() -> None:
             try:
@@ -48,7 +69,7 @@ class Team:
 
     def _add_idle(self, count: int) -> None:
         with self._lock:
-            self._n_idle += count
+            self._n_busy -= count
 
     def _wait_for(self, helper: Future[None]) -> None:
         self._add_idle(1)  # the helper's place if it never starts, and else the caller's while it waits
@@ -61,13 +82,13 @@ class Team:
 
     def each(self, function: Callable[[int], None], count: int, worth_threads: bool = True) -> None:
         """function(0), ..., function(count - 1), in any order."""
-        numbers = iter(range(count))
+        numbers = deque(range(count))
 
         def work() -> None:
-            for number in numbers:
+            for number in _taken_from(numbers):
                 function(number)
 
-        helpers = self._start_helpers(work, count) if worth_threads and min(count, self.size) > 1 else []
+        helpers = self._start_helpers(work, count) if worth_threads and count > 1 else []
         work()
         for helper in helpers:
             self._wait_for(helper)
@@ -76,14 +97,14 @@ class Team:
         self, function: Callable[..., Value], jobs: Sequence[tuple[Any, ...]], worth_threads: bool = True
     ) -> Iterator[Value]:
         """function(*job) for each job, in order. For longer jobs, whose values are wanted as they come."""
-        if not worth_threads or min(len(jobs), self.size) < 2:
+        if not worth_threads or len(jobs) < 2 or self.size < 2:
             yield from itertools.starmap(function, jobs)
             return
         values: list[Future[Value]] = [Future() for _ in jobs]
-        numbers = iter(range(len(jobs)))
+        numbers = deque(range(len(jobs)))
 
         def work() -> None:
-            for number in numbers:
+            for number in _taken_from(numbers):
                 try:
                     values[number].set_result(function(*jobs[number]))
                 except BaseException as error:
@@ -91,7 +112,7 @@ class Team:
 
         self._start_helpers(work, len(jobs))
         for value in values:
-            while not value.done() and (number := next(numbers, None)) is not None:
+            while not value.done() and (number := next(_taken_from(numbers), None)) is not None:
                 values[number].set_result(function(*jobs[number]))
             yield value.result()
 

@@ -39,8 +39,9 @@ def test_a_workers_compile_time_is_charged_neither_there_nor_here(monkeypatch):
 @pytest.mark.parametrize(("jobs", "expected"), [(None, 8), (1, 1), (3, 3), (-1, 8), (-2, 7), (100, 8)])
 def test_parallel_config_sets_the_default_threads(jobs, expected, monkeypatch):
     monkeypatch.setattr(threads, "usable_cores", lambda: 8)
+    monkeypatch.setattr(threads, "thread_limits", list)
     with joblib.parallel_config(n_jobs=jobs):
-        assert threads.default_threads() == expected
+        assert threads.Team().size == expected
 
 
 @pytest.mark.parametrize(
