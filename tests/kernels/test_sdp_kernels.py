@@ -1,3 +1,4 @@
+import ctypes
 import itertools
 
 import numpy as np
@@ -208,3 +209,16 @@ def test_the_pool_drops_idle_cuts_and_adds_up_repeats():
     mobility = rng.uniform(1, 2, 10)
     norms = mobility[both.pairs].sum(axis=1) * m * functions.shapes(m).table[both.shapes[:, 0]].var(axis=1)
     assert triangles.as_cuts(both, mobility, m).steps == pytest.approx(1 / norms)
+
+
+def test_an_ilp64_lapack_gets_integers_of_64_bits(monkeypatch):
+    def routine(_job, _triangle, n, _vectors, _stride, _values, _work, _size, _integers, size, info):
+        seen.extend(ctypes.sizeof(argument._obj) for argument in (n, size, info))
+
+    seen = []
+    built = {"Build Dependencies": {"blas": {"cython blas ilp64": True}}}
+    monkeypatch.setattr(lapack.scipy, "show_config", lambda mode: built)
+    monkeypatch.setattr(lapack, "_integer", lapack._integer.__wrapped__)
+    monkeypatch.setattr(lapack, "_routine", lambda _: routine)
+    lapack.eigh(np.eye(3))
+    assert seen == [8, 8, 8]

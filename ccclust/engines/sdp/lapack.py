@@ -9,6 +9,7 @@ import functools
 from typing import Any
 
 import numpy as np
+import scipy
 from numba.extending import get_cython_function_address
 
 _ROUTINES = {"f": "ssyevd", "d": "dsyevd", "F": "cheevd", "D": "zheevd"}
@@ -22,18 +23,26 @@ def _routine(kind: str) -> Any:
     return ctypes.CFUNCTYPE(None)(address)  # which releases the GIL
 
 
+@functools.cache
+def _integer() -> Any:
+    """The type of LAPACK's integers, which have 64 bits in an ILP64 build of SciPy."""
+    blas = scipy.show_config(mode="dicts")["Build Dependencies"]["blas"]
+    return ctypes.c_int64 if blas.get("cython blas ilp64") else ctypes.c_int
+
+
 def eigh(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The eigenvalues, ascending, and eigenvectors of a Hermitian or symmetric matrix, in its precision, in O(n³)."""
     n = len(matrix)
     vectors = np.array(matrix, order="F")
     values = np.empty(n, vectors.real.dtype)
     size = 2 * n * n + (_BLOCK + 6) * n + (_BLOCK + 1) * _BLOCK
-    kinds = [vectors.dtype, values.dtype, np.intc] if vectors.dtype.kind == "c" else [vectors.dtype, np.intc]
+    integer = _integer()
+    kinds = [vectors.dtype, values.dtype, integer] if vectors.dtype.kind == "c" else [vectors.dtype, integer]
     spaces = [np.empty(size, kind) for kind in kinds]
-    order = ctypes.byref(ctypes.c_int(n))
-    length = ctypes.byref(ctypes.c_int(size))
+    order = ctypes.byref(integer(n))
+    length = ctypes.byref(integer(size))
     workspace = [argument for space in spaces for argument in (_address(space), length)]
-    info = ctypes.c_int()
+    info = integer()
     solve = _routine(vectors.dtype.char)
     solve(b"V", b"L", order, _address(vectors.T), order, _address(values), *workspace, ctypes.byref(info))
     if info.value:
