@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib import pyplot
 from matplotlib.colors import to_rgba
@@ -61,3 +62,15 @@ def test_dollars_in_a_name_stay_text(draw, ax):
     texts = [text for text in [*ax.texts, *ax.get_xticklabels(), *ax.get_yticklabels()] if "$" in text.get_text()]
     assert texts
     assert not any(text.get_parse_math() for text in texts)
+
+
+def test_dollars_in_the_heading_of_the_time_stay_text(ax):
+    angles = np.arange(200) / 3
+    noise = 0.1 * np.random.default_rng(0).standard_normal(200)
+    table = pd.DataFrame({"$t_1_2$": np.arange(200) / 2, "$x_1_2$": np.cos(angles) + noise, "y": np.sin(angles)})
+    cycle = ccclust.find_cycle(table, time="$t_1_2$")
+    for plot in (plotting.plot_spectrum, plotting.plot_loop, plotting.plot_mean_cycle):
+        plot(cycle, Figure().subplots()).figure.draw_without_rendering()
+    plotting.plot_stages(cycle, ax).figure.draw_without_rendering()
+    assert "$t_1_2$" in ax.get_title()
+    assert ax.title.get_window_extent().width < ax.figure.bbox.width

@@ -75,7 +75,7 @@ def save_plots(
 
     figure = Figure(figsize=(5.6 * len(panels), 5 if above is None else 8.4), layout="constrained")
     if title is not None:
-        figure.suptitle(title)
+        figure.suptitle(title, parse_math=False)
     row: Any = figure
     if above is not None:
         top, row = figure.subfigures(2, height_ratios=(4, 4.4), squeeze=False).ravel()

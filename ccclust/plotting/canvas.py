@@ -17,6 +17,7 @@ INK = "#333333"
 WARNING = "#c0392b"
 NO_CYCLE = (0.6, 0.6, 0.6)  # grey, since coloured noise looks like a cycle
 _MOST_IN_A_LEGEND = 12
+_LETTER_WIDTH = 0.6  # of the font's size. It is a little more than the mean, to leave a margin.
 
 
 def axes(ax: "Axes | None", size: tuple[float, float] = (6, 5.4)) -> "Axes":
@@ -53,6 +54,12 @@ def stage_legend(ax: "Axes", n_clusters: int, title: str) -> None:
 def short(state: Any, most: int = 12) -> str:
     name = printable(state)
     return name if len(name) <= most else name[: most - 1] + "…"
+
+
+def wrapped(ax: "Axes", title: str) -> str:
+    """In lines that fit the figure. matplotlib's own wrap=True would take $x$ for a formula, in spite of PLAIN."""
+    points = 72 * ax.figure.bbox.width / ax.figure.dpi
+    return textwrap.fill(title, max(int(points / (_LETTER_WIDTH * ax.title.get_fontproperties().get_size())), 1))
 
 
 def warn_below(ax: "Axes", lines: list[str], width: int = 72, points: float = 4) -> None:

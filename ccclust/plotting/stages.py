@@ -8,7 +8,7 @@ from ..core.states import printable
 from ..cycles.plot_data import PlotData
 from ..cycles.result import Cycle, headline, plot_data_of
 from ..result import advice_lines
-from .canvas import INK, PLAIN, WARNING, axes, short, stage_colours, stage_legend, warn_below
+from .canvas import INK, PLAIN, WARNING, axes, short, stage_colours, stage_legend, warn_below, wrapped
 from .matrix import draw_matrix
 from .ring import draw_ring
 
@@ -93,7 +93,7 @@ def plot_stages(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     ax.set_ylim(positions.size - 0.45, -0.55)
     ax.margins(x=0.005)
     ax.set_xlabel(data.time_label + ("" if data.whole else ", for a part of the recording"), **PLAIN)
-    ax.set_title(headline(cycle), wrap=True, color=INK if cycle.found else WARNING, **PLAIN)
+    ax.set_title(wrapped(ax, headline(cycle)), color=INK if cycle.found else WARNING, **PLAIN)
     if cycle.found:
         stage_legend(ax, cycle.n_clusters, "stage")
     if cycle.found and not data.of_states:
