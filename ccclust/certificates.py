@@ -1,6 +1,7 @@
 """check: replay a certificate on a problem."""
 
 from .core.files import PathLike
+from .core.floating_point import with_default_errstate
 from .problem import Problem, checked_problem
 from .verify import Checked, Refusal, verify
 
@@ -10,6 +11,7 @@ __all__ = ["Checked", "check"]
 Checked.__module__ = "ccclust"
 
 
+@with_default_errstate
 def check(problem: Problem, certificate: PathLike) -> Checked:
     """Check in exact arithmetic what ``solve(problem, certificate=...)`` wrote, without trusting the solver.
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ccclust_kernels.arrays import Graph, Ints
 
 from .core import checks
+from .core.floating_point import with_default_errstate
 from .core.labels import checked_labels
 from .engines.search.graph import integer_graph
 from .engines.search.paper import exchanged_labels, greedy_labels, rounded_labels
@@ -21,6 +22,7 @@ __all__ = ["exchange", "greedy", "rounding", "sparsify"]
 _MAX_STEPS = 10**10
 
 
+@with_default_errstate
 def greedy(problem: Problem) -> Ints:
     """Put vertex c in cluster c for each c, then make the best assignment left until none is, in O(n²m).
 
@@ -54,6 +56,7 @@ def greedy(problem: Problem) -> Ints:
     return greedy_labels(_graph(problem), problem.n_clusters)
 
 
+@with_default_errstate
 def exchange(problem: Problem, labels: ArrayLike, *, perturbations: int = 5, seed: int = 0) -> Ints:
     """Improve a clustering by Lin-Kernighan passes, each O(n²m).
 
@@ -98,6 +101,7 @@ def exchange(problem: Problem, labels: ArrayLike, *, perturbations: int = 5, see
     return exchanged_labels(_graph(problem), start, problem.n_clusters, perturbations, rng, Deadline())
 
 
+@with_default_errstate
 def rounding(problem: Problem, x: ArrayLike) -> Ints | None:
     """Give each vertex the cluster in which a fractional solution has most of it.
 
@@ -142,6 +146,7 @@ def rounding(problem: Problem, x: ArrayLike) -> Ints | None:
     return rounded_labels(fractions)
 
 
+@with_default_errstate
 def sparsify(problem: Problem, keep: float = 0.03, *, seed: int = 0, time_limit: float = math.inf) -> Ints:
     """Keep only the heaviest pairs, and solve the root node of that smaller MIP with SCIP.
 

@@ -14,6 +14,7 @@ from .core import checks
 from .core.blas import serial_blas
 from .core.caveats import DEFAULT_ALPHA
 from .core.files import check_format
+from .core.floating_point import with_default_errstate
 from .core.instance import Instance
 from .core.labels import checked_labels
 from .core.states import State, checked_states, split_frame
@@ -77,6 +78,7 @@ class Problem:
     18.0
     """
 
+    @with_default_errstate
     def __init__(
         self,
         Q: Any,
@@ -101,6 +103,7 @@ class Problem:
         self._lengthen(lag)
 
     @classmethod
+    @with_default_errstate
     def from_transition_matrix(
         cls,
         P: Any,
@@ -144,6 +147,7 @@ class Problem:
         return cls._of_chain(transition_weights(P, stationary, states, largest_connected), n_clusters, alpha, lag)
 
     @classmethod
+    @with_default_errstate
     def from_counts(
         cls,
         C: Any,
@@ -184,6 +188,7 @@ class Problem:
         return cls._of_chain(count_weights(C, states, largest_connected), n_clusters, alpha, lag)
 
     @classmethod
+    @with_default_errstate
     def from_trajectories(
         cls,
         trajectories: Any,
@@ -239,6 +244,7 @@ class Problem:
         return problem
 
     @classmethod
+    @with_default_errstate
     def from_msm(
         cls,
         model: Any,
@@ -340,6 +346,7 @@ class Problem:
             "attributes": _users_attributes(vars(self)),
         }
 
+    @with_default_errstate
     def __setstate__(self, state: dict[str, Any]) -> None:
         if "_matrix" in state:
             state = _from_private_state(state)

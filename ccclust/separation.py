@@ -9,6 +9,7 @@ from ccclust_kernels.arrays import Floats
 from ccclust_kernels.paper.points import clean_point
 
 from .core import checks
+from .core.floating_point import with_default_errstate
 from .engines.cuts.partition import partition_cuts
 from .engines.cuts.rows import MAX_ENTRIES, MAX_VERTICES, Cuts, Point
 from .engines.cuts.subtour import subtour_cuts
@@ -20,6 +21,7 @@ _MAX_CUTS = 20_000_000
 _MOST_ASYMMETRY = 1e-9  # an LP solver's tolerance
 
 
+@with_default_errstate
 def triangle(
     y: ArrayLike,
     z: ArrayLike,
@@ -75,6 +77,7 @@ def triangle(
     return triangle_cuts(*_checked(y, z, n_clusters, pairs, max_cuts, tolerance))
 
 
+@with_default_errstate
 def partition(
     y: ArrayLike,
     z: ArrayLike,
@@ -129,6 +132,7 @@ def partition(
     return partition_cuts(*_checked(y, z, n_clusters, pairs, max_cuts, tolerance))
 
 
+@with_default_errstate
 def subtour(
     y: ArrayLike,
     z: ArrayLike,

@@ -16,6 +16,7 @@ from .core import checks
 from .core.blas import serial_blas
 from .core.caveats import alpha_for_flow
 from .core.files import PathLike
+from .core.floating_point import with_default_errstate
 from .core.instance import Instance
 from .core.labels import checked_labels, rotated
 from .core.weightless import Reduction
@@ -41,6 +42,7 @@ _METHOD_OPTIONS: dict[str, tuple[str, ...]] = {
 }
 
 
+@with_default_errstate
 def solve(
     problem: Problem,
     method: str = "auto",

@@ -12,6 +12,7 @@ from ccclust_kernels.arrays import Ints
 from ..core import checks
 from ..core.blas import serial_blas
 from ..core.caveats import SIGNIFICANCE_LEVEL, spelled_p_value
+from ..core.floating_point import with_default_errstate
 from ..core.states import libraries_of
 from ..core.weights import is_sparse
 from ..io.models import check_takes_transitions
@@ -96,6 +97,7 @@ class Significance:
         return "\n".join(lines)
 
 
+@with_default_errstate
 def significance(
     trajectories: Any,
     n_clusters: int,

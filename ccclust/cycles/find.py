@@ -8,6 +8,7 @@ import numpy as np
 from ..core import checks
 from ..core.blas import serial_blas
 from ..core.console import STDERR
+from ..core.floating_point import with_default_errstate
 from ..core.states import listed
 from ..io.build.series import Series, numbered_frames
 from ..io.models import check_takes_transitions, largest_connected_part
@@ -39,6 +40,7 @@ _MOST_STAGES = 100
 _CELLS_WORTH_PROGRESS = 1_000_000
 
 
+@with_default_errstate
 def find_cycle(
     data: Any,
     n_clusters: int | Literal["auto"] = "auto",

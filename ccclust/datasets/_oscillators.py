@@ -6,9 +6,11 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
+from ..core.floating_point import with_default_errstate
 from ._dataset import WALKERS, Dataset, checked_generator, discretised
 
 
+@with_default_errstate
 def repressilator(n_states: int = 40, *, seed: int = 0) -> Dataset:
     """Three genes that repress each other in a ring (Elowitz and Leibler, Nature 403, 2000).
 
@@ -48,6 +50,7 @@ def repressilator(n_states: int = 40, *, seed: int = 0) -> Dataset:
     return discretised(frames, np.ones(3), n_states, 3, rng)
 
 
+@with_default_errstate
 def hindmarsh_rose(n_states: int = 50, *, seed: int = 0) -> Dataset:
     """A spiking neuron (Hindmarsh and Rose, Proc. R. Soc. B 221, 1984), with noise in its membrane potential x.
 

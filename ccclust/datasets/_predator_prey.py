@@ -5,12 +5,14 @@ from typing import Any
 import numpy as np
 
 from ..core import checks
+from ..core.floating_point import with_default_errstate
 
 _WEEKS = 300
 _SETTLING = 100
 _STEPS = 15
 
 
+@with_default_errstate
 def predator_prey(*, seed: int = 0) -> Any:
     """Weekly counts of prey and predators, with errors of measurement and some counts missing.
 

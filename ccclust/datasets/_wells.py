@@ -5,6 +5,7 @@ import numpy as np
 from ccclust_kernels.arrays import Complexes, Floats
 
 from ..core import checks
+from ..core.floating_point import with_default_errstate
 from ._dataset import WALKERS, Dataset, checked_generator, discretised
 
 # In units where kT is 1 and neighbouring wells are 1 apart.
@@ -14,6 +15,7 @@ _LEAPFROG_DT = 0.05
 _FRAMES = 500
 
 
+@with_default_errstate
 def wells(n_wells: int = 3, n_states: int = 30, *, drift: float = 0.1, seed: int = 0) -> Dataset:
     """Walkers in a plane with Gaussian wells on a circle. Well k lies at the angle 2πk / n_wells.
 

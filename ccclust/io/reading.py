@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from ..core import checks
+from ..core.floating_point import with_default_errstate
 from ..markov.connectivity import connectivity, restricted
 from ..markov.models import rate_weights
 from ..markov.rotation import is_auto
@@ -14,6 +15,7 @@ from .pipeline import Use, read_as
 from .schema import ArcSchema, SeriesSchema
 
 
+@with_default_errstate
 def read(
     path: Any,
     n_clusters: int | None = None,

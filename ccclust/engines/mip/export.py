@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core import checks
 from ...core.files import PathLike, replacing
+from ...core.floating_point import with_default_errstate
 from ...core.instance import Instance
 from ...problem import Problem, instance_of
 from ..cuts.rows import entries_of
@@ -18,6 +19,7 @@ __all__ = ["write_model"]
 _MAX_LINKING_ROWS = 10_000_000
 
 
+@with_default_errstate
 def write_model(problem: Problem, path: PathLike, formulation: str = "cc") -> None:
     """Write one of the paper's mixed-integer programs for another solver, on the scale of the problem's weights.
 
