@@ -167,7 +167,8 @@ def subtour(
     Raises
     ------
     ValueError
-        If an array has another shape or is not finite, y is not symmetric, or n is past 2,000 or n²m past 5e7.
+        If an array has another shape or is not finite, y is not symmetric, or n is past 2,000, m past 10,000 or n²m
+        past 5e7.
 
     References
     ----------

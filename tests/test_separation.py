@@ -127,7 +127,30 @@ def test_partition_never_claims_more_than_enumeration(seed):
     assert len(np.unique(cuts.A.toarray(), axis=0)) == len(cuts)
 
 
-@pytest.mark.parametrize("routine", [separation.triangle, separation.subtour])
+@pytest.mark.parametrize("routine", ROUTINES)
+@pytest.mark.parametrize("max_cuts", [1, 7, 50])
+def test_max_cuts_are_returned_wherever_so_many_can_be_found(routine, max_cuts):
+    for seed in range(30):
+        y, z = np.random.default_rng(seed).random((2, 20, 20))
+        y = (y + y.T) / 2
+        every = routine(y, z, 5, max_cuts=ALL).violation
+        assert len(every) > max_cuts
+        assert routine(y, z, 5, max_cuts=max_cuts).violation == pytest.approx(every[:max_cuts], abs=1e-5)
+
+
+def test_subtours_far_longer_than_the_number_of_vertices():
+    y, z = np.zeros((3, 3)), np.roll(np.eye(3), 1, axis=1)
+    cuts = separation.subtour(y, z, 5_000)
+    assert len(cuts) == 2000
+    assert cuts.violation == pytest.approx(1)
+    assert cuts.A @ flat(y, z) - cuts.rhs == pytest.approx(cuts.violation)
+    for labels in [(0, 1, 2), (0, 0, 1), (0, 0, 0), (0, 1, 4_999), (0, 7, 8)]:
+        assert (cuts.A @ naive.incidence(np.array([labels]), 5_000)[0] <= cuts.rhs).all()
+    with pytest.raises(ValueError, match="limit of 10,000"):
+        separation.subtour(y, z, 5_000_000)
+
+
+@pytest.mark.parametrize("routine", ROUTINES)
 def test_max_cuts_keeps_the_best(routine):
     y, z, _ = samples.fractional_point(15)
     assert routine(y, z, 5, max_cuts=7).violation == pytest.approx(routine(y, z, 5, max_cuts=ALL).violation[:7])

@@ -1,6 +1,7 @@
 """Extended subtour and path inequalities. They hold for walks too, so a repeated arc simply counts twice."""
 
 import numpy as np
+from scipy.sparse import vstack
 
 from ccclust_kernels.arrays import Floats, Ints, Shortlist, Walks
 from ccclust_kernels.core.aligned import aligned_empty, rounded_up
@@ -11,20 +12,28 @@ from .rows import Cuts, Point, cuts_at, new_shortlist, ranked, unpacked, y_colum
 
 # Relative to the slacks, more than rounding can change the sum of a walk by.
 _ROUNDING = 1e-9
+# Each length of a walk has tables of its own. No problem with dense weights has more clusters.
+MAX_CLUSTERS = 10_000
+# Before its repeats are merged, a walk takes about 100 bytes an arc. So many arcs are written out at a time.
+_ARCS_AT_ONCE = 500_000
 
 
 def subtour_cuts(point: Point, max_cuts: int, tolerance: float) -> Cuts:
     n = len(point.y)
     m = point.m
+    if m > MAX_CLUSTERS:
+        raise ValueError(f"n_clusters is {m:,}, past the limit of {MAX_CLUSTERS:,} for subtour inequalities.")
     shortlist = new_shortlist(min(max_cuts, m * n * n), tolerance)
     walks = _blank_walks(n, m)
     _shortlist_all(point, walks, shortlist)
     packed, violation = ranked(shortlist)
     records = unpacked(packed, 3)
-    vertices = np.zeros((len(records), m), np.int64)
-    strict_arcs = np.empty(len(records), np.int64)
-    trace_walks(walks, records, vertices, strict_arcs)
-    return _cuts_of(point, records[:, 2:], vertices, strict_arcs, violation)
+    size = _ARCS_AT_ONCE // m
+    if len(records) <= size:
+        return _cuts_of(point, walks, records, violation)
+    batches = [slice(start, start + size) for start in range(0, len(records), size)]
+    parts = [_cuts_of(point, walks, records[batch], violation[batch]) for batch in batches]
+    return Cuts(vstack([part.A for part in parts], "csr"), np.concatenate([part.rhs for part in parts]), violation)
 
 
 def _blank_walks(n: int, m: int) -> Walks:
@@ -50,8 +59,12 @@ def _shortlist_all(point: Point, walks: Walks, shortlist: Shortlist) -> None:
     shortlist_walks(walks, m - 1, False, shortlist)
 
 
-def _cuts_of(point: Point, cycle_arcs: Ints, vertices: Ints, strict_arcs: Ints, violation: Floats) -> Cuts:
+def _cuts_of(point: Point, walks: Walks, records: Ints, violation: Floats) -> Cuts:
     n = len(point.y)
+    vertices = np.zeros((len(records), point.m), np.int64)
+    strict_arcs = np.empty(len(records), np.int64)
+    trace_walks(walks, records, vertices, strict_arcs)
+    cycle_arcs = records[:, 2:]
     is_path = cycle_arcs == PATH
     position = np.arange(point.m - 1)
     arcs = np.where(is_path, point.m - 1, cycle_arcs)

@@ -32,8 +32,9 @@ def clean_point(y: Floats, z: Floats, present: Bools, clean: Floats) -> tuple[bo
 
 @inner_kernel
 def merge_terms(columns: Ints, coefficients: Floats, present: Bools, starts: Ints, indices: Ints, data: Floats) -> None:
-    """Compressed rows, sorted by column, with repeated terms merged and zeros dropped, in O(terms²) a row.
+    """Compressed rows, sorted by column, with repeated terms merged and zeros dropped.
 
+    Each term costs O(the distinct columns of its row).
     Unless present is empty, a term is dropped too if its column, modulo the size of present, is not.
     """
     end = starts[0] = 0
@@ -46,17 +47,19 @@ def merge_terms(columns: Ints, coefficients: Floats, present: Bools, starts: Int
                 continue
             at = end
             while at > start and indices[at - 1] > column:
-                indices[at] = indices[at - 1]
-                data[at] = data[at - 1]
                 at -= 1
+            if at > start and indices[at - 1] == column:  # merged at once, since a long walk repeats a few arcs
+                data[at - 1] += value
+                continue
+            for later in range(end, at, -1):
+                indices[later] = indices[later - 1]
+                data[later] = data[later - 1]
             indices[at] = column
             data[at] = value
             end += 1
         kept = start
         for at in range(start, end):
-            if at + 1 < end and indices[at + 1] == indices[at]:
-                data[at + 1] += data[at]
-            elif data[at] != 0:
+            if data[at] != 0:
                 indices[kept] = indices[at]
                 data[kept] = data[at]
                 kept += 1
