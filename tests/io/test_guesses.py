@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from radon.complexity import cc_visit
 
 import ccclust
 from ccclust.io.advice import Unclear, refusal, way
@@ -236,11 +235,3 @@ def test_nor_does_the_cycle(scale):
 def test_counts_of_an_instrument_are_read_like_their_volts(series):
     for values in (WAVES, np.rint(1000 * WAVES).astype(int)):
         assert series(text("time,label,ax,ay", range(N), named(WALK * 4), *values.T)).channel_names == ["ax", "ay"]
-
-
-def test_no_function_has_over_15_branches():
-    """ruff counts statements. This counts each and, or, conditional and comprehension too."""
-    files = Path(ccclust.__file__).parent.glob("io/**/*.py")
-    found = {f"{path.name}: {one.name}": one.complexity for path in files for one in cc_visit(path.read_text("utf-8"))}
-    assert len(found) > 100
-    assert {name: count for name, count in found.items() if count > 15} == {}

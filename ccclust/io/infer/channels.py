@@ -1,7 +1,7 @@
 """Which columns are measurements, and which of their values may be none."""
 
 import re
-from itertools import filterfalse, islice
+from itertools import filterfalse
 
 import numpy as np
 
@@ -120,10 +120,10 @@ def without_counters(channels: list[Column], has_time: bool, inquiry: Inquiry) -
     if not any(column.start.size and np.ptp(column.start) for column in rest):
         return channels
     if counters:
-        ways = each("time", counters[: not has_time], "if it is the time")
+        ways = [] if has_time else each("time", counters[:1], "if it is the time")
         inquiry.doubt("columns", f"{listed(counters, 4)} counted up and started again, and so was no channel.", *ways)
-    for column in islice(filter(_only_rises, rest), not has_time and len(rest) > 1):
-        inquiry.doubt("time", f"{column} was read as a channel, though it only rises.", way("for a time", time=column))
+    if not has_time and len(rest) > 1 and (rising := next(filter(_only_rises, rest), None)) is not None:
+        inquiry.doubt("time", f"{rising} was read as a channel, though it only rises.", way("for a time", time=rising))
     return rest
 
 

@@ -30,7 +30,8 @@ _ONE = way("if there is only one", group=False)
 
 def long_schema(table: Table, inquiry: Inquiry) -> SeriesSchema:
     roles = roles_of(table, inquiry)
-    for column in roles.states[: inquiry.kind == "auto"]:
+    if roles.states and inquiry.kind == "auto":
+        column = roles.states[0]
         is_lone = column.form == "text" and column.n_levels > MOSTLY_DISTINCT * table.n_rows
         if is_lone and np.mean([len(str(cell)) for cell in column.sample]) > _LONG_NAME:
             cause = f"A cell such as {str(column.sample[0])[:40]!r} may hold a whole sequence."

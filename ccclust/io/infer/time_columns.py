@@ -60,7 +60,7 @@ def _combined(parts: dict[str, Column], found: list[Column]) -> list[Column]:
 def _day_and_hour(parts: Parts, days: list[Column], clocks: list[Column], found: list[Column]) -> list[Column]:
     if clocks and days:
         has_own_time = any(":" in str(cell) and " 00:00" not in str(cell) for cell in days[0].sample)
-        return days[:1] + clocks[: not has_own_time]
+        return [days[0]] if has_own_time else [days[0], clocks[0]]
     if clocks and "day" in parts:
         return [parts["day"], clocks[0]]
     if days and found[0] in days and "hour" in parts:
