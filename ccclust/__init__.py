@@ -4,7 +4,6 @@ Start with `find_cycle`, for a Markov model, sequences of states or a recording.
 """
 
 import importlib
-import sys
 from typing import TYPE_CHECKING, Any
 
 from . import _former
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
     from .separation import Cuts
     from .solver import solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Checked",
     "Cuts",
@@ -72,7 +71,7 @@ _HOMES = {
     "write": "io",
     "write_model": "engines.mip.export",
 }
-sys.modules.update({f"{__name__}.{name}": _former for name in _former.MODULES})
+_former.stand_in_for_moved_modules()
 
 
 def __getattr__(name: str) -> Any:

@@ -1,17 +1,90 @@
-"""Stands in for the private modules that pickles of earlier releases name, and that have moved since."""
+"""All that opens what earlier releases stored. Each function turns any stored form into today's.
+
+The one exception is format 1 of a certificate, which verify.py must know by itself. Every import of ccclust loads this
+module, so it loads no library at its top.
+"""
 
 import sys
 from typing import Any
 
-MODULES = ("_significance", "_sweep", "cuts", "cuts.rows", "analysis.cycle", "analysis.finding", "analysis.picture")
-_PUBLIC = ("Cuts", "Cycle", "Significance", "Sweep", "find_cycle")
+# Private modules that old pickles name. This one stands in for them.
+_MODULES = ("_significance", "_sweep", "cuts", "cuts.rows", "analysis.cycle", "analysis.finding", "analysis.picture")
+_CLASSES = ("Cuts", "Cycle", "Significance", "Sweep")
+_ADDED_TO_A_RESULT: dict[str, Any] = {"bound_risk": 0.0, "lag": None, "advised_lag": None, "advised_alpha": None}
+_ADDED_TO_A_CYCLE = {"period_interval": None, "confidence": None, "turn_starts": None}
+_ADDED_TO_A_PICTURE: dict[str, Any] = {"model": None, "spreads": [], "spectrum": None, "as_dots": False}
+_ROUNDED_GAP = 1 + 1e-9  # room for the rounding of a quotient
 
 
 class Picture:
     """It takes the stored attributes, from which the Cycle then builds its PlotData."""
 
 
+def stand_in_for_moved_modules() -> None:
+    sys.modules.update({f"ccclust.{name}": sys.modules[__name__] for name in _MODULES})
+
+
 def __getattr__(name: str) -> Any:
-    if name in _PUBLIC:
+    if name in _CLASSES:
         return getattr(sys.modules["ccclust"], name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def result_state(stored: dict[str, Any]) -> dict[str, Any]:
+    """Of a pickle, or of JSON whose figures and flow matrix have been checked."""
+    from .core.caveats import of_steps
+    from .core.gap import DEFAULT_TOLERANCE, relative_gap
+
+    state = _ADDED_TO_A_RESULT | stored
+    if "caveats" not in state:
+        state["caveats"] = of_steps(state["flow_matrix"])
+    # The gap was once relative to no less than a millionth of the total weight, and that alone could make it small.
+    gap = relative_gap(state["objective"], state["bound"])
+    if state["status"] == "optimal" and gap > max(_ROUNDED_GAP * state["gap"], DEFAULT_TOLERANCE):
+        state |= {"status": "heuristic", "gap": gap}
+    return state
+
+
+def problem_state(stored: dict[str, Any]) -> dict[str, Any]:
+    """Of a pickle. Before it had a format, that held the private attributes."""
+    if "_matrix" not in stored:
+        return {"origin": {}} | stored
+    state = {"format": 1, "Q": stored["_matrix"], "states": stored["_states"], "origin": {}}
+    private = ("_matrix", "_states", "_instance", "_process")
+    if "_instance" not in stored:
+        added = {name: value for name, value in stored.items() if not name.startswith("_")}
+        shape = {"n_clusters": stored["_n_clusters"], "alpha": stored["_alpha"]}
+        return state | shape | {"lag": None, "rotation": None, "attributes": added}
+    instance = vars(stored["_instance"])
+    process = vars(stored["_process"])
+    rotation = process.get("rotation")
+    return state | {
+        "n_clusters": instance["n_clusters"],
+        "alpha": instance["alpha"],
+        "lag": process["lag"],
+        "rotation": None if rotation is None else rotation._asdict(),
+        "attributes": {name: value for name, value in stored.items() if name not in private},
+    }
+
+
+def cycle_state(stored: dict[str, Any]) -> dict[str, Any]:
+    """Of a pickle. Before it had a format, that held the attributes, with a private class for the picture."""
+    if "_picture" in stored:
+        attributes = dict(stored)
+        stored = {"format": 1, "picture": vars(attributes.pop("_picture")), "attributes": attributes}
+    return stored | {"attributes": _ADDED_TO_A_CYCLE | {"strength": float("nan")} | stored.get("attributes", {})}
+
+
+def cycle_json(stored: dict[str, Any]) -> dict[str, Any]:
+    return _ADDED_TO_A_CYCLE | {"strength": None} | stored
+
+
+def picture(stored: dict[str, Any]) -> dict[str, Any]:
+    return _ADDED_TO_A_PICTURE | stored
+
+
+def lags_of_certificate_1(counting: Any, n_clusters: int) -> list[int]:
+    """That format states none. Trajectories were then counted at a lag of 1, or for "auto" at the period over m."""
+    from .markov.rotation import lag_for
+
+    return list(dict.fromkeys([1, lag_for(counting.trajectories, n_clusters, counting.rotation)]))

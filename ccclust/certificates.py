@@ -1,9 +1,11 @@
 """check: replay a certificate on a problem."""
 
+from . import _former, verify
+from .core import checks
 from .core.files import PathLike
 from .core.floating_point import with_default_errstate
-from .problem import Problem, checked_problem
-from .verify import Checked, Refusal, verify
+from .problem import Problem, checked_problem, counting_of, recounted, with_alpha_unless_given
+from .verify import Checked, Refusal
 
 __all__ = ["Checked", "check"]
 
@@ -18,7 +20,8 @@ def check(problem: Problem, certificate: PathLike) -> Checked:
     Parameters
     ----------
     problem : Problem
-        With the weights, the number of clusters and the alpha that were solved.
+        With the weights, the number of clusters and the alpha that were solved. An alpha or a lag of trajectories that
+        was chosen for it gives way to the certificate's.
     certificate : path
         The .npz file.
 
@@ -34,6 +37,11 @@ def check(problem: Problem, certificate: PathLike) -> Checked:
     OSError
         If the file cannot be opened.
 
+    Warns
+    -----
+    ResultWarning
+        If it holds for the same data at another alpha or lag than was chosen.
+
     Examples
     --------
     >>> import ccclust
@@ -45,10 +53,40 @@ def check(problem: Problem, certificate: PathLike) -> Checked:
     >>> checked.optimal, round(float(checked.objective), 3)
     (True, 29.976)
     """
-    checked = verify(checked_problem(problem).Q, certificate)
-    if (checked.n_clusters, checked.alpha) != (problem.n_clusters, problem.alpha):
-        raise Refusal(
-            f"The certificate {certificate} does not hold: it is for m = {checked.n_clusters} and alpha = "
-            f"{checked.alpha!r}, and the problem has m = {problem.n_clusters} and alpha = {problem.alpha!r}."
+    certified, checked = replayed(checked_problem(problem), certificate)
+    if (certified.alpha, certified.lag) != (problem.alpha, problem.lag):
+        lag = "" if certified.lag is None else f" and lag={certified.lag}"
+        checks.warn_of_result(
+            f"The certificate holds for this data at alpha={certified.alpha!r}{lag}, which is not what was chosen for "
+            "this problem."
         )
     return checked
+
+
+def statement_of(certificate: PathLike) -> tuple[int, float, int | None]:
+    """Its number of clusters, its alpha, and its lag if it states one."""
+    with verify.opened(certificate) as file:
+        lag = int(file.integers("lag", low=1)) if "lag.npy" in file.namelist() else None
+        return *verify.stated(file), lag
+
+
+def replayed(problem: Problem, certificate: PathLike) -> tuple[Problem, Checked]:
+    """Also the problem that it holds for. Where the user left the alpha or the lag to us, the certificate's count."""
+    m, alpha, lag = statement_of(certificate)
+    problem = with_alpha_unless_given(problem, alpha)
+    if (m, alpha) != (problem.n_clusters, problem.alpha):
+        raise Refusal(
+            f"The certificate {certificate} does not hold: it is for m = {m} and alpha = {alpha!r}, and the problem "
+            f"has m = {problem.n_clusters} and alpha = {problem.alpha!r}."
+        )
+    counting = counting_of(problem)
+    if counting is None:
+        return problem, verify.verify(problem.Q, certificate)
+    refusals = []
+    for frames in _former.lags_of_certificate_1(counting, m) if lag is None else [lag]:
+        candidate = problem if frames == problem.lag else recounted(problem, frames)
+        try:
+            return candidate, verify.verify(candidate.Q, certificate)
+        except Refusal as refusal:
+            refusals.append(refusal)
+    raise refusals[0]

@@ -66,6 +66,8 @@ class CycleClustering(ClusterMixin, BaseEstimator):
     [0, 1, 2, 0, 1, 2]
     """
 
+    __module__ = "ccclust"  # so that a pickle names no private module
+
     def __init__(
         self,
         n_clusters: int = 3,

@@ -10,27 +10,29 @@ from numpy.typing import ArrayLike
 from ccclust_kernels.arrays import Floats, Ints
 from ccclust_kernels.core.objective import add_cluster_flows
 
+from . import _former
 from .core import checks
 from .core.blas import serial_blas
-from .core.caveats import DEFAULT_ALPHA
-from .core.files import check_format
+from .core.caveats import DEFAULT_ALPHA, alpha_for_flow
+from .core.files import FileIdentity, check_format
 from .core.floating_point import with_default_errstate
 from .core.instance import Instance
 from .core.labels import checked_labels
 from .core.states import State, checked_states, split_frame
 from .core.weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, sums_to_one, weighted_pairs
+from .markov.counting import Counting, counting_lag
 from .markov.model import Origin, origin_of_weights
 from .markov.models import Weights, count_weights, transition_weights
 from .markov.msm import independent_transitions, msm_parts
 from .markov.powers import check_lag, lagged
 from .markov.process import Process
-from .markov.rotation import Rotation, is_auto, lag_for, quick_rotation, rotation_of_frames
-from .markov.trajectories import numbered, transition_counts
+from .markov.rotation import Rotation, is_auto, quick_rotation, rotation_of_frames
+from .markov.trajectories import numbered
 
 __all__ = ["Problem"]
 
 _PICKLE_FORMAT = 1
-_OWN_ATTRIBUTES = ("_matrix", "_states", "_instance", "_process")
+_OWN_ATTRIBUTES = ("_matrix", "_states", "_instance", "_process", "_counting", "_alpha_is_chosen", "_input")
 
 
 class Problem:
@@ -78,6 +80,13 @@ class Problem:
     18.0
     """
 
+    __module__ = "ccclust"  # so that a pickle names no private module
+
+    # How it was made. A pickle keeps none of this.
+    _counting: Counting | None = None  # the trajectories, if we chose their lag
+    _alpha_is_chosen = False
+    _input: FileIdentity | None = None  # the file that was read, which nothing may replace
+
     @with_default_errstate
     def __init__(
         self,
@@ -91,7 +100,7 @@ class Problem:
         Q, frame_states = split_frame(Q)
         Q = checked_matrix(Q)
         self._set_up(Q, n_clusters, alpha, frame_states if states is None else states, origin_of_weights(Q))
-        if self._instance.is_symmetric:
+        if self._process.is_symmetric:
             checks.warn(
                 "The matrix is symmetric, like an undirected graph, so it has no net flow. Only coherence counts."
             )
@@ -194,7 +203,7 @@ class Problem:
         trajectories: Any,
         n_clusters: int,
         *,
-        lag: int | Literal["auto"] = 1,
+        lag: int | Literal["auto"] = "auto",
         alpha: float = DEFAULT_ALPHA,
         largest_connected: bool = False,
     ) -> Self:
@@ -207,7 +216,8 @@ class Problem:
         n_clusters : int
             From 3 to the number of states.
         lag : int or "auto"
-            The frames for a step. "auto" takes the lag that moves the process about one cluster on.
+            The frames for a step. "auto" takes the lag that moves the process about one cluster on, and `lag` of
+            the problem tells which. At too short a lag the clusters wind round the cycle.
         alpha : float
             The objective is alpha * net_flow + (1 - alpha) * coherence.
         largest_connected : bool
@@ -221,26 +231,25 @@ class Problem:
         Raises
         ------
         ValueError
-            If the states are not discrete, or no two frames are `lag` apart.
+            If the states are not discrete, no two frames are `lag` apart, or there are over 500 million frames or
+            5 million states.
         """
         data = numbered(trajectories)
         automatic = is_auto("lag", lag)
-        n = len(data.states)
-        if automatic:
-            rotation = rotation_of_frames(data) if n > 2 else None
-            frames = lag_for(data, _checked_n_clusters(n_clusters, n), rotation)
-        else:
-            rotation = quick_rotation(data)
-            frames = int(lag)
-        counts = transition_counts(data, frames)
-        problem = cls.from_counts(
-            counts, n_clusters, alpha=alpha, states=data.states, largest_connected=largest_connected
-        )
-        if rotation is not None and problem.n_vertices < n:
-            kept = set(problem._states)
-            rotation = rotation._replace(points=rotation.points[[state in kept for state in data.states]])
-        problem._process.set_frames(frames, rotation)
-        problem._process.origin = problem._process.origin.at_lag(frames)
+        if not automatic:
+            counting = Counting(data, quick_rotation(data), largest_connected)
+            return cls._of_counting(counting, n_clusters, alpha, int(lag))
+        m = _checked_n_clusters(n_clusters, len(data.states))
+        counting = Counting(data, rotation_of_frames(data), largest_connected)
+        problem = cls._of_counting(counting, m, alpha, counting_lag(data, m, counting.rotation))
+        problem._counting = counting.kept()
+        return problem
+
+    @classmethod
+    def _of_counting(cls, counting: Counting, n_clusters: int, alpha: float, lag: int) -> Self:
+        weights, rotation = counting.at(lag)
+        problem = cls._of_chain(weights, n_clusters, alpha, 1)
+        problem._process.set_frames(lag, rotation)
         return problem
 
     @classmethod
@@ -291,15 +300,24 @@ class Problem:
         instance = problem._instance
         # A reversible matrix that was saved with four decimals keeps about a thousandth.
         if instance.total_flow <= 2e-3 * instance.total:
-            degree = (
-                "so it has no net flow" if instance.is_symmetric else "or nearly: its net flow may be mere rounding"
-            )
+            is_exactly = problem._process.is_symmetric
+            degree = "so it has no net flow" if is_exactly else "or nearly: its net flow may be mere rounding"
             checks.warn(
                 f"The model is reversible, {degree}. Estimate it without enforcing detailed balance: in deeptime, "
                 "pass reversible=False, and do not symmetrise counts."
             )
         problem._lengthen(lag)
+        problem._drop_our_rounding()
         return problem
+
+    def _drop_our_rounding(self) -> None:
+        """A steady state that we work out leaves a reversible chain some net flow, and a solve would chase it."""
+        process = self._process
+        if process.origin.kind in ("transition", "rates") and self._instance.total_flow and process.is_symmetric:
+            matrix = checked_matrix((self._matrix + self._matrix.T) / 2)
+            self._set_up(matrix, self.n_clusters, self.alpha, self._states, process.origin)
+            if process.lag is not None:
+                self._process.set_frames(process.lag, None)
 
     def _lengthen(self, lag: Any) -> None:
         """Replace the weights by those of so many steps. Those of rates stay per unit of time."""
@@ -343,17 +361,14 @@ class Problem:
             "lag": self.lag,
             "rotation": None if rotation is None else rotation._asdict(),
             "origin": self._process.origin._asdict(),
-            "attributes": _users_attributes(vars(self)),
+            "attributes": {name: value for name, value in vars(self).items() if name not in _OWN_ATTRIBUTES},
         }
 
     @with_default_errstate
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_matrix" in state:
-            state = _from_private_state(state)
+        state = _former.problem_state(state)
         check_format("This pickle", state["format"], _PICKLE_FORMAT)
-        self._set_up(
-            state["Q"], state["n_clusters"], state["alpha"], state["states"], Origin(**state.get("origin", {}))
-        )
+        self._set_up(state["Q"], state["n_clusters"], state["alpha"], state["states"], Origin(**state["origin"]))
         if state["lag"] is not None:
             rotation = None if state["rotation"] is None else Rotation(**state["rotation"])
             self._process.set_frames(state["lag"], rotation)
@@ -419,29 +434,6 @@ class Problem:
         return f"<Problem: {self.n_vertices} vertices, {self.n_clusters} clusters, alpha={self.alpha:.6g}>"
 
 
-def _users_attributes(attributes: dict[str, Any]) -> dict[str, Any]:
-    """Those that a program or a subclass has added."""
-    return {name: value for name, value in attributes.items() if name not in _OWN_ATTRIBUTES}
-
-
-def _from_private_state(old: dict[str, Any]) -> dict[str, Any]:
-    """The first two releases pickled their private attributes."""
-    state = {"format": 1, "Q": old["_matrix"], "states": old["_states"], "lag": None}
-    if "_instance" not in old:
-        added = {name: value for name, value in old.items() if not name.startswith("_")}
-        return state | {"n_clusters": old["_n_clusters"], "alpha": old["_alpha"], "attributes": added}
-    instance = vars(old["_instance"])
-    process = vars(old["_process"])
-    rotation = process.get("rotation")
-    return state | {
-        "n_clusters": instance["n_clusters"],
-        "alpha": instance["alpha"],
-        "lag": process["lag"],
-        "rotation": None if rotation is None else rotation._asdict(),
-        "attributes": _users_attributes(old),
-    }
-
-
 def checked_problem(problem: Any) -> Problem:
     """The argument if it is a Problem, or a ValueError."""
     if not isinstance(problem, Problem):
@@ -472,11 +464,44 @@ def counted_problem(
     return problem
 
 
-def problem_of_weights(weights: Weights, n_clusters: int, alpha: float, lag: Any) -> Problem:
-    """From weights that we made, without warnings."""
-    problem = unchecked_problem(weights.matrix, n_clusters, alpha, weights.states, weights.origin)
+def problem_of_weights(weights: Weights, n_clusters: int, alpha: float | None, lag: Any) -> Problem:
+    """From weights that we made, without warnings. Without an alpha, it gets one at which the net flow rules."""
+    given = DEFAULT_ALPHA if alpha is None else alpha
+    problem = unchecked_problem(weights.matrix, n_clusters, given, weights.states, weights.origin)
     problem._lengthen(lag)
+    problem._drop_our_rounding()
+    problem._alpha_is_chosen = alpha is None
+    return with_alpha_unless_given(problem, alpha_for_flow(problem._instance.total, problem._instance.total_flow))
+
+
+def with_alpha_unless_given(problem: Problem, alpha: float) -> Problem:
+    if not problem._alpha_is_chosen or alpha == problem.alpha:
+        return problem
+    other = copy.copy(problem)
+    other._instance = Instance(problem._instance.pairs, problem.n_vertices, problem.n_clusters, alpha)
+    return other
+
+
+def counting_of(problem: Problem) -> Counting | None:
+    """The trajectories of a problem whose lag was left to us."""
+    return problem._counting
+
+
+def recounted(problem: Problem, lag: int) -> Problem:
+    """Those trajectories at this lag, without the warnings that they have had."""
+    assert problem._counting is not None
+    with checks.muted():
+        other = Problem._of_counting(problem._counting, problem.n_clusters, problem.alpha, lag)
+    return read_from(other, problem._input)
+
+
+def read_from(problem: Problem, file: FileIdentity | None) -> Problem:
+    problem._input = file
     return problem
+
+
+def input_of(problem: Problem) -> FileIdentity | None:
+    return problem._input
 
 
 def process_of(problem: Problem) -> Process:

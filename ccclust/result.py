@@ -9,8 +9,9 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from .core.caveats import Remedies, advice, brief_advice, of_steps, step_flows
-from .core.files import PathLike, load_json, write_line
+from . import _former
+from .core.caveats import Remedies, advice, brief_advice, step_flows
+from .core.files import FileIdentity, PathLike, load_json, write_line
 from .core.labels import checked_labels
 from .core.loops import Loop, short_cuts_in_words, simple_loops
 from .core.states import State, checked_states, printable
@@ -19,8 +20,6 @@ __all__ = ["Result"]
 
 FORMAT = 1
 STOPPED = ("time_limit", "interrupted")  # the statuses of a solve that the clock or the user has cut short
-_DEFAULT_TOLERANCE = 1e-6
-_ROUNDED_GAP = 1 + 1e-9  # room for the rounding of a quotient
 _FIGURES = ("objective", "net_flow", "coherence", "bound", "gap", "runtime")
 _MOST_ROWS = 30  # of the summary's table
 _IS_IT_REAL = "untested   Noise has a best clustering too. `ccclust find` (find_cycle) tells whether a cycle is real."
@@ -55,8 +54,8 @@ class Result:
     flow_matrix : array
         The weight from each cluster to each, the diagonal of Q included.
     bound, gap : float
-        A proven upper bound on the objective, with every method, and (bound - objective) / max(|objective|, floor).
-        The floor is a millionth of the sum of Q off its diagonal.
+        A proven upper bound on the objective, with every method, and (bound - objective) / |objective|, or about a
+        million if that is more.
     bound_risk : float
         0, or for a bound that rests on random vectors, the most that the probability of its failing can be.
     status : str
@@ -75,6 +74,8 @@ class Result:
         With the caveat "coherence", the alpha to use.
     """
 
+    __module__ = "ccclust"  # so that a pickle names no private module
+
     labels: Ints
     states: list[State]
     objective: float
@@ -88,14 +89,15 @@ class Result:
     runtime: float
     nodes: int
     history: list[tuple[float, float, float]]
-    bound_risk: float = 0.0
-    caveats: tuple[str, ...] = ()
-    lag: int | None = None
-    advised_lag: int | None = None
-    advised_alpha: float | None = None
+    bound_risk: float
+    caveats: tuple[str, ...]
+    lag: int | None
+    advised_lag: int | None
+    advised_alpha: float | None
+    _input: FileIdentity | None = None  # the file that was read, which `save` must not replace
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"caveats": of_steps(state["flow_matrix"]), **state})  # the first release stored none
+        vars(self).update(_former.result_state(state))
 
     @property
     def n_clusters(self) -> int:
@@ -134,7 +136,7 @@ class Result:
         lag = "" if self.lag is None else f", at lag {self.lag}"
         loops = short_cuts_in_words(self.flow_matrix) if self.n_clusters <= _MOST_ROWS else None
         lines = [
-            f"{self.labels.size:,} states in {shape}{lag}: {_verdict(self)}",
+            f"{self.labels.size:,} states in {shape}{lag}: {_STATUS_TEXT[self.status]}",
             *caveat_lines(self),
             f"objective  {self.objective:.9g}  (net flow {self.net_flow:.6g}, coherence {self.coherence:.6g})",
             f"bound      {self.bound:.9g}  (gap {100 * self.gap:.3g}%{risk})",
@@ -167,9 +169,9 @@ class Result:
         Raises
         ------
         ValueError
-            If the path is a folder, or lies in none that can be written to.
+            If the path is the file that was read, or a folder, or lies in none that can be written to.
         """
-        write_line(path, result_to_json(self))
+        write_line(path, result_to_json(self), self._input)
 
     @classmethod
     def load(cls, path: PathLike) -> "Result":
@@ -193,12 +195,8 @@ class Result:
         return load_json(path, "result", FORMAT, result_from_dict)
 
 
-def _verdict(result: Result) -> str:
-    """The status in words. Where only the floor of the gap's denominator makes it optimal, that proves little."""
-    relative_to_the_objective = max(_ROUNDED_GAP * result.gap, _DEFAULT_TOLERANCE) * abs(result.objective)
-    if result.status == "optimal" and result.bound - result.objective > relative_to_the_objective:
-        return "not proved optimal, since the gap is small only beside a millionth of the total weight"
-    return _STATUS_TEXT[result.status]
+def input_of_result(result: Result) -> FileIdentity | None:
+    return result._input
 
 
 def _remedies(result: Result) -> Remedies:
@@ -260,19 +258,21 @@ def result_from_dict(stored: dict[str, Any]) -> Result:
         raise ValueError("a figure is NaN or infinite.")
     states = [_state_from_json(state) for state in stored["states"]]
     checked_states(range(len(states)), n)  # only their number: distinct objects can have been saved as one text
-    caveats = stored.get("caveats", of_steps(flow_matrix))
+    figures: dict[str, Any] = {name: float(stored[name]) for name in _FIGURES}
+    stored = _former.result_state(stored | figures | {"flow_matrix": flow_matrix})
+    caveats = stored["caveats"]
     if not isinstance(caveats, list | tuple) or not all(isinstance(caveat, str) for caveat in caveats):
         raise ValueError("caveats is not a list of names.")
-    figures: dict[str, Any] = {name: float(stored[name]) for name in _FIGURES}
-    figures |= {name: None if stored.get(name) is None else int(stored[name]) for name in ("lag", "advised_lag")}
-    figures["advised_alpha"] = None if stored.get("advised_alpha") is None else float(stored["advised_alpha"])
+    figures = {name: stored[name] for name in _FIGURES}
+    figures |= {name: None if stored[name] is None else int(stored[name]) for name in ("lag", "advised_lag")}
+    figures["advised_alpha"] = None if stored["advised_alpha"] is None else float(stored["advised_alpha"])
     return Result(
         labels=checked_labels(stored["labels"], n, len(flow_matrix)),
         states=states,
         flow_matrix=flow_matrix,
         status=stored["status"],
         method=str(stored["method"]),
-        bound_risk=float(stored.get("bound_risk", 0.0)),
+        bound_risk=float(stored["bound_risk"]),
         nodes=int(stored["nodes"]),
         history=[(float(time), float(objective), float(bound)) for time, objective, bound in stored["history"]],
         caveats=tuple(caveats),

@@ -15,16 +15,16 @@ from ccclust_kernels.arrays import Ints
 from .core import checks
 from .core.blas import serial_blas
 from .core.caveats import alpha_for_flow
-from .core.files import PathLike
+from .core.files import PathLike, check_writable
 from .core.floating_point import with_default_errstate
-from .core.instance import Instance
+from .core.gap import DEFAULT_TOLERANCE
 from .core.labels import checked_labels, rotated
-from .core.weightless import Reduction
+from .core.reduction import Reduction
 from .engines.auto import run_auto
 from .engines.sdp.engine import run_sdp
 from .engines.sdp.proof import writing
 from .engines.search.engine import run_search
-from .problem import Problem, checked_problem, flow_matrix, instance_of, process_of
+from .problem import Problem, checked_problem, flow_matrix, input_of, instance_of, process_of
 from .result import Result
 from .run.call import one_call
 from .run.job import Job
@@ -48,7 +48,7 @@ def solve(
     method: str = "auto",
     *,
     time_limit: float | None = None,
-    gap_tolerance: float = 1e-6,
+    gap_tolerance: float = DEFAULT_TOLERANCE,
     effort: float = 1.0,
     seed: int = 0,
     threads: int | None = None,
@@ -74,8 +74,8 @@ def solve(
         Seconds for the whole call, Numba's compilation aside. The default is 10 for "auto", and else no limit.
         math.inf runs to the proof.
     gap_tolerance : float
-        The relative gap at which a clustering counts as optimal. Every bound has a margin for rounding, so a gap of 0
-        is seldom reached.
+        The gap, as a share of the objective, at which a clustering counts as optimal. Every bound has a margin for
+        rounding, so a gap of 0 is seldom reached.
     effort : float
         Multiplies the work of the heuristic search.
     seed : int
@@ -101,7 +101,8 @@ def solve(
     Raises
     ------
     ValueError
-        If an option is unknown or out of range, or the problem is past the method's limits.
+        If an option is unknown or out of range, the problem is past the method's limits, or the certificate
+        would replace the file that was read.
 
     Warns
     -----
@@ -127,7 +128,7 @@ def solve(
     if time_limit is None and method == "auto":
         time_limit = AUTO_SECONDS
     engine = _engine(method, options)
-    _check_certificate(certificate, method)
+    _check_certificate(certificate, method, problem)
     gap_tolerance = checks.number("gap_tolerance", gap_tolerance)
     table = verbose if isinstance(verbose, ProgressTable) else ProgressTable() if verbose else None
     start = None if initial is None else checked_labels(initial, problem.n_vertices, problem.n_clusters, "initial")
@@ -148,23 +149,29 @@ def solve(
         if job.initial is not None:
             job.progress.offer(job.initial, on_tie=True)
         with contextlib.nullcontext() if certificate is None else writing(certificate, job.progress) as proof:
-            engine(job) if proof is None else engine(job, proof=proof)
+            if not reduction.is_worth_a_proof:
+                run_search(job)
+            elif proof is None:
+                engine(job)
+            else:
+                engine(job, proof=proof)
             unchanged = job.initial is not None and np.array_equal(job.initial, job.progress.labels)
             labels = start if start is not None and unchanged else reduction.restored(job.progress.labels)
             labels = rotated(labels, problem.n_clusters)
             if proof:
-                proof.finish(labels)
+                proof.finish(labels, problem.lag or 1)
         _warn_of_failure(job.progress)
         return _result(problem, labels, job.progress)
 
 
-def _check_certificate(path: Any, method: str) -> None:
+def _check_certificate(path: Any, method: str, problem: Problem) -> None:
     if path is None:
         return
     if not isinstance(path, str | os.PathLike):
         raise ValueError(f'certificate must be a path such as "proof.npz", not {path!r}.')
     if method not in ("auto", "sdp"):
         raise ValueError(f'method="{method}" cannot write a certificate. Use "auto" or "sdp".')
+    check_writable(path, input_of(problem))
 
 
 def _warn_of_failure(progress: Progress) -> None:
@@ -176,12 +183,11 @@ def _warn_of_failure(progress: Progress) -> None:
 
 def _result(problem: Problem, labels: Ints, progress: Progress) -> Result:
     progress.show(final=True)
-    instance = instance_of(problem)
-    objective, net_flow, coherence = instance.evaluate(labels)
+    objective, net_flow, coherence = progress.instance.evaluate(progress.labels)
     flows = flow_matrix(problem, labels)
     with serial_blas():
         caveats, advised_lag = process_of(problem).caveats(labels, flows)
-    advised_alpha = _alpha_if_coherence_rules(instance, net_flow, coherence)
+    advised_alpha = _alpha_if_coherence_rules(problem, net_flow, coherence)
     return Result(
         labels=labels,
         states=problem.states,
@@ -201,13 +207,15 @@ def _result(problem: Problem, labels: Ints, progress: Progress) -> Result:
         lag=problem.lag,
         advised_lag=advised_lag,
         advised_alpha=advised_alpha,
+        _input=input_of(problem),
     )
 
 
-def _alpha_if_coherence_rules(instance: Instance, net_flow: float, coherence: float) -> float | None:
+def _alpha_if_coherence_rules(problem: Problem, net_flow: float, coherence: float) -> float | None:
     """No alpha helps where there is no net flow to follow."""
-    if instance.is_symmetric or (1 - instance.alpha) * coherence <= instance.alpha * net_flow:
+    if (1 - problem.alpha) * coherence <= problem.alpha * net_flow or process_of(problem).is_symmetric:
         return None
+    instance = instance_of(problem)
     advised = alpha_for_flow(instance.total, instance.total_flow)
     return advised if advised > instance.alpha else None
 

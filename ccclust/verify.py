@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-FORMAT = 1
+FORMAT = 2
 UNITS = 2**54  # in the problem's scale
 DIGIT_BITS = 16
 MOST_DIGITS = 4
@@ -31,6 +31,7 @@ MOST_CUTS = 10_000_000
 MOST_LABELLINGS = 100_000
 DEFAULT_ALPHA = 1 / 1.001
 TOLERANCE = Fraction(1, 10**6)
+WIDEST_GAP = 10**6  # that of an objective of 0
 NOISE = 1e-12  # a negative entry up to this share of the largest is rounding noise, and counts as 0
 
 
@@ -51,6 +52,10 @@ def saying(place: str, caught: type[Exception] = Refusal) -> Iterator[None]:
         raise Refusal(f"{place}: {error}") from None
 
 
+def relative_gap(objective: Fraction, bound: Fraction, floor: Fraction | int = 0) -> Fraction:
+    return (bound - objective) / (max(abs(objective), bound / WIDEST_GAP, floor) or 1)
+
+
 class Checked(NamedTuple):
     """What a certificate proves: the labels have this objective, and no clustering has one above the bound.
 
@@ -61,9 +66,9 @@ class Checked(NamedTuple):
     objective, bound : Fraction
         Exact.
     gap : float
-        (bound - objective) / max(|objective|, floor). The floor is a millionth of the sum of Q off its diagonal.
+        (bound - objective) / |objective|, or about a million if that is more.
     optimal : bool
-        Whether the bound is within a millionth of the objective, without that floor.
+        Whether the bound is within a millionth of the objective.
     """
 
     n_clusters: int
@@ -75,7 +80,7 @@ class Checked(NamedTuple):
 
     @property
     def optimal(self) -> bool:
-        """Whether the bound is within a millionth of the objective itself. The floor of `gap` plays no part."""
+        """Whether the bound is within a millionth of the objective."""
         return self.bound - self.objective <= TOLERANCE * abs(self.objective)
 
     def summary(self) -> str:
@@ -88,13 +93,12 @@ class Checked(NamedTuple):
         """
         down, up = (decimal.Context(15, way).divide for way in (decimal.ROUND_FLOOR, decimal.ROUND_CEILING))
         verdict = "The labels are optimal to 1e-6" if self.optimal else "The labels are NOT proved optimal"
-        if self.gap <= TOLERANCE and not self.optimal:
-            verdict += ": the gap is small only beside its floor, a millionth of the total weight"
         alpha = f"{self.alpha}" if self.alpha == DEFAULT_ALPHA else f"{self.alpha}, which is NOT the default of 1/1.001"
         return (
             f"{verdict}. The bound holds for {self.labels.size} states, m = {self.n_clusters} and alpha = {alpha}."
             f"\nobjective  {down(*self.objective.as_integer_ratio())}\nbound      {up(*self.bound.as_integer_ratio())}"
-            f"\ngap        {self.gap:.3g}\nlabels     {np.array2string(self.labels, 120, prefix=11 * ' ')}"
+            f"\ngap        {float(relative_gap(self.objective, self.bound)):.3g}"
+            f"\nlabels     {np.array2string(self.labels, 120, prefix=11 * ' ')}"
             f"\nexact objective  {self.objective}\nexact bound      {self.bound}"
         )
 
@@ -311,14 +315,21 @@ def replay(Q: Any, file: Archive) -> Checked:
     require(np.unique(labels).size == m, "its labels leave a cluster empty")
     kept, weights, unit = exact_weights(Q, m)
     share, whole = alpha.as_integer_ratio()
+    net = weights - weights.T
     coherence = (whole - share) * np.triu(weights + weights.T)
-    flow = share * np.triu(weights - weights.T)
-    scale = coherence.sum() + abs(flow).sum() or 1
-    floor = unit * weights.sum() / 10**6
+    flow = share * np.triu(net)
+    scale_of_format_1 = coherence.sum() + abs(flow).sum()
+    if len(weights) == m:  # no two vertices share a cluster
+        coherence *= 0
+        if (net == net[:, :1] + net[:1]).all():  # a ranking, which gives every tour a net flow of 0
+            flow *= 0
+    if file.integers("format") == 1:
+        scale, floor = scale_of_format_1 or 1, unit * weights.sum() / 10**6
+    else:
+        scale, floor = coherence.sum() + abs(flow).sum() or 1, 0
     unit /= whole
     same, after, before = (np.nonzero((labels[kept] - labels[kept, None]) % m == d) for d in (0, 1, m - 1))
     objective = unit * (coherence[same].sum() + flow[after].sum() - flow[before].sum())
-    coherence *= len(weights) > m  # else no two vertices share a cluster
     rounded_up = [-(-part * UNITS // scale) for part in (coherence, np.stack([flow, -flow], axis=2))]
     tree = Tree(file, rounded_up[0].astype(np.int64), rounded_up[1].astype(np.int64), m)
     for step, row in enumerate(file.integers("steps", range(MOST_STEPS), 5)):
@@ -326,10 +337,10 @@ def replay(Q: Any, file: Archive) -> Checked:
             tree.take(step, *row.tolist())
     worst = max([tree.given_up, *tree.nodes.values()], key=ceiling_of)
     bound = max(objective, worst.ceiling * unit * scale / UNITS)
-    gap = (bound - objective) / (max(abs(objective), floor) or 1)
+    gap = relative_gap(objective, bound, floor)
     complaint = f"{worst.origin} leaves a gap of {float(gap):.9g}, above the claimed {claim:.9g}"
     require(gap <= Fraction(claim), f"{complaint}. Is this the matrix that was solved, read in the same way?")
-    return Checked(m, alpha, labels, objective, bound, float(gap))
+    return Checked(m, alpha, labels, objective, bound, float(relative_gap(objective, bound)))
 
 
 @contextlib.contextmanager
@@ -343,7 +354,7 @@ def opened(path: str | os.PathLike[str]) -> Iterator[Archive]:
             names = file.namelist()  # numpy.load must not show a reader other arrays than those checked
             require(len({name for name in names if name.endswith(".npy")}) == len(names), "a name is ambiguous")
         version = file.integers("format")
-        require(version == FORMAT, f"it has format {version}, and this checker reads {FORMAT}")
+        require(1 <= version <= FORMAT, f"it has format {version}, and this checker reads up to {FORMAT}")
         yield file
 
 

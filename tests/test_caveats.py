@@ -73,7 +73,7 @@ def test_a_large_graph_with_a_cycle_needs_no_depth_first_search(family, monkeypa
 
 
 def test_a_short_lag_is_wound_and_the_advised_one_is_not(rotating):
-    wound = ccclust.solve(ccclust.Problem.from_trajectories(rotating, 4), "heuristic")
+    wound = ccclust.solve(ccclust.Problem.from_trajectories(rotating, 4, lag=1), "heuristic")
     assert (wound.caveats, wound.lag) == (("wound",), 1)
     assert wound.advised_lag == pytest.approx(PERIOD / 4, rel=0.15)
     assert f"--lag {wound.advised_lag}" in wound.summary().splitlines()[1]
@@ -83,7 +83,7 @@ def test_a_short_lag_is_wound_and_the_advised_one_is_not(rotating):
 
 
 def test_a_matrix_is_known_to_be_wound_without_its_trajectories(rotating):
-    problem = ccclust.Problem.from_counts(ccclust.Problem.from_trajectories(rotating, 4).Q, 4)
+    problem = ccclust.Problem.from_counts(ccclust.Problem.from_trajectories(rotating, 4, lag=1).Q, 4)
     result = ccclust.solve(problem, "heuristic")
     assert (problem.lag, result.caveats) == (None, ("wound",))
     assert result.advised_lag == pytest.approx(PERIOD / 4, rel=0.15)
@@ -97,7 +97,7 @@ def test_twice_round_eight_phases_is_wound_although_the_cycle_fades_before_it_tu
     states = np.random.default_rng(0).choice([-1, 0, 1], 20_000, p=[0.2, 0.53, 0.27]).cumsum() % 8
     data = states if source == "trajectories" else models.counts_of([states], 8)
     build = getattr(ccclust.Problem, f"from_{source}")
-    wound = ccclust.solve(build(data, 4))
+    wound = ccclust.solve(build(data, 4, lag=1))
     assert (wound.labels.tolist(), wound.caveats) == ([0, 1, 2, 3] * 2, ("wound",))
     mended = ccclust.solve(build(data, 4, lag=wound.advised_lag))
     assert (mended.caveats, np.count_nonzero(mended.labels != np.roll(mended.labels, 1))) == ((), 4)
@@ -132,11 +132,11 @@ def test_the_lag_can_be_left_to_the_data(rotating, tmp_path):
     test = ccclust.significance(rotating, 5, lag="auto")
     assert test.fit.lag == pytest.approx(lag, rel=0.15)
     assert (test.p_value < 0.001, test.fit.caveats) == (True, ())
-    assert "wound" in ccclust.significance(rotating, 5).summary().splitlines()[1]
+    assert "wound" in ccclust.significance(rotating, 5, lag=1).summary().splitlines()[1]
 
 
 def test_the_rotation_follows_the_states_that_are_kept(rotating):
-    problem = ccclust.Problem.from_trajectories([[-5, *rotating, 99]], 4, largest_connected=True)
+    problem = ccclust.Problem.from_trajectories([[-5, *rotating, 99]], 4, lag=1, largest_connected=True)
     assert ccclust.solve(problem, "heuristic").caveats == ("wound",)
 
 
@@ -153,7 +153,7 @@ def test_a_bad_lag_names_auto(lag):
 
 
 def test_caveats_are_stored_swept_and_drawn(rotating, tmp_path):
-    results = ccclust.sweep(ccclust.Problem.from_trajectories(rotating, 3), [3, 4], method="heuristic")
+    results = ccclust.sweep(ccclust.Problem.from_trajectories(rotating, 3, lag=1), [3, 4], method="heuristic")
     result = results[4]
     result.save(tmp_path / "result.json")
     stored = json.loads((tmp_path / "result.json").read_text())

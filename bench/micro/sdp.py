@@ -136,7 +136,7 @@ class SdpRates(Family):
     def __init__(self, n, m):
         self.n = n
         self.m = m
-        sub = Subproblem.of(instance_of(datasets.repressilator(n, seed=1).problem(m)), False)
+        sub = Subproblem.of(instance_of(datasets.repressilator(n, seed=1).problem(m, lag=1)), False)
         self.relaxation = Relaxation(sub, None, Team(1), Deadline(), rough=True)
         separator = Separator(m, Team(1), Deadline())
         for _ in range(10):

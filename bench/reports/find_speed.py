@@ -46,7 +46,7 @@ def seconds(function, *arguments) -> float:
 
 
 def caveats() -> None:
-    ccclust.solve(ccclust.datasets.wells().problem())
+    ccclust.solve(ccclust.datasets.wells().problem(lag=1))
     lines = []
     problems = {case.name: case.problem for case in cases.available("Pot3_T|Pot6_T_100|HindRose_250/3")}
     for n in (10_000, 100_000, 1_000_000):
@@ -60,7 +60,7 @@ def caveats() -> None:
         data = ccclust.datasets.repressilator(n)
         frames = numbered(data.trajectories)
         lines.append(
-            [f"trajectories, {n} states", seconds(quick_rotation, frames), ccclust.solve(data.problem()).runtime]
+            [f"trajectories, {n} states", seconds(quick_rotation, frames), ccclust.solve(data.problem(lag=1)).runtime]
         )
     print_table(
         ["problem", "caveats, s", "default solve, s", "share"], [[*line, f"{line[1] / line[2]:.1%}"] for line in lines]

@@ -58,7 +58,7 @@ def problem_of(case: Case) -> ccclust.Problem:
     if case.family == "noise":
         return samples.problem(case.n, case.m)
     if case.family == "repressilator":
-        return ccclust.datasets.repressilator(case.n).problem(case.m)
+        return ccclust.datasets.repressilator(case.n).problem(case.m, lag=1)
     return samples.quiet_problem(getattr(families, case.family)(case.n, case.m)[0], case.m)
 
 

@@ -24,11 +24,11 @@ def random_matrices() -> None:
 
 def simulations(limit: float) -> None:
     problems = {
-        "wells": datasets.wells(6, 100, seed=7).problem(),
-        "repressilator": datasets.repressilator(80, seed=7).problem(5),
-        "Hindmarsh-Rose": datasets.hindmarsh_rose(60, seed=7).problem(7),
-        "Hindmarsh-Rose, many clusters": datasets.hindmarsh_rose(50, seed=8).problem(15),
-        "repressilator, large": datasets.repressilator(160, seed=8).problem(4),
+        "wells": datasets.wells(6, 100, seed=7).problem(lag=1),
+        "repressilator": datasets.repressilator(80, seed=7).problem(5, lag=1),
+        "Hindmarsh-Rose": datasets.hindmarsh_rose(60, seed=7).problem(7, lag=1),
+        "Hindmarsh-Rose, many clusters": datasets.hindmarsh_rose(50, seed=8).problem(15, lag=1),
+        "repressilator, large": datasets.repressilator(160, seed=8).problem(4, lag=1),
     }
     lines = []
     for name, problem in problems.items():
@@ -52,7 +52,7 @@ def nearly_symmetric(n: int, m: int, seed: int) -> ccclust.Problem:
 
 def reversible() -> None:
     makers = {
-        "`wells(drift=0)`, n = 100, m = 3": lambda seed: datasets.wells(3, 100, drift=0, seed=seed).problem(),
+        "`wells(drift=0)`, n = 100, m = 3": lambda seed: datasets.wells(3, 100, drift=0, seed=seed).problem(lag=1),
         "Poisson counts, n = 60, m = 3": partial(poisson_counts, 60),
         "Poisson counts, n = 70, m = 3": partial(poisson_counts, 70),
         "Nearly symmetric, n = 12, m = 5": partial(nearly_symmetric, 12, 5),
@@ -66,9 +66,9 @@ def large(limit: float) -> None:
     log = RunLog(RESULTS / "proofs.jsonl")
     clusters = range(3, 7)
     makers = {
-        "wells": lambda m: datasets.wells(m, 500).problem(),
-        "repressilator": lambda m: datasets.repressilator(500).problem(m),
-        "hindmarsh_rose": lambda m: datasets.hindmarsh_rose(500).problem(m),
+        "wells": lambda m: datasets.wells(m, 500).problem(lag=1),
+        "repressilator": lambda m: datasets.repressilator(500).problem(m, lag=1),
+        "hindmarsh_rose": lambda m: datasets.hindmarsh_rose(500).problem(m, lag=1),
     }
 
     def row(name: str, m: int) -> Row:
@@ -88,7 +88,7 @@ def outcome(row: Row) -> str:
 
 
 def time_limits() -> None:
-    problem = datasets.hindmarsh_rose(220).problem(15)
+    problem = datasets.hindmarsh_rose(220).problem(15, lag=1)
     lines = []
     for method, limit in (
         ("heuristic", 0.1),

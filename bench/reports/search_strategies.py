@@ -61,7 +61,7 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     arguments = parser.parse_args()
     published = [(case.problem(), case.best) for case in cases.required(arguments.cases)]
-    simulated = [ccclust.datasets.hindmarsh_rose(150, seed=seed).problem(9 + 2 * seed) for seed in range(4)]
+    simulated = [ccclust.datasets.hindmarsh_rose(150, seed=seed).problem(9 + 2 * seed, lag=1) for seed in range(4)]
     columns = []
     for group in (
         published,

@@ -20,7 +20,7 @@ def main() -> None:
     arguments = parser.parse_args()
     lines = []
     for number, (n, m) in enumerate(SIZES):
-        problem = ccclust.datasets.hindmarsh_rose(n, seed=arguments.first + number).problem(m)
+        problem = ccclust.datasets.hindmarsh_rose(n, seed=arguments.first + number).problem(m, lag=1)
         long = ccclust.solve(problem, "heuristic", effort=8, seed=arguments.seeds)
         proof = ccclust.solve(problem, "sdp", initial=long.labels, time_limit=arguments.limit)
         runs = [timed(ccclust.solve, problem, "heuristic", seed=seed) for seed in range(arguments.seeds)]

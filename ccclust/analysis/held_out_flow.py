@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.caveats import DEFAULT_ALPHA, alpha_for_matrix, step_flows
+from ..core.caveats import step_flows
 from ..core.weights import Matrix, is_sparse
 from ..markov.cells import merged
 from ..markov.evidence import Evidence
@@ -26,13 +26,12 @@ class HeldOutFlow(NamedTuple):
 
 
 def held_out_flow(
-    model: Model, evidence: Evidence, n_clusters: int, lag: Any, alpha: float, seed: int, options: dict[str, Any]
+    model: Model, evidence: Evidence, n_clusters: int, lag: Any, alpha: float | None, seed: int, options: dict[str, Any]
 ) -> HeldOutFlow:
     """Without counts nothing can be held out, so the flow is the fit's own."""
 
     def fitted(Q: Matrix, origin: Origin) -> Result:
-        own_alpha = alpha_for_matrix(Q) if alpha == DEFAULT_ALPHA else alpha
-        problem = problem_of_weights(Weights(Q, model.states, origin), n_clusters, own_alpha, lag)
+        problem = problem_of_weights(Weights(Q, model.states, origin), n_clusters, alpha, lag)
         return solve(problem, **{"method": "heuristic", "seed": seed, **options})
 
     if model.origin.kind == "rates":

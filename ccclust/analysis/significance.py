@@ -17,9 +17,10 @@ from ..core.states import libraries_of
 from ..core.weights import is_sparse
 from ..io.models import check_takes_transitions
 from ..io.series import read_states
+from ..markov.counting import counting_lag
 from ..markov.evidence import Evidence, tested_against
 from ..markov.model import Model
-from ..markov.rotation import Rotation, is_auto, lag_for, rotation_of_frames
+from ..markov.rotation import Rotation, is_auto, rotation_of_frames
 from ..markov.trajectories import DiscreteTrajectories, numbered, transition_counts
 from ..problem import DEFAULT_ALPHA, Problem, counted_problem
 from ..result import STOPPED, Result, caveat_lines
@@ -32,6 +33,7 @@ __all__ = ["Significance", "significance"]
 _BLOCKS = 40
 _FEWEST_BLOCKS = 8
 _MOST_BLOCKS = 200
+_LAGS_IN_A_BLOCK = 3  # a block needs two. A lag that we choose leaves the other half room for enough of them.
 _FLIPS = 9_999
 _CUT_SHORT = "unfinished The fit was cut short, so the test may have missed a cycle."
 
@@ -102,9 +104,9 @@ def significance(
     trajectories: Any,
     n_clusters: int,
     *,
-    lag: int | Literal["auto"] = 1,
+    lag: int | Literal["auto"] | None = None,
     seed: int = 0,
-    alpha: float = DEFAULT_ALPHA,
+    alpha: float | None = None,
     kind: str = "auto",
     n_transitions: float | None = None,
     **options: Any,
@@ -120,12 +122,14 @@ def significance(
         whatever `read` takes if `kind` is given.
     n_clusters : int
         Fix it before you test, or correct for the number of tests.
-    lag : int or "auto"
-        The frames, or a model's steps, for a step. "auto" needs no correction, since only the fitted half chooses.
+    lag : int or "auto", optional
+        The frames, or a model's steps, for a step. By default "auto" for trajectories, and 1 for a model. "auto" needs
+        no correction, since only the fitted half chooses.
     seed : int
         For the halves, the fit and the test.
-    alpha : float
-        The objective is alpha * net_flow + (1 - alpha) * coherence.
+    alpha : float, optional
+        The objective is alpha * net_flow + (1 - alpha) * coherence. By default 1 / 1.001, or for a model chosen as by
+        `find_cycle`.
     kind : str
         As for `read`. A square array needs one, such as "counts", or its rows are taken for trajectories.
     n_transitions : float, optional
@@ -160,20 +164,25 @@ def significance(
     >>> ccclust.significance(reversible, n_clusters=3).p_value < 0.05
     False
     """
-    automatic = is_auto("lag", lag)
     data = _read(trajectories, kind)
+    steps: Any = lag if lag is not None else 1 if isinstance(data, Model) else "auto"
+    automatic = is_auto("lag", steps)
     check_takes_transitions(data, n_transitions)
 
     def fit(half: DiscreteTrajectories, rotation: Rotation | None) -> Result:
-        frames = lag_for(half, checks.integer("n_clusters", n_clusters, 2), rotation) if automatic else int(lag)
-        problem = counted_problem(transition_counts(half, frames), half.states, n_clusters, frames, alpha, rotation)
+        m = checks.integer("n_clusters", n_clusters, 2)
+        longest = max(half.codes.size // (_LAGS_IN_A_BLOCK * _FEWEST_BLOCKS), 1)
+        frames = min(counting_lag(half, m, rotation), longest) if automatic else int(steps)
+        counts = transition_counts(half, frames)
+        given = DEFAULT_ALPHA if alpha is None else alpha
+        problem = counted_problem(counts, half.states, n_clusters, frames, given, rotation)
         return solve(problem, **{"method": "heuristic", "seed": seed, **options})
 
     with one_call(options.get("time_limit")) as call:
         if isinstance(data, Model):
-            outcome = _of_model(data.with_transitions(n_transitions), n_clusters, lag, alpha, seed, options)
+            outcome = _of_model(data.with_transitions(n_transitions), n_clusters, steps, alpha, seed, options)
         else:
-            outcome = held_out_test(data, fit, 1 if automatic else int(lag), seed)
+            outcome = held_out_test(data, fit, 1 if automatic else int(steps), seed)
     return replace(outcome, fit=replace(outcome.fit, status="interrupted")) if call.deadline.interrupted else outcome
 
 
@@ -186,7 +195,7 @@ def _read(data: Any, kind: str) -> DiscreteTrajectories | Model:
 
 
 def _of_model(
-    model: Model, n_clusters: int, lag: Any, alpha: float, seed: int, options: dict[str, Any]
+    model: Model, n_clusters: int, lag: Any, alpha: float | None, seed: int, options: dict[str, Any]
 ) -> Significance:
     with serial_blas():
         evidence = Evidence(model)

@@ -1,5 +1,6 @@
 """Solving one problem for several numbers of clusters."""
 
+import functools
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
@@ -10,7 +11,8 @@ import numpy as np
 from ..core import checks
 from ..core.console import STDERR
 from ..core.states import listed
-from ..problem import Problem, checked_problem, with_clusters
+from ..markov.counting import counting_lag
+from ..problem import Problem, checked_problem, counting_of, recounted, with_clusters
 from ..result import Result, brief_caveats
 from ..run.backend import backend_is_chosen, configured_jobs, run_on_backend, workers_for
 from ..run.call import on_a_worker, one_call, share_of_the_time
@@ -20,6 +22,9 @@ from ..solver import solve
 __all__ = ["Sweep", "sweep"]
 
 _DEFAULT = range(3, 10)
+# Few moves then skip one of nine stages, and yet the moves outweigh the noise within the stages.
+_LAGS_IN_A_TURN = 24
+_EFFORT_TO_SEE_WINDING = 0.1  # a wound clustering earns so much more that a short search finds one
 
 
 class Sweep(dict[int, Result]):
@@ -38,16 +43,18 @@ class Sweep(dict[int, Result]):
         str
             Several lines, without a line break at the end.
         """
+        has_lags = any(result.lag is not None for result in self.values())
         lines = [
-            "  m     objective      net flow  weakest step     coherence  smallest cluster       gap  status"
-            "       caveats"
+            f"  m{'    lag' if has_lags else ''}     objective      net flow  weakest step     coherence"
+            "  smallest cluster       gap  status       caveats"
         ]
         for m, result in self.items():
             figures = (result.objective, result.net_flow, result.step_flows.min(), result.coherence)
             smallest = np.bincount(result.labels).min()
             verdict = f"{result.status:13}{'; '.join(brief_caveats(result))}"
             columns = "".join(f"{figure:14.6g}" for figure in figures)
-            lines.append(f"{m:3d}{columns}{smallest:18d}{100 * result.gap:9.2g}%  {verdict}".rstrip())
+            lag = f"{result.lag or 1:7d}" if has_lags else ""
+            lines.append(f"{m:3d}{lag}{columns}{smallest:18d}{100 * result.gap:9.2g}%  {verdict}".rstrip())
         return "\n".join(lines)
 
 
@@ -64,7 +71,9 @@ def sweep(
     Parameters
     ----------
     problem : Problem
-        Its own number of clusters plays no part.
+        Its own number of clusters plays no part. If its lag was chosen from trajectories, all solves share a short
+        one, at which the objective peaks at the number of stages. If the best clusters wind at it, the cycle is smooth,
+        and each number takes the lag that `Problem.from_trajectories` would choose.
     n_clusters : sequence of int
         By default 3 to 9, or to the number of states.
     n_jobs : int, optional
@@ -116,12 +125,28 @@ def sweep(
     verbose = options.pop("verbose", None)
     hidden = None if verbose is None else not verbose  # None leaves it to whether there is a terminal
     with one_call(total_time_limit, options.get("threads")) as call:
-        results = _results(list(problems.values()), call.deadline, n_jobs, options)
+        results = _results(_at_their_lags(problem, list(problems.values())), call.deadline, n_jobs, options)
         shown = tqdm(results, "sweep", len(problems), leave=False, file=STDERR, dynamic_ncols=True, disable=hidden)
         solved = Sweep((result.n_clusters, result) for result in shown if result is not None)
     if left_out := [m for m in problems if m not in solved]:
         checks.warn_of_result(f"The sweep was interrupted, and has no result for m = {listed(left_out)}.")
     return solved
+
+
+def _at_their_lags(given: Problem, problems: list[Problem]) -> list[Problem]:
+    """The given problem's lag suits its own number of clusters alone. More would skip, and fewer would wind."""
+    counting = counting_of(given)
+    if counting is None or counting.rotation is None:
+        return problems
+    numbers = [problem.n_clusters for problem in problems]
+    lag_of = functools.partial(counting_lag, counting.trajectories, rotation=counting.rotation)
+    short = min(max(round(counting.rotation.period / _LAGS_IN_A_TURN), 1), lag_of(min(numbers)))
+    at_short_lag = recounted(given, short)
+    problems = [with_clusters(at_short_lag, m) for m in numbers]
+    searched = (solve(problem, "heuristic", effort=_EFFORT_TO_SEE_WINDING) for problem in problems)
+    if "wound" not in max(searched, key=lambda result: result.objective).caveats:
+        return problems
+    return [recounted(with_clusters(given, m), lag_of(m)) for m in numbers]
 
 
 def _results(

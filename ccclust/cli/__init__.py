@@ -41,9 +41,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if arguments is None:
         gc.freeze()  # the process ends here, and collecting Numba's objects would add a quarter of a second
         _drop_unwritable_output()
-    if any(thread.name == "ccclust-mip" for thread in threading.enumerate()):
-        # SCIP is still within an LP whose outcome nobody needs, and Python would wait for it.
-        os._exit(status)
+        if any(thread.name == "ccclust-mip" for thread in threading.enumerate()):
+            # SCIP is still within an LP whose outcome nobody needs, and Python would wait for it.
+            os._exit(status)
     sys.exit(status)
 
 

@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 from functools import partial
 from typing import Any
 
@@ -11,7 +10,7 @@ import click
 import ccclust
 
 from ..core.console import tell
-from ..core.files import write_line
+from ..core.files import identity_of, write_line
 from . import options as flags
 from .find import find
 from .outputs import (
@@ -58,7 +57,7 @@ def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str |
     problem = problem_from(options, n_clusters)
     if "initial" in options:
         options["initial"] = labels_from(options["initial"])
-    earlier = _identity(options.get("certificate"))
+    earlier = identity_of(options.get("certificate"))
     result = ccclust.solve(problem, **{"verbose": ProgressTable(_SECONDS_BEFORE_PROGRESS), **options})
     with shown_afterwards(result_to_json(result) if as_json else result.summary()):
         if output is not None:
@@ -68,14 +67,9 @@ def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str |
 
             panels = partial(plot_cycle, result), partial(plot_matrix, problem, result), partial(plot_history, result)
             save_plots(plot, *panels)
-    if "certificate" in options and _identity(options["certificate"]) == earlier:
+    if "certificate" in options and identity_of(options["certificate"]) == earlier:
         raise ValueError(f"The result stands, but {options['certificate']} is not its certificate.")
     return INTERRUPTED if result.status == "interrupted" else 0
-
-
-def _identity(path: str | None) -> int | None:
-    """It changes when the file is replaced."""
-    return os.stat(path).st_ino if path is not None and os.path.exists(path) else None
 
 
 @commands.command()
@@ -88,6 +82,7 @@ def _identity(path: str | None) -> int | None:
 def check(n_clusters: int | None, certificate: str | None, as_json: bool, matrix: str | None, **options: Any) -> int:
     """Check in exact arithmetic that CERTIFICATE holds for FILE. Read FILE with the flags that solve had."""
     from .. import verify
+    from ..certificates import replayed, statement_of
     from ..result import FORMAT
     from .inputs import problem_from
 
@@ -96,18 +91,21 @@ def check(n_clusters: int | None, certificate: str | None, as_json: bool, matrix
         certificate = options.pop("file", None)
     if certificate is None:
         raise ValueError("Give the data and its certificate: ccclust check FILE proof.npz.")
-    check_output(options.get("file"), "--save-matrix", matrix, (".npy",))
+    for read in (options.get("file"), certificate):
+        check_output(read, "--save-matrix", matrix, (".npy",))
     try:
-        with verify.opened(certificate) as file:
-            m, alpha = verify.stated(file)
+        m, alpha, lag = statement_of(certificate)
+        if lag is not None and options.get("lag", "auto") == "auto":
+            options["lag"] = lag
         problem = problem_from({"alpha": alpha, **options}, m if n_clusters is None else n_clusters)
-        checked = ccclust.check(problem, certificate)
+        problem, checked = replayed(problem, certificate)
     except verify.Refusal as refusal:
         tell(str(refusal))
         return NOT_PROVED
     exact = {"labels": checked.labels.tolist(), "objective": str(checked.objective), "bound": str(checked.bound)}
-    stored = {"format": FORMAT, **checked._asdict(), **exact, "optimal": checked.optimal}
-    with shown_afterwards(json.dumps(stored) if as_json else checked.summary()):
+    stored = {"format": FORMAT, **checked._asdict(), **exact, "optimal": checked.optimal, "lag": problem.lag}
+    summary = checked.summary() if problem.lag is None else f"{checked.summary()}\nlag        {problem.lag}"
+    with shown_afterwards(json.dumps(stored) if as_json else summary):
         if matrix is not None:
             save_matrix(matrix, problem.Q)
     return 0

@@ -69,7 +69,7 @@ def process_from(options: dict[str, Any]) -> Any:
         return datasets.predator_prey() if file is None else file
     dataset = _simulated(None, example, _taken(options, *_OF_A_FILE))
     assert dataset is not None
-    return dataset.problem()
+    return dataset.problem(lag=1)
 
 
 def labels_from(text: str) -> Any:

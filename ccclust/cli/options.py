@@ -83,7 +83,9 @@ def given(options: dict[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 
-alpha = click.option("--alpha", type=float, help="The weight of net flow in the objective.  [default: 1/1.001]")
+alpha = click.option(
+    "--alpha", type=float, help="The weight of net flow in the objective.  [default: 1/1.001, or for rates chosen]"
+)
 n_transitions = click.option(
     "--n-transitions", type=float, metavar="N", help="For a matrix: the independent transitions that lie behind it."
 )
@@ -97,7 +99,7 @@ source = _together(
         "--lag",
         callback=number_or_auto,
         metavar="N|auto",
-        help="Frames, or steps of a matrix, for a step.  [default: 1]",
+        help="Frames, or steps of a matrix, for a step.  [default: auto for trajectories, else 1]",
     ),
     alpha,
 )

@@ -2,14 +2,13 @@
 
 import contextlib
 import importlib.util
-import os
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..core.files import check_writable, replacing
+from ..core.files import check_writable, identity_of, replacing
 from ..core.optional import missing
 
 NOT_PROVED = 1
@@ -51,9 +50,7 @@ def check_output(file: str | None, flag: str, path: str | None, endings: tuple[s
         return
     if Path(path).suffix.lower() not in endings:
         raise ValueError(f"{flag} {path} must end in {' or '.join(endings)}, which chooses the format.")
-    check_writable(path)
-    if file not in (None, "-") and os.path.exists(path) and os.path.samefile(file, path):
-        raise ValueError(f"{flag} {path} would overwrite the input.")
+    check_writable(path, identity_of(file))
 
 
 def save_matrix(path: str, weights: Any) -> None:

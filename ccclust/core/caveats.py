@@ -11,6 +11,7 @@ from .weights import Matrix
 
 SIGNIFICANCE_LEVEL = 0.05  # the p-value up to which a cycle counts as found
 DEFAULT_ALPHA = 1 / 1.001  # the paper's
+ROUNDING = 1e-12  # of the traffic: a smaller net flow may be the rounding of a steady state
 _UNEVEN = 0.2
 # Of the net flow. Coherence that can earn no more than this only settles near ties.
 _TIE_BREAKING = 0.01
@@ -62,9 +63,12 @@ def laps_in_a_step(flows: Floats) -> float:
 def of_steps(flows: Floats) -> tuple[str, ...]:
     """The caveats that the flows between the clusters show by themselves."""
     steps = step_flows(flows)
-    if steps.min() <= 1e-12 * (flows.sum() - flows.trace()):
+    traffic = np.roll(flows + flows.T, -1, axis=1).diagonal()
+    if np.all(steps <= ROUNDING * traffic):
         return ("open",)
-    return ("uneven",) if steps.min() < _UNEVEN * steps.mean() else ()
+    if steps.min() >= _UNEVEN * steps.mean():  # so a step across a fast pair is no rounding, however small beside it
+        return ()
+    return ("open",) if steps.min() <= ROUNDING * (flows.sum() - flows.trace()) else ("uneven",)
 
 
 def advice(caveat: str, remedies: Remedies) -> str:

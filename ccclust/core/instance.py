@@ -22,8 +22,6 @@ class Instance:
         The number of pairs that each vertex is in.
     total, total_flow : float
         The sum over the pairs of the weight both ways, and of the size of the net flow.
-    scale : float
-        The most that the objective's terms can add up to. The engines divide by it, so that scale plays no part.
     """
 
     def __init__(self, pairs: Pairs, n_vertices: int, n_clusters: int, alpha: float, n_spares: int = 0) -> None:
@@ -43,7 +41,11 @@ class Instance:
             self._best_cases += float(np.maximum(alpha * flow, (1 - alpha) * coherence).sum())
             np.add.at(self.degrees, first, np.int32(1))
             np.add.at(self.degrees, second, np.int32(1))
-        self.scale = alpha * self.total_flow + (1 - alpha) * self.total
+
+    @property
+    def scale(self) -> float:
+        """The most that the objective's terms can add up to. The engines divide by it, so that units play no part."""
+        return self.alpha * self.total_flow + self.coherence_weight * self.total
 
     @property
     def coherence_weight(self) -> float:
@@ -54,10 +56,6 @@ class Instance:
     def pair_bound(self) -> float:
         """The sum of each pair's best case, rounded up."""
         return (self._best_cases if self.coherence_weight else self.alpha * self.total_flow) * (1 + 1e-13)
-
-    @property
-    def is_symmetric(self) -> bool:
-        return self.total_flow <= 1e-12 * self.total
 
     def evaluate(self, labels: Ints) -> tuple[float, float, float]:
         """The objective, net flow and coherence of labels that are known to be in range."""

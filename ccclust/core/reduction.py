@@ -1,10 +1,17 @@
-"""Taking the vertices without weight out of an instance, and putting them back into its clustering."""
+"""Taking out of an instance what no clustering can earn, and giving the vertices without weight a cluster again."""
+
+import itertools
+import math
 
 import numpy as np
 
 from ccclust_kernels.arrays import Ints
 
 from .instance import Instance
+
+_MOST_VERTICES_OF_A_TOUR = 64  # its test runs in Python, and no bound takes more clusters
+_LAST_BITS = 1e-15  # of weights that came from a few products. To order so little net flow is as hard as any problem.
+_FEW_VERTICES = 6  # whose tours are simply listed
 
 
 class Reduction:
@@ -19,6 +26,11 @@ class Reduction:
         if self._n_weightless:
             spares = min(self._n_weightless, self._m - min(self._n_weighted, 1))
             self.instance = whole.without_weightless(spares)
+        # With a cluster for each vertex, a ranking earns exactly 0, which no bound with a margin could prove.
+        circulation = _circulation_of_tours(whole)
+        if circulation == 0:
+            self.instance = self.instance.with_pairs(np.arange(0))
+        self.is_worth_a_proof = circulation > _LAST_BITS or whole.n_vertices <= _FEW_VERTICES
 
     def reduced(self, labels: Ints) -> Ints:
         """Feasible labels of the whole, as feasible labels of `instance` with the same objective."""
@@ -37,3 +49,23 @@ class Reduction:
         """One vertex for each empty cluster. The rest join the first vertex with weight, and so stay together."""
         empty = np.flatnonzero(np.bincount(weighted, minlength=self._m) == 0)
         return np.concatenate([np.full(count - empty.size, weighted[0] if weighted.size else 0), empty])
+
+
+def _circulation_of_tours(instance: Instance) -> float:
+    """Where each vertex has a cluster: the most net flow round a triangle at vertex 0, as a share of its traffic.
+
+    Every tour is a sum of such triangles. Infinite for any other instance.
+    """
+    n = instance.n_vertices
+    if n > min(instance.n_clusters, _MOST_VERTICES_OF_A_TOUR):
+        return math.inf
+    first, second, forward, backward = instance.pairs
+    Q = np.zeros((n, n))
+    Q[first, second] = forward
+    Q[second, first] = backward
+    most = 0.0
+    for i, j in itertools.combinations(range(1, n), 2):
+        terms = (Q[0, i], Q[i, j], Q[j, 0], -Q[i, 0], -Q[j, i], -Q[0, j])
+        if net_flow := math.fsum(terms):  # which is exact
+            most = max(most, abs(net_flow) / sum(map(abs, terms)))
+    return most

@@ -31,6 +31,7 @@ def describe_model(model: Model, fit: ModelFit, options: FindOptions) -> Cycle:
         stages=np.where(has_weight, result.labels, -1),
         phase=np.where(has_weight, fit.phases, np.nan),
         confidence=None if fit.confidence is None else np.where(has_weight, fit.confidence, np.nan),
+        turn_starts=None,
         strength=net_share(result),
         period=period,
         period_interval=fit.period_interval,

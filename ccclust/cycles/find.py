@@ -8,6 +8,7 @@ import numpy as np
 from ..core import checks
 from ..core.blas import serial_blas
 from ..core.console import STDERR
+from ..core.files import identity_of
 from ..core.floating_point import with_default_errstate
 from ..core.states import listed
 from ..io.build.series import Series, numbered_frames
@@ -18,6 +19,7 @@ from ..markov.connectivity import connectivity
 from ..markov.model import Model
 from ..markov.rotation import is_auto
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
+from ..problem import Problem, input_of
 from ..recordings.frames import SHORTEST_PERIOD
 from ..recordings.periodogram import MOST_TURNS
 from ..recordings.views import views_of
@@ -48,7 +50,7 @@ def find_cycle(
     kind: str = "auto",
     columns: Any = None,
     period: float | str | None = None,
-    lag: int | Literal["auto"] = "auto",
+    lag: int | Literal["auto"] | None = "auto",
     n_transitions: float | None = None,
     seed: int = 0,
     **options: Any,
@@ -125,8 +127,10 @@ def find_cycle(
     """
     checks.no_certificate("find_cycle", options)
     options = {"kind": kind, "columns": columns, **options}
+    read_from = input_of(data) if isinstance(data, Problem) else identity_of(data)
     process = read_taking(data, options)
-    return cycle_of(process, n_clusters, period=period, lag=lag, n_transitions=n_transitions, seed=seed, **options)
+    cycle = cycle_of(process, n_clusters, period=period, lag=lag, n_transitions=n_transitions, seed=seed, **options)
+    return replace(cycle, result=replace(cycle.result, _input=read_from))
 
 
 def read_taking(data: Any, options: dict[str, Any]) -> Series | Model:
@@ -157,7 +161,7 @@ def cycle_of(
     with one_call(time_limit, threads) as call, serial_blas():
         options = FindOptions(
             n_clusters=_checked_n_clusters(n_clusters),
-            lag=None if is_auto("lag", lag) else int(lag),
+            lag=None if lag is None or is_auto("lag", lag) else int(lag),
             period=None,  # until the data says what a frame is
             alpha=None if alpha is None else checks.alpha(alpha),
             seed=checks.integer("seed", seed, 0),

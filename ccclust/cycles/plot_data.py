@@ -4,6 +4,8 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from .. import _former
+
 Values = list[float | None]
 
 
@@ -44,7 +46,7 @@ class PlotData:
     curve_names: list[str]
     curve_stages: list[int]
     model: ModelPlots | None = None  # in place of a recording
-    # For measurements. A cycle that an earlier release saved has none of these.
+    # For measurements
     spreads: list[Values] = field(default_factory=list)  # the standard deviation round each curve
     spectrum: SpectrumPlot | None = None
     as_dots: bool = False  # where a line from row to row would skip whole stages
@@ -74,6 +76,7 @@ def plot_data_to_dict(data: PlotData) -> dict[str, Any]:
 
 def plot_data_from_dict(stored: dict[str, Any], n_stages: int) -> PlotData:
     """What `plot_data_to_dict` gave, or a ValueError if it could not be drawn."""
+    stored = _former.picture(stored)
     try:
         data = PlotData(
             times=list(map(float, stored["times"])),
@@ -88,10 +91,10 @@ def plot_data_from_dict(stored: dict[str, Any], n_stages: int) -> PlotData:
             curves=_lines(stored["curves"]),
             curve_names=list(map(str, stored["curve_names"])),
             curve_stages=list(map(int, stored["curve_stages"])),
-            model=None if stored.get("model") is None else _model_plots(stored["model"], n_stages),
-            spreads=_lines(stored.get("spreads", [])),
-            spectrum=None if stored.get("spectrum") is None else _spectrum_plot(stored["spectrum"]),
-            as_dots=bool(stored.get("as_dots")),
+            model=None if stored["model"] is None else _model_plots(stored["model"], n_stages),
+            spreads=_lines(stored["spreads"]),
+            spectrum=None if stored["spectrum"] is None else _spectrum_plot(stored["spectrum"]),
+            as_dots=bool(stored["as_dots"]),
         )
     except KeyError as key:
         raise ValueError(f"its picture lacks {key}.") from None

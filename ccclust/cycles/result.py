@@ -10,10 +10,11 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
+from .. import _former
 from ..core.caveats import SIGNIFICANCE_LEVEL, spelled_p_value
 from ..core.files import PathLike, check_format, load_json, write_line
 from ..core.states import printable
-from ..result import Result, caveat_lines, result_from_dict, result_to_dict
+from ..result import Result, caveat_lines, input_of_result, result_from_dict, result_to_dict
 from .plot_data import PlotData, plot_data_from_dict, plot_data_to_dict
 from .units import USUAL_DIGITS, digits_within, figure, span
 
@@ -42,13 +43,13 @@ class Cycle:
     strength : float
         From 0 to 1. For measurements, the share of variance that the mean cycle explains in the channel that follows it
         best, without its trend, and less what it would explain of white noise. Else the net share of the steps that
-        move on a stage. NaN in a cycle that an earlier release saved.
+        move on a stage. NaN if it was saved without one.
     stages, phase : array, or a list of arrays for a list of trajectories
         For each row of the input, its stage, or -1, and its phase from 0 to 2π, or NaN. The phase rises with time,
         and stage 0 begins at 0. For a model there is one entry for each state, and `result.states` names them.
     turn_starts : array, or a list of arrays for a list of trajectories
         The rows at which a turn begins, in time order: the first of each turn, once the phase has come round to 0.
-        None for a model, and in a cycle that an earlier release saved.
+        None for a model, or if it was saved without them.
     confidence : array or None
         For each of `result.states`, the share of resamples in which it keeps its stage. None for measurements, and for
         a model without counts.
@@ -88,12 +89,11 @@ class Cycle:
     other_periods: list[float]
     choices: dict[str, str]
     result: Result
+    strength: float
+    period_interval: tuple[float, float] | None
+    confidence: Floats | None
+    turn_starts: Ints | list[Ints] | None
     _plot_data: PlotData
-    # A cycle that an earlier release saved has none of these.
-    strength: float = math.nan
-    period_interval: tuple[float, float] | None = None
-    confidence: Floats | None = None
-    turn_starts: Ints | list[Ints] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         """The public attributes, and the plots' data as the JSON has it."""
@@ -101,9 +101,7 @@ class Cycle:
         return {"format": FORMAT, "attributes": public, "picture": plot_data_to_dict(self._plot_data)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "_picture" in state:  # the second release pickled a private class
-            picture = vars(state.pop("_picture"))
-            state = {"format": 1, "attributes": state, "picture": picture}
+        state = _former.cycle_state(state)
         check_format("This pickle", state["format"], FORMAT)
         vars(self).update(state["attributes"])
         vars(self)["_plot_data"] = plot_data_from_dict(state["picture"], self.n_clusters)
@@ -156,9 +154,9 @@ class Cycle:
         Raises
         ------
         ValueError
-            If the path is a folder, or lies in none that can be written to.
+            If the path is the file that was read, or a folder, or lies in none that can be written to.
         """
-        write_line(path, cycle_to_json(self))
+        write_line(path, cycle_to_json(self), input_of_result(self.result))
 
     @classmethod
     def load(cls, path: PathLike) -> "Cycle":
@@ -291,6 +289,7 @@ def _stored_starts(stored: Any, stages: list[Ints], several: bool) -> Ints | lis
 
 
 def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
+    stored = _former.cycle_json(stored)
     result = result_from_dict(stored["result"])
     several = any(isinstance(part, list) for part in stored["stages"][:1])
     stages = [np.array(part, np.int64) for part in (stored["stages"] if several else [stored["stages"]])]
@@ -303,8 +302,8 @@ def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
         raise ValueError("shares, durations and marks need an entry for each stage.")
     if not all(math.isfinite(float(stored[name] or 0)) for name in ("p_value", "period", "laps", "time_step")):
         raise ValueError("a figure is NaN or infinite.")
-    interval = stored.get("period_interval")
-    confidence = None if stored.get("confidence") is None else np.array(stored["confidence"], np.float64)
+    interval = stored["period_interval"]
+    confidence = None if stored["confidence"] is None else np.array(stored["confidence"], np.float64)
     if confidence is not None and confidence.shape != result.labels.shape:
         raise ValueError("confidence needs an entry for each state.")
     if interval is not None and len(interval) != 2:
@@ -315,10 +314,10 @@ def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
         phase=phase if several else phase[0],
         period=math.inf if stored["period"] is None else float(stored["period"]),
         laps=math.nan if stored["laps"] is None else float(stored["laps"]),
-        strength=math.nan if stored.get("strength") is None else float(stored["strength"]),
+        strength=math.nan if stored["strength"] is None else float(stored["strength"]),
         period_interval=None if interval is None else (float(interval[0]), float(interval[1])),
         confidence=confidence,
-        turn_starts=_stored_starts(stored.get("turn_starts"), stages, several),
+        turn_starts=_stored_starts(stored["turn_starts"], stages, several),
         time_step=None if stored["time_step"] is None else float(stored["time_step"]),
         time_unit=None if stored["time_unit"] is None else str(stored["time_unit"]),
         shares=list(map(float, stored["shares"])),

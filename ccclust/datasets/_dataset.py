@@ -1,6 +1,7 @@
 """A simulation, discretised into states."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -33,13 +34,15 @@ class Dataset:
     centers: Floats
     n_clusters: int
 
-    def problem(self, n_clusters: int | None = None) -> Problem:
-        """The problem of these trajectories, at a lag of one step.
+    def problem(self, n_clusters: int | None = None, *, lag: int | Literal["auto"] = "auto") -> Problem:
+        """The problem of these trajectories.
 
         Parameters
         ----------
         n_clusters : int, optional
             By default the natural number.
+        lag : int or "auto"
+            The frames for a step.
 
         Returns
         -------
@@ -49,9 +52,10 @@ class Dataset:
         Raises
         ------
         ValueError
-            If the number of clusters is out of range.
+            If the number of clusters or the lag is out of range.
         """
-        return Problem.from_trajectories(self.trajectories, self.n_clusters if n_clusters is None else n_clusters)
+        m = self.n_clusters if n_clusters is None else n_clusters
+        return Problem.from_trajectories(self.trajectories, m, lag=lag)
 
 
 def checked_generator(n_states: int, n_clusters: int, seed: int) -> np.random.Generator:

@@ -12,7 +12,7 @@ from ..markov.connectivity import block, embedded, largest_connected_set, lastin
 from ..markov.model import Model, Origin, origin_of_weights
 from ..markov.models import check_sums, rate_weights, transition_weights
 from ..markov.msm import count_model_of, independent_transitions, sampled_matrices
-from ..problem import Problem, process_of
+from ..problem import Problem, counting_of, process_of, recounted
 from .advice import Unclear, way
 from .build.arcs import matrix_of, square
 from .options import Options, option
@@ -24,6 +24,8 @@ _FEWEST_STATES = 3
 def model_of_problem(problem: Problem, options: Options) -> Model:
     if options != Options():
         raise ValueError("A Problem has been read already, so the options of reading, such as kind, do not apply.")
+    if counting_of(problem) is not None:  # that lag was chosen for `solve`, and the caller chooses its own
+        problem = recounted(problem, 1)
     origin = process_of(problem).origin
     return Model(
         flows=problem.Q, states=problem.states, origin=origin, n_clusters=problem.n_clusters, lag=problem.lag or 1

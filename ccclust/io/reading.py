@@ -3,11 +3,12 @@
 from typing import Any, Literal
 
 from ..core import checks
+from ..core.files import identity_of
 from ..core.floating_point import with_default_errstate
 from ..markov.connectivity import connectivity, restricted
 from ..markov.models import rate_weights
 from ..markov.rotation import is_auto
-from ..problem import DEFAULT_ALPHA, Problem, instance_of, problem_of_weights
+from ..problem import DEFAULT_ALPHA, Problem, problem_of_weights, process_of, read_from
 from .advice import Lacking
 from .build.arcs import matrix_of
 from .options import KINDS, MATRIX_KINDS, Options
@@ -33,8 +34,8 @@ def read(
     transpose: bool = False,
     backwards: bool | None = None,
     day_first: bool | None = None,
-    alpha: float = DEFAULT_ALPHA,
-    lag: int | Literal["auto"] = 1,
+    alpha: float | None = None,
+    lag: int | Literal["auto"] | None = None,
     largest_connected: bool = False,
 ) -> Problem:
     """Read a problem from a matrix, a table of edges, a graph, or states in time.
@@ -66,10 +67,12 @@ def read(
         Whether the time counts down, as an age does. Without a time, True says that the last row is the earliest.
     day_first : bool
         Whether 01/02/2024 is in February, where the column does not show it.
-    alpha : float
-        The objective is alpha * net_flow + (1 - alpha) * coherence.
-    lag : int or "auto"
-        The frames of a trajectory, or the steps of a matrix, that count as one. "auto" moves about one cluster on.
+    alpha : float, optional
+        The objective is alpha * net_flow + (1 - alpha) * coherence. By default the paper's 1 / 1.001, and for rates
+        near enough to 1 that their net flow outweighs the traffic that balances.
+    lag : int or "auto", optional
+        The frames of a trajectory, or the steps of a matrix, that count as one. "auto" moves about one cluster on. It
+        is the default for trajectories, and for a matrix that is 1.
     largest_connected : bool
         Keep only the largest strongly connected set of states.
 
@@ -109,27 +112,32 @@ def read(
         if m is None:
             raise Lacking("The input does not give the number of clusters. Pass n_clusters, or -m.")
         if isinstance(schema, SeriesSchema):
-            return _of_series(schema, m, lag, alpha=alpha, largest_connected=largest_connected)
-        return _of_arcs(schema, m, largest_connected, alpha=alpha, lag=lag)
+            return _of_series(schema, m, largest_connected, alpha, "auto" if lag is None else lag)
+        return _of_arcs(schema, m, largest_connected, alpha, 1 if lag is None else lag)
 
-    return read_as(path, options, Use((*MATRIX_KINDS, "trajectory"), build))
+    return read_from(read_as(path, options, Use((*MATRIX_KINDS, "trajectory"), build)), identity_of(path))
 
 
-def _of_series(schema: SeriesSchema, n_clusters: int, lag: Any, **options: Any) -> Problem:
+def _of_series(
+    schema: SeriesSchema, n_clusters: int, largest_connected: bool, alpha: float | None, lag: Any
+) -> Problem:
     from .series import long_enough, numbered_frames  # a matrix starts sooner without them
 
     series = long_enough(schema, 2 if is_auto("lag", lag) else lag + 1)
-    return Problem.from_trajectories(numbered_frames(series, repeats=False)[0], n_clusters, lag=lag, **options)
+    frames = numbered_frames(series, repeats=False)[0]
+    alpha = DEFAULT_ALPHA if alpha is None else alpha
+    return Problem.from_trajectories(frames, n_clusters, lag=lag, alpha=alpha, largest_connected=largest_connected)
 
 
-def _of_arcs(arcs: ArcSchema, n_clusters: int, largest_connected: bool, **options: Any) -> Problem:
+def _of_arcs(arcs: ArcSchema, n_clusters: int, largest_connected: bool, alpha: float | None, lag: Any) -> Problem:
     matrix = matrix_of(arcs)
     states = arcs.states
     if arcs.kind == "rates":
-        problem = problem_of_weights(rate_weights(matrix, states, largest_connected), n_clusters, **options)
-        if instance_of(problem).is_symmetric:
+        problem = problem_of_weights(rate_weights(matrix, states, largest_connected), n_clusters, alpha, lag)
+        if process_of(problem).is_symmetric:
             checks.warn("The rates are in detailed balance, so their flux is symmetric and has no net flow.")
         return problem
+    options: dict[str, Any] = {"alpha": DEFAULT_ALPHA if alpha is None else alpha, "lag": lag}
     if arcs.kind != "weights":
         build = Problem.from_counts if arcs.kind == "counts" else Problem.from_transition_matrix
         return build(matrix, n_clusters, states=states, largest_connected=largest_connected, **options)

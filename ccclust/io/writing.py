@@ -9,7 +9,7 @@ import numpy as np
 from ..core.files import PathLike, replacing
 from ..core.states import is_gap
 from ..core.weights import MAX_DENSE_VERTICES, is_sparse
-from ..problem import Problem, checked_problem
+from ..problem import Problem, checked_problem, input_of
 
 
 def write(problem: Problem, path: PathLike) -> None:
@@ -25,12 +25,12 @@ def write(problem: Problem, path: PathLike) -> None:
     Raises
     ------
     ValueError
-        If the path cannot be written, or the problem has over 10,000 states.
+        If the path cannot be written or is the file that was read, or the problem has over 10,000 states.
     """
     n = checked_problem(problem).n_vertices
     if n > MAX_DENSE_VERTICES:
         raise ValueError(f"A .cyc file lists n² entries, so its limit is {MAX_DENSE_VERTICES:,} vertices, not {n:,}.")
-    with replacing(path) as temporary, temporary.open("w", encoding="ascii", newline="\n") as file:
+    with replacing(path, input_of(problem)) as temporary, temporary.open("w", encoding="ascii", newline="\n") as file:
         file.write(f"# p {n} {problem.n_clusters}\n")
         for vertex in range(n):
             row = problem.Q[[vertex]].toarray()[0] if is_sparse(problem.Q) else problem.Q[vertex]

@@ -7,7 +7,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints, Pairs
 from ccclust_kernels.core.reach import spread_reach
 
-from ..core.caveats import of_steps
+from ..core.caveats import ROUNDING, of_steps
 from ..core.instance import Instance
 from ..core.weights import Matrix, is_sparse
 from .matrix_rotation import rotation_of_matrix
@@ -80,6 +80,17 @@ class Process:
         return (self._matrix, 1.0) if stationary is None else uniformised(self._matrix, stationary)
 
     @cached_property
+    def is_symmetric(self) -> bool:
+        """Whether every pair's net flow is mere rounding. One heavy pair does not make that of the others so."""
+        if self._instance.total_flow > ROUNDING * self._instance.total:
+            return False
+        _, _, forward, backward = self._instance.pairs
+        traffic = forward + backward
+        # A computed matrix errs by the last bit of its largest entry. Each rate is a number of its own.
+        last_bit = 0.0 if self.origin.kind == "rates" else np.spacing(traffic.max(initial=0.0))
+        return bool(np.all(np.abs(forward - backward) <= ROUNDING * traffic + last_bit))
+
+    @cached_property
     def drains(self) -> bool:
         """Whether most of the net flow is on arcs that lie on no directed cycle."""
         matrix = self._matrix
@@ -137,4 +148,4 @@ class Process:
 
     def _may_rotate(self, most_entries: int) -> bool:
         is_in_range = self._instance.n_vertices >= _FEWEST_STATES_TO_WIND
-        return is_in_range and self._matrix.size <= most_entries and not self._instance.is_symmetric
+        return is_in_range and self._matrix.size <= most_entries and not self.is_symmetric

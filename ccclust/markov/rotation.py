@@ -97,7 +97,7 @@ def is_auto(name: str, value: Any, minimum: int = 1) -> bool:
     return False
 
 
-def _beginnings(starts: Ints, span: int, count: int, rng: np.random.Generator) -> Ints:
+def beginnings(starts: Ints, span: int, count: int, rng: np.random.Generator) -> Ints:
     """Up to so many frames, spread evenly at random, that have a stretch of this span after them in their run."""
     room = np.maximum(np.diff(starts) - span + 1, 0)
     ends = np.cumsum(room)
@@ -111,7 +111,7 @@ def _slow_coordinates(data: DiscreteTrajectories, longest: int, samples: int, rn
     """The functions of the state that last longest, with mean 0 and variance 1, and a last row of 0 for a gap."""
     n = len(data.states)
     lags = [1, *(4**power for power in range(20) if 4**power <= longest)]
-    firsts = [_beginnings(data.starts, lag + 1, samples // len(lags), rng) for lag in lags]
+    firsts = [beginnings(data.starts, lag + 1, samples // len(lags), rng) for lag in lags]
     sources = data.codes[np.concatenate(firsts)]
     targets = data.codes[np.concatenate([frames + lag for frames, lag in zip(firsts, lags, strict=True)])]
     seen = (sources >= 0) & (targets >= 0)
@@ -134,7 +134,7 @@ def _plane(
 ) -> _Plane:
     """The plane in which the mean of a window leads the mean of the next by most."""
     spacing = max(window // 4, 1)
-    firsts = _beginnings(data.starts, 2 * window, min(pairs, len(data.codes) // spacing), rng)
+    firsts = beginnings(data.starts, 2 * window, min(pairs, len(data.codes) // spacing), rng)
     samples = min(window, _SAMPLES_IN_A_WINDOW)
     # Random places, since evenly spaced ones would alias a fast rotation to a slow one.
     offsets = ((np.arange(2 * samples)[:, None] + rng.random((2 * samples, firsts.size))) * (window / samples)).astype(

@@ -1,7 +1,10 @@
 """Sequences of states: numbering them, and counting their transitions."""
 
+import itertools
+import math
 import numbers
-from collections.abc import Iterable, Mapping, Set
+import operator
+from collections.abc import Iterable, Mapping, Set, Sized
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +13,10 @@ from ccclust_kernels.arrays import Floats, Ints
 
 from ..core import checks
 from ..core.states import State, checked_states, is_gap, refuse_what_needs_reading
-from ..core.weights import Matrix, matrix_of_arcs
+from ..core.weights import MAX_SPARSE_VERTICES, Matrix, matrix_of_arcs
 
+MAX_FRAMES = 500_000_000  # as many as an array that is read. Their codes take 4 GB.
+MAX_GENERATED_FRAMES = 50_000_000  # by a range or an iterator. Each becomes a Python object of 40 bytes or more.
 _PRIME = 1_000_003
 _NOT_DISCRETE = "States must be whole numbers or strings: assign continuous coordinates to states first."
 
@@ -36,7 +41,8 @@ def numbered(trajectories: Any) -> DiscreteTrajectories:
     """None, NaN and masked entries are missing frames."""
     if isinstance(trajectories, DiscreteTrajectories):
         return trajectories
-    arrays = [_as_array(trajectory, number) for number, trajectory in enumerate(_listed(trajectories))]
+    given = _within_the_limits(_listed(trajectories))
+    arrays = [_as_array(trajectory, number) for number, trajectory in enumerate(given)]
     filled = [array for array in arrays if array.size]
     if not filled:
         raise ValueError("The trajectories are empty.")
@@ -60,6 +66,7 @@ def number_states(values: np.ndarray) -> tuple[Ints, list[Any]]:
             found = set(items)
         except TypeError:
             raise ValueError(_NOT_DISCRETE) from None
+        _check_states(len(found))
         gaps = set(filter(is_gap, found))
         distinct = [_discrete(state) for state in checked_states(found - gaps, len(found) - len(gaps))]
         distinct.sort(key=lambda state: (isinstance(state, str), state))
@@ -69,9 +76,11 @@ def number_states(values: np.ndarray) -> tuple[Ints, list[Any]]:
     if int(values.max()) - lowest < max(values.size, 10**6):
         shifted = values - lowest if lowest else values
         seen = np.bincount(shifted) > 0
+        _check_states(int(np.count_nonzero(seen)))
         return shifted if seen.all() else (np.cumsum(seen) - 1)[shifted], (np.flatnonzero(seen) + lowest).tolist()
     ordered = np.sort(values)
     ordered = ordered[np.r_[True, ordered[1:] != ordered[:-1]]]
+    _check_states(ordered.size)
     # A look-up by remainder is several times as fast as a search, which is left with the collisions.
     by_remainder = np.zeros(_PRIME, np.int64)
     by_remainder[ordered % _PRIME] = np.arange(ordered.size)
@@ -93,24 +102,65 @@ def _is_sequence(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
 
 
-def _listed(trajectories: Any) -> list[Any]:
+def _listed(trajectories: Any) -> Iterable[Any]:
     refuse_what_needs_reading(trajectories)
     if not _is_sequence(trajectories) or getattr(trajectories, "ndim", 1) == 0:
         raise ValueError(f"Expected a sequence of states, or a list of them, not {type(trajectories).__name__}.")
     if hasattr(trajectories, "columns") and trajectories.shape[1] > 1:
         raise ValueError("Pass one column of the DataFrame, a list of its columns, or the whole table to ccclust.read.")
-    items = np.asanyarray(trajectories) if hasattr(trajectories, "__array__") else list(trajectories)
-    if isinstance(items, np.ndarray) and items.shape[1:] == (1,):
+    if not hasattr(trajectories, "__array__"):
+        rest = iter(trajectories)
+        first = list(itertools.islice(rest, 1))
+        whole: Any = trajectories if isinstance(trajectories, Sized) else itertools.chain(first, rest)
+        return whole if first and _is_sequence(first[0]) else [whole]
+    _check_frames(math.prod(getattr(trajectories, "shape", ())), MAX_FRAMES)
+    items = np.asanyarray(trajectories)
+    if items.shape[1:] == (1,):
         return [items]
     if isinstance(items, np.matrix):
         items = np.asarray(items)
     return list(items) if len(items) and _is_sequence(items[0]) else [items]
 
 
+def _within_the_limits(trajectories: Iterable[Any]) -> list[Any]:
+    """Each as an array or a list. Nothing large is copied before its size is known."""
+    kept = []
+    n_frames = n_generated = 0
+    for number, trajectory in enumerate(trajectories):
+        if not _is_sequence(trajectory):
+            raise ValueError(f"Trajectory {number} is {trajectory!r}, not a sequence of states.")
+        if hasattr(trajectory, "__array__"):
+            n_frames += math.prod(trajectory.shape) if hasattr(trajectory, "shape") else len(trajectory)
+        elif isinstance(trajectory, list | tuple):
+            n_frames += len(trajectory)
+        else:
+            _check_frames(n_generated + operator.length_hint(trajectory), MAX_GENERATED_FRAMES)
+            trajectory = list(itertools.islice(trajectory, MAX_GENERATED_FRAMES - n_generated + 1))
+            n_generated += len(trajectory)
+        _check_frames(n_generated, MAX_GENERATED_FRAMES)
+        _check_frames(n_frames + n_generated, MAX_FRAMES)
+        kept.append(trajectory)
+    return kept
+
+
+def _check_frames(count: int, limit: int) -> None:
+    if count > limit:
+        raise ValueError(
+            f"The trajectories have at least {count:,} frames, past the limit of {limit:,} for this kind of input. "
+            "Count them in parts, and pass the sum to Problem.from_counts."
+        )
+
+
+def _check_states(count: int) -> None:
+    if count > MAX_SPARSE_VERTICES:
+        raise ValueError(
+            f"The trajectories have {count:,} different states, past the limit of {MAX_SPARSE_VERTICES:,}. "
+            "Merge states first."
+        )
+
+
 def _as_array(trajectory: Any, number: int) -> np.ndarray:
     """int64 where the states are whole numbers, float64 where some of those are missing, else objects."""
-    if not _is_sequence(trajectory):
-        raise ValueError(f"Trajectory {number} is {trajectory!r}, not a sequence of states.")
     if np.ma.is_masked(trajectory):
         trajectory = np.where(trajectory.mask, None, trajectory.data)
     index = getattr(trajectory, "index", None)

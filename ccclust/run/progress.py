@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ccclust_kernels.arrays import Ints
 
 from ..core.console import tell
+from ..core.gap import gap_unit, relative_gap
 from ..core.instance import Instance
 from ..core.labels import is_feasible, trivial_labels
 from .deadline import Deadline
@@ -65,12 +66,11 @@ class Progress:
 
     @property
     def gap_unit(self) -> float:
-        """What the gap is relative to."""
-        return max(abs(self.objective), 1e-6 * self.instance.total)
+        return gap_unit(self.objective, self.bound)
 
     @property
     def gap(self) -> float:
-        return (self.bound - self.objective) / self.gap_unit if self.gap_unit > 0 else 0.0
+        return relative_gap(self.objective, self.bound)
 
     @property
     def proved(self) -> bool:

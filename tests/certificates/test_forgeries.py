@@ -22,7 +22,7 @@ Q = samples.weights(N, seed=1)
 POOR = np.array([0, 0, 0, 0, 1, 2])
 # A step that adds nothing, under a claim that anything meets. Each forgery changes it in one way.
 PLAIN = {
-    "format": 1,
+    "format": 2,
     "n_clusters": M,
     "alpha": 0.9,
     "gap": 1e9,
@@ -71,7 +71,8 @@ def larger(n):
 
 
 FORGERIES = [
-    ({"format": 2}, "has format 2"),
+    ({"format": 3}, "has format 3"),
+    ({"format": 0}, "has format 0"),
     ({"n_clusters": 2}, "n_clusters has an entry out of range"),
     ({"n_clusters": 65}, "n_clusters has an entry out of range"),
     ({"alpha": 1.5}, "alpha is not between"),

@@ -44,18 +44,24 @@ def test_the_command_fails_after_its_result_if_the_certificate_is_not_written(ru
     assert (status, "optimal" in out, "No space left" in err) == (2, True, True)
 
 
-def test_an_optimum_that_only_the_floor_of_the_gap_makes_is_not_claimed(command):
+@pytest.mark.parametrize("alpha", [1e-14, 1 / 1.001])
+def test_a_tiny_objective_is_proved_like_any_other_and_an_unusual_alpha_is_pointed_out(alpha, command):
     np.savetxt("reversed.csv", 5 * np.roll(np.eye(3), -1, axis=1), delimiter=",")
-    solved = command("solve reversed.csv -m 3 --kind weights --alpha 1e-14 --certificate proof.npz")[1]
-    assert "not proved optimal" in solved.splitlines()[0]
-    status, out, _ = command("check reversed.csv proof.npz --kind weights")
-    assert (status, out.startswith("The labels are NOT proved optimal: the gap is small only")) == (0, True)
-    assert "alpha = 1e-14, which is NOT the default" in out.splitlines()[0]
-    checked = json.loads(command("check reversed.csv proof.npz --kind weights --json")[1])
-    assert (Fraction(checked["objective"]) < 0, checked["gap"] < 1e-6, checked["optimal"]) == (True, True, False)
-    assert "proved optimal" in command("solve reversed.csv -m 3 --kind weights --certificate proof.npz")[1]
+    solved = command(f"solve reversed.csv -m 3 --kind weights --alpha {alpha} --certificate proof.npz --json")[1]
+    assert (json.loads(solved)["status"], json.loads(solved)["labels"]) == ("optimal", [0, 2, 1])
     first_line = command("check reversed.csv proof.npz --kind weights")[1].splitlines()[0]
-    assert (first_line.startswith("The labels are optimal"), "default" in first_line) == (True, False)
+    assert (first_line.startswith("The labels are optimal"), "default" in first_line) == (True, alpha == 1e-14)
+
+
+@pytest.mark.parametrize("flags", ["", "--lag auto", "--lag 3"])
+def test_a_certificate_of_trajectories_checks_by_the_flags_that_made_it(flags, command, monkeypatch):
+    np.savetxt("walk.csv", np.random.default_rng(0).choice([0, 1, 1], 2_000).cumsum() % 24, "%d")
+    solved = json.loads(command(f"solve walk.csv -m 3 --kind trajectory {flags} --certificate proof.npz --json")[1])
+    monkeypatch.setattr("ccclust.problem.counting_lag", lambda *_: 5)  # as a later release may choose
+    checked = json.loads(command(f"check walk.csv proof.npz --kind trajectory {flags} --json")[1])
+    assert (checked["optimal"], checked["lag"]) == (True, solved["lag"])
+    assert solved["lag"] > 1
+    assert command("check walk.csv proof.npz --kind trajectory --lag 1")[0] == 1
 
 
 @pytest.mark.parametrize(("share", "is_noise"), [(4e-18, True), (0.99e-12, True), (1.01e-12, False)])

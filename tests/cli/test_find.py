@@ -61,7 +61,7 @@ def test_the_other_commands_take_an_automatic_lag(command):
     Path("walk.txt").write_text("\n".join(f"s{frame // 5 % 12}" for frame in range(3_000)))
     assert json.loads(command("solve walk.txt -m 4 --lag auto --json")[1])["lag"] == 15
     assert json.loads(command("significance walk.txt -m 4 --lag auto --json")[1])["fit"]["lag"] == 15
-    assert "--lag 15" in command("solve walk.txt -m 4")[1].splitlines()[1]
+    assert "--lag 15" in command("solve walk.txt -m 4 --lag 1")[1].splitlines()[1]
 
 
 def test_a_model_gives_a_row_for_each_state_and_a_picture(command):

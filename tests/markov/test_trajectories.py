@@ -1,3 +1,6 @@
+import itertools
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -74,3 +77,38 @@ def test_many_states_give_a_sparse_matrix():
 def test_bad_trajectories_are_named(trajectories, lag, cause):
     with pytest.raises(ValueError, match=cause):
         Problem.from_trajectories(trajectories, 3, lag=lag)
+
+
+@pytest.mark.parametrize(
+    "trajectories",
+    [
+        np.broadcast_to(np.int8(1), 10**10),
+        np.broadcast_to(np.int8(1), (10**9, 2)),
+        [np.broadcast_to(np.int8(1), 10**8)] * 6,
+        range(10**10),
+        [range(3), range(10**8)],
+    ],
+    ids=range(5),
+)
+def test_too_many_frames_are_refused_before_they_take_memory(trajectories):
+    tracemalloc.start()
+    try:
+        with pytest.raises(ValueError, match="frames, past the limit"):
+            Problem.from_trajectories(trajectories, 3)
+        assert tracemalloc.get_traced_memory()[1] < 2**20
+    finally:
+        tracemalloc.stop()
+
+
+def test_an_endless_iterator_is_refused(monkeypatch):
+    monkeypatch.setattr("ccclust.markov.trajectories.MAX_GENERATED_FRAMES", 999)
+    assert Problem.from_trajectories(itertools.islice(itertools.cycle("abc"), 999), 3).states == list("abc")
+    with pytest.raises(ValueError, match="past the limit of 999"):
+        Problem.from_trajectories(itertools.cycle("abc"), 3)
+
+
+@pytest.mark.parametrize("states", [np.arange(99), 10**9 * np.arange(99), np.arange(99).astype(str)], ids=range(3))
+def test_too_many_states_are_refused(states, monkeypatch):
+    monkeypatch.setattr("ccclust.markov.trajectories.MAX_SPARSE_VERTICES", 98)
+    with pytest.raises(ValueError, match="99 different states"):
+        Problem.from_trajectories(states, 3)

@@ -3,6 +3,7 @@
 import json
 import pickle
 import pickletools
+import shutil
 import subprocess
 import sys
 from fractions import Fraction
@@ -18,6 +19,7 @@ from tests.release import surface
 from tests.release.surface import RELEASES, SAVED
 
 CYCLES = sorted(SAVED.glob("*/cycle-*"))
+FALSE_OPTIMUM = SAVED / "d8b3de5" / "cycle-none-counts.json"  # its bound is over three times its objective
 
 
 def unpickled(release, name):
@@ -26,7 +28,10 @@ def unpickled(release, name):
 
 def assert_saves_all_of(path, thing, folder):
     thing.save(folder / "again.json")
-    assert_holds(json.loads(path.read_text()), json.loads((folder / "again.json").read_text()))
+    old = json.loads(path.read_text())
+    if path == FALSE_OPTIMUM:
+        del old["result"]["status"], old["result"]["gap"]
+    assert_holds(old, json.loads((folder / "again.json").read_text()))
 
 
 def assert_holds(old, new):
@@ -73,18 +78,27 @@ def test_a_pickled_problem_stays_sparse_and_a_dataset_whole():
     assert unpickled("d53ac16", "dataset").problem().n_vertices == 6
 
 
-def test_a_pickled_problem_remembers_its_trajectories():
-    problem, old = unpickled("d53ac16", "problem-counted"), unpickled("d53ac16", "result-counted")
+def test_pickled_rates_keep_their_alpha_and_their_kind():
+    problem = unpickled("d8b3de5", "problem-rates")
+    assert ccclust.solve(problem).objective == pytest.approx(unpickled("d8b3de5", "result-rates").objective)
+    assert ccclust.find_cycle(problem).period == pytest.approx(unpickled("d8b3de5", "cycle-rates").period, rel=0.1)
+    assert unpickled("d8b3de5", "significance-model").test in unpickled("d8b3de5", "significance-model").summary()
+
+
+@pytest.mark.parametrize("release", ["d53ac16", "d8b3de5"])
+def test_a_pickled_problem_remembers_its_trajectories(release):
+    problem, old = unpickled(release, "problem-counted"), unpickled(release, "result-counted")
     for copy in (problem, pickle.loads(pickle.dumps(problem))):
         new = ccclust.solve(copy)
         assert (copy.lag, copy.alpha, new.caveats) == (2, 0.99, ("wound",))
         assert (new.objective, new.advised_lag) == (pytest.approx(old.objective), old.advised_lag)
 
 
-def test_what_check_returned_is_what_it_returns():
-    old = unpickled("d53ac16", "checked")
+@pytest.mark.parametrize("release", ["d53ac16", "d8b3de5"])
+def test_what_check_returned_is_what_it_returns(release):
+    old = unpickled(release, "checked")
     n_clusters, alpha, labels, objective, bound, gap = old
-    new = ccclust.check(ccclust.Problem(surface.WEIGHTS, n_clusters, alpha=alpha), SAVED / "d53ac16" / "proof.npz")
+    new = ccclust.check(ccclust.Problem(surface.WEIGHTS, n_clusters, alpha=alpha), SAVED / release / "proof.npz")
     assert (type(old), type(bound), len(new)) == (type(new), Fraction, len(old))
     assert (labels.tolist(), objective, bound, gap) == (new.labels.tolist(), new.objective, new.bound, new.gap)
     assert old.summary() == new.summary()
@@ -93,11 +107,49 @@ def test_what_check_returned_is_what_it_returns():
 @pytest.mark.parametrize("path", CYCLES, ids=lambda path: f"{path.parent.name} {path.name}")
 def test_a_saved_or_pickled_cycle_loads_whole_and_can_be_drawn(path, tmp_path):
     cycle = ccclust.Cycle.load(path) if path.suffix == ".json" else pickle.loads(path.read_bytes())
-    assert cycle.found == (path.stem != "cycle-none")
+    assert cycle.found == ("none" not in path.stem)
     assert cycle.summary().startswith("Found" if cycle.found else "No cycle")
     assert_saves_all_of(path.with_suffix(".json"), cycle, tmp_path)
-    for plot in (plotting.plot_stages, plotting.plot_loop, plotting.plot_mean_cycle):
+    is_of_a_model = json.loads(path.with_suffix(".json").read_text())["picture"].get("model") is not None
+    last = plotting.plot_lags if is_of_a_model else plotting.plot_mean_cycle
+    for plot in (plotting.plot_stages, plotting.plot_loop, last):
         assert plot(cycle, Figure().subplots()).has_data()
+
+
+@pytest.mark.parametrize("name", ["result", "result-counted", "result-rates", "result-stiff-rates"])
+def test_a_pickled_result_holds_what_its_json_does(name, tmp_path):
+    assert_saves_all_of(SAVED / "d8b3de5" / f"{name}.json", unpickled("d8b3de5", name), tmp_path)
+
+
+def test_a_stored_optimum_that_only_the_old_floor_of_the_gap_made_is_none():
+    stored = json.loads(FALSE_OPTIMUM.read_text())["result"]
+    assert (stored["status"], stored["gap"] < 1e-6) == ("optimal", True)
+    for cycle in (ccclust.Cycle.load(FALSE_OPTIMUM), unpickled("d8b3de5", FALSE_OPTIMUM.stem)):
+        assert cycle.result.status == "heuristic"
+        assert cycle.result.gap == pytest.approx(stored["bound"] / stored["objective"] - 1)
+        assert "not proved" in cycle.result.summary().splitlines()[0]
+
+
+@pytest.mark.parametrize("name", surface.PROOFS)
+def test_a_releases_certificate_checks_by_the_command_that_made_it(name, run):
+    shutil.copy(SAVED / "d8b3de5" / name, name)
+    file, flags = surface.PROOFS[name].split(" ", 1)
+    status, out = run(f"check {file} {name} {flags} --json")
+    assert (status, json.loads(out)["optimal"]) == (0, True)
+    lags = {"proof-trajectory.npz": 1, "proof-lag-2.npz": 2, "proof-lag-auto.npz": 12}
+    assert json.loads(out)["lag"] == lags.get(name)
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "kind"),
+    [
+        ("proof-trajectory.npz", surface.SLOW_WALK, "trajectory"),
+        ("proof-rates.npz", surface.ring_of_rates(1e4), "rates"),
+    ],
+)
+def test_a_releases_certificate_checks_by_the_program_that_made_it(name, data, kind):
+    with pytest.warns(ccclust.ResultWarning, match="not what was chosen"):
+        assert ccclust.check(ccclust.read(data, 3, kind=kind), SAVED / "d8b3de5" / name).optimal
 
 
 # Each of these names a private module that an import of ccclust itself does not load.

@@ -9,7 +9,7 @@ from ...core import checks
 from ...core.files import PathLike, replacing
 from ...core.floating_point import with_default_errstate
 from ...core.instance import Instance
-from ...problem import Problem, instance_of
+from ...problem import Problem, input_of, instance_of
 from ..cuts.rows import entries_of
 from .formulations import Formulation, check_size, compact, linearised
 from .options import FORMULATIONS
@@ -36,7 +36,7 @@ def write_model(problem: Problem, path: PathLike, formulation: str = "cc") -> No
     Raises
     ------
     ValueError
-        If the path cannot be written or has another ending, or the model is too large.
+        If the path cannot be written, is the file that was read or has another ending, or the model is too large.
 
     References
     ----------
@@ -50,7 +50,7 @@ def write_model(problem: Problem, path: PathLike, formulation: str = "cc") -> No
     rows = 4 * instance.n_clusters * instance.pairs.first.size
     if rows > _MAX_LINKING_ROWS:
         raise ValueError(f"The model is too large: {rows:,} linking rows, past the limit of {_MAX_LINKING_ROWS:,}.")
-    with replacing(path) as temporary, temporary.open("w", encoding="ascii", newline="\n") as file:
+    with replacing(path, input_of(problem)) as temporary, temporary.open("w", encoding="ascii", newline="\n") as file:
         model = compact(instance, lazy=False) if formulation == "cc" else linearised(instance)
         lines = (_lp_lines if suffix == ".lp" else _mps_lines)(model, _names(instance, formulation))
         file.writelines(line + "\n" for line in lines)

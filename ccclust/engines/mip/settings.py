@@ -39,7 +39,6 @@ def apply_settings(context: Context) -> None:
     tolerance = 0.7 * min(job.progress.gap_tolerance, 1e9)  # the rest is for the margins of the bound
     limits = {
         "limits/gap": tolerance,
-        "limits/absgap": min(tolerance * 1e-6 * job.instance.total / context.model.unit, 1e20),
         "limits/totalnodes": int(context.options.node_limit) if context.options.node_limit < 2**62 else -1,
         "randomization/randomseedshift": job.seed % 2**31,
     }

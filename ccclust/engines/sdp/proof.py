@@ -57,7 +57,7 @@ class Proof:
     def enumerate(self, node: int) -> None:
         self._steps.append((node, verify.ENUMERATE, 0, 0, 0))
 
-    def finish(self, labels: Ints) -> None:
+    def finish(self, labels: Ints, lag: int) -> None:
         progress = self._progress
         n = self._progress.instance.n_vertices
         # The last term is for the solver's own rounding of the weights and of the objective.
@@ -68,6 +68,7 @@ class Proof:
             "format": verify.FORMAT,
             "n_clusters": self._m,
             "alpha": progress.instance.alpha,
+            "lag": lag,
             "gap": max(gap, progress.gap_tolerance),
             "labels": labels.astype(np.int8),
             "functions": _whole_functions(self._m),

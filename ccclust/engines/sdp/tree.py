@@ -105,7 +105,8 @@ class Tree:
     def _cutoff(self) -> float:
         """The bound at which a node is closed. Below a tolerance of 1e-11, rounding would keep every node open."""
         tolerance = min(max(0.999 * self._progress.gap_tolerance, 1e-11), 1.0)
-        return (self._progress.objective + tolerance * self._progress.gap_unit) / self._unit
+        slack = max(tolerance * self._progress.gap_unit / self._unit, _ROUNDING_MARGIN)
+        return self._progress.objective / self._unit + slack
 
     def _incumbent(self) -> Incumbent:
         progress = self._progress

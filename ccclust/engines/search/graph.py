@@ -18,12 +18,14 @@ def integer_graph(instance: Instance) -> Graph:
     """The problem's graph, in time and memory proportional to its arcs."""
     n = instance.n_vertices
     pairs = instance.pairs
-    unit = TOTAL_WEIGHT / instance.scale if instance.scale > 0 else 0.0
+    # Coherence that no clustering can earn would only drown the net flow.
+    alpha, scale = (instance.alpha, instance.scale) if instance.coherence_weight else (1.0, instance.total_flow)
+    unit = TOTAL_WEIGHT / scale if scale > 0 else 0.0
     starts = np.zeros(n + 1, np.int64)
-    plan_rows(pairs, instance.alpha, unit, starts)
+    plan_rows(pairs, alpha, unit, starts)
     size = starts[-1]
     graph = Graph(starts, np.zeros(size, np.int32), *np.zeros((2, size + SPARE_ENTRIES)))
-    fill_rows(pairs, instance.alpha, unit, graph, np.zeros(n, np.int64))
+    fill_rows(pairs, alpha, unit, graph, np.zeros(n, np.int64))
     return graph
 
 
