@@ -7,8 +7,6 @@ from .core.floating_point import with_default_errstate
 from .problem import Problem, checked_problem, counting_of, recounted, with_alpha_unless_given
 from .verify import Checked, Refusal
 
-__all__ = ["Checked", "check"]
-
 # So that a pickle names no private module. It holds the six fields in order, which programs unpack, so they are fixed.
 Checked.__module__ = "ccclust"
 

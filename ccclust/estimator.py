@@ -2,8 +2,9 @@
 
 from typing import Any, Self
 
+from .core.caveats import DEFAULT_ALPHA
 from .core.optional import missing
-from .problem import DEFAULT_ALPHA, Problem
+from .problem import Problem
 from .solver import solve
 
 try:
@@ -15,8 +16,6 @@ except ImportError:  # `from ccclust import *` must work without it, so the erro
             raise missing("scikit-learn", "CycleClustering")
 
     BaseEstimator = object
-
-__all__ = ["CycleClustering"]
 
 
 class _NotNumbersError(ValueError, TypeError):

@@ -29,8 +29,6 @@ from .markov.process import Process
 from .markov.rotation import Rotation, is_auto, quick_rotation, rotation_of_frames
 from .markov.trajectories import numbered
 
-__all__ = ["Problem"]
-
 _PICKLE_FORMAT = 1
 _OWN_ATTRIBUTES = ("_matrix", "_states", "_instance", "_process", "_counting", "_alpha_is_chosen", "_input")
 

@@ -16,8 +16,6 @@ from .core.labels import checked_labels
 from .core.loops import Loop, short_cuts_in_words, simple_loops
 from .core.states import State, checked_states, printable
 
-__all__ = ["Result"]
-
 FORMAT = 1
 STOPPED = ("time_limit", "interrupted")  # the statuses of a solve that the clock or the user has cut short
 _FIGURES = ("objective", "net_flow", "coherence", "bound", "gap", "runtime")

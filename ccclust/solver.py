@@ -30,8 +30,6 @@ from .run.call import one_call
 from .run.job import Job
 from .run.progress import Progress, ProgressTable
 
-__all__ = ["solve"]
-
 AUTO_SECONDS = 10.0
 _METHOD_OPTIONS: dict[str, tuple[str, ...]] = {
     "auto": (),

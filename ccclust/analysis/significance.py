@@ -11,7 +11,7 @@ from ccclust_kernels.arrays import Ints
 
 from ..core import checks
 from ..core.blas import serial_blas
-from ..core.caveats import SIGNIFICANCE_LEVEL, spelled_p_value
+from ..core.caveats import DEFAULT_ALPHA, SIGNIFICANCE_LEVEL, spelled_p_value
 from ..core.floating_point import with_default_errstate
 from ..core.states import libraries_of
 from ..core.weights import is_sparse
@@ -22,13 +22,11 @@ from ..markov.evidence import Evidence, tested_against
 from ..markov.model import Model
 from ..markov.rotation import Rotation, is_auto, rotation_of_frames
 from ..markov.trajectories import DiscreteTrajectories, numbered, transition_counts
-from ..problem import DEFAULT_ALPHA, Problem, counted_problem
+from ..problem import Problem, counted_problem
 from ..result import STOPPED, Result, caveat_lines
 from ..run.call import one_call
 from ..solver import solve
 from .held_out_flow import held_out_flow
-
-__all__ = ["Significance", "significance"]
 
 _BLOCKS = 40
 _FEWEST_BLOCKS = 8

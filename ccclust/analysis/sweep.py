@@ -19,8 +19,6 @@ from ..run.call import on_a_worker, one_call, share_of_the_time
 from ..run.deadline import Deadline
 from ..solver import solve
 
-__all__ = ["Sweep", "sweep"]
-
 _DEFAULT = range(3, 10)
 # Few moves then skip one of nine stages, and yet the moves outweigh the noise within the stages.
 _LAGS_IN_A_TURN = 24

@@ -115,7 +115,7 @@ reading = _together(
         "--transpose/--no-transpose", default=None, help='A matrix has "to" down its rows, or time runs across.'
     ),
     click.option("--backwards/--forwards", default=None, help="Whether the time counts down, as an age does."),
-    click.option("--missing", callback=columns, metavar="CODES", help="Further codes for a gap: --missing=-1,999."),
+    click.option("--missing", callback=columns, metavar="CODES", help="Further codes for no value: --missing=-1,999."),
     click.option("--day-first/--month-first", default=None, help="For dates such as 01/02/2024."),
     click.option("--key", help="A sheet, a variable, or a path within HDF5."),
 )

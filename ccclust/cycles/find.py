@@ -36,8 +36,6 @@ from .sequences import fit_sequences
 from .stages import FEWEST_STAGES
 from .steps import Steps
 
-__all__ = ["find_cycle"]
-
 _MOST_STAGES = 100
 _CELLS_WORTH_PROGRESS = 1_000_000
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
-from ..core.caveats import SIGNIFICANCE_LEVEL
+from ..core.caveats import DEFAULT_ALPHA, SIGNIFICANCE_LEVEL
 from ..markov.rotation import Rotation
-from ..problem import DEFAULT_ALPHA, counted_problem
+from ..problem import counted_problem
 from ..recordings import sectors
 from ..recordings.frames import Recording
 from ..recordings.rhythm import Rhythm, rhythm_of

@@ -18,8 +18,6 @@ from ..result import Result, caveat_lines, input_of_result, result_from_dict, re
 from .plot_data import PlotData, plot_data_from_dict, plot_data_to_dict
 from .units import USUAL_DIGITS, digits_within, figure, span
 
-__all__ = ["Cycle"]
-
 FORMAT = 1
 UNFINISHED = "unfinished"  # the heading, among the choices, of what was cut short
 DIRECTION = "direction"  # and that of a lead between channels that does not come round

@@ -7,9 +7,10 @@ import numpy as np
 
 from ccclust_kernels.arrays import Ints
 
+from ..core.caveats import DEFAULT_ALPHA
 from ..markov.rotation import Rotation, common_states, lag_for
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
-from ..problem import DEFAULT_ALPHA, Problem, counted_problem, with_clusters
+from ..problem import Problem, counted_problem, with_clusters
 from ..result import STOPPED, Result
 from ..run.call import share_of_the_time
 from ..run.deadline import Deadline

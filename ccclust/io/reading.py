@@ -3,12 +3,13 @@
 from typing import Any, Literal
 
 from ..core import checks
+from ..core.caveats import DEFAULT_ALPHA
 from ..core.files import identity_of
 from ..core.floating_point import with_default_errstate
 from ..markov.connectivity import connectivity, restricted
 from ..markov.models import rate_weights
 from ..markov.rotation import is_auto
-from ..problem import DEFAULT_ALPHA, Problem, problem_of_weights, process_of, read_from
+from ..problem import Problem, problem_of_weights, process_of, read_from
 from .advice import Lacking
 from .build.arcs import matrix_of
 from .options import KINDS, MATRIX_KINDS, Options
@@ -31,7 +32,7 @@ def read(
     missing: Any = (),
     key: str | int | None = None,
     skip: int | None = None,
-    transpose: bool = False,
+    transpose: bool | None = None,
     backwards: bool | None = None,
     day_first: bool | None = None,
     alpha: float | None = None,
@@ -61,7 +62,7 @@ def read(
         A sheet, a variable, or a path within HDF5.
     skip : int
         The table begins after so many lines, or rows of a sheet. Nothing above it is looked at.
-    transpose : bool
+    transpose : bool, optional
         The matrix has "to" down its rows.
     backwards : bool
         Whether the time counts down, as an age does. Without a time, True says that the last row is the earliest.
@@ -105,7 +106,7 @@ def read(
     checks.choice("kind", kind, KINDS)
     columns: dict[str, Any] = {"state": state, "time": time, "group": group, "source": source, "target": target}
     spelling: dict[str, Any] = {"missing": missing, "key": key, "skip": skip, "day_first": day_first}
-    options = Options(kind=kind, weight=weight, transpose=transpose or None, backwards=backwards, **columns, **spelling)
+    options = Options(kind=kind, weight=weight, transpose=transpose, backwards=backwards, **columns, **spelling)
 
     def build(schema: ArcSchema | SeriesSchema) -> Problem:
         m = getattr(schema, "n_clusters", None) if n_clusters is None else n_clusters

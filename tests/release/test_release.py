@@ -17,7 +17,7 @@ FIXED_IN_AN_ESTIMATE = ("format", "found", "time_step", "time_unit")
 RETURNED = ("Checked", "Cuts", "Cycle", "Result", "Significance")
 # CHANGELOG.md has the upgrade step of each.
 NEW_DEFAULTS = {
-    "ccclust.read": ("alpha", "lag"),
+    "ccclust.read": ("alpha", "lag", "transpose"),
     "ccclust.significance": ("alpha", "lag"),
     "Problem.from_trajectories": ("lag",),
 }

@@ -14,8 +14,6 @@ from ..cuts.rows import entries_of
 from .formulations import Formulation, check_size, compact, linearised
 from .options import FORMULATIONS
 
-__all__ = ["write_model"]
-
 _MAX_LINKING_ROWS = 10_000_000
 
 

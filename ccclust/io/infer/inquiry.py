@@ -67,7 +67,9 @@ class Inquiry(Options):
         return self.missing_codes | DASHES | {"?", "*"}
 
     def as_gap(self, code: Any) -> Way:
-        return way("if it marks a gap", missing=[*several(self.missing), code] if several(self.missing) else code)
+        return way(
+            "if it marks a missing value", missing=[*several(self.missing), code] if several(self.missing) else code
+        )
 
     def columns_of(self, table: Table, *roles: str) -> list[Column]:
         """Those that these options name."""

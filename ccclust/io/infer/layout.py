@@ -119,5 +119,5 @@ def _with_sheet_errors(table: Table, inquiry: Inquiry) -> Inquiry:
     data = table.text.data if isinstance(table, TextTable) and table.text.from_sheet else b""
     if not (errors := sorted(SHEET_ERRORS.intersection(map(bytes.decode, re.findall(rb"#[A-Z/0]+[!?]", data))))):
         return inquiry
-    inquiry.doubt("missing", f"Errors, or formulas without a value, were read as gaps: {', '.join(errors)}")
+    inquiry.doubt("missing", f"Errors, or formulas without a value, were read as missing: {', '.join(errors)}")
     return replace(inquiry, missing=[*several(inquiry.missing), *errors])

@@ -89,7 +89,7 @@ def _doubt_levels(codes: dict[Any, int], states: list[State], dropped: set[str],
         spelled = [level for level in spelled if level == level.strip()]
     _doubt_spellings(spelled, codes.get, inquiry)
     if not are_numbers and (doubtful := sorted(dropped - inquiry.missing_codes)):
-        inquiry.doubt("missing", f"{listed(doubtful)} was read as a gap.", way("if it is a state", missing=False))
+        inquiry.doubt("missing", f"{listed(doubtful)} was read as missing.", way("if it is a state", missing=False))
     _doubt_codes(states, inquiry)
 
 

@@ -158,7 +158,9 @@ class TextTable(Table):
         if top and len(self.headings) > 1 and any(self.headings) and data.find(f"\n{top}\n".encode(), start) > 0:
             changes.append((rf"(?<=\n){re.escape(top)}(?=\n)", COMMENT))  # files that were joined repeat their header
         if len(self.headings) == 1 and (empty := _empty_cell(data, start, end)):
-            checks.warn(f"Empty lines, such as line {empty}, were read as gaps. If they are none, delete them.")
+            checks.warn(
+                f"Empty lines, such as line {empty}, were read as missing values. If they are none, delete them."
+            )
             changes.append((r"(?<=\n) *(?=\n)", b'""'))
         for pattern, replacement in changes:
             data = data[:start] + re.sub(pattern.encode(), replacement, data[start:])
