@@ -5,6 +5,7 @@ module, so it loads no library at its top.
 """
 
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 # Private modules that old pickles name. This one stands in for them.
@@ -83,8 +84,11 @@ def picture(stored: dict[str, Any]) -> dict[str, Any]:
     return _ADDED_TO_A_PICTURE | stored
 
 
-def lags_of_certificate_1(counting: Any, n_clusters: int) -> list[int]:
-    """That format states none. Trajectories were then counted at a lag of 1, or for "auto" at the period over m."""
-    from .markov.rotation import lag_for
+def countings_of_certificate_1(counting: Any, n_clusters: int) -> Iterator[tuple[Any, int]]:
+    """That format states no lag. Trajectories were then counted at a lag of 1, or for "auto" at this single one."""
+    from .markov.rotation import lag_for, rotation_of_frames
 
-    return list(dict.fromkeys([1, lag_for(counting.trajectories, n_clusters, counting.rotation)]))
+    yield counting, 1
+    data = counting.trajectories
+    if (lag := lag_for(data, n_clusters, rotation_of_frames(data, spread=False))) > 1:
+        yield counting._replace(takes_two_lags=False), lag

@@ -1,5 +1,7 @@
 """check: replay a certificate on a problem."""
 
+from collections.abc import Iterable
+
 from . import _former, verify
 from .core import checks
 from .core.files import PathLike
@@ -80,9 +82,13 @@ def replayed(problem: Problem, certificate: PathLike) -> tuple[Problem, Checked]
     counting = counting_of(problem)
     if counting is None:
         return problem, verify.verify(problem.Q, certificate)
+    candidates: Iterable[Problem]
+    if lag is None:
+        candidates = (recounted(problem, *old) for old in _former.countings_of_certificate_1(counting, m))
+    else:
+        candidates = [problem if lag == problem.lag else recounted(problem, counting, lag)]
     refusals = []
-    for frames in _former.lags_of_certificate_1(counting, m) if lag is None else [lag]:
-        candidate = problem if frames == problem.lag else recounted(problem, frames)
+    for candidate in candidates:
         try:
             return candidate, verify.verify(candidate.Q, certificate)
         except Refusal as refusal:

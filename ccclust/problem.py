@@ -14,13 +14,13 @@ from . import _former
 from .core import checks
 from .core.blas import serial_blas
 from .core.caveats import DEFAULT_ALPHA, alpha_for_flow
-from .core.files import FileIdentity, check_format
+from .core.files import FileIdentity, check_format, identity_of
 from .core.floating_point import with_default_errstate
 from .core.instance import Instance
 from .core.labels import checked_labels
 from .core.states import State, checked_states, split_frame
 from .core.weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, sums_to_one, weighted_pairs
-from .markov.counting import Counting, counting_lag
+from .markov.counting import Counting, counting_lag, is_periodic
 from .markov.model import Origin, origin_of_weights
 from .markov.models import Weights, count_weights, transition_weights
 from .markov.msm import independent_transitions, msm_parts
@@ -238,7 +238,7 @@ class Problem:
             counting = Counting(data, quick_rotation(data), largest_connected)
             return cls._of_counting(counting, n_clusters, alpha, int(lag))
         m = _checked_n_clusters(n_clusters, len(data.states))
-        counting = Counting(data, rotation_of_frames(data), largest_connected)
+        counting = Counting(data, rotation_of_frames(data), largest_connected, is_periodic(data))
         problem = cls._of_counting(counting, m, alpha, counting_lag(data, m, counting.rotation))
         problem._counting = counting.kept()
         return problem
@@ -485,11 +485,10 @@ def counting_of(problem: Problem) -> Counting | None:
     return problem._counting
 
 
-def recounted(problem: Problem, lag: int) -> Problem:
-    """Those trajectories at this lag, without the warnings that they have had."""
-    assert problem._counting is not None
+def recounted(problem: Problem, counting: Counting, lag: int) -> Problem:
+    """The problem for trajectories that it holds, at this lag, and without the warnings that they have had."""
     with checks.muted():
-        other = Problem._of_counting(problem._counting, problem.n_clusters, problem.alpha, lag)
+        other = Problem._of_counting(counting, problem.n_clusters, problem.alpha, lag)
     return read_from(other, problem._input)
 
 
@@ -498,8 +497,9 @@ def read_from(problem: Problem, file: FileIdentity | None) -> Problem:
     return problem
 
 
-def input_of(problem: Problem) -> FileIdentity | None:
-    return problem._input
+def input_of(source: Any) -> FileIdentity | None:
+    """The file that a Problem was read from, or that any other source of data is."""
+    return source._input if isinstance(source, Problem) else identity_of(source)
 
 
 def process_of(problem: Problem) -> Process:

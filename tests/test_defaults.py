@@ -85,7 +85,7 @@ def test_the_problem_does_not_follow_later_changes_to_the_users_array(oscillatio
 
 
 def scheme():
-    """A slow ring of four, and at each of its states a quick exchange with one of a faster, balanced ring."""
+    """A slow ring of four with one fast pair. Each of its states is in quick exchange with a dead end."""
     rates = np.zeros((8, 8))
     rates[:4, :4] = np.roll(np.eye(4), 1, axis=1) + 1e6 * np.array([[0, 1, 0, 0], [1, 0, 0, 0], [0] * 4, [0] * 4])
     rates[:4, 4:] = rates[4:, :4] = 1e5 * np.eye(4)
@@ -104,3 +104,39 @@ def test_a_matrix_of_the_users_and_an_alpha_of_theirs_keep_the_papers_objective(
     for matrix, kind in ((scheme(), "weights"), (scheme(), "counts"), (chain, "transition")):
         problem = ccclust.read(matrix, 4, kind=kind)
         assert (problem.alpha, problem.lag) == (1 / 1.001, None)
+
+
+@pytest.mark.parametrize(("n", "waiting"), [(24, 0.1), (37, 0.02), (150, 0.1)])
+def test_a_nearly_regular_cycle_is_not_taken_for_its_harmonic(n, waiting):
+    states = np.cumsum(np.random.default_rng(0).random(200 * n) >= waiting) % n
+    result = ccclust.solve(ccclust.Problem.from_trajectories(states, 4), "heuristic")
+    assert signals.agreement(result.labels[states], 4, 2 * np.pi * states / n) > 0.85
+
+
+@pytest.mark.parametrize("n", [12, 16, 30])
+def test_the_lag_leaves_a_walk_that_always_steps_in_one_piece(n):
+    states = np.random.default_rng(0).choice([1, -1], 20_000, p=[0.7, 0.3]).cumsum() % n
+    problem = ccclust.Problem.from_trajectories(states, 4, largest_connected=True)
+    assert problem.n_vertices == n
+    assert signals.agreement(ccclust.solve(problem, "heuristic").labels[states], 4, 2 * np.pi * states / n) > 0.85
+
+
+@pytest.mark.parametrize(("n", "dwell"), [(12, 1), (12, 5), (37, 1), (60, 1)])
+def test_a_cycle_without_noise_gets_arcs_and_a_certificate(n, dwell, tmp_path):
+    states = np.arange(6_000) // dwell % n
+    problem = ccclust.Problem.from_trajectories(states, 4)
+    labels = ccclust.solve(problem, certificate=tmp_path / "proof.npz", time_limit=1).labels
+    assert np.count_nonzero(labels != np.roll(labels, 1)) == 4
+    assert ccclust.check(ccclust.Problem.from_trajectories(states, 4), tmp_path / "proof.npz").objective > 0.5
+
+
+def test_the_test_of_a_problem_keeps_to_an_automatic_lag(oscillation):
+    assert ccclust.significance(ccclust.Problem.from_trajectories(oscillation[0], 4), 4).fit.caveats == ()
+
+
+def test_the_rounding_of_reversible_rates_gets_no_alpha_to_follow_it():
+    rng = np.random.default_rng(0)
+    traffic = rng.random((8, 8)) * (1 - np.eye(8))
+    rates = np.vectorize(lambda rate: float(f"{rate:.6g}"))((traffic + traffic.T) / rng.random((8, 1)))
+    with pytest.warns(ccclust.InputWarning, match="detailed balance"):
+        assert ccclust.read(rates, 3, kind="rates").alpha == 1 / 1.001

@@ -18,6 +18,7 @@ WRITERS = {
     "sweep": lambda source, path: ccclust.sweep(ccclust.read(source, 4), [3])[3].save(path),
     "cycle": lambda source, path: ccclust.find_cycle(source).save(path),
     "cycle of a problem": lambda source, path: ccclust.find_cycle(ccclust.read(source, 4)).save(path),
+    "significance": lambda source, path: ccclust.significance(source, 4, kind="counts").fit.save(path),
     "write": lambda source, path: ccclust.write(ccclust.read(source, 4), path),
     "write_model": lambda source, path: ccclust.write_model(ccclust.read(source, 4), path),
 }

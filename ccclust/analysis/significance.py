@@ -22,7 +22,7 @@ from ..markov.evidence import Evidence, tested_against
 from ..markov.model import Model
 from ..markov.rotation import Rotation, is_auto, rotation_of_frames
 from ..markov.trajectories import DiscreteTrajectories, numbered, transition_counts
-from ..problem import Problem, counted_problem
+from ..problem import Problem, counted_problem, counting_of, input_of
 from ..result import STOPPED, Result, caveat_lines
 from ..run.call import one_call
 from ..solver import solve
@@ -163,7 +163,10 @@ def significance(
     False
     """
     data = _read(trajectories, kind)
-    steps: Any = lag if lag is not None else 1 if isinstance(data, Model) else "auto"
+    has_frames = not isinstance(data, Model) or (
+        isinstance(trajectories, Problem) and counting_of(trajectories) is not None
+    )
+    steps: Any = lag if lag is not None else "auto" if has_frames else 1
     automatic = is_auto("lag", steps)
     check_takes_transitions(data, n_transitions)
 
@@ -181,7 +184,8 @@ def significance(
             outcome = _of_model(data.with_transitions(n_transitions), n_clusters, steps, alpha, seed, options)
         else:
             outcome = held_out_test(data, fit, 1 if automatic else int(steps), seed)
-    return replace(outcome, fit=replace(outcome.fit, status="interrupted")) if call.deadline.interrupted else outcome
+    status = "interrupted" if call.deadline.interrupted else outcome.fit.status
+    return replace(outcome, fit=replace(outcome.fit, status=status, _input=input_of(trajectories)))
 
 
 def _read(data: Any, kind: str) -> DiscreteTrajectories | Model:

@@ -22,7 +22,9 @@ from ..solver import solve
 _DEFAULT = range(3, 10)
 # Few moves then skip one of nine stages, and yet the moves outweigh the noise within the stages.
 _LAGS_IN_A_TURN = 24
-_EFFORT_TO_SEE_WINDING = 0.1  # a wound clustering earns so much more that a short search finds one
+# Of the effort and the time. A wound clustering earns so much more that a short search finds one.
+_SHARE_TO_SEE_WINDING = 0.1
+_SHARE_TO_COUNT = 0.2  # of the time. Choosing each lag takes as long again, and the solves need the rest.
 
 
 class Sweep(dict[int, Result]):
@@ -123,7 +125,8 @@ def sweep(
     verbose = options.pop("verbose", None)
     hidden = None if verbose is None else not verbose  # None leaves it to whether there is a terminal
     with one_call(total_time_limit, options.get("threads")) as call:
-        results = _results(_at_their_lags(problem, list(problems.values())), call.deadline, n_jobs, options)
+        prepared = _at_their_lags(problem, list(problems.values()), call.deadline, options.get("time_limit"))
+        results = _results(prepared, call.deadline, n_jobs, options)
         shown = tqdm(results, "sweep", len(problems), leave=False, file=STDERR, dynamic_ncols=True, disable=hidden)
         solved = Sweep((result.n_clusters, result) for result in shown if result is not None)
     if left_out := [m for m in problems if m not in solved]:
@@ -131,7 +134,7 @@ def sweep(
     return solved
 
 
-def _at_their_lags(given: Problem, problems: list[Problem]) -> list[Problem]:
+def _at_their_lags(given: Problem, problems: list[Problem], whole: Deadline, time_limit: float | None) -> list[Problem]:
     """The given problem's lag suits its own number of clusters alone. More would skip, and fewer would wind."""
     counting = counting_of(given)
     if counting is None or counting.rotation is None:
@@ -139,12 +142,20 @@ def _at_their_lags(given: Problem, problems: list[Problem]) -> list[Problem]:
     numbers = [problem.n_clusters for problem in problems]
     lag_of = functools.partial(counting_lag, counting.trajectories, rotation=counting.rotation)
     short = min(max(round(counting.rotation.period / _LAGS_IN_A_TURN), 1), lag_of(min(numbers)))
-    at_short_lag = recounted(given, short)
+    started = whole.elapsed()
+    at_short_lag = recounted(given, counting, short)
+    seconds_to_count_all = (whole.elapsed() - started) * len(numbers)
     problems = [with_clusters(at_short_lag, m) for m in numbers]
-    searched = (solve(problem, "heuristic", effort=_EFFORT_TO_SEE_WINDING) for problem in problems)
-    if "wound" not in max(searched, key=lambda result: result.objective).caveats:
+    quickly: dict[str, Any] = {"method": "heuristic", "effort": _SHARE_TO_SEE_WINDING}
+    if time_limit is not None:
+        quickly["time_limit"] = _SHARE_TO_SEE_WINDING * checks.number("time_limit", time_limit, finite=False)
+    with share_of_the_time(_SHARE_TO_SEE_WINDING) as deadline:
+        searched = [_solve_within(one, deadline, 1 / (len(problems) - at), quickly) for at, one in enumerate(problems)]
+    best = max(filter(None, searched), key=lambda result: result.objective, default=None)
+    has_time = seconds_to_count_all < _SHARE_TO_COUNT * whole.remaining()
+    if best is None or "wound" not in best.caveats or not has_time:
         return problems
-    return [recounted(with_clusters(given, m), lag_of(m)) for m in numbers]
+    return [recounted(with_clusters(given, m), counting, lag_of(m)) for m in numbers]
 
 
 def _results(

@@ -94,9 +94,7 @@ def check(n_clusters: int | None, certificate: str | None, as_json: bool, matrix
     for read in (options.get("file"), certificate):
         check_output(read, "--save-matrix", matrix, (".npy",))
     try:
-        m, alpha, lag = statement_of(certificate)
-        if lag is not None and options.get("lag", "auto") == "auto":
-            options["lag"] = lag
+        m, alpha, _ = statement_of(certificate)
         problem = problem_from({"alpha": alpha, **options}, m if n_clusters is None else n_clusters)
         problem, checked = replayed(problem, certificate)
     except verify.Refusal as refusal:

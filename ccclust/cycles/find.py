@@ -8,7 +8,6 @@ import numpy as np
 from ..core import checks
 from ..core.blas import serial_blas
 from ..core.console import STDERR
-from ..core.files import identity_of
 from ..core.floating_point import with_default_errstate
 from ..core.states import listed
 from ..io.build.series import Series, numbered_frames
@@ -19,7 +18,7 @@ from ..markov.connectivity import connectivity
 from ..markov.model import Model
 from ..markov.rotation import is_auto
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
-from ..problem import Problem, input_of
+from ..problem import input_of
 from ..recordings.frames import SHORTEST_PERIOD
 from ..recordings.periodogram import MOST_TURNS
 from ..recordings.views import views_of
@@ -125,10 +124,9 @@ def find_cycle(
     """
     checks.no_certificate("find_cycle", options)
     options = {"kind": kind, "columns": columns, **options}
-    read_from = input_of(data) if isinstance(data, Problem) else identity_of(data)
     process = read_taking(data, options)
     cycle = cycle_of(process, n_clusters, period=period, lag=lag, n_transitions=n_transitions, seed=seed, **options)
-    return replace(cycle, result=replace(cycle.result, _input=read_from))
+    return replace(cycle, result=replace(cycle.result, _input=input_of(data)))
 
 
 def read_taking(data: Any, options: dict[str, Any]) -> Series | Model:

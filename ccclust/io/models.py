@@ -24,8 +24,8 @@ _FEWEST_STATES = 3
 def model_of_problem(problem: Problem, options: Options) -> Model:
     if options != Options():
         raise ValueError("A Problem has been read already, so the options of reading, such as kind, do not apply.")
-    if counting_of(problem) is not None:  # that lag was chosen for `solve`, and the caller chooses its own
-        problem = recounted(problem, 1)
+    if counting := counting_of(problem):  # that lag was chosen for `solve`, and the caller chooses its own
+        problem = recounted(problem, counting, 1)
     origin = process_of(problem).origin
     return Model(
         flows=problem.Q, states=problem.states, origin=origin, n_clusters=problem.n_clusters, lag=problem.lag or 1

@@ -7,9 +7,10 @@ from ..core.caveats import DEFAULT_ALPHA
 from ..core.files import identity_of
 from ..core.floating_point import with_default_errstate
 from ..markov.connectivity import connectivity, restricted
-from ..markov.models import rate_weights
+from ..markov.model import Model
+from ..markov.models import Weights, rate_weights
 from ..markov.rotation import is_auto
-from ..problem import Problem, problem_of_weights, process_of, read_from
+from ..problem import Problem, problem_of_weights, read_from
 from .advice import Lacking
 from .build.arcs import matrix_of
 from .options import KINDS, MATRIX_KINDS, Options
@@ -134,10 +135,7 @@ def _of_arcs(arcs: ArcSchema, n_clusters: int, largest_connected: bool, alpha: f
     matrix = matrix_of(arcs)
     states = arcs.states
     if arcs.kind == "rates":
-        problem = problem_of_weights(rate_weights(matrix, states, largest_connected), n_clusters, alpha, lag)
-        if process_of(problem).is_symmetric:
-            checks.warn("The rates are in detailed balance, so their flux is symmetric and has no net flow.")
-        return problem
+        return _of_rates(rate_weights(matrix, states, largest_connected), n_clusters, alpha, lag)
     options: dict[str, Any] = {"alpha": DEFAULT_ALPHA if alpha is None else alpha, "lag": lag}
     if arcs.kind != "weights":
         build = Problem.from_counts if arcs.kind == "counts" else Problem.from_transition_matrix
@@ -146,3 +144,12 @@ def _of_arcs(arcs: ArcSchema, n_clusters: int, largest_connected: bool, alpha: f
         states = states or range(matrix.shape[0])
         matrix, states = restricted(matrix, states, connectivity(matrix, states).largest)
     return Problem(matrix, n_clusters, states=states, **options)
+
+
+def _of_rates(weights: Weights, n_clusters: int, alpha: float | None, lag: Any) -> Problem:
+    from ..markov.evidence import Evidence  # a plain matrix starts sooner without it
+
+    if Evidence(Model(flows=weights.matrix, states=weights.states, origin=weights.origin)).is_in_balance:
+        checks.warn("The rates are in detailed balance, up to the rounding of their digits, so they have no net flow.")
+        alpha = DEFAULT_ALPHA if alpha is None else alpha  # one with more nines would follow that rounding
+    return problem_of_weights(weights, n_clusters, alpha, lag)

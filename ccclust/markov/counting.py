@@ -21,6 +21,8 @@ class Counting(NamedTuple):
     data: DiscreteTrajectories
     rotation: Rotation | None
     largest_connected: bool
+    # At any one lag, a periodic chain's moves never show which states are neighbours. Two lags in a row do.
+    takes_two_lags: bool = False
 
     def kept(self) -> "Counting":
         """With codes of its own, since they can be the user's array, and in as few bytes as will do."""
@@ -34,7 +36,10 @@ class Counting(NamedTuple):
     def at(self, lag: int) -> tuple[Weights, Rotation | None]:
         """The weights, and the rotation of the states that they have kept."""
         states = self.data.states
-        weights = count_weights(transition_counts(self.trajectories, lag), states, self.largest_connected)
+        counts = transition_counts(self.trajectories, lag)
+        if self.takes_two_lags and lag > 1:
+            counts = (counts + transition_counts(self.trajectories, lag - 1)) / 2
+        weights = count_weights(counts, states, self.largest_connected)
         rotation = self.rotation
         if rotation is not None and len(weights.states) < len(states):
             kept = set(weights.states)
@@ -50,17 +55,31 @@ def counting_lag(data: DiscreteTrajectories, n_clusters: int, rotation: Rotation
     if rotation is None or not rotation.clear:  # the period of noise is a random number
         return 1
     longest = min(lag_for(data, n_clusters, rotation), int(np.diff(data.starts).max()) - 1)
+    if longest == 1:
+        return 1
     shares = 0.5 ** np.linspace(0, _OCTAVES, _OCTAVES * _LAGS_IN_AN_OCTAVE + 1)
     lags = sorted({1, *(max(round(longest * share), 1) for share in shares)})
-    places = np.r_[np.angle(rotation.points) * n_clusters / (2 * np.pi), np.nan]  # in sectors. The last is for a gap.
+    places = np.angle(rotation.points) * n_clusters / (2 * np.pi)  # in sectors
     return max(lags, key=lambda lag: abs(_net_flow_of_sectors(data, places, n_clusters, lag)))
+
+
+def is_periodic(data: DiscreteTrajectories) -> bool:
+    """Whether the times from entering a state to entering it again all share a factor, as on a chessboard."""
+    codes = data.codes[:_SAMPLED_MOVES]
+    entries = 1 + np.flatnonzero((codes[1:] != codes[:-1]) & (codes[1:] >= 0) & (codes[:-1] >= 0))
+    entries = np.setdiff1d(entries, data.starts)
+    state_in_run = data.starts.searchsorted(entries) * len(data.states) + codes[entries]
+    order = np.argsort(state_in_run, kind="stable")
+    returns = np.diff(entries[order])[np.diff(state_in_run[order]) == 0]
+    return bool(np.gcd.reduce(returns) > 1)
 
 
 def _net_flow_of_sectors(data: DiscreteTrajectories, places: Floats, n_sectors: int, lag: int) -> float:
     """In the mean over where their borders lie. A move by 0.7 of a sector ends in the next one 7 times in 10."""
     firsts = beginnings(data.starts, lag + 1, _SAMPLED_MOVES, np.random.default_rng(0))
-    moves = places[data.codes[firsts + lag]] - places[data.codes[firsts]]
-    moves = moves[~np.isnan(moves)] % n_sectors
+    sources = data.codes[firsts]
+    targets = data.codes[firsts + lag]
+    moves = (places[targets] - places[sources])[(sources >= 0) & (targets >= 0)] % n_sectors
     forward = np.maximum(1 - np.abs(moves - 1), 0)
     backward = np.maximum(1 - np.abs(moves - (n_sectors - 1)), 0)
     return float(np.sum(forward - backward)) / max(moves.size, 1)

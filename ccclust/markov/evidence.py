@@ -55,7 +55,7 @@ class Evidence:
         is_a_table = not self.of_a_chain and not circulation.is_balanced
         if is_a_table and is_acyclic(model.flows - model.flows.T):
             return Verdict(1.0, "ranking")
-        if circulation.imbalance <= self._rounding():
+        if self.is_in_balance:
             return Verdict(1.0, "ranking" if is_a_table else "reversible")
         if model.origin.kind == "rates":
             return Verdict(0.0, "exact")
@@ -64,6 +64,11 @@ class Evidence:
         if model.observed is None:
             return verdict_on_counts(circulation, counts.sum(), rng)
         return verdict_on_counts(Circulation(counts, may_be_a_table=False), 1.0, rng)
+
+    @property
+    def is_in_balance(self) -> bool:
+        """Whether no pair has more circulation than rounding can give."""
+        return self.circulation.imbalance <= self._rounding()
 
     def _rounding(self) -> float:
         stationary = self._model.origin.stationary

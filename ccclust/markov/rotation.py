@@ -32,17 +32,19 @@ class _Plane(NamedTuple):
     axis: Complexes
 
 
-def rotation_of_frames(data: DiscreteTrajectories, pairs: int = _THOROUGH) -> Rotation | None:
+def rotation_of_frames(data: DiscreteTrajectories, pairs: int = _THOROUGH, spread: bool = True) -> Rotation | None:
     """The slowest strong rotation, from so many pairs of windows of each length. None if the runs are too short.
 
     Faster ones are its harmonics, or detail. Means over a window see past the noise that hides it at a lag of 1.
+    `spread` is that of `_slow_coordinates`.
     """
     lengths = np.diff(data.starts)
     windows = [1 << power for power in range(40) if (lengths // (2 << power)).sum() >= 8]
     if not windows:
         return None
     rng = np.random.default_rng(0)
-    coordinates = _slow_coordinates(data, windows[-1], max(8 * pairs, min(100 * len(data.states), 500_000)), rng)
+    samples = max(8 * pairs, min(100 * len(data.states), 500_000))
+    coordinates = _slow_coordinates(data, windows[-1], samples, spread, rng)
     planes = [_plane(data, coordinates, window, pairs, rng) for window in windows]
     strengths, scores, angles = np.array([plane[:3] for plane in planes]).T
     padded = np.r_[0, strengths, 0]
@@ -107,13 +109,23 @@ def beginnings(starts: Ints, span: int, count: int, rng: np.random.Generator) ->
     return places + (starts[:-1] - ends + room)[ends.searchsorted(places, side="right")]
 
 
-def _slow_coordinates(data: DiscreteTrajectories, longest: int, samples: int, rng: np.random.Generator) -> Floats:
-    """The functions of the state that last longest, with mean 0 and variance 1, and a last row of 0 for a gap."""
+def _slow_coordinates(
+    data: DiscreteTrajectories, longest: int, samples: int, spread: bool, rng: np.random.Generator
+) -> Floats:
+    """The functions of the state that last longest, with mean 0 and variance 1, and a last row of 0 for a gap.
+
+    With `spread`, the lags are drawn at random up to each power of 4. At the powers alone, a harmonic of a steady
+    rotation can seem to last longer than the rotation does.
+    """
     n = len(data.states)
     lags = [1, *(4**power for power in range(20) if 4**power <= longest)]
     firsts = [beginnings(data.starts, lag + 1, samples // len(lags), rng) for lag in lags]
     sources = data.codes[np.concatenate(firsts)]
-    targets = data.codes[np.concatenate([frames + lag for frames, lag in zip(firsts, lags, strict=True)])]
+    later = [
+        frames + (rng.integers(1, lag + 1, frames.size) if spread else lag)
+        for frames, lag in zip(firsts, lags, strict=True)
+    ]
+    targets = data.codes[np.concatenate(later)]
     seen = (sources >= 0) & (targets >= 0)
     counts = matrix_of_arcs(sources[seen], targets[seen], None, n)
     counts = counts + counts.T

@@ -35,6 +35,7 @@ def test_the_saved_matrix_is_what_the_standalone_checker_needs(run):
     assert run("check --example wells proof.npz --save-matrix wells.csv")[0] == 2
     assert run("check --example wells proof.npz --save-matrix wells.npy")[0] == 0
     assert verify.main(["wells.npy", "proof.npz"]) == 0
+    assert run("check wells.npy proof.npz")[0] == 0  # it is at the certificate's lag already
     assert verify.main(["Q.csv", "proof.npz"]) == 2
 
 

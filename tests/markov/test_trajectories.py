@@ -57,7 +57,7 @@ def test_no_transition_begins_or_ends_in_a_missing_frame(form, lag):
 
 
 def test_many_states_give_a_sparse_matrix():
-    assert Problem.from_trajectories(np.arange(30_000) % 10_000, 4).Q.nnz == 10_000
+    assert Problem.from_trajectories(np.arange(30_000) % 10_000, 4, lag=1).Q.nnz == 10_000
 
 
 @pytest.mark.parametrize(

@@ -49,6 +49,7 @@ PROOFS = {
     "proof-lag-auto.npz": "slow-walk.csv -m 3 --kind trajectory --lag auto",
     "proof-rates.npz": "rates.csv -m 3",
     "proof-stiff-rates.npz": "stiff-rates.csv -m 3",
+    "proof-matrix-lag-auto.npz": "rates.csv -m 3 --lag auto",
     "proof-alpha.npz": "rates.csv -m 3 --alpha 0.999999",
 }
 

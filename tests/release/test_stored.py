@@ -136,8 +136,8 @@ def test_a_releases_certificate_checks_by_the_command_that_made_it(name, run):
     file, flags = surface.PROOFS[name].split(" ", 1)
     status, out = run(f"check {file} {name} {flags} --json")
     assert (status, json.loads(out)["optimal"]) == (0, True)
-    lags = {"proof-trajectory.npz": 1, "proof-lag-2.npz": 2, "proof-lag-auto.npz": 12}
-    assert json.loads(out)["lag"] == lags.get(name)
+    with np.load(name) as stored:
+        assert json.loads(out)["labels"] == stored["labels"].tolist()
 
 
 @pytest.mark.parametrize(
