@@ -130,9 +130,8 @@ def solve(
     gap_tolerance = checks.number("gap_tolerance", gap_tolerance)
     table = verbose if isinstance(verbose, ProgressTable) else ProgressTable() if verbose else None
     start = None if initial is None else checked_labels(initial, problem.n_vertices, problem.n_clusters, "initial")
-    with one_call(time_limit, threads) as call:
-        with serial_blas():
-            process_of(problem).prepare()
+    with one_call(time_limit, threads) as call, serial_blas():
+        process_of(problem).prepare()
         reduction = Reduction(instance_of(problem))
         job = Job(
             reduction.instance,
@@ -183,8 +182,7 @@ def _result(problem: Problem, labels: Ints, progress: Progress) -> Result:
     progress.show(final=True)
     objective, net_flow, coherence = progress.instance.evaluate(progress.labels)
     flows = flow_matrix(problem, labels)
-    with serial_blas():
-        caveats, advised_lag = process_of(problem).caveats(labels, flows)
+    caveats, advised_lag = process_of(problem).caveats(labels, flows)
     advised_alpha = _alpha_if_coherence_rules(problem, net_flow, coherence)
     return Result(
         labels=labels,

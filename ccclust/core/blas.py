@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 _lock = threading.Lock()
+_this_thread = threading.local()
 _shared_limits: list[Any] = []  # one for each open block. Only the first is not None.
 
 
@@ -31,8 +32,15 @@ def _libraries() -> _Libraries:
 @contextlib.contextmanager
 def serial_blas() -> Iterator[None]:
     """Keep BLAS to one thread: its own threads slow small matrices down, and change the last bits of a result."""
-    with _libraries().per_thread.limit(limits=1), _shared_limit():
+    if getattr(_this_thread, "is_serial", False):  # a solve asks several times, and a small one would feel that
         yield
+        return
+    with _libraries().per_thread.limit(limits=1), _shared_limit():
+        _this_thread.is_serial = True
+        try:
+            yield
+        finally:
+            _this_thread.is_serial = False
 
 
 def keep_blas_serial() -> None:

@@ -4,7 +4,6 @@ import itertools
 
 import numpy as np
 
-from ...core.blas import serial_blas
 from ...run.job import Job
 from ...run.machine import usable_bytes
 from ..search.engine import Search
@@ -57,13 +56,12 @@ def bound(job: Job, search: Search) -> None:
         job.deadline.expire()
         return
     job.progress.method = "lowrank"
-    with serial_blas():
-        try:
-            Stages(job, search).run()
-        except np.linalg.LinAlgError as error:
-            job.progress.failure = f"The low-rank bound failed numerically ({error})"
-        except MemoryError:
-            job.progress.failure = "The low-rank bound ran out of memory"
+    try:
+        Stages(job, search).run()
+    except np.linalg.LinAlgError as error:
+        job.progress.failure = f"The low-rank bound failed numerically ({error})"
+    except MemoryError:
+        job.progress.failure = "The low-rank bound ran out of memory"
 
 
 class Stages:

@@ -2,7 +2,6 @@
 
 import math
 
-from ...core.blas import serial_blas
 from ...core.instance import Instance
 from ...run.job import Job
 from ..search.engine import Search
@@ -75,7 +74,6 @@ def prove(job: Job, search: Search, node_limit: float = math.inf, proof: Proof |
         return
     job.progress.method = "sdp"
     first_objective = job.progress.objective
-    with serial_blas():
-        Tree(job, search, after_round, proof).run(node_limit)
+    Tree(job, search, after_round, proof).run(node_limit)
     if (job.progress.node_limit_reached or job.progress.failure) and len(stages) == len(_SEARCH_STAGES):
         search.run(job.effort)
