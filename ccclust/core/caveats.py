@@ -63,8 +63,9 @@ def laps_in_a_step(flows: Floats) -> float:
 def of_steps(flows: Floats) -> tuple[str, ...]:
     """The caveats that the flows between the clusters show by themselves."""
     steps = step_flows(flows)
-    traffic = np.roll(flows + flows.T, -1, axis=1).diagonal()
-    if np.all(steps <= ROUNDING * traffic):
+    forward = np.append(flows.diagonal(1), flows[-1, 0])
+    backward = forward - steps
+    if (steps <= ROUNDING * (forward + backward)).all():
         return ("open",)
     if steps.min() >= _UNEVEN * steps.mean():  # so a step across a fast pair is no rounding, however small beside it
         return ()

@@ -19,6 +19,11 @@ _THREAD_VARIABLES = ("OMP_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 def usable_cores() -> int:
     """The fewest that the affinity, a CPU quota and joblib's LOKY_MAX_CPU_COUNT allow."""
+    return _counted_cores(os.getpid(), os.environ.get("LOKY_MAX_CPU_COUNT"))
+
+
+@functools.cache  # counting opens several files, and every solve asks
+def _counted_cores(_process: int, _asked: str | None) -> int:
     import joblib  # it takes longer to import than a small solve does
 
     try:
@@ -45,7 +50,6 @@ def usable_bytes() -> int:
     return min([psutil.virtual_memory().total, *limits])
 
 
-@functools.cache
 def _quotas_of_cores() -> list[int]:
     quotas = []
     for group in _groups("cpu"):

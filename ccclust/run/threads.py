@@ -82,13 +82,17 @@ class Team:
 
     def each(self, function: Callable[[int], None], count: int, worth_threads: bool = True) -> None:
         """function(0), ..., function(count - 1), in any order."""
+        if not worth_threads or count < 2 or self.size < 2:
+            for number in range(count):
+                function(number)
+            return
         numbers = deque(range(count))
 
         def work() -> None:
             for number in _taken_from(numbers):
                 function(number)
 
-        helpers = self._start_helpers(work, count) if worth_threads and count > 1 else []
+        helpers = self._start_helpers(work, count)
         work()
         for helper in helpers:
             self._wait_for(helper)

@@ -23,9 +23,9 @@ def container(tmp_path, monkeypatch):
             (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(text + "\n")
 
-    machine._quotas_of_cores.cache_clear()
+    machine._counted_cores.cache_clear()
     yield make
-    machine._quotas_of_cores.cache_clear()
+    machine._counted_cores.cache_clear()
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def _routine(kind: str) -> Any:
 def _integer() -> Any:
     """The type of LAPACK's integers, which have 64 bits in an ILP64 build of SciPy."""
     blas = scipy.show_config(mode="dicts")["Build Dependencies"]["blas"]
-    return ctypes.c_int64 if blas.get("cython blas ilp64") else ctypes.c_int
+    return ctypes.c_int64 if blas.get("cython blas ilp64") else ctypes.c_int32
 
 
 def eigh(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -37,7 +37,8 @@ def eigh(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     values = np.empty(n, vectors.real.dtype)
     size = 2 * n * n + (_BLOCK + 6) * n + (_BLOCK + 1) * _BLOCK
     integer = _integer()
-    kinds = [vectors.dtype, values.dtype, integer] if vectors.dtype.kind == "c" else [vectors.dtype, integer]
+    whole = np.int64 if integer is ctypes.c_int64 else np.int32
+    kinds = [vectors.dtype, values.dtype, whole] if vectors.dtype.kind == "c" else [vectors.dtype, whole]
     spaces = [np.empty(size, kind) for kind in kinds]
     order = ctypes.byref(integer(n))
     length = ctypes.byref(integer(size))
