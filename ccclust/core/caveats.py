@@ -63,13 +63,12 @@ def laps_in_a_step(flows: Floats) -> float:
 def of_steps(flows: Floats) -> tuple[str, ...]:
     """The caveats that the flows between the clusters show by themselves."""
     steps = step_flows(flows)
-    forward = np.append(flows.diagonal(1), flows[-1, 0])
-    backward = forward - steps
-    if (steps <= ROUNDING * (forward + backward)).all():
-        return ("open",)
-    if steps.min() >= _UNEVEN * steps.mean():  # so a step across a fast pair is no rounding, however small beside it
-        return ()
-    return ("open",) if steps.min() <= ROUNDING * (flows.sum() - flows.trace()) else ("uneven",)
+    is_even = steps.min() >= _UNEVEN * steps.mean()
+    if steps.min() > ROUNDING * (flows.sum() - flows.trace()):
+        return () if is_even else ("uneven",)
+    # A step across a fast pair is tiny beside the traffic. It is no rounding if a slow step carries about as much.
+    traffic = np.roll(flows + flows.T, -1, axis=1).diagonal()
+    return () if is_even and (steps > ROUNDING * traffic).any() else ("open",)
 
 
 def advice(caveat: str, remedies: Remedies) -> str:

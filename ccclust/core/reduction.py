@@ -39,6 +39,8 @@ class Reduction:
 
     def restored(self, labels: Ints) -> Ints:
         """The other way round."""
+        if not self._n_weightless:
+            return labels
         whole = np.empty(self._has_weight.size, np.int64)
         weighted = labels[: self._n_weighted]
         whole[self._has_weight] = weighted
