@@ -140,3 +140,10 @@ def test_the_rounding_of_reversible_rates_gets_no_alpha_to_follow_it():
     rates = np.vectorize(lambda rate: float(f"{rate:.6g}"))((traffic + traffic.T) / rng.random((8, 1)))
     with pytest.warns(ccclust.InputWarning, match="detailed balance"):
         assert ccclust.read(rates, 3, kind="rates").alpha == 1 / 1.001
+
+
+def test_states_that_are_a_cluster_each_keep_their_order_however_brief():
+    lengths = np.random.default_rng(0).geometric(1 / np.tile([200, 3, 150, 2, 90], 40))
+    problem = ccclust.Problem.from_trajectories(np.repeat(np.tile(np.arange(5), 40), lengths), 5)
+    result = ccclust.solve(problem)
+    assert (result.labels.tolist(), result.caveats) == ([0, 1, 2, 3, 4], ())

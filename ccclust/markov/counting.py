@@ -54,6 +54,8 @@ def counting_lag(data: DiscreteTrajectories, n_clusters: int, rotation: Rotation
     """
     if rotation is None or not rotation.clear:  # the period of noise is a random number
         return 1
+    if len(data.states) <= n_clusters:  # they cannot wind, and a longer lag would jump over the brief ones
+        return 1
     longest = min(lag_for(data, n_clusters, rotation), int(np.diff(data.starts).max()) - 1)
     if longest == 1:
         return 1
