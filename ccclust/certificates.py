@@ -87,10 +87,13 @@ def replayed(problem: Problem, certificate: PathLike) -> tuple[Problem, Checked]
         candidates = (recounted(problem, *old) for old in _former.countings_of_certificate_1(counting, m))
     else:
         candidates = [problem if lag == problem.lag else recounted(problem, counting, lag)]
-    refusals = []
+    held, refusals = [], []
     for candidate in candidates:
         try:
-            return candidate, verify.verify(candidate.Q, certificate)
+            held.append((candidate, verify.verify(candidate.Q, certificate)))
         except Refusal as refusal:
             refusals.append(refusal)
-    raise refusals[0]
+    if not held:
+        raise refusals[0]
+    # The weak claim of an early stop can hold at another lag too. At its own lag, the gap is just what it claims.
+    return max(held, key=lambda pair: pair[1].gap)

@@ -140,6 +140,18 @@ def test_a_releases_certificate_checks_by_the_command_that_made_it(name, run):
         assert json.loads(out)["labels"] == stored["labels"].tolist()
 
 
+def test_a_certificate_without_a_lag_whose_claim_holds_at_two_gets_its_own(tmp_path):
+    problem = ccclust.Problem.from_trajectories(surface.SLOW_WALK, 3, lag=12)  # what "auto" took for format 1
+    start = np.arange(24) % 3  # poor at that lag, and the best at a lag of 1
+    result = ccclust.solve(problem, "sdp", initial=start, time_limit=0, certificate=tmp_path / "new.npz")
+    with np.load(tmp_path / "new.npz") as arrays:
+        np.savez(tmp_path / "old.npz", **{name: arrays[name] for name in arrays if name != "lag"} | {"format": 1})
+    assert ccclust.check(ccclust.Problem.from_trajectories(surface.SLOW_WALK, 3, lag=1), tmp_path / "old.npz").gap < 1
+    with pytest.warns(ccclust.ResultWarning, match="lag=12"):
+        checked = ccclust.check(ccclust.Problem.from_trajectories(surface.SLOW_WALK, 3), tmp_path / "old.npz")
+    assert float(checked.objective) == pytest.approx(result.objective)
+
+
 @pytest.mark.parametrize(
     ("name", "data", "kind"),
     [
