@@ -1,7 +1,5 @@
 """check: replay a certificate on a problem."""
 
-from collections.abc import Iterable
-
 from . import _former, verify
 from .core import checks
 from .core.files import PathLike
@@ -63,37 +61,33 @@ def check(problem: Problem, certificate: PathLike) -> Checked:
     return checked
 
 
-def statement_of(certificate: PathLike) -> tuple[int, float, int | None]:
-    """Its number of clusters, its alpha, and its lag if it states one."""
-    with verify.opened(certificate) as file:
-        lag = int(file.integers("lag", low=1)) if "lag.npy" in file.namelist() else None
-        return *verify.stated(file), lag
-
-
 def replayed(problem: Problem, certificate: PathLike) -> tuple[Problem, Checked]:
     """Also the problem that it holds for. Where the user left the alpha or the lag to us, the certificate's count."""
-    m, alpha, lag = statement_of(certificate)
-    problem = with_alpha_unless_given(problem, alpha)
-    if (m, alpha) != (problem.n_clusters, problem.alpha):
-        raise Refusal(
-            f"The certificate {certificate} does not hold: it is for m = {m} and alpha = {alpha!r}, and the problem "
-            f"has m = {problem.n_clusters} and alpha = {problem.alpha!r}."
-        )
-    counting = counting_of(problem)
-    if counting is None:
-        return problem, verify.verify(problem.Q, certificate)
-    candidates: Iterable[Problem]
-    if lag is None:
-        candidates = (recounted(problem, *old) for old in _former.countings_of_certificate_1(counting, m))
-    else:
-        candidates = [problem if lag == problem.lag else recounted(problem, counting, lag)]
     held, refusals = [], []
-    for candidate in candidates:
-        try:
-            held.append((candidate, verify.verify(candidate.Q, certificate)))
-        except Refusal as refusal:
-            refusals.append(refusal)
-    if not held:
-        raise refusals[0]
+    with verify.opened(certificate) as file:
+        for candidate in _candidates(problem, file):
+            try:
+                held.append((candidate, verify.replay(candidate.Q, file)))
+            except Refusal as refusal:
+                refusals.append(refusal)
+        if not held:
+            raise refusals[0]
     # The weak claim of an early stop can hold at another lag too. At its own lag, the gap is just what it claims.
     return max(held, key=lambda pair: pair[1].gap)
+
+
+def _candidates(problem: Problem, file: verify.Archive) -> list[Problem]:
+    """What the certificate can have been made for."""
+    m, alpha = verify.stated(file)
+    problem = with_alpha_unless_given(problem, alpha)
+    verify.require(
+        (m, alpha) == (problem.n_clusters, problem.alpha),
+        f"it is for m = {m} and alpha = {alpha!r}, and the problem has m = {problem.n_clusters} and "
+        f"alpha = {problem.alpha!r}.",
+    )
+    counting = counting_of(problem)
+    if counting is None:
+        return [problem]
+    if "lag.npy" in file.namelist():
+        return [recounted(problem, counting, int(file.integers("lag", low=1)))]
+    return [recounted(problem, *old) for old in _former.countings_of_certificate_1(counting, m)]

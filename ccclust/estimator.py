@@ -3,6 +3,7 @@
 from typing import Any, Self
 
 from .core.caveats import DEFAULT_ALPHA
+from .core.gap import DEFAULT_TOLERANCE
 from .core.optional import missing
 from .problem import Problem
 from .solver import solve
@@ -74,7 +75,7 @@ class CycleClustering(ClusterMixin, BaseEstimator):
         alpha: float = DEFAULT_ALPHA,
         method: str = "auto",
         time_limit: float | None = None,
-        gap_tolerance: float = 1e-6,
+        gap_tolerance: float = DEFAULT_TOLERANCE,
         effort: float = 1.0,
         seed: int = 0,
         threads: int | None = None,

@@ -487,6 +487,8 @@ def counting_of(problem: Problem) -> Counting | None:
 
 def recounted(problem: Problem, counting: Counting, lag: int) -> Problem:
     """The problem for trajectories that it holds, at this lag, and without the warnings that they have had."""
+    if counting is problem._counting and lag == problem.lag:
+        return problem
     with checks.muted():
         other = Problem._of_counting(counting, problem.n_clusters, problem.alpha, lag)
     return read_from(other, problem._input)

@@ -137,7 +137,7 @@ def sweep(
 def _at_their_lags(given: Problem, problems: list[Problem], whole: Deadline, time_limit: float | None) -> list[Problem]:
     """The given problem's lag suits its own number of clusters alone. More would skip, and fewer would wind."""
     counting = counting_of(given)
-    if counting is None or counting.rotation is None:
+    if counting is None or counting.rotation is None or not counting.rotation.clear:  # every lag would be 1
         return problems
     numbers = [problem.n_clusters for problem in problems]
     lag_of = functools.partial(counting_lag, counting.trajectories, rotation=counting.rotation)

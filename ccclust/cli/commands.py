@@ -82,7 +82,7 @@ def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str |
 def check(n_clusters: int | None, certificate: str | None, as_json: bool, matrix: str | None, **options: Any) -> int:
     """Check in exact arithmetic that CERTIFICATE holds for FILE. Read FILE with the flags that solve had."""
     from .. import verify
-    from ..certificates import replayed, statement_of
+    from ..certificates import replayed
     from ..result import FORMAT
     from .inputs import problem_from
 
@@ -94,7 +94,8 @@ def check(n_clusters: int | None, certificate: str | None, as_json: bool, matrix
     for read in (options.get("file"), certificate):
         check_output(read, "--save-matrix", matrix, (".npy",))
     try:
-        m, alpha, _ = statement_of(certificate)
+        with verify.opened(certificate) as file:
+            m, alpha = verify.stated(file)
         problem = problem_from({"alpha": alpha, **options}, m if n_clusters is None else n_clusters)
         problem, checked = replayed(problem, certificate)
     except verify.Refusal as refusal:

@@ -32,7 +32,7 @@ def _libraries() -> _Libraries:
 @contextlib.contextmanager
 def serial_blas() -> Iterator[None]:
     """Keep BLAS to one thread: its own threads slow small matrices down, and change the last bits of a result."""
-    if getattr(_this_thread, "is_serial", False):  # a solve asks several times, and a small one would feel that
+    if getattr(_this_thread, "is_serial", False):  # as for each of find_cycle's many small solves
         yield
         return
     with _libraries().per_thread.limit(limits=1), _shared_limit():

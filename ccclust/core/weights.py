@@ -13,6 +13,7 @@ from .sparse_pairs import sparse_pairs
 MAX_DENSE_VERTICES = 10_000
 MAX_SPARSE_VERTICES = 5_000_000
 MAX_ARCS = 100_000_000
+MAX_VALUES = 500_000_000  # of an array, a table or trajectories, which take 4 GB in double precision
 MAX_VERTICES_TIMES_CLUSTERS = 100_000_000
 # A negative entry this small, relative to the largest, is rounding noise.
 _NOISE = 1e-12

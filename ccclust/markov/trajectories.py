@@ -13,9 +13,8 @@ from ccclust_kernels.arrays import Floats, Ints
 
 from ..core import checks
 from ..core.states import State, checked_states, is_gap, refuse_what_needs_reading
-from ..core.weights import MAX_SPARSE_VERTICES, Matrix, matrix_of_arcs
+from ..core.weights import MAX_SPARSE_VERTICES, MAX_VALUES, Matrix, matrix_of_arcs
 
-MAX_FRAMES = 500_000_000  # as many as an array that is read. Their codes take 4 GB.
 MAX_GENERATED_FRAMES = 50_000_000  # by a range or an iterator. Each becomes a Python object of 40 bytes or more.
 _PRIME = 1_000_003
 _NOT_DISCRETE = "States must be whole numbers or strings: assign continuous coordinates to states first."
@@ -113,7 +112,7 @@ def _listed(trajectories: Any) -> Iterable[Any]:
         first = list(itertools.islice(rest, 1))
         whole: Any = trajectories if isinstance(trajectories, Sized) else itertools.chain(first, rest)
         return whole if first and _is_sequence(first[0]) else [whole]
-    _check_frames(math.prod(getattr(trajectories, "shape", ())), MAX_FRAMES)
+    _check_frames(math.prod(getattr(trajectories, "shape", ())), MAX_VALUES)
     items = np.asanyarray(trajectories)
     if items.shape[1:] == (1,):
         return [items]
@@ -138,7 +137,7 @@ def _within_the_limits(trajectories: Iterable[Any]) -> list[Any]:
             trajectory = list(itertools.islice(trajectory, MAX_GENERATED_FRAMES - n_generated + 1))
             n_generated += len(trajectory)
         _check_frames(n_generated, MAX_GENERATED_FRAMES)
-        _check_frames(n_frames + n_generated, MAX_FRAMES)
+        _check_frames(n_frames + n_generated, MAX_VALUES)
         kept.append(trajectory)
     return kept
 
@@ -166,10 +165,10 @@ def _as_array(trajectory: Any, number: int) -> np.ndarray:
     index = getattr(trajectory, "index", None)
     if hasattr(index, "to_pydatetime") and not index.is_monotonic_increasing:  # type: ignore[union-attr]
         checks.warn(f"Trajectory {number} is not in the order of its dates. ccclust.read puts a Series in time order.")
-    items = trajectory if hasattr(trajectory, "__array__") else list(trajectory)
     try:
         # NumPy would turn the numbers in a mixed list into text.
-        array = np.asarray(items, dtype="O" if isinstance(items, list) and str in map(type, items) else None)
+        has_text = not hasattr(trajectory, "__array__") and str in map(type, trajectory)
+        array = np.asarray(trajectory, dtype="O" if has_text else None)
     except ValueError:
         raise ValueError(f"Trajectory {number} mixes states and sequences.") from None
     if array.shape[1:] not in ((), (1,)):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ccclust_kernels.arrays import Ints
 
 from ..core.console import tell
-from ..core.gap import gap_unit, relative_gap
+from ..core.gap import DEFAULT_TOLERANCE, gap_unit, relative_gap
 from ..core.instance import Instance
 from ..core.labels import is_feasible, trivial_labels
 from .deadline import Deadline
@@ -45,7 +45,11 @@ class Progress:
     """Holds a feasible clustering and a valid bound at every moment. Values are on the user's scale."""
 
     def __init__(
-        self, instance: Instance, deadline: Deadline, gap_tolerance: float = 1e-6, table: ProgressTable | None = None
+        self,
+        instance: Instance,
+        deadline: Deadline,
+        gap_tolerance: float = DEFAULT_TOLERANCE,
+        table: ProgressTable | None = None,
     ) -> None:
         self.instance = instance
         self.deadline = deadline

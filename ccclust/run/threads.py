@@ -63,22 +63,22 @@ class Team:
             try:
                 work()
             finally:
-                self._add_idle(1)
+                self._add_busy(-1)
 
         return [self._pool.submit(work_and_rest) for _ in range(count)] if self._pool else []
 
-    def _add_idle(self, count: int) -> None:
+    def _add_busy(self, count: int) -> None:
         with self._lock:
-            self._n_busy -= count
+            self._n_busy += count
 
     def _wait_for(self, helper: Future[None]) -> None:
-        self._add_idle(1)  # the helper's place if it never starts, and else the caller's while it waits
+        self._add_busy(-1)  # the helper's place if it never starts, and else the caller's while it waits
         if helper.cancel():  # one that has not woken yet would find nothing left
             return
         try:
             helper.result()
         finally:
-            self._add_idle(-1)
+            self._add_busy(1)
 
     def each(self, function: Callable[[int], None], count: int, worth_threads: bool = True) -> None:
         """function(0), ..., function(count - 1), in any order."""

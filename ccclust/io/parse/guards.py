@@ -8,10 +8,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...core.optional import missing
-from ...core.weights import MAX_DENSE_VERTICES, check_shape
+from ...core.weights import MAX_DENSE_VERTICES, MAX_VALUES, check_shape
 
 MAX_BYTES = 2**31
-MAX_VALUES = 500_000_000  # which take 4 GB in double precision
 NEVER_UNPICKLED = "It holds pickled Python objects, which can run code, so it is not read. Save plain arrays."
 # A disk, a network drive or a limit has failed. A damaged file gives other numbers, as by a seek past its start.
 _OF_THE_MACHINE = (errno.EIO, errno.ESTALE, errno.EACCES, errno.EMFILE, errno.ENOMEM, errno.EAGAIN, errno.ENOSPC)

@@ -13,9 +13,10 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from ...core import checks
+from ...core.weights import MAX_VALUES
 from .cells import DASHES, GAPS, STAMP, decimal_mark, parsed_numbers
 from .dialect import COMMENT, LINE_BREAK
-from .guards import MAX_VALUES, check_array
+from .guards import check_array
 from .table import Column, Origin, Table
 from .text import Line, Text
 
