@@ -6,7 +6,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Bools, Floats, Ints, Singles
 
-from .frames import ENOUGH_FRAMES, FEWEST_FRAMES
+from .frames import ENOUGH_FRAMES, FEWEST_FRAMES, Piece, known_without_trend
 
 MAX_CHANNELS = 10_000
 MAX_CELLS = 500_000_000
@@ -50,7 +50,7 @@ def tamed(column: Floats) -> Floats:
     return np.clip((column / 2 - middle / 2) / (high / 2 - low / 2), -_OUTLIER, _OUTLIER)
 
 
-def without_offsets(column: Floats, ranks: Ints | None) -> Floats:
+def _without_offsets(column: Floats, ranks: Ints | None) -> Floats:
     """Of each replicate, if there are any. They take turns on the grid, so one that is always higher makes a cycle."""
     if ranks is None:
         return column
@@ -60,18 +60,20 @@ def without_offsets(column: Floats, ranks: Ints | None) -> Floats:
 
 
 def standardised(
-    table: Floats, channels: Ints, sources: Ints, in_frames: Callable[[Floats], Iterable[tuple[Floats, Floats]]]
+    table: Floats, channels: Ints, ranks: Ints | None, sources: Ints, in_runs: Callable[[Floats], Iterable[Piece]]
 ) -> tuple[Singles, Singles, Ints]:
     """The values, the trends, and the channels that are more than a trend.
 
-    `in_frames` turns a column into its runs, each with and without its trend, and with NaN where it has no value.
+    `in_runs` turns a column into its runs, with NaN where it has no value. `ranks` numbers the replicates.
     `sources` numbers the input's run of each frame. Each gets a variance of 1, so that none drowns the others.
     """
     values = np.empty((channels.size, sources.size), np.float32)
     trends = np.empty_like(values)
     kept = np.zeros(channels.size, bool)
     for at, channel in enumerate(channels):
-        whole, rest = map(np.concatenate, zip(*in_frames(tamed(table[:, channel])), strict=True))
+        runs = list(in_runs(_without_offsets(tamed(table[:, channel]), ranks)))
+        whole = np.concatenate([run.values for run in runs])
+        rest = np.concatenate([known_without_trend(run.values, run.times) for run in runs])
         known = ~np.isnan(rest)
         squares = np.where(known, rest, 0) ** 2
         spreads = np.sqrt(np.bincount(sources, squares) / np.maximum(np.bincount(sources, known), 1))

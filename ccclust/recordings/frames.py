@@ -26,7 +26,7 @@ class Piece(NamedTuple):
     """Frames that share a trend and a clock."""
 
     times: Floats  # in steps
-    values: Floats  # channels × frames
+    values: Floats  # channels × frames, or the frames of one channel
 
 
 @dataclass(frozen=True)
@@ -107,6 +107,17 @@ def without_trend(values: np.ndarray, times: Floats) -> np.ndarray:
     rest = values - values.mean(axis=-1, keepdims=True)
     for shape in (line, square - square @ line / (line @ line or 1) * line)[: values.shape[-1] - 1]:
         rest -= (rest @ shape / (shape @ shape or 1))[..., None] * shape
+    return rest
+
+
+def known_without_trend(values: np.ndarray, times: Floats) -> np.ndarray:
+    """The same for one series, whose missing values stay NaN."""
+    known = ~np.isnan(values)
+    if known.all():
+        return without_trend(values, times)
+    rest = values.copy()
+    if known.any():
+        rest[known] = without_trend(values[known], times[known])
     return rest
 
 

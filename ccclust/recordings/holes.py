@@ -12,7 +12,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from .frames import ENOUGH_FRAMES, FEW, FEWEST_FRAMES, FEWEST_TURNS, TREND_TERMS
+from .frames import ENOUGH_FRAMES, FEW, FEWEST_FRAMES, FEWEST_TURNS, TREND_TERMS, known_without_trend
 
 # A grid with more frames to a row than this is mostly holes, and they set its cost.
 MOST_FRAMES_TO_A_ROW = 4
@@ -104,11 +104,15 @@ def bridged(values: Floats, places: Floats, frames: int, bridging: Bridging) -> 
     before = np.flatnonzero(np.diff(places) > BRIEF_JUMP)
     if not before.size:
         return filled
-    hole, inside = _frames_in_holes(places[before], places[before + 1])
+    begins, ends = places[before], places[before + 1]
+    # The frames that are nearest to no row, and the hole of each.
+    hole = np.rint(begins).searchsorted(np.arange(frames)) - 1
+    inside = np.flatnonzero((hole >= 0) & (np.arange(frames) < np.rint(ends)[hole]))
+    hole = hole[inside]
     filled[inside] = _lines(values, places, before, bridging.footing, hole, inside)
-    unknown = inside[(places[before + 1] - places[before] > bridging.reach)[hole]]
+    unknown = inside[(ends - begins > bridging.reach)[hole]]
     if unknown.size:
-        filled[unknown] = _parabola(values, places, unknown)
+        filled[unknown] = np.polynomial.Polynomial.fit(places, values, min(TREND_TERMS, places.size) - 1)(unknown)
     return filled
 
 
@@ -178,38 +182,15 @@ def _laid_out(stretches: list[Stretch], channels: list[Floats], apart: float) ->
         rows = stretch.rows[:room]
         places = stretch.places[:room]
         frames.append(start + np.rint(places))
-        blocks.append(np.column_stack([_less_parabola(channel[rows], places) for channel in channels]))
+        blocks.append(np.column_stack([known_without_trend(channel[rows], places) for channel in channels]))
         start += stretch.frames + round(apart)
         room -= rows.size
         if not room:
             break
-    values = np.concatenate(blocks)
+    values = np.nan_to_num(np.concatenate(blocks))
     spreads = values.std(axis=0)
     values /= np.where(spreads > 0, spreads, 1)
     return np.concatenate(frames), values, TREND_TERMS * len(blocks) / len(values)
-
-
-def _less_parabola(values: Floats, places: Floats) -> Floats:
-    known = ~np.isnan(values)
-    rest = np.zeros(values.size)
-    if np.count_nonzero(known) > TREND_TERMS:
-        rest[known] = values[known] - _parabola(values[known], places[known], places[known])
-    return rest
-
-
-def _parabola(values: Floats, places: Floats, at: Floats | Ints) -> Floats:
-    """The best one through the values, at other places."""
-    span = places[-1] + 1
-    terms = np.linalg.lstsq(np.vander(places / span, TREND_TERMS), values, rcond=None)[0]
-    return np.polyval(terms, at / span)
-
-
-def _frames_in_holes(begins: Floats, ends: Floats) -> tuple[Ints, Ints]:
-    """For each frame that is nearest to no row, the number of its hole, and the frame."""
-    firsts = np.rint(begins).astype(np.int64) + 1
-    sizes = np.rint(ends).astype(np.int64) - firsts
-    hole = np.repeat(np.arange(sizes.size), sizes)
-    return hole, np.arange(hole.size) + (firsts - np.cumsum(sizes) + sizes)[hole]
 
 
 def _lines(values: Floats, places: Floats, before: Ints, footing: float, hole: Ints, frames: Ints) -> Floats:

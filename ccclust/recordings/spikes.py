@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from ccclust_kernels.arrays import Bools, Singles
 
-from .frames import ENOUGH_FRAMES, Recording, without_trend
+from .frames import ENOUGH_FRAMES, Recording, known_without_trend, without_trend
 from .holes import BRIEF_JUMP, Bridging, bridged
 
 _MOST_CHANNELS = 6  # among more, some channel shows the rate by itself
@@ -27,7 +27,7 @@ def spike_channels(recording: Recording) -> list[Singles]:
     reaches = [1 << power for power in range(7) if 100 << power <= recording.longest]
     seen = recording.seen
     for channel in _if_few(recording) if reaches else ():
-        kurtoses = [_kurtosis(channel[:ENOUGH_FRAMES], seen[:ENOUGH_FRAMES], reach) for reach in reaches]
+        kurtoses = [_kurtosis(channel, seen, reach) for reach in reaches]
         if max(kurtoses) > _SPIKY:
             reach = reaches[int(np.argmax(kurtoses))]
             steepness = np.concatenate([_steepness(channel[run], seen[run], reach) for run in recording.runs])
@@ -42,7 +42,7 @@ def calmed_channels(recording: Recording) -> list[Singles]:
     """
     added = []
     for channel in _if_few(recording):
-        if _kurtosis(channel[:ENOUGH_FRAMES], recording.seen[:ENOUGH_FRAMES], 1) > _SPIKY:
+        if _kurtosis(channel, recording.seen, 1) > _SPIKY:
             changes = np.diff(channel, prepend=channel[0]).astype(float)
             sums = np.cumsum(cut_down(changes))
             calmed = np.concatenate([without_trend(sums[run], recording.times[run]) for run in recording.runs])
@@ -59,13 +59,11 @@ def in_ranks(recording: Recording) -> Recording:
     values, trends = np.zeros((2, *recording.values.shape), np.float32)
     for run in recording.runs:
         for at, whole in enumerate(recording.values[:, run] + recording.trends[:, run]):
-            known = ~np.isnan(whole)
             # Equal values must stay equal, though the sum has rounded them. The ranks get a variance near 1.
-            ranks = np.sort(whole).searchsorted(whole[known] - 1e-4) * (np.sqrt(12) / whole.size)
-            values[at, run][~known] = np.nan
-            if ranks.any():
-                values[at, run][known] = rest = without_trend(ranks, recording.times[run][known])
-                trends[at, run][known] = ranks - rest
+            ranks = np.sort(whole).searchsorted(whole - 1e-4) * (np.sqrt(12) / whole.size)
+            ranks[np.isnan(whole)] = np.nan
+            values[at, run] = rest = known_without_trend(ranks, recording.times[run])
+            trends[at, run] = np.nan_to_num(ranks - rest)
     return replace(recording, values=values, trends=trends)
 
 
@@ -81,7 +79,7 @@ def _if_few(recording: Recording) -> list[Singles]:
 
 def _kurtosis(values: Singles, seen: Bools, reach: int) -> float:
     """Of the changes."""
-    squares = _change(values, reach)[_is_measured(seen, reach)] ** 2
+    squares = _change(values[:ENOUGH_FRAMES], reach)[_is_measured(seen[:ENOUGH_FRAMES], reach)] ** 2
     return float(np.mean(squares**2) / (squares.mean() ** 2 + 1e-30)) if squares.size else 0.0
 
 
