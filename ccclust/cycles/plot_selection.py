@@ -10,6 +10,7 @@ from ..core.states import printable
 from ..io.build.series import Series
 from ..io.writing import plain_values
 from ..recordings.frames import Recording
+from ..recordings.sectors import sectors_of
 from .fit import CycleFit
 from .marks import binned
 from .plot_data import PlotData, Values
@@ -153,7 +154,7 @@ def _bins(fit: CycleFit) -> tuple[Ints, int]:
     angles = fit.angles[fit.stages >= 0]
     most = min(math.inf if fit.is_uneven else fit.period, angles.size / _FRAMES_FOR_A_BIN, _MOST_BINS)
     n_bins = m * max(int(most // m), 1)
-    return np.floor(angles * (n_bins / math.tau)).astype(np.int64) % n_bins, n_bins
+    return sectors_of(angles, n_bins), n_bins
 
 
 def _usual_stages(bins: Ints, n_bins: int, fit: CycleFit) -> list[int]:

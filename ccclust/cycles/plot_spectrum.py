@@ -6,7 +6,7 @@ from ccclust_kernels.arrays import Floats, Ints
 
 from ..recordings.frames import Recording
 from ..recordings.periodogram import Search
-from ..recordings.spectrum import ordinates_of
+from ..recordings.spectrum import by_frequency, ordinates_of
 from .plot_data import SpectrumPlot
 
 _MOST_POINTS = 500
@@ -14,9 +14,8 @@ _MOST_POINTS = 500
 
 def spectrum_on_grid(grid: Recording, channel: int, name: str) -> SpectrumPlot:
     """One channel's mean power in each narrow band."""
-    parts = ordinates_of(grid.values[[channel]], grid)
-    frequencies = np.concatenate([np.tile(part.frequencies, part.values.shape[1]) for part in parts])
-    power = np.concatenate([np.abs(part.values.ravel()).astype(float) ** 2 for part in parts])
+    frequencies, ordinates = by_frequency(ordinates_of(grid.values[[channel]], grid))
+    power = np.abs(ordinates[0]).astype(float) ** 2
     bands = _bands(frequencies)
     sizes = np.bincount(bands)
     return _plot(np.bincount(bands, frequencies) / sizes, np.bincount(bands, power) / sizes, sizes, name)

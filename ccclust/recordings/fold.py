@@ -8,8 +8,19 @@ from scipy import fft
 
 from ccclust_kernels.arrays import Complexes, Floats
 
-from .frames import ENOUGH_CHANNELS, FEWEST_FRAMES, TREND_TERMS, Piece, Recording, main_components, resolution, sampled
+from .frames import (
+    ENOUGH_CHANNELS,
+    FEWEST_FRAMES,
+    FEWEST_TURNS,
+    TREND_TERMS,
+    Piece,
+    Recording,
+    main_components,
+    resolution,
+    sampled,
+)
 from .harmonics import MOST_PIECES, design, fitted, n_harmonics, refined
+from .holes import BRIEF_JUMP
 from .mean_cycle import explained_by_phase
 from .pace import N_STRETCHES, Pace, pace_of_speeds
 from .spectrum import LEEWAY
@@ -33,56 +44,68 @@ def highest_line_near(recording: Recording, period: float) -> float:
     """The period of the highest ordinate near this one, on a grid, with a few ordinates between each two."""
     size = fft.next_fast_len(2 * recording.longest, real=True)
     near = np.arange(max(int(size / period / LEEWAY), 1), min(math.ceil(size / period * LEEWAY), size // 2) + 1)
+    if not near.size:
+        return period
     power = np.zeros(near.size)
-    for frames in recording.seen_in_longest_runs(ENOUGH_CHANNELS) if near.size else ():
+    for frames in recording.seen_in_longest_runs(ENOUGH_CHANNELS):
         laid_out = np.zeros(size, np.float32)
         for channel in main_components(recording.values[:, frames], ENOUGH_CHANNELS):
             laid_out[frames - frames[0]] = channel
             power += np.abs(fft.rfft(laid_out)[near]) ** 2
-    return size / near[power.argmax()] if near.size else period
+    return size / near[power.argmax()]
 
 
 def fold_near(recording: Recording, period: float) -> Fold:
     """At the best period of those that gain or lose less than half a turn on this one."""
-    pieces = _pieces(recording)
-    reach = min(0.4 / recording.longest, (LEEWAY - 1) / period)
-    return _fold(recording, pieces, refined(pieces, 1 / period, _harmonics(pieces, 1 / period), reach))
+    return fold_at(recording, period, reach=min(0.4 / recording.longest, (LEEWAY - 1) / period))
 
 
-def fold_at(recording: Recording, period: float) -> Fold:
-    return _fold(recording, _pieces(recording), 1 / period)
-
-
-def _pieces(recording: Recording) -> list[Piece]:
-    """The longest runs, in their main components. A missing cell counts as its channel's mean."""
+def fold_at(recording: Recording, period: float, reach: float = 0.0) -> Fold:
+    """Or at the best frequency within this reach of it. A missing cell counts as its channel's mean."""
     values = main_components(np.nan_to_num(recording.values), ENOUGH_CHANNELS)
+    pieces = _longest_runs(recording, values)
+    n_frames = pieces[0].times.size
+    step = resolution(pieces[0].times)
+    frequency = refined(pieces, 1 / period, n_harmonics(n_frames, step, 1 / period), reach) if reach else 1 / period
+    harmonics = n_harmonics(n_frames, step, frequency)
+    strays = [_strays(piece, frequency, harmonics) for piece in pieces]
+    speeds = np.concatenate([np.diff(shifts) / np.maximum(np.diff(times), 1) for times, shifts, _ in strays])
+    _, shifts, sizes = map(np.concatenate, zip(*strays, strict=True))
+    # Where the cycle dies down, its shift is noise.
+    wander = math.sqrt(np.average(shifts**2, weights=sizes**2 + 1e-300))
+    angles = math.tau * frequency * recording.times
+    angles += _offsets(recording, values, angles, harmonics)
+    judged = sampled(np.flatnonzero(recording.seen))
+    explained = explained_by_phase(values[:, judged].astype(float), angles[judged], 1 / frequency / step)
+    return Fold(recording, angles, pace_of_speeds(math.tau * frequency, speeds), explained, wander)
+
+
+def period_in_bursts(recording: Recording, period: float) -> float:
+    """The period near this one that fits best with a phase for each burst, if a burst holds only a turn or two.
+
+    A band filter reaches further than such a burst, so the speed of its angle depends on the filter too.
+    """
+    frames = np.flatnonzero(recording.seen)
+    follows_hole = np.diff(frames, prepend=frames[0]) > max(period / 2, BRIEF_JUMP)
+    firsts = np.flatnonzero(follows_hole | np.isin(frames, recording.starts))
+    sizes = np.diff(firsts, append=frames.size)
+    usual_turns = np.median(np.repeat(sizes, sizes)) / period
+    # In less than a turn, a wave cannot be told from a trend. With enough turns, the filter fits into the burst.
+    if not follows_hole.any() or not 1 <= usual_turns < FEWEST_TURNS:
+        return period
+    values = main_components(recording.values, ENOUGH_CHANNELS)
+    bursts = [burst for burst in np.split(frames, firsts[1:]) if burst.size >= period][:MOST_PIECES]
+    pieces = [Piece(recording.times[burst], values[:, burst].astype(float)) for burst in bursts]
+    return 1 / refined(pieces, 1 / period, 1, (LEEWAY - 1) / period, trend_terms=1)
+
+
+def _longest_runs(recording: Recording, values: np.ndarray) -> list[Piece]:
     runs = recording.seen_in_longest_runs(MOST_PIECES)
     runs = [frames for frames in runs if frames.size >= FEWEST_FRAMES] or runs[:1]
     judged = np.zeros(recording.seen.size, bool)
     judged[sampled(np.concatenate(runs))] = True
     runs = [frames[judged[frames]] for frames in runs]
     return [Piece(recording.times[frames], values[:, frames].astype(float)) for frames in runs if frames.size]
-
-
-def _harmonics(pieces: list[Piece], frequency: float) -> int:
-    return n_harmonics(pieces[0].times.size, resolution(pieces[0].times), frequency)
-
-
-def _fold(recording: Recording, pieces: list[Piece], frequency: float) -> Fold:
-    harmonics = _harmonics(pieces, frequency)
-    strays = [_strays(piece, frequency, harmonics) for piece in pieces]
-    speeds = np.concatenate([np.diff(shifts) / np.maximum(np.diff(times), 1) for times, shifts, _ in strays])
-    _, shifts, sizes = map(np.concatenate, zip(*strays, strict=True))
-    # Where the cycle dies down, its shift is noise.
-    wander = math.sqrt(np.average(shifts**2, weights=sizes**2 + 1e-300))
-    values = main_components(np.nan_to_num(recording.values), ENOUGH_CHANNELS)
-    angles = math.tau * frequency * recording.times
-    angles += _offsets(recording, values, angles, harmonics)
-    judged = sampled(np.flatnonzero(recording.seen))
-    explained = explained_by_phase(
-        values[:, judged].astype(float), angles[judged], 1 / frequency / resolution(pieces[0].times)
-    )
-    return Fold(recording, angles, pace_of_speeds(math.tau * frequency, speeds), explained, wander)
 
 
 def _strays(piece: Piece, frequency: float, harmonics: int) -> tuple[Floats, Floats, Floats]:

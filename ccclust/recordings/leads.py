@@ -14,7 +14,7 @@ from ccclust_kernels.arrays import Complexes, Floats, Singles
 
 from .dependence import independent_ordinates
 from .frames import FEWEST_TURNS, SHORTEST_PERIOD, Recording, principal_axes
-from .spectrum import Band, Bands, Ordinates, ordinates_of, runs_worth_one
+from .spectrum import Band, Bands, Ordinates, by_frequency, ordinates_of, runs_worth_one
 
 _WIDTHS = (3, 3 / 2, 3 / 4)  # in octaves
 _MOST_COMPONENTS = 4  # a cycle needs two, and may not be the strongest thing
@@ -41,7 +41,7 @@ def clearest_lead(recording: Recording, period: float | None) -> Lead | None:
     tried = Bands(parts, period, _WIDTHS)
     shared = runs_worth_one(components, recording, tried.lows)
     independent = np.minimum(_independent(parts, tried) / shared, 1)
-    frequencies, ordinates = _merged(parts)
+    frequencies, ordinates = by_frequency(parts)
     pairs = list(itertools.combinations(range(len(axes)), 2))
     favour = 1 / np.array([second for _, second in pairs]) ** 2
     found = []
@@ -64,14 +64,6 @@ def _independent(parts: list[Ordinates], tried: Bands) -> Floats:
         worth += (ends > firsts) * independent_ordinates(ordinates, ends - firsts).min(axis=0).sum(axis=0)
         count += (ends - firsts) * ordinates.shape[1]
     return worth / count
-
-
-def _merged(parts: list[Ordinates]) -> tuple[Floats, Complexes]:
-    """The ordinates of all runs by rising frequency, as components × ordinates."""
-    frequencies = np.concatenate([np.tile(part.frequencies, part.values.shape[1]) for part in parts])
-    order = np.argsort(frequencies, kind="stable")
-    values = np.concatenate([part.values.reshape(len(part.values), -1) for part in parts], axis=1)
-    return frequencies[order], values[:, order]
 
 
 def _leads(tried: Bands, frequencies: Floats, pair: Complexes, independent: Floats) -> Floats:

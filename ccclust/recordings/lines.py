@@ -46,7 +46,7 @@ def lines(recording: Recording, period: float | None) -> list[Line]:
     for group in largest:
         series = np.concatenate([piece.values for piece, _ in group])
         found += _lines(Piece(group[0][0].times, series), group[0][1], period)
-    return sorted(Line(band._replace(p_value=band.p_value * len(largest)), chance) for band, chance in found)
+    return sorted(Line(band.with_share(1 / len(largest)), chance) for band, chance in found)
 
 
 def _averaged(recording: Recording, frames: Ints) -> tuple[Piece, Floats]:

@@ -1,12 +1,11 @@
 """How much of a recording its mean cycle explains: the mean of each channel at each phase."""
 
-import math
-
 import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
 from .harmonics import design
+from .sectors import sectors_of
 
 HIGHEST_HARMONIC = 24  # A day has 24 hours. Past that, any ratio of periods is near a whole number.
 
@@ -24,7 +23,7 @@ def shares_explained(values: np.ndarray, angles: Floats, resolved: float) -> Flo
     they pass through the same seven phases.
     """
     n_bins = 4 * HIGHEST_HARMONIC
-    bins = np.floor(angles * (n_bins / math.tau)).astype(np.int64) % n_bins
+    bins = sectors_of(angles, n_bins)
     roots = np.sqrt(np.bincount(bins, minlength=n_bins))
     sums = np.array([np.bincount(bins, channel, n_bins) for channel in values])
     levels = sums.sum(axis=1) ** 2 / angles.size

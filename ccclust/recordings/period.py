@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.caveats import SIGNIFICANCE_LEVEL
-from .bursts import period_in_bursts
+from .fold import period_in_bursts
 from .frames import ENOUGH_FRAMES, Recording
 from .harmonics import MOST_HARMONICS
 from .mean_cycle import HIGHEST_HARMONIC
@@ -43,7 +42,7 @@ def main_cycle(recording: Recording, bands: list[Band], period: float | None) ->
     """The phase whose mean cycle explains most of the recording, and any other strong periods, the strongest first."""
     if period is not None:
         # A significant line near the user's period knows that period better than the user does.
-        is_known = _is_line(bands[0]) and bands[0].p_value <= SIGNIFICANCE_LEVEL
+        is_known = _is_line(bands[0]) and bands[0].is_significant
         band = bands[0] if is_known else bands[0]._replace(frequency=1 / period)
         demodulator = Demodulator(recording, 2 * period)
         return _finished(recording, demodulator, _settled(demodulator, band, is_asked=True).phase, np.inf), []
@@ -66,7 +65,7 @@ def _finished(recording: Recording, demodulator: Demodulator, phase: Phase, wide
 
 def _distinct(bands: list[Band]) -> list[Band]:
     """One for each stretch of frequencies: a peak if there is one, since it knows its place better than a lead."""
-    significant = [band for band in bands if band.p_value <= SIGNIFICANCE_LEVEL]
+    significant = [band for band in bands if band.is_significant]
     kept: list[Band] = []
     for band in sorted(significant, key=lambda band: band.kind == "lead"):
         if all(_octaves(band.frequency, other.frequency) > _DISTINCT_BANDS for other in kept):

@@ -128,12 +128,8 @@ class Demodulator:
                 if abs(np.log(wider.period / phase.period)) > (0.13 if in_plane else 0.03) or wider.backward > 0.07:
                     break
                 best = wider if wider.explained > _LEAST_GAIN * best.explained else best
-        return phase._replace(
-            angles=best.angles,
-            width=best.width,
-            explained=best.explained,
-            resting=phase.resting & best.resting,
-        )
+        resting = phase.resting & best.resting
+        return phase._replace(angles=best.angles, width=best.width, explained=best.explained, resting=resting)
 
     def _band(self, period: float, width: float) -> slice:
         first, end = self._logs.searchsorted((np.array([-3, 3]) * width - np.log(period)).astype(np.float32))

@@ -73,11 +73,11 @@ def _rhythm(views: Views, verdict: Verdict, period: float | None) -> Rhythm:
 
 def _followed(grid: Recording, bands: list[Band], period: float | None) -> tuple[Phase, list[float]]:
     """The phase of the best band, and any other strong periods."""
-    steepness = spike_channels(grid) if bands[0].p_value <= SIGNIFICANCE_LEVEL else []
+    steepness = spike_channels(grid) if bands[0].is_significant else []
     if not steepness:
         return main_cycle(grid, bands, period)
     cut = np.array([cut_down(channel - np.median(channel)) for channel in steepness])
-    suggested = [band for band in peaks(cut, grid, period) if band.p_value <= SIGNIFICANCE_LEVEL]
+    suggested = [band for band in peaks(cut, grid, period) if band.is_significant]
     return main_cycle(replace(grid, values=np.vstack([grid.values, *steepness])), sorted(bands + suggested), period)
 
 
@@ -109,7 +109,7 @@ def _searched_fold(rows: Recording, verdict: Verdict, held: Fold | Phase, period
     if verdict.search is None:
         return None
     best = verdict.search.best
-    has_rival = verdict.on_grid[0].p_value <= SIGNIFICANCE_LEVEL
+    has_rival = verdict.on_grid[0].is_significant
     if best.p_value > (SIGNIFICANCE_LEVEL if has_rival else verdict.p_value):
         return None
     fold = fold_near(rows, 1 / best.frequency)

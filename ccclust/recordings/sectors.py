@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.linalg import circulant
 
 from ccclust_kernels.arrays import Floats, Ints
 
@@ -43,7 +44,7 @@ def clock_counts(n_frames: int, n_clusters: int, advance: float) -> Floats:
 def _blurred(counts: np.ndarray, n_clusters: int) -> Floats:
     """A frame counts in the sectors near its own too. Else thin slices of a regular cycle could pass for stages."""
     count = len(counts)
-    apart = (np.arange(count) - np.arange(count)[:, None] + count // 2) % count - count // 2
+    apart = circulant(np.minimum(np.arange(count), count - np.arange(count)))
     blur = np.exp(-0.5 * (apart * n_clusters / (_BLUR * count)) ** 2)
     blur[blur < 1e-2] = 0
     return blur @ counts @ blur

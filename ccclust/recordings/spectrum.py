@@ -32,6 +32,14 @@ class Band(NamedTuple):
     width: float  # in octaves
     kind: Literal["peak", "line", "lead"]
 
+    def with_share(self, share: float) -> "Band":
+        """For a test that gets only this share of the chance of a false alarm (weighted Bonferroni)."""
+        return self._replace(p_value=self.p_value / share)
+
+    @property
+    def is_significant(self) -> bool:
+        return self.p_value <= SIGNIFICANCE_LEVEL
+
 
 class Ordinates(NamedTuple):
     """Those of the runs of one length."""
@@ -51,6 +59,14 @@ def ordinates_of(values: Singles, recording: Recording) -> list[Ordinates]:
         transformed = np.array([fft.rfft(channel[frames] * taper)[:, kept] for channel in values])
         parts.append(Ordinates(fft.rfftfreq(length)[kept], transformed))
     return parts
+
+
+def by_frequency(parts: list[Ordinates]) -> tuple[Floats, Complexes]:
+    """The frequencies of all runs in rising order, and their ordinates as channels × frequencies."""
+    frequencies = np.concatenate([np.tile(part.frequencies, part.values.shape[1]) for part in parts])
+    order = np.argsort(frequencies, kind="stable")
+    values = np.concatenate([part.values.reshape(len(part.values), -1) for part in parts], axis=1)
+    return frequencies[order], values[:, order]
 
 
 def _taper(length: int) -> Singles:

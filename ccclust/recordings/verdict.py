@@ -40,21 +40,20 @@ def verdict_on(views: Views, period: float | None) -> Verdict:
     tried, are_of_ranks = _clearer_lines(exact, period)
     # Where nothing at all is worth a test, the longest period that could be one stands in as the candidate.
     line = tried[0].band if tried else Band(1.0, 1 / (period or exact.longest / FEWEST_TURNS), 0.0, "line")
-    bands = [_with_share(line, share)]
+    bands = [line.with_share(share)]
     # A slower cycle can be less clear than a faster one, and yet larger.
-    slower = [_with_share(band, share) for band, _ in tried if band.frequency < line.frequency / LEEWAY]
-    bands += [band for band in slower if band.p_value <= SIGNIFICANCE_LEVEL]
+    slower = [band.with_share(share) for band, _ in tried if band.frequency < line.frequency / LEEWAY]
+    bands += [band for band in slower if band.is_significant]
     direction = None
     if grid is not None:
-        bands += [
-            _with_share(band, share) for band in peaks(np.vstack([grid.values, *calmed_channels(grid)]), grid, period)
-        ]
+        values = np.vstack([grid.values, *calmed_channels(grid)])
+        bands += [band.with_share(share) for band in peaks(values, grid, period)]
         if lead := clearest_lead(grid, period):
-            band = _with_share(lead.band, share)
+            band = lead.band.with_share(share)
             bands.append(band._replace(p_value=max(band.p_value, lead.coming_round)))
             direction = lead._replace(band=band) if band.p_value <= SIGNIFICANCE_LEVEL < lead.coming_round else None
     bands += _fundamentals(min(bands), tried)
-    found = found and found._replace(best=_with_share(found.best, share))
+    found = found and found._replace(best=found.best.with_share(share))
     all_bands = [*bands, found.best] if found else bands
     needs_ranks = are_of_ranks and min(band.p_value for band in all_bands) == bands[0].p_value
     return Verdict(_ranked(all_bands), _ranked(bands), direction, found, needs_ranks)
@@ -66,7 +65,7 @@ def _clearer_lines(recording: Recording, period: float | None) -> tuple[list[Lin
     if not has_heavy_tails(recording):
         return of_values, False
     clearer = min(filter(None, [of_values, lines(in_ranks(recording), period)]), default=of_values)
-    return [Line(_with_share(band, 1 / 2), by_itself) for band, by_itself in clearer], clearer is not of_values
+    return [Line(band.with_share(1 / 2), by_itself) for band, by_itself in clearer], clearer is not of_values
 
 
 def _fundamentals(clearest: Band, tried: list[Line]) -> list[Band]:
@@ -76,10 +75,6 @@ def _fundamentals(clearest: Band, tried: list[Line]) -> list[Band]:
         for band, by_itself in tried
         if clearest.kind != "lead" and harmonic_number(1 / band.frequency, 1 / clearest.frequency) in SUBHARMONICS
     ]
-
-
-def _with_share(band: Band, share: float) -> Band:
-    return band._replace(p_value=band.p_value / share)
 
 
 def _ranked(bands: list[Band]) -> list[Band]:
