@@ -11,6 +11,8 @@ from ccclust_kernels.arrays import Floats, Ints
 from .frames import FEWEST_FRAMES, TREND_TERMS, Piece
 
 MOST_HARMONICS = 4  # which draw a sawtooth or a day's two rush hours
+# The multiples of a period that are tried as its fundamental. Higher ones would need too many turns.
+SUBHARMONICS = (2, 3)
 MOST_PIECES = 100  # of runs or bursts. Each takes its own time, and more add little.
 
 

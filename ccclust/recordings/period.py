@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .fold import period_in_bursts
-from .frames import ENOUGH_FRAMES, Recording
+from .frames import Recording
 from .harmonics import MOST_HARMONICS
 from .mean_cycle import HIGHEST_HARMONIC
 from .phase import USUAL_WIDTH, Demodulator, Phase
@@ -21,10 +21,6 @@ _MOST_CANDIDATES = 10
 _DISTINCT_BANDS = 0.3
 # By how much a ratio of periods may miss a whole number.
 _NEARLY_WHOLE = 0.2
-# The multiples of a period that are tried as its fundamental. Higher ones would need too many turns.
-SUBHARMONICS = (2, 3)
-# Two phases keep in step if their coherence passes the first, plus the second over the root of the turns, for chance.
-_LOCKING = (0.4, 1.6)
 # A faster cycle that holds this share of what a slower one explains is the cycle. A low harmonic may be the mere
 # shape of the wave, so it needs more.
 SHARE_FOR_LOW_HARMONIC = 0.87
@@ -50,8 +46,7 @@ def main_cycle(recording: Recording, bands: list[Band], period: float | None) ->
     demodulator = Demodulator(recording, 2 / min(band.frequency for band in starts))
     candidates = [_settled(demodulator, band, is_asked=False) for band in starts]
     candidates.sort(key=lambda candidate: -candidate.phase.explained)
-    best = _locked_fundamental(demodulator, candidates[0].phase, recording.longest)
-    best = _repeated_part(best, candidates)
+    best = _repeated_part(candidates)
     others = _other_periods(best, candidates)
     # The band may widen halfway to the next period.
     widest = min((abs(np.log(other / best.period)) / 2 for other in others), default=np.inf)
@@ -95,24 +90,9 @@ def _settled(demodulator: Demodulator, band: Band, is_asked: bool) -> _Candidate
     return _Candidate(max(phases, key=lambda phase: phase.explained), is_peak)
 
 
-def _locked_fundamental(demodulator: Demodulator, phase: Phase, frames: int) -> Phase:
-    """A sharp waveform can have too little power at its own period to be significant. But the two keep in step."""
-    for multiple in SUBHARMONICS:
-        chances = frames / (multiple * phase.period) * phase.width / USUAL_WIDTH  # a narrow band slips less often
-        needed = _LOCKING[0] + _LOCKING[1] / np.sqrt(chances)
-        if needed >= 1:
-            break
-        # The band is narrow enough to shut out the harmonic, which would keep in step with itself.
-        slower = demodulator.phase(multiple * phase.period, min(phase.width, USUAL_WIDTH / np.sqrt(2)))
-        differences = (phase.angles - multiple * slower.angles)[:: 1 + frames // ENOUGH_FRAMES]
-        is_locked = abs(np.mean(np.exp(1j * differences))) > needed
-        if is_locked and phase.explained < SHARE_FOR_LOW_HARMONIC * slower.explained:
-            return slower._replace(width=phase.width)
-    return phase
-
-
-def _repeated_part(best: Phase, candidates: list[_Candidate]) -> Phase:
+def _repeated_part(candidates: list[_Candidate]) -> Phase:
     """A week repeats its days, and so explains all that they do. It is the cycle only if it adds much."""
+    best = candidates[0].phase
     for other, _ in candidates:
         number = harmonic_number(best.period, other.period)
         needed = SHARE_FOR_LOW_HARMONIC if number <= MOST_HARMONICS else _SHARE_FOR_HIGH_HARMONIC

@@ -12,8 +12,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from .frames import ENOUGH_FRAMES, FEWEST_FRAMES, FEWEST_TURNS, Piece, Recording, main_components, resolution
-from .harmonics import design, explained, fitted, n_harmonics, refined, summits, trials
-from .period import SUBHARMONICS
+from .harmonics import SUBHARMONICS, design, explained, fitted, n_harmonics, refined, summits, trials
 from .red_noise import RedNoise
 from .spectrum import LEEWAY, Band
 

@@ -6,10 +6,11 @@ import numpy as np
 
 from ..core.caveats import SIGNIFICANCE_LEVEL
 from .frames import FEWEST_TURNS, Recording
+from .harmonics import SUBHARMONICS
 from .leads import Lead, clearest_lead
 from .lines import Line, lines
 from .peaks import peaks
-from .period import SUBHARMONICS, harmonic_number
+from .period import harmonic_number
 from .periodogram import Search, search
 from .spectrum import LEEWAY, Band
 from .spikes import calmed_channels, has_heavy_tails, in_ranks
