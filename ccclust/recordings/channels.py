@@ -15,8 +15,6 @@ MAX_CELLS = 500_000_000
 _USUAL_RANGE = (0.5, 99.5)
 # In such ranges from the median, so 12 standard deviations. A lone value beyond it would outweigh the rest.
 _OUTLIER = 2.4
-# In such ranges too. Less than this is what rounding to single precision leaves of a trend.
-_LEAST_SPREAD = 1e-6
 
 
 def varying(table: Floats) -> tuple[Ints, Bools]:
@@ -70,6 +68,7 @@ def standardised(
     values = np.empty((channels.size, sources.size), np.float32)
     trends = np.empty_like(values)
     kept = np.zeros(channels.size, bool)
+    rounding = np.finfo(np.float32).resolution  # all that is left of a channel that is only a trend
     for at, channel in enumerate(channels):
         runs = list(in_runs(_without_offsets(tamed(table[:, channel]), ranks)))
         whole = np.concatenate([run.values for run in runs])
@@ -77,9 +76,9 @@ def standardised(
         known = ~np.isnan(rest)
         squares = np.where(known, rest, 0) ** 2
         spreads = np.sqrt(np.bincount(sources, squares) / np.maximum(np.bincount(sources, known), 1))
-        kept[at] = spreads.max() > _LEAST_SPREAD
+        kept[at] = spreads.max() > rounding
         if kept[at]:
-            values[at] = rest / np.where(spreads > _LEAST_SPREAD, spreads, np.inf)[sources]
+            values[at] = rest / np.where(spreads > rounding, spreads, np.inf)[sources]
             trends[at] = (whole - whole[known].mean()) / np.sqrt(squares.sum() / known.sum()) - values[at]
     if not kept.any():
         raise ValueError("Each channel is a smooth trend and nothing else. A cycle needs one that goes up and down.")

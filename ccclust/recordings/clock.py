@@ -4,24 +4,20 @@ import numpy as np
 
 from ccclust_kernels.arrays import Bools, Floats, Ints
 
-from .frames import FEW
+from .frames import FEW, NEARLY_WHOLE
 
 # More rows to a stamp are those of a coarse clock.
 _MOST_REPLICATES = 8
 # Most months differ from the mean month by less than this share, and count as even steps.
 _CALENDAR = 0.02
 
-# Months, or a jittery clock, miss whole steps by less than this share of one. A dropped row makes much more.
-_JITTER = 0.2
 # Sampling is regular if most steps are usual and few are shorter, since dropped rows only make longer ones.
 _MOST_STEPS = 0.6
 # In medians. Of the steps between random times, 1 in 64 is longer, so a longer one is taken for a hole.
 _LONGEST_UNEVEN_STEP = 6
 
-# In steps between stamps: halfway from the next stamp to the one after it.
+# In steps between stamps: one, and half of one for jitter. A row that is any later has missed a stamp.
 _MISSED_STAMP = 1.5
-# In the same steps. Evenly sampled rows lie up to one behind their stamps, and the rest is room for jitter.
-_MOST_DRIFT = 1.5
 
 
 def ranks_of_replicates(runs: list[Ints], times: Floats | None) -> Ints | None:
@@ -68,8 +64,8 @@ def places_of_rows(runs: list[Ints], times: Floats | None) -> tuple[float | None
 def _usual_step(steps: Floats) -> float:
     """The mean step, holes aside."""
     ratios = steps / np.median(steps)
-    is_usual = np.abs(ratios - 1) < _JITTER
-    is_short = ratios < 1 - _JITTER
+    is_usual = np.abs(ratios - 1) < NEARLY_WHOLE
+    is_short = ratios < 1 - NEARLY_WHOLE
     is_regular = is_usual.mean() > _MOST_STEPS and is_short.mean() < FEW
     return float(steps[is_usual if is_regular else ratios < _LONGEST_UNEVEN_STEP].mean())
 
@@ -78,7 +74,7 @@ def _snapped(places: Floats) -> Floats:
     """On whole frames, if the steps are nearly whole. The values then need no interpolation, which would blur them."""
     jumps = np.diff(places)
     whole = np.rint(jumps)
-    if np.count_nonzero(np.abs(jumps - whole) < _JITTER) <= (1 - FEW) * jumps.size:
+    if np.count_nonzero(np.abs(jumps - whole) < NEARLY_WHOLE) <= (1 - FEW) * jumps.size:
         return places
     return np.r_[0, np.cumsum(np.maximum(whole, jumps > 0))]
 
@@ -110,7 +106,7 @@ def _between_stamps(ticks: Floats, rate: float) -> Floats:
     offsets = rate * ticks - order
     earliest = np.minimum.reduceat(offsets, firsts)
     latest = np.maximum.reduceat(offsets, firsts)
-    keeps_time = np.repeat(latest - earliest <= _MOST_DRIFT * rate, sizes)
+    keeps_time = np.repeat(latest - earliest <= _MISSED_STAMP * rate, sizes)
     counted = order + np.repeat(np.rint(latest), sizes)
     places = np.where(keeps_time, counted, rate * _spread(ticks))
     return np.maximum.accumulate(places)  # a stretch may overrun a brief hole

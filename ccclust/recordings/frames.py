@@ -16,6 +16,12 @@ FEWEST_FRAMES = 3 * FEWEST_TURNS
 # What is only estimated, such as a range or a share, is taken from so many frames and channels. More take longer.
 ENOUGH_FRAMES = 50_000
 ENOUGH_CHANNELS = 16
+# What is costly for each series or component is done for the leading ones. A cycle needs two, and may not come first.
+LEADING_SERIES = 4
+# A ratio within this distance of a whole number counts as that number: a jittery step, or a wandering harmonic.
+NEARLY_WHOLE = 0.2
+# The share of the variance from which a cycle is clear. Tests that rest on a rough model of the noise judge no others.
+CLEAR_SHARE = 0.1
 FEW = 0.1  # So small a share of the rows or steps are exceptions, which do not change how the rest is taken.
 TREND_TERMS = 3  # a parabola
 # Of the first axis's variance. An axis with less holds only rounding.

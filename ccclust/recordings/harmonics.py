@@ -13,6 +13,7 @@ from .frames import FEWEST_FRAMES, TREND_TERMS, Piece
 MOST_HARMONICS = 4  # which draw a sawtooth or a day's two rush hours
 # The multiples of a period that are tried as its fundamental. Higher ones would need too many turns.
 SUBHARMONICS = (2, 3)
+MOST_CANDIDATES = 8  # periods that get a closer look: enough for a cycle, its harmonics and their aliases
 MOST_PIECES = 100  # of runs or bursts. Each takes its own time, and more add little.
 
 

@@ -22,8 +22,6 @@ BRIEF_JUMP = 2.5
 # Holes that take less of the time than this cannot outweigh a cycle, whatever fills them.
 _HARMLESS_SHARE = 0.05
 
-# A hole is long beside its run from this share of the rows.
-_LONG_SHARE = 1 / 4
 # Holes within this factor of each other are of one kind, as those between bursts with jitter are.
 _ALIKE = 3
 
@@ -57,11 +55,11 @@ class Stretch(NamedTuple):
 
 
 def at_long_holes(run: Stretch) -> list[Stretch]:
-    """Cut at the holes that are long beside the run, unless enough are alike for their bursts to be its samples."""
+    """Cut at the holes that outlast any turn that the run could show, unless they recur, as part of the sampling."""
     jumps = np.sort(np.diff(run.places))
     holes_for_a_run = FEWEST_FRAMES - 1
     recurring = jumps[-holes_for_a_run] if jumps.size >= holes_for_a_run else 0
-    return _cut([run], max(_LONG_SHARE * run.rows.size, FEWEST_FRAMES, _ALIKE * recurring))
+    return _cut([run], max(run.rows.size / FEWEST_TURNS, FEWEST_FRAMES, _ALIKE * recurring))
 
 
 def at_hidden_turns(stretches: list[Stretch], columns: Iterable[Floats]) -> tuple[list[Stretch], Bridging]:

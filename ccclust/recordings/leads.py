@@ -13,14 +13,10 @@ from scipy import special
 from ccclust_kernels.arrays import Complexes, Floats, Singles
 
 from .dependence import independent_ordinates
-from .frames import FEWEST_TURNS, SHORTEST_PERIOD, Recording, principal_axes
+from .frames import CLEAR_SHARE, ENOUGH_FRAMES, FEWEST_TURNS, LEADING_SERIES, SHORTEST_PERIOD, Recording, principal_axes
 from .spectrum import Band, Bands, Ordinates, by_frequency, ordinates_of, runs_worth_one
 
 _WIDTHS = (3, 3 / 2, 3 / 4)  # in octaves
-_MOST_COMPONENTS = 4  # a cycle needs two, and may not be the strongest thing
-_MOST_ORDINATES = 12_500  # of a band. So many show any lead that could matter.
-# The correlation after half a turn must lie below this. In a long recording, any slight one would be significant.
-_OPPOSED = -0.1
 # In periods. The centre of a lead lies on the fast side of a broad peak, so half a turn can take longer than it says.
 _HALF_TURNS = np.array([0.5, 0.6, 0.7, 0.8])
 
@@ -33,7 +29,7 @@ class Lead(NamedTuple):
 
 def clearest_lead(recording: Recording, period: float | None) -> Lead | None:
     """None for a recording with one component."""
-    axes = principal_axes(recording.values, _MOST_COMPONENTS).astype(np.float32)
+    axes = principal_axes(recording.values, LEADING_SERIES).astype(np.float32)
     if len(axes) == 1:
         return None
     components = axes @ recording.values
@@ -71,7 +67,7 @@ def _leads(tried: Bands, frequencies: Floats, pair: Complexes, independent: Floa
     chances, centres, shares = found = np.ones((3, tried.lows.size))
     total = np.vdot(pair, pair).real
     for band, (first, end) in enumerate(zip(*tried.within(frequencies), strict=True)):
-        stride = 1 + (end - first) // _MOST_ORDINATES
+        stride = 1 + (end - first) * LEADING_SERIES // ENOUGH_FRAMES
         part = pair[:, first:end:stride].astype(complex)
         logs = np.log(frequencies[first:end:stride])
         variances, axes = np.linalg.eigh((part @ part.conj().T).real)
@@ -106,7 +102,8 @@ def _coming_round(recording: Recording, weights: Singles, period: float, shared:
         )
     lowest = float(lags[np.argmin(sums.sum(axis=1) / np.maximum(counts.sum(axis=1), 1))])
     sums, counts = (terms.sum(axis=0)[counts.any(axis=0)] for terms in (sums, counts))
-    if sums.size < FEWEST_TURNS or sums.sum() > _OPPOSED * counts.sum():
+    # After half a turn, a wave's correlation is minus its share. In a long recording, any share would be significant.
+    if sums.size < FEWEST_TURNS or sums.sum() > -CLEAR_SHARE * counts.sum():
         return 1.0, period / 2
     errors = sums - counts * sums.sum() / counts.sum()
     spread = np.sqrt(shared * sums.size) * errors.std(ddof=1) + 1e-300

@@ -12,7 +12,7 @@ from ccclust_kernels.recordings.levels import follow_levels
 
 from ..core import checks
 from ..markov.trajectories import DiscreteTrajectories, number_states
-from .frames import ENOUGH_FRAMES, Recording, principal_axes
+from .frames import ENOUGH_FRAMES, FEWEST_TURNS, Recording, principal_axes
 from .holes import BRIEF_JUMP
 
 _MOST_LEVELS = 20
@@ -23,10 +23,6 @@ _JUMP = 10.0  # in variances of the noise: twice the logarithm of a jump's odds
 _MOST_DRIFT = 0.02
 _PARTS = 4
 _SAME = 0.8  # in variances of the noise too
-# Of the longest run. The stages are not tried at a longer lag, since a run must hold several turns.
-_LONGEST_LAG = 1 / 8
-# Visits outlast the holes if the level is the same on both sides of this share of them.
-_MOST_HOLES = 0.5
 
 
 class _Fit(NamedTuple):
@@ -53,11 +49,11 @@ def levels_of(recording: Recording, seed: int) -> tuple[DiscreteTrajectories, Si
     codes = np.where(recording.seen, path, -1)
     if not _has_lag_without_pairs(recording):
         return DiscreteTrajectories(codes, recording.starts, states), points
-    # Brief bursts. Either the visits go on through the holes, or each burst is a trajectory of its own.
+    # The bursts are brief. If most holes have one level on both sides, visits span them. Else each burst is a trajectory.
     frames = np.flatnonzero(recording.seen)
     after = np.flatnonzero(np.diff(frames) > BRIEF_JUMP) + 1
     stays = path[frames[after - 1]] == path[frames[after]]
-    if np.count_nonzero(stays) <= _MOST_HOLES * stays.size:
+    if np.count_nonzero(stays) <= np.count_nonzero(~stays):
         return DiscreteTrajectories(codes, np.union1d(recording.starts, frames[after]), states), points
     nearest = frames[np.searchsorted((frames[:-1] + frames[1:]) / 2, np.arange(path.size))]
     return DiscreteTrajectories(path[nearest], recording.starts, states), points[nearest]
@@ -67,7 +63,7 @@ def _has_lag_without_pairs(recording: Recording) -> bool:
     """Whether at some lag no two frames were both seen, as where the holes are longer than the bursts."""
     if recording.seen.all():
         return False
-    lags = int(_LONGEST_LAG * recording.longest)
+    lags = recording.longest // (2 * FEWEST_TURNS)  # half a turn of the slowest cycle that a run can show
     size = fft.next_fast_len(recording.seen.size + lags, real=True)
     pairs = fft.irfft(np.abs(fft.rfft(recording.seen.astype(float), size)) ** 2, size)
     return not np.rint(pairs[: lags + 1]).all()

@@ -12,15 +12,22 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from .backgrounds import Backgrounds
-from .frames import FEWEST_FRAMES, FEWEST_TURNS, SHORTEST_PERIOD, Piece, Recording, clocks_of_noise, without_trend
-from .harmonics import MOST_PIECES, Regression, design, n_harmonics, refined, summits, trials
+from .frames import (
+    CLEAR_SHARE,
+    FEWEST_FRAMES,
+    FEWEST_TURNS,
+    LEADING_SERIES,
+    SHORTEST_PERIOD,
+    Piece,
+    Recording,
+    clocks_of_noise,
+    without_trend,
+)
+from .harmonics import MOST_CANDIDATES, MOST_PIECES, Regression, design, n_harmonics, refined, summits, trials
 from .spectrum import LEEWAY, Band
 
 # The frames are averaged in so many equal stretches of time. The cost grows with their cube.
 _MOST_POINTS = 160
-# A fitted spectrum can be off by a factor of two, so it judges only cycles with this share of the variance.
-_CLEAR_SHARE = 0.1
-_MOST_SUSPECTS = 4  # of the periods, and of the series for each. Any that are less clear would not be found.
 
 
 class Line(NamedTuple):
@@ -86,13 +93,13 @@ def _lines(piece: Piece, sizes: Floats, period: float | None) -> list[Line]:
     series /= series.std(axis=0)
     found = []
     for start, shares in suspects:
-        best = np.argsort(-shares)[:_MOST_SUSPECTS]
+        best = np.argsort(-shares)[:LEADING_SERIES]
         waveforms = {1, n_harmonics(times.size, step, start)}
         for harmonics in waveforms:
             frequency = refined([Piece(times, bare[best] * shares[best, None])], start, harmonics, 1 / (4 * span))
             frequency = float(np.clip(frequency, lowest, highest))
             wave = _Wave(design(times, frequency, harmonics), frequency * span, harmonics)
-            pools = shares.mean() >= _CLEAR_SHARE
+            pools = shares.mean() >= CLEAR_SHARE
             chance, of_fundamental = max(_chances(noise, wave, series, best, pools) for noise in noises)
             chance *= len(waveforms) * trials(chance, frequency * span, math.log(highest / lowest), harmonics)
             # Harmonics may add to a fundamental's case. But each cycle is a harmonic of slower ones that are not there.
@@ -114,8 +121,11 @@ def _suspects(piece: Piece, frequencies: Floats) -> list[tuple[float, Floats]]:
     waves = np.exp(1j * math.tau * np.outer(frequencies, piece.times))
     shares = 2 * np.abs(waves @ piece.values.T / piece.times.size) ** 2
     suspects: set[int] = set()
-    for profile in (shares.max(axis=1), shares.mean(axis=1)):
-        suspects.update(int(at) for at in summits(profile, _MOST_SUSPECTS) if profile[at] >= _CLEAR_SHARE)
+    profiles = shares.max(axis=1), shares.mean(axis=1)
+    for profile in profiles:
+        suspects.update(
+            int(at) for at in summits(profile, MOST_CANDIDATES // len(profiles)) if profile[at] >= CLEAR_SHARE
+        )
     return [(float(frequencies[at]), shares[at]) for at in sorted(suspects)]
 
 

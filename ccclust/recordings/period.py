@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .fold import period_in_bursts
-from .frames import Recording
+from .frames import NEARLY_WHOLE, Recording
 from .harmonics import MOST_HARMONICS
 from .mean_cycle import HIGHEST_HARMONIC
 from .phase import USUAL_WIDTH, Demodulator, Phase
@@ -19,8 +19,6 @@ _MOST_CANDIDATES = 10
 # In octaves. Bands that are closer than this settle on the same phase, and periods that are within twice as much are
 # flanks of one peak.
 _DISTINCT_BANDS = 0.3
-# By how much a ratio of periods may miss a whole number.
-_NEARLY_WHOLE = 0.2
 # A faster cycle that holds this share of what a slower one explains is the cycle. A low harmonic may be the mere
 # shape of the wave, so it needs more.
 SHARE_FOR_LOW_HARMONIC = 0.87
@@ -123,7 +121,7 @@ def _is_part_of_the_shape(other: Phase, best: Phase) -> bool:
 def harmonic_number(longer: float, shorter: float) -> int:
     """How often one period goes into the other, if that is nearly a whole number above 1. Else 0."""
     number = round(longer / shorter)
-    return number if 1 < number <= HIGHEST_HARMONIC and abs(longer / shorter - number) < _NEARLY_WHOLE else 0
+    return number if 1 < number <= HIGHEST_HARMONIC and abs(longer / shorter - number) < NEARLY_WHOLE else 0
 
 
 def _octaves(one: float, other: float) -> float:

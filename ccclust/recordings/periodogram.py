@@ -11,16 +11,23 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
-from .frames import ENOUGH_FRAMES, FEWEST_FRAMES, FEWEST_TURNS, Piece, Recording, main_components, resolution
-from .harmonics import SUBHARMONICS, design, explained, fitted, n_harmonics, refined, summits, trials
+from .frames import (
+    ENOUGH_FRAMES,
+    FEWEST_FRAMES,
+    FEWEST_TURNS,
+    LEADING_SERIES,
+    Piece,
+    Recording,
+    main_components,
+    resolution,
+)
+from .harmonics import MOST_CANDIDATES, SUBHARMONICS, design, explained, fitted, n_harmonics, refined, summits, trials
 from .red_noise import RedNoise
 from .spectrum import LEEWAY, Band
 
 # The search costs time for each turn that it allows for. A pulsating star can make this many in ten years.
 MOST_TURNS = 50_000
 _OVERSAMPLING = 5  # frequencies to the width of a peak
-_MOST_SERIES = 4  # each takes a periodogram of its own
-_MOST_SUSPECTS = 8  # which leaves room for a period, its harmonics and their aliases
 # The chance below which a multiple of the period has a wave. It is strict, since a slip would double a right period.
 _CLEAR_WAVE = 0.0025
 # A period fits about as well as the best if it explains this share of what that does.
@@ -58,7 +65,7 @@ def search(rows: Recording, period: float | None) -> Search | None:
     for piece, noise in zip(pieces, noises, strict=True):
         power += _lomb_scargle(piece.times, piece.values[0], frequencies) / len(pieces)
         whitened += _lomb_scargle(piece.times, noise.whitened(), frequencies)
-    starts = frequencies[np.union1d(summits(power, _MOST_SUSPECTS), summits(whitened, _MOST_SUSPECTS))]
+    starts = frequencies[np.union1d(summits(power, MOST_CANDIDATES), summits(whitened, MOST_CANDIDATES))]
     harmonics = n_harmonics(pieces[0].times.size, 0, lowest)
     suspects = [refined(pieces, start, harmonics, 1 / (_OVERSAMPLING * span)) for start in starts]
     # Each octave is as likely as another, which settles a tie between aliases for the slowest.
@@ -72,16 +79,16 @@ def search(rows: Recording, period: float | None) -> Search | None:
 
 def _series(rows: Recording) -> list[Piece]:
     """The longest runs of the main channels, each as a piece of one channel."""
-    values = rows.values if len(rows.values) <= _MOST_SERIES else np.nan_to_num(rows.values)
+    values = rows.values if len(rows.values) <= LEADING_SERIES else np.nan_to_num(rows.values)
     pieces = []
-    for frames in rows.seen_in_longest_runs(_MOST_SERIES):
-        frames = frames[: ENOUGH_FRAMES // _MOST_SERIES]
-        for channel in main_components(values[:, frames], _MOST_SERIES):
+    for frames in rows.seen_in_longest_runs(LEADING_SERIES):
+        frames = frames[: ENOUGH_FRAMES // LEADING_SERIES]
+        for channel in main_components(values[:, frames], LEADING_SERIES):
             known = ~np.isnan(channel)
             times = rows.times[frames][known]
             if np.unique(times).size >= FEWEST_FRAMES and channel[known].any():
                 pieces.append(Piece(times, channel[None, known].astype(float)))
-    return sorted(pieces, key=lambda piece: -piece.times.size)[:_MOST_SERIES]
+    return sorted(pieces, key=lambda piece: -piece.times.size)[:LEADING_SERIES]
 
 
 def _lomb_scargle(times: Floats, values: Floats, frequencies: Floats) -> Floats:

@@ -15,7 +15,7 @@ from ccclust_kernels.arrays import Floats
 from .frames import clocks_of_noise
 from .harmonics import Regression, design, regression
 
-_N_MEMORIES = 6  # from a tenth of the usual step to the whole span
+# The shares of white noise that are tried, each with as many memories, from a tenth of the usual step to the span.
 _WHITE_SHARES = (1e-4, 0.003, 0.03, 0.2, 0.6, 0.999)
 # So many frequencies round a suspect check the fitted spectrum, which smooth noise would not follow.
 _NEIGHBOURS = 48
@@ -44,7 +44,7 @@ class RedNoise:
         self._times = times
         self._values = values
         steps = np.diff(times)
-        memories = np.geomspace(np.median(steps[steps > 0]) / 10, np.ptp(times), _N_MEMORIES)
+        memories = np.geomspace(np.median(steps[steps > 0]) / 10, np.ptp(times), len(_WHITE_SHARES))
         self._shapes = [_Shape(*shape) for shape in itertools.product(clocks_of_noise(times), memories, _WHITE_SHARES)]
         self._volumes = np.array([shape.volume for shape in self._shapes])
 

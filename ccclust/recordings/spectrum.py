@@ -9,7 +9,7 @@ from ccclust_kernels.arrays import Complexes, Floats, Ints, Singles
 
 from ..core.caveats import SIGNIFICANCE_LEVEL
 from .dependence import series_worth_one
-from .frames import FEWEST_FRAMES, SHORTEST_PERIOD, Recording
+from .frames import FEWEST_FRAMES, LEADING_SERIES, SHORTEST_PERIOD, Recording
 
 # The factor by which the true period may miss one that is given, or one that a band suggests.
 LEEWAY = 1.15
@@ -22,7 +22,6 @@ _LEAST_SHARE = 2e-3
 _OVERLAP = 2.0
 # How much noise the runs share is judged on so many of each. The cost is their product.
 _JUDGED_RUNS = 32
-_JUDGED_CHANNELS = 4
 _JUDGED_ORDINATES = 256
 
 
@@ -83,7 +82,7 @@ def runs_worth_one(values: Singles, recording: Recording, frequencies: Floats) -
     size = recording.longest
     laid_out = np.zeros((len(judged), size), np.float32)
     factors = []
-    for channel in values[:_JUDGED_CHANNELS]:
+    for channel in values[:LEADING_SERIES]:
         # On a circle: runs that were recorded at once stay together, and the others are unrelated anywhere.
         for row, run in zip(laid_out, judged, strict=True):
             places = (round(recording.times[run.start]) + np.arange(run.stop - run.start)) % size
