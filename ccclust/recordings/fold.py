@@ -21,11 +21,9 @@ from .frames import (
 )
 from .harmonics import MOST_PIECES, design, fitted, n_harmonics, refined
 from .holes import BRIEF_JUMP
-from .mean_cycle import explained_by_phase
+from .mean_cycle import HIGHEST_HARMONIC, explained_by_phase
 from .pace import N_STRETCHES, Pace, pace_of_speeds
 from .spectrum import LEEWAY
-
-_SHIFTS = np.linspace(-np.pi, np.pi, 720, endpoint=False)
 
 
 class Fold(NamedTuple):
@@ -142,6 +140,7 @@ def _offsets(recording: Recording, values: np.ndarray, angles: Floats, harmonics
 def _best_shifts(matches: Complexes) -> Floats:
     """From the products of some cycles with a common one, by falling harmonic: how far ahead of it each is."""
     orders = np.arange(matches.shape[1], 0, -1)
-    coarse = _SHIFTS[(matches @ np.exp(-1j * np.outer(orders, _SHIFTS))).real.argmax(axis=1)]
+    shifts = np.linspace(-np.pi, np.pi, 4 * HIGHEST_HARMONIC, endpoint=False)  # the bins of the mean cycle
+    coarse = shifts[(matches @ np.exp(-1j * np.outer(orders, shifts))).real.argmax(axis=1)]
     turned = matches * np.exp(-1j * np.outer(coarse, orders))
     return coarse + turned.imag @ orders / np.maximum(turned.real @ orders**2, 1e-300)  # a step of Newton's method

@@ -14,6 +14,9 @@ MOST_HARMONICS = 4  # which draw a sawtooth or a day's two rush hours
 # The multiples of a period that are tried as its fundamental. Higher ones would need too many turns.
 SUBHARMONICS = (2, 3)
 MOST_CANDIDATES = 8  # periods that get a closer look: enough for a cycle, its harmonics and their aliases
+FITS_AS_WELL = 0.87  # A period fits about as well as another if it explains this share of what that does.
+# The p-value that overrules the user's period, or the periodogram's best. It is strict, since those are mostly right.
+OVERRULING_CHANCE = 0.01
 MOST_PIECES = 100  # of runs or bursts. Each takes its own time, and more add little.
 
 

@@ -27,7 +27,6 @@ _ALIKE = 3
 
 # In standard errors. Some hundred lags are tried, and noise should pass at none of them.
 _CLEAR_CORRELATION = 4
-_FEWEST_PAIRS = 20  # fewer cannot show a clear correlation
 _LAGS_TO_AN_OCTAVE = 12  # to meet the brief return of a spiky cycle
 
 
@@ -154,7 +153,7 @@ def _half_period(stretches: list[Stretch], channels: list[Floats], longest_lag: 
     for lag in np.unique(np.rint(2**octaves)).tolist():
         later = np.minimum(frames.searchsorted(frames + lag), frames.size - 1)
         earlier = np.flatnonzero(frames[later] == frames + lag)
-        if earlier.size < _FEWEST_PAIRS:
+        if earlier.size <= _CLEAR_CORRELATION**2:  # even a correlation of 1 is only √pairs standard errors
             if opposed_from < lag:
                 return (opposed_from + lag) / 2
             continue

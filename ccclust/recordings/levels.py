@@ -12,11 +12,10 @@ from ccclust_kernels.recordings.levels import follow_levels
 
 from ..core import checks
 from ..markov.trajectories import DiscreteTrajectories, number_states
-from .frames import ENOUGH_FRAMES, FEWEST_TURNS, Recording, principal_axes
+from .frames import ENOUGH_CHANNELS, ENOUGH_FRAMES, FEWEST_TURNS, Recording, principal_axes
 from .holes import BRIEF_JUMP
 
 _MOST_LEVELS = 20
-_MOST_COMPONENTS = 8
 _ROUNDS = 8
 _JUMP = 10.0  # in variances of the noise: twice the logarithm of a jump's odds
 # How far the mean moves within a visit, squared, beside the step between stages. A steady rotation has 1/12.
@@ -49,7 +48,7 @@ def levels_of(recording: Recording, seed: int) -> tuple[DiscreteTrajectories, Si
     codes = np.where(recording.seen, path, -1)
     if not _has_lag_without_pairs(recording):
         return DiscreteTrajectories(codes, recording.starts, states), points
-    # The bursts are brief. If most holes have one level on both sides, visits span them. Else each burst is a trajectory.
+    # If most holes have the same level on both sides, the visits go on through them. Else each burst is a trajectory.
     frames = np.flatnonzero(recording.seen)
     after = np.flatnonzero(np.diff(frames) > BRIEF_JUMP) + 1
     stays = path[frames[after - 1]] == path[frames[after]]
@@ -74,7 +73,7 @@ def _fitted(recording: Recording, has_trend: bool, seed: int) -> _Fit:
     values = values + recording.trends[:, :ENOUGH_FRAMES] if has_trend else values
     # Noise is what changes from one frame to the next.
     noise = np.maximum(np.median(np.abs(np.diff(values)), axis=1) / 0.954, 0.03)[:, None]
-    to_points = (principal_axes(values / noise, _MOST_COMPONENTS).T / noise).astype(np.float32)
+    to_points = (principal_axes(values / noise, ENOUGH_CHANNELS).T / noise).astype(np.float32)
     points = np.ascontiguousarray(values.T @ to_points)
     smooth = (points[:-2] + points[1:-1] + points[2:])[:: 1 + len(points) // 4_000] / 3
     count = int(np.clip(len(points) // 25, 3, _MOST_LEVELS))

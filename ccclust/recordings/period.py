@@ -9,19 +9,13 @@ import numpy as np
 
 from .fold import period_in_bursts
 from .frames import NEARLY_WHOLE, Recording
-from .harmonics import MOST_HARMONICS
+from .harmonics import FITS_AS_WELL, MOST_CANDIDATES, MOST_HARMONICS
 from .mean_cycle import HIGHEST_HARMONIC
 from .phase import USUAL_WIDTH, Demodulator, Phase
 from .spectrum import LEEWAY, Band
 
-# Each candidate costs a few transforms of the whole recording.
-_MOST_CANDIDATES = 10
-# In octaves. Bands that are closer than this settle on the same phase, and periods that are within twice as much are
-# flanks of one peak.
-_DISTINCT_BANDS = 0.3
-# A faster cycle that holds this share of what a slower one explains is the cycle. A low harmonic may be the mere
-# shape of the wave, so it needs more.
-SHARE_FOR_LOW_HARMONIC = 0.87
+# A faster cycle is the cycle if it fits as well as a slower one that it is a harmonic of. A high harmonic cannot be
+# the mere shape of the slower wave, so it needs only this share.
 _SHARE_FOR_HIGH_HARMONIC = 0.5
 # Another period is worth naming if it explains this share of what the main cycle does.
 _STRONG = 0.2
@@ -61,12 +55,12 @@ def _distinct(bands: list[Band]) -> list[Band]:
     significant = [band for band in bands if band.is_significant]
     kept: list[Band] = []
     for band in sorted(significant, key=lambda band: band.kind == "lead"):
-        if all(_octaves(band.frequency, other.frequency) > _DISTINCT_BANDS for other in kept):
+        if all(_widths_apart(band.frequency, other.frequency) > 1 for other in kept):
             # Under a clearer lead it is the crest of a broad peak, however narrow.
-            near = (other for other in significant if _octaves(band.frequency, other.frequency) <= _DISTINCT_BANDS)
+            near = (other for other in significant if _widths_apart(band.frequency, other.frequency) <= 1)
             kept.append(band._replace(width=1.0) if next(near).kind == "lead" else band)
     # Of many, the slowest are the ones that can be the fundamental.
-    return sorted(kept, key=lambda band: band.frequency)[:_MOST_CANDIDATES] or bands[:1]
+    return sorted(kept, key=lambda band: band.frequency)[:MOST_CANDIDATES] or bands[:1]
 
 
 def _is_line(band: Band) -> bool:
@@ -93,7 +87,7 @@ def _repeated_part(candidates: list[_Candidate]) -> Phase:
     best = candidates[0].phase
     for other, _ in candidates:
         number = harmonic_number(best.period, other.period)
-        needed = SHARE_FOR_LOW_HARMONIC if number <= MOST_HARMONICS else _SHARE_FOR_HIGH_HARMONIC
+        needed = FITS_AS_WELL if number <= MOST_HARMONICS else _SHARE_FOR_HIGH_HARMONIC
         in_harmonics = best.explained - best.sinusoid
         if number and min(other.explained, in_harmonics) > needed * best.explained:
             best = other
@@ -105,7 +99,7 @@ def _other_periods(best: Phase, candidates: list[_Candidate]) -> list[float]:
     others: list[float] = []
     for other, is_peak in candidates:
         is_strong = is_peak and other.explained > _STRONG * best.explained
-        is_apart = all(_octaves(other.period, known) > 2 * _DISTINCT_BANDS for known in (best.period, *others))
+        is_apart = all(_widths_apart(other.period, known) > 2 for known in (best.period, *others))
         if is_strong and is_apart and not _is_part_of_the_shape(other, best):
             others.append(other.period)
     return others
@@ -124,5 +118,6 @@ def harmonic_number(longer: float, shorter: float) -> int:
     return number if 1 < number <= HIGHEST_HARMONIC and abs(longer / shorter - number) < NEARLY_WHOLE else 0
 
 
-def _octaves(one: float, other: float) -> float:
-    return float(abs(np.log2(one / other)))
+def _widths_apart(one: float, other: float) -> float:
+    """In widths of the band filter. Bands within one settle on the same phase, and within two are flanks of a peak."""
+    return float(abs(np.log(one / other))) / USUAL_WIDTH

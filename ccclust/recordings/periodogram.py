@@ -21,17 +21,25 @@ from .frames import (
     main_components,
     resolution,
 )
-from .harmonics import MOST_CANDIDATES, SUBHARMONICS, design, explained, fitted, n_harmonics, refined, summits, trials
+from .harmonics import (
+    FITS_AS_WELL,
+    MOST_CANDIDATES,
+    OVERRULING_CHANCE,
+    SUBHARMONICS,
+    design,
+    explained,
+    fitted,
+    n_harmonics,
+    refined,
+    summits,
+    trials,
+)
 from .red_noise import RedNoise
 from .spectrum import LEEWAY, Band
 
 # The search costs time for each turn that it allows for. A pulsating star can make this many in ten years.
 MOST_TURNS = 50_000
 _OVERSAMPLING = 5  # frequencies to the width of a peak
-# The chance below which a multiple of the period has a wave. It is strict, since a slip would double a right period.
-_CLEAR_WAVE = 0.0025
-# A period fits about as well as the best if it explains this share of what that does.
-_RIVAL = 0.8
 
 
 class Search(NamedTuple):
@@ -102,18 +110,19 @@ def _multiples(piece: Piece, best: float, harmonics: int) -> list[int]:
     """Slow noise would make any longer fold seem better, so what is left must have a wave there."""
     columns, coefficients = fitted(piece, best, harmonics)
     noise = RedNoise(piece.times, piece.values[0] - columns @ coefficients[:, 0])
-    return [multiple for multiple in SUBHARMONICS if noise.chance(best / multiple) < _CLEAR_WAVE]
+    limit = OVERRULING_CHANCE / len(SUBHARMONICS)
+    return [multiple for multiple in SUBHARMONICS if noise.chance(best / multiple) < limit]
 
 
 def _rivals(pieces: list[Piece], suspects: list[float], best: float, harmonics: int) -> list[float]:
     """The aliases that fit about as well, the closest rival first. At these times, their waves resemble the best's."""
     times = pieces[0].times
     own = np.linalg.qr(design(times, best, 1, 0))[0]
-    needed = _RIVAL * explained(pieces, best, harmonics)
+    needed = FITS_AS_WELL * explained(pieces, best, harmonics)
     rivals = []
     for suspect in suspects:
         likeness = np.sum((own.T @ np.linalg.qr(design(times, suspect, 1, 0))[0]) ** 2) / 2
-        is_alias = abs(suspect - best) * np.ptp(times) > 1 and likeness > 1 - _RIVAL
+        is_alias = abs(suspect - best) * np.ptp(times) > 1 and likeness > 1 - FITS_AS_WELL
         if is_alias and (share := explained(pieces, suspect, harmonics)) >= needed:
             rivals.append((-share, 1 / suspect))
     return [period for _, period in sorted(rivals)]

@@ -8,7 +8,7 @@ from scipy import fft
 
 from ccclust_kernels.arrays import Bools, Complexes, Floats
 
-from .frames import ENOUGH_CHANNELS, Recording, main_components, sampled
+from .frames import ENOUGH_CHANNELS, FEW, Recording, main_components, sampled
 from .mean_cycle import explained_by_phase
 from .pace import Pace, pace_of_advances
 
@@ -18,7 +18,6 @@ _WIDTHS = (0.35, 0.5, 0.7, 1.0)
 _WIDTHS_IN_A_PLANE = (0.7, 1.0, 1.5)
 _LEAST_GAIN = 1.02  # A wider band always explains a little more, since it follows more noise.
 _RESTING = 0.15  # of the band's median size. Below twice as much it fades, and its angle can slip.
-_BRIEF_BRIDGE = 1 / 8  # of a turn. The angle in a longer hole is a guess.
 
 
 class Phase(NamedTuple):
@@ -62,7 +61,7 @@ class Demodulator:
 
     def phase(self, period: float, width: float, in_plane: bool = False) -> Phase:
         """By default the analytic signal of the band. In a plane, the angle between two components as they are."""
-        axis = self._axis(period, min(width, 0.35))
+        axis = self._axis(period, min(width, _WIDTHS[0]))
         gain = self._gain(period, width)
         # Of Gaussian noise, the cosine of its own angle explains π/4.
         of_noise = float(np.pi / 4 * gain.mean() ** 2 / np.mean(gain**2) * np.abs(axis).max() ** 2)
@@ -78,7 +77,7 @@ class Demodulator:
         advance -= math.tau * np.rint(advance / math.tau)
         angles = np.angle(points[0]) + np.r_[0, np.cumsum(advance)]
         # Where the cycle fades or pauses, the angle is noise, and has less say in the period.
-        known = self._jumps <= max(_BRIEF_BRIDGE * period, 1)
+        known = self._jumps <= max(FEW * period, 1)  # the angle in a longer hole is a guess
         weights = sizes[1:] * sizes[:-1] * known
         weights = np.minimum(weights, weights.sum(dtype=float) / max(known.sum(), 1)) + 1e-300
         levels = sizes / (np.median(sizes[self._judged]) + 1e-30)
@@ -122,7 +121,8 @@ class Demodulator:
         best = phase
         if phase.width < USUAL_WIDTH:
             return best
-        for in_plane, widths in ((False, _WIDTHS), (True, _WIDTHS_IN_A_PLANE))[: len(self._spectra)]:
+        ladders = {False: _WIDTHS, True: _WIDTHS_IN_A_PLANE} if len(self._spectra) > 1 else {False: _WIDTHS}
+        for in_plane, widths in ladders.items():
             for width in (width for width in widths if width <= widest):
                 wider = self.phase(phase.period, width, in_plane)
                 if abs(np.log(wider.period / phase.period)) > (0.13 if in_plane else 0.03) or wider.backward > 0.07:

@@ -11,9 +11,10 @@ from ccclust_kernels.arrays import Bools, Floats
 from ..core.caveats import SIGNIFICANCE_LEVEL
 from .fold import Fold, fold_at, fold_near, highest_line_near
 from .frames import FEWEST_TURNS, Recording
+from .harmonics import FITS_AS_WELL, OVERRULING_CHANCE
 from .pace import N_STRETCHES, Pace
 from .peaks import peaks
-from .period import SHARE_FOR_LOW_HARMONIC, harmonic_number, main_cycle
+from .period import harmonic_number, main_cycle
 from .phase import USUAL_WIDTH, Phase, protophase_to_phase
 from .spectrum import LEEWAY, Band
 from .spikes import cut_down, in_ranks, spike_channels
@@ -25,7 +26,6 @@ from .views import Views
 _STRICT = 0.3
 # That allowance halves for each twelfth of the variance that the fold loses.
 _STEEPNESS = 8
-_CLEARLY_OFF = 0.99  # the confidence from which a fitted period overrules the user's
 
 
 class Rhythm(NamedTuple):
@@ -90,7 +90,7 @@ def _best_fold(views: Views, period: float) -> Fold:
 
 
 def _unless_clearly_worse(fold: Fold, other: Fold) -> Fold:
-    return other if 1 - other.explained < SHARE_FOR_LOW_HARMONIC * (1 - fold.explained) else fold
+    return other if 1 - other.explained < FITS_AS_WELL * (1 - fold.explained) else fold
 
 
 def _keeps_time(fold: Fold, phase: Phase) -> bool:
@@ -118,7 +118,7 @@ def _searched_fold(rows: Recording, verdict: Verdict, held: Fold | Phase, period
         fold = _unless_clearly_worse(fold, slower)
     wanders = isinstance(held, Phase) and _are_near(fold.period, held.period) and not _keeps_time(fold, held)
     is_part = harmonic_number(held.period, fold.period) > 0
-    is_better = fold.explained > held.explained * (SHARE_FOR_LOW_HARMONIC if is_part else 1)
+    is_better = fold.explained > held.explained * (FITS_AS_WELL if is_part else 1)
     return fold if not has_rival or (is_better and not wanders) else None
 
 
@@ -128,8 +128,8 @@ def _folded(fold: Fold, verdict: Verdict, period: float | None, others: list[flo
         asked = fold_at(fold.recording, period)
         # In few turns, slow noise pulls the fitted period further than its error says.
         is_short = fold.recording.longest < FEWEST_TURNS * period
-        fits_as_well = is_short and asked.explained > SHARE_FOR_LOW_HARMONIC * fold.explained
-        reach = special.stdtrit(pace.freedom, (1 + _CLEARLY_OFF) / 2) * pace.error
+        fits_as_well = is_short and asked.explained > FITS_AS_WELL * fold.explained
+        reach = special.stdtrit(pace.freedom, 1 - OVERRULING_CHANCE / 2) * pace.error
         fold = asked if fits_as_well or abs(pace.period / period - 1) < reach else fold
     return Rhythm(fold.recording, fold.angles, fold.period, pace, None, others, _aliases(verdict, fold))
 
