@@ -1,4 +1,7 @@
-"""The spectra that the noise behind a cycle of few turns may have: flat, then falling as a power, down to a floor."""
+"""The spectra that the noise behind a cycle of few turns may have: flat, then falling as a power, down to a floor.
+
+Each is fitted by Whittle's (1953) likelihood, in a basis of slow cosines as in Müller and Watson (2008).
+"""
 
 import functools
 import math
@@ -13,7 +16,7 @@ from .harmonics import Regression, regression
 # The powers of the frequency, and how likely each is. A random walk has 2, and smoothed or filtered noise more.
 _SLOPES = {1: 0.15, 2: 0.6, 4: 0.15, 8: 0.05, 16: 0.05}
 _FLOORS = np.geomspace(1e-4, 1, 14)  # of the power at the lowest frequency
-# That of the power of one series is 2. Measured on few modes it often comes out lower, and would flatter the series.
+# The variance of one series' power, over its squared mean. In theory it is 2, but few modes tend to underestimate it.
 _SCATTER_OF_ONE = 1.5
 
 
@@ -21,8 +24,8 @@ class Backgrounds:
     """For points that lie so many steps apart, each of which is the mean of some number of frames."""
 
     def __init__(self, steps: Floats, sizes: Floats) -> None:
-        # The modes of a random walk are cosines at even times, and their like at any others. In them, noise with a
-        # smooth spectrum is nearly uncorrelated. The constant is one, and has no frequency.
+        # The eigenvectors of a random walk's covariance, which at even times are cosines. Noise with a smooth spectrum
+        # is nearly uncorrelated in this basis. The first mode is the constant.
         roots = np.sqrt(sizes)
         slopes = np.diff(np.diag(1 / roots), axis=0) / np.sqrt(steps)[:, None]
         squares, modes = np.linalg.eigh(slopes.T @ slopes)
@@ -31,11 +34,11 @@ class Backgrounds:
         self._to_modes = modes.T * roots / np.sqrt(sizes.mean())
 
     def slow_part(self, turns: float) -> Floats:
-        """What takes a series to its modes up to so many turns. No family of spectra fits a wider range well."""
+        """The matrix from a series to its modes of up to so many turns. No family of spectra fits a wider range."""
         return self._to_modes[: 2 * max(math.ceil(turns), FEWEST_FRAMES)]
 
     def fit(self, columns: Floats, series: Floats) -> Regression:
-        """Of a slow part of the design, as modes × columns, to that of the series, as modes × series."""
+        """Weighted least squares under each spectrum. Both arrays are in modes: modes × columns, and modes × series."""
         n_modes, n_columns = columns.shape
         weights, odds = self._shapes(n_modes)
         pairs = (columns[:, :, None] * np.c_[columns, series][:, None, :]).reshape(n_modes, -1)
@@ -46,7 +49,7 @@ class Backgrounds:
         return fit._replace(odds=odds[:, None])
 
     def independent_series(self, columns: Floats, series: Floats, pooled: Regression) -> float:
-        """How many the series are worth, by their residuals under the spectrum that suits them best.
+        """The effective number of independent series, from their residuals under the spectrum that fits best.
 
         Shared noise shows as correlation. If it comes with a delay, or if the spectrum does not fit, it still makes
         their mean power vary from mode to mode.
@@ -66,8 +69,8 @@ class Backgrounds:
     def _leakage(self, series: Floats) -> Floats:
         """The power that the slopes at the ends of a series are expected to leave in each mode, and the lowest floor.
 
-        In smooth noise the faster modes hold nothing else, and waves would seem to explain them. So they get as much
-        noise again.
+        In smooth noise the faster modes hold only this leakage, which the waves would seem to explain. So it is added
+        to the residual power.
         """
         frequencies = self._frequencies[: len(series), None]
         squares = np.r_[0 * series[:1], series[1:] ** 2]

@@ -13,7 +13,7 @@ MAX_CELLS = 500_000_000
 
 # The percentiles between which a channel's usual values lie: those of a normal one span about 5 standard deviations.
 _USUAL_RANGE = (0.5, 99.5)
-# In such ranges from the median, so 12 standard deviations. A lone value beyond it would outweigh the rest.
+# In usual ranges from the median, which is 12 standard deviations. One value beyond it would outweigh the rest.
 _OUTLIER = 2.4
 
 
@@ -37,7 +37,7 @@ def varying(table: Floats) -> tuple[Ints, Bools]:
 
 
 def tamed(column: Floats) -> Floats:
-    """On a scale near 1, with wild values pulled in."""
+    """Centred on the median and scaled by the usual range, with outliers clipped (winsorising; Tukey 1962)."""
     column = np.where(np.isfinite(column), column, np.nan)
     sample = column[~np.isnan(column)]
     thinned = sample[:: 1 + sample.size // ENOUGH_FRAMES]
@@ -49,7 +49,7 @@ def tamed(column: Floats) -> Floats:
 
 
 def _without_offsets(column: Floats, ranks: Ints | None) -> Floats:
-    """Of each replicate, if there are any. They take turns on the grid, so one that is always higher makes a cycle."""
+    """Less the mean of each replicate. They alternate on the grid, so one that is always higher would make a cycle."""
     if ranks is None:
         return column
     known = ~np.isnan(column)

@@ -6,14 +6,14 @@ from ccclust_kernels.arrays import Bools, Floats, Ints
 
 from .frames import FEW, NEARLY_WHOLE
 
-# More rows to a stamp are those of a coarse clock.
+# With more rows to a stamp, the rows are not replicates: the clock is coarser than the sampling.
 _MOST_REPLICATES = 8
 # Most months differ from the mean month by less than this share, and count as even steps.
 _CALENDAR = 0.02
 
 # Sampling is regular if most steps are usual and few are shorter, since dropped rows only make longer ones.
 _MOST_STEPS = 0.6
-# In medians. Of the steps between random times, 1 in 64 is longer, so a longer one is taken for a hole.
+# In median steps. Of the steps between random times, 1 in 64 is longer, so a longer one is taken for a hole.
 _LONGEST_UNEVEN_STEP = 6
 
 # In steps between stamps: one, and half of one for jitter. A row that is any later has missed a stamp.
@@ -31,7 +31,7 @@ def ranks_of_replicates(runs: list[Ints], times: Floats | None) -> Ints | None:
 
 
 def repeats_stamps(runs: list[Ints], times: Floats) -> bool:
-    """As a rule. A few repeats are slips, and share their frame."""
+    """Whether repeated stamps are common. Rare ones are taken for errors, and their rows share a frame."""
     steps = _steps(runs, times)
     return bool(steps.any() and np.mean(steps == 0) >= FEW)
 
@@ -94,12 +94,12 @@ def _rows_to_a_stamp(runs: list[Floats]) -> float:
 
 
 def _follows_hole(ticks: Floats) -> Bools:
-    """The first one does too."""
+    """Whether a stamp is missing before each of these. The first counts as following a hole."""
     return np.diff(ticks, prepend=-np.inf) > _MISSED_STAMP
 
 
 def _between_stamps(ticks: Floats, rate: float) -> Floats:
-    """From hole to hole, each row is a frame if that keeps time with the stamps. Else the rows are spread out."""
+    """Between two holes, one frame to a row if no row then misses its stamp. Else the rows are spread evenly."""
     firsts = np.flatnonzero(_follows_hole(ticks))
     sizes = np.diff(firsts, append=ticks.size)
     order = np.arange(ticks.size)

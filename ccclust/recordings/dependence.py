@@ -1,8 +1,8 @@
-"""How much less a spectrum says than it would if its ordinates, its runs and its channels were independent.
+"""Effective degrees of freedom for sums of Fourier ordinates: Kish's (1965) design effect, 1 + (n - 1) × correlation.
 
-Noise that comes in bursts ties neighbouring ordinates together, and so do holes, wild values and the taper. Noise that
-series share ties their ordinates. Both show in the ordinates' phases, whatever the shape of the spectrum. The variances
-that follow are those that a wild bootstrap would give, without its resampling.
+Bursts of variance, holes, outliers and the taper correlate neighbouring ordinates. Shared noise correlates those of
+different series. Both are measured on the ordinates' phases, which do not depend on the shape of the spectrum. The
+variances are those that a wild bootstrap (Wu 1986) would give, without its resampling.
 """
 
 import numpy as np
@@ -41,7 +41,7 @@ def series_worth_one(ordinates: Complexes) -> float:
 
 
 def _mean_coherence(phases: Complexes) -> float:
-    """Of two different rows, squared, and less what chance gives."""
+    """The mean squared coherence of two different rows, less its expectation for independent ones."""
     count, size = phases.shape
     gram = phases @ phases.conj().T if count < size else phases.conj().T @ phases
     squares = (np.vdot(gram, gram).real - count * size**2) / (count * (count - 1))
@@ -53,6 +53,6 @@ def _phases(ordinates: Complexes) -> Complexes:
 
 
 def _inflation(of_phases: Floats | float, count: Ints | int) -> Floats:
-    """Of the variance of a sum of powers, from the mean squared coherence of the phases of two of its terms."""
+    """The factor by which dependence raises the variance of a sum of powers, given their phases' squared coherence."""
     of_phases = np.clip(of_phases, 0, 1)
     return 1 + (count - 1) * of_phases * (_WEAK_COHERENCE + (1 - _WEAK_COHERENCE) * of_phases)

@@ -1,4 +1,8 @@
-"""The phase of a cycle that keeps strict time: the time itself, folded at the period that fits best."""
+"""The phase of a cycle that keeps strict time: the time modulo the period (epoch folding; Leahy et al. 1983).
+
+The period is that of the best harmonic regression. Its error comes from how far stretches of the recording are shifted
+against the mean cycle, which is matched to them in its harmonics (Taylor 1992).
+"""
 
 import math
 from typing import NamedTuple
@@ -39,7 +43,7 @@ class Fold(NamedTuple):
 
 
 def highest_line_near(recording: Recording, period: float) -> float:
-    """The period of the highest ordinate near this one, on a grid, with a few ordinates between each two."""
+    """The period of the highest ordinate near this one, in the zero-padded periodogram of a grid."""
     size = fft.next_fast_len(2 * recording.longest, real=True)
     near = np.arange(max(int(size / period / LEEWAY), 1), min(math.ceil(size / period * LEEWAY), size // 2) + 1)
     if not near.size:
@@ -59,7 +63,7 @@ def fold_near(recording: Recording, period: float) -> Fold:
 
 
 def fold_at(recording: Recording, period: float, reach: float = 0.0) -> Fold:
-    """Or at the best frequency within this reach of it. A missing cell counts as its channel's mean."""
+    """At this period, or at the best frequency within a reach of it. A missing cell counts as its channel's mean."""
     values = main_components(np.nan_to_num(recording.values), ENOUGH_CHANNELS)
     pieces = _longest_runs(recording, values)
     n_frames = pieces[0].times.size
@@ -126,7 +130,7 @@ def _strays(piece: Piece, frequency: float, harmonics: int) -> tuple[Floats, Flo
 
 
 def _offsets(recording: Recording, values: np.ndarray, angles: Floats, harmonics: int) -> Floats | float:
-    """For each frame, what brings its run into step with the others."""
+    """For each frame, the angle that aligns its run's cycle with those of the other runs."""
     if recording.starts.size == 2:
         return 0.0
     waves = design(angles / math.tau, 1, harmonics, 0).view(complex).conj() * recording.seen[:, None]
@@ -138,7 +142,7 @@ def _offsets(recording: Recording, values: np.ndarray, angles: Floats, harmonics
 
 
 def _best_shifts(matches: Complexes) -> Floats:
-    """From the products of some cycles with a common one, by falling harmonic: how far ahead of it each is."""
+    """The angle by which each cycle leads a template, from their cross-spectra as cycles × falling harmonics."""
     orders = np.arange(matches.shape[1], 0, -1)
     shifts = np.linspace(-np.pi, np.pi, 4 * HIGHEST_HARMONIC, endpoint=False)  # the bins of the mean cycle
     coarse = shifts[(matches @ np.exp(-1j * np.outer(orders, shifts))).real.argmax(axis=1)]

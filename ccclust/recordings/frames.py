@@ -10,7 +10,7 @@ import numpy as np
 from ccclust_kernels.arrays import Bools, Floats, Ints, Singles
 
 SHORTEST_PERIOD = 2.9  # frames. With fewer, forwards and backwards look alike.
-# In fewer turns, some period always fits the bends of slow noise. One that is given needs half as many.
+# In fewer turns, some period always fits slow noise. A period that the user gives needs half as many.
 FEWEST_TURNS = 4
 FEWEST_FRAMES = 3 * FEWEST_TURNS
 # What is only estimated, such as a range or a share, is taken from so many frames and channels. More take longer.
@@ -22,7 +22,7 @@ LEADING_SERIES = 4
 NEARLY_WHOLE = 0.2
 # The share of the variance from which a cycle is clear. Tests that rest on a rough model of the noise judge no others.
 CLEAR_SHARE = 0.1
-FEW = 0.1  # So small a share of the rows or steps are exceptions, which do not change how the rest is taken.
+FEW = 0.1  # A smaller share of the rows, the steps or a turn is negligible.
 TREND_TERMS = 3  # a parabola
 # Of the first axis's variance. An axis with less holds only rounding.
 _LEAST_VARIANCE = 1e-5
@@ -86,7 +86,7 @@ class Recording:
 
 
 def clocks_of_noise(times: Floats) -> list[Floats]:
-    """The steps by which noise may move on. It may stand still in the holes, as a price does over night."""
+    """The time steps, and if holes matter also the steps without them: noise may pause there, as a price does."""
     steps = np.diff(times)
     usual = np.minimum(steps, np.median(steps[steps > 0]))
     return [steps, usual] if usual.sum() < (1 - 2 * FEW) * steps.sum() else [steps]
@@ -100,7 +100,7 @@ def resolution(times: Floats) -> float:
 
 
 def sampled(frames: Ints) -> Ints:
-    """Enough of them, in order. They are drawn at random, since a stride could keep step with the cycle."""
+    """At most ENOUGH_FRAMES of them, in order. They are random, since a stride could keep step with the cycle."""
     if frames.size <= ENOUGH_FRAMES:
         return frames
     return np.sort(np.random.default_rng(0).choice(frames, ENOUGH_FRAMES, replace=False))
@@ -133,7 +133,7 @@ def main_components(values: np.ndarray, most: int) -> np.ndarray:
 
 
 def principal_axes(values: np.ndarray, most: int) -> Floats:
-    """Of channels × frames with mean 0, as rows. Those that rounding alone spans are left out."""
+    """Those of channels × frames with mean 0 (Hotelling 1933), as rows. Axes that hold only rounding are left out."""
     sample = values[:, :: 1 + values.size // (ENOUGH_FRAMES * ENOUGH_CHANNELS * most)].astype(np.float64)
     if len(sample) <= sample.shape[1]:
         variances, axes = np.linalg.eigh(sample @ sample.T)

@@ -1,4 +1,4 @@
-"""Harmonic regression: a trend and the waves of one period, fitted by least squares at any times."""
+"""Harmonic regression: a trend and the waves of one period, fitted by least squares (Bloomfield 2000)."""
 
 import math
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from ccclust_kernels.arrays import Floats, Ints
 
 from .frames import FEWEST_FRAMES, TREND_TERMS, Piece
 
-MOST_HARMONICS = 4  # which draw a sawtooth or a day's two rush hours
+MOST_HARMONICS = 4  # enough for a sawtooth or a day's two rush hours
 # The multiples of a period that are tried as its fundamental. Higher ones would need too many turns.
 SUBHARMONICS = (2, 3)
 MOST_CANDIDATES = 8  # periods that get a closer look: enough for a cycle, its harmonics and their aliases
@@ -21,7 +21,7 @@ MOST_PIECES = 100  # of runs or bursts. Each takes its own time, and more add li
 
 
 def n_harmonics(n_frames: int, shortest_step: float, frequency: float) -> int:
-    """As many as the frames can fix, and as lie below half their rate."""
+    """As many as the frames can determine, and as lie below the Nyquist frequency."""
     below_half = math.ceil(1 / (2 * frequency * shortest_step) - 1.1) if shortest_step else MOST_HARMONICS
     return max(min(MOST_HARMONICS, n_frames // FEWEST_FRAMES, below_half), 1)
 
@@ -58,7 +58,7 @@ def summits(power: Floats, most: int) -> Ints:
 def refined(
     pieces: list[Piece], frequency: float, harmonics: int, reach: float, trend_terms: int = TREND_TERMS
 ) -> float:
-    """The frequency within this reach that explains most. It zooms in on the best of a few, and ends on a parabola."""
+    """The frequency within this reach that explains most, by a grid search and parabolic interpolation."""
     offsets = np.linspace(-1, 1, 2 * harmonics + 3)
     for _ in range(2):
         shares = [explained(pieces, frequency + reach * offset, harmonics, trend_terms) for offset in offsets]
@@ -78,13 +78,13 @@ class Regression(NamedTuple):
     held: Floats  # the whitened sum of squares in the waves
     by_fundamental: Floats  # what the fundamental adds to its harmonics
     left: Floats
-    evidence: Floats  # the logarithm of the residuals' likelihood
+    evidence: Floats  # the restricted log-likelihood (Patterson and Thompson 1971)
     n_waves: int
     freedom: int
-    odds: Floats | float = 0.0  # the logarithm of how likely each shape is beforehand
+    odds: Floats | float = 0.0  # the log prior of each shape
 
     def chance(self, series: float = 1.0) -> Floats:
-        """Of waves that hold so much: the F-test under each shape, weighted by how well that suits the residuals.
+        """The p-value of the waves: that of the F-test under each shape, averaged over the posterior of the shapes.
 
         Each array may be the mean over so many independent series.
         """
@@ -106,9 +106,9 @@ class Regression(NamedTuple):
 
 
 def regression(grams: Floats, moments: Floats, totals: Floats, volumes: Floats, n_frames: int) -> Regression:
-    """From products that are weighted by the inverse of each shape's covariance, whose log determinants are `volumes`.
+    """Generalised least squares (Aitken 1935), from products weighted by the inverse of each shape's covariance.
 
-    They are those of the design with itself, of the design with the series, and of each series with itself.
+    They are design by design, design by series, and each series by itself. `volumes` are the log determinants.
     """
     roots = np.linalg.cholesky(_steadied(grams))
     squares = np.linalg.solve(roots, moments) ** 2
@@ -122,13 +122,13 @@ def regression(grams: Floats, moments: Floats, totals: Floats, volumes: Floats, 
 
 
 def trials(chance: float, turns: float, searched: float, harmonics: int) -> float:
-    """How many tries a search amounts to that has found this chance at so many turns, by Rice's formula.
+    """The effective number of tests in a search over frequencies, by Rice's formula (Rice 1944; Davies 1987).
 
-    `searched` is the logarithm of its highest frequency over its lowest. Each octave has the same share of the chance.
+    Its best p-value is `chance`, at so many turns. `searched` is log(highest / lowest). Each octave has an equal share.
     """
     return 1 + turns * searched * math.sqrt(-math.log(np.clip(chance, 1e-300, 1))) * (harmonics + 1) / 2
 
 
 def _steadied(grams: Floats) -> Floats:
-    """Columns can coincide, as when all frames fall on one phase."""
+    """With a tiny ridge, since columns can coincide, as when all frames fall on one phase."""
     return grams + 1e-12 * np.trace(grams, axis1=-2, axis2=-1)[..., None, None] * np.eye(grams.shape[-1])

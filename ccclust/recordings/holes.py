@@ -1,7 +1,7 @@
 """Which holes in a recording end a run, and what fills the others.
 
 A line across a hole is a fair guess only while the hole is shorter than half a turn. Across longer ones it joins
-unrelated phases, and the lines make a slow cycle of their own. So the values decide, and not the lengths alone.
+unrelated phases, and the lines make a slow cycle of their own. So a rough period decides, by rules of our own.
 """
 
 import itertools
@@ -31,7 +31,7 @@ _LAGS_TO_AN_OCTAVE = 12  # to meet the brief return of a spiky cycle
 
 
 class Bridging(NamedTuple):
-    """What fills a hole. By default a line that rests on means, since one row would lend it all its noise."""
+    """What fills a hole. By default a line between the means on both sides, since single rows are too noisy."""
 
     reach: float = np.inf  # the longest jump that gets a line. Past it, the trend is the best guess.
     footing: float = 1 / 3  # of the hole's length: how much is averaged on each side
@@ -75,7 +75,7 @@ def at_hidden_turns(stretches: list[Stretch], columns: Iterable[Floats]) -> tupl
     if _matter(jumps, reach):
         if _can_be_runs(parts, half_period):
             return parts, Bridging(reach)
-        # Each burst shows just an arc, as a day's opening hours do. The turn goes on from where the arc ends.
+        # Each burst covers less than a turn, as a day's opening hours do, so a line joins its last row to the next.
         if _usual_frames(parts) < 2 * half_period:
             return stretches, Bridging(footing=0)
     # Offsets between bursts can hide a cycle from the whole, and a grid that is mostly holes would drown it.
@@ -143,9 +143,10 @@ def _can_be_runs(stretches: list[Stretch], half_period: float) -> bool:
 
 
 def _half_period(stretches: list[Stretch], channels: list[Floats], longest_lag: float) -> float:
-    """The middle of the first span of lags at which the values are opposed, or infinity if there is none.
+    """The middle of the first span of lags with a clearly negative correlation, or infinity if there is none.
 
-    Only pairs of rows count, so the holes add nothing. Noise on a slow cycle lowers its correlation, but not below 0.
+    The correlation is taken over pairs of rows (Edelson and Krolik 1988), so the holes add nothing. Noise on a slow
+    cycle lowers it, but not below 0.
     """
     frames, values, bias = _laid_out(stretches, channels, longest_lag)
     octaves = np.arange(0, np.log2(longest_lag), 1 / _LAGS_TO_AN_OCTAVE)
@@ -194,7 +195,7 @@ def _lines(values: Floats, places: Floats, before: Ints, footing: float, hole: I
     """At these frames of these holes, the line between the means on both sides. Hole h follows row before[h]."""
     after = before + 1
     rows_aside = np.maximum(np.floor(footing * (places[after] - places[before])) - 1, 0)
-    # Were both sides of a burst to share its mean, the spectrum would get a valley, and what follows it seem a peak.
+    # Each hole averages only its own half of a burst. Shared means would put a dip in the spectrum, and a false peak.
     middles = (np.r_[0, after] + np.r_[before, places.size - 1]) / 2
     firsts = np.maximum(before - rows_aside, np.ceil(middles[:-1])).astype(np.int64)
     ends = np.minimum(after + rows_aside, middles[1:]).astype(np.int64) + 1
@@ -205,6 +206,6 @@ def _lines(values: Floats, places: Floats, before: Ints, footing: float, hole: I
 
 
 def _means(values: Floats, firsts: Ints, middles: Ints, ends: Ints) -> tuple[Floats, Floats]:
-    """From each first to its middle, and from there to its end."""
+    """The means of values[first:middle], and those of values[middle:end]."""
     sums = np.r_[0, np.cumsum(values)]
     return (sums[middles] - sums[firsts]) / (middles - firsts), (sums[ends] - sums[middles]) / (ends - middles)

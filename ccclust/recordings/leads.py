@@ -1,7 +1,7 @@
-"""The test for a lead: two components that are out of step within a band, as in no reversible process.
+"""The test for a lead: two components that are out of phase within a band, as in no reversible process (Weiss 1975).
 
-A delay between noises gives a lead too. It is a cycle only if it comes round, so that half a turn later the channels
-are the opposite of what they were.
+Its statistic is the mean rotary coefficient (Gonella 1972) of the band's whitened ordinates. A mere delay between two
+noises gives a lead too. So a cycle must also come round: its correlation after half a turn must be negative.
 """
 
 import itertools
@@ -17,13 +17,13 @@ from .frames import CLEAR_SHARE, ENOUGH_FRAMES, FEWEST_TURNS, LEADING_SERIES, SH
 from .spectrum import Band, Bands, Ordinates, by_frequency, ordinates_of, runs_worth_one
 
 _WIDTHS = (3, 3 / 2, 3 / 4)  # in octaves
-# In periods. The centre of a lead lies on the fast side of a broad peak, so half a turn can take longer than it says.
+# The lags tried for half a turn, in periods. A lead is centred on the fast side of a broad peak, so some are longer.
 _HALF_TURNS = np.array([0.5, 0.6, 0.7, 0.8])
 
 
 class Lead(NamedTuple):
     band: Band
-    coming_round: float  # the chance of being so opposed after half a turn, for noise that is not
+    coming_round: float  # the p-value of a negative correlation after half a turn
     channels: tuple[int, int]  # the first leads the second most clearly
 
 
@@ -76,7 +76,7 @@ def _leads(tried: Bands, frequencies: Floats, pair: Complexes, independent: Floa
         if variances[0] > np.finfo(np.float32).eps * variances[1]:
             one, other = axes.T @ part / np.sqrt(variances)[:, None]
             areas = (one * other.conj()).imag
-            # Without a lead each of these is uniform from -1 to 1, whatever the spectrum.
+            # Without a lead each rotary coefficient is uniform from -1 to 1, whatever the spectrum.
             senses = 2 * areas / (np.abs(one) ** 2 + np.abs(other) ** 2 + 1e-300)
             chances[band] = special.erfc(abs(senses.sum()) * np.sqrt(1.5 * independent[band] / (senses.size + 2)))
             areas = np.maximum(areas * np.sign(senses.sum()), 0) + 1e-300
@@ -87,8 +87,8 @@ def _leads(tried: Bands, frequencies: Floats, pair: Complexes, independent: Floa
 def _coming_round(recording: Recording, weights: Singles, period: float, shared: float) -> tuple[float, float]:
     """A t-test over the turns, of the correlation after about half a turn. And the lag at which that is lowest.
 
-    It takes the channels as they are. Their mixes would not do: the difference of a noise and its echo is opposed to
-    itself one delay later.
+    It takes the channels, and not their principal components: the difference of a noise and its delayed copy has a
+    negative correlation at the delay.
     """
     lags = np.unique(np.maximum(np.rint(period * _HALF_TURNS), 1)).astype(np.int64)
     run = recording.run_of_frames
@@ -111,7 +111,7 @@ def _coming_round(recording: Recording, weights: Singles, period: float, shared:
 
 
 def _leader_and_follower(plane: Singles, pair: Complexes) -> tuple[int, int]:
-    """The channel that is longest in the plane, and the one that spans the largest area with it."""
+    """The channel with the largest loading in the plane, and the one that spans the largest area with it."""
     one = int(np.sum(plane**2, axis=0).argmax())
     areas = (plane[0, one] * plane[1] - plane[1, one] * plane[0]) * np.vdot(pair[1], pair[0]).imag
     other = int(np.abs(areas).argmax())

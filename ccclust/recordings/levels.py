@@ -1,4 +1,7 @@
-"""States for a recording that waits at a level and then jumps, and whether it is such a recording."""
+"""States for a recording that waits at a level and then jumps, and whether it is such a recording.
+
+The levels come from segmental k-means (Juang and Rabiner 1990), and the path through them from Viterbi (1967).
+"""
 
 from collections.abc import Hashable
 from typing import NamedTuple
@@ -17,11 +20,11 @@ from .holes import BRIEF_JUMP
 
 _MOST_LEVELS = 20
 _ROUNDS = 8
-_JUMP = 10.0  # in variances of the noise: twice the logarithm of a jump's odds
-# How far the mean moves within a visit, squared, beside the step between stages. A steady rotation has 1/12.
+_JUMP = 10.0  # the penalty for a jump, in variances of the noise: twice the log odds against it
+# The variance of the mean within a visit, over the squared step between stages. A steady rotation has 1/12.
 _MOST_DRIFT = 0.02
-_PARTS = 4
-_SAME = 0.8  # in variances of the noise too
+_PARTS = 4  # of a visit, between which that variance is measured
+_SAME = 0.8  # Levels merge below this squared distance, in variances of the noise.
 
 
 class _Fit(NamedTuple):
@@ -34,8 +37,8 @@ class _Fit(NamedTuple):
 def levels_of(recording: Recording, seed: int) -> tuple[DiscreteTrajectories, Singles]:
     """Each frame's level, and its point: the main components, in units of the noise.
 
-    There are more levels than stages: to merge them is the clustering's job. A trend may be no more than longer stays
-    at one level, and to remove it then blurs all of them. So it is put back if that takes fewer levels.
+    There are more levels than stages: to merge them is the clustering's job. Long stays at one level can look like a
+    trend, whose removal blurs all the levels. So the trend is put back if that takes fewer levels.
     """
     fits = (_fitted(recording, has_trend, seed) for has_trend in (False, True))
     fit = min(fits, key=lambda each: (len(each.levels), each.variance))
@@ -71,7 +74,7 @@ def _has_lag_without_pairs(recording: Recording) -> bool:
 def _fitted(recording: Recording, has_trend: bool, seed: int) -> _Fit:
     values = recording.values[:, :ENOUGH_FRAMES]
     values = values + recording.trends[:, :ENOUGH_FRAMES] if has_trend else values
-    # Noise is what changes from one frame to the next.
+    # The median absolute difference of Gaussian noise is 0.954 standard deviations. Rare jumps do not move it.
     noise = np.maximum(np.median(np.abs(np.diff(values)), axis=1) / 0.954, 0.03)[:, None]
     to_points = (principal_axes(values / noise, ENOUGH_CHANNELS).T / noise).astype(np.float32)
     points = np.ascontiguousarray(values.T @ to_points)
@@ -114,7 +117,7 @@ def holds_still(points: Singles, stages: Ints, n_stages: int) -> bool:
     points = points[seen]
     parts = (stages * _PARTS + (_PARTS * elapsed(stages)).astype(np.int64))[seen]
     sizes = np.bincount(parts, minlength=n_stages * _PARTS).reshape(n_stages, _PARTS)
-    # A brief stage is an event, as a spike is.
+    # A very brief stage is no level, but an event such as a spike.
     if sizes.min() == 0 or sizes.sum(axis=1).min() < 0.2 * parts.size / n_stages:
         return False
     means = _means(points, parts)

@@ -1,7 +1,7 @@
 """The test for a clear cycle of few turns: harmonic regression against noise whose spectrum is fitted.
 
-Few frequencies lie below such a cycle, too few for the test of a peak. So the frequencies on both sides of it
-fix the noise, within a family of falling spectra.
+Too few frequencies lie below such a cycle for the test of a peak. So the F-test of the waves (Hannan 1961) is made
+against a family of falling spectra, which are fitted to the frequencies on both sides.
 """
 
 import math
@@ -32,7 +32,7 @@ _MOST_POINTS = 160
 
 class Line(NamedTuple):
     band: Band
-    by_itself: float  # the chance of its fundamental, had this period been the only one tried
+    by_itself: float  # the p-value of its fundamental, had this period been the only one tried
 
 
 class _Wave(NamedTuple):
@@ -102,7 +102,7 @@ def _lines(piece: Piece, sizes: Floats, period: float | None) -> list[Line]:
             pools = shares.mean() >= CLEAR_SHARE
             chance, of_fundamental = max(_chances(noise, wave, series, best, pools) for noise in noises)
             chance *= len(waveforms) * trials(chance, frequency * span, math.log(highest / lowest), harmonics)
-            # Harmonics may add to a fundamental's case. But each cycle is a harmonic of slower ones that are not there.
+            # The fundamental must be significant by itself too, or any multiple of a true period would pass.
             found.append(Line(Band(max(chance, of_fundamental), frequency, 0.0, "line"), of_fundamental))
     return found
 
@@ -130,12 +130,12 @@ def _suspects(piece: Piece, frequencies: Floats) -> list[tuple[float, Floats]]:
 
 
 def _chances(backgrounds: Backgrounds, wave: _Wave, series: Floats, best: Ints, pools: bool) -> tuple[float, float]:
-    """Those of the waves, and of the fundamental: in the best of points × series, or if it pools, in all together."""
+    """The p-values of all waves and of the fundamental, in the best of points × series, or in all of them pooled."""
     slow = backgrounds.slow_part((wave.harmonics + 2) * wave.turns)
     series = slow @ series
     columns = slow @ wave.columns
-    # The parabola takes up what the ends of smooth noise leak into the faster modes. Of the slower ones it would take
-    # much of two turns.
+    # The quadratic term is fitted to the faster modes only, where it absorbs the leakage from the ends of smooth noise.
+    # In the slower modes it would absorb much of a cycle of two turns.
     columns[: min(round(2 * wave.turns) + 2, len(columns) - 2), 2] = 0
     count = series.shape[1]
     fit = backgrounds.fit(columns, series[:, best])
@@ -143,7 +143,7 @@ def _chances(backgrounds: Backgrounds, wave: _Wave, series: Floats, best: Ints, 
         return _of_the_best(fit, 1)
     root = np.linalg.qr(series.T)[1].T  # no more series than modes, with the same sums of products
     pooled = backgrounds.fit(columns, root * math.sqrt(root.shape[1] / count)).pooled()
-    # The others say as much about a series' noise as one more like it would.
+    # The pooled fit is the prior for the noise of each series, with the weight of one series.
     found = [_of_the_best(fit._replace(odds=fit.odds + pooled.evidence * (count - 1) / count), count)]
     if pools:
         independent = backgrounds.independent_series(columns, series, pooled)

@@ -17,10 +17,10 @@ def explained_by_phase(values: Floats, angles: Floats, resolved: float) -> float
 
 
 def shares_explained(values: np.ndarray, angles: Floats, resolved: float) -> Floats:
-    """For each of channels × frames, less what the mean cycle would explain of noise.
+    """The adjusted R² (Ezekiel 1930) of the mean cycle, for each of channels × frames.
 
-    It has only the harmonics that so many frames to a turn resolve, or else 3.5 frames would explain a period of 7:
-    they pass through the same seven phases.
+    It has only the harmonics that `resolved` frames to a turn can show. Otherwise a period of 3.5 frames would explain
+    one of 7, since both pass through seven distinct phases.
     """
     n_bins = 4 * HIGHEST_HARMONIC
     bins = sectors_of(angles, n_bins)

@@ -1,4 +1,4 @@
-"""The period of a phase and its error, from how its speed varies between stretches of the recording."""
+"""The period of a phase and its error, from its speed in stretches of the data (batch means; Schmeiser 1982)."""
 
 import math
 from typing import NamedTuple
@@ -18,20 +18,20 @@ class Pace(NamedTuple):
 
 
 def pace_of_advances(advances: Floats, weights: Floats, slowest: float, fades: float) -> Pace:
-    """From the radians of each step, and the say that it has. The stretches have equal say.
+    """From the radians and the weight of each step. The stretches have equal weight.
 
-    So many times a step the cycle fades. It can then gain or lose a turn.
+    `fades` is how often the cycle fades, per step. Each time it can gain or lose a turn, which adds to the error.
     """
     sums = np.cumsum(weights)
     stretches = np.minimum((sums - weights / 2) * (N_STRETCHES / sums[-1]), N_STRETCHES - 1).astype(np.int64)
-    says = np.bincount(stretches, weights, N_STRETCHES)
-    speeds = np.bincount(stretches, weights * advances, N_STRETCHES)[says > 0] / says[says > 0]
+    totals = np.bincount(stretches, weights, N_STRETCHES)
+    speeds = np.bincount(stretches, weights * advances, N_STRETCHES)[totals > 0] / totals[totals > 0]
     speed = max(float(weights @ advances / sums[-1]), slowest)
     pace = pace_of_speeds(speed, speeds)
     return pace._replace(error=math.hypot(pace.error, fades * pace.period))
 
 
 def pace_of_speeds(speed: float, speeds: Floats) -> Pace:
-    """In radians a step: that of the whole, and those of its stretches, or how much they differ from it."""
+    """From the speed of the whole and those of its stretches, in radians a step. Only their spread is used."""
     error = speeds.std(ddof=1) / math.sqrt(speeds.size) / speed if speeds.size > 1 else math.inf
     return Pace(math.tau / speed, float(error), max(speeds.size - 1, 1))

@@ -1,6 +1,7 @@
 """The test for a peak: a band with more power than the frequencies below it.
 
-The spectrum of a reversible process falls with frequency, so the test needs to know nothing else of its shape.
+It is an F-test on band averages of the periodogram (Daniell 1946). The spectrum of a reversible Markov process falls
+with frequency, so the test needs no model of its shape.
 """
 
 from typing import NamedTuple
@@ -18,8 +19,8 @@ _WIDTHS = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16, 1 / 32)  # in octaves
 # The factors by which the references reach from a band. A narrower one below would take the side lobes of a moving
 # average for peaks. The one above stops short of the second harmonic.
 _REACH = (1 / 3, 1.7)
-_MOST_FROM_ABOVE = 5  # ordinates. Further up, a falling spectrum is too low to vouch for a band.
-# From a peak to both its sides. In enough data, the ripples that a trend or a filter leaves would be significant.
+_MOST_FROM_ABOVE = 5  # ordinates join the reference. Further up, a falling spectrum is too low to compare.
+# The least ratio of a peak to both its sides. In enough data, ripples from a trend or a filter would be significant.
 _LEAST_DROP = 1.3
 
 
@@ -37,12 +38,12 @@ class _Sums(NamedTuple):
 
 
 def peaks(values: Singles, recording: Recording, period: float | None) -> list[Band]:
-    """Each channel is tested, and with half of the chance all together. With a period, only the bands near it are."""
+    """The single channels get half of the chance, and their mean the rest. With a period, only bands near it count."""
     parts = ordinates_of(values, recording)
     tried = Bands(parts, period, _WIDTHS)
     sums = np.zeros((len(_Sums._fields), len(values), tried.lows.size))
     # Among very many channels, some have a steep spectrum and by chance little below a band.
-    most_from_above = _MOST_FROM_ABOVE * (len(values) <= ENOUGH_CHANNELS)
+    most_from_above = _MOST_FROM_ABOVE if len(values) <= ENOUGH_CHANNELS else 0
     for frequencies, ordinates in parts:
         at_once = 1 + ENOUGH_FRAMES * ENOUGH_CHANNELS // (ordinates[0].size + len(ordinates[0]) * tried.lows.size)
         for first in range(0, len(values), at_once):
@@ -63,7 +64,7 @@ def peaks(values: Singles, recording: Recording, period: float | None) -> list[B
 
 
 def _sums(tried: Bands, frequencies: Floats, ordinates: Complexes, n_frames: int, most_from_above: int) -> _Sums:
-    """For runs of one length. Those that hold no reference below a band have no say in it."""
+    """For runs of one length. Those with no ordinate below a band are left out of it."""
     size = frequencies.size
     firsts, ends = tried.within(frequencies)
     below = frequencies.searchsorted(tried.lows * _REACH[0])
@@ -94,13 +95,13 @@ def _sums(tried: Bands, frequencies: Floats, ordinates: Complexes, n_frames: int
 
 
 def _is_few(firsts: np.ndarray) -> np.ndarray:
-    """With few turns there is little below a band. The ordinates just above it then vouch for the reference too."""
+    """With few turns there is little below a band. The ordinates just above it then join the reference."""
     return firsts < 4 * _MOST_FROM_ABOVE
 
 
 def _chances(sums: _Sums, shared: Floats, firsts: np.ndarray) -> Floats:
-    """Of so much more power than the reference, by the F-test."""
-    # Where the spectrum stays high to its end, as that of differences does, each band beats the lower ones.
+    """The p-value of each band's power over that of its reference."""
+    # A spectrum that rises to its end, as that of differences does, has no peak. So the power above counts too.
     lasting = np.minimum(sums.upper, sums.beyond) / _LEAST_DROP
     reference = np.maximum(sums.lower, np.where(_is_few(firsts), sums.upper, lasting))
     stands_out = sums.level > _LEAST_DROP * np.maximum(reference, sums.upper)

@@ -1,6 +1,6 @@
 """Which of the bands that speak for a cycle is the cycle, and which are its harmonics.
 
-Each rule is a function. bench.reports.find_quality shows what a change does.
+The rules are our own, and each is a function. bench.reports.find_quality shows what a change does.
 """
 
 from typing import NamedTuple
@@ -29,7 +29,7 @@ class _Candidate(NamedTuple):
 def main_cycle(recording: Recording, bands: list[Band], period: float | None) -> tuple[Phase, list[float]]:
     """The phase whose mean cycle explains most of the recording, and any other strong periods, the strongest first."""
     if period is not None:
-        # A significant line near the user's period knows that period better than the user does.
+        # The frequency of a significant line is more precise than the user's period.
         is_known = _is_line(bands[0]) and bands[0].is_significant
         band = bands[0] if is_known else bands[0]._replace(frequency=1 / period)
         demodulator = Demodulator(recording, 2 * period)
@@ -51,12 +51,12 @@ def _finished(recording: Recording, demodulator: Demodulator, phase: Phase, wide
 
 
 def _distinct(bands: list[Band]) -> list[Band]:
-    """One for each stretch of frequencies: a peak if there is one, since it knows its place better than a lead."""
+    """One for each stretch of frequencies: a peak if there is one, since a lead locates the period less well."""
     significant = [band for band in bands if band.is_significant]
     kept: list[Band] = []
     for band in sorted(significant, key=lambda band: band.kind == "lead"):
         if all(_widths_apart(band.frequency, other.frequency) > 1 for other in kept):
-            # Under a clearer lead it is the crest of a broad peak, however narrow.
+            # If a lead nearby is clearer, even a narrow peak is only the top of a broad one, and no line.
             near = (other for other in significant if _widths_apart(band.frequency, other.frequency) <= 1)
             kept.append(band._replace(width=1.0) if next(near).kind == "lead" else band)
     # Of many, the slowest are the ones that can be the fundamental.
@@ -64,7 +64,7 @@ def _distinct(bands: list[Band]) -> list[Band]:
 
 
 def _is_line(band: Band) -> bool:
-    """A peak that is no wider than a band of the phase knows its place."""
+    """Whether the band is a peak so narrow that its frequency can be trusted."""
     return band.kind != "lead" and band.width <= USUAL_WIDTH
 
 
@@ -83,7 +83,7 @@ def _settled(demodulator: Demodulator, band: Band, is_asked: bool) -> _Candidate
 
 
 def _repeated_part(candidates: list[_Candidate]) -> Phase:
-    """A week repeats its days, and so explains all that they do. It is the cycle only if it adds much."""
+    """The best candidate, or a harmonic of it that explains nearly as much, as the day does within the week."""
     best = candidates[0].phase
     for other, _ in candidates:
         number = harmonic_number(best.period, other.period)
@@ -106,7 +106,7 @@ def _other_periods(best: Phase, candidates: list[_Candidate]) -> list[float]:
 
 
 def _is_part_of_the_shape(other: Phase, best: Phase) -> bool:
-    """A low harmonic is, and so is a weak high one."""
+    """Whether the other is a low harmonic of the best, or a weak high one, and so no cycle of its own."""
     number = harmonic_number(best.period, other.period)
     is_weak = other.explained < _SHARE_FOR_HIGH_HARMONIC * best.explained
     return number > 0 and (number <= MOST_HARMONICS or is_weak)

@@ -1,7 +1,7 @@
 """The search for a strict period at uneven times, which may be far shorter than the usual step.
 
-Lomb and Scargle's periodogram names the suspects. It takes the noise to be white, and so makes peaks of slow noise and
-the rhythm of the sampling. So each suspect is judged by harmonic regression against red noise, at the rows' own times.
+The periodogram of Lomb (1976) and Scargle (1982) gives the candidates. It assumes white noise, so slow noise and the
+rhythm of the sampling make false peaks. Each candidate is therefore tested by harmonic regression against red noise.
 """
 
 import math
@@ -76,7 +76,7 @@ def search(rows: Recording, period: float | None) -> Search | None:
     starts = frequencies[np.union1d(summits(power, MOST_CANDIDATES), summits(whitened, MOST_CANDIDATES))]
     harmonics = n_harmonics(pieces[0].times.size, 0, lowest)
     suspects = [refined(pieces, start, harmonics, 1 / (_OVERSAMPLING * span)) for start in starts]
-    # Each octave is as likely as another, which settles a tie between aliases for the slowest.
+    # The prior is uniform in log frequency, so the slowest of equally good aliases wins.
     odds = [sum(noise.evidence(suspect, harmonics) for noise in noises) - math.log(suspect) for suspect in suspects]
     best = suspects[int(np.argmax(odds))]
     chance = len(noises) * min(noise.chance(best) for noise in noises)
@@ -107,7 +107,7 @@ def _lomb_scargle(times: Floats, values: Floats, frequencies: Floats) -> Floats:
 
 
 def _multiples(piece: Piece, best: float, harmonics: int) -> list[int]:
-    """Slow noise would make any longer fold seem better, so what is left must have a wave there."""
+    """The multiples at which the residuals have a wave. Slow noise would make any longer fold explain more."""
     columns, coefficients = fitted(piece, best, harmonics)
     noise = RedNoise(piece.times, piece.values[0] - columns @ coefficients[:, 0])
     limit = OVERRULING_CHANCE / len(SUBHARMONICS)

@@ -1,4 +1,7 @@
-"""Where in its cycle a recording is, frame by frame: the angle of one band of its spectrum."""
+"""Where in its cycle a recording is, frame by frame: the angle of the analytic signal (Gabor 1946) of one band.
+
+The filter is log-Gabor (Field 1987). The channels are mixed by their first complex principal component (Horel 1984).
+"""
 
 import math
 from typing import NamedTuple
@@ -12,12 +15,12 @@ from .frames import ENOUGH_CHANNELS, FEW, Recording, main_components, sampled
 from .mean_cycle import explained_by_phase
 from .pace import Pace, pace_of_advances
 
-# A band is a bell over the logarithm of the frequency, and its width is the bell's standard deviation.
+# The gain is a Gaussian in log frequency, and a width is its standard deviation. The wider ones are tried in turn.
 USUAL_WIDTH = 0.25
 _WIDTHS = (0.35, 0.5, 0.7, 1.0)
 _WIDTHS_IN_A_PLANE = (0.7, 1.0, 1.5)
 _LEAST_GAIN = 1.02  # A wider band always explains a little more, since it follows more noise.
-_RESTING = 0.15  # of the band's median size. Below twice as much it fades, and its angle can slip.
+_RESTING = 0.15  # of the median amplitude. Below twice as much the cycle fades, and its angle can slip.
 
 
 class Phase(NamedTuple):
@@ -76,7 +79,7 @@ class Demodulator:
         advance = np.diff(np.angle(points).astype(float))
         advance -= math.tau * np.rint(advance / math.tau)
         angles = np.angle(points[0]) + np.r_[0, np.cumsum(advance)]
-        # Where the cycle fades or pauses, the angle is noise, and has less say in the period.
+        # Where the cycle fades or pauses, the angle is noise, and has less weight in the period.
         known = self._jumps <= max(FEW * period, 1)  # the angle in a longer hole is a guess
         weights = sizes[1:] * sizes[:-1] * known
         weights = np.minimum(weights, weights.sum(dtype=float) / max(known.sum(), 1)) + 1e-300
@@ -91,7 +94,7 @@ class Demodulator:
         return Phase(angles, pace, width, explained, of_noise, sinusoid, float(backward), steady, levels < _RESTING)
 
     def centred(self, period: float, width: float) -> float:
-        """The period at which a band of this width settles, if it moves to its own centre of power."""
+        """The period at which the band settles if it moves to its centre of power (mean shift; Cheng 1995)."""
         for _ in range(6):
             band = self._band(period, width)
             weights = np.sum(np.abs(self._spectra[:, band]) ** 2, axis=0) * self._gain(period, width, band) ** 2 + 1e-30
@@ -117,7 +120,7 @@ class Demodulator:
         return USUAL_WIDTH if in_the_band > 2 * weights @ (power - noise) else width
 
     def sharpened(self, phase: Phase, widest: float) -> Phase:
-        """From as wide a band as counts the same turns. That follows turns of unequal length more closely."""
+        """The phase from the widest band that still counts the same turns. It follows unequal turns more closely."""
         best = phase
         if phase.width < USUAL_WIDTH:
             return best
@@ -146,12 +149,12 @@ class Demodulator:
 
 
 def protophase_to_phase(phase: Phase, recording: Recording) -> Floats:
-    """Angles that advance at the same mean speed all the way round, whatever the shape of the loop."""
+    """Angles that advance at the same mean speed all the way round the loop (Kralemann et al. 2008)."""
     count = int(np.clip(phase.period / 2 - 1, 0, 6))
     grid = np.linspace(0, math.tau, 257)
     density = np.histogram(phase.angles[recording.seen] % math.tau, grid)[0] / recording.seen.sum()
     shift = np.zeros(grid.size)
-    for order in range(1, count + 1):  # with Fejér's weights, so that the order of the angles stays
+    for order in range(1, count + 1):  # with Fejér's weights, which keep the map monotonic
         moment = density @ np.exp(-1j * order * (grid[1:] + grid[:-1]) / 2)
         shift += (1 - order / (count + 1)) * 2 / order * (moment * np.exp(1j * order * grid)).imag
     return phase.angles + np.interp(phase.angles % math.tau, grid, shift)

@@ -1,6 +1,6 @@
 """Harmonic regression at uneven times, against white noise plus an Ornstein-Uhlenbeck process.
 
-That process forgets at a steady rate, so the inverse of its covariance is tridiagonal, and a fit takes linear time.
+The inverse of that process's covariance is tridiagonal, so a fit takes linear time (Rybicki and Press 1995).
 """
 
 import itertools
@@ -17,7 +17,7 @@ from .harmonics import Regression, design, regression
 
 # The shares of white noise that are tried, each with as many memories, from a tenth of the usual step to the span.
 _WHITE_SHARES = (1e-4, 0.003, 0.03, 0.2, 0.6, 0.999)
-# So many frequencies round a suspect check the fitted spectrum, which smooth noise would not follow.
+# The fitted spectrum is checked at so many frequencies round a candidate, since it does not fit smooth noise.
 _NEIGHBOURS = 48
 
 
@@ -49,20 +49,20 @@ class RedNoise:
         self._volumes = np.array([shape.volume for shape in self._shapes])
 
     def whitened(self) -> Floats:
-        """The series as the noise that suits it best would weigh it. Slow noise then leaks into no other frequency."""
+        """The series times the inverse covariance that fits best, so that slow noise leaks into no other frequency."""
         shape = self._shapes[int(self._fit(0, 0).evidence.argmax())]
         return shape.weighted(self._values[:, None])[:, 0]
 
     def evidence(self, frequency: float, harmonics: int) -> float:
         """The logarithm of the likelihood of this period, to compare with another's.
 
-        That of the residuals alone would favour a period at which the rows fall on few phases.
+        The restricted likelihood would favour a period at which the rows fall on few phases.
         """
         left = self._fit(frequency, harmonics).left[:, 0]
         return float(special.logsumexp(-(self._times.size * np.log(left) + self._volumes) / 2))
 
     def chance(self, frequency: float) -> float:
-        """Of a sinusoid that holds so much, in the fitted noise, or in that round it where that is stronger."""
+        """The p-value of a sinusoid, against the fitted noise, or the power at nearby frequencies if that is higher."""
         fit = self._fit(frequency, 1)
         shape = self._shapes[int(fit.evidence.argmax())]
         columns = design(self._times, frequency, 1)

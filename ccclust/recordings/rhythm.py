@@ -1,4 +1,4 @@
-"""Whether a cycle keeps strict time or wanders, and so whether its phase is a fold or follows the data."""
+"""Whether a cycle keeps strict time or wanders, and so whether its phase is a fold. The rules are our own."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -24,7 +24,7 @@ from .views import Views
 # In radians: how far a cycle may wander and still keep strict time. Folding then blurs its mean by 5%, which is what
 # the noise in a phase that follows the data costs.
 _STRICT = 0.3
-# That allowance halves for each twelfth of the variance that the fold loses.
+# That limit is multiplied by this power of the fold's R² over the phase's, so it halves for each twelfth that is lost.
 _STEEPNESS = 8
 
 
@@ -65,7 +65,7 @@ def _rhythm(views: Views, verdict: Verdict, period: float | None) -> Rhythm:
         return _folded(fold, verdict, period, others)
     pace = phase.pace
     if grid.longest < N_STRETCHES * phase.period and fold.explained > phase.explained / 2:
-        pace = fold.pace  # the ends of a run bend a band's phase, and in few turns most of it lies near them
+        pace = fold.pace  # a filter distorts the phase near the ends, and a run of few turns is mostly ends
     elif phase.width < USUAL_WIDTH:
         pace = pace._replace(error=max(pace.error, fold.pace.error))  # a narrow band hides how its speed varies
     return Rhythm(grid, protophase_to_phase(phase, grid), pace.period, pace, phase.resting, others, [], phase.of_noise)
@@ -94,10 +94,10 @@ def _unless_clearly_worse(fold: Fold, other: Fold) -> Fold:
 
 
 def _keeps_time(fold: Fold, phase: Phase) -> bool:
-    """The less the fold explains beside the phase, the less it may wander.
+    """The less the fold explains compared with the phase, the less it may wander.
 
     But a phase also follows the noise in its band, or a second wave that beats with the first, as in a tide. These show
-    in the band's size, and are not held against the fold.
+    in the band's amplitude, and are not held against the fold.
     """
     own = phase.explained * max(phase.steady**2, 1 / 2)  # below half, a faint line would pass for a broad peak's cycle
     kept = np.clip(fold.explained / max(own, 1e-300), 0, 1)
@@ -105,7 +105,7 @@ def _keeps_time(fold: Fold, phase: Phase) -> bool:
 
 
 def _searched_fold(rows: Recording, verdict: Verdict, held: Fold | Phase, period: float | None) -> Fold | None:
-    """The periodogram's best, if it is a better cycle than the one that is held."""
+    """The periodogram's best, if it is a better cycle than `held`, the one found so far."""
     if verdict.search is None:
         return None
     best = verdict.search.best
@@ -114,8 +114,9 @@ def _searched_fold(rows: Recording, verdict: Verdict, held: Fold | Phase, period
         return None
     fold = fold_near(rows, 1 / best.frequency)
     # The two eclipses of a binary star are nearly alike, so its highest peak is a harmonic.
-    for slower in [fold_at(rows, multiple * fold.period) for multiple in verdict.search.multiples if period is None]:
-        fold = _unless_clearly_worse(fold, slower)
+    if period is None:
+        for slower in [fold_at(rows, multiple * fold.period) for multiple in verdict.search.multiples]:
+            fold = _unless_clearly_worse(fold, slower)
     wanders = isinstance(held, Phase) and _are_near(fold.period, held.period) and not _keeps_time(fold, held)
     is_part = harmonic_number(held.period, fold.period) > 0
     is_better = fold.explained > held.explained * (FITS_AS_WELL if is_part else 1)

@@ -1,4 +1,4 @@
-"""States for a smooth cycle: sectors of its phase."""
+"""States for a smooth cycle: sectors of its phase, and the transitions between them (Ulam 1960)."""
 
 import math
 
@@ -9,7 +9,7 @@ from ccclust_kernels.arrays import Floats, Ints
 
 from .frames import FEW, Recording
 
-_BLUR = 0.3  # in stages
+_BLUR = 0.3  # the standard deviation with which a frame is spread over the sectors, in stages
 
 
 def sector_count(n_clusters: int) -> int:

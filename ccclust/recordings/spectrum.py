@@ -13,20 +13,20 @@ from .frames import FEWEST_FRAMES, LEADING_SERIES, SHORTEST_PERIOD, Recording
 
 # The factor by which the true period may miss one that is given, or one that a band suggests.
 LEEWAY = 1.15
-_TAPERED = 0.3  # of a run, so that strong slow noise does not leak into the bands above it
+_TAPERED = 0.3  # of a run, by a split cosine bell (Tukey 1967), so that slow noise does not leak into faster bands
 _FIRST_ORDINATE = 2  # the trend has emptied those before it
 # Of a channel's variance. Below it lie rounding, hum and leakage.
 _LEAST_SHARE = 2e-3
 # Bands overlap, so the sum over all of them overstates the chance of a false alarm.
 # bench.reports.find_quality checks this.
 _OVERLAP = 2.0
-# How much noise the runs share is judged on so many of each. The cost is their product.
+# The noise that runs share is estimated from at most so many runs and ordinates, since it costs their product.
 _JUDGED_RUNS = 32
 _JUDGED_ORDINATES = 256
 
 
 class Band(NamedTuple):
-    p_value: float  # which allows for all the bands that its test has tried
+    p_value: float  # corrected for all the bands that its test has tried
     frequency: float  # in turns a step
     width: float  # in octaves
     kind: Literal["peak", "line", "lead"]
@@ -74,7 +74,7 @@ def _taper(length: int) -> Singles:
 
 
 def runs_worth_one(values: Singles, recording: Recording, frequencies: Floats) -> Floats:
-    """At each frequency, how many runs say as much as one independent one. It is that of the worst channel."""
+    """At each frequency, how many runs are worth one independent run, in the channel that shares most noise."""
     runs = [run for run in recording.runs if run.stop - run.start >= FEWEST_FRAMES]
     judged = sorted(runs, key=lambda run: run.start - run.stop)[:_JUDGED_RUNS]
     if len(judged) == 1:
@@ -83,7 +83,7 @@ def runs_worth_one(values: Singles, recording: Recording, frequencies: Floats) -
     laid_out = np.zeros((len(judged), size), np.float32)
     factors = []
     for channel in values[:LEADING_SERIES]:
-        # On a circle: runs that were recorded at once stay together, and the others are unrelated anywhere.
+        # Times wrap round, which keeps simultaneous runs aligned. Other runs are unrelated at any offset.
         for row, run in zip(laid_out, judged, strict=True):
             places = (round(recording.times[run.start]) + np.arange(run.stop - run.start)) % size
             row[places] = channel[run] * _taper(places.size)
@@ -93,7 +93,7 @@ def runs_worth_one(values: Singles, recording: Recording, frequencies: Floats) -
 
 
 def worth_one(ordinates: Complexes, known: Floats, frequencies: Floats) -> Floats:
-    """Of series × known frequencies. Series may share their slow noise alone, so each two octaves are judged apart."""
+    """The same for series × known frequencies, in windows of two octaves, since only slow noise may be shared."""
     firsts = 2 ** np.arange(1, max(known.size.bit_length() - 1, 2))
     factors = []
     for first in firsts.tolist():

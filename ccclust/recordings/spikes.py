@@ -1,6 +1,7 @@
 """Brief events, such as heartbeats, have little power at their own rate. Their steepness has much.
 
-It may suggest the period of a cycle, but is no evidence of one: held values and quiet weekends give it a rhythm too.
+The steepness is the smoothed size of the slope, as in the QRS detector of Pan and Tompkins (1985). It may suggest the
+period of a cycle, but is no evidence of one: held values and quiet weekends give it a rhythm too.
 """
 
 from dataclasses import replace
@@ -21,7 +22,7 @@ _LARGEST_CHANGE = 3  # in mean changes. Gaussian noise passes it in one frame of
 def spike_channels(recording: Recording) -> list[Singles]:
     """For each spiky channel, how fast it changes at the scale of its spikes.
 
-    Only changes between seen frames count. A bridge is calm, so that the rhythm of the holes would pass for a cycle.
+    Only changes between seen frames count. A filled hole is smooth, so regular holes would pass for a cycle.
     """
     added = []
     reaches = [1 << power for power in range(7) if 100 << power <= recording.longest]
@@ -55,7 +56,7 @@ def has_heavy_tails(recording: Recording) -> bool:
 
 
 def in_ranks(recording: Recording) -> Recording:
-    """A copy in which a few bouts of activity cannot drown the difference between day and night."""
+    """A copy in ranks (Conover and Iman 1981), in which a few bouts of activity cannot drown a daily cycle."""
     values, trends = np.zeros((2, *recording.values.shape), np.float32)
     for run in recording.runs:
         for at, whole in enumerate(recording.values[:, run] + recording.trends[:, run]):
@@ -78,7 +79,7 @@ def _if_few(recording: Recording) -> list[Singles]:
 
 
 def _kurtosis(values: Singles, seen: Bools, reach: int) -> float:
-    """Of the changes."""
+    """That of the changes from `reach` frames before to as many after."""
     squares = _change(values[:ENOUGH_FRAMES], reach)[_is_measured(seen[:ENOUGH_FRAMES], reach)] ** 2
     return float(np.mean(squares**2) / (squares.mean() ** 2 + 1e-30)) if squares.size else 0.0
 
@@ -99,6 +100,6 @@ def _is_measured(seen: Bools, reach: int) -> Bools:
 
 
 def _change(values: np.ndarray, reach: int) -> np.ndarray:
-    """The same forwards and backwards in time, so that a reversible process stays reversible."""
+    """The size of the central difference. It is symmetric in time, so that a reversible process stays reversible."""
     padded = np.pad(values, reach, mode="edge")
     return np.abs(padded[2 * reach :] - padded[: -2 * reach])

@@ -1,4 +1,4 @@
-"""Whether a recording has a cycle: its tests, and how they share the chance of a false alarm."""
+"""Whether a recording has a cycle: its tests, which share the chance of a false alarm as in Bonferroni's rule."""
 
 from typing import NamedTuple
 
@@ -16,8 +16,8 @@ from .spectrum import LEEWAY, Band
 from .spikes import calmed_channels, has_heavy_tails, in_ranks
 from .views import Views
 
-# What each test gets of the chance: alone, and as one of several. They see the same noise, and are cautious but for the
-# shortest recordings. bench.reports.find_quality checks the sum.
+# The share of the chance for the test of a line alone, and for each of several tests. These sum to over 1, since the
+# tests see the same noise, and are conservative but for the shortest recordings. bench.reports.find_quality checks it.
 _SHARES = (0.75, 0.5)
 
 
@@ -37,7 +37,7 @@ def verdict_on(views: Views, period: float | None) -> Verdict:
     grid = views.grid_for_bands(period)
     exact = views.exact
     found = search(exact, period) if views.is_uneven else None
-    share = _SHARES[grid is not None or found is not None]
+    share = _SHARES[0] if grid is None and found is None else _SHARES[1]
     tried, are_of_ranks = _clearer_lines(exact, period)
     # Where nothing at all is worth a test, the longest period that could be one stands in as the candidate.
     line = tried[0].band if tried else Band(1.0, 1 / (period or exact.longest / FEWEST_TURNS), 0.0, "line")
@@ -61,7 +61,7 @@ def verdict_on(views: Views, period: float | None) -> Verdict:
 
 
 def _clearer_lines(recording: Recording, period: float | None) -> tuple[list[Line], bool]:
-    """Those of the values, or with heavy tails perhaps of their ranks. These suit bouts, but flatten regular pulses."""
+    """The lines, and whether they are those of the ranks. Ranks suit heavy tails, but flatten regular pulses."""
     of_values = lines(recording, period)
     if not has_heavy_tails(recording):
         return of_values, False
@@ -70,7 +70,7 @@ def _clearer_lines(recording: Recording, period: float | None) -> tuple[list[Lin
 
 
 def _fundamentals(clearest: Band, tried: list[Line]) -> list[Band]:
-    """A harmonic can be clearer than its cycle, which has more noise below it. It then says where to look."""
+    """Lines of which the clearest band is a harmonic. It fixes their period, so they pay nothing for the search."""
     return [
         band._replace(p_value=max(clearest.p_value, by_itself))
         for band, by_itself in tried
