@@ -14,9 +14,7 @@ from ..recordings.spectrum import LEEWAY
 from .units import SECONDS, SECONDS_IN, TimeAxis
 
 _OWN = "units"  # those of the time column
-_IN_FULL = {"second": "s", "minute": "min", "hour": "h", "day": "d", "year": "y"}  # as the summary writes them
-_UNITS = {word + plural: unit for word, unit in _IN_FULL.items() for plural in ("", "s")}
-_TEXT = re.compile(rf"\s*(.*?)\s*({'|'.join([*SECONDS_IN, *_UNITS, _OWN])})?\s*", re.DOTALL)
+_IN_FULL = {"s": SECONDS, "min": "minutes", "h": "hours", "d": "days", "y": "years"}
 
 
 class AskedPeriod(NamedTuple):
@@ -29,7 +27,9 @@ def parsed_period(period: Any) -> AskedPeriod | None:
         raise ValueError(f"Give {option('period')} as text, such as '24h', or as a number of frames. It is {period!r}.")
     if not isinstance(period, str):
         return None if period is None else AskedPeriod(checks.number("period", period, positive=True), None)
-    match = _TEXT.fullmatch(period)
+    # A unit may be written in full too, as the summary does.
+    units = {name: unit for unit, word in _IN_FULL.items() for name in (unit, word, word.removesuffix("s"))}
+    match = re.fullmatch(rf"\s*(.*?)\s*({'|'.join([*units, _OWN])})?\s*", period, re.DOTALL)
     assert match is not None
     try:
         amount = float(match[1])
@@ -38,13 +38,13 @@ def parsed_period(period: Any) -> AskedPeriod | None:
     if not 0 < amount < math.inf:
         raise ValueError(
             f"{option('period')} must be a number above 0: of frames, or with one of the units "
-            f"{', '.join(SECONDS_IN)} for dates, or with '{_OWN}' for those of the time column. It is {period!r}."
+            f"{', '.join(_IN_FULL)} for dates, or with '{_OWN}' for those of the time column. It is {period!r}."
         )
-    return AskedPeriod(amount, _UNITS.get(match[2], match[2]))
+    return AskedPeriod(amount, units.get(match[2], match[2]))
 
 
 def in_frames(asked: AskedPeriod | None, axis: TimeAxis, shortest: float = SHORTEST_PERIOD) -> float | None:
-    """Or a ValueError, if the recording has no such unit, or is too coarse or too short for the period."""
+    """The period in frames. A ValueError if the recording has no such unit, or is too coarse or too short for it."""
     if asked is None:
         return None
     frames = asked.amount if asked.unit is None else _in_time(asked, axis) / (axis.step or 1)
@@ -68,4 +68,4 @@ def _in_time(asked: AskedPeriod, axis: TimeAxis) -> float:
     if axis.unit != SECONDS:
         own = option("period", f"{asked.amount:g} {_OWN}")
         raise ValueError(f"A period in {asked.unit!r} needs dates. Give it in the units of {axis.unit!r}, as in {own}.")
-    return asked.amount * SECONDS_IN[asked.unit]
+    return asked.amount * SECONDS_IN[_IN_FULL[asked.unit]]

@@ -22,19 +22,13 @@ _MOST_TURNS = 40
 _MOST_POINTS = 4_000
 _MOST_TRACES = 3
 _MOST_CURVES = 8
-_MOST_STATES = 30
-_MOST_BINS = 30
+_MOST_ON_AN_AXIS = 30  # states, or bins of the phase
 _FEWEST_FRAMES = 100
 # A marker for each frame needs more room than a line, so a third as many turns of states are shown.
 _ROOM_FOR_A_MARKER = 3
-# Thinning drops the last few frames, and a stretch that lacks no more than this is still the whole.
-_WHOLE = 0.98
 _FRAMES_FOR_A_BIN = 6  # the mean of fewer is mostly noise
 # A mean cycle whose second axis is below this share of its first is a line, and would draw no loop.
 _FLAT = 0.25
-# The loop is smoothed over this part of a turn, which calms the noise and keeps the corners.
-_PARTS_OF_A_TURN = 40
-_PLANE = 2  # axes
 
 
 def plot_data_of_recording(
@@ -90,7 +84,7 @@ def plot_data_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, f
     result = fit.result
     seen = codes[codes >= 0]
     heaviest = np.argsort(-np.bincount(seen, minlength=len(result.states)), kind="stable")
-    listed = sorted(heaviest[:_MOST_STATES].tolist(), key=lambda state: result.labels[state])
+    listed = sorted(heaviest[:_MOST_ON_AN_AXIS].tolist(), key=lambda state: result.labels[state])
     names = [printable(result.states[state]) for state in listed]
     if len(listed) < len(result.states):
         names.append("others")
@@ -132,7 +126,8 @@ def _stretch(frames: Ints, starts: Ints, period: float) -> Ints:
 
 
 def _is_whole(shown: Ints, count: int) -> bool:
-    return bool(shown[-1] - shown[0] >= _WHOLE * (count - 1))
+    """Whether the indices span all rows, but for the last few that thinning drops."""
+    return bool(shown[0] == 0 and shown[-1] + np.diff(shown).max(initial=1) >= count)
 
 
 def _times(series: Series, rows: Ints, frames: Ints) -> tuple[list[float], str]:
@@ -142,9 +137,8 @@ def _times(series: Series, rows: Ints, frames: Ints) -> tuple[list[float], str]:
     if not series.dated:
         return times.tolist(), printable(series.time_name)
     unit, seconds = unit_for(np.ptp(times) / 2, 0.0)
-    first = " ".join(
-        printable(plain_values(np.asarray(values[rows[:1]]))[0]) for values in list(series.keys.values())[:1]
-    )
+    stamps = next(iter(series.keys.values()), None)
+    first = "" if stamps is None else printable(plain_values(np.asarray(stamps[rows[:1]]))[0])
     return ((times - times[0]) / seconds).tolist(), f"{unit} after {first}"
 
 
@@ -152,7 +146,7 @@ def _bins(fit: CycleFit) -> tuple[Ints, int]:
     """The step of the phase for each frame that has one, and the number of steps, which is a multiple of m."""
     m = fit.result.n_clusters
     angles = fit.angles[fit.stages >= 0]
-    most = min(math.inf if fit.is_uneven else fit.period, angles.size / _FRAMES_FOR_A_BIN, _MOST_BINS)
+    most = min(math.inf if fit.is_uneven else fit.period, angles.size / _FRAMES_FOR_A_BIN, _MOST_ON_AN_AXIS)
     n_bins = m * max(int(most // m), 1)
     return sectors_of(angles, n_bins), n_bins
 
@@ -166,7 +160,7 @@ def _usual_stages(bins: Ints, n_bins: int, fit: CycleFit) -> list[int]:
 def _loop(
     recording: Recording, fit: CycleFit, curves: Floats, names: list[str], frames: Ints, as_dots: bool
 ) -> tuple[Floats, list[str]]:
-    """The plane that holds most of the mean cycle, or if that is a line, the line against itself a little earlier."""
+    """The plane that holds most of the mean cycle, or if that is a line, its delay embedding (Packard et al. 1980)."""
     from scipy.ndimage import gaussian_filter1d
 
     axes = _loop_axes(curves)
@@ -176,13 +170,14 @@ def _loop(
         return np.array([fit.angles[frames] / math.tau % 1, plane[0]]), ["phase, in turns", *main_channels]
     spacing = (frames[-1] - frames[0] + 1) / frames.size
     period = min(fit.period * recording.seen.size / recording.spans.sum(), frames[-1] - frames[0])
-    if not fit.distinct and not as_dots:
-        plane = gaussian_filter1d(plane, period / spacing / _PARTS_OF_A_TURN, mode="nearest")
+    if not fit.distinct and not as_dots:  # smoothing over a bin of the phase calms the noise, and keeps the corners
+        plane = gaussian_filter1d(plane, period / spacing / _MOST_ON_AN_AXIS, mode="nearest")
     if len(axes) == 1:
         delay = max(1, round(period / 4))
         earlier = np.interp(frames - delay, frames, plane[0], left=np.nan)
-        return np.array([plane[0], earlier]), [*main_channels, f"the same, {delay} frame{'s' * (delay > 1)} earlier"]
-    if len(curves) == _PLANE:
+        apart = "1 frame" if delay == 1 else f"{delay} frames"
+        return np.array([plane[0], earlier]), [*main_channels, f"the same, {apart} earlier"]
+    if len(curves) == len(axes):
         return plane, main_channels
     return plane, [f"component {number} (most of all {name})" for number, name in enumerate(main_channels, 1)]
 
@@ -190,13 +185,13 @@ def _loop(
 def _loop_axes(curves: Floats) -> Floats:
     """One or two mixes of the channels, as rows. They are the channels themselves where that loses nothing."""
     left, sizes, _ = np.linalg.svd(np.nan_to_num(curves), full_matrices=False)
-    if sizes.size < _PLANE or sizes[1] < _FLAT * sizes[0]:
+    if sizes.size == 1 or sizes[1] < _FLAT * sizes[0]:
         return np.eye(len(curves))[np.nanvar(curves, axis=1).argmax()][None]
-    axes = left.T[:_PLANE]
+    axes = left.T[:2]
     main_channels = np.abs(axes).argmax(axis=1)
-    if len(curves) == _PLANE:
-        return np.eye(_PLANE)[np.argsort(main_channels, kind="stable")]
-    return np.asarray(axes * np.sign(axes[np.arange(_PLANE), main_channels])[:, None])
+    if len(curves) == len(axes):
+        return np.eye(len(axes))[np.argsort(main_channels, kind="stable")]
+    return np.asarray(axes * np.sign(axes[np.arange(len(axes)), main_channels])[:, None])
 
 
 def _rounded(values: np.ndarray) -> Values:

@@ -8,14 +8,14 @@ from ..core.states import printable
 
 SECONDS = "seconds"
 _DAY = 86_400.0
-SECONDS_IN = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": _DAY, "y": 365.2425 * _DAY}
-_UNITS = (
-    ("years", SECONDS_IN["y"]),
-    ("months", SECONDS_IN["y"] / 12),
-    ("days", _DAY),
-    ("hours", SECONDS_IN["h"]),
-    ("minutes", SECONDS_IN["min"]),
-)
+SECONDS_IN = {
+    "years": 365.2425 * _DAY,
+    "months": 365.2425 * _DAY / 12,
+    "days": _DAY,
+    "hours": 3600.0,
+    "minutes": 60.0,
+    SECONDS: 1.0,
+}
 USUAL_DIGITS = 3
 _MOST_DIGITS = 7
 
@@ -31,7 +31,8 @@ class TimeAxis(NamedTuple):
 
 def span(frames: float, step: float | None, unit: str | None, briefly: bool = False, digits: int = USUAL_DIGITS) -> str:
     """Such as "27.7 months (27.7 frames)". Briefly, it leaves out the frames, and a heading that names no unit."""
-    counted = f"{figure(frames, digits)} frame{'s' * (figure(frames, digits) != '1')}"
+    count = figure(frames, digits)
+    counted = "1 frame" if count == "1" else f"{count} frames"
     if step is None or not math.isfinite(frames):
         return counted
     name, size = _unit_that_suits(frames, step, unit)
@@ -46,7 +47,7 @@ def figure(value: float, digits: int = USUAL_DIGITS) -> str:
 
 
 def digits_within(interval: tuple[float, float] | None) -> int:
-    """As many as tell its ends apart."""
+    """The significant digits that tell the ends of the interval apart."""
     if interval is None:
         return USUAL_DIGITS
     low, high = interval
@@ -69,7 +70,7 @@ def _unit_that_suits(frames: float, step: float, unit: str | None) -> tuple[str 
 
 def unit_for(seconds: float, step: float) -> tuple[str, float]:
     """The largest unit that fits several times. Months are for monthly data."""
-    for name, size in _UNITS:
+    for name, size in SECONDS_IN.items():
         if seconds >= (6 if name == "years" else 2) * size and (name != "months" or step > 27 * _DAY):
             return name, size
     return SECONDS, 1.0
@@ -83,4 +84,4 @@ def _named_unit(heading: str) -> str | None:
     if last in ("s", "ms", "us", "ns", "ps", "sec", "min", "h", "yr", "ka", "kyr"):
         return last
     plural = last.removesuffix("s") + "s"
-    return plural if plural in (SECONDS, "weeks", "epochs", *(name for name, _ in _UNITS)) else None
+    return plural if plural in (*SECONDS_IN, "weeks", "epochs") else None
