@@ -111,7 +111,7 @@ def without_trend(values: np.ndarray, times: Floats) -> np.ndarray:
     line = times - times.mean()
     square = line**2 - np.mean(line**2)
     rest = values - values.mean(axis=-1, keepdims=True)
-    for shape in (line, square - square @ line / (line @ line or 1) * line)[: values.shape[-1] - 1]:
+    for shape in (line, square - square @ line / (line @ line or 1) * line):
         rest -= (rest @ shape / (shape @ shape or 1))[..., None] * shape
     return rest
 
