@@ -10,19 +10,19 @@ from . import _former
 
 if TYPE_CHECKING:
     from . import datasets, heuristics, plotting, separation
-    from .analysis.significance import Significance, significance
-    from .analysis.sweep import Sweep, sweep
     from .certificates import Checked, check
     from .core.checks import InputWarning, ResultWarning
     from .cycles.find import find_cycle
     from .cycles.result import Cycle
     from .engines.mip.export import write_model
     from .estimator import CycleClustering
+    from .evidence.significance import Significance, significance
     from .io import read, write
     from .problem import Problem
     from .result import Result
     from .separation import Cuts
     from .solver import solve
+    from .sweeps import Sweep, sweep
 
 __version__ = "0.2.0"
 __all__ = [
@@ -60,14 +60,14 @@ _HOMES = {
     "Problem": "problem",
     "Result": "result",
     "ResultWarning": "core.checks",
-    "Significance": "analysis.significance",
-    "Sweep": "analysis.sweep",
+    "Significance": "evidence.significance",
+    "Sweep": "sweeps",
     "check": "certificates",
     "find_cycle": "cycles.find",
     "read": "io",
-    "significance": "analysis.significance",
+    "significance": "evidence.significance",
     "solve": "solver",
-    "sweep": "analysis.sweep",
+    "sweep": "sweeps",
     "write": "io",
     "write_model": "engines.mip.export",
 }

@@ -1,7 +1,7 @@
 """All that opens what earlier releases stored. Each function turns any stored form into today's.
 
-The one exception is format 1 of a certificate, which verify.py must know by itself. Every import of ccclust loads this
-module, so it loads no library at its top.
+The exception is format 1 of a certificate: verify.py knows it by itself, and _former_lag.py has a matrix's lag.
+Every import of ccclust loads this module, so it loads no library at its top.
 """
 
 import sys
@@ -9,7 +9,8 @@ from collections.abc import Iterator
 from typing import Any
 
 # Private modules that old pickles name. This one stands in for them.
-_MODULES = ("_significance", "_sweep", "cuts", "cuts.rows", "analysis.cycle", "analysis.finding", "analysis.picture")
+_ANALYSIS = ("cycle", "finding", "picture", "significance", "sweep")
+_MODULES = ("_significance", "_sweep", "cuts", "cuts.rows", "analysis", *(f"analysis.{name}" for name in _ANALYSIS))
 _CLASSES = ("Cuts", "Cycle", "Significance", "Sweep")
 _ADDED_TO_A_RESULT: dict[str, Any] = {"bound_risk": 0.0, "lag": None, "advised_lag": None, "advised_alpha": None}
 _ADDED_TO_A_CYCLE = {"period_interval": None, "confidence": None, "turn_starts": None}
@@ -73,11 +74,13 @@ def cycle_state(stored: dict[str, Any]) -> dict[str, Any]:
     if "_picture" in stored:
         attributes = dict(stored)
         stored = {"format": 1, "picture": vars(attributes.pop("_picture")), "attributes": attributes}
-    return stored | {"attributes": _ADDED_TO_A_CYCLE | {"strength": float("nan")} | stored.get("attributes", {})}
+    return stored | {
+        "attributes": _ADDED_TO_A_CYCLE | {"strength": float("nan"), "others": []} | stored.get("attributes", {})
+    }
 
 
 def cycle_json(stored: dict[str, Any]) -> dict[str, Any]:
-    return _ADDED_TO_A_CYCLE | {"strength": None} | stored
+    return _ADDED_TO_A_CYCLE | {"strength": None, "others": []} | stored
 
 
 def picture(stored: dict[str, Any]) -> dict[str, Any]:
@@ -86,7 +89,8 @@ def picture(stored: dict[str, Any]) -> dict[str, Any]:
 
 def countings_of_certificate_1(counting: Any, n_clusters: int) -> Iterator[tuple[Any, int]]:
     """That format states no lag. Trajectories were then counted at a lag of 1, or for "auto" at this single one."""
-    from .markov.rotation import lag_for, rotation_of_frames
+    from .markov.counting import lag_for
+    from .markov.rotation import rotation_of_frames
 
     yield counting, 1
     data = counting.trajectories

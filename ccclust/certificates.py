@@ -1,10 +1,19 @@
 """check: replay a certificate on a problem."""
 
-from . import _former, verify
+from . import _former, _former_lag, verify
 from .core import checks
 from .core.files import PathLike
 from .core.floating_point import with_default_errstate
-from .problem import Problem, checked_problem, counting_of, recounted, with_alpha_unless_given
+from .problem import (
+    Problem,
+    checked_problem,
+    counting_of,
+    lengthened,
+    process_of,
+    recounted,
+    unlagged_of,
+    with_alpha_unless_given,
+)
 from .verify import Checked, Refusal
 
 # So that a pickle names no private module. It holds the six fields in order, which programs unpack, so they are fixed.
@@ -18,8 +27,8 @@ def check(problem: Problem, certificate: PathLike) -> Checked:
     Parameters
     ----------
     problem : Problem
-        With the weights, the number of clusters and the alpha that were solved. An alpha or a lag of trajectories that
-        was chosen for it gives way to the certificate's.
+        With the weights, the number of clusters and the alpha that were solved. An alpha or a lag that was
+        chosen for it gives way to the certificate's.
     certificate : path
         The .npz file.
 
@@ -85,9 +94,12 @@ def _candidates(problem: Problem, file: verify.Archive) -> list[Problem]:
         f"it is for m = {m} and alpha = {alpha!r}, and the problem has m = {problem.n_clusters} and "
         f"alpha = {problem.alpha!r}.",
     )
-    counting = counting_of(problem)
+    counting, unlagged = counting_of(problem), unlagged_of(problem)
+    stated = int(file.integers("lag", low=1)) if "lag.npy" in file.namelist() else None
+    if unlagged is not None:
+        return [lengthened(unlagged, stated or _former_lag.lag_of_certificate_1(process_of(unlagged).chain()[0], m))]
     if counting is None:
         return [problem]
-    if "lag.npy" in file.namelist():
-        return [recounted(problem, counting, int(file.integers("lag", low=1)))]
+    if stated:
+        return [recounted(problem, counting, stated)]
     return [recounted(problem, *old) for old in _former.countings_of_certificate_1(counting, m)]

@@ -21,16 +21,24 @@ from .core.labels import checked_labels
 from .core.states import State, checked_states, split_frame
 from .core.weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, sums_to_one, weighted_pairs
 from .markov.counting import Counting, counting_lag, is_periodic
+from .markov.estimates import Weights, count_weights, transition_weights
 from .markov.model import Origin, origin_of_weights
-from .markov.models import Weights, count_weights, transition_weights
 from .markov.msm import independent_transitions, msm_parts
-from .markov.powers import check_lag, lagged
 from .markov.process import Process
 from .markov.rotation import Rotation, is_auto, quick_rotation, rotation_of_frames
 from .markov.trajectories import numbered
 
 _PICKLE_FORMAT = 1
-_OWN_ATTRIBUTES = ("_matrix", "_states", "_instance", "_process", "_counting", "_alpha_is_chosen", "_input")
+_OWN_ATTRIBUTES = (
+    "_matrix",
+    "_states",
+    "_instance",
+    "_process",
+    "_counting",
+    "_unlagged",
+    "_alpha_is_chosen",
+    "_input",
+)
 
 
 class Problem:
@@ -82,6 +90,7 @@ class Problem:
 
     # How it was made. A pickle keeps none of this.
     _counting: Counting | None = None  # the trajectories, if we chose their lag
+    _unlagged: tuple[Matrix, Origin] | None = None  # the matrix, if we chose its lag
     _alpha_is_chosen = False
     _input: FileIdentity | None = None  # the file that was read, which nothing may replace
 
@@ -320,18 +329,19 @@ class Problem:
     def _lengthen(self, lag: Any) -> None:
         """Replace the weights by those of so many steps. Those of rates stay per unit of time."""
         automatic = is_auto("lag", lag)
-        if not automatic and check_lag(lag) == 1:
+        if not automatic and lag == 1:
             return
+        from .markov.lags import check_lag, lag_for_matrix, lagged  # a matrix as it stands starts sooner without them
+
         process = self._process
         chain, step = process.chain()
         if automatic:
-            from .markov.lags import lag_for_matrix
-
+            self._unlagged = (self._matrix, process.origin)
             lag = lag_for_matrix(chain, self.n_clusters)
         with serial_blas():
             rotation = process.rotation
         if lag > 1:
-            matrix = lagged(chain, int(lag))
+            matrix = lagged(chain, check_lag(int(lag)))
             matrix = matrix / (lag * step) if process.origin.kind == "rates" else matrix
             self._set_up(checked_matrix(matrix), self.n_clusters, self.alpha, self._states, process.origin.at_lag(lag))
         self._process.set_frames(int(lag), rotation)
@@ -492,6 +502,24 @@ def recounted(problem: Problem, counting: Counting, lag: int) -> Problem:
     with checks.muted():
         other = Problem._of_counting(counting, problem.n_clusters, problem.alpha, lag)
     return read_from(other, problem._input)
+
+
+def unlagged_of(problem: Problem) -> Problem | None:
+    """A matrix whose lag was left to us, as it was given."""
+    if problem._unlagged is None:
+        return None
+    matrix, origin = problem._unlagged
+    return read_from(
+        unchecked_problem(matrix, problem.n_clusters, problem.alpha, problem.states, origin), problem._input
+    )
+
+
+def lengthened(problem: Problem, lag: int) -> Problem:
+    other = copy.copy(problem)
+    other._lengthen(lag)
+    other._drop_our_rounding()
+    other._process.lag = lag
+    return other
 
 
 def read_from(problem: Problem, file: FileIdentity | None) -> Problem:

@@ -27,6 +27,7 @@ from .engines.search.engine import run_search
 from .problem import Problem, checked_problem, flow_matrix, input_of, instance_of, process_of
 from .result import Result
 from .run.call import one_call
+from .run.deadline import Deadline
 from .run.job import Job
 from .run.progress import Progress, ProgressTable
 
@@ -159,6 +160,12 @@ def solve(
                 proof.finish(labels, problem.lag or 1)
         _warn_of_failure(job.progress)
         return _result(problem, labels, job.progress)
+
+
+def evaluated(problem: Problem, labels: Ints) -> Result:
+    """These labels as a Result, without any search."""
+    progress = Progress(instance_of(problem), Deadline(), start=labels)
+    return _result(problem, rotated(labels, problem.n_clusters), progress)
 
 
 def _check_certificate(path: Any, method: str, problem: Problem) -> None:

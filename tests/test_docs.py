@@ -29,7 +29,7 @@ def test_the_tutorial_finds_what_it_says(tmp_path, monkeypatch):
     well = np.rint(np.arctan2(*centers.T[::-1]) / (np.pi / 2)).astype(int)
     for labels in (page["wells"].stages, page["proved"].labels, page["walks"].result.labels):
         assert np.array_equal(labels, (well - well[0]) % 4)
-    assert (page["walks"].result.status, page["walks"].p_value < 0.001) == ("optimal", True)
+    assert (page["walks"].n_clusters, page["walks"].p_value < 0.001) == (4, True)
     assert (tmp_path / "cycle.png").exists()
 
 

@@ -87,5 +87,5 @@ def test_our_warnings_say_whether_they_are_of_the_input_or_of_the_result():
     assert ccclust.InputWarning.__bases__ == ccclust.ResultWarning.__bases__ == (UserWarning,)
     with pytest.warns(ccclust.InputWarning, match="symmetric"):
         ccclust.Problem([[0, 2, 2], [2, 0, 2], [2, 2, 0]], 3)
-    with pytest.warns(ccclust.ResultWarning, match="seldom return"):
-        ccclust.significance([list("aabbbccdddee")] * 60, 3)
+    with pytest.warns(ccclust.ResultWarning, match="unfinished"):
+        ccclust.find_cycle(list("aabbbc") * 60, kind="trajectory", time_limit=0)

@@ -4,6 +4,7 @@ import io
 import os
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 RECORDINGS = {"gait": 222, "qbo": 28, "enso": 48}
@@ -46,3 +47,27 @@ def transporter():
         for setting in pd.read_csv(folder / "transporter.settings.csv").itertuples():
             rates = text.replace("anti", str(setting.anti)).replace("sym", str(setting.sym))
             yield pd.read_csv(io.StringIO(rates)), setting.proton_flux
+
+
+def motor(atp=1.0):
+    """The rates of F1-ATPase as edges, with those of binding ATP scaled, or None. A name begins with its angle."""
+    if not (path := models_folder() / "motor.csv").exists():
+        return None
+    edges = pd.read_csv(path)
+    before, after = (edges[end].str[-3:] for end in ("from", "to"))
+    binds = (after.str.count("E") < before.str.count("E")) & (after.str.count("T") > before.str.count("T"))
+    return edges.assign(rate=edges["rate"].where(~binds, atp * edges["rate"]))
+
+
+def period_of_motor(edges):
+    """One over the shaft's mean speed, from a steady state by plain linear algebra."""
+    states, ends = np.unique(edges[["from", "to"]], return_inverse=True)
+    tails, heads = ends.reshape(-1, 2).T
+    rates = np.zeros((states.size, states.size))
+    rates[tails, heads] = edges["rate"]
+    leaving = rates.sum(axis=1)
+    system = rates.T / leaving - np.eye(states.size)
+    system[0] = 1 / leaving
+    stationary = np.linalg.solve(system, np.eye(states.size)[0]) / leaving
+    angles = np.array([float(name.split("_")[0]) for name in states])
+    return 360 / abs(stationary[tails] * edges["rate"] @ ((angles[heads] - angles[tails] + 180) % 360 - 180))

@@ -87,7 +87,10 @@ alpha = click.option(
     "--alpha", type=float, help="The weight of net flow in the objective.  [default: 1/1.001, or for rates chosen]"
 )
 n_transitions = click.option(
-    "--n-transitions", type=float, metavar="N", help="For a matrix: the independent transitions that lie behind it."
+    "--n-transitions",
+    type=float,
+    metavar="N",
+    help="For a matrix: the independent transitions behind it, or inf if it is exact.",
 )
 largest_connected = click.option(
     "--largest-connected", is_flag=True, help="Keep only the largest strongly connected set of states."

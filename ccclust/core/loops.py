@@ -6,8 +6,6 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
-from .caveats import laps_in_a_step
-
 Loop = tuple[tuple[int, ...], float]  # the places in their order, from the lowest, and the flow round them
 
 MOST_LOOPS = 1_000
@@ -16,7 +14,6 @@ _ROUNDING = 1e-9
 # Of the flow of all loops. A lighter one is not worth a line of a summary.
 _NOTABLE = 0.1
 _MOST_LISTED = 4
-_ONE_WAY = 3  # times the flow back, which noise seldom gives
 
 
 def net_flows(flows: Floats) -> Floats:
@@ -37,9 +34,13 @@ def simple_loops(flows: Floats) -> list[Loop]:
         arcs = places, places[1:] + places[:1]
         flow = float(net[arcs].min())
         net[arcs] = np.where(net[arcs] - flow > least, net[arcs] - flow, 0.0)
-        start = places.index(min(places))
-        loops.append((tuple(places[start:] + places[:start]), flow))
+        loops.append((lowest_first(places), flow))
     return sorted(loops, key=lambda loop: -loop[1])
+
+
+def lowest_first(places: list[int]) -> tuple[int, ...]:
+    start = places.index(min(places))
+    return tuple(places[start:] + places[:start])
 
 
 def _heaviest_loop(net: Floats) -> list[int]:
@@ -55,24 +56,6 @@ def _heaviest_loop(net: Floats) -> list[int]:
         else:
             path.append(following)
     return []
-
-
-def net_turns_in(flows: Floats) -> float:
-    """As `laps_in_a_step`, but a one-way short cut across the middle completes the turn that the other moves make."""
-    m = len(flows)
-    laps = laps_in_a_step(flows)
-    clusters = np.arange(m)
-    opposite = (clusters + m // 2) % m
-    is_one_way = flows[clusters, opposite] > _ONE_WAY * flows[opposite, clusters]
-    if m % 2 or not is_one_way.any():
-        return laps
-    for places, flow in simple_loops(flows):
-        ahead = (np.roll(places, -1) - places) % m
-        is_across = 2 * ahead == m
-        if is_across.sum() == 1 and is_one_way[places[is_across.argmax()]]:
-            direction = np.sign((ahead - m * (2 * ahead > m))[~is_across].sum())
-            laps += float(direction * flow / flows.sum()) / 2
-    return laps
 
 
 def loops_in_words(loops: list[Loop], names: Sequence[object], plain: tuple[int, ...] = ()) -> str | None:

@@ -39,6 +39,12 @@ def rows_scaled(matrix: Matrix, factors: Floats) -> Matrix:
     return (matrix * factors[:, None]).tocsr() if is_sparse(matrix) else matrix * factors[:, None]
 
 
+def without_diagonal(matrix: Matrix) -> Matrix:
+    from scipy.sparse import diags_array
+
+    return matrix - (diags_array(matrix.diagonal(), format="csr") if is_sparse(matrix) else np.diag(matrix.diagonal()))
+
+
 def check_shape(shape: tuple[int, ...], sparse: bool, name: str = "The matrix") -> None:
     """Refuse a shape that is not square, or past the limit."""
     if len(shape) != 2 or shape[0] != shape[1]:

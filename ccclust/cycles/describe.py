@@ -78,8 +78,9 @@ def describe_sequences(
         starts=data.starts,
         axis=axis_of(series, mean_step(series, rows, data.starts), int(np.diff(data.starts).max())),
     )
-    marks = marks_of_states(fit.result, _counts(data.codes, len(data.states)))
-    plot_data = plot_data_of_states(series, rows, data.starts, data.codes, fit)
+    codes = np.where(fit.stages >= 0, data.codes, -1)  # the states of another cycle are gaps in this one
+    marks = marks_of_states(fit.result, _counts(codes, len(data.states)))
+    plot_data = plot_data_of_states(series, rows, data.starts, codes, fit)
     return _cycle(series, frames, fit, options, marks, net_share(fit.result), plot_data)
 
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from ..core import checks
 from ..core.blas import serial_blas
-from ..core.console import STDERR
 from ..core.floating_point import with_default_errstate
 from ..core.states import listed
 from ..io.build.series import Series, numbered_frames
@@ -27,11 +26,11 @@ from .asked_period import AskedPeriod, in_frames, parsed_period
 from .describe import axis_of, describe_recording, describe_sequences, mean_step
 from .describe_model import describe_model
 from .fit import FindOptions
-from .model import fit_model
-from .recording import fit_recording
+from .in_models import fit_model
+from .in_recordings import fit_recording
+from .in_sequences import fit_sequences
 from .report import unfinished
 from .result import UNFINISHED, Cycle
-from .sequences import fit_sequences
 from .stages import FEWEST_STAGES
 from .steps import Steps
 
@@ -77,15 +76,16 @@ def find_cycle(
         Frames, or a model's steps, for a step. If it is so long that it scrambles the stages, the summary says so.
     n_transitions : float, optional
         For a model: how many independent transitions lie behind it. By default the sum of its counts, if it has any.
+        math.inf says that the matrix is no estimate, so that only floating-point error is allowed for.
     seed : int
         The same seed gives the same answer at any number of threads, unless a time limit cuts the call short.
     **options
         Every option of `read`, such as `state`, `time`, `group`, `missing`, `skip` or `backwards`. For measurements,
         `transpose` says whether time runs across the columns, whose headings then give it.
-        `threads` and `time_limit` hold for all solves together, from the end of the reading. By default only the last
-        solve has a limit. `verbose` prints each step, as happens anyway from a million values. The other options of
-        `solve`, but for `certificate`, go to the last solve. For a model that is a search, unless `method` says
-        otherwise, and `alpha` is chosen unless it is given.
+        `threads` and `time_limit` hold from the end of the reading. `verbose` prints each
+        step, as happens anyway from a million values. The other options of `solve`, but for `certificate`, go to the
+        last solve. For a model or states that is a search, unless `method` says otherwise. For a model, `alpha` is
+        chosen unless it is given.
 
     Returns
     -------
@@ -153,7 +153,6 @@ def cycle_of(
     check_takes_transitions(process, n_transitions)
     asked = parsed_period(period)
     shown = _n_values(process) >= _CELLS_WORTH_PROGRESS if verbose is None else verbose
-    has_bars = verbose is not False and STDERR.isatty()
     with one_call(time_limit, threads) as call, serial_blas():
         options = FindOptions(
             n_clusters=_checked_n_clusters(n_clusters),
@@ -162,7 +161,7 @@ def cycle_of(
             alpha=None if alpha is None else checks.alpha(alpha),
             seed=checks.integer("seed", seed, 0),
             solving={**solving, "time_limit": time_limit},  # in place of the default of "auto"
-            steps=Steps(call.deadline, shown, has_bars),
+            steps=Steps(call.deadline, shown),
         )
         if isinstance(process, Model):
             cycle = _in_model(process.with_transitions(n_transitions), asked, options, largest_connected)
@@ -175,7 +174,7 @@ def cycle_of(
 
 def _n_values(process: Series | Model) -> int:
     if isinstance(process, Model):
-        return int(process.flows.size)
+        return int(process.matrix.size)
     values = process.channels if process.codes is None else process.codes
     assert values is not None
     return values.size
@@ -205,9 +204,9 @@ def _in_model(model: Model, asked: AskedPeriod | None, options: FindOptions, lar
     if asked is not None:
         raise ValueError(f"A model's period is worked out, so {option('period')} does not apply. Give {option('lag')}.")
     model = largest_connected_part(model) if largest_connected else model
-    fit = fit_model(model, options)
+    fits = fit_model(model, options)
     options.steps.begin("describing the stages")
-    return describe_model(model, fit, options)
+    return _first_with_others([describe_model(fit, options) for fit in fits])
 
 
 def _in_recording(series: Series, asked: AskedPeriod | None, options: FindOptions) -> Cycle:
@@ -234,9 +233,14 @@ def _in_sequences(series: Series, asked: AskedPeriod | None, options: FindOption
     if asked is not None:
         axis = axis_of(series, mean_step(series, rows, data.starts), data.codes.size)
         options = replace(options, period=in_frames(asked, axis), period_is_a_count=asked.unit is None)
-    fit = fit_sequences(data, options)
+    fits = fit_sequences(data, options)
     options.steps.begin("describing the stages")
-    return describe_sequences(series, data, rows, fit, options)
+    return _first_with_others([describe_sequences(series, data, rows, fit, options) for fit in fits])
+
+
+def _first_with_others(cycles: list[Cycle]) -> Cycle:
+    first, *others = [cycle for cycle in cycles if cycle.found] or cycles[:1]
+    return replace(first, others=others)
 
 
 def _largest_connected(data: DiscreteTrajectories, lag: int) -> DiscreteTrajectories:

@@ -1,15 +1,16 @@
 """What each kind of input is given, and what it returns. Neither holds any wording."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ccclust_kernels.arrays import Floats, Ints
 
+from ..evidence.verdict import Verdict
 from ..result import Result
 from .steps import Steps
 
-# A flow in held-out data, a peak in the spectrum, a strict period, or a lead between channels that comes round or not.
-Evidence = Literal["held out", "peak", "line", "ranks", "lead", "direction"]
+# The test of states, a peak in the spectrum, a strict period, or a lead between channels that comes round or not.
+Evidence = Literal["states", "peak", "line", "ranks", "lead", "direction"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +26,10 @@ class FindOptions:
     solving: dict[str, Any]  # for the last solve
     steps: Steps
 
+    def for_states(self, n_states: int) -> "FindOptions":
+        """A further cycle with fewer states than the stages that were asked for gets its own number."""
+        return self if (self.n_clusters or 0) <= n_states else replace(self, n_clusters=None)
+
 
 @dataclass(frozen=True, kw_only=True)
 class CycleFit:
@@ -34,6 +39,7 @@ class CycleFit:
     states: Literal["given", "sectors", "levels"]  # what the result has clustered
     p_value: float
     evidence: Evidence
+    verdict: Verdict | None = None  # of the test of states, unless they have no cycle near the period that was given
     stages: Ints  # -1 where a frame is missing
     angles: Floats  # 0 where stage 0 begins
     period: float
@@ -50,4 +56,5 @@ class CycleFit:
     period_interval: tuple[float, float] | None = None
     confidence: Floats | None = None  # for each of the given states
     from_eigenvalue: bool = False  # whether that and not the net turns gives the period
+    is_upper_bound: bool = False  # whether the frames may hide turns
     passes: float | None = None  # through the stages in order, where these and not the net turns give the period

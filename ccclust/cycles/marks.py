@@ -12,7 +12,7 @@ from ..recordings.mean_cycle import shares_explained
 from ..result import Result
 from .fit import CycleFit
 
-_MOST_MARKS = 4  # for a row of the summary
+MOST_MARKS = 4  # for a row of the summary
 # A gap of up to this many frames more than the lag does not end a visit.
 _BRIEF_GAP = 2
 # In frames. For shorter visits, whole frames are too coarse for a median.
@@ -63,7 +63,7 @@ def marks_of_channels(recording: Recording, names: list[str], fit: CycleFit) -> 
         if stage not in fit.stages:
             marks.append("no row falls into it")
             continue
-        chosen = [at for at in np.argsort(-np.abs(means[:, stage])) if is_mark[at, stage]][:_MOST_MARKS]
+        chosen = [at for at in np.argsort(-np.abs(means[:, stage])) if is_mark[at, stage]][:MOST_MARKS]
         words = {at: "high" if means[at, stage] > 0 else "low" for at in chosen}
         if len(words) < _MARKS_THAT_PLACE_A_STAGE and not fit.distinct:
             words |= _trend(slopes, stage, words)
@@ -122,7 +122,7 @@ def _heaviest_states(result: Result, members: Ints, weights: Ints | Floats) -> s
     members = members[weights[members] > 0] if weights[members].any() else members
     if members.size == 1:
         return printable(result.states[members[0]])
-    heaviest = members[np.argsort(-weights[members], kind="stable")[:_MOST_MARKS]]
+    heaviest = members[np.argsort(-weights[members], kind="stable")[:MOST_MARKS]]
     heaviest = heaviest[weights[heaviest] >= _LIGHTEST_MARK * weights[heaviest[0]]]
     shares = weights[heaviest] / (weights[members].sum() or 1)
     named = [f"{printable(result.states[at])} ({share:.0%})" for at, share in zip(heaviest, shares, strict=True)]

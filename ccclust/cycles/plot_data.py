@@ -1,11 +1,12 @@
 """What the plots of a cycle show. It is small whatever the recording's size, and is saved with the cycle."""
 
 import math
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import Any
 
 from .. import _former
 
+MOST_CURVES = 8  # that one panel shows legibly
 Values = list[float | None]
 
 
@@ -14,7 +15,7 @@ class ModelPlots:
     of_rates: bool  # whose time is their own, and not in steps
     unranked: bool  # whether a ranking was taken out of the matrix
     matrix: list[list[float]]  # off its diagonal, sorted by phase, and merged into pixels if it is large
-    sizes: list[int]  # the states of each stage
+    sizes: list[int]  # the states of each stage that it shows
     names: list[str]  # of the rows, unless they are merged
     lags: list[int]
     net_flows: list[float]
@@ -52,30 +53,8 @@ class PlotData:
     as_dots: bool = False  # where a line from row to row would skip whole stages
 
 
-def plot_data_to_dict(data: PlotData) -> dict[str, Any]:
-    """The keys are those of format 1, whatever the fields come to be called."""
-    return {
-        "times": data.times,
-        "time_label": data.time_label,
-        "stages": data.stages,
-        "traces": data.traces,
-        "names": data.names,
-        "of_states": data.of_states,
-        "whole": data.whole,
-        "loop": data.loop,
-        "loop_labels": data.loop_labels,
-        "curves": data.curves,
-        "curve_names": data.curve_names,
-        "curve_stages": data.curve_stages,
-        "model": None if data.model is None else asdict(data.model),
-        "spreads": data.spreads,
-        "spectrum": None if data.spectrum is None else asdict(data.spectrum),
-        "as_dots": data.as_dots,
-    }
-
-
 def plot_data_from_dict(stored: dict[str, Any], n_stages: int) -> PlotData:
-    """What `plot_data_to_dict` gave, or a ValueError if it could not be drawn."""
+    """From its fields, whose names are the keys of format 1, or a ValueError if it could not be drawn."""
     stored = _former.picture(stored)
     try:
         data = PlotData(

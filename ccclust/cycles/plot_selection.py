@@ -13,7 +13,7 @@ from ..recordings.frames import Recording
 from ..recordings.sectors import sectors_of
 from .fit import CycleFit
 from .marks import binned
-from .plot_data import PlotData, Values
+from .plot_data import MOST_CURVES, PlotData, Values
 from .result import is_found
 from .units import unit_for
 
@@ -21,7 +21,6 @@ from .units import unit_for
 _MOST_TURNS = 40
 _MOST_POINTS = 4_000
 _MOST_TRACES = 3
-_MOST_CURVES = 8
 _MOST_ON_AN_AXIS = 30  # states, or bins of the phase
 _FEWEST_FRAMES = 100
 # A marker for each frame needs more room than a line, so a third as many turns of states are shown.
@@ -39,7 +38,7 @@ def plot_data_of_recording(
     bins, n_bins = _bins(fit)
     staged = fit.stages >= 0
     curves = np.array([binned(bins, n_bins, channel[staged]) for channel in recording.values])
-    curved = order[:_MOST_CURVES]
+    curved = order[:MOST_CURVES]
     squares = [binned(bins, n_bins, (recording.values[at, staged] - curves[at, bins]) ** 2) for at in curved]
     placed = np.flatnonzero(np.isfinite(recording.positions))
     placed = placed[np.argsort(recording.positions[placed], kind="stable")]
@@ -97,7 +96,7 @@ def plot_data_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, f
         times = shown.astype(float).tolist()
         time_label = "frame, with the trajectories end to end"
     bins, n_bins = _bins(fit)
-    curved = [state for state in listed if state in heaviest[:_MOST_CURVES]]
+    curved = [state for state in listed if state in heaviest[:MOST_CURVES]]
     return PlotData(
         times=times,
         time_label=time_label,

@@ -7,11 +7,11 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from ..core.caveats import SIGNIFICANCE_LEVEL
+from ..evidence.verdict import meaning_of
 from ..io.options import option
 from ..recordings.frames import FEWEST_TURNS
-from ..result import Result
 from .fit import CycleFit, FindOptions
-from .result import DIRECTION
+from .result import AT_MOST, DIRECTION
 from .units import SECONDS, TimeAxis, digits_within, span
 
 # In stages. From 1.5 on, a step skips a stage more often than not.
@@ -23,14 +23,13 @@ _LONGEST_FRACTIONAL_PERIOD = 20
 # The median of a waiting time is 0.7 of its mean, so a smaller difference needs no explanation.
 _LONGER_THAN_ITS_VISITS = 1.5
 _MOST_NAMED = 2  # of the other periods, and of the aliases
+HIDDEN_TURNS = "Several jumps can fall into one step, and then hide a turn. So the true period may be shorter."
 _IF_SIGNIFICANT = {
     "peak": "The spectrum has a peak that noise does not explain.",
     "line": "The data repeats itself at this period, more than slow noise explains.",
     "ranks": "In ranks, which tame its few large values, the data repeats itself more than slow noise explains.",
     "lead": "Some channels lead others, and half a turn later they are opposed to what they were.",
-    "held out": "Stages that were fitted to half of the data carry a clear net flow in the other half.",
 }
-_NO_FLOW = "Stages that were fitted to half of the data carry no clear net flow in the other half."
 _STATES = {
     "given": "{:,}, as given",
     "sectors": "{} sectors of the phase",
@@ -42,12 +41,15 @@ def choices(fit: CycleFit, options: FindOptions, axis: TimeAxis, durations: list
     """The lines of the summary, by their headings."""
     if options.steps.cut_short and fit.p_value > SIGNIFICANCE_LEVEL:
         return {}  # nothing speaks for a cycle, and nothing against one
-    if fit.evidence == "direction":
+    if fit.verdict is not None and not fit.verdict.has_circulation:
+        lines: dict[str, str | None] = {"test": _test(fit, options)}
+    elif fit.evidence == "direction":
         lines = {"period": _asked(options, axis)}
     elif fit.p_value <= SIGNIFICANCE_LEVEL:
         lines = {
             "visits": _visits(fit, axis, durations),
-            "test": _IF_SIGNIFICANT[fit.evidence],
+            "test": _test(fit, options),
+            AT_MOST: HIDDEN_TURNS if fit.is_upper_bound else None,
             "period": _period(fit, options, axis),
             "aliases": _aliases(fit, axis),
             "rests": _rests(fit),
@@ -58,7 +60,7 @@ def choices(fit: CycleFit, options: FindOptions, axis: TimeAxis, durations: list
         }
     else:
         lines = {
-            "test": _NO_FLOW if fit.evidence == "held out" else _no_band(options),
+            "test": _test(fit, options),
             "candidate": _candidate(fit, axis),
             "period": _asked(options, axis) or _more_power(fit, axis),
         }
@@ -90,7 +92,11 @@ def unfinished(steps: list[str], status: str) -> str:
     return f"The time limit cut short these steps: {'; '.join(steps)}. Give a longer {option('time_limit')}."
 
 
-def _no_band(options: FindOptions) -> str:
+def _test(fit: CycleFit, options: FindOptions) -> str:
+    if fit.evidence == "states":
+        return "No cycle has a period near the given one." if fit.verdict is None else meaning_of(fit.verdict)
+    if fit.p_value <= SIGNIFICANCE_LEVEL:
+        return _IF_SIGNIFICANT[fit.evidence]
     return f"No period {'near the given one ' * (options.period is not None)}stands out from the noise round it."
 
 
@@ -101,7 +107,7 @@ def _candidate(fit: CycleFit, axis: TimeAxis) -> str:
 
 
 def _more_power(fit: CycleFit, axis: TimeAxis) -> str:
-    if fit.evidence == "held out":
+    if fit.evidence == "states":
         return f"If you know the time scale, set {option('lag')} to about a fifth of a turn."
     return (
         f"A cycle must fit {FEWEST_TURNS} times into a run, and the longest has {axis.span(axis.longest_run)}. If you "
@@ -172,10 +178,12 @@ def _rests(fit: CycleFit) -> str | None:
 def stages_in_words(m: int, distinct: bool, options: FindOptions) -> str:
     if options.n_clusters is not None:
         return f"{m}, as asked."
+    if distinct:
+        return (
+            f"{m} are distinct: the phases of the states fall into so many groups. For another, give n_clusters (-m)."
+        )
     if options.steps.cut_short:
         return f"{m} so far, but the data may have another number. Give n_clusters (-m) if you know it."
-    if distinct:
-        return f"{m} are distinct: the net flow peaks at this number. For another, give n_clusters (-m)."
     return f"A smooth cycle has no true number of stages. {m} is the default: give n_clusters (-m) for another."
 
 
@@ -197,14 +205,8 @@ def _long_step(fit: CycleFit, options: FindOptions) -> str | None:
 
 def _states(fit: CycleFit, options: FindOptions) -> str:
     states = _STATES[fit.states].format(fit.result.labels.size)
-    if options.steps.cut_short:
-        return f"{states}."
-    if fit.states == "sectors":
+    if fit.states == "sectors" and not options.steps.cut_short:
         sizes = np.bincount(fit.result.labels)
         outcome = "equal arcs, as for any smooth cycle" if np.ptp(sizes) == 0 else "arcs"
         return f"{states}, which the solver only joined into {outcome}. The evidence for the cycle is the test's alone."
-    return f"{states}. {proof_in_words(fit.result)}"
-
-
-def proof_in_words(result: Result) -> str:
-    return f"Their clustering is {'proved optimal' if result.status == 'optimal' else 'the best found, not proved'}."
+    return f"{states}."

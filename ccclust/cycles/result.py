@@ -3,7 +3,7 @@
 import json
 import math
 import textwrap
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,15 @@ from ..core.caveats import SIGNIFICANCE_LEVEL, spelled_p_value
 from ..core.files import PathLike, check_format, load_json, write_line
 from ..core.states import printable
 from ..result import Result, caveat_lines, input_of_result, result_from_dict, result_to_dict
-from .plot_data import PlotData, plot_data_from_dict, plot_data_to_dict
+from .marks import MOST_MARKS
+from .plot_data import PlotData, plot_data_from_dict
 from .units import USUAL_DIGITS, digits_within, figure, span
 
 FORMAT = 1
 UNFINISHED = "unfinished"  # the heading, among the choices, of what was cut short
 DIRECTION = "direction"  # and that of a lead between channels that does not come round
+UNDECIDED = "undecided"  # of the counts that a model lacks
+AT_MOST = "at most"  # of a period that is only an upper bound
 _WIDTH = 116
 
 
@@ -36,8 +39,8 @@ class Cycle:
         Whether the p-value is at most 0.05, and the flow comes round.
     p_value : float
         How often data without a cycle would show as much of one. It allows for all that was chosen from the data.
-        For a model without counts, the summary says what it was tested against. For rates it is 0, or 1 if they are in
-        detailed balance.
+        For a model without counts, the summary says what it was tested against. For rates, and with
+        n_transitions=math.inf, it is 0 or 1.
     strength : float
         From 0 to 1. For measurements, the share of variance that the mean cycle explains in the channel that follows it
         best, without its trend, and less what it would explain of white noise. Else the net share of the steps that
@@ -66,6 +69,8 @@ class Cycle:
         the duration is all of its time in a turn, so that they add up to the period.
     other_periods : list
         Further strong periods, in frames, to pass as `period`.
+    others : list of Cycle
+        The further cycles of a model or of sequences, which this one hardly meets. Their states have stage -1 here.
     choices : dict
         What was chosen, and why, in words. It has the key "unfinished" if a step was cut short.
     result : Result
@@ -91,12 +96,13 @@ class Cycle:
     period_interval: tuple[float, float] | None
     confidence: Floats | None
     turn_starts: Ints | list[Ints] | None
+    others: list["Cycle"] = field(default_factory=list)
     _plot_data: PlotData
 
     def __getstate__(self) -> dict[str, Any]:
         """The public attributes, and the plots' data as the JSON has it."""
         public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
-        return {"format": FORMAT, "attributes": public, "picture": plot_data_to_dict(self._plot_data)}
+        return {"format": FORMAT, "attributes": public, "picture": asdict(self._plot_data)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = _former.cycle_state(state)
@@ -131,7 +137,8 @@ class Cycle:
         is_explained = UNFINISHED in self.choices or DIRECTION in self.choices
         if self.found or (self.p_value <= SIGNIFICANCE_LEVEL and not is_explained):
             lines += caveat_lines(self.result)
-        for name, text in self.choices.items():
+        others = [("other", _other_in_words(other)) for other in self.others]
+        for name, text in (*others, *((name, text) for name, text in self.choices.items() if name != UNDECIDED)):
             indents = f"{printable(name):11}", " " * 11
             lines += textwrap.wrap(printable(text), _WIDTH, initial_indent=indents[0], subsequent_indent=indents[1])
         return "\n".join([*lines, "", *_table(self)] if self.found else lines)
@@ -207,6 +214,13 @@ def _table(cycle: Cycle) -> list[str]:
     return ["  ".join(row) for row in zip(*aligned, marks, strict=True)]
 
 
+def _other_in_words(other: Cycle) -> str:
+    where = "; ".join(other.marks[:MOST_MARKS])
+    return (
+        f"A further cycle, in `others`, has {other.n_clusters} stages and {_figures(other)}. It runs through {where}."
+    )
+
+
 def _mean_share(shares: Floats) -> str:
     known = shares[~np.isnan(shares)]
     return f"{known.mean():.0%}" if known.size else ""
@@ -214,9 +228,9 @@ def _mean_share(shares: Floats) -> str:
 
 def _figures(cycle: Cycle) -> str:
     """Those of the first line."""
-    turns = "" if math.isnan(cycle.laps) else f"{cycle.laps:,.0f} turns, with "
+    turns = f"{cycle.laps:,.0f} turns, with " if cycle.laps > 0 else ""
     digits = digits_within(cycle.period_interval)
-    period = f"a period of {_span(cycle, cycle.period, digits=digits)}"
+    period = f"a period of {'at most ' if AT_MOST in cycle.choices else ''}{_span(cycle, cycle.period, digits=digits)}"
     if cycle.period_interval is not None:
         low, high = (_span(cycle, end, True, digits) for end in cycle.period_interval)
         is_alike = low.partition(" ")[2] == high.partition(" ")[2]
@@ -233,12 +247,14 @@ def headline(cycle: Cycle) -> str:
     if cycle.found:
         opening = "Unfinished. So far," if is_unfinished else "Found"
         model = cycle._plot_data.model
-        is_exact = model is not None and model.of_rates
+        is_exact = model is not None and (model.of_rates or cycle.p_value == 0) and cycle.confidence is None
         return f"{opening} a cycle of {cycle.n_clusters} stages: {_figures(cycle)}{f', {chance}' * (not is_exact)}"
     if is_unfinished:
         return "Unfinished. No cycle was found so far, which does not show that there is none"
     if cycle.p_value <= SIGNIFICANCE_LEVEL:
         return f"No cycle found: the data has a direction ({chance}), but does not come round"
+    if UNDECIDED in cycle.choices:
+        return f"No cycle found ({chance}), but only counts could decide. {printable(cycle.choices[UNDECIDED])}"
     return f"No cycle found: {chance}, and a cycle needs {SIGNIFICANCE_LEVEL} or less"
 
 
@@ -246,7 +262,19 @@ def plot_data_of(cycle: Cycle) -> PlotData:
     return cycle._plot_data
 
 
+def stages_of_states(cycle: Cycle) -> Ints:
+    """-1 for a state that is not on the cycle. In sequences such a state has no confidence."""
+    if cycle._plot_data.model is not None:
+        return np.asarray(cycle.stages)
+    labels = cycle.result.labels
+    return labels if cycle.confidence is None else np.where(np.isnan(cycle.confidence), -1, labels)
+
+
 def cycle_to_json(cycle: Cycle) -> str:
+    return json.dumps(_cycle_to_dict(cycle), allow_nan=False)
+
+
+def _cycle_to_dict(cycle: Cycle) -> dict[str, Any]:
     def rows(values: Any) -> list[Any]:
         if isinstance(values, list):
             return [rows(part) for part in values]
@@ -254,7 +282,7 @@ def cycle_to_json(cycle: Cycle) -> str:
 
     period = cycle.period if math.isfinite(cycle.period) else None
     plain = ("lag", "n_clusters", "time_step", "time_unit", "shares", "durations", "marks", "other_periods")
-    stored = {
+    return {
         "format": FORMAT,
         "found": cycle.found,
         "p_value": cycle.p_value,
@@ -270,9 +298,9 @@ def cycle_to_json(cycle: Cycle) -> str:
         "turn_starts": None if cycle.turn_starts is None else rows(cycle.turn_starts),
         "confidence": None if cycle.confidence is None else rows(cycle.confidence),
         "result": result_to_dict(cycle.result),
-        "picture": plot_data_to_dict(cycle._plot_data),
+        "picture": asdict(cycle._plot_data),
+        "others": [_cycle_to_dict(other) for other in cycle.others],
     }
-    return json.dumps(stored, allow_nan=False)
 
 
 def _stored_starts(stored: Any, stages: list[Ints], several: bool) -> Ints | list[Ints] | None:
@@ -324,5 +352,6 @@ def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
         other_periods=list(map(float, stored["other_periods"])),
         choices={name: str(text) for name, text in dict(stored["choices"]).items()},
         result=result,
+        others=[_cycle_from_dict(other) for other in stored["others"]],
         _plot_data=plot_data_from_dict(stored["picture"], result.n_clusters),
     )

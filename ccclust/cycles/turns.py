@@ -7,9 +7,10 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
+from ..markov.phase import FEWEST_TURNS
+
 # A block should hold a turn or two, and its count of turns then says little of the next one's.
 _TURNS_IN_A_BLOCK = 2
-_FEWEST_BLOCKS = 4
 _MOST_BLOCKS = 30
 
 
@@ -32,7 +33,7 @@ def net_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> tuple[fl
 def error_of_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int, laps: float) -> tuple[float, int] | None:
     """The relative standard error of the net turns, with its degrees of freedom, from their spread over blocks."""
     n_blocks = min(int(laps / _TURNS_IN_A_BLOCK), _MOST_BLOCKS)
-    if n_blocks < _FEWEST_BLOCKS:
+    if n_blocks < FEWEST_TURNS:
         return None
     cuts = np.arange(n_blocks + 1) * stages.size // n_blocks
     counts = []
@@ -61,7 +62,15 @@ def turns_of_stages(stages: Ints, n_clusters: int) -> Floats:
     return turns
 
 
-def passes(stages: Ints, starts: Ints, n_clusters: int) -> float:
+def passes_if_back_and_forth(stages: Ints, starts: Ints, n_clusters: int, laps: float, frames: int) -> float | None:
+    """Where most motion is back and forth, as in sleep, a run can hold too few net turns to give their mean time."""
+    if FEWEST_TURNS * frames <= laps * np.diff(starts).max():
+        return None
+    count = _passes(stages, starts, n_clusters)
+    return count if count > 2 * laps else None
+
+
+def _passes(stages: Ints, starts: Ints, n_clusters: int) -> float:
     """How often all stages are visited in their order, whatever comes between."""
     changes = np.flatnonzero(np.r_[True, stages[1:] != stages[:-1]])
     steps = 0

@@ -6,9 +6,10 @@ from ..core import checks
 from ..core.caveats import DEFAULT_ALPHA
 from ..core.files import identity_of
 from ..core.floating_point import with_default_errstate
-from ..markov.connectivity import connectivity, restricted
+from ..core.weights import Matrix
+from ..markov.connectivity import connectivity, largest_connected_set, restricted
+from ..markov.estimates import rate_weights
 from ..markov.model import Model
-from ..markov.models import Weights, rate_weights
 from ..markov.rotation import is_auto
 from ..problem import Problem, problem_of_weights, read_from
 from .advice import Lacking
@@ -135,7 +136,7 @@ def _of_arcs(arcs: ArcSchema, n_clusters: int, largest_connected: bool, alpha: f
     matrix = matrix_of(arcs)
     states = arcs.states
     if arcs.kind == "rates":
-        return _of_rates(rate_weights(matrix, states, largest_connected), n_clusters, alpha, lag)
+        return _of_rates(matrix, states, n_clusters, largest_connected, alpha, lag)
     options: dict[str, Any] = {"alpha": DEFAULT_ALPHA if alpha is None else alpha, "lag": lag}
     if arcs.kind != "weights":
         build = Problem.from_counts if arcs.kind == "counts" else Problem.from_transition_matrix
@@ -146,10 +147,13 @@ def _of_arcs(arcs: ArcSchema, n_clusters: int, largest_connected: bool, alpha: f
     return Problem(matrix, n_clusters, states=states, **options)
 
 
-def _of_rates(weights: Weights, n_clusters: int, alpha: float | None, lag: Any) -> Problem:
-    from ..markov.evidence import Evidence  # a plain matrix starts sooner without it
+def _of_rates(rates: Matrix, states: Any, n_clusters: int, largest_connected: bool, alpha: Any, lag: Any) -> Problem:
+    from ..markov.balance import is_reversible, may_be_rounded  # a plain matrix starts sooner without them
+    from ..markov.parts import Part
 
-    if Evidence(Model(flows=weights.matrix, states=weights.states, origin=weights.origin)).is_in_balance:
+    weights = rate_weights(rates, states, largest_connected)
+    part = Part(Model(matrix=rates, kind="rates", states=()), largest_connected_set(rates), is_a_table=False)
+    if is_reversible(part.matrix) or may_be_rounded(part):
         checks.warn("The rates are in detailed balance, up to the rounding of their digits, so they have no net flow.")
         alpha = DEFAULT_ALPHA if alpha is None else alpha  # one with more nines would follow that rounding
     return problem_of_weights(weights, n_clusters, alpha, lag)

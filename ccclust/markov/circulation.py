@@ -12,7 +12,7 @@ from ccclust_kernels.arrays import Floats, Pairs
 
 from ..core.weights import Matrix, is_sparse, weighted_pairs
 from .gradients import Gradients, degrees, divergence, upper_triangle
-from .slow_modes import slow_modes
+from .slow_modes import MODES, components, slow_modes
 
 # Of a state's traffic: an imbalance below this is rounding, or the error of a stationary distribution.
 _BALANCED = 1e-9
@@ -23,10 +23,10 @@ _MOST_STEPS = 12
 _LONGEST_STEP = 4.0
 # Odds are held within this, so that no pair's conductance is lost in rounding.
 _MOST_LOG_ODDS = 20.0
-# A ranking that explains this share of the net flow gets a fitted curve, since its misfit could pass for a cycle.
-_STRONG_RANKING = 0.5
+# Of the net flow. With a smaller ranking, the steady state of a walk on a table is near its own weights. A larger one
+# gets a fitted curve, since its misfit could pass for a cycle.
+LITTLE_RANKING = 0.2
 _TEMPERED = 1 / 3  # the power of the traffic
-_SLOW_MODES = 8  # each two of them take a number for each pair
 
 
 class Circulation:
@@ -56,20 +56,12 @@ class Circulation:
             return
         log_odds = self._fit_ranking()
         self.ranked = max(1 - float(np.abs(self.residuals).sum() / np.abs(net).sum()), 0.0)
-        if may_be_a_table and self.ranked > _STRONG_RANKING:
+        if may_be_a_table and self.ranked > LITTLE_RANKING:
             self._fit_curve(log_odds)
 
     @property
     def variances(self) -> Floats:
         return self.traffic * self.shares * (1 - self.shares)
-
-    @property
-    def imbalance(self) -> float:
-        """The most net flow that any pair has left, as a share of its traffic."""
-        if self.is_balanced or self.gradients.are_exact:
-            return float(np.max(2 * np.abs(self.residuals) / self.traffic, initial=0.0))
-        # An iterative solve is exact only on the whole.
-        return max(float(2 * np.abs(self.residuals).sum() / self.traffic.sum()) - _CONVERGED, 0.0)
 
     @cached_property
     def gradients(self) -> Gradients:
@@ -81,7 +73,7 @@ class Circulation:
 
     @cached_property
     def slow_modes(self) -> Floats:
-        return slow_modes(self.pairs, self.traffic, self.n, _SLOW_MODES)
+        return slow_modes(self.pairs, self.traffic, self.n, MODES[-1])
 
     def _fit_ranking(self) -> Floats:
         """By Newton's method. Returns each pair's log odds."""
@@ -109,6 +101,24 @@ class Circulation:
             self.shares = np.where(np.abs(shares - 0.5) < np.abs(self.shares - 0.5), shares, self.shares)
             del self.gradients
             self.residuals = self.gradients.loops_of(surplus)
+
+    @cached_property
+    def n_loops(self) -> int:
+        """The independent ones."""
+        return self.traffic.size - self.n + int(components(self.pairs, self.n).max()) + 1
+
+    @property
+    def has_no_ranking(self) -> bool:
+        """Whether the scores earn too little for their number, as Akaike (1974) counts. Few loops cannot tell."""
+        net = (self.pairs.forward - self.pairs.backward) / 2
+        before, after = ((flows**2 / self.traffic).sum() for flows in (net, self.residuals))
+        return self.n_loops >= self.n and bool((before - after) * self.n_loops < 2 * (self.n - 1) * after)
+
+    @cached_property
+    def slowness(self) -> float:
+        """The slowest mode's correlation from one end of a move to the other."""
+        slowest = self.slow_modes[:, 0]
+        return float(np.average(slowest[self.pairs.first] * slowest[self.pairs.second], weights=self.traffic))
 
     def tempered(self) -> "Circulation":
         """With the same odds, but a more even traffic, so that a few heavy pairs cannot outvote the rest."""

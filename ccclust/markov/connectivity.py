@@ -11,8 +11,7 @@ from ..core.states import State, listed
 from ..core.weights import Matrix, is_sparse
 
 _WAY_OUT = "Pass largest_connected=True (--largest-connected) to keep only the largest connected set."
-# Of the largest set. A smaller closed one is taken for an end of the process, and not for where it goes on.
-_SMALLEST_SINK = 0.1
+MOST_PARTS = 20  # that are looked at for a cycle. Each takes a test of its own.
 
 
 class Connectivity(NamedTuple):
@@ -78,26 +77,27 @@ def largest_connected_set(matrix: Matrix) -> Ints:
     return connectivity(matrix, range(matrix.shape[0])).largest
 
 
-def lasting_set(matrix: Matrix) -> Ints:
-    """The largest set of states that the process never leaves, unless a set that it does leave is far larger."""
+def connected_sets(matrix: Matrix) -> list[Ints]:
+    """The first few of three states or more: those that are never left before the others, and then by size."""
     classes, _, _, sizes, leaks = _classes_of(matrix)
-    is_closed = ~leaks & (sizes >= max(3, _SMALLEST_SINK * sizes.max()))
-    return np.flatnonzero(classes == np.lexsort((sizes, is_closed))[-1])
+    order = np.lexsort((-np.bincount(classes, matrix.sum(axis=1)), -sizes, leaks))
+    return [np.flatnonzero(classes == number) for number in order[sizes[order] > 2][:MOST_PARTS]]
 
 
 def block(matrix: Matrix, kept: Ints) -> Matrix:
-    return matrix if kept.size == matrix.shape[0] else matrix[kept][:, kept]
+    return matrix if np.array_equal(kept, np.arange(matrix.shape[0])) else _sorted(matrix[kept][:, kept])
 
 
 def embedded(matrix: Matrix, kept: Ints, n: int) -> Matrix:
-    """The inverse of `block`: the other states get no weight."""
+    """The inverse of `block`: the other states get no weight. It is sparse if they are most."""
     from scipy.sparse import csr_array
 
-    if kept.size == n:
-        return matrix
     places = csr_array((np.ones(kept.size), kept, np.arange(kept.size + 1)), shape=(kept.size, n))
-    whole = places.T @ matrix @ places
-    return whole.tocsr() if is_sparse(whole) else np.ascontiguousarray(whole)
+    return _sorted(places.T @ (csr_array(matrix) if n > 2 * kept.size else matrix) @ places)
+
+
+def _sorted(matrix: Matrix) -> Matrix:
+    return matrix.tocsr().sorted_indices() if is_sparse(matrix) else np.ascontiguousarray(matrix)
 
 
 def restricted(matrix: Matrix, states: Sequence[State], kept: Ints) -> tuple[Matrix, Sequence[State]]:
@@ -106,10 +106,6 @@ def restricted(matrix: Matrix, states: Sequence[State], kept: Ints) -> tuple[Mat
     if kept.size < 3:
         raise ValueError(f"The largest connected set has only {kept.size} of the states, and a cycle needs 3.")
     return matrix[np.ix_(kept, kept)], [states[state] for state in kept]
-
-
-def n_weighted(Q: Matrix) -> int:
-    return int(np.count_nonzero(has_weight(Q)))
 
 
 def has_weight(Q: Matrix) -> np.ndarray:

@@ -6,8 +6,8 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
-from .models import Weights, count_weights
-from .rotation import Rotation, beginnings, lag_for
+from .estimates import Weights, count_weights
+from .rotation import Rotation, beginnings
 from .trajectories import DiscreteTrajectories, transition_counts
 
 _LAGS_IN_AN_OCTAVE = 4  # a lag that is 10% off the peak has nearly its net flow
@@ -63,6 +63,16 @@ def counting_lag(data: DiscreteTrajectories, n_clusters: int, rotation: Rotation
     lags = sorted({1, *(max(round(longest * share), 1) for share in shares)})
     places = np.angle(rotation.points) * n_clusters / (2 * np.pi)  # in sectors
     return max(lags, key=lambda lag: abs(_net_flow_of_sectors(data, places, n_clusters, lag)))
+
+
+def lag_for(data: DiscreteTrajectories, n_clusters: int, rotation: Rotation | None) -> int:
+    """The lag that moves the process one cluster on."""
+    if rotation is None:
+        return 1
+    visits = np.sort(np.bincount(data.codes + 1)[1:])[::-1]
+    n_common = 1 + np.cumsum(visits).searchsorted(0.95 * visits.sum())
+    # So few states cannot wind, and a longer lag would jump over the brief ones.
+    return 1 if rotation.abrupt and n_common < 2 * n_clusters else max(1, round(rotation.period / n_clusters))
 
 
 def is_periodic(data: DiscreteTrajectories) -> bool:

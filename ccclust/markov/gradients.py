@@ -43,14 +43,18 @@ class Gradients:
 
     def __init__(self, pairs: Pairs, conductances: Floats, n: int) -> None:
         from scipy.linalg import cho_factor
-        from scipy.sparse import eye_array
+        from scipy.sparse.linalg import LinearOperator
 
         self._pairs = pairs
         self._conductances = conductances
         self._scales = inverse_roots(degrees(pairs, conductances, n))
         upper = upper_triangle(pairs, conductances * self._scales[pairs.first] * self._scales[pairs.second], n)
-        self._laplacian = (1 + _RIDGE) * eye_array(n, format="csr") - upper - upper.T
-        self._factor = cho_factor(self._laplacian.toarray()) if n <= MOST_STATES_TO_FACTOR else None
+        lower = upper.T
+        self._laplacian = LinearOperator((n, n), lambda x: (1 + _RIDGE) * x - upper @ x - lower @ x, dtype=np.float64)
+        is_small = n <= MOST_STATES_TO_FACTOR
+        self._factor = (
+            cho_factor((1 + _RIDGE) * np.eye(n) - upper.toarray()) if is_small else None
+        )  # it reads one triangle
 
     @property
     def are_exact(self) -> bool:

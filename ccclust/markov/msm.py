@@ -36,7 +36,8 @@ def independent_transitions(model: Any) -> float | None:
     counted = count_model_of(model)
     if counted is None:
         return None
-    total = float(counted.count_matrix.sum()) / (counted.lagtime if counted.counting_mode == "sliding" else 1)
+    overlaps = counted.counting_mode in ("sliding", None)  # a hidden Markov model's counts name no mode
+    total = float(counted.count_matrix.sum()) / (counted.lagtime if overlaps else 1)
     frames = counted.state_histogram
     # "effective" counts allow for the overlap only in part.
     return total if frames is None else min(total, float(frames.sum()) / counted.lagtime)

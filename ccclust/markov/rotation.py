@@ -69,25 +69,6 @@ def quick_rotation(data: DiscreteTrajectories) -> Rotation | None:
     return rotation_of_frames(data, min(15 * n, 3_000) + 200) if n >= 6 else None
 
 
-def lag_for(data: DiscreteTrajectories, n_clusters: int, rotation: Rotation | None) -> int:
-    """The lag that moves the process one cluster on."""
-    if rotation is None:
-        return 1
-    # So few states cannot wind, and a longer lag would jump over the brief ones.
-    if rotation.abrupt and common_states(data) < 2 * n_clusters:
-        return 1
-    return max(1, round(rotation.period / n_clusters))
-
-
-def common_states(data: DiscreteTrajectories) -> int:
-    return common_count(np.bincount(data.codes + 1)[1:])
-
-
-def common_count(weights: Floats | Ints) -> int:
-    """How many states it takes to cover nearly all of the time."""
-    return 1 + int(np.cumsum(np.sort(weights)[::-1]).searchsorted(0.95 * weights.sum()))
-
-
 def is_auto(name: str, value: Any, minimum: int = 1) -> bool:
     """Whether the value is "auto". Anything else must be a whole number."""
     if isinstance(value, str) and value == "auto":

@@ -8,6 +8,9 @@ from ..core.weights import Matrix
 from .connectivity import block
 from .gradients import MOST_STATES_TO_FACTOR, degrees, inverse_roots, upper_triangle
 
+# A cycle is looked for among so many of the slowest modes. Few give most power, and more see past other slow moves.
+MODES = (2, 4, 8)
+DEPENDENT = 1e-6  # of a function's length: one of which less is left only repeats the others
 # A large graph starts from the modes of so many patches. Each round then applies a Chebyshev polynomial of this degree.
 _PATCHES = 600
 _DEGREE = 16

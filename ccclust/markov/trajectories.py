@@ -186,7 +186,7 @@ def _as_array(trajectory: Any, number: int) -> np.ndarray:
     return (array.astype(str) if array.dtype.kind == "S" else array).astype(object)
 
 
-def transition_counts(data: DiscreteTrajectories, lag: int) -> Matrix:
+def transition_counts(data: DiscreteTrajectories, lag: int, may_be_empty: bool = False) -> Matrix:
     """Every pair of frames that are `lag` apart within one trajectory counts once, unless either is missing."""
     lag = checks.integer("lag", lag, 1)
     lengths = np.diff(data.starts)
@@ -203,7 +203,7 @@ def transition_counts(data: DiscreteTrajectories, lag: int) -> Matrix:
         targets = targets[within[:-lag]]
     if data.codes.min() < 0:
         seen = (sources >= 0) & (targets >= 0)
-        if not seen.any():
+        if not seen.any() and not may_be_empty:
             raise ValueError(f"No transition at lag {lag}: in every pair of frames that far apart, one is missing.")
         sources = sources[seen]
         targets = targets[seen]

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_NAMED_STATES = 40
+_VISIBLE = 0.2  # of the darkest weight, on a scale of square roots
 
 
 def draw_matrix(ax: "Axes | None", image: np.ndarray, sizes: Any, names: list[Any], word: str) -> "Axes":
@@ -20,9 +21,14 @@ def draw_matrix(ax: "Axes | None", image: np.ndarray, sizes: Any, names: list[An
 
     borders = np.r_[0, np.cumsum(sizes)]
     n = int(borders[-1])
-    norm = PowerNorm(0.5, 0, image.max() or 1.0)
-    shown = ax.imshow(image, cmap="Blues", norm=norm, extent=(0, n, n, 0), interpolation="nearest")
-    ax.figure.colorbar(shown, ax=ax, shrink=0.7, label="weight" if len(image) == n else "weight in each pixel")
+    # Each cluster's heaviest move to another must show, or a stiff model's slow steps would be blank.
+    clusters = borders.searchsorted((np.arange(len(image)) + 0.5) * n / len(image), side="right") - 1
+    leaving = np.zeros(len(sizes))
+    np.maximum.at(leaving, clusters, (image * (clusters != clusters[:, None])).max(axis=1))
+    darkest = min(image.max(), leaving[leaving > 0].min(initial=np.inf) / _VISIBLE) or 1.0
+    shown = ax.imshow(image, "Blues", PowerNorm(0.5, 0, darkest), extent=(0, n, n, 0), interpolation="nearest")
+    label = "weight" if len(image) == n else "weight in each pixel"
+    ax.figure.colorbar(shown, ax=ax, shrink=0.7, label=label, extend="max" if darkest < image.max() else "neither")
     ax.hlines(borders[1:-1], 0, n, color=INK, linewidth=0.6)
     ax.vlines(borders[1:-1], 0, n, color=INK, linewidth=0.6)
     if len(names) == n <= MOST_NAMED_STATES:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..core.states import column_order, libraries_of
-from ..cycles.result import Cycle, plot_data_of
+from ..cycles.result import Cycle, plot_data_of, stages_of_states
 from ..result import Result, advice_lines
 from .canvas import INK, NO_CYCLE, PLAIN, WARNING, axes, short, stage_colours, stage_legend, warn_below
 from .matrix import MOST_NAMED_STATES
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _INK_FOR_ALL = 20_000
 _MARKER_AREAS = (1, 160)
 _MOST_VECTOR_MARKERS = 5_000
+_LONGEST_NAMED_LAG = 1_000  # longer numbers would overlap, so powers of ten mark the axis
 
 
 def plot_states(result: Result | Cycle, coordinates: ArrayLike, ax: "Axes | None" = None) -> "Axes":
@@ -54,7 +55,7 @@ def plot_states(result: Result | Cycle, coordinates: ArrayLike, ax: "Axes | None
     ax = axes(ax)
     m = clustered.n_clusters
     is_found = cycle is None or cycle.found
-    stages = np.asarray(cycle.stages) if cycle is not None and plot_data_of(cycle).model else clustered.labels
+    stages = clustered.labels if cycle is None else stages_of_states(cycle)
     colours = np.ones((stages.size, 4))
     colours[:, :3] = stage_colours(stages, m, is_found)
     if cycle is not None and cycle.confidence is not None:
@@ -123,8 +124,9 @@ def plot_lags(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     ax.axvline(cycle.lag, color=INK, linestyle=":", label=f"lag {cycle.lag:,}, as used")
     ax.axhline(0, color=INK, linewidth=0.6)
     ax.set(xscale="log", xlabel="lag, in steps", ylabel="net share that moves on a stage within the lag")
-    ticks = model.lags[:: -(-len(model.lags) // 8)]
-    ax.set_xticks(ticks, [f"{lag:.4g}" for lag in ticks])
+    if max(model.lags) < _LONGEST_NAMED_LAG:
+        ticks = model.lags[:: -(-len(model.lags) // 8)]
+        ax.set_xticks(ticks, map(str, ticks))
     ax.xaxis.set_minor_locator(NullLocator())
     ax.set_title("Net flow against the lag")
     ax.legend(frameon=False)

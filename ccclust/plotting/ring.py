@@ -22,7 +22,7 @@ _CHORD = "#1f6fb4"
 
 
 def draw_ring(result: Result, ax: "Axes | None", ranks: Sequence[int]) -> "Axes":
-    """Of each cluster, the states of the lowest ranks are named."""
+    """Of each cluster, the states of the lowest ranks are named. One of a negative rank is not on the ring."""
     ax = axes(ax)
     from matplotlib.patches import Circle
 
@@ -86,7 +86,8 @@ def _chords(net: Floats) -> list[tuple[int, int]]:
 def _name_clusters(ax: "Axes", result: Result, ranks: np.ndarray, places: Complexes, radii: Floats) -> None:
     m = result.n_clusters
     is_roomy = m <= _MOST_ROOMY_CLUSTERS
-    for cluster, (members, here) in enumerate(zip(result.clusters, places, strict=True)):
+    for cluster, (labelled, here) in enumerate(zip(result.clusters, places, strict=True)):
+        members = labelled[ranks[labelled] >= 0]
         outside = here * (1.04 + radii[cluster])
         shown = members[np.argsort(ranks[members], kind="stable")[: 3 if is_roomy else 2]]
         names = ", ".join(short(result.states[vertex]) for vertex in shown)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..core.states import printable
 from ..cycles.plot_data import PlotData
-from ..cycles.result import Cycle, headline, plot_data_of
+from ..cycles.result import Cycle, headline, plot_data_of, stages_of_states
 from ..result import advice_lines
 from .canvas import INK, PLAIN, WARNING, axes, short, stage_colours, stage_legend, warn_below, wrapped
 from .matrix import draw_matrix
@@ -126,7 +126,8 @@ def plot_loop(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     data = checked_plot_data(cycle)
     if data.of_states:
         ranks = {name: rank for rank, name in enumerate(data.names)}
-        ax = draw_ring(cycle.result, ax, [ranks.get(printable(state), len(ranks)) for state in cycle.result.states])
+        order = np.array([ranks.get(printable(state), len(ranks)) for state in cycle.result.states])
+        ax = draw_ring(cycle.result, ax, np.where(stages_of_states(cycle) < 0, -1, order).tolist())
         ax.set_title(ax.get_title() if cycle.found else "The best candidate, which is no cycle")
         return ax
     ax = axes(ax)

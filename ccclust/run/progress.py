@@ -50,12 +50,13 @@ class Progress:
         deadline: Deadline,
         gap_tolerance: float = DEFAULT_TOLERANCE,
         table: ProgressTable | None = None,
+        start: Ints | None = None,
     ) -> None:
         self.instance = instance
         self.deadline = deadline
         self.gap_tolerance = gap_tolerance
         self._table = table
-        self.labels = trivial_labels(instance.n_vertices, instance.n_clusters)
+        self.labels = trivial_labels(instance.n_vertices, instance.n_clusters) if start is None else start
         self.objective = instance.evaluate(self.labels)[0]
         self.bound = max(instance.pair_bound, self.objective)
         self.bound_risk = 0.0  # the most that the chance of a wrong bound can be

@@ -117,6 +117,12 @@ def test_a_certificate_of_format_1_keeps_its_exact_figures(name):
     assert [str(checked.objective), str(checked.bound)] == json.loads((SAVED / "figures.json").read_text())[name]
 
 
+def test_a_certificate_of_format_1_finds_the_lag_that_its_release_chose_for_a_matrix():
+    problem = ccclust.Problem.from_transition_matrix(np.load(SAVED / "lagged.npy"), 4, lag="auto")
+    with pytest.warns(UserWarning, match="lag=12"):
+        assert ccclust.check(problem, SAVED / "lagged.npz").optimal
+
+
 def test_a_copy_of_the_checker_runs_with_numpy_alone(path):
     folder, problem = path.parent, samples.problem(12, 3)
     ccclust.solve(problem, certificate=path)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.sparse.csgraph import connected_components
 
-from ccclust.core.loops import net_flows, net_turns_in, short_cuts_in_words, simple_loops
+from ccclust.core.loops import net_flows, short_cuts_in_words, simple_loops
 
 
 def flows_of(loops, m):
@@ -33,11 +33,3 @@ def test_the_loops_are_simple_and_leave_no_cycle(seed):
     assert left.min() > -1e-9
     assert connected_components(left > 1e-8, connection="strong")[0] == m
     assert not is_balanced or left.max() < 1e-8
-
-
-def test_a_one_way_short_cut_across_the_middle_completes_its_turn():
-    flows = flows_of([((0, 1, 2, 3, 4, 5), 2.0), ((1, 2, 3, 4), 1.0)], 6)
-    assert net_turns_in(flows) * flows.sum() == pytest.approx(3)
-    assert net_turns_in(flows.T) * flows.sum() == pytest.approx(-3)
-    flows[[1, 4], [4, 1]] += 5
-    assert net_turns_in(flows) * flows.sum() == pytest.approx(2.5)

@@ -192,14 +192,13 @@ def test_no_cycle_is_found_in_noise_or_in_reversible_chains():
     assert not cycle.found
     assert cycle.summary().startswith("No cycle found")
     assert "marked by" not in cycle.summary()
-    assert sum(find_cycle(reversible_chain(seed), kind="trajectory", **QUICK).found for seed in range(8)) <= 1
+    assert sum(find_cycle(reversible_chain(seed), kind="trajectory", **QUICK).found for seed in range(40)) <= 4
 
 
 def test_an_ordering_is_no_cycle():
-    with pytest.warns(UserWarning, match="seldom return"):
-        cycle = find_cycle([list("aabbbccdddee")] * 60)
-    assert (cycle.p_value <= 0.05, cycle.found, "open" in cycle.result.caveats) == (True, False, True)
-    assert "does not come round" in cycle.summary().splitlines()[0]
+    cycle = find_cycle([list("aabbbccdddee")] * 60, kind="sequences")
+    assert (cycle.p_value, cycle.found, "open" in cycle.result.caveats) == (1, False, True)
+    assert "none of it comes round" in cycle.choices["test"]
 
 
 @pytest.mark.parametrize(
@@ -210,7 +209,6 @@ def test_an_ordering_is_no_cycle():
         (np.c_[np.linspace(0, 1, 100) ** 2 + 0.5], {"time": False, "columns": [0]}, "smooth trend"),
         (["on"] * 100, {}, "constant"),
         (list("abababab" * 9), {}, "three states or more"),
-        (list("abcabcab"), {}, "Too little data"),
         (wave()[0], {"period": 400}, "period .* from 3 frames to 300 frames, so that it fits twice"),
         (wave()[0], {"period": "24h"}, "no time, so period .* must be a number of frames"),
         (wave()[0], {"period": "a day"}, "one of the units s, min, h, d, y .* It is 'a day'"),

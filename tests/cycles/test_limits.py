@@ -34,37 +34,20 @@ def polls_of_a_whole_call():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(deadline.Deadline, "passed", lambda own: next(polls) < 0 or passed(own))
         cycle = find_cycle(RING, kind="trajectory", threads=1)
-    assert (cycle.n_clusters, cycle.result.status) == (6, "optimal")
+    assert (cycle.n_clusters, cycle.result.status) == (6, "heuristic")
     return next(polls)
 
 
-@pytest.fixture
-def before_each_search(monkeypatch):
-    """Takes a function of the search's number."""
-
-    def install(hook):
-        numbers = itertools.count()
-        monkeypatch.setattr(stages, "solve", lambda *a, **k: hook(next(numbers)) or ccclust.solve(*a, **k))
-
-    return install
-
-
-@pytest.mark.parametrize(
-    ("data", "kind", "search"),
-    [(RING, "trajectory", 0), (RING, "trajectory", 4), (LEVELS, "recording", 0), (LEVELS, "recording", 3)],
-    ids=["states at once", "states later", "levels at once", "levels later"],
-)
-def test_ctrl_c_in_any_search_ends_the_call_and_is_told(data, kind, search, before_each_search, press_ctrl_c, tmp_path):
-    begun = []
-    before_each_search(lambda number: begun.append(number) or (number == search and press_ctrl_c()))
+@pytest.mark.parametrize(("data", "kind"), [(RING, "trajectory"), (LEVELS, "recording")], ids=["states", "levels"])
+@pytest.mark.parametrize("step", ["sectors_of", "solve"])
+def test_ctrl_c_in_any_step_ends_the_call_and_is_told(data, kind, step, monkeypatch, press_ctrl_c, tmp_path):
+    presses = iter([press_ctrl_c])
+    own = getattr(stages, step)
+    monkeypatch.setattr(stages, step, lambda *given, **named: next(presses, list)() or own(*given, **named))
     with pytest.warns(ccclust.ResultWarning, match="unfinished. Ctrl-C"):
         cycle = find_cycle(data, kind=kind)
     assert cycle.result.status == "interrupted"
-    assert len(begun) <= search + 5  # this one, and two for each step to take an answer that costs no search
-    assert cycle.summary().startswith("Unfinished")
-    assert not any(
-        claim in cycle.summary() for claim in ("are distinct", "smooth cycle", "does not come round", "optimal")
-    )
+    assert (cycle.summary()[:10], cycle.n_clusters) == ("Unfinished", 6)  # no search takes part in that choice
     assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     cycle.save(tmp_path / "cycle.json")
     assert ccclust.Cycle.load(tmp_path / "cycle.json").summary() == cycle.summary()
@@ -72,21 +55,20 @@ def test_ctrl_c_in_any_search_ends_the_call_and_is_told(data, kind, search, befo
 
 @pytest.mark.filterwarnings("ignore::ccclust.ResultWarning")
 @pytest.mark.parametrize("share", [0.1, 0.55, 0.7, 0.95])
-def test_a_ring_of_six_is_never_called_optimal_after_ctrl_c(share, polls_of_a_whole_call, monkeypatch):
+def test_a_ring_of_six_keeps_its_stages_whenever_ctrl_c_comes(share, polls_of_a_whole_call, monkeypatch):
     samples.interrupt_after(monkeypatch, share * polls_of_a_whole_call)
     cycle = find_cycle(RING, kind="trajectory", threads=1)
-    assert cycle.result.status == "interrupted"
-    assert cycle.n_clusters == 6 or ("unfinished" in cycle.choices and "are distinct" not in cycle.summary())
+    assert (cycle.result.status, cycle.n_clusters) == ("interrupted", 6)
 
 
-def test_a_second_ctrl_c_raises(before_each_search, press_ctrl_c):
-    before_each_search(press_ctrl_c)
+def test_a_second_ctrl_c_raises(monkeypatch, press_ctrl_c):
+    monkeypatch.setattr(stages, "solve", lambda *_, **__: [press_ctrl_c(), press_ctrl_c()])
     with pytest.raises(KeyboardInterrupt):
         find_cycle(RING, kind="trajectory")
 
 
-@pytest.mark.parametrize("limit", [30, 100, 300])
-def test_the_time_limit_holds_for_all_searches_together_and_each_step_gets_a_share(limit, monkeypatch):
+@pytest.mark.parametrize("limit", [1, 3])
+def test_the_time_limit_cuts_the_last_search_short(limit, monkeypatch):
     """The clock ticks once for each run of a search."""
     ticks = []
     run = rounds.run
@@ -98,17 +80,16 @@ def test_the_time_limit_holds_for_all_searches_together_and_each_step_gets_a_sha
 
     monkeypatch.setattr(rounds, "run", ticking)
     monkeypatch.setattr(deadline, "_now", lambda: len(ticks))
-    with pytest.warns(ccclust.ResultWarning, match="time limit cut short .*testing.*choosing.* longer time_limit"):
-        cycle = find_cycle(RING, kind="trajectory", time_limit=limit, threads=1)
-    assert len(ticks) <= limit
-    assert (cycle.found, cycle.result.status) == (True, "time_limit")
+    with pytest.warns(ccclust.ResultWarning, match="time limit cut short .*resampling.* longer time_limit"):
+        cycle = find_cycle(RING, kind="trajectory", time_limit=limit, effort=100, threads=1)
+    assert len(ticks) == limit
+    assert (cycle.found, cycle.n_clusters, cycle.result.status) == (True, 6, "time_limit")
     assert cycle.summary().startswith("Unfinished. So far, a cycle")
-    assert limit < 100 or cycle.n_clusters == 6  # a few runs for each number of clusters show the peak
 
 
 def test_a_limit_that_is_not_reached_changes_nothing():
     free, limited = (find_cycle(RING, kind="trajectory", time_limit=limit) for limit in (None, 1e4))
-    assert (limited.summary(), limited.n_clusters, limited.result.status) == (free.summary(), 6, "optimal")
+    assert (limited.summary(), limited.n_clusters, limited.result.status) == (free.summary(), 6, "heuristic")
 
 
 def test_without_any_time_a_smooth_cycle_still_gets_its_stages():
@@ -127,13 +108,13 @@ def test_without_any_time_states_are_put_in_the_order_of_their_rotation():
 
 
 @pytest.mark.parametrize("count", [1, 2])
-def test_all_searches_share_the_threads_that_were_asked_for(count, monkeypatch):
+def test_the_last_search_takes_the_threads_that_were_asked_for(count, monkeypatch):
     seen = set()
     run = rounds.run
     monkeypatch.setattr(rounds, "_WORK_FOR_THREADS", 0)
     monkeypatch.setattr(threads, "usable_cores", lambda: 8)
     monkeypatch.setattr(rounds, "run", lambda *job: seen.add(threading.current_thread()) or run(*job))
-    assert find_cycle(RING, kind="trajectory", threads=count).n_clusters == 6
+    assert find_cycle(RING, kind="trajectory", threads=count, effort=10).n_clusters == 6
     assert len(seen) == count
     assert [thread for thread in seen if thread.is_alive()] == [threading.current_thread()]
 

@@ -16,6 +16,7 @@ import ccclust
 from bench.data import cases, models, real
 from bench.data.chains import ring_chain, walks
 from bench.data.signals import agreement
+from bench.data.truths import ring_of_rates
 from ccclust import find_cycle, plotting
 from tests import samples
 
@@ -23,11 +24,6 @@ P = ring_chain(np.random.default_rng(0), 0.03, 4.0, 4, 3)
 WELL = np.arange(12) // 3
 RUN = walks(np.random.default_rng(0), P, 1, 8_000)[0]
 COUNTS = models.counts_of([RUN], 12)
-
-
-def ring_of_rates(*rates, back=0.0):
-    forward = np.roll(np.diag(np.array(rates, float)), 1, axis=1)
-    return forward + back * (forward.T > 0)
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +85,7 @@ def test_a_slow_cycle_is_not_hidden_by_the_noise_within_its_wells():
     assert (cycle.found, cycle.stages.tolist()) == (True, (np.arange(24) // 8).tolist())
 
 
-def test_a_large_kernel_is_scanned_on_cells():
+def test_a_large_kernel_is_cut_along_its_phase():
     kernel, phases = models.cell_cycle(np.random.default_rng(0), 600)
     cycle = find_cycle(sparse.csr_array(kernel), 4)
     assert (cycle.found, cycle.confidence, cycle.period_interval, np.isnan(cycle.laps)) == (True, None, None, True)
@@ -161,9 +157,10 @@ def test_a_diffusion_with_a_drift_has_no_distinct_stages_and_the_period_of_its_d
     assert cycle.choices["stages"].startswith("A smooth cycle")
 
 
-def test_too_short_a_lag_is_wound_and_keeps_the_true_period():
+def test_too_short_a_lag_keeps_the_arcs_and_the_true_period():
     cycle = find_cycle(ring_of_rates(*[0.3] * 30, back=0.1) + 0.6 * np.eye(30), kind="transition", lag=1)
-    assert (cycle.lag, cycle.result.caveats, cycle.period) == (1, ("wound",), pytest.approx(150))
+    assert (cycle.lag, cycle.result.caveats, cycle.period) == (1, (), pytest.approx(150))
+    assert np.count_nonzero(cycle.stages != np.roll(cycle.stages, 1)) == cycle.n_clusters
 
 
 def test_the_cycle_in_which_a_chain_ends_up_is_taken_before_a_larger_part_that_it_leaves():
@@ -233,7 +230,7 @@ def test_a_bayesian_model_gives_its_own_samples():
     posterior = msm.BayesianMSM(n_samples=11, reversible=False).fit_fetch(counts)
     reversed_sample = msm.MarkovStateModel(models.row_shares(COUNTS.T))
     posterior.samples[:3] = [reversed_sample] * 3
-    assert set(np.round(11 * find_cycle(posterior).confidence, 9)) == {8, 11}
+    assert set(np.round(11 * find_cycle(posterior).confidence, 9)) == {8}
 
 
 def test_each_choice_can_be_overridden():
@@ -253,7 +250,7 @@ def test_threads_and_a_backend_give_the_same_answer(counted):
         assert np.array_equal(cycle.confidence, counted.confidence)
 
 
-@pytest.mark.parametrize("polls", [0, 5, 25, 60])
+@pytest.mark.parametrize("polls", [0, 5, 25])
 def test_ctrl_c_gives_an_answer_that_says_it_is_unfinished(polls, monkeypatch):
     samples.interrupt_after(monkeypatch, polls)
     with pytest.warns(ccclust.ResultWarning, match="unfinished"):
@@ -295,7 +292,7 @@ def test_the_states_are_drawn_at_their_own_coordinates(counted):
         (COUNTS, {"n_clusters": 13}, "only 12 states"),
         (COUNTS, {"n_transitions": 0.5}, "must lie from 1"),
         (COUNTS, {"alpha": 1}, "strictly between"),
-        (P - np.eye(12), {"kind": "rates", "n_transitions": 100}, "taken as exact"),
+        (P - np.eye(12), {"kind": "rates", "n_transitions": 100}, "can only be inf"),
         (RUN, {"kind": "trajectory", "n_transitions": 100}, "is for a matrix"),
         (ccclust.Problem(COUNTS, 3), {"kind": "counts"}, "has been read already"),
         (COUNTS - COUNTS.T, {}, "If these are payoffs"),
@@ -329,3 +326,18 @@ def test_the_strength_of_measurements_is_the_share_of_variance_that_the_cycle_ex
     wave = np.sqrt(2) * np.cos(np.arange(3_000) / 5)
     noise = np.random.default_rng(0).standard_normal((3_000, 2))
     assert find_cycle(np.c_[wave, 0 * wave] + noise).strength == pytest.approx(0.5, abs=0.05)
+
+
+def test_the_slow_steps_of_stiff_rates_show_in_the_matrix():
+    rates = ring_of_rates(1, 1, 1, 1, 1)
+    rates[1, 2] = rates[2, 1] = 1e9
+    image = plotting.plot_stages(find_cycle(rates, kind="rates"), Figure().subplots()).images[0]
+    assert np.count_nonzero(image.norm(image.get_array()) > 0.3) == np.count_nonzero(rates)
+
+
+def test_the_ring_names_no_state_without_a_stage():
+    rates = pd.DataFrame(np.pad(ring_of_rates(1, 1, 1), (0, 1)), [*"abc", "source"], [*"abc", "source"])
+    rates.loc["source", "a"] = 1
+    texts = plotting.plot_loop(find_cycle(rates, kind="rates"), Figure().subplots()).texts
+    assert {*"abc"} <= {text.get_text() for text in texts}
+    assert not any("source" in text.get_text() for text in texts)

@@ -143,4 +143,4 @@ def test_the_arrays_keep_the_order_of_the_input(saved):
 
 def test_a_square_table_is_a_model(series):
     matrix = RNG.random((9, 9))
-    assert np.array_equal(series(matrix).flows, matrix)
+    assert np.array_equal(series(matrix).matrix, matrix)

@@ -4,7 +4,7 @@ import joblib
 import pytest
 
 import ccclust
-from ccclust.analysis import sweep
+from ccclust import sweeps
 from ccclust.run import backend, deadline, threads
 from ccclust.run.deadline import Deadline
 from tests import samples
@@ -56,7 +56,9 @@ def test_parallel_config_sets_the_default_threads(jobs, expected, monkeypatch):
 def test_parallel_config_sets_the_jobs_of_a_sweep(config, own, expected, monkeypatch):
     asked = []
     monkeypatch.setattr(
-        sweep, "run_on_backend", lambda function, jobs, n_jobs: asked.append(n_jobs) or (function(*job) for job in jobs)
+        sweeps,
+        "run_on_backend",
+        lambda function, jobs, n_jobs: asked.append(n_jobs) or (function(*job) for job in jobs),
     )
     with joblib.parallel_config(**config):
         ccclust.sweep(samples.problem(6, 3), [3, 4], n_jobs=own)

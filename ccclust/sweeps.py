@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from ..core import checks
-from ..core.console import STDERR
-from ..core.states import listed
-from ..markov.counting import counting_lag
-from ..problem import Problem, checked_problem, counting_of, recounted, with_clusters
-from ..result import Result, brief_caveats
-from ..run.backend import backend_is_chosen, configured_jobs, run_on_backend, workers_for
-from ..run.call import on_a_worker, one_call, share_of_the_time
-from ..run.deadline import Deadline
-from ..solver import solve
+from .core import checks
+from .core.console import STDERR
+from .core.states import listed
+from .markov.counting import counting_lag
+from .problem import Problem, checked_problem, counting_of, recounted, with_clusters
+from .result import Result, brief_caveats
+from .run.backend import backend_is_chosen, configured_jobs, run_on_backend, workers_for
+from .run.call import on_a_worker, one_call, share_of_the_time
+from .run.deadline import Deadline
+from .solver import solve
 
 _DEFAULT = range(3, 10)
 # Few moves then skip one of nine stages, and yet the moves outweigh the noise within the stages.

@@ -13,7 +13,7 @@ from ..core.states import State, checked_states, column_order, split_frame
 from ..core.weights import SUM_TOLERANCE, Matrix, checked_matrix, rows_scaled
 from .connectivity import connectivity, restricted
 from .model import Origin
-from .stationary import stationary_distribution
+from .stationary import stationary_distribution, stationary_of_rates
 
 
 class Weights(NamedTuple):
@@ -48,10 +48,7 @@ def rate_weights(rates: Matrix, states: Iterable[State] | None, largest_connecte
     if complaint and not largest_connected:
         raise ValueError(complaint)
     rates, names = restricted(rates, names, kept)
-    leaving = rates.sum(axis=1)
-    # The chain of jumps tells how often a state is visited, and its rate how long a visit lasts.
-    stationary = stationary_distribution(rows_scaled(rates, 1 / leaving)) / leaving
-    stationary /= stationary.sum()
+    stationary = stationary_of_rates(rates)
     return Weights(rows_scaled(rates, stationary), names, Origin("rates", stationary=stationary))
 
 

@@ -8,7 +8,7 @@ import ccclust
 from bench.data import models
 from bench.data.chains import ring_chain
 from bench.data.signals import agreement
-from ccclust.markov import powers
+from ccclust.markov import lags, walks
 from ccclust_kernels.markov.walks import step_walkers
 
 P = ring_chain(np.random.default_rng(0), 0.1, 2.0, 4, 3)
@@ -49,7 +49,7 @@ def test_rates_at_a_lag_stay_per_unit_of_time():
 
 
 def test_a_state_that_is_never_left_keeps_what_enters_it():
-    Q = powers.lagged(np.array([[0, 2.0, 0], [0, 0, 1], [0, 0, 0]]), 5)
+    Q = lags.lagged(np.array([[0, 2.0, 0], [0, 0, 1], [0, 0, 0]]), 5)
     assert Q.tolist() == [[0, 0, 2], [0, 0, 1], [0, 0, 0]]
 
 
@@ -59,20 +59,20 @@ def lazy_ring(n):
 
 def test_a_large_sparse_power_is_exact_while_it_stays_thin():
     ring = lazy_ring(3_000)
-    assert abs(powers.lagged(ring, 11) - sparse.linalg.matrix_power(ring, 11)).max() < 1e-12
+    assert abs(lags.lagged(ring, 11) - sparse.linalg.matrix_power(ring, 11)).max() < 1e-12
 
 
 @pytest.mark.parametrize("lag", [9, 700])
 def test_a_power_that_fills_in_is_sampled_alike_on_every_run(lag, monkeypatch):
-    monkeypatch.setattr(powers, "_MOST_PRODUCTS", 0)
-    monkeypatch.setattr(powers, "_FEWEST_WALKS", 0)
-    Q = powers.lagged(lazy_ring(3_000), lag)
+    monkeypatch.setattr(walks, "_MOST_PRODUCTS", 0)
+    monkeypatch.setattr(walks, "_FEWEST_WALKS", 0)
+    Q = lags.lagged(lazy_ring(3_000), lag)
     arcs = Q.tocoo()
     ahead = (arcs.col - arcs.row) % 3_000
     assert Q.sum(axis=1) == pytest.approx(1)
     assert np.average(ahead, weights=arcs.data) == pytest.approx(0.7 * lag, rel=0.01)
     assert np.cov(ahead, aweights=arcs.data) == pytest.approx(0.21 * lag, rel=0.15)
-    assert (powers.lagged(lazy_ring(3_000), lag) != Q).nnz == 0
+    assert (lags.lagged(lazy_ring(3_000), lag) != Q).nnz == 0
 
 
 @pytest.mark.parametrize("n", [200, 3_000])
@@ -101,7 +101,7 @@ def test_a_pickled_problem_remembers_what_it_was_made_from():
         )
 
 
-@pytest.mark.parametrize(("lag", "cause"), [(0, "at least 1"), (1.5, "at least 1"), (2**60, "past the limit")])
+@pytest.mark.parametrize(("lag", "cause"), [(0, "at least 1"), (1.5, "at least 1"), (2**63, "past the limit")])
 def test_a_bad_lag_is_refused(lag, cause):
     with pytest.raises(ValueError, match=cause):
         ccclust.Problem.from_transition_matrix(P, 4, lag=lag)

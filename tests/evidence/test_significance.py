@@ -3,7 +3,7 @@ import pytest
 
 import ccclust
 from bench.data.chains import ring_chain, walks
-from ccclust.analysis import significance
+from ccclust.evidence import significance
 
 
 def outcomes(coupling, drive, count, length, trials):
@@ -12,7 +12,6 @@ def outcomes(coupling, drive, count, length, trials):
     return [ccclust.significance(data, 3, seed=seed, effort=1e-6) for seed, data in enumerate(runs)]
 
 
-@pytest.mark.filterwarnings("ignore:The trajectories seldom return")
 @pytest.mark.parametrize(("coupling", "count", "length"), [(1.0, 1, 3000), (0.005, 1, 10_000), (0.2, 40, 100)])
 def test_reversible_chains_raise_few_false_alarms(coupling, count, length):
     found = outcomes(coupling, 0.0, count, length, trials=150)
@@ -34,9 +33,9 @@ def test_the_lag_and_the_names_are_used():
     assert (outcome.net_flow, outcome.p_value, outcome.fit.states) == (1, 1e-4, ["a", "b", "c"])
 
 
-def test_very_short_trajectories_are_tested_with_a_warning():
-    with pytest.warns(UserWarning, match="equilibrium"):
-        assert ccclust.significance([[state % 3, (state + 1) % 3] for state in range(900)], 3).p_value < 0.001
+@pytest.mark.filterwarnings("error")
+def test_very_short_trajectories_are_tested_as_counts():
+    assert ccclust.significance([[state % 3, (state + 1) % 3] for state in range(900)], 3).p_value < 0.001
 
 
 def test_too_little_data_is_refused():

@@ -8,15 +8,16 @@ from bench.data import families, models
 from bench.data.chains import walks
 from ccclust.core.blas import serial_blas
 from ccclust.core.weights import weighted_pairs
+from ccclust.evidence import planes
+from ccclust.evidence.matrices import parts_to_test, verdict_on_part
 from ccclust.io.series import read_process
-from ccclust.markov import gradients, slow_modes, turning
+from ccclust.markov import gradients, slow_modes
 from ccclust.markov.circulation import Circulation
-from ccclust.markov.evidence import Evidence
 
 
 def verdict(matrix, **options):
     with serial_blas():
-        return Evidence(read_process(matrix, **options)).verdict(np.random.default_rng(0))
+        return verdict_on_part(parts_to_test(read_process(matrix, **options))[0])
 
 
 def p_values(simulate, count, *drive, **options):
@@ -27,7 +28,7 @@ def p_values(simulate, count, *drive, **options):
 
 @pytest.fixture
 def few_draws(monkeypatch):
-    monkeypatch.setattr(turning, "_MOST_DRAWS", 25)
+    monkeypatch.setattr(planes, "_MOST_DRAWS", 25)
 
 
 @pytest.mark.parametrize("factored", [1_000, 0])
@@ -81,7 +82,8 @@ def test_an_order_is_no_cycle_whatever_its_law():
     skills = np.linspace(0, 3, 12)
     margins = skills[:, None] - skills
     for table in (special.expit(margins), special.ndtr(margins), 1.0 * (margins > 0), 50 + 30 * np.sign(margins)):
-        assert verdict(table * (1 - np.eye(12)))[:2] == (1.0, "ranking")
+        found = verdict(table * (1 - np.eye(12)))
+        assert (found.p_value, found.majorities_go_round or False) == (1.0, False)
 
 
 def test_one_way_round_a_ring_once_is_no_evidence_and_twenty_times_is():
@@ -91,10 +93,10 @@ def test_one_way_round_a_ring_once_is_no_evidence_and_twenty_times_is():
 
 
 @pytest.mark.parametrize(("forward", "is_found"), [(0.2, True), (0.105, False)])
-def test_a_small_model_is_held_against_errors_of_a_tenth(forward, is_found):
+def test_a_small_model_is_held_against_the_noise_of_a_hundred_counts_in_a_row(forward, is_found):
     step = np.roll(np.eye(3), 1, axis=1)
     found = verdict(forward * step + 0.1 * step.T + (0.9 - forward) * np.eye(3), kind="transition")
-    assert (found.null, found.p_value <= 0.05) == ("errors", is_found)
+    assert (found.null, found.p_value <= 0.05) == ("digits", is_found)
 
 
 def lazy_chain(rng, n, drive):
@@ -120,7 +122,7 @@ def test_the_digits_of_a_small_model_show_its_noise(n, form):
 
 def test_a_ring_within_an_exact_small_model_is_found_and_a_random_one_is_not():
     rng = np.random.default_rng(0)
-    assert verdict(lazy_chain(rng, 8, 0.1), kind="transition")[:2] == (pytest.approx(0, abs=0.01), "scatter")
+    assert verdict(lazy_chain(rng, 8, 0.1), kind="transition").p_value < 0.01
     assert verdict(models.row_shares(rng.random((8, 8))), kind="transition").p_value > 0.05
 
 

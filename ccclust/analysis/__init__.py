@@ -1,1 +1,0 @@
-"""Questions about a problem that take more than one solve."""

@@ -1,0 +1,117 @@
+"""The cycles in a Markov model, or in any table of weights."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats
+
+from ..core import checks
+from ..core.caveats import DEFAULT_ALPHA, alpha_for_matrix, of_steps
+from ..core.states import listed
+from ..core.weights import Matrix, checked_matrix
+from ..evidence.counts import transitions_needed
+from ..evidence.matrices import parts_to_test, verdict_on_part
+from ..evidence.verdict import Verdict
+from ..markov.chain import Chain, merged
+from ..markov.connectivity import block, embedded
+from ..markov.lags import check_lag
+from ..markov.model import Model
+from ..markov.parts import Part, steady_flows
+from ..markov.rotation import Rotation
+from ..problem import process_of, unchecked_problem
+from ..result import Result
+from ..run.call import share_of_the_time
+from .fit import FindOptions
+from .pace import Pace, by_net_turns, pace_of
+from .resampling import confidence_in, interval_of_period, resamples_of
+from .separate import cycles_among
+from .stages import Stager, Staging, last_solve, phases_of, without_a_cycle
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelFit:
+    """A cycle, or the best candidate for one. Its arrays are for the part's states, and its times in steps."""
+
+    part: Part
+    verdict: Verdict
+    needed: float | None  # without counts, the transitions that would make it significant
+    staging: Staging
+    Q: Matrix  # at the lag
+    alpha: float
+    result: Result  # for all of the model's states
+    phases: Floats
+    pace: Pace
+    period_interval: tuple[float, float] | None
+    confidence: Floats | None
+
+
+def fit_model(model: Model, options: FindOptions) -> list[ModelFit]:
+    """One for each cycle, or one for the best candidate."""
+    check_lag(options.lag or 1)
+    options.steps.begin("testing the net flow")
+    found = cycles_among(parts_to_test(model), verdict_on_part)
+    n = found[0][0].kept.size
+    if options.n_clusters is not None and options.n_clusters > n:
+        raise ValueError(f"n_clusters is {options.n_clusters}, but only {n} states take part in the cycle.")
+    if model.kind in ("transition", "rates"):
+        _warn_of_dropped(model, np.concatenate([part.kept for part, _ in found]))
+    return [fit_part(part, verdict, options.for_states(part.kept.size)) for part, verdict in found]
+
+
+def _warn_of_dropped(model: Model, kept: np.ndarray) -> None:
+    dropped = np.setdiff1d(np.flatnonzero(model.matrix.sum(axis=0) + model.matrix.sum(axis=1)), kept)
+    if dropped.size:
+        checks.warn(
+            f"Not every state can reach every other. The answer is for {kept.size:,} that do, for as long as the "
+            f"process stays among them. These get no stage: {listed([model.states[at] for at in dropped])}."
+        )
+
+
+def fit_part(part: Part, verdict: Verdict, options: FindOptions) -> ModelFit:
+    model, chain, kept = part.model, part.chain, part.kept
+    options.steps.begin("choosing the lag and the stages")
+    points = np.zeros(len(model.states), complex)
+    if verdict.has_circulation:
+        points[kept] = part.phase.points
+        stager = Stager(chain, part.phase, chain.flows)
+        natural = stager.natural(model.n_clusters)
+        staging, pace = stager.as_asked(natural, options), pace_of(part, natural)
+        if pace.loops is not None and not options.lag and not of_steps(merged(chain.Q, staging.labels)):
+            staging = staging._replace(lag=1)  # a kinetic scheme's flows are then the flux itself
+    else:
+        staging, pace = without_a_cycle(kept.size, options), by_net_turns(0.0)
+
+    options.steps.begin("solving")
+    Q = part.at(staging.lag)
+    alpha = options.alpha or (alpha_for_matrix(Q) if verdict.has_circulation else DEFAULT_ALPHA)
+    problem = unchecked_problem(checked_matrix(embedded(Q, kept, points.size)), staging.n_clusters, alpha, model.states)
+    process_of(problem).set_frames(staging.lag, Rotation(pace.period, points) if pace.turns > 0 else None)
+    with share_of_the_time(1 / 2):
+        result = last_solve(problem, staging.labels, chain, kept, verdict.is_significant, options)
+    labels = result.labels[kept]
+
+    confidence = interval = None
+    if part.counts is not None or model.samples:
+        options.steps.begin("resampling")
+        samples = [steady_flows(block(P, kept), is_a_table=False) for P in model.samples]
+        at_the_lag = [Chain(sample).at(staging.lag) for sample in samples]
+        confidence = confidence_in(labels, at_the_lag or resamples_of(Q * part.n_transitions, options))
+        if verdict.is_significant and pace.source != "at most":
+            interval = interval_of_period(part, pace.period, samples, options)
+    needed = None
+    if verdict.null in ("signs", "digits"):
+        needed = transitions_needed(part.circulation if part.is_a_table else chain.circulation)
+    return ModelFit(
+        part=part,
+        verdict=verdict,
+        needed=needed,
+        staging=staging,
+        Q=Q,
+        alpha=alpha,
+        result=result,
+        phases=phases_of(points[kept], labels, chain.weights),
+        pace=pace,
+        period_interval=interval,
+        confidence=confidence,
+    )

@@ -1,0 +1,157 @@
+"""The cycles in sequences of states."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Ints
+
+from ..core.caveats import DEFAULT_ALPHA, SIGNIFICANCE_LEVEL
+from ..core.weights import Matrix
+from ..evidence.verdict import Verdict
+from ..io.options import option
+from ..markov.model import Model
+from ..markov.parts import parts_of
+from ..markov.rotation import Rotation
+from ..markov.trajectories import DiscreteTrajectories, transition_counts
+from ..markov.winding import follows
+from ..problem import counted_problem
+from ..recordings.levels import elapsed
+from ..recordings.spectrum import LEEWAY
+from ..result import Result
+from .fit import CycleFit, FindOptions
+from .in_models import fit_part
+from .pace import may_lose_turns, period_of_rotation
+from .resampling import confidence_in, interval_round, resamples_of
+from .runs import Runs
+from .separate import cycles_among
+from .stages import Stager, Staging, last_solve
+from .turns import error_of_turns, net_turns, passes_if_back_and_forth
+
+
+def fit_sequences(data: DiscreteTrajectories, options: FindOptions) -> list[CycleFit]:
+    """One for each cycle, or one for the best candidate."""
+    options.steps.begin("testing the closed walks")
+    lag = options.lag or 1
+    parts = Runs.of(data, lag) or [Runs(data, np.arange(len(data.states)), lag)]
+    found = cycles_among(parts, Runs.verdict)
+    if options.n_clusters is not None and options.n_clusters > found[0][0].kept.size:
+        raise ValueError(f"n_clusters is {options.n_clusters}, but the cycle has only {found[0][0].kept.size} states.")
+    fits = [_fit(runs, verdict, options.for_states(runs.kept.size)) for runs, verdict in found]
+    if options.period is None:
+        return fits
+    return [fit for fit in fits if is_near(fit, options.period)] or [_near_the_period(found[0][0], fits[0], options)]
+
+
+def _fit(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
+    """Runs that are too short for closed walks need not be in the steady state, so they get that of their counts."""
+    if verdict.null != "counts" or not verdict.is_significant or options.lag:
+        return fit_runs(runs, verdict, options)
+    counts = transition_counts(runs.whole, 1)
+    model = Model(matrix=counts, kind="counts", states=runs.whole.states, n_transitions=float(counts.sum()))
+    parts = parts_of(model, runs.kept, is_a_table=False)
+    if not parts or parts[0].kept.size < (options.n_clusters or 0):
+        return fit_runs(runs, verdict, options)
+    fit = fit_part(parts[0], verdict, options)
+    confidence = np.full(len(model.states), np.nan)
+    confidence[fit.part.kept] = 1.0 if fit.confidence is None else fit.confidence
+    stages = runs.whole.labelled(np.where(np.isnan(confidence), -1, fit.result.labels))
+    return replace(
+        _of_stages(fit.result, stages, verdict, fit.staging),
+        period=fit.pace.period,
+        laps=fit.pace.turns * fit.part.n_transitions,
+        period_interval=fit.period_interval,
+        confidence=None if fit.confidence is None else confidence,
+        from_eigenvalue=fit.pace.source == "eigenvalue",
+        is_upper_bound=fit.pace.source == "at most",
+    )
+
+
+def _near_the_period(strongest: Runs, own: CycleFit, options: FindOptions) -> CycleFit:
+    """The cycle at that time scale, unless it has another period, or only repeats within the strongest."""
+    assert options.period is not None
+    runs = strongest.near(options.period)
+    fit = fit_runs(runs, runs.verdict(), options)
+    harmonic = round(own.period / fit.period) if math.isfinite(own.period) else 0
+    labels, m = fit.result.labels[runs.kept], fit.result.n_clusters
+    repeats = harmonic > 1 and follows(labels, m, strongest.phase.points, strongest.chain.weights, harmonic)
+    return fit if is_near(fit, options.period) and not repeats else replace(fit, p_value=1.0, verdict=None)
+
+
+def is_near(fit: CycleFit, period: float) -> bool:
+    low, high = fit.period_interval or (fit.period, fit.period)
+    return low / LEEWAY <= period <= high * LEEWAY
+
+
+def natural_stages(runs: Runs) -> tuple[Stager, Staging]:
+    stager = Stager(runs.chain, runs.phase, runs.flows, runs.steps, np.diff(runs.data.starts).max() - 1)
+    return stager, stager.natural(None)
+
+
+def fit_runs(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
+    """Solve on the counts at the chosen lag, and follow the stages through the frames."""
+    options.steps.begin("choosing the lag and the stages")
+    stager, natural = natural_stages(runs)
+    staging = stager.as_asked(natural, options)
+    m, lag, n = staging.n_clusters, staging.lag, len(runs.whole.states)
+
+    options.steps.begin("solving")
+    data = runs.whole._replace(codes=runs.data.labelled(runs.kept))
+    counts = transition_counts(data, lag)
+    points = np.zeros(n, complex)
+    points[runs.kept] = runs.phase.points
+    rotation = Rotation(runs.steps / runs.phase.turns, points) if runs.phase.turns else None
+    problem = counted_problem(counts, data.states, m, lag, options.alpha or DEFAULT_ALPHA, rotation)
+    result = last_solve(problem, staging.labels, runs.chain, runs.kept, verdict.is_significant, options)
+
+    fit = _of_stages(result, data.labelled(result.labels), verdict, staging)
+    options.steps.begin("resampling")
+    return replace(
+        _with_its_period(fit, runs, natural, options.lag or 1),
+        confidence=_confidence(counts / lag, result.labels, options),
+    )
+
+
+def _of_stages(result: Result, stages: Ints, verdict: Verdict, staging: Staging) -> CycleFit:
+    """As yet without a period."""
+    return CycleFit(
+        result=result,
+        states="given",
+        p_value=verdict.p_value,
+        evidence="states",
+        verdict=verdict,
+        stages=stages,
+        angles=math.tau / result.n_clusters * (stages + elapsed(stages)),
+        distinct=staging.distinct,
+        period=math.inf,
+        laps=0.0,
+    )
+
+
+def _confidence(counts: Matrix, labels: Ints, options: FindOptions) -> Floats | None:
+    confidence = confidence_in(labels, resamples_of(counts, options))
+    return None if confidence is None else np.where(counts.sum(axis=0) + counts.sum(axis=1) > 0, confidence, np.nan)
+
+
+def _with_its_period(fit: CycleFit, runs: Runs, natural: Staging, given_lag: int) -> CycleFit:
+    """By the stages that the data chose, so that it does not depend on the user's m or lag."""
+    stages, starts, m = runs.data.labelled(natural.labels), runs.data.starts, natural.n_clusters
+    lag = max(natural.lag, math.ceil(runs.steps))
+    laps, frames = net_turns(stages, starts, m, lag)
+    is_real = fit.p_value <= SIGNIFICANCE_LEVEL
+    if laps <= 0 and is_real and given_lag > 1:
+        raise ValueError(f"At this {option('lag')}, over half of a turn, the cycle seems to run backward. Shorten it.")
+    if (laps > 0 or is_real) and (passes := passes_if_back_and_forth(stages, starts, m, laps, frames)):
+        return replace(fit, period=frames / passes, laps=laps, passes=passes)
+    if laps <= 0:
+        return replace(fit, laps=laps)
+    # Where the process has a memory, only its own counts at the lag show how far it turns in that time.
+    chain, steps = (runs.chain, 1) if runs.steps == 1 else (runs.chain_at([lag]), lag)
+    rotating = period_of_rotation(chain, runs.phase.points, lag // steps, frames / laps / steps)
+    period = rotating * steps if rotating else frames / laps
+    if not rotating and may_lose_turns(runs.flows(natural.labels, [1])[0], 1 / period, has_counts=True):
+        return replace(fit, period=period, laps=laps, is_upper_bound=True)
+    error = error_of_turns(stages, starts, m, lag, laps)
+    interval = interval_round(period, *error) if error and is_real else None
+    return replace(fit, period=period, laps=laps, period_interval=interval, from_eigenvalue=rotating is not None)
