@@ -109,13 +109,25 @@ def test_without_any_time_states_are_put_in_the_order_of_their_rotation():
 
 @pytest.mark.parametrize("count", [1, 2])
 def test_the_last_search_takes_the_threads_that_were_asked_for(count, monkeypatch):
-    seen = set()
+    seen, running, at_once = set(), [], []
+    calls, together = itertools.count(), threading.Barrier(count, timeout=60)
     run = rounds.run
+
+    def watched(*job):
+        seen.add(threading.current_thread())
+        running.append(None)
+        at_once.append(len(running))
+        if next(calls) < count:  # else one thread may do all these short runs before the other wakes
+            together.wait()
+        outcome = run(*job)
+        running.pop()
+        return outcome
+
     monkeypatch.setattr(rounds, "_WORK_FOR_THREADS", 0)
     monkeypatch.setattr(threads, "usable_cores", lambda: 8)
-    monkeypatch.setattr(rounds, "run", lambda *job: seen.add(threading.current_thread()) or run(*job))
+    monkeypatch.setattr(rounds, "run", watched)
     assert find_cycle(RING, kind="trajectory", threads=count, effort=10).n_clusters == 6
-    assert len(seen) == count
+    assert max(at_once) == count
     assert [thread for thread in seen if thread.is_alive()] == [threading.current_thread()]
 
 
