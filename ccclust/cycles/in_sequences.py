@@ -26,7 +26,7 @@ from .pace import may_lose_turns, period_of_rotation
 from .resampling import confidence_in, interval_round, resamples_of
 from .runs import Runs
 from .separate import cycles_among
-from .stages import Stager, Staging, last_solve
+from .stages import Staging, last_solve
 from .turns import error_of_turns, net_turns, passes_if_back_and_forth
 
 
@@ -84,16 +84,10 @@ def is_near(fit: CycleFit, period: float) -> bool:
     return low / LEEWAY <= period <= high * LEEWAY
 
 
-def natural_stages(runs: Runs) -> tuple[Stager, Staging]:
-    stager = Stager(runs.chain, runs.phase, runs.flows, runs.steps, np.diff(runs.data.starts).max() - 1)
-    return stager, stager.natural(None)
-
-
 def fit_runs(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
     """Solve on the counts at the chosen lag, and follow the stages through the frames."""
     options.steps.begin("choosing the lag and the stages")
-    stager, natural = natural_stages(runs)
-    staging = stager.as_asked(natural, options)
+    staging = runs.stager.as_asked(runs.natural, options)
     m, lag, n = staging.n_clusters, staging.lag, len(runs.whole.states)
 
     options.steps.begin("solving")
@@ -108,7 +102,7 @@ def fit_runs(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
     fit = _of_stages(result, data.labelled(result.labels), verdict, staging)
     options.steps.begin("resampling")
     return replace(
-        _with_its_period(fit, runs, natural, options.lag or 1),
+        _with_its_period(fit, runs, options.lag or 1),
         confidence=_confidence(counts / lag, result.labels, options),
     )
 
@@ -134,8 +128,9 @@ def _confidence(counts: Matrix, labels: Ints, options: FindOptions) -> Floats | 
     return None if confidence is None else np.where(counts.sum(axis=0) + counts.sum(axis=1) > 0, confidence, np.nan)
 
 
-def _with_its_period(fit: CycleFit, runs: Runs, natural: Staging, given_lag: int) -> CycleFit:
+def _with_its_period(fit: CycleFit, runs: Runs, given_lag: int) -> CycleFit:
     """By the stages that the data chose, so that it does not depend on the user's m or lag."""
+    natural = runs.natural
     stages, starts, m = runs.data.labelled(natural.labels), runs.data.starts, natural.n_clusters
     lag = max(natural.lag, math.ceil(runs.steps))
     laps, frames = net_turns(stages, starts, m, lag)

@@ -16,6 +16,7 @@ from .result import AT_MOST, UNDECIDED
 from .units import figure
 
 _NOTABLE_RANKING = 0.05  # of a table's net flow. A smaller ranking is the ends of a few runs.
+_NOTABLE_LEAKS = 0.05  # of the turnover. Fewer are not worth a sentence.
 
 
 def model_choices(fit: ModelFit, options: FindOptions) -> dict[str, str]:
@@ -76,10 +77,11 @@ def _ranking(fit: ModelFit) -> str | None:
     if fit.verdict.majorities_go_round is None:
         return None
     majorities = "go round" if fit.verdict.majorities_go_round else "do not go round"
-    taken = f" An order of the states explains {fit.part.circulation.ranked:.0%} of the net flow, and was taken out."
-    return f"The raw majorities {majorities}." + f"{taken} `solve` keeps it in." * (
-        is_ranked(fit) and fit.pace.turns > 0
-    )
+    raw = f"The raw majorities {majorities}."
+    if not (is_ranked(fit) and fit.pace.turns > 0):
+        return raw
+    taken = f"An order of the states explains {fit.part.circulation.ranked:.0%} of the net flow, and was taken out."
+    return f"{raw} {taken} `solve` keeps it in."
 
 
 def _period(fit: ModelFit) -> str:
@@ -87,7 +89,7 @@ def _period(fit: ModelFit) -> str:
     if model.kind == "rates":
         turnover = f"The turnover is {pace.turns / fit.part.step_time:.4g} net turns in a unit of the rates' time"
         main = f"{fit.part.phase.turns / fit.part.step_time:.4g}"
-        if math.isclose(pace.turns, fit.part.phase.turns, rel_tol=_NOTABLE_RANKING):
+        if math.isclose(pace.turns, fit.part.phase.turns, rel_tol=_NOTABLE_LEAKS):
             return f"{turnover}."
         return f"{turnover}. Of those, {main} go round the stages, and the others are leaks that turn back sooner."
     if is_ranked(fit):

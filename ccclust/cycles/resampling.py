@@ -12,7 +12,7 @@ from ..core.weights import Matrix, weighted_pairs
 from ..markov.chain import merged
 from ..markov.model import redrawn
 from ..markov.parts import Part, steady_flows
-from ..markov.phase import net_turns
+from ..markov.winding import centres_of, net_turns
 from .fit import FindOptions
 from .stages import gains_in_stages
 
@@ -44,7 +44,7 @@ def interval_of_period(
     """From the relative error of the net turns, in the samples' steady states, or else in resamples of the counts."""
     points = part.phase.points
     sectors = np.argsort(np.argsort(np.angle(points))) * min(_MOST_SECTORS, points.size) // points.size
-    centres = np.bincount(sectors, points.real) + 1j * np.bincount(sectors, points.imag)
+    centres = centres_of(points, sectors)
 
     def turns_in(matrix: Matrix) -> float:
         return net_turns(weighted_pairs(steady_flows(matrix, part.is_a_table)), centres)

@@ -9,7 +9,7 @@ from ..markov.rotation import rotation_of_frames
 from ..recordings.frames import FEWEST_TURNS, Recording
 from ..recordings.levels import holds_still, levels_of
 from .fit import CycleFit, FindOptions
-from .in_sequences import fit_runs, natural_stages
+from .in_sequences import fit_runs
 from .runs import Runs
 from .stages import FEWEST_STAGES
 
@@ -35,7 +35,7 @@ def fit_ring(recording: Recording, p_value: float, has_direction: bool, options:
     if not linked:
         return None
     runs = linked[0]
-    staging = natural_stages(runs)[1]
+    staging = runs.natural
     m = staging.n_clusters
     if not staging.distinct or options.n_clusters not in (None, m):
         return None

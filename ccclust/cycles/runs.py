@@ -1,4 +1,4 @@
-"""Sequences of states as a chain, with its phase and its test."""
+"""Sequences of states as a chain, with its phase, its stages and its test."""
 
 import math
 from functools import cached_property
@@ -7,7 +7,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from ..core.weights import dense
+from ..core.weights import Matrix, dense
 from ..evidence.sequences import verdict_on_sequences
 from ..evidence.verdict import Verdict
 from ..markov.chain import Chain
@@ -16,6 +16,7 @@ from ..markov.parts import steady_flows
 from ..markov.phase import Phase, phase_of
 from ..markov.rotation import rotation_of_frames
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
+from .stages import Stager, Staging
 
 # Counted at this part of a turn, a chain sees past the noise from frame to frame, and still shows each stage.
 _STEPS_IN_A_TURN = 16
@@ -48,6 +49,14 @@ class Runs:
         return Runs(self.whole, self.kept, max(round(2 * period / _STEPS_IN_A_TURN), self._least_lag), period)
 
     @cached_property
+    def _counts(self) -> Matrix:
+        """At the least lag."""
+        return transition_counts(self.data, self._least_lag)
+
+    def _counts_at(self, lag: int) -> Matrix:
+        return self._counts if lag == self._least_lag else transition_counts(self.data, lag, may_be_empty=True)
+
+    @cached_property
     def _counted(self) -> tuple[Chain, list[int]]:
         """The chain, and its lags. A longer one is needed where the shortest fails Chapman and Kolmogorov's test."""
         shortest = self.chain_at([self._least_lag])
@@ -62,9 +71,9 @@ class Runs:
         return (shortest, [self._least_lag]) if is_markov else (longer, lags)
 
     def chain_at(self, lags: list[int]) -> Chain:
-        counts = sum(transition_counts(self.data, lag, may_be_empty=True) for lag in lags)
+        counts = sum(self._counts_at(lag) for lag in lags)
         # A state that is seen only between gaps or at the end of a run keeps its link to the others.
-        counts = counts + transition_counts(self.data, self._least_lag) / self.data.codes.size
+        counts = counts + self._counts / self.data.codes.size
         return Chain(steady_flows(counts, is_a_table=True))
 
     @property
@@ -86,9 +95,18 @@ class Runs:
         counts = (dense(transition_counts(stages, lag, may_be_empty=True)) for lag in lags)
         return [one / (one.sum() or 1) for one in counts]
 
+    @property
+    def stager(self) -> Stager:
+        return Stager(self.chain, self.phase, self.flows, self.steps, np.diff(self.data.starts).max() - 1)
+
+    @cached_property
+    def natural(self) -> Staging:
+        """The stages that the data chooses."""
+        return self.stager.natural(None)
+
     def verdict(self) -> Verdict:
         verdict = verdict_on_sequences(self.data, self._least_lag, (self._period or math.inf) / 2)
-        counts = transition_counts(self.data, self._least_lag)
+        counts = self._counts
         core = largest_connected_set(counts)
         staying = block(counts, core).sum()
         leaving = counts.sum(axis=1)[core].sum() - staying

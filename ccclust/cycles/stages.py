@@ -15,6 +15,7 @@ from ..core.weights import Matrix, without_diagonal
 from ..markov.chain import Chain, merged
 from ..markov.phase import Phase, lags_for, peak_of
 from ..markov.sectors import borders_of, even_sectors, sectors_of
+from ..markov.winding import centres_of
 from ..problem import Problem
 from ..result import STOPPED, Result
 from ..solver import evaluated, solve
@@ -176,8 +177,7 @@ def _improves(result: Result, sectors: Result, chain: Chain, kept: Ints) -> bool
 
 def phases_of(points: Complexes, labels: Ints, weights: Floats) -> Floats:
     """Evened out, so that equal phases take equal time, and stage 0 begins at 0. Each state is mid-way in its share."""
-    pulls = weights * points
-    centres = np.bincount(labels, pulls.real) + 1j * np.bincount(labels, pulls.imag)
+    centres = centres_of(weights * points, labels)
     order = np.lexsort((np.angle(points * centres[labels].conj()).round(9), labels))
     phases = np.empty(labels.size)
     phases[order] = math.tau * (np.cumsum(weights[order]) - weights[order] / 2) / weights.sum()

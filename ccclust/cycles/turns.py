@@ -11,6 +11,7 @@ from ..markov.phase import FEWEST_TURNS
 
 # A block should hold a turn or two, and its count of turns then says little of the next one's.
 _TURNS_IN_A_BLOCK = 2
+_FEWEST_BLOCKS = 4  # fewer show no spread to speak of
 _MOST_BLOCKS = 30
 
 
@@ -33,7 +34,7 @@ def net_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> tuple[fl
 def error_of_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int, laps: float) -> tuple[float, int] | None:
     """The relative standard error of the net turns, with its degrees of freedom, from their spread over blocks."""
     n_blocks = min(int(laps / _TURNS_IN_A_BLOCK), _MOST_BLOCKS)
-    if n_blocks < FEWEST_TURNS:
+    if n_blocks < _FEWEST_BLOCKS:
         return None
     cuts = np.arange(n_blocks + 1) * stages.size // n_blocks
     counts = []

@@ -52,9 +52,8 @@ class Gradients:
         lower = upper.T
         self._laplacian = LinearOperator((n, n), lambda x: (1 + _RIDGE) * x - upper @ x - lower @ x, dtype=np.float64)
         is_small = n <= MOST_STATES_TO_FACTOR
-        self._factor = (
-            cho_factor((1 + _RIDGE) * np.eye(n) - upper.toarray()) if is_small else None
-        )  # it reads one triangle
+        # Cholesky's method reads only the upper triangle.
+        self._factor = cho_factor((1 + _RIDGE) * np.eye(n) - upper.toarray()) if is_small else None
 
     @property
     def are_exact(self) -> bool:

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ccclust_kernels.arrays import Complexes, Floats, Pairs
+from ccclust_kernels.arrays import Complexes, Floats
 
 from ..core.caveats import ROUNDING, step_flows
 from ..core.weights import weighted_pairs
 from .chain import LONGEST_LAG, Chain
-from .winding import advances
+from .winding import net_turns
 
 # Of the most net flow at any lag. The slowest plane with this much is the cycle, and faster ones harmonics or noise.
 _NEAR_THE_PEAK = 0.25
@@ -75,11 +75,6 @@ def _plane(chain: Chain, power: Floats, mixes: Floats) -> _Plane:
     points = chain.basis @ (plane @ axes.T / lengths.clip(np.finfo(float).eps)) @ [1, 1j]
     units = chain.in_the_basis(np.exp(1j * np.angle(points)))
     return _Plane(points, abs(float(units.real @ net @ units.imag)))
-
-
-def net_turns(pairs: Pairs, points: Complexes) -> float:
-    """Of these weights, with each move taken the short way round."""
-    return float(advances(pairs, np.angle(points)) @ (pairs.forward - pairs.backward))
 
 
 def lags_for(phase: Phase, n_clusters: int, steps: float = 1) -> list[int]:

@@ -29,10 +29,19 @@ def advances(pairs: Pairs, angles: Floats) -> Floats:
     return ((angles[pairs.second] - angles[pairs.first]) / (2 * np.pi) + 0.5) % 1 - 0.5
 
 
+def net_turns(pairs: Pairs, points: Complexes) -> float:
+    """Of these weights, with each move taken the short way round."""
+    return float(advances(pairs, np.angle(points)) @ (pairs.forward - pairs.backward))
+
+
+def centres_of(points: Complexes, labels: Ints) -> Complexes:
+    """The sum of each cluster's points, whose angle is the cluster's."""
+    return np.bincount(labels, points.real) + 1j * np.bincount(labels, points.imag)
+
+
 def outruns(flows: Floats, pairs: Pairs, points: Complexes) -> bool:
     """Whether the clusters make clearly more net turns than the points do.
 
     Both are counted on the same steps, so both miss the turns that noise hides, which a period would not.
     """
-    turns = abs(advances(pairs, np.angle(points)) @ (pairs.forward - pairs.backward))
-    return bool(laps_in_a_step(flows) * flows.sum() >= WOUND * turns)
+    return bool(laps_in_a_step(flows) * flows.sum() >= WOUND * abs(net_turns(pairs, points)))
