@@ -7,7 +7,20 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import DTypeLike
 
+from ..arrays import Floats
+from ..jit import kernel
+
 CACHE_LINE = 64  # no vector is wider
+DOUBLES_IN_A_LINE = CACHE_LINE // 8
+
+
+@kernel
+def empty_table(rows: int, columns: int) -> Floats:
+    """Doubles, for use within a kernel. Each row is padded to whole cache lines."""
+    width = -(-columns // DOUBLES_IN_A_LINE) * DOUBLES_IN_A_LINE
+    memory = np.empty(rows * width + DOUBLES_IN_A_LINE)
+    first = -np.int64(memory.ctypes.data) % CACHE_LINE // 8
+    return memory[first : first + rows * width].reshape(rows, width)
 
 
 def _aligned(allocate: Callable[..., np.ndarray], shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:
