@@ -1,24 +1,20 @@
 """The paper's separation routines, for people who write their own solver. They need no SCIP."""
 
+import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ccclust_kernels.arrays import Floats
-from ccclust_kernels.paper.points import clean_point
+import ccclust_kernels as ck
+from ccclust_kernels.paper.points import check_sizes
 
 from .core import checks
 from .core.floating_point import with_default_errstate
-from .engines.cuts.partition import partition_cuts
-from .engines.cuts.rows import MAX_ENTRIES, MAX_VERTICES, Cuts, Point
-from .engines.cuts.subtour import subtour_cuts
-from .engines.cuts.triangle import triangle_cuts
+from .engines.cuts.rows import Cuts, with_matrix
 
 __all__ = ["Cuts", "partition", "subtour", "triangle"]
-
-_MAX_CUTS = 20_000_000
-_MOST_ASYMMETRY = 1e-9  # an LP solver's tolerance
 
 
 @with_default_errstate
@@ -74,7 +70,7 @@ def triangle(
     >>> np.allclose(cuts.A @ np.concatenate([y.ravel(), z.ravel()]) - cuts.rhs, cuts.violation)
     True
     """
-    return triangle_cuts(*_checked(y, z, n_clusters, pairs, max_cuts, tolerance))
+    return _separate(ck.triangle, y, z, n_clusters, pairs, max_cuts, tolerance)
 
 
 @with_default_errstate
@@ -129,7 +125,7 @@ def partition(
     >>> float(cuts.violation[0]), float(cuts.rhs[0])
     (0.5, 1.0)
     """
-    return partition_cuts(*_checked(y, z, n_clusters, pairs, max_cuts, tolerance))
+    return _separate(ck.partition, y, z, n_clusters, pairs, max_cuts, tolerance)
 
 
 @with_default_errstate
@@ -184,37 +180,30 @@ def subtour(
     >>> float(cuts.violation[0]), float(cuts.rhs[0])
     (1.0, 2.0)
     """
-    return subtour_cuts(*_checked(y, z, n_clusters, pairs, max_cuts, tolerance))
+    return _separate(ck.subtour, y, z, n_clusters, pairs, max_cuts, tolerance)
 
 
-def _checked(y: Any, z: Any, n_clusters: int, pairs: Any, max_cuts: int, tolerance: float) -> tuple[Point, int, float]:
+def _separate(
+    kernel: Callable[..., ck.Cuts], y: Any, z: Any, n_clusters: int, pairs: Any, max_cuts: int, tolerance: float
+) -> Cuts:
+    """Turn Python's objects into the kernel's types. The arrays' shapes and values are the kernel's to check."""
     m = checks.integer("n_clusters", n_clusters, 3)
-    shape = np.shape(y)
-    if len(shape) != 2 or shape[0] != shape[1] or not shape[0]:
-        raise ValueError(f"y must be a square array, but has shape {shape}.")
-    n = shape[0]
-    if n > MAX_VERTICES or n * n * m > MAX_ENTRIES:
-        raise ValueError(f"n = {n:,} and m = {m:,} are past the limits n ≤ {MAX_VERTICES:,}, n²m ≤ {MAX_ENTRIES:,}.")
-    if min(checks.integer("max_cuts", max_cuts, 1), 8 * n**3) > _MAX_CUTS:
-        raise ValueError(f"max_cuts is past the limit of {_MAX_CUTS:,}.")
-    present = ~np.eye(n, dtype=bool)
-    if pairs is not None:
-        given = _square("pairs", pairs, n)
-        marked = given == 1
-        if np.count_nonzero(given) != np.count_nonzero(marked):
-            raise ValueError("pairs must hold booleans.")
-        present &= marked | marked.T
-    clean = np.empty((2, n, n))
-    is_in_range, asymmetry = clean_point(_square("y", y, n), _square("z", z, n), present, clean)
-    if not is_in_range:
-        raise ValueError("y or z holds NaN or infinity.")
-    if asymmetry > _MOST_ASYMMETRY:
-        raise ValueError("y must be symmetric.")
-    return Point(clean[0], clean[1], present, m), int(max_cuts), checks.number("tolerance", tolerance)
+    most = min(checks.integer("max_cuts", max_cuts, 1), sys.maxsize)
+    least = checks.number("tolerance", tolerance)
+    y = _real("y", y)
+    z = _real("z", z)
+    pairs = None if pairs is None else _real("pairs", pairs)
+    check_sizes(y, z, m, pairs)  # before a huge array is copied
+    y, z, pairs = (None if array is None else _doubles(array) for array in (y, z, pairs))
+    return with_matrix(kernel(y, z, m, pairs, most, least), len(y))
 
 
-def _square(name: str, values: Any, n: int) -> Floats:
+def _real(name: str, values: Any) -> np.ndarray:
     array = np.asarray(values)
-    if array.shape != (n, n) or array.dtype.kind not in "biuf":
-        raise ValueError(f"{name} must be a {n} × {n} array of real numbers, not {array.shape} of {array.dtype}.")
-    return np.require(array, np.float64, ["C", "A", "W"])  # any other kind would compile the kernel again
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must be a square array of real numbers, not of {array.dtype}.")
+    return array
+
+
+def _doubles(array: np.ndarray) -> np.ndarray:
+    return np.require(array, np.float64, ["C", "A", "W"])  # any other kind would compile the kernel's front again

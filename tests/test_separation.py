@@ -5,10 +5,12 @@ import pytest
 
 from bench.micro import numpy_versions
 from ccclust import separation
-from ccclust.engines.cuts.linking import linking_rows, violated_links
-from ccclust.engines.cuts.rows import Point
+from ccclust.engines.cuts.linking import linking_rows
+from ccclust.engines.cuts.rows import with_matrix
 from ccclust.engines.cuts.selection import selected
-from ccclust.engines.cuts.triangle import triangle_cuts
+from ccclust_kernels.mip.linking import violated_links
+from ccclust_kernels.paper.points import Point
+from ccclust_kernels.paper.triangle import triangle_cuts
 from tests import naive, samples
 
 ROUTINES = [separation.triangle, separation.partition, separation.subtour]
@@ -178,6 +180,9 @@ def test_a_clustering_violates_nothing_whatever_its_diagonal(routine, n):
         ({"max_cuts": 0}, "max_cuts"),
         ({"tolerance": -1}, "tolerance"),
         ({"y": np.broadcast_to(0.0, (5000, 5000))}, "limits"),
+        ({"z": np.broadcast_to(0.0, (10**6, 10**6))}, "z must be a 4 × 4"),
+        ({"z": np.zeros((4, 4), complex)}, "real numbers"),
+        ({"n_clusters": 10**30}, "limits"),
     ],
 )
 def test_bad_input_is_named(change, cause):
@@ -203,8 +208,8 @@ def test_a_solver_gets_violated_triangles_on_the_important_pairs_first():
     y, z, pairs = samples.fractional_point(12)
     importance = np.full((12, 12), 1e-9)
     importance[2, 7] = importance[7, 2] = 1
-    every = triangle_cuts(Point(y, z, pairs, 5), ALL, 1e-6)
-    candidates = triangle_cuts(Point(y, z, pairs, 5, importance), ALL, 1e-6)
+    every = with_matrix(triangle_cuts(Point(y, z, pairs, 5), ALL, 1e-6), 12)
+    candidates = with_matrix(triangle_cuts(Point(y, z, pairs, 5, importance), ALL, 1e-6), 12)
     assert 0 < len(candidates) < len(every)
     assert {tuple(row) for row in candidates.A.toarray()} <= {tuple(row) for row in every.A.toarray()}
     chosen = selected(candidates, importance, 20).A.toarray().reshape(-1, 2, 12, 12)

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.sparse import csr_array
 
-from ccclust.engines.cuts.triangle import families
 from ccclust.engines.sdp.tables import waves
+from ccclust_kernels.paper.families import families
 
 
 def matrices(graph):

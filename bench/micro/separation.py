@@ -4,17 +4,24 @@ from typing import ClassVar
 
 import numpy as np
 
-from ccclust import separation
-from ccclust.engines.cuts.linking import violated_links
-from ccclust.engines.cuts.rows import Point
-from ccclust.engines.cuts.triangle import families
+import ccclust_kernels as ck
+from ccclust.engines.cuts.linking import linking_rows
 from ccclust_kernels.core import maxplus
 from ccclust_kernels.core.aligned import aligned_empty, rounded_up
+from ccclust_kernels.mip.linking import violated_links
+from ccclust_kernels.paper.families import families
+from ccclust_kernels.paper.partition import partition_cuts
+from ccclust_kernels.paper.points import Point
+from ccclust_kernels.paper.subtour import subtour_cuts
+from ccclust_kernels.paper.triangle import triangle_cuts
 
 from ..data import samples
 from . import numpy_versions as plain
 from .case import Case, Family
 from .peak import beside_the_peak
+
+# The defaults, given as ccclust.separation gives them, so that both share the compiled code.
+_OPTIONS = (None, 2000, 1e-6)
 
 
 class Separation(Family):
@@ -22,20 +29,32 @@ class Separation(Family):
         self.m = m
         self.y, self.z, self.pairs = samples.fractional_point(n, sharpness=1.0)
         self.point = (self.y, self.z, m)
+        self.lp_point = Point(self.y, self.z, self.pairs, m, self.pairs * (self.y + self.z + self.z.T))
 
     def triangle(self):
-        return Case(lambda: separation.triangle(*self.point), lambda: plain.triangle(*self.point))
+        return Case(lambda: ck.triangle(*self.point, *_OPTIONS), lambda: plain.triangle(*self.point))
 
     def partition(self):
-        return Case(lambda: separation.partition(*self.point), lambda: plain.partition(self.y, self.z))
+        return Case(lambda: ck.partition(*self.point, *_OPTIONS), lambda: plain.partition(self.y, self.z))
 
     def subtour(self):
-        return Case(lambda: separation.subtour(*self.point), lambda: plain.subtour(*self.point))
+        return Case(lambda: ck.subtour(*self.point, *_OPTIONS), lambda: plain.subtour(*self.point))
+
+    def round_of_cuts(self):
+        """All three as the branch and cut calls them: without checks, and with each pair's importance."""
+        plain_ones = [case.plain for case in (self.triangle(), self.partition(), self.subtour())]
+        return Case(
+            lambda: [routine(self.lp_point, 2000, 1e-6) for routine in (triangle_cuts, partition_cuts, subtour_cuts)],
+            lambda: [routine() for routine in plain_ones],
+        )
 
     def links(self):
-        x = np.random.default_rng(0).dirichlet(np.ones(self.m), len(self.y))
-        point = Point(self.y, self.z, self.pairs, self.m)
-        return Case(lambda: violated_links(x, point, 2000, 1e-6), lambda: plain.links(x, self.y, self.z))
+        n = len(self.y)
+        x = np.random.default_rng(0).dirichlet(np.ones(self.m), n)
+        return Case(
+            lambda: linking_rows(violated_links(x, self.lp_point, 2000, 1e-6), n, self.m),
+            lambda: plain.links(x, self.y, self.z),
+        )
 
 
 class SeparationRates(Separation):
@@ -44,7 +63,7 @@ class SeparationRates(Separation):
     sizes: ClassVar = [(250, 9), (1000, 6)]
 
     def triangle_rate(self):
-        is_symmetric = families(self.m)[2]
+        is_symmetric = families(self.m).mirrored
         return beside_the_peak(self.triangle().kernel, len(self.y) ** 3 * np.where(is_symmetric, 0.5, 1).sum())
 
     def subtour_rate(self):

@@ -1,3 +1,6 @@
-"""The Numba kernels of ccclust. They are internal, and check no bounds."""
+"""The Numba kernels of ccclust. Those that are not exported here are internal, and check no bounds."""
 
-__all__: list[str] = []
+from .paper.rows import Cuts
+from .paper.separators import partition, subtour, triangle
+
+__all__ = ["Cuts", "partition", "subtour", "triangle"]

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from ccclust.engines.cuts.rows import new_shortlist, ranked, sparse_rows, unpacked
+from ccclust.engines.cuts.rows import sparse_rows
 from ccclust_kernels.core import maxplus, shortlist
 from ccclust_kernels.core.aligned import CACHE_LINE, aligned_empty, rounded_up
+from ccclust_kernels.core.shortlist import new_shortlist, ranked, unpacked
 
 KINDS = [np.float64, np.float32, np.int32, np.int16]
 
@@ -77,7 +78,7 @@ def test_a_shortlist_keeps_the_best(size, order):
         if violation > kept.threshold[0]:
             shortlist.admit(kept, violation, shortlist.packed(number, 4095, 0, 10**6))
     records, found = ranked(kept)
-    fields = unpacked(records, 4)
+    fields = np.array([unpacked(record) for record in records])
     assert list(found) == sorted(violations[violations > -1], reverse=True)[:size]
     assert np.array_equal(violations[fields[:, 0]], found)
     assert (fields[:, 1:] == [4095, 0, 10**6]).all()

@@ -1,3 +1,3 @@
-"""The paper's inequalities as sparse rows, and the functions behind our own cuts. Input is known to be valid."""
+"""Sparse rows for an LP, and the functions behind our own cuts. Input is known to be valid."""
 
 __all__: list[str] = []

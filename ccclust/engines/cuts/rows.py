@@ -1,34 +1,17 @@
-"""Points and rows in the space of y, z and x, whose columns come in that order."""
+"""Rows in the space of y, z and x, whose columns come in that order."""
 
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ccclust_kernels.arrays import Bools, Floats, Ints, Shortlist
-from ccclust_kernels.core.shortlist import FIELD_BITS, trim
-from ccclust_kernels.paper.points import merge_terms
+import ccclust_kernels as ck
+from ccclust_kernels.arrays import Bools, Floats, Ints
+from ccclust_kernels.paper.rows import write_rows
 
-# Separation holds dense tables, of up to n²m entries.
-MAX_VERTICES = 2_000
-MAX_ENTRIES = 50_000_000
-_EVERY_PAIR = np.empty(0, bool)
-
-
-class Point(NamedTuple):
-    """y is symmetric. Both y and z are 0 on the diagonal, and wherever a pair is not present.
-
-    A solver adds each pair's importance, and then gets fewer and more varied triangles.
-    """
-
-    y: Floats
-    z: Floats
-    present: Bools
-    m: int
-    importance: Floats = np.empty((0, 0))
+_EVERY_PAIR = np.empty((0, 0), bool)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,12 +38,10 @@ class Cuts:
         return self.rhs.size
 
 
-def y_column(i: Ints, j: Ints, n: int) -> Ints:
-    return np.minimum(i, j) * n + np.maximum(i, j)
-
-
-def z_column(i: Ints, j: Ints, n: int) -> Ints:
-    return (n + i) * n + j
+def with_matrix(cuts: ck.Cuts, n: int) -> Cuts:
+    """A kernel's cuts for a point on n vertices, with their rows as SciPy's array."""
+    matrix = csr_array((cuts.data, cuts.indices, cuts.indptr), shape=(cuts.rhs.size, 2 * n * n))
+    return Cuts(matrix, cuts.rhs, cuts.violation)
 
 
 def x_column(i: Ints, s: Ints, n: int, m: int) -> Ints:
@@ -74,7 +55,7 @@ def sparse_rows(columns: Ints, coefficients: Floats, width: int, present: Bools 
     starts = np.empty(len(columns) + 1, np.int64)
     indices = np.empty(columns.size, np.int64)
     data = np.empty(columns.size)
-    merge_terms(np.ascontiguousarray(columns, np.int64), values, present.ravel(), starts, indices, data)
+    write_rows(np.ascontiguousarray(columns, np.int64), values, present, starts, indices, data)
     return csr_array((data[: starts[-1]], indices[: starts[-1]], starts), shape=(len(columns), width))
 
 
@@ -84,28 +65,3 @@ def entries_of(matrix: csr_array) -> Iterator[Iterator[tuple[int, float]]]:
     values = matrix.data.tolist()
     for start, end in itertools.pairwise(matrix.indptr.tolist()):
         yield zip(indices[start:end], values[start:end], strict=True)
-
-
-def cuts_at(point: Point, columns: Ints, coefficients: Floats, rhs: Floats, violation: Floats) -> Cuts:
-    """The rows, without the terms of absent pairs. The kernels have seen to it that those are all positive."""
-    return Cuts(sparse_rows(columns, coefficients, 2 * point.y.size, point.present), rhs, violation)
-
-
-def new_shortlist(size: int, tolerance: float) -> Shortlist:
-    return Shortlist(
-        np.empty(2 * size), np.empty(2 * size, np.int64), np.zeros(1, np.int64), np.array([tolerance], float)
-    )
-
-
-def ranked(shortlist: Shortlist) -> tuple[Ints, Floats]:
-    """The packed records and their violations, the most violated first."""
-    trim(shortlist)
-    order = np.argsort(-shortlist.violations[: shortlist.length[0]], kind="stable")
-    return shortlist.records[order], shortlist.violations[order]
-
-
-def unpacked(records: Ints, n_fields: int) -> Ints:
-    """A row of fields for each record."""
-    fields = records >> FIELD_BITS * np.arange(n_fields)[:, None]
-    fields[:-1] &= 2**FIELD_BITS - 1
-    return fields.T.copy()

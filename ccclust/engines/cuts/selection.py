@@ -3,8 +3,9 @@
 import numpy as np
 
 from ccclust_kernels.arrays import Floats
+from ccclust_kernels.paper.rows import y_column
 
-from .rows import Cuts, y_column
+from .rows import Cuts
 
 # A cut that scores less than this share of the best one can wait for a later round.
 _LEAST_SHARE = 0.03

@@ -7,11 +7,13 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ccclust_kernels.arrays import Bools, Floats, Ints
+from ccclust_kernels.paper.points import MAX_ENTRIES, MAX_VERTICES, Point
+from ccclust_kernels.paper.rows import y_column, z_column
 
 from ...core.instance import Instance
 from ...run.machine import usable_bytes
 from ..cuts.linking import linking_rows
-from ..cuts.rows import MAX_ENTRIES, MAX_VERTICES, Point, sparse_rows, x_column, y_column, z_column
+from ..cuts.rows import sparse_rows, x_column
 
 MAX_VARIABLES = 2_000_000
 _BYTES_PER_VARIABLE = 3_000

@@ -9,10 +9,11 @@ from pyscipopt.scip import Expr, ExprCons, Term
 from scipy.sparse import csr_array
 
 from ccclust_kernels.arrays import Floats, Ints
+from ccclust_kernels.paper.points import Point
 
 from ...core.labels import rotated
 from ...run.deadline import Deadline
-from ..cuts.rows import Point, entries_of
+from ..cuts.rows import entries_of
 from .formulations import Formulation
 
 # What the objective's coefficients add up to. Real weights are as small as SCIP's absolute tolerances.

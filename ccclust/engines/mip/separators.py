@@ -8,15 +8,18 @@ import pyscipopt
 from pyscipopt import SCIP_RESULT
 
 from ccclust_kernels.arrays import Floats
+from ccclust_kernels.mip.linking import violated_links
+from ccclust_kernels.paper.partition import partition_cuts
+from ccclust_kernels.paper.points import Point
+from ccclust_kernels.paper.subtour import subtour_cuts
+from ccclust_kernels.paper.triangle import triangle_cuts
 
-from ..cuts.linking import linking_rows, violated_links
-from ..cuts.partition import partition_cuts
-from ..cuts.rows import Point
+from ..cuts.linking import linking_rows
+from ..cuts.rows import with_matrix
 from ..cuts.selection import selected
-from ..cuts.subtour import subtour_cuts
-from ..cuts.triangle import triangle_cuts
 from .plugin import Context, Plugin, guarded
 
+# The public separators without their checks: the LP's point is clean, and its spare vertices may pass the limit on n.
 ROUTINES = {"triangle": triangle_cuts, "subtour": subtour_cuts, "partition": partition_cuts}
 # Cuts a round, for each vertex. Longer rows cost the LP more than they gain.
 _CUTS = {"triangle": 25, "subtour": 4, "partition": 1}
@@ -33,7 +36,7 @@ class Separator(Plugin, pyscipopt.Sepa):
         if self.context.job.deadline.passed():
             return SCIP_RESULT.DIDNOTRUN
         candidates = ROUTINES[self.name](model.lp_point()[1], _CANDIDATES * model.n, _LEAST_VIOLATION)
-        cuts = selected(candidates, model.importance, _CUTS[self.name] * model.n)
+        cuts = selected(with_matrix(candidates, model.n), model.importance, _CUTS[self.name] * model.n)
         return model.add_cuts(cuts.A, cuts.rhs, functools.partial(model.scip.createEmptyRowSepa, self))
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import DTypeLike
 
-from ..arrays import Floats
+from ..arrays import Floats, Singles
 from ..jit import kernel
 
 CACHE_LINE = 64  # no vector is wider
@@ -21,6 +21,12 @@ def empty_table(rows: int, columns: int) -> Floats:
     memory = np.empty(rows * width + DOUBLES_IN_A_LINE)
     first = -np.int64(memory.ctypes.data) % CACHE_LINE // 8
     return memory[first : first + rows * width].reshape(rows, width)
+
+
+@kernel
+def empty_single_table(rows: int, columns: int) -> Singles:
+    """The same in single precision."""
+    return empty_table(rows, (columns + 1) // 2).view(np.float32)
 
 
 def _aligned(allocate: Callable[..., np.ndarray], shape: tuple[int, ...], dtype: DTypeLike) -> np.ndarray:

@@ -1,12 +1,28 @@
 """Separation of the rows of (CC) that link y and z to the assignment x."""
 
-from ..arrays import Bools, Floats, Shortlist
-from ..core.shortlist import admit, packed
-from ..jit import inner_kernel
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, Shortlist
+from ..core.shortlist import admit, new_shortlist, packed, ranked, unpacked
+from ..jit import inner_kernel, kernel
+from ..paper.points import Point
+
+
+@kernel
+def violated_links(x: Floats, point: Point, max_cuts: int, tolerance: float) -> Ints:
+    """A row (kind, i, j, s) for each of the most violated, one for each arc at most, in O(n²m)."""
+    shortlist = new_shortlist(max_cuts, tolerance)
+    _find_links(x, point.y, point.z, point.present, shortlist)
+    records, _ = ranked(shortlist)
+    links = np.empty((records.size, 4), np.int64)
+    for row in range(records.size):
+        for place, field in enumerate(unpacked(records[row])):
+            links[row, place] = field
+    return links
 
 
 @inner_kernel
-def find_links(x: Floats, y: Floats, z: Floats, present: Bools, shortlist: Shortlist) -> None:
+def _find_links(x: Floats, y: Floats, z: Floats, present: Bools, shortlist: Shortlist) -> None:
     """Shortlist (kind, i, j, s) for each arc's most violated row, in O(n²m).
 
     Kind 0 forces y up and kind 1 forces z up. Kind 2 forces y down: the other two let a pair that is further apart

@@ -1,16 +1,24 @@
 """Heuristic separation of the paper's partition inequalities with at most five vertices.
 
+They say that z from S to T, less y within S and within T, is at most min(|S|, |T|).
+
 pulls[kind, u, v] is what v adds beside u: -y if they are on one side, and else z along their arc. It is -inf where no
 cut may use the pair. Single precision chooses the vertices, and a cut's violation is worked out in double precision.
 """
 
 import numpy as np
+from numba.extending import register_jitable
 
-from ..arrays import Bools, Floats, Int, Shortlist, Singles
+from ..arrays import Bools, Floats, Int, Ints, Shortlist, Singles
+from ..core.aligned import empty_single_table
 from ..core.lanes import greatest, larger, load_wide, store, wide_lanes
 from ..core.maxplus import best_sum, first_sum_above, highest_in_row, list_sums_above
-from ..core.shortlist import FIELD_BITS, admit, trim
+from ..core.pages import prefer_huge_pages
+from ..core.shortlist import FIELD_BITS, admit, new_shortlist, trim
+from ..core.sorting import sort_descending
 from ..jit import inner_kernel, kernel
+from .points import Point
+from .rows import Cuts, blank_cuts, finished, write_row, y_column, z_column
 
 # A triangle this close to being violated is worth growing.
 SLACK = 0.5
@@ -25,10 +33,42 @@ BESIDE, TO, FROM = range(3)
 N_ROWS = 3
 _NEAR, _FAR, _ZEROS = range(N_ROWS)
 MOST_MEMBERS = 5
+_MOST_TERMS = MOST_MEMBERS * (MOST_MEMBERS - 1) // 2
+# One of a triangle's two arcs has at least the last of these. Heavy arcs go first: they give the best cuts, and then
+# most of the others need not be grown to the end.
+_BANDS = (np.inf, 0.65, (1 - SLACK) / 2 - ROUNDING)
+# Several arcs grow into the same inequality, so the list is this many times as long as the cuts that are wanted.
+_ROOM_FOR_REPEATS = 4
+_CANDIDATES_OF_A_PAIR = 12  # six from its arc on each side
+
+
+@kernel
+def partition_cuts(point: Point, max_cuts: int, tolerance: float) -> Cuts:
+    """The search is run again with a longer shortlist if repeats have crowded out cuts that are wanted."""
+    n = len(point.y)
+    tables = empty_single_table(3 * n + N_ROWS, n)
+    prefer_huge_pages(tables)
+    pulls = tables[N_ROWS:].reshape(3, n, tables.shape[1])
+    gains = tables[:N_ROWS]
+    for v in range(gains.shape[1]):
+        gains[_ZEROS, v] = 0.0
+    highest = np.empty((3, n), np.float32)
+    _tabulate_pulls(point.y, point.z, point.present, pulls, highest)
+    room = max_cuts
+    while True:
+        room = min(_ROOM_FOR_REPEATS * room, _CANDIDATES_OF_A_PAIR * n * n)
+        shortlist = new_shortlist(room, tolerance)
+        for band in range(len(_BANDS) - 1):
+            _find_partitions(pulls, highest, _BANDS[band + 1], _BANDS[band], gains, shortlist)
+        _confirm_partitions(point.y, point.z, shortlist)
+        records, violation = _distinct(shortlist, tolerance)
+        has_dropped_cuts = shortlist.threshold[0] > tolerance + ROUNDING  # it holds violations rounded up
+        if records.size >= max_cuts or not has_dropped_cuts:
+            return _cuts_of(point, records[:max_cuts], violation[:max_cuts])
 
 
 @inner_kernel
-def tabulate_pulls(y: Floats, z: Floats, present: Bools, pulls: Singles, highest: Singles) -> None:
+def _tabulate_pulls(y: Floats, z: Floats, present: Bools, pulls: Singles, highest: Singles) -> None:
     """Fill the pulls and their row maxima, in O(n²)."""
     n = y.shape[0]
     for u in range(n):
@@ -87,14 +127,24 @@ def _field(place: int, vertex: int, side: int) -> int:
     return int(np.int64(2 * vertex + side + 1) << FIELD_BITS * place)
 
 
+@inner_kernel
+def _read_members(record: int, fields: Ints) -> int:
+    """Write 2v + side for each member v. Returns their number."""
+    size = 0
+    for place in range(MOST_MEMBERS):
+        fields[place] = (record >> FIELD_BITS * place & 2**FIELD_BITS - 1) - 1
+        size += fields[place] >= 0
+    return size
+
+
 @kernel
-def find_partitions(
+def _find_partitions(
     pulls: Singles, highest: Singles, arcs_above: float, arcs_up_to: float, gains: Singles, shortlist: Shortlist
 ) -> None:
     """Grow the tightest triangle of each arc in this range, in O(n) each. Shortlist by the violation, rounded up.
 
     The triangle has one vertex on the near side and two on the far. The next two join far and far, near and far, or
-    near and near. S is side 0, and T side 1. gains is zeros.
+    near and near. S is side 0, and T side 1. The last row of gains is zeros.
     """
     n, width = pulls.shape[1:]
     seconds = np.empty(n, np.int32)
@@ -154,15 +204,12 @@ def _offer_fifth(
 
 
 @kernel
-def confirm_partitions(y: Floats, z: Floats, shortlist: Shortlist) -> None:
+def _confirm_partitions(y: Floats, z: Floats, shortlist: Shortlist) -> None:
     """Work out each violation in double precision, and sort each record's members, so that repeats are equal."""
     trim(shortlist)
     fields = np.empty(MOST_MEMBERS, np.int64)
     for at in range(shortlist.length[0]):
-        size = 0
-        for place in range(MOST_MEMBERS):
-            fields[place] = (shortlist.records[at] >> FIELD_BITS * place & 2**FIELD_BITS - 1) - 1
-            size += fields[place] >= 0
+        size = _read_members(shortlist.records[at], fields)
         value = 0.0
         record = n_targets = 0
         for a in range(size):
@@ -178,3 +225,52 @@ def confirm_partitions(y: Floats, z: Floats, shortlist: Shortlist) -> None:
                 value += -y[u, v] if fields[b] & 1 == side else z[v, u] if side else z[u, v]
         shortlist.violations[at] = value - min(n_targets, size - n_targets)
         shortlist.records[at] = record
+
+
+@register_jitable
+def _distinct(shortlist: Shortlist, tolerance: float) -> tuple[Ints, Floats]:
+    """The violated records without their repeats, the most violated first. Of those that tie, the least is first."""
+    length = shortlist.length[0]
+    negated = np.empty(length, np.int64)
+    for at in range(length):
+        negated[at] = -shortlist.records[at]
+    records = shortlist.records
+    violation = shortlist.violations
+    sort_descending(negated, violation)
+    count = 0
+    for at in range(length):
+        is_repeat = at > 0 and negated[at] == negated[at - 1]
+        if violation[at] > tolerance and not is_repeat:
+            records[count] = -negated[at]
+            violation[count] = violation[at]
+            count += 1
+    sort_descending(violation[:count], records)
+    return records[:count], violation[:count]
+
+
+@register_jitable
+def _cuts_of(point: Point, records: Ints, violation: Floats) -> Cuts:
+    n = len(point.y)
+    cuts = blank_cuts(violation, _MOST_TERMS * records.size)
+    fields = np.empty(MOST_MEMBERS, np.int64)
+    columns = np.empty(_MOST_TERMS, np.int64)
+    coefficients = np.empty(_MOST_TERMS)
+    for row in range(records.size):
+        size = _read_members(records[row], fields)
+        n_terms = n_targets = 0
+        for a in range(size):
+            u = fields[a] >> 1
+            side = fields[a] & 1
+            n_targets += side
+            for b in range(a):
+                v = fields[b] >> 1
+                if fields[b] & 1 == side:
+                    columns[n_terms] = y_column(u, v, n)
+                    coefficients[n_terms] = -1.0
+                else:
+                    columns[n_terms] = z_column(v, u, n) if side else z_column(u, v, n)
+                    coefficients[n_terms] = 1.0
+                n_terms += 1
+        write_row(columns[:n_terms], coefficients, point.present, row, cuts.indptr, cuts.indices, cuts.data)
+        cuts.rhs[row] = min(n_targets, size - n_targets)
+    return finished(cuts)

@@ -1,61 +1,139 @@
 """Separation of the paper's triangle inequalities, by enumeration.
 
-planes holds y, z and the transpose of z, and then two masks of 0 and -inf. The first bars the diagonal and the padding,
-and the second the pairs without variables too.
+planes holds y, z and the transpose of z, padded with 0. If some pairs have no variables, a fourth plane is -inf on
+those, and else 0. Rows are whole vectors.
 """
 
 import numpy as np
+from numba.extending import register_jitable
 
-from ..arrays import Bools, Floats, Int, Shortlist
-from ..core.lanes import exceeds, greatest, larger, load_wide, store, wide_lanes
-from ..core.maxplus import BLOCK, best_sum, best_sums, first_sum_above, list_sums_above
-from ..core.shortlist import admit, packed
+from ..arrays import Floats, Int, Ints
+from ..core.aligned import empty_table
+from ..core.lanes import exceeds, larger, load_wide, store, wide_lanes
+from ..core.maxplus import BLOCK, best_sum, best_sums, first_sum_above, highest_in_row, list_sums_above
+from ..core.pages import prefer_huge_pages
+from ..core.shortlist import admit, new_shortlist, packed, ranked, unpacked
 from ..jit import inner_kernel, kernel
+from .families import families
+from .points import Point
+from .rows import Cuts, blank_cuts, finished, write_row, y_column, z_column
 
-N_PLANES = 5
-_Y, _Z, _BACK, _PAIRS, _PRESENT = range(N_PLANES)
-N_ROWS = 5  # of workspace
-_OWN, _FROM_I, _HIGHEST, _SCORES, _ZEROS = range(N_ROWS)
+_Y, _Z, _BACK, _ABSENT = range(4)
+# The rows of the workspace. The padding is 0 for each vertex, and -inf beyond.
+_N_ROWS = 6
+_OWN, _FROM_I, _HIGHEST, _SCORES, _ZEROS, _PADDING = range(_N_ROWS)
+_N_TERMS = 9  # of a cut: y, z forwards and z backwards on each of three pairs
 # Added to a triangle's importance, so that one without any still ranks by its violation.
 _LEAST_IMPORTANCE = 1e-200
 
 
-@inner_kernel
-def _fill_planes(y: Floats, z: Floats, present: Bools, planes: Floats) -> None:
-    n = y.shape[0]
+@kernel
+def triangle_cuts(point: Point, max_cuts: int, tolerance: float) -> Cuts:
+    """A pair (i, j) is skipped if its rows cannot add enough, as on most of a sparse point.
+
+    If the point has importance, each family and (i, j) offers only its most important k.
+    """
+    n = len(point.y)
+    weights, rhs, mirrored = families(point.m)
+    shortlist = new_shortlist(min(max_cuts, rhs.size * n**3), tolerance)
+    threshold = shortlist.threshold
+    planes, third, rows, importance = _workspace(point)
+    width = rows.shape[1]
+    seconds = np.empty(n + BLOCK, np.int32)
+    thirds = np.empty(n, np.int32)
+    sums = np.empty(n + BLOCK)
+    for family in range(rhs.size):
+        for j in range(n):
+            rows[_HIGHEST, j] = _tabulate_side(planes, weights[family, 2], j, rows, third, j)
+        for i in range(n):
+            highest = 0.0
+            for side in range(2):
+                highest = _tabulate_side(planes, weights[family, side], i, rows, rows, side)
+            needed = threshold[0] + rhs[family] - highest
+            count = list_sums_above(rows, _OWN, rows, _HIGHEST, 0, width, needed, seconds)
+            best_sums(rows, _FROM_I, third, seconds, count, mirrored[family], sums)
+            for at in range(count):
+                j = seconds[at]
+                own = rows[_OWN, j] - rhs[family]
+                if own + sums[at] <= threshold[0]:
+                    continue
+                first = j + 1 if mirrored[family] else 0
+                if importance.size:
+                    thirds[0] = _most_important(rows, third, importance, i, j, first, own, threshold[0])
+                    n_thirds = 1
+                else:
+                    start = first & -wide_lanes(rows)
+                    n_thirds = list_sums_above(rows, _FROM_I, third, j, start, width, threshold[0] - own, thirds)
+                for place in range(n_thirds):
+                    k = thirds[place]
+                    violation = own + (rows[_FROM_I, k] + third[j, k])
+                    if k >= first and violation > threshold[0]:
+                        admit(shortlist, violation, packed(family, i, j, k))
+    records, violations = ranked(shortlist)
+    return _cuts_of(point, records, violations)
+
+
+@register_jitable
+def _workspace(point: Point) -> tuple[Floats, Floats, Floats, Floats]:
+    """The planes, a table for the pair (j, k), the rows, and the importance, in O(n²)."""
+    n = len(point.y)
+    n_present = 0
     for u in range(n):
         for v in range(n):
-            planes[_Y, u, v] = y[u, v]
-            planes[_Z, u, v] = z[u, v]
-            planes[_BACK, u, v] = z[v, u]
-            planes[_PAIRS, u, v] = 0.0
-            planes[_PRESENT, u, v] = 0.0 if present[u, v] else -np.inf
-        planes[_PAIRS, u, u] = -np.inf
-        for plane in range(N_PLANES):
-            for v in range(n, planes.shape[2]):
-                planes[plane, u, v] = 0.0 if plane < _PAIRS else -np.inf
+            n_present += point.present[u, v]
+    n_planes = _ABSENT if n_present == n * (n - 1) else _ABSENT + 1
+    memory = empty_table((n_planes + 1) * n + _N_ROWS + len(point.importance), n)
+    prefer_huge_pages(memory)
+    width = memory.shape[1]
+    planes = memory[: n_planes * n].reshape(n_planes, n, width)
+    rest = memory[n_planes * n :]
+    rows = rest[n : n + _N_ROWS]
+    importance = rest[n + _N_ROWS :]
+    _copy_padded(point.y, planes[_Y])
+    _copy_padded(point.z, planes[_Z])
+    _copy_padded(point.importance, importance)
+    for u in range(n):
+        for v in range(width):
+            planes[_BACK, u, v] = point.z[v, u] if v < n else 0.0
+    if n_planes > _ABSENT:
+        for u in range(n):
+            for v in range(width):
+                planes[_ABSENT, u, v] = 0.0 if v < n and point.present[u, v] else -np.inf
+    for v in range(width):
+        rows[_HIGHEST, v] = 0.0
+        rows[_ZEROS, v] = 0.0
+        rows[_PADDING, v] = 0.0 if v < n else -np.inf
+    return planes, rest[:n], rows, importance
 
 
 @inner_kernel
-def _tabulate_side(planes: Floats, weights: Floats, u: Int, side: Floats, row: Int) -> float:
+def _copy_padded(values: Floats, table: Floats) -> None:
+    n = len(values)
+    for u in range(n):
+        for v in range(n, table.shape[1]):
+            table[u, v] = 0.0
+        for v in range(n):
+            table[u, v] = values[u, v]
+
+
+@inner_kernel
+def _tabulate_side(planes: Floats, weights: Floats, u: Int, rows: Floats, side: Floats, row: Int) -> float:
     """side[row, v] = weights · planes[:3, u, v], or -inf where no cut may use the pair. Returns the row's maximum."""
-    on_y = weights[_Y]
-    on_z = weights[_Z]
-    on_back = weights[_BACK]
+    width = side.shape[1]
+    step = wide_lanes(side)
     # A pair without variables may be 1 in a feasible solution, so only its positive terms can be dropped.
-    mask = planes[_PRESENT if on_y < 0 or on_z < 0 or on_back < 0 else _PAIRS]
-    highest = load_wide(mask, u, 0) - np.inf
-    for v in range(0, side.shape[1], wide_lanes(side)):
-        value = load_wide(mask, u, v)
-        if on_y:
-            value += on_y * load_wide(planes[_Y], u, v)
-        if on_z:
-            value += on_z * load_wide(planes[_Z], u, v)
-        if on_back:
-            value += on_back * load_wide(planes[_BACK], u, v)
-        store(side, row, v, value)
-        highest = larger(highest, value)
-    return greatest(highest)
+    has_negative_term = weights[_Y] < 0 or weights[_Z] < 0 or weights[_BACK] < 0
+    bars_absent = has_negative_term and len(planes) > _ABSENT
+    so_far, so_far_row = (planes[_ABSENT], u) if bars_absent else (rows, _PADDING)
+    for plane in range(_ABSENT):
+        weight = weights[plane]
+        if weight:
+            for v in range(0, width, step):
+                store(side, row, v, load_wide(so_far, so_far_row, v) + weight * load_wide(planes[plane], u, v))
+            so_far = side
+            so_far_row = row
+    side[row, u] = -np.inf
+    return highest_in_row(side, row)
 
 
 @inner_kernel
@@ -73,59 +151,19 @@ def _most_important(
     return first_sum_above(rows, _SCORES, rows, _ZEROS, np.nextafter(best_sum(rows, _SCORES, rows, _ZEROS), -1.0))
 
 
-@kernel
-def find_triangles(
-    y: Floats,
-    z: Floats,
-    present: Bools,
-    importance: Floats,
-    weights: Floats,
-    rhs: Floats,
-    mirrored: Bools,
-    workspace: Floats,
-    rows: Floats,
-    shortlist: Shortlist,
-) -> None:
-    """Shortlist (family, i, j, k) for the violated inequalities, in O(n³) time and O(n²) memory.
-
-    weights[family] has the coefficients of the planes for each of the pairs (i, j), (i, k) and (j, k). A mirrored
-    family is the same with j and k swapped. A pair (i, j) is skipped if its rows cannot add enough, as on most of a
-    sparse point. Unless importance is empty, each family and (i, j) offers only its most important k.
-
-    workspace is the planes and one more, and rows is zeros. Their rows are whole vectors, like those of importance.
-    """
-    n = y.shape[0]
-    width = rows.shape[1]
-    planes = workspace[:N_PLANES]
-    third = workspace[N_PLANES]
-    threshold = shortlist.threshold
-    seconds = np.empty(n + BLOCK, np.int32)
-    thirds = np.empty(n, np.int32)
-    sums = np.empty(n + BLOCK)
-    _fill_planes(y, z, present, planes)
-    for family in range(rhs.size):
-        for j in range(n):
-            rows[_HIGHEST, j] = _tabulate_side(planes, weights[family, 2], j, third, j)
-        for i in range(n):
-            highest = 0.0
-            for side in (_OWN, _FROM_I):
-                highest = _tabulate_side(planes, weights[family, side], i, rows, side)
-            needed = threshold[0] + rhs[family] - highest
-            count = list_sums_above(rows, _OWN, rows, _HIGHEST, 0, width, needed, seconds)
-            best_sums(rows, _FROM_I, third, seconds, count, mirrored[family], sums)
-            for at in range(count):
-                j = seconds[at]
-                own = rows[_OWN, j] - rhs[family]
-                if own + sums[at] <= threshold[0]:
-                    continue
-                first = j + 1 if mirrored[family] else 0
-                if importance.size:
-                    thirds[0] = _most_important(rows, third, importance, i, j, first, own, threshold[0])
-                    n_thirds = 1
-                else:
-                    start = first & -wide_lanes(rows)
-                    n_thirds = list_sums_above(rows, _FROM_I, third, j, start, width, threshold[0] - own, thirds)
-                for k in thirds[:n_thirds]:
-                    violation = own + (rows[_FROM_I, k] + third[j, k])
-                    if k >= first and violation > threshold[0]:
-                        admit(shortlist, violation, packed(family, i, j, k))
+@register_jitable
+def _cuts_of(point: Point, records: Ints, violation: Floats) -> Cuts:
+    n = len(point.y)
+    weights, rhs, _ = families(point.m)
+    cuts = blank_cuts(violation, _N_TERMS * records.size)
+    columns = np.empty(_N_TERMS, np.int64)
+    coefficients = np.empty(_N_TERMS)
+    for row in range(records.size):
+        family, i, j, k = unpacked(records[row])
+        for side, (u, v) in enumerate(((i, j), (i, k), (j, k))):
+            for plane, column in enumerate((y_column(u, v, n), z_column(u, v, n), z_column(v, u, n))):
+                columns[3 * side + plane] = column
+                coefficients[3 * side + plane] = weights[family, side, plane]
+        write_row(columns, coefficients, point.present, row, cuts.indptr, cuts.indices, cuts.data)
+        cuts.rhs[row] = rhs[family]
+    return finished(cuts)
