@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 _lock = threading.Lock()
 _this_thread = threading.local()
-_shared_limits: list[Any] = []  # one for each open block. Only the first is not None.
+_shared_limits: list[Any] = []  # one for each open block. Only the first can be other than None.
 
 
 class _Libraries(NamedTuple):
@@ -56,7 +56,7 @@ def _shared_limit() -> Iterator[None]:
     """
     shared = _libraries().shared
     with _lock:
-        if _shared_limits:
+        if _shared_limits or all(library.num_threads == 1 for library in shared.lib_controllers):
             _shared_limits.append(None)
         else:
             _shared_limits.append(shared.limit(limits=1))

@@ -49,7 +49,7 @@ def spelled_p_value(p_value: float) -> str:
 def step_flows(flows: Floats) -> Floats:
     """From the weight of each cluster to each, the net flow from each to the next."""
     clusters = np.arange(len(flows))
-    following = np.roll(clusters, -1)
+    following = (clusters + 1) % len(flows)
     return flows[clusters, following] - flows[following, clusters]
 
 

@@ -1,5 +1,6 @@
 """How long a process takes to go round, judged from the largest complex eigenvalue of its matrix."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -70,7 +71,7 @@ def _exact(matrix: Matrix, scales: Floats) -> _Ritz:
 
 def _estimated(matrix: Matrix, scales: Floats, weights: Floats) -> _Ritz:
     start = np.sqrt(weights / weights.sum()) * np.random.default_rng(0).standard_normal(weights.size)
-    ritz = _arnoldi(lambda vector: scales * (matrix @ (scales * vector)), start)
+    ritz = _arnoldi(lambda vector: scales * matrix.dot(scales * vector), start)
     best = ritz.largest_complex()
     is_sure = not ritz.residuals.any() or (best is not None and ritz.residuals[best] < 0.1 * ritz.values[best].imag)
     if not is_sure and np.sum(ritz.values.real > _SLOW) > 2 and (inverse := _shifted_inverse(matrix, scales)):
@@ -86,11 +87,12 @@ def _arnoldi(operator: Operator, start: Floats) -> _Ritz:
     for step in range(steps):
         image = operator(basis[step])
         known = basis[: step + 1]
-        for _ in range(2):
-            parts = known @ image
-            image -= parts @ known
-            projected[: step + 1, step] += parts
-        length = float(np.sqrt(image @ image))
+        parts = known.dot(image)
+        image -= parts.dot(known)
+        again = known.dot(image)  # what rounding has left
+        image -= again.dot(known)
+        projected[: step + 1, step] = parts + again
+        length = math.sqrt(image.dot(image))
         if length < 1e-10:
             length = 0.0
             break
