@@ -4,6 +4,8 @@ from typing import ClassVar
 
 import numba
 import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial.distance import squareform
 
 from ccclust import datasets
 from ccclust.engines.cuts.functions import shapes
@@ -11,16 +13,17 @@ from ccclust.engines.sdp import triangles
 from ccclust.engines.sdp.admm import Relaxation
 from ccclust.engines.sdp.cone import Split
 from ccclust.engines.sdp.separator import Separator
-from ccclust.engines.sdp.subproblem import Subproblem, pair_ends
+from ccclust.engines.sdp.subproblem import Subproblem, pair_ends, pair_numbers, ties_to
 from ccclust.engines.sdp.tables import padded, transforms
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
 from ccclust.run.threads import Team
-from ccclust_kernels.arrays import OffsetCuts, Simplices
+from ccclust_kernels.arrays import OffsetCuts, Pairs, Simplices
 from ccclust_kernels.sdp.ascent import add_pushes, ascend
 from ccclust_kernels.sdp.certificate import subtract_best_cases
 from ccclust_kernels.sdp.modes import add_mismatch, move_points, offsets_of_modes
-from ccclust_kernels.sdp.simplex import settle_rows
+from ccclust_kernels.sdp.simplex import set_mobility, settle_rows
+from ccclust_kernels.sdp.ties import add_spans, add_tied_weights, best_labelling, tie_forced_pairs, weigh_offsets
 
 from . import numpy_versions as plain
 from .case import Case, Family
@@ -32,6 +35,15 @@ def first_function(m):
     separator = Separator(m, Team(1), Deadline())
     separator._next_functions = lambda: [0]  # noqa: SLF001
     return separator
+
+
+def projection(matrix):
+    """A call that projects the matrix on the cone, anew or to first order."""
+    parts = matrix.view(matrix.real.dtype).reshape(*matrix.shape, 2)
+    split = Split(len(matrix), parts.dtype, is_complex=True)
+    out = np.empty_like(parts)
+    split.project(parts, True, out)
+    return lambda anew: split.project(parts, anew, out)
 
 
 class Sdp(Family):
@@ -120,6 +132,76 @@ class Sdp(Family):
 
         return Case(certify, plainly)
 
+    def cone(self):
+        project = projection(self.modes[0])
+
+        def plainly():
+            values, vectors = np.linalg.eigh(self.modes[0])
+            upper = vectors[:, values > 0]
+            return (upper * values[values > 0]) @ upper.conj().T
+
+        return Case(lambda: project(anew=True), plainly)
+
+    def offset_weights(self):
+        first, second = pair_ends(self.n)
+        pairs = Pairs(first.astype(np.int32), second.astype(np.int32), self.p[:, 0].copy(), self.p[:, 1].copy())
+        weights = np.zeros_like(self.p)
+
+        def plainly():
+            rows = pair_numbers(first, second, self.n)
+            weights[rows, 0] = 0.1 * (pairs.forward + pairs.backward)
+            weights[rows, 1] = 0.9 * (pairs.forward - pairs.backward)
+            weights[rows, -1] = -weights[rows, 1]
+
+        return Case(lambda: weigh_offsets(pairs, self.n, 0.1, 0.9, weights), plainly)
+
+    def strengths(self):
+        def plainly():
+            spans = np.ptp(self.p, axis=1)
+            return sum(np.bincount(ends, spans, self.n) for ends in pair_ends(self.n))
+
+        return Case(lambda: add_spans(self.p, np.zeros(self.n)), plainly)
+
+    def mobility(self):
+        first, second = pair_ends(self.n)
+
+        def plainly():
+            mobility = (self.ones[first] * self.ones[second]) ** -2
+            return self.p.var(axis=1) @ mobility / (1 / mobility).sum()
+
+        return Case(lambda: set_mobility(self.p, self.ones, np.empty(len(self.p))), plainly)
+
+    def tied_weights(self):
+        """The last vertex joins the first."""
+        groups, shifts = ties_to(np.arange(self.n) % (self.n - 1), np.zeros(self.n, np.int64))
+        start, end = (groups[ends] for ends in pair_ends(self.n))
+
+        def plainly():
+            rows = pair_numbers(start, end, self.n - 1).clip(0)
+            sense = np.sign(end - start)
+            return [np.bincount(rows, self.p[np.arange(rows.size), sense * d % self.m]) for d in range(self.m)]
+
+        return Case(lambda: add_tied_weights(self.p, groups, shifts, self.n - 1, np.zeros_like(self.p)), plainly)
+
+    def forced_ties(self):
+        return Case(
+            lambda: tie_forced_pairs(self.p, 1.0, 0.99, *np.empty((3, self.n), np.int64)),
+            lambda: minimum_spanning_tree(squareform(1 - np.sort(self.p)[:, 1])),
+        )
+
+    def enumeration(self):
+        """Of five groups, the first of which fills every cluster."""
+        first, second = pair_ends(5)
+        weights = self.p[: first.size]
+        counts = np.zeros((5, self.m), np.int64)
+        counts[0] = counts[:, 0] = 1
+
+        def plainly():
+            labels = np.indices((1, *[self.m] * 4)).reshape(5, -1).T
+            return weights[np.arange(first.size), labels[:, second] - labels[:, first]].sum(axis=1).argmax()
+
+        return Case(lambda: best_labelling(weights, counts, np.empty(5, np.int64)), plainly)
+
 
 @numba.njit
 def raise_rows(points, pairs):
@@ -151,14 +233,14 @@ class SdpRates(Family):
         return Case(call, lambda: square @ square, flop, "flop", 8 * len(square) ** 3)
 
     def eigenproblem(self):
-        # Reduction 16n³/3, divide and conquer 4n³/3, and back-transformation 8n³.
-        return self._beside_a_product(lambda: Split(self.state, False), 44 / 3 * len(self.state) ** 3)
+        project = projection(self.state)
+        # Reduction 8n³, rotations 7n³, back-transformation 8n³, and the positive part about 3n³.
+        return self._beside_a_product(lambda: project(anew=True), 26 * self.n**3)
 
     def first_order_update(self):
-        split = Split(self.state, False)
-        n = len(self.state)
-        rank = n - split.negative_factor().shape[1]
-        return self._beside_a_product(lambda: split.positive_part_of(self.state), 32 * n**2 * rank)
+        project = projection(self.state)
+        rank = np.count_nonzero(np.linalg.eigvalsh(self.state) > 0)
+        return self._beside_a_product(lambda: project(anew=False), 32 * self.n**2 * rank)
 
     def scan(self):
         """For one function. A mixture of clusterings violates no cut, so that the work is known beforehand."""

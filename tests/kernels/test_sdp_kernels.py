@@ -1,16 +1,15 @@
-import ctypes
 import itertools
 
 import numpy as np
 import pytest
 
 from ccclust.engines.cuts import functions
-from ccclust.engines.sdp import cone, lapack, separator, tables, triangles
+from ccclust.engines.sdp import cone, separator, tables, triangles
 from ccclust.engines.sdp.subproblem import pair_ends
 from ccclust.run.deadline import Deadline
 from ccclust.run.threads import Team
-from ccclust_kernels.arrays import OffsetCuts, Simplices
-from ccclust_kernels.sdp import ascent, certificate, modes, simplex
+from ccclust_kernels.arrays import OffsetCuts, Pairs, Simplices
+from ccclust_kernels.sdp import ascent, certificate, modes, simplex, ties
 from tests import naive
 
 N = 6
@@ -29,7 +28,7 @@ def projected(simplices, m):
 
 
 def in_parts(matrix):
-    return matrix.view(float).reshape(N, N, 2)
+    return matrix.view(matrix.real.dtype).reshape(*matrix.shape, 2)
 
 
 def full_modes(p, m):
@@ -127,37 +126,84 @@ def test_best_cases_and_regrets():
     assert regrets == pytest.approx(totals.max(axis=1, keepdims=True) - totals)
 
 
-@pytest.mark.parametrize(("real", "rough"), [(False, False), (False, True), (True, True)])
-def test_a_mode_splits_into_two_semidefinite_parts(real, rough):
-    matrix = np.random.default_rng(0).normal(size=(70, 140)).view(complex)
-    matrix = (matrix + matrix.conj().T).real + 0j if real else matrix + matrix.conj().T
-    split = cone.Split(matrix.astype(np.complex64) if rough else matrix, real)
-    positive, factor = split.positive_part(), split.negative_factor()
-    assert positive - factor @ factor.conj().T == pytest.approx(matrix, abs=1e-4)
-    assert np.linalg.eigvalsh(positive) == pytest.approx(np.linalg.eigvalsh(matrix).clip(0), abs=1e-4)
+def hermitian(n, is_complex, seed=0):
+    half = np.random.default_rng(seed).normal(size=(n, 2 * n)).view(complex)
+    half = half if is_complex else half.real + 0j
+    return half + half.conj().T
 
 
-@pytest.mark.parametrize("real", [False, True])
-def test_old_eigenvectors_give_the_positive_part_to_first_order(real):
-    both = np.random.default_rng(0).normal(size=(2, 20, 40)).view(complex)
-    matrix, change = (half + half.conj().T for half in (both.real + 0j if real else both))
+def positive_part(split, matrix, anew=True):
+    out = np.full_like(matrix, np.nan)
+    split.project(in_parts(matrix), anew, in_parts(out))
+    return out
+
+
+def naive_positive_part(matrix):
+    values, vectors = np.linalg.eigh(matrix.astype(complex))
+    return (vectors * values.clip(0)) @ vectors.conj().T
+
+
+SHAPES_OF_MATRICES = {
+    "dense": lambda matrix: matrix,
+    "zero": lambda matrix: 0 * matrix,
+    "diagonal": lambda matrix: np.diag(matrix.diagonal()),
+    "no diagonal": lambda matrix: matrix - np.diag(matrix.diagonal()),
+    "rank one": lambda matrix: np.outer(matrix[0], matrix[0].conj()),
+    "constant": lambda matrix: np.ones_like(matrix),
+    "negative": lambda matrix: -matrix @ matrix,
+    "two eigenvalues": lambda matrix: np.eye(len(matrix)) - np.outer(matrix[0], matrix[0].conj()),
+    "equal blocks": lambda matrix: np.kron(np.eye(len(matrix)), matrix[:3, :3])[: len(matrix), : len(matrix)],
+    "graded": lambda matrix: matrix * np.outer(*[np.logspace(0, -20, len(matrix))] * 2),
+    "graded upwards": lambda matrix: matrix * np.outer(*[np.logspace(0, -20, len(matrix))[::-1]] * 2),
+    "tiny": lambda matrix: 1e-12 * matrix,
+    "huge": lambda matrix: 1e12 * matrix,
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES_OF_MATRICES)
+@pytest.mark.parametrize("real", [np.float32, np.float64])
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_a_mode_splits_into_two_semidefinite_parts(shape, real, is_complex, monkeypatch):
+    monkeypatch.setattr(cone, "_eigenpairs", None)  # the kernel needs no help
+    for n in (1, 2, 3, 8, 16, 17, 48, 70):
+        matrix = SHAPES_OF_MATRICES[shape](hermitian(n, is_complex))
+        matrix = np.ascontiguousarray(matrix, np.result_type(real, np.complex64))
+        error = 30 * np.finfo(real).eps * np.linalg.norm(matrix, 2)
+        split = cone.Split(n, real, is_complex)
+        positive_part(split, hermitian(n, is_complex, seed=1).astype(matrix.dtype))  # it leaves no trace
+        positive, factor = positive_part(split, matrix), split.negative_factor()
+        assert np.abs(positive - naive_positive_part(matrix)).max() <= error
+        assert np.abs(positive - factor @ factor.conj().T - matrix).max() <= error
+        assert np.abs(positive_part(split, matrix, anew=False) - positive).max() <= error
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_old_eigenvectors_give_the_positive_part_to_first_order(is_complex):
+    matrix, change = (hermitian(20, is_complex, seed) for seed in (0, 1))
+    split = cone.Split(20, np.float64, is_complex)
+    positive_part(split, matrix)
     for size in (0.0, 1e-3, 1e-5):
         nearby = matrix + size * change
-        error = cone.Split(matrix, real).positive_part_of(nearby) - cone.Split(nearby, real).positive_part()
+        error = positive_part(split, nearby, anew=False) - naive_positive_part(nearby)
         assert np.abs(error).max() < 10 * size**2 + 1e-13
 
 
-@pytest.mark.parametrize("kind", [np.float32, np.float64, np.complex64, np.complex128])
-@pytest.mark.parametrize("n", [1, 2, 70])
-def test_lapack_gives_the_eigenpairs_in_the_precision_of_the_matrix(kind, n):
-    half = np.random.default_rng(n).normal(size=(n, 2 * n)).view(complex)
-    matrix = half + half.conj().T
-    matrix = (matrix if np.dtype(kind).kind == "c" else matrix.real).astype(kind)
-    values, vectors = lapack.eigh(matrix)
-    error = 2000 * float(np.finfo(kind).eps)
-    assert vectors.dtype == kind
-    assert values == pytest.approx(np.linalg.eigvalsh(matrix), abs=error)
-    assert (vectors * values) @ vectors.conj().T == pytest.approx(matrix, abs=error)
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_lapack_stands_in_with_the_same_parts(is_complex, monkeypatch):
+    monkeypatch.setattr(cone, "find_eigenpairs", lambda *_: False)
+    matrix, split = hermitian(20, is_complex), cone.Split(20, np.float64, is_complex)
+    positive, factor = positive_part(split, matrix), split.negative_factor()
+    assert positive == pytest.approx(naive_positive_part(matrix))
+    assert positive - factor @ factor.conj().T == pytest.approx(matrix)
+
+
+@pytest.mark.parametrize("n", [1, 2, 20])
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_a_matrix_that_is_not_finite_has_no_split(n, bad):
+    matrix = hermitian(n, is_complex=True)
+    matrix[-1, 0] = matrix[0, -1] = bad
+    with pytest.raises(np.linalg.LinAlgError):
+        positive_part(cone.Split(n, np.float64, is_complex=True), matrix)
 
 
 def lowest_left_side(p, n, m):
@@ -211,14 +257,49 @@ def test_the_pool_drops_idle_cuts_and_adds_up_repeats():
     assert triangles.as_cuts(both, mobility, m).steps == pytest.approx(1 / norms)
 
 
-def test_an_ilp64_lapack_gets_integers_of_64_bits(monkeypatch):
-    def routine(_job, _triangle, n, _vectors, _stride, _values, _work, _size, _integers, size, info):
-        seen.extend(ctypes.sizeof(argument._obj) for argument in (n, size, info))
+def test_weights_strengths_and_mobility_match_their_definitions():
+    rng, (first, second) = np.random.default_rng(0), pair_ends(N)
+    kept = np.array([0, 3, 4, 9, 14])
+    pairs = Pairs(first[kept].astype(np.int32), second[kept].astype(np.int32), *rng.random((2, 5)))
+    weights, strengths, mobility, scales = np.zeros((15, 4)), np.zeros(N), np.empty(15), rng.uniform(1, 2, N)
+    ties.weigh_offsets(pairs, N, 0.25, 0.75, weights)
+    traffic, flow = pairs.forward + pairs.backward, pairs.forward - pairs.backward
+    assert weights[kept] == pytest.approx(np.column_stack([traffic, 3 * flow, 0 * flow, -3 * flow]) / 4)
+    assert not np.delete(weights, kept, axis=0).any()
+    ties.add_spans(weights, strengths)
+    assert strengths == pytest.approx([np.ptp(weights[(first == v) | (second == v)], axis=1).sum() for v in range(N)])
+    ratio = simplex.set_mobility(weights, scales, mobility)
+    assert mobility == pytest.approx((scales[first] * scales[second]) ** -2)
+    assert ratio**2 == pytest.approx(4 * weights.var(axis=1) @ mobility / (1 / mobility).sum())
 
-    seen = []
-    built = {"Build Dependencies": {"blas": {"cython blas ilp64": True}}}
-    monkeypatch.setattr(lapack.scipy, "show_config", lambda mode: built)
-    monkeypatch.setattr(lapack, "_integer", lapack._integer.__wrapped__)
-    monkeypatch.setattr(lapack, "_routine", lambda _: routine)
-    lapack.eigh(np.eye(3))
-    assert seen == [8, 8, 8]
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_forced_ties_are_those_of_the_surest_pairs_in_turn(seed):
+    m = 3 + seed % 3
+    regrets = np.random.default_rng(seed).random((len(PAIRS), m))
+    regrets -= regrets.min(axis=1, keepdims=True)
+    bounds, cutoff = 1 - np.sort(regrets)[:, 1], seed / 20
+    groups, taken = np.arange(N), []
+    for pair in bounds.argsort():
+        i, j = PAIRS[pair]
+        if bounds[pair] <= cutoff and groups[i] != groups[j]:
+            groups[groups == groups[j]] = groups[i]
+            taken.append(pair)
+    leaders, shifts, pairs = np.empty((3, N), np.int64)
+    count, given_up = ties.tie_forced_pairs(regrets, 1.0, cutoff, leaders, shifts, pairs)
+    assert sorted(pairs[:count]) == sorted(taken)
+    assert given_up == bounds[taken].max(initial=-np.inf)
+    assert np.array_equal(leaders[:, None] == leaders, groups[:, None] == groups)
+    assert np.array_equal(leaders[leaders], leaders)
+    assert not shifts[leaders].any()
+    assert [(shifts[PAIRS[pair][1]] - shifts[PAIRS[pair][0]]) % m for pair in taken] == [*regrets[taken].argmin(axis=1)]
+
+
+@pytest.mark.parametrize("m", [4, 62, 64])
+def test_enumeration_takes_only_a_labelling_that_fills_every_cluster(m):
+    counts, best = np.zeros((2, m), np.int64), np.zeros(2, np.int64)
+    counts[:, : m // 2] = 1
+    weights = np.arange(float(m))[None]
+    assert (ties.best_labelling(weights, counts, best), *best) == (m // 2, 0, m // 2)
+    counts[1, 1] = 0
+    assert ties.best_labelling(weights, counts, best) == -np.inf

@@ -9,7 +9,7 @@ from ccclust_kernels.arrays import Complexes, Ints, OffsetCuts, Reals, Simplices
 from ccclust_kernels.core.aligned import aligned_empty
 from ccclust_kernels.sdp.ascent import add_pushes, ascend
 from ccclust_kernels.sdp.modes import add_mismatch, move_points
-from ccclust_kernels.sdp.simplex import settle_rows
+from ccclust_kernels.sdp.simplex import set_mobility, settle_rows
 
 from ...run.deadline import Deadline
 from ...run.threads import Team
@@ -20,7 +20,7 @@ from .covers import cover_cuts, may_leave_a_cluster_empty
 from .momentum import Momentum
 from .schedule import phases
 from .separator import Separator
-from .subproblem import Subproblem, Ties, pair_ends
+from .subproblem import Subproblem, Ties
 from .tables import padded, transforms, waves
 
 
@@ -36,6 +36,8 @@ class _Pace(NamedTuple):
 _GENTLE = _Pace(1.4, 0.3, 0.7)
 _BOLD = _Pace(1.75, 0.25, 1.0)
 _ORDER_FOR_BOLD = 64
+# Smaller weights are mere rounding, and a parent's multipliers over a smaller penalty could overflow single precision.
+_LEAST_PENALTY = 1e-15
 # A polish weighs the objective this many times as much as an iteration does.
 _POLISH_REACH = 10.0
 _POLISH_PASSES = 4
@@ -45,8 +47,6 @@ _SETTLING = 3
 # Below these sizes, waking a thread costs more than it saves.
 _ORDER_FOR_THREADS = 48
 _ENTRIES_FOR_THREADS = 30_000
-# Below this order, single precision saves less than its kernels cost to compile.
-_ORDER_FOR_SINGLE = 64
 # So many triangle cuts take their steps at once, if there are so many pairs that few of those share one.
 _CUTS_AT_ONCE = 8
 _PAIRS_FOR_OVERLAP = 400
@@ -89,18 +89,16 @@ class Relaxation:
         self._deadline = deadline
         n = sub.n
         m = sub.m
-        first, second = pair_ends(sub.n)
         self._pace = _BOLD if n >= _ORDER_FOR_BOLD else _GENTLE
-        heavy = np.partition(sub.strengths, -2)[-2] or 1.0  # the heaviest may be a group of most of the graph
-        self._scales = np.clip(sub.strengths / heavy, 1e-4, 1e2) ** self._pace.strength_power
-        self._outer = np.outer(self._scales, self._scales)
-        self._mobility = mobility = self._outer[first, second] ** -2
-        weight_norm, point_norm = np.sqrt([m * sub.weights.var(axis=1) @ mobility, (1 / mobility).sum()])
-        self._penalty = max(self._pace.stiffness * float(weight_norm / point_norm), 1e-100)
+        heavy = sorted(sub.strengths.tolist())[-2] or 1.0  # the heaviest may be a group of most of the graph
+        self._scales = np.minimum(np.maximum(sub.strengths / heavy, 1e-4), 1e2) ** self._pace.strength_power
+        self._outer = self._scales[:, None] * self._scales
+        self._mobility = mobility = np.empty(len(sub.weights))
+        self._penalty = max(self._pace.stiffness * set_mobility(sub.weights, self._scales, mobility), _LEAST_PENALTY)
         self._steps = 0
         self._triangles = triangles.NO_TRIANGLES
         self._covers = list[OffsetCuts]()
-        iterate = np.empty((2, m // 2, n, n), np.complex128)
+        iterate = np.zeros((2, m // 2, n, n), np.complex64 if rough else np.complex128)
         state, cone = iterate
         if start:
             cone[:] = start.primal * self._outer
@@ -108,8 +106,8 @@ class Relaxation:
             self._triangles = triangles.scaled(start.triangles, 1 / self._penalty)
             self._covers = cover_cuts(sub, mobility) if start.covered else []
         else:
-            iterate[:] = np.diag(self._scales**2)
-        self._hold(iterate.astype(np.complex64) if rough and n >= _ORDER_FOR_SINGLE else iterate)
+            iterate.reshape(-1, n * n)[:, :: n + 1] = self._scales**2
+        self._hold(iterate)
         self._restart_points()
 
     def _hold(self, iterate: np.ndarray) -> None:
@@ -117,14 +115,15 @@ class Relaxation:
         self._iterate = iterate
         self._state, self.cone = iterate
         self._real = real = iterate.real.dtype.type
-        self._parts = iterate.view(real).reshape(*iterate.shape, 2)
+        self._parts = list(zip(*iterate.view(real).reshape(*iterate.shape, 2), strict=True))
         self._waves, self._inverse = transforms(self.sub.m, iterate.real.dtype)
         self._own_scales = self._scales.astype(real)
         self._factors = 1 / self._own_scales
         self._weights = padded(self.sub.weights / self._penalty, -np.inf, real)
         self._simplices = Simplices(aligned_empty(self._weights.shape, real), self._mobility.astype(real))
         self._targets = aligned_empty(self._weights.shape, real)
-        self._splits = dict[int, Split]()
+        self._splits = [Split(self.sub.n, real, 2 * k + 2 < self.sub.m) for k in range(len(self.cone))]
+        self._splits_are_stale = True
         self._momentum = Momentum()
 
     def refine(self) -> None:
@@ -136,14 +135,16 @@ class Relaxation:
 
     def iterate(self, count: int) -> Certificate | None:
         """Take this many steps. None if the deadline cut them short."""
+        ends = self._shares_of_rows()
         for left in reversed(range(count)):
-            self._move_points()
+            self._move_points(ends)
             self._ascend(self._phases, self._simplices)
-            self._project(left % _STEPS_PER_SPLIT == 0 or self._steps < _SETTLING)
+            self._project(left % _STEPS_PER_SPLIT == 0 or self._steps < _SETTLING or self._splits_are_stale)
+            self._splits_are_stale = False
             self._steps += 1
             if self._deadline.passed():
                 return None
-        factors = [self._scales[:, None] * self._splits[k].negative_factor() for k in range(len(self.cone))]
+        factors = [self._scales[:, None] * split.negative_factor() for split in self._splits]
         self._square = Square(factors, self._penalty, self.sub.m, self._team)
         return certify(self.sub, self._square, self._pools)
 
@@ -165,13 +166,14 @@ class Relaxation:
             cuts.multipliers[:] /= _POLISH_REACH
         return min(certificate, certify(self.sub, self._square, pools), key=lambda one: one.bound)
 
-    def _move_points(self) -> None:
-        n = self.sub.n
-        points = self._simplices.points
-        given = self.cone, self._state, self._inverse, self._factors, self._targets, points
-        parts = self._team.size if points.size >= _ENTRIES_FOR_THREADS else 1
-        ends = [round(n * (1 - (1 - part / parts) ** 0.5)) for part in range(parts + 1)]  # with equally many pairs
-        self._team.each(lambda part: move_points(*given, ends[part], ends[part + 1]), parts)
+    def _shares_of_rows(self) -> list[int]:
+        """Where each thread's rows begin and end, so that they hold equally many pairs."""
+        parts = self._team.size if self._simplices.points.size >= _ENTRIES_FOR_THREADS else 1
+        return [round(self.sub.n * (1 - (1 - part / parts) ** 0.5)) for part in range(parts + 1)]
+
+    def _move_points(self, ends: list[int]) -> None:
+        given = self.cone, self._state, self._inverse, self._factors, self._targets, self._simplices.points
+        self._team.each(lambda part: move_points(*given, ends[part], ends[part + 1]), len(ends) - 1)
 
     def _in_own_precision(self, pools: list[OffsetCuts]) -> list[OffsetCuts]:
         if self._real is np.float64:
@@ -192,15 +194,11 @@ class Relaxation:
         def project_mode(k: int) -> None:
             if self._deadline.passed():
                 return
-            state, cone = self._parts[:, k]
+            state, cone = self._parts[k]
             add_mismatch(
                 self._simplices.points, self._waves, k, self._own_scales, cone, self._pace.over_relaxation, state
             )
-            if anew or k not in self._splits:
-                self._splits[k] = Split(self._state[k], 2 * k + 2 == self.sub.m)
-                self.cone[k] = self._splits[k].positive_part()
-            else:
-                self.cone[k] = self._splits[k].positive_part_of(self._state[k])
+            self._splits[k].project(state, anew, cone)
 
         self._team.each(project_mode, len(self.cone), self.sub.n >= _ORDER_FOR_THREADS)
 
@@ -213,7 +211,7 @@ class Relaxation:
         if not with_momentum:
             self._momentum = Momentum()
         if share := self._momentum.carry_on(self._iterate):
-            self._splits.clear()
+            self._splits_are_stale = True
         self._triangles = triangles.pushed(self._triangles, share)
 
     def renew_cuts(self, separator: Separator, p: Reals) -> None:

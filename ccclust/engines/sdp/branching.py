@@ -3,9 +3,10 @@
 import numpy as np
 
 from ccclust_kernels.arrays import Ints, Reals
+from ccclust_kernels.sdp.ties import tie_forced_pairs
 
 from .certificate import Certificate
-from .subproblem import Subproblem, Ties, pair_ends, seen_from, ties_to
+from .subproblem import Subproblem, Ties, seen_from, ties_to
 
 
 def branching(sub: Subproblem, p: Reals) -> tuple[int, Ints]:
@@ -33,31 +34,6 @@ def _redundant_offsets(sub: Subproblem) -> np.ndarray:
 
 def forced_ties(certificate: Certificate, cutoff: float, n: int) -> tuple[Ties, Ints, float]:
     """Ties that every clustering above the cutoff obeys, their pairs, and a bound on the clusterings that break one."""
-    regrets = certificate.regrets
-    first, second = pair_ends(n)
-    m = regrets.shape[1]
-    least = regrets[:, 0]
-    runner_up = np.full(len(regrets), np.inf)
-    for column in regrets.T[1:]:  # far faster than a partition of each short row
-        least, runner_up = np.minimum(least, column), np.minimum(runner_up, np.maximum(least, column))
-    forced = np.flatnonzero(certificate.bound - runner_up <= cutoff)
-    # The surest pairs first, so that what is given up has as low a bound as possible.
-    forced = forced[np.argsort(-runner_up[forced], kind="stable")]
-    leaders = list(range(n))
-    shifts = [0] * n
-    members = [[vertex] for vertex in range(n)]
-    pairs = []
-    offsets = regrets[forced].argmin(axis=1)
-    for pair, i, j, offset in zip(
-        *(column.tolist() for column in (forced, first[forced], second[forced], offsets)), strict=True
-    ):
-        if leaders[i] != leaders[j]:
-            joining = members[leaders[j]]
-            shift = shifts[i] + offset - shifts[j]
-            for vertex in joining:
-                shifts[vertex] = (shifts[vertex] + shift) % m
-                leaders[vertex] = leaders[i]
-            members[leaders[i]] += joining
-            pairs.append(pair)
-    given_up = certificate.bound - runner_up[pairs[-1]] if pairs else -np.inf
-    return ties_to(np.array(leaders), np.array(shifts)), np.array(pairs, np.int64), float(given_up)
+    leaders, shifts, pairs = np.empty((3, n), np.int64)
+    count, given_up = tie_forced_pairs(certificate.regrets, certificate.bound, cutoff, leaders, shifts, pairs)
+    return ties_to(leaders, shifts), pairs[:count], given_up

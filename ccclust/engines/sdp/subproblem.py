@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints, Reals
+from ccclust_kernels.sdp.ties import add_spans, add_tied_weights, best_labelling, weigh_offsets
 
 from ...core.instance import Instance
 
@@ -40,7 +41,7 @@ def pair_numbers(i: Ints | int, j: Ints | int, n: int) -> Ints:
 
 def seen_from(values: Reals, vertex: int, n: int) -> Reals:
     """For values[pair, d], the n × m rows whose d is the offset from this vertex. Its own row is arbitrary."""
-    rows = values[pair_numbers(vertex, np.arange(n), n).clip(0, len(values) - 1)]
+    rows = values.take(pair_numbers(vertex, np.arange(n), n), axis=0, mode="clip")
     rows[:vertex] = rows[:vertex, -np.arange(values.shape[1])]
     return rows
 
@@ -56,46 +57,28 @@ class Subproblem:
         self.n, self.m = n, m = int(ties.groups.max()) + 1, weights.shape[1]
         # How many of the original vertices each group has at each shift.
         self.counts = np.bincount(ties.groups * m + ties.shifts, minlength=n * m).reshape(n, m)
-        first, second = pair_ends(n)
-        spans = np.ptp(weights, axis=1)
-        self.strengths = np.bincount(first, spans, n) + np.bincount(second, spans, n)
+        self.strengths = np.zeros(n)
+        add_spans(weights, self.strengths)
         self.anchor = int(self.strengths.argmax())
 
     @classmethod
     def of(cls, instance: Instance, flowless: bool = False) -> "Subproblem":
         n = instance.n_vertices
         m = instance.n_clusters
-        pairs = instance.pairs
         unit = instance.scale or 1.0
         weights = np.zeros((n * (n - 1) // 2, m))
-        rows = pair_numbers(pairs.first.astype(np.int64), pairs.second.astype(np.int64), n)
-        weights[rows, 0] = instance.coherence_weight * (pairs.forward + pairs.backward) / unit
-        constant = 0.0
-        if flowless:
-            # Granting all of a negligible flow makes the order of the clusters irrelevant, which the tree exploits.
-            constant = instance.alpha * instance.total_flow / unit
-        else:
-            weights[rows, 1] = instance.alpha * (pairs.forward - pairs.backward) / unit
-            weights[rows, -1] = -weights[rows, 1]
+        weigh_offsets(instance.pairs, n, instance.coherence_weight, 0.0 if flowless else instance.alpha, weights)
+        weights /= unit
+        # Granting all of a negligible flow makes the order of the clusters irrelevant, which the tree exploits.
+        constant = instance.alpha * instance.total_flow / unit if flowless else 0.0
         return cls(weights, constant, Ties(np.arange(n), np.zeros(n, np.int64)), flowless)
 
     def tied(self, ties: Ties) -> "Subproblem":
         """The subproblem in which this one's vertices are tied further."""
-        first, second = pair_ends(self.n)
         n = int(ties.groups.max()) + 1
-        m = self.m
-        start = ties.groups[first]
-        end = ties.groups[second]
-        apart = ties.shifts[second] - ties.shifts[first]
-        inner = np.flatnonzero(start == end)
-        outer = np.flatnonzero(start != end)
-        constant = self.constant + float(self.weights[inner, apart[inner] % m].sum())
-        sense = np.sign(end - start)[outer]
-        rows = pair_numbers(start[outer], end[outer], n)
-        weights = np.empty((n * (n - 1) // 2, m))
-        for d in range(m):
-            weights[:, d] = np.bincount(rows, self.weights[outer, (apart[outer] + sense * d) % m], len(weights))
-        return Subproblem(weights, constant, self.ties.followed_by(ties, m), self.flowless)
+        weights = np.zeros((n * (n - 1) // 2, self.m))
+        within = add_tied_weights(self.weights, ties.groups, ties.shifts, n, weights)
+        return Subproblem(weights, self.constant + within, self.ties.followed_by(ties, self.m), self.flowless)
 
     def labels(self, of_groups: Ints) -> Ints:
         """The original vertices' labels."""
@@ -112,15 +95,6 @@ class Subproblem:
 
     def enumerated(self) -> tuple[float, Ints | None]:
         """The best value and its labels, by trying all m^(n-1) labellings. None if each leaves a cluster empty."""
-        n = self.n
-        m = self.m
-        offsets = np.arange(self.m)
-        axes = [np.zeros((1,) * (n - 1), np.int64), *np.ix_(*[offsets] * (n - 1))]
-        values = np.full(axes[0].shape, self.constant)
-        filled = np.zeros(m, bool)
-        for j in range(n):
-            values = values + sum(self.weights[pair_numbers(i, j, n)][(axes[j] - axes[i]) % m] for i in range(j))
-            filled = filled | (self.counts[j] > 0)[(offsets - axes[j][..., None]) % m]
-        values = np.where(filled.all(axis=-1), values, -np.inf)
-        best = np.array([0, *np.unravel_index(values.argmax(), values.shape)], np.int64)
-        return float(values.max()), self.labels(best) if values.max() > -np.inf else None
+        best = np.zeros(self.n, np.int64)
+        value = self.constant + best_labelling(self.weights, self.counts, best)
+        return value, self.labels(best) if value > -np.inf else None

@@ -26,6 +26,7 @@ def waves(m: int) -> Complexes:
     return np.exp(2j * np.pi / m * (np.outer(np.arange(1, m // 2 + 1), np.arange(m)) % m))
 
 
+@functools.lru_cache(maxsize=16)
 def copies(m: int) -> Floats:
     """Every mode but m / 2 also stands for its conjugate."""
     return np.where(2 * np.arange(1, m // 2 + 1) == m, 1.0, 2.0)

@@ -1,8 +1,10 @@
 """Projection on the unit simplex. A row is shifted as a whole, until its positive part sums to 1."""
 
+import math
+
 import numpy as np
 
-from ..arrays import Int, Reals
+from ..arrays import Floats, Int, Reals
 from ..core.lanes import count_above, greatest, larger, load, short_lanes, store, total, zeros_for
 from ..jit import inner_kernel
 
@@ -51,3 +53,24 @@ def settle_rows(points: Reals, start: Int, end: Int) -> None:
                 count -= count_above(point, 0.0)
             if count == 0:
                 break
+
+
+@inner_kernel
+def set_mobility(weights: Floats, scales: Floats, mobility: Floats) -> float:
+    """Write 1 / (scales[i] * scales[j])² for each pair, in O(n²m).
+
+    Returns the norm of the weights, along the simplices, over that of a clustering, both at these scales.
+    """
+    of_weights = of_points = 0.0
+    pair = 0
+    for i in range(scales.size):
+        for j in range(i + 1, scales.size):
+            mobility[pair] = 1 / (scales[i] * scales[j]) ** 2
+            of_points += 1 / mobility[pair]
+            mean = 0.0
+            for d in range(weights.shape[1]):
+                mean += weights[pair, d] / weights.shape[1]
+            for d in range(weights.shape[1]):
+                of_weights += mobility[pair] * (weights[pair, d] - mean) ** 2
+            pair += 1
+    return math.sqrt(of_weights / of_points)

@@ -121,7 +121,6 @@ def test_tying_keeps_the_objective_and_enumeration_finds_its_best(seed):
 @pytest.mark.parametrize("seed", range(40))
 @pytest.mark.parametrize("rough", [False, True])
 def test_the_certificate_and_its_regrets_hold_at_every_iteration(seed, rough, monkeypatch):
-    monkeypatch.setattr(admm, "_ORDER_FOR_SINGLE", 0)
     monkeypatch.setattr(admm, "_PAIRS_FOR_OVERLAP", 0 if rough else 99)
     problem = samples.small_problem(seed, largest=7)
     sub, labels = Subproblem.of(instance_of(problem)), naive.clusterings(problem.n_vertices, problem.n_clusters)

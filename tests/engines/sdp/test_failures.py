@@ -7,7 +7,7 @@ import pytest
 import scipy.linalg
 
 import ccclust
-from ccclust.engines.sdp import admm, certificate, lapack, rounding, tree
+from ccclust.engines.sdp import certificate, cone, rounding, tree
 from ccclust.engines.search.engine import Search
 from ccclust.run.deadline import Deadline
 from tests import naive, samples
@@ -36,18 +36,29 @@ def returns_nan(matrix, **_):
     return np.zeros(len(matrix)), np.full_like(matrix, np.nan)
 
 
-@pytest.mark.parametrize("failure", [raises, returns_nan])
-@pytest.mark.parametrize("failing", [1, 2])
-def test_the_next_eigensolver_takes_over(failure, failing, monkeypatch):
-    monkeypatch.setattr(admm, "_ORDER_FOR_SINGLE", 0)
-    for place in [(lapack, "eigh"), (np.linalg, "eigh")][:failing]:
-        monkeypatch.setattr(*place, failure)
+@pytest.fixture
+def failing_kernel(monkeypatch):
+    """It meets a NaN, and leaves its workspace full of them."""
+    find = cone.find_eigenpairs
+
+    def spoiled(precision, bands, values, space):
+        space[2] = np.nan
+        return find(precision, bands, values, space)
+
+    monkeypatch.setattr(cone, "find_eigenpairs", spoiled)
+
+
+@pytest.mark.usefixtures("failing_kernel")
+@pytest.mark.parametrize("second", [np.linalg.eigh, raises, returns_nan])
+def test_the_next_eigensolver_takes_over(second, monkeypatch):
+    monkeypatch.setattr(np.linalg, "eigh", second)
     samples.assert_optimal(PROBLEM, ccclust.solve(PROBLEM))
 
 
+@pytest.mark.usefixtures("failing_kernel")
 @pytest.mark.parametrize("failure", [raises, returns_nan])
 def test_without_any_eigensolver_the_answer_stands(failure, optimum, monkeypatch):
-    for place in ((lapack, "eigh"), (np.linalg, "eigh"), (scipy.linalg, "eigh")):
+    for place in ((np.linalg, "eigh"), (scipy.linalg, "eigh")):
         monkeypatch.setattr(*place, failure)
     with pytest.warns(UserWarning, match="no eigensolver converged"):
         result = ccclust.solve(PROBLEM)
