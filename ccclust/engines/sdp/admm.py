@@ -30,11 +30,13 @@ class _Pace(NamedTuple):
     strength_power: float
     # The penalty, relative to the sizes of weights and points. No rule that adapts it did better than keeping it.
     stiffness: float
+    # The same after a warm start, where the point is nearly right and the multipliers have the longer way to go.
+    warm_stiffness: float
 
 
 # A small problem is mostly settled in a round or two. A large one drifts for dozens, and a bolder pace saves a sixth.
-_GENTLE = _Pace(1.4, 0.3, 0.7)
-_BOLD = _Pace(1.75, 0.25, 1.0)
+_GENTLE = _Pace(1.4, 0.3, 0.7, 0.7)
+_BOLD = _Pace(1.75, 0.25, 1.0, 0.5)
 _ORDER_FOR_BOLD = 64
 # Smaller weights are mere rounding, and a parent's multipliers over a smaller penalty could overflow single precision.
 _LEAST_PENALTY = 1e-15
@@ -94,7 +96,8 @@ class Relaxation:
         self._scales = np.minimum(np.maximum(sub.strengths / heavy, 1e-4), 1e2) ** self._pace.strength_power
         self._outer = self._scales[:, None] * self._scales
         self._mobility = mobility = np.empty(len(sub.weights))
-        self._penalty = max(self._pace.stiffness * set_mobility(sub.weights, self._scales, mobility), _LEAST_PENALTY)
+        stiffness = self._pace.warm_stiffness if start else self._pace.stiffness
+        self._penalty = max(stiffness * set_mobility(sub.weights, self._scales, mobility), _LEAST_PENALTY)
         self._steps = 0
         self._triangles = triangles.NO_TRIANGLES
         self._covers = list[OffsetCuts]()
