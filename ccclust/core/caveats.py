@@ -63,8 +63,9 @@ def laps_in_a_step(flows: Floats) -> float:
 def of_steps(flows: Floats) -> tuple[str, ...]:
     """The caveats that the flows between the clusters show by themselves."""
     steps = step_flows(flows)
-    is_even = steps.min() >= _UNEVEN * steps.mean()
-    if steps.min() > ROUNDING * (flows.sum() - flows.trace()):
+    weakest = steps.min()
+    is_even = weakest >= _UNEVEN * (steps.sum() / steps.size)
+    if weakest > ROUNDING * (flows.sum() - flows.trace()):
         return () if is_even else ("uneven",)
     # A step across a fast pair is tiny beside the traffic. It is no rounding if a slow step carries about as much.
     traffic = np.roll(flows + flows.T, -1, axis=1).diagonal()

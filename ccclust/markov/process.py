@@ -67,8 +67,9 @@ class Process:
         if rotation is None:
             return None
         weights = self._net_flow().sum(axis=1)
-        repeats = follows_a_harmonic(labels, m, rotation.points, weights)
-        if not repeats or follows(labels, m, rotation.points, weights) or not outruns(flows, pairs, rotation.points):
+        if follows(labels, m, rotation.points, weights) or not follows_a_harmonic(labels, m, rotation.points, weights):
+            return None
+        if not outruns(flows, pairs, rotation.points):
             return None
         from .lags import lag_for_matrix
 

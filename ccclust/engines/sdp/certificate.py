@@ -1,5 +1,7 @@
 """The certified bound. It rests on nothing that ADMM must get right: any factors and any multipliers ≥ 0 give one."""
 
+import math
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -42,13 +44,13 @@ class Square:
         dual = np.empty((len(factors), n, n), np.complex128)
 
         def multiply(k: int) -> None:
-            double = np.asarray(factors[k], np.result_type(factors[k], np.float64))
-            dual[k] = double @ double.conj().T
+            double = factors[k].astype(np.promote_types(factors[k].dtype, np.float64), copy=False)
+            dual[k] = double.dot(double.conj().T)
 
         team.each(multiply, len(factors), n >= _ORDER_FOR_THREADS)
         self.offsets = np.empty((n * (n - 1) // 2, transforms(m)[1].shape[1]))
-        offsets_of_modes(dual, transforms(m)[1], np.full(n, np.sqrt(penalty)), self.offsets)
-        self.trace = penalty * float(copies(m) @ np.einsum("kii->k", dual).real) / (2 * m)
+        offsets_of_modes(dual, transforms(m)[1], np.full(n, math.sqrt(penalty)), self.offsets)
+        self.trace = penalty * float(copies(m) @ dual.trace(axis1=1, axis2=2).real) / (2 * m)
 
 
 def certify(sub: Subproblem, square: Square, pools: list[OffsetCuts]) -> Certificate:
@@ -65,9 +67,9 @@ def certify(sub: Subproblem, square: Square, pools: list[OffsetCuts]) -> Certifi
     # No sum behind the bound has more terms than this, and none has partial sums beyond the sizes added up below.
     n = sub.ties.groups.size
     terms = 2 * n * (n + sub.m) + sum(cuts.rhs.size for cuts in pools)
-    margin = np.finfo(float).eps * terms * (1 + magnitude + trace + pushed + abs(required))
+    margin = sys.float_info.epsilon * terms * (1 + magnitude + trace + pushed + abs(required))
     bound = sub.constant + best_cases + trace - required + margin
-    if not np.isfinite(bound + totals.sum()):  # min and max would drop a NaN, and with it a part of the tree
+    if not math.isfinite(bound + totals.sum()):  # min and max would drop a NaN, and with it a part of the tree
         raise np.linalg.LinAlgError("a certificate is not finite")
     kept = [cuts._replace(multipliers=cuts.multipliers.copy()) for cuts in pools]
     return Certificate(bound, totals, Multipliers(square.factors, kept, penalty))

@@ -14,8 +14,8 @@ class Negligible:
     """
 
     def __init__(self, whole: Subproblem, allowance: float) -> None:
-        lightest = np.argsort(whole.strengths, kind="stable")[: max(whole.n - whole.m, 0)]
-        self.vertices = np.sort(lightest[np.cumsum(whole.strengths[lightest]) <= allowance])
+        lightest = whole.strengths.argsort(kind="stable")[: max(whole.n - whole.m, 0)]
+        self.vertices = np.sort(lightest[whole.strengths[lightest].cumsum() <= allowance])
         self.root = whole
         self.ties = whole.ties
         self.anchor = whole.anchor

@@ -23,7 +23,7 @@ class Ties(NamedTuple):
 
 def ties_to(leaders: Ints, shifts: Ints) -> Ties:
     """Each vertex tied to its leader, which leads itself."""
-    return Ties((np.cumsum(leaders == np.arange(leaders.size)) - 1)[leaders], shifts)
+    return Ties(((leaders == np.arange(leaders.size)).cumsum() - 1)[leaders], shifts)
 
 
 @functools.lru_cache(maxsize=4)
