@@ -98,7 +98,6 @@ class Relaxation:
         self._mobility = mobility = np.empty(len(sub.weights))
         stiffness = self._pace.warm_stiffness if start else self._pace.stiffness
         self._penalty = max(stiffness * set_mobility(sub.weights, self._scales, mobility), _LEAST_PENALTY)
-        self._steps = 0
         self._triangles = triangles.NO_TRIANGLES
         self._covers = list[OffsetCuts]()
         iterate = np.zeros((2, m // 2, n, n), np.complex64 if rough else np.complex128)
@@ -126,7 +125,7 @@ class Relaxation:
         self._simplices = Simplices(aligned_empty(self._weights.shape, real), self._mobility.astype(real))
         self._targets = aligned_empty(self._weights.shape, real)
         self._splits = [Split(self.sub.n, real, 2 * k + 2 < self.sub.m) for k in range(len(self.cone))]
-        self._splits_are_stale = True
+        self._steps = 0
         self._momentum = Momentum()
 
     def refine(self) -> None:
@@ -142,8 +141,7 @@ class Relaxation:
         for left in reversed(range(count)):
             self._move_points(ends)
             self._ascend(self._phases, self._simplices)
-            self._project(left % _STEPS_PER_SPLIT == 0 or self._steps < _SETTLING or self._splits_are_stale)
-            self._splits_are_stale = False
+            self._project(left % _STEPS_PER_SPLIT == 0 or self._steps < _SETTLING)
             self._steps += 1
             if self._deadline.passed():
                 return None
@@ -213,8 +211,7 @@ class Relaxation:
         """Go on by a share of the last round's move, or forget that move. renew_cuts must follow."""
         if not with_momentum:
             self._momentum = Momentum()
-        if share := self._momentum.carry_on(self._iterate):
-            self._splits_are_stale = True
+        share = self._momentum.carry_on(self._iterate)
         self._triangles = triangles.pushed(self._triangles, share)
 
     def renew_cuts(self, separator: Separator, p: Reals) -> None:

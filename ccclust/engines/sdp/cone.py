@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike
 from ccclust_kernels.arrays import Reals
 from ccclust_kernels.core.aligned import CACHE_LINE, aligned_zeros, rounded_up
 from ccclust_kernels.sdp.cone import BLOCK, copy_to_planes, positive_part
-from ccclust_kernels.sdp.eigen import find_eigenpairs
+from ccclust_kernels.sdp.eigen import LEAST_ROWS, find_eigenpairs
 
 
 class Split:
@@ -21,7 +21,8 @@ class Split:
     def __init__(self, n: int, real: DTypeLike, is_complex: bool) -> None:
         line = CACHE_LINE // np.dtype(real).itemsize
         lines = rounded_up(n, line) // line | 1  # rows a power of two apart would evict each other from the cache
-        self._space = aligned_zeros((4, 2, rounded_up(n, BLOCK), lines * line), real)
+        rows = rounded_up(max(n, LEAST_ROWS), BLOCK)
+        self._space = aligned_zeros((4, 2, rows, lines * line), real)
         self._bands = np.empty((4, n))
         self._values = np.zeros(n)
         self._parts = 2 if is_complex else 1

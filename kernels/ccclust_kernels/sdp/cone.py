@@ -11,8 +11,8 @@ from ..arrays import Floats, Int, Reals
 from ..core.lanes import load_wide, store, wide_lanes
 from ..jit import inner_kernel
 
-# The rows of a product that stay in registers. With fewer, each sum would wait for the last.
-BLOCK = 8
+# The rows of a product that stay in registers, with two vectors each. With fewer, each sum would wait for the last.
+BLOCK = 4
 
 
 @inner_kernel
@@ -27,27 +27,31 @@ def copy_to_planes(matrix: Reals, parts: int, space: Reals) -> None:
 
 @inner_kernel
 def multiply(left: Reals, right: Reals, out: Reals, parts: Int, rows: Int, inner: Int, columns: Int) -> None:
-    """The product of the leading rows × inner and inner × columns. The rest of its last blocks means nothing."""
-    for j in range(0, columns, wide_lanes(out)):
+    """The product of the leading rows × inner and inner × columns. The rest of its last blocks means nothing.
+
+    A row's two vectors are its real and imaginary part, or in a real matrix two that lie side by side.
+    """
+    step = wide_lanes(out)
+    last = parts - 1
+    for j in range(0, columns, step if last else 2 * step):
+        twin = j if last else min(j + step, out.shape[2] - step)
         for i in range(0, rows, BLOCK):
-            for part in range(parts):
-                a = b = c = d = e = f = g = h = 0 * load_wide(right[0], 0, j)
-                for side in range(parts):
-                    factors = left[side, i : i + BLOCK]
-                    terms = right[side ^ part]
-                    sign = out.dtype.type(-1 if side > part else 1)
-                    for k in range(np.uint64(inner)):
-                        term = sign * load_wide(terms, k, j)
-                        a += factors[0, k] * term
-                        b += factors[1, k] * term
-                        c += factors[2, k] * term
-                        d += factors[3, k] * term
-                        e += factors[4, k] * term
-                        f += factors[5, k] * term
-                        g += factors[6, k] * term
-                        h += factors[7, k] * term
-                for row, sums in enumerate((a, b, c, d, e, f, g, h)):
-                    store(out[part], i + row, j, sums)
+            a = b = c = d = e = f = g = h = 0 * load_wide(right[0], 0, j)
+            for part in range(last, -1, -1):
+                a, c, e, g = -1 * a, -1 * c, -1 * e, -1 * g  # the imaginary parts came first, and i² = -1
+                factors = left[part, i : i + BLOCK]
+                firsts = right[part]
+                seconds = right[last - part]
+                for k in range(np.uint64(inner)):
+                    first = load_wide(firsts, k, j)
+                    second = load_wide(seconds, k, twin)
+                    a, b = a + factors[0, k] * first, b + factors[0, k] * second
+                    c, d = c + factors[1, k] * first, d + factors[1, k] * second
+                    e, f = e + factors[2, k] * first, f + factors[2, k] * second
+                    g, h = g + factors[3, k] * first, h + factors[3, k] * second
+            for row, (first, second) in enumerate(((a, b), (c, d), (e, f), (g, h))):
+                store(out[0], i + row, j, first)
+                store(out[last], i + row, twin, second)
 
 
 @inner_kernel

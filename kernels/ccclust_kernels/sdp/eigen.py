@@ -13,6 +13,7 @@ from ..arrays import Floats, Int, Reals
 from ..core.lanes import load_wide, store, wide_lanes
 from ..jit import inner_kernel
 
+LEAST_ROWS = 6  # of a plane, since the reduction keeps three complex vectors in one
 # A row whose squares sum to less counts as reduced. Its length would be near the end of single precision's range.
 _NEGLIGIBLE = 1e-60
 _MOST_SWEEPS = 30  # for each eigenvalue, as in LAPACK. It mostly takes two.
@@ -44,10 +45,11 @@ def _make_reflection(real: Reals, imag: Reals, k: Int) -> tuple[float, complex]:
     """
     squares = 0.0
     for j in range(k):
-        squares += np.float64(real[k, j]) ** 2 + np.float64(imag[k, j]) ** 2
+        a, b = np.float64(real[k, j]), np.float64(imag[k, j])
+        squares += a * a + b * b
     length = math.sqrt(squares)
     last = complex(np.float64(real[k, k - 1]), np.float64(imag[k, k - 1]))
-    size = math.sqrt(last.real**2 + last.imag**2)
+    size = math.sqrt(last.real * last.real + last.imag * last.imag)
     direction = last * (1 / size) if size > _NEGLIGIBLE else 1 + 0j
     scale = 1 / math.sqrt(squares + length * size) if squares > _NEGLIGIBLE else 0.0
     real[k, k - 1] += length * direction.real
@@ -68,7 +70,7 @@ def reduce_to_tridiagonal(real: Reals, imag: Reals, work: Reals, bands: Floats) 
     that finds the next y, so that each reflection takes one pass.
     """
     zero = real.dtype.type(0)
-    for row in range(6):
+    for row in range(LEAST_ROWS):
         for j in range(work.shape[1]):
             work[row, j] = 0
     phase = 1 + 0j
@@ -107,7 +109,7 @@ def _sweep(diagonal: Floats, beside: Floats, first: Int, last: Int, rows: Reals)
         after = np.uint64(last - step)
         f = sine * beside[i]
         b = cosine * beside[i]
-        f_squared = sine_squared * beside[i] ** 2  # so that the next step need not wait for the root
+        f_squared = sine_squared * (beside[i] * beside[i])  # so that the next step need not wait for the root
         squares = f_squared + g * g
         inverse = 1 / squares
         beside[after] = length = math.sqrt(squares)
