@@ -38,6 +38,7 @@ def result_state(stored: dict[str, Any]) -> dict[str, Any]:
     from .core.gap import DEFAULT_TOLERANCE, relative_gap
 
     state = _ADDED_TO_A_RESULT | stored
+    state.setdefault("pool", [(state["objective"], state["labels"])])
     if "caveats" not in state:
         state["caveats"] = of_steps(state["flow_matrix"])
     # The gap was once relative to no less than a millionth of the total weight, and that alone could make it small.

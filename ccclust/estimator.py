@@ -3,6 +3,7 @@
 from typing import Any, Self
 
 from .core.caveats import DEFAULT_ALPHA
+from .core.checks import Seed
 from .core.gap import DEFAULT_TOLERANCE
 from .core.optional import missing
 from .problem import Problem
@@ -77,7 +78,7 @@ class CycleClustering(ClusterMixin, BaseEstimator):
         time_limit: float | None = None,
         gap_tolerance: float = DEFAULT_TOLERANCE,
         effort: float = 1.0,
-        seed: int = 0,
+        seed: Seed = 0,
         threads: int | None = None,
         verbose: bool = False,
     ) -> None:

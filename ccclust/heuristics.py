@@ -5,13 +5,17 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+import ccclust_kernels
 from ccclust_kernels.arrays import Graph, Ints
+from ccclust_kernels.building import graph_on_their_scale
+from ccclust_kernels.paper.rounding import likeliest_clusters
+from ccclust_kernels.search.rng import random_state
 
 from .core import checks
+from .core.checks import Seed
 from .core.floating_point import with_default_errstate
 from .core.labels import checked_labels
-from .engines.search.graph import integer_graph
-from .engines.search.paper import exchanged_labels, greedy_labels, rounded_labels
+from .engines.search.exchange import exchanged_labels
 from .problem import Problem, checked_problem, instance_of
 from .run.call import one_call
 from .run.deadline import Deadline
@@ -20,6 +24,7 @@ __all__ = ["exchange", "greedy", "rounding", "sparsify"]
 
 # Greedy and an exchange pass take n²m steps, however sparse the graph.
 _MAX_STEPS = 10**10
+_SEEDS = 2**63  # that a kernel can take
 
 
 @with_default_errstate
@@ -53,11 +58,11 @@ def greedy(problem: Problem) -> Ints:
     >>> ccclust.heuristics.greedy(problem).tolist()
     [0, 1, 2, 0, 1, 2]
     """
-    return greedy_labels(_graph(problem), problem.n_clusters)
+    return ccclust_kernels.greedy(_graph(problem), problem.n_clusters)
 
 
 @with_default_errstate
-def exchange(problem: Problem, labels: ArrayLike, *, perturbations: int = 5, seed: int = 0) -> Ints:
+def exchange(problem: Problem, labels: ArrayLike, *, perturbations: int = 5, seed: Seed = 0) -> Ints:
     """Improve a clustering by Lin-Kernighan passes, each O(n²m).
 
     Parameters
@@ -67,7 +72,7 @@ def exchange(problem: Problem, labels: ArrayLike, *, perturbations: int = 5, see
         The clustering to start from. It is not changed.
     perturbations : int
         So often, when passes gain no more, half of each cluster moves on to the next and they start again.
-    seed : int
+    seed : int or numpy.random.Generator
         For the perturbations.
 
     Returns
@@ -97,8 +102,8 @@ def exchange(problem: Problem, labels: ArrayLike, *, perturbations: int = 5, see
     """
     start = checked_labels(labels, checked_problem(problem).n_vertices, problem.n_clusters)
     perturbations = checks.integer("perturbations", perturbations, 0)
-    rng = np.random.default_rng(checks.integer("seed", seed, 0))
-    return exchanged_labels(_graph(problem), start, problem.n_clusters, perturbations, rng, Deadline())
+    random = random_state(checks.seed(seed) % _SEEDS)
+    return exchanged_labels(_graph(problem), start, problem.n_clusters, perturbations, random, Deadline())
 
 
 @with_default_errstate
@@ -141,13 +146,12 @@ def rounding(problem: Problem, x: ArrayLike) -> Ints | None:
     fractions = np.array(x, dtype=np.float64, order="C")
     if fractions.shape != shape:
         raise ValueError(f"x must have shape {shape}, a row for each vertex, but has shape {fractions.shape}.")
-    if not np.isfinite(fractions).all():
-        raise ValueError("x holds NaN or infinity.")
-    return rounded_labels(fractions)
+    labels, is_feasible = likeliest_clusters(fractions)
+    return labels if is_feasible else None
 
 
 @with_default_errstate
-def sparsify(problem: Problem, keep: float = 0.03, *, seed: int = 0, time_limit: float = math.inf) -> Ints:
+def sparsify(problem: Problem, keep: float = 0.03, *, seed: Seed = 0, time_limit: float = math.inf) -> Ints:
     """Keep only the heaviest pairs, and solve the root node of that smaller MIP with SCIP.
 
     Parameters
@@ -155,7 +159,7 @@ def sparsify(problem: Problem, keep: float = 0.03, *, seed: int = 0, time_limit:
     problem : Problem
     keep : float
         The share of all pairs to keep.
-    seed : int
+    seed : int or numpy.random.Generator
         For SCIP and its heuristics.
     time_limit : float
         In seconds.
@@ -190,11 +194,11 @@ def sparsify(problem: Problem, keep: float = 0.03, *, seed: int = 0, time_limit:
     if checks.number("keep", keep, positive=True) > 1:
         raise ValueError(f"keep is a share of the pairs, so it cannot be {keep!r}.")
     with one_call(checks.number("time_limit", time_limit, finite=False), threads=1) as call:
-        return sparsified_labels(instance_of(problem), keep, Options(), checks.integer("seed", seed, 0), call.deadline)
+        return sparsified_labels(instance_of(problem), keep, Options(), checks.seed(seed), call.deadline)
 
 
 def _graph(problem: Problem) -> Graph:
     steps = checked_problem(problem).n_vertices ** 2 * problem.n_clusters
     if steps > _MAX_STEPS:
         raise ValueError(f'n²m is {steps:.1e}, past the limit of {_MAX_STEPS:.0e}. Use solve(method="heuristic").')
-    return integer_graph(instance_of(problem))
+    return graph_on_their_scale(instance_of(problem).pairs, problem.n_vertices, problem.alpha)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ccclust_kernels.arrays import Floats, Ints
 from ccclust_kernels.core.objective import add_cluster_flows
+from ccclust_kernels.core.pairs import weighted_pairs
 
 from . import _former
 from .core import checks
@@ -19,7 +20,7 @@ from .core.floating_point import with_default_errstate
 from .core.instance import Instance
 from .core.labels import checked_labels
 from .core.states import State, checked_states, split_frame
-from .core.weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, sums_to_one, weighted_pairs
+from .core.weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, sums_to_one
 from .markov.counting import Counting, counting_lag, is_periodic
 from .markov.estimates import Weights, count_weights, transition_weights
 from .markov.model import Origin, origin_of_weights

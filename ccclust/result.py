@@ -63,6 +63,9 @@ class Result:
         The last engine that ran, the seconds taken without Numba's compilation, and the size of the search tree.
     history : list
         (time, objective, bound) at each change.
+    pool : list
+        (objective, labels) for up to ten of the best clusterings seen that differ by more than a shift, the result
+        first. They are what the engines came across, and not the ten best that exist.
     caveats : tuple
         What speaks against the cycle, whatever the status: "open", "uneven", "wound" and "coherence". The summary
         explains each.
@@ -87,6 +90,7 @@ class Result:
     runtime: float
     nodes: int
     history: list[tuple[float, float, float]]
+    pool: list[tuple[float, Ints]]
     bound_risk: float
     caveats: tuple[str, ...]
     lag: int | None
@@ -238,6 +242,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "advised_lag": result.advised_lag,
         "advised_alpha": result.advised_alpha,
         "loops": [[list(clusters), flow] for clusters, flow in result.loops],
+        "pool": [[objective, labels.tolist()] for objective, labels in result.pool],
     }
 
 
@@ -273,6 +278,7 @@ def result_from_dict(stored: dict[str, Any]) -> Result:
         bound_risk=float(stored["bound_risk"]),
         nodes=int(stored["nodes"]),
         history=[(float(time), float(objective), float(bound)) for time, objective, bound in stored["history"]],
+        pool=[(float(value), checked_labels(labels, n, len(flow_matrix))) for value, labels in stored["pool"]],
         caveats=tuple(caveats),
         **figures,
     )

@@ -15,6 +15,7 @@ from ccclust_kernels.arrays import Ints
 from .core import checks
 from .core.blas import serial_blas
 from .core.caveats import alpha_for_flow
+from .core.checks import Seed
 from .core.files import PathLike, check_writable
 from .core.floating_point import with_default_errstate
 from .core.gap import DEFAULT_TOLERANCE
@@ -29,6 +30,7 @@ from .result import Result
 from .run.call import one_call
 from .run.deadline import Deadline
 from .run.job import Job
+from .run.pool import Pool
 from .run.progress import Progress, ProgressTable
 
 AUTO_SECONDS = 10.0
@@ -49,7 +51,7 @@ def solve(
     time_limit: float | None = None,
     gap_tolerance: float = DEFAULT_TOLERANCE,
     effort: float = 1.0,
-    seed: int = 0,
+    seed: Seed = 0,
     threads: int | None = None,
     initial: ArrayLike | None = None,
     verbose: bool | ProgressTable = False,
@@ -76,9 +78,11 @@ def solve(
         The gap, as a share of the objective, at which a clustering counts as optimal. Every bound has a margin for
         rounding, so a gap of 0 is seldom reached.
     effort : float
-        Multiplies the work of the heuristic search.
-    seed : int
-        The same seed gives the same labels at any number of threads, unless a time limit cuts the run short.
+        Multiplies the work of the heuristic search. With math.inf it goes on until the time limit or Ctrl-C. An engine
+        that gives a bound still runs first, and a proof ends the search.
+    seed : int or numpy.random.Generator
+        The same seed gives the same labels at any number of threads, unless a time limit cuts the run short. From a
+        Generator one number is drawn.
     threads : int, optional
         By default the n_jobs of joblib.parallel_config, or else every core that the process may use. "mip" uses one.
     initial : array of int, optional
@@ -129,6 +133,7 @@ def solve(
     engine = _engine(method, options)
     _check_certificate(certificate, method, problem)
     gap_tolerance = checks.number("gap_tolerance", gap_tolerance)
+    effort = checks.number("effort", effort, positive=True, finite=False)
     table = verbose if isinstance(verbose, ProgressTable) else ProgressTable() if verbose else None
     start = None if initial is None else checked_labels(initial, problem.n_vertices, problem.n_clusters, "initial")
     with one_call(time_limit, threads) as call, serial_blas():
@@ -137,8 +142,9 @@ def solve(
         job = Job(
             reduction.instance,
             call.deadline,
-            effort=checks.number("effort", effort, positive=True),
-            seed=checks.integer("seed", seed, 0),
+            effort=effort if effort < math.inf else 1.0,
+            is_endless=effort == math.inf,
+            seed=checks.seed(seed),
             team=call.team,
             initial=None if start is None else reduction.reduced(start),
             may_distribute=call.may_distribute,
@@ -159,13 +165,14 @@ def solve(
             if proof:
                 proof.finish(labels, problem.lag or 1)
         _warn_of_failure(job.progress)
-        return _result(problem, labels, job.progress)
+        return _result(problem, labels, job.progress, _pool(labels, job.progress, reduction))
 
 
 def evaluated(problem: Problem, labels: Ints) -> Result:
     """These labels as a Result, without any search."""
     progress = Progress(instance_of(problem), Deadline(), start=labels)
-    return _result(problem, rotated(labels, problem.n_clusters), progress)
+    labels = rotated(labels, problem.n_clusters)
+    return _result(problem, labels, progress, [(progress.objective, labels)])
 
 
 def _check_certificate(path: Any, method: str, problem: Problem) -> None:
@@ -185,7 +192,16 @@ def _warn_of_failure(progress: Progress) -> None:
         checks.warn_of_result(f"{progress.failure}.")
 
 
-def _result(problem: Problem, labels: Ints, progress: Progress) -> Result:
+def _pool(labels: Ints, progress: Progress, reduction: Reduction) -> list[tuple[float, Ints]]:
+    """On all vertices, with these labels first. Clusterings that differed only in their spares are now the same."""
+    pool = Pool(progress.instance.n_clusters)
+    pool.add(progress.objective, labels)
+    for objective, other in progress.pool.clusterings():
+        pool.add(min(objective, progress.objective), reduction.restored(other))  # rounding can put a tie above
+    return list(pool.clusterings())
+
+
+def _result(problem: Problem, labels: Ints, progress: Progress, pool: list[tuple[float, Ints]]) -> Result:
     progress.show(final=True)
     objective, net_flow, coherence = progress.instance.evaluate(progress.labels)
     flows = flow_matrix(problem, labels)
@@ -206,6 +222,7 @@ def _result(problem: Problem, labels: Ints, progress: Progress) -> Result:
         runtime=progress.deadline.elapsed(),
         nodes=progress.nodes,
         history=list(progress.history),
+        pool=pool,
         caveats=(*caveats, *["coherence"] * (advised_alpha is not None)),
         lag=problem.lag,
         advised_lag=advised_lag,

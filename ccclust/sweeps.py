@@ -122,6 +122,7 @@ def sweep(
         raise ValueError("n_clusters is empty.")
     if total_time_limit is not None:
         checks.number("total_time_limit", total_time_limit, finite=False)
+    options["seed"] = checks.seed(options.get("seed", 0))  # once, or the order of the jobs would decide who draws what
     verbose = options.pop("verbose", None)
     hidden = None if verbose is None else not verbose  # None leaves it to whether there is a terminal
     with one_call(total_time_limit, options.get("threads")) as call:

@@ -8,11 +8,12 @@ import re
 import pytest
 
 import ccclust
+import ccclust_kernels
 from ccclust import cli, datasets, heuristics, plotting, separation
 
 PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
-    for module in (ccclust, cli, datasets, heuristics, plotting, separation)
+    for module in (ccclust, cli, datasets, heuristics, plotting, separation, ccclust_kernels)
     for name in module.__all__
     if callable(getattr(module, name))
 }
@@ -28,6 +29,7 @@ WITH_EXAMPLES = [
     *(f"ccclust.{name}" for name in ("solve", "find_cycle", "read", "sweep", "significance", "Problem", "check")),
     *(f"ccclust.heuristics.{name}" for name in heuristics.__all__),
     *(f"ccclust.separation.{name}" for name in ("triangle", "partition", "subtour")),
+    *(f"ccclust_kernels.{name}" for name in ccclust_kernels.__all__ if name.islower()),
 ]
 
 

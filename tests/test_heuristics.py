@@ -3,7 +3,7 @@ import pytest
 
 import ccclust
 from ccclust import heuristics
-from ccclust.engines.search.paper import perturbed
+from ccclust_kernels.paper.exchange import perturbed
 from tests import naive, samples
 
 
@@ -21,7 +21,7 @@ def test_exchange_improves_greedy_to_a_local_optimum(seed):
 
 def test_a_perturbation_moves_half_of_each_cluster_on():
     labels = np.repeat([0, 1, 2], [1, 4, 5])
-    steps = (perturbed(labels, 3, np.random.default_rng(0)) - labels) % 3
+    steps = (perturbed(labels, 3, np.zeros(1, np.uint64)) - labels) % 3
     assert list(np.bincount(labels, steps)) == [0, 2, 2]
 
 

@@ -30,7 +30,7 @@ def test_a_saved_result_loads_whole(solved, tmp_path):
     solved[1].save(tmp_path / "result.json")
     loaded = ccclust.Result.load(tmp_path / "result.json")
     for name, value in vars(solved[1]).items():
-        assert np.array_equal(getattr(loaded, name), value)
+        np.testing.assert_equal(getattr(loaded, name), value)
 
 
 def test_a_randomised_bound_says_so_also_after_saving(solved, tmp_path):

@@ -72,19 +72,12 @@ def anneal(flow, coherence, labels, m, temperatures, sweeps):
     labels = labels.copy()
     gains = gain_table(flow, coherence, labels, m)
     for _ in range(sweeps):
-        targets = (labels + rng.integers(1, m, labels.size)) % m
         losses = rng.exponential(temperatures)
         for u in range(labels.size):
-            if gains[labels[u], u] - gains[targets[u], u] < losses[u]:
-                move(gains, flow, coherence, labels, u, targets[u])
-    return labels
-
-
-def descend(flow, coherence, labels, m):
-    labels = labels.copy()
-    gains = gain_table(flow, coherence, labels, m)
-    for u in range(labels.size):
-        move(gains, flow, coherence, labels, u, gains[:, u].argmax())
+            changes = gains[:, u] - gains[labels[u], u]
+            changes[labels[u]] = -np.inf
+            if changes.max() > -losses[u]:
+                move(gains, flow, coherence, labels, u, changes.argmax())
     return labels
 
 
@@ -97,17 +90,6 @@ def shift_chain(flow, coherence, labels, m, strengths, length):
         free[u] = False
         u = np.where(free, (gains[(labels + 1) % m, everyone] - gains[labels, everyone]) / strengths, -np.inf).argmax()
     return labels
-
-
-def matching(coherence, labels):
-    groups = np.full(labels.size, -1)
-    within = coherence * (labels == labels[:, None])
-    for u in range(labels.size):
-        if groups[u] < 0:
-            groups[u] = u
-            pull = within[u] * (groups < 0)
-            groups[pull.argmax() if pull.any() else u] = u
-    return groups
 
 
 def _best(kept, new, count=2000):

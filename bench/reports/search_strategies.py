@@ -5,52 +5,52 @@ import argparse
 import numpy as np
 
 import ccclust
-from ccclust.engines.search.graph import integer_graph
-from ccclust.engines.search.independent import steps
-from ccclust.engines.search.local import LocalSearch, SearchGraph
-from ccclust.engines.search.paper import exchanged_labels
+from ccclust.core.labels import trivial_labels
+from ccclust.engines.search.exchange import exchanged_labels
+from ccclust.engines.search.graph import SearchGraph
+from ccclust.engines.search.local import LocalSearch, random_stream, uniforms
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
+from ccclust_kernels.search import walk
 
 from ..data import cases
 from ..harness.rows import print_table
 
 STRATEGIES = {
     "exchange": None,
-    "annealing": (),
-    "+ reheating": (steps.reheat,),
-    "+ group moves": (steps.move_groups,),
-    "+ recombination": (steps.recombine,),
-    "+ resplitting": (steps.resplit,),
-    "+ melting regions": (steps.melt_region,),
-    "+ shifting regions": (steps.shift_region,),
-    "+ ejection chains": (steps.ejection_chains,),
+    "annealing": walk.START,
+    "+ reheating": walk.REHEAT,
+    "+ recombination": walk.RECOMBINE,
+    "+ resplitting": walk.RESPLIT,
+    "+ melting regions": walk.MELT_REGION,
+    "+ shifting regions": walk.SHIFT_REGION,
+    "+ ejection chains": walk.CHAINS,
+    "+ all six": walk.ANY,
 }
-STRATEGIES["+ all seven"] = tuple(step for chosen in STRATEGIES.values() for step in chosen or ())
+STARTS = 4
+STEPS = 150
 
 
-def one_run(search: LocalSearch, graph: SearchGraph, improvements) -> np.ndarray:
+def one_run(graph: SearchGraph, kind: int | None, random: np.ndarray) -> np.ndarray:
     m = graph.m
-    if improvements is None:
-        rng = np.random.default_rng(search.below(2**32))
-        return exchanged_labels(graph.rows, search.permutation(graph.n) % m, m, 5, rng, Deadline())
-    starts = [steps.fresh_start(search, graph, 20 * m) for _ in range(8)]
-    best = max(starts, key=lambda candidate: candidate.value)
-    for step, improve in enumerate((improvements * 96)[:96]):
-        partner = [starts[step % 8].labels] * (improve is steps.recombine)
-        best = max(improve(search, graph, best.labels, *partner, 4 * m), best, key=lambda found: found.value)
-    return best.labels
+    if kind is None:
+        return exchanged_labels(graph.rows, uniforms(random, graph.n).argsort() % m, m, 5, random, Deadline())
+    search = LocalSearch(graph, trivial_labels(graph.n, m), STARTS, random, Deadline())
+    search.take_steps(walk.START, 2 * m, STARTS)
+    search.take_steps(kind, 2 * m, STEPS)
+    return search.found[0].labels
 
 
 def values(problem: ccclust.Problem, seconds: float, seeds: int) -> np.ndarray:
     """The best objective of each strategy and seed."""
-    graph = SearchGraph(integer_graph(instance_of(problem)), problem.n_clusters)
+    graph = SearchGraph(instance_of(problem))
     found = np.zeros((len(STRATEGIES), seeds))
     for seed in range(seeds):
-        for row, improvements in zip(found, STRATEGIES.values(), strict=True):
-            search = LocalSearch((seed,), Deadline(seconds))
-            while not search.deadline.passed():
-                row[seed] = max(row[seed], problem.objective(one_run(search, graph, improvements)))
+        for row, kind in zip(found, STRATEGIES.values(), strict=True):
+            random = random_stream((seed,))
+            deadline = Deadline(seconds)
+            while not deadline.passed():
+                row[seed] = max(row[seed], problem.objective(one_run(graph, kind, random)))
     return found
 
 

@@ -134,7 +134,9 @@ solving = _together(
     click.option("--method", type=click.Choice(["auto", "heuristic", "sdp", "lowrank", "mip"]), help="The engine."),
     click.option("--time-limit", type=float, help=_TIME_LIMIT),
     click.option("--gap-tolerance", type=float, help="The relative gap that counts as optimal.  [default: 1e-6]"),
-    click.option("--effort", type=float, help="Multiplies the heuristic search's work.  [default: 1]"),
+    click.option(
+        "--effort", type=float, help="Multiplies the search's work; inf goes on to the time limit.  [default: 1]"
+    ),
     click.option("--seed", type=int, help="[default: 0]"),
     click.option("--threads", type=int, help="[default: every core]"),
     click.option("--node-limit", type=int, help="For sdp and mip."),

@@ -9,9 +9,15 @@ import re
 import sys
 import warnings
 from collections.abc import Collection, Iterator, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+if TYPE_CHECKING:
+    from numpy.random import Generator
+
+Seed: TypeAlias = "int | Generator"
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_DRAWN_SEEDS = 2**31  # every library takes a seed below this
 _MUTED = contextvars.ContextVar("muted", default=False)
 
 
@@ -31,6 +37,16 @@ def integer(name: str, value: Any, minimum: int) -> int:
     """The value as an int, or a ValueError."""
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < minimum:
         raise ValueError(f"{name} must be an integer of at least {minimum}, not {value!r}.")
+    return int(value)
+
+
+def seed(value: Any) -> int:
+    """The value as an int, or one that is drawn from it if it is a NumPy Generator, or a ValueError."""
+    random = sys.modules.get("numpy.random")  # there is no Generator unless this is loaded
+    if random is not None and isinstance(value, random.Generator):
+        return int(value.integers(_DRAWN_SEEDS))
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 0:
+        raise ValueError(f"seed must be an integer of at least 0 or a NumPy Generator, not {value!r}.")
     return int(value)
 
 

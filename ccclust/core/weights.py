@@ -6,9 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats, Ints, Pairs
-
-from .sparse_pairs import sparse_pairs
+from ccclust_kernels.arrays import Floats, Ints
 
 MAX_DENSE_VERTICES = 10_000
 MAX_SPARSE_VERTICES = 5_000_000
@@ -131,13 +129,3 @@ def matrix_of_arcs(sources: Ints, targets: Ints, weights: Floats | None, n: int)
 
     check_shape((n, n), sparse=True)
     return csr_array((np.ones(sources.size) if weights is None else weights, (sources, targets)), shape=(n, n))
-
-
-def weighted_pairs(matrix: Matrix) -> Pairs:
-    """The pairs of distinct vertices that have weight, the same for a dense and a sparse matrix."""
-    if is_sparse(matrix):
-        return sparse_pairs(matrix)
-    present = matrix > 0
-    present = np.triu(present | present.T, 1)
-    first, second = np.nonzero(present)
-    return Pairs(first.astype(np.int32), second.astype(np.int32), matrix[present], matrix.T[present])

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core import checks
 from ..core.blas import serial_blas
+from ..core.checks import Seed
 from ..core.floating_point import with_default_errstate
 from ..core.states import listed
 from ..io.build.series import Series, numbered_frames
@@ -48,7 +49,7 @@ def find_cycle(
     period: float | str | None = None,
     lag: int | Literal["auto"] | None = "auto",
     n_transitions: float | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     **options: Any,
 ) -> Cycle:
     """Find the cycle in a Markov model, sequences of states or measurements, its stages, and whether it is real.
@@ -77,7 +78,7 @@ def find_cycle(
     n_transitions : float, optional
         For a model: how many independent transitions lie behind it. By default the sum of its counts, if it has any.
         math.inf says that the matrix is no estimate, so that only floating-point error is allowed for.
-    seed : int
+    seed : int or numpy.random.Generator
         The same seed gives the same answer at any number of threads, unless a time limit cuts the call short.
     **options
         Every option of `read`, such as `state`, `time`, `group`, `missing`, `skip` or `backwards`. For measurements,
@@ -142,7 +143,7 @@ def cycle_of(
     period: float | str | None = None,
     lag: Any = "auto",
     n_transitions: float | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     alpha: float | None = None,
     largest_connected: bool = False,
     verbose: bool | None = None,
@@ -159,7 +160,7 @@ def cycle_of(
             lag=None if lag is None or is_auto("lag", lag) else int(lag),
             period=None,  # until the data says what a frame is
             alpha=None if alpha is None else checks.alpha(alpha),
-            seed=checks.integer("seed", seed, 0),
+            seed=checks.seed(seed),
             solving={**solving, "time_limit": time_limit},  # in place of the default of "auto"
             steps=Steps(call.deadline, shown),
         )

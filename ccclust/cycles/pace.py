@@ -6,10 +6,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from ccclust_kernels.arrays import Complexes, Floats, Ints
+from ccclust_kernels.core.pairs import weighted_pairs
 
 from ..core.caveats import laps_in_a_step
 from ..core.loops import Loop, simple_loops
-from ..core.weights import dense, weighted_pairs
+from ..core.weights import dense
 from ..markov.chain import Chain, merged
 from ..markov.generator import logarithm
 from ..markov.parts import Part

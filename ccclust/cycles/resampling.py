@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
+from ccclust_kernels.core.pairs import weighted_pairs
 
 from ..core.caveats import SIGNIFICANCE_LEVEL
-from ..core.weights import Matrix, weighted_pairs
+from ..core.weights import Matrix
 from ..markov.chain import merged
 from ..markov.model import redrawn
 from ..markov.parts import Part, steady_flows

@@ -8,6 +8,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from ..core import checks
+from ..core.checks import Seed
 from ..problem import Problem
 
 WALKERS = 200
@@ -58,11 +59,11 @@ class Dataset:
         return Problem.from_trajectories(self.trajectories, m, lag=lag)
 
 
-def checked_generator(n_states: int, n_clusters: int, seed: int) -> np.random.Generator:
+def checked_generator(n_states: int, n_clusters: int, seed: Seed) -> np.random.Generator:
     """Check the arguments that all simulators share."""
     if checks.integer("n_states", n_states, n_clusters) > _MAX_STATES:
         raise ValueError(f"n_states is {n_states:,}, past the limit of {_MAX_STATES:,} for a simulation.")
-    return np.random.default_rng(checks.integer("seed", seed, 0))
+    return np.random.default_rng(checks.seed(seed))
 
 
 def discretised(frames: Floats, units: Floats, n_states: int, n_clusters: int, rng: np.random.Generator) -> Dataset:

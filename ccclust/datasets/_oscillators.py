@@ -6,12 +6,13 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
+from ..core.checks import Seed
 from ..core.floating_point import with_default_errstate
 from ._dataset import WALKERS, Dataset, checked_generator, discretised
 
 
 @with_default_errstate
-def repressilator(n_states: int = 40, *, seed: int = 0) -> Dataset:
+def repressilator(n_states: int = 40, *, seed: Seed = 0) -> Dataset:
     """Three genes that repress each other in a ring (Elowitz and Leibler, Nature 403, 2000).
 
     For each gene, mRNA' = 216 / (1 + repressor²) + 0.216 - mRNA and protein' = 0.2 (mRNA - protein), with noise
@@ -21,7 +22,7 @@ def repressilator(n_states: int = 40, *, seed: int = 0) -> Dataset:
     ----------
     n_states : int
         From the natural number of clusters to 1,000.
-    seed : int
+    seed : int or numpy.random.Generator
         For the noise.
 
     Returns
@@ -51,7 +52,7 @@ def repressilator(n_states: int = 40, *, seed: int = 0) -> Dataset:
 
 
 @with_default_errstate
-def hindmarsh_rose(n_states: int = 50, *, seed: int = 0) -> Dataset:
+def hindmarsh_rose(n_states: int = 50, *, seed: Seed = 0) -> Dataset:
     """A spiking neuron (Hindmarsh and Rose, Proc. R. Soc. B 221, 1984), with noise in its membrane potential x.
 
     x' = y - x³ + 3x² - z + 3.25, y' = 1 - 5x² - y and z' = 0.006 (4 (x + 1.6) - z). The centres are (x, y, z).
@@ -60,7 +61,7 @@ def hindmarsh_rose(n_states: int = 50, *, seed: int = 0) -> Dataset:
     ----------
     n_states : int
         From the natural number of clusters to 1,000.
-    seed : int
+    seed : int or numpy.random.Generator
         For the noise.
 
     Returns

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..core import checks
+from ..core.checks import Seed
 from ..core.floating_point import with_default_errstate
 
 _WEEKS = 300
@@ -13,7 +14,7 @@ _STEPS = 15
 
 
 @with_default_errstate
-def predator_prey(*, seed: int = 0) -> Any:
+def predator_prey(*, seed: Seed = 0) -> Any:
     """Weekly counts of prey and predators, with errors of measurement and some counts missing.
 
     In the model of Rosenzweig and MacArthur, prey' = prey (1 - prey / 4 - predators / (1 + prey)) and
@@ -21,7 +22,7 @@ def predator_prey(*, seed: int = 0) -> Any:
 
     Parameters
     ----------
-    seed : int
+    seed : int or numpy.random.Generator
         For the noise.
 
     Returns
@@ -36,7 +37,7 @@ def predator_prey(*, seed: int = 0) -> Any:
     """
     import pandas
 
-    rng = np.random.default_rng(checks.integer("seed", seed, 0))
+    rng = np.random.default_rng(checks.seed(seed))
     dt = 0.05
     state = np.ones(2)
     weeks = []

@@ -5,6 +5,7 @@ import numpy as np
 from ccclust_kernels.arrays import Complexes, Floats
 
 from ..core import checks
+from ..core.checks import Seed
 from ..core.floating_point import with_default_errstate
 from ._dataset import WALKERS, Dataset, checked_generator, discretised
 
@@ -16,7 +17,7 @@ _FRAMES = 500
 
 
 @with_default_errstate
-def wells(n_wells: int = 3, n_states: int = 30, *, drift: float = 0.1, seed: int = 0) -> Dataset:
+def wells(n_wells: int = 3, n_states: int = 30, *, drift: float = 0.1, seed: Seed = 0) -> Dataset:
     """Walkers in a plane with Gaussian wells on a circle. Well k lies at the angle 2πk / n_wells.
 
     Each step is a hybrid Monte Carlo move, which is reversible. With probability `drift`, a shift by the vector from
@@ -31,7 +32,7 @@ def wells(n_wells: int = 3, n_states: int = 30, *, drift: float = 0.1, seed: int
         From the natural number of clusters to 1,000.
     drift : float
         From 0, for a reversible process, to 1.
-    seed : int
+    seed : int or numpy.random.Generator
         For the noise.
 
     Returns

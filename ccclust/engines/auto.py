@@ -1,5 +1,7 @@
 """The engine of method="auto", which picks among the others by the size of the problem and the time allowed."""
 
+from ccclust_kernels.core.work import SECONDS_PER_WORK
+
 from ..core import checks
 from ..run.job import Job
 from .lowrank import limits as lowrank
@@ -14,6 +16,9 @@ _FEWEST_LOWRANK_ITERATIONS = 50
 _ITERATIONS_TO_STALL = 5_000
 # A proof that is well under way after this many seconds is not made to wait for other kernels.
 _SHORT_WAIT = 3.0
+# With no proof in reach the search gets this share of the time on one core. Past this effort it finds little more.
+_SHARE_TO_SEARCH = 1 / 3
+_MOST_SPARE_EFFORT = 16
 
 
 def run_auto(job: Job, proof: Proof | None = None) -> None:
@@ -21,14 +26,20 @@ def run_auto(job: Job, proof: Proof | None = None) -> None:
         _check_can_certify(job)
     search = Search(job)
     if not proof and (not _has_time_to_prove(job) or _proof_starts_slowly(job)):
-        search.run(job.effort)
+        search.run(job.effort * (1 if _has_time_to_prove(job) else _spare_effort(job, search)))
         if _has_time_to_bound(job):
             from .lowrank.engine import bound
 
             bound(job, search)
-        if not _has_time_to_prove(job):
-            return
-    sdp.prove(job, search, proof=proof)
+    if proof or _has_time_to_prove(job):
+        sdp.prove(job, search, proof=proof)
+    search.finish()
+
+
+def _spare_effort(job: Job, search: Search) -> float:
+    """From the time limit, and not from the time that is left, so that a seed's result can be repeated."""
+    effort = _SHARE_TO_SEARCH * job.deadline.seconds / (search.full_work * SECONDS_PER_WORK)
+    return min(max(effort, 1.0), _MOST_SPARE_EFFORT)
 
 
 def _check_can_certify(job: Job) -> None:

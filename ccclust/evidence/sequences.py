@@ -10,9 +10,9 @@ import math
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
+from ccclust_kernels.core.pairs import weighted_pairs
 
 from ..core.caveats import SIGNIFICANCE_LEVEL
-from ..core.weights import weighted_pairs
 from ..markov.circulation import Circulation
 from ..markov.slow_modes import MODES, slow_modes
 from ..markov.trajectories import DiscreteTrajectories, transition_counts

@@ -6,6 +6,7 @@ from typing import Any, Literal
 from ..core import checks
 from ..core.blas import serial_blas
 from ..core.caveats import DEFAULT_ALPHA, SIGNIFICANCE_LEVEL, spelled_p_value
+from ..core.checks import Seed
 from ..core.floating_point import with_default_errstate
 from ..core.states import libraries_of
 from ..core.weights import is_sparse
@@ -87,7 +88,7 @@ def significance(
     n_clusters: int,
     *,
     lag: int | Literal["auto"] | None = None,
-    seed: int = 0,
+    seed: Seed = 0,
     alpha: float | None = None,
     kind: str = "auto",
     n_transitions: float | None = None,
@@ -108,7 +109,7 @@ def significance(
     lag : int or "auto", optional
         The frames, or a model's steps, for a step. By default "auto" for trajectories, and 1 for a model. For
         trajectories, the test leaves out the lags below one that is given.
-    seed : int
+    seed : int or numpy.random.Generator
         For the halves and the fit.
     alpha : float, optional
         The objective is alpha * net_flow + (1 - alpha) * coherence. By default 1 / 1.001, or for a model chosen as by
@@ -150,7 +151,8 @@ def significance(
     automatic = is_auto("lag", steps)
     check_takes_transitions(data, n_transitions)
 
-    solving = {"method": "heuristic", "seed": checks.integer("seed", seed, 0), **options}
+    seed = checks.seed(seed)
+    solving = {"method": "heuristic", "seed": seed, **options}
 
     def fit(half: DiscreteTrajectories) -> Result:
         m = checks.integer("n_clusters", n_clusters, 2)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Pairs
+from ccclust_kernels.core.pairs import weighted_pairs
 
 from ..core.caveats import ROUNDING
-from ..core.weights import Matrix, is_sparse, weighted_pairs
+from ..core.weights import Matrix, is_sparse
 from .gradients import MOST_STATES_TO_FACTOR, Gradients, upper_triangle
 from .parts import Part
 from .winding import advances

@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Pairs
+from ccclust_kernels.core.pairs import weighted_pairs
 
-from ..core.weights import Matrix, is_sparse, weighted_pairs
+from ..core.weights import Matrix, is_sparse
 from .gradients import Gradients, degrees, divergence, upper_triangle
 from .slow_modes import MODES, components, slow_modes
 

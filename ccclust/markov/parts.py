@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from ccclust_kernels.arrays import Ints
+from ccclust_kernels.core.pairs import weighted_pairs
 
-from ..core.weights import Matrix, is_sparse, rows_scaled, weighted_pairs, without_diagonal
+from ..core.weights import Matrix, is_sparse, rows_scaled, without_diagonal
 from .chain import Chain
 from .circulation import LITTLE_RANKING, Circulation
 from .connectivity import block, connected_sets, has_weight

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ccclust_kernels.arrays import Complexes, Floats
+from ccclust_kernels.core.pairs import weighted_pairs
 
 from ..core.caveats import ROUNDING, step_flows
-from ..core.weights import weighted_pairs
 from .chain import LONGEST_LAG, Chain
 from .winding import net_turns
 

@@ -21,7 +21,7 @@ class Deadline:
 
     def __init__(self, seconds: float = math.inf, whole: "Deadline | None" = None) -> None:
         self._start = _now()
-        self._seconds = seconds if whole is None else min(seconds, whole.remaining())
+        self.seconds = seconds if whole is None else min(seconds, whole.remaining())
         self._whole = whole
         self._interrupted = self._expired = False
 
@@ -29,7 +29,7 @@ class Deadline:
         return _now() - self._start
 
     def remaining(self) -> float:
-        return 0.0 if self._expired else max(self._seconds - self.elapsed(), 0.0)
+        return 0.0 if self._expired else max(self.seconds - self.elapsed(), 0.0)
 
     def expire(self) -> None:
         """Take note that the time is up by another clock."""
@@ -50,7 +50,7 @@ class Deadline:
 
     def passed(self) -> bool:
         """Once true, always true, although the clock can step back."""
-        if self.elapsed() >= self._seconds:
+        if self.elapsed() >= self.seconds:
             self._expired = True
         return self._expired or self.interrupted
 

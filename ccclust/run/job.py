@@ -18,6 +18,7 @@ class Job:
     deadline: Deadline
     progress: Progress
     effort: float = 1.0
+    is_endless: bool = False  # whether the search takes all the time that a bound leaves
     seed: int = 0
     team: Team = field(default_factory=lambda: Team(1))
     initial: Ints | None = None

@@ -11,6 +11,7 @@ from ..core.gap import DEFAULT_TOLERANCE, gap_unit, relative_gap
 from ..core.instance import Instance
 from ..core.labels import is_feasible, trivial_labels
 from .deadline import Deadline
+from .pool import Pool
 
 # Of the problem's scale: how far rounding may put a sound bound below an objective, besides the error of its sum.
 _ROUNDING = 1e-12
@@ -58,6 +59,7 @@ class Progress:
         self._table = table
         self.labels = trivial_labels(instance.n_vertices, instance.n_clusters) if start is None else start
         self.objective = instance.evaluate(self.labels)[0]
+        self.pool = Pool(instance.n_clusters)  # of those that were offered
         self.bound = max(instance.pair_bound, self.objective)
         self.bound_risk = 0.0  # the most that the chance of a wrong bound can be
         self.nodes = 0
@@ -98,7 +100,10 @@ class Progress:
         # A gain of mere rounding noise would make the choice among equal clusterings depend on the scale of Q.
         margin = 0.0 if on_tie else 1e-14 * self.instance.scale
         better = objective > self.objective + margin or (on_tie and objective == self.objective)
-        if not better or not is_feasible(labels, self.instance.n_clusters):
+        if not is_feasible(labels, self.instance.n_clusters):
+            return False
+        self.pool.add(objective, labels)
+        if not better:
             return False
         self.labels = labels.copy()
         self.objective = objective

@@ -31,17 +31,26 @@ class Pairs(NamedTuple):
 
 
 class Graph(NamedTuple):
-    """The objective as whole weights, in compressed rows. Doubles hold them exactly, and have a vector maximum.
+    """The objective as weights in compressed rows. `build_graph` makes it, and it must not be changed.
 
-    For the entry of row u with neighbour v, flow is earned when v is one cluster after u, lost when it is one before,
-    and coherence is earned when they share a cluster. A row of length n lists all vertices in order, u included.
-    The weights go on for a vector after the last row.
+    All weights are multiples of one power of two, few enough that doubles hold every sum exactly.
+
+    Attributes
+    ----------
+    starts, neighbours : arrays of int
+        Vertex u has the entries from starts[u] up to starts[u + 1]. A row of length n lists all vertices, u included.
+    flow, coherence : arrays of float
+        For the entry of u with neighbour v, flow is earned when v is one cluster after u, and lost when it is one
+        before. Coherence is earned when they share a cluster. Both hold alpha already, and have some spare entries.
+    strengths : array of float
+        The sum of each vertex's absolute weights.
     """
 
     starts: Ints
     neighbours: Indices
     flow: Floats
     coherence: Floats
+    strengths: Floats
 
 
 class PackedGraph(NamedTuple):
@@ -52,9 +61,15 @@ class PackedGraph(NamedTuple):
 
 
 class Clustering(NamedTuple):
-    """Labels, cluster sizes, and gains[c, u]: what vertex u adds to the objective when it sits in cluster c.
+    """A clustering with its gain table. `build_clustering` makes it. Read it freely, and let the kernels change it.
 
-    The rows of gains are whole vectors. Their padding is finite, and means nothing.
+    Attributes
+    ----------
+    labels, sizes : arrays of int
+        The cluster of each vertex, and the number of vertices in each cluster.
+    gains : array of float
+        gains[c, u] is what vertex u adds to the objective when it sits in cluster c. The rows are padded, so the table
+        itself is gains[:, :n].
     """
 
     labels: Ints
@@ -107,7 +122,7 @@ class Simplices(NamedTuple):
 class Shortlist(NamedTuple):
     """The length[0] most violated candidates so far, in room for twice the number wanted. Each is packed in a record.
 
-    A newcomer must exceed threshold[0], which is the tolerance at first.
+    A newcomer must exceed threshold[0], which is the tolerance at first. The records end with workspace.
     """
 
     violations: Floats

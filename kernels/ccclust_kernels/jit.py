@@ -46,6 +46,14 @@ def inner_kernel(function: Function) -> Function:
     return _compile(function, _nrt=False, forceinline=True)
 
 
+def pasted_kernel(function: Function) -> Function:
+    """A part of a kernel that is pasted into its callers, and never compiled by itself.
+
+    So it can return a vector of core/lanes.py, and the kernels that it calls are not optimised once more for it.
+    """
+    return function if numba.config.DISABLE_JIT else cast(Function, numba.njit(inline="always")(function))
+
+
 class _CompileTimer:
     """Adds up the time during which any thread compiles a function or loads one from the cache."""
 

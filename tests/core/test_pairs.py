@@ -2,15 +2,14 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from ccclust.core import instance, sparse_pairs
-from ccclust.core.weights import checked_matrix, weighted_pairs
+from ccclust.core import instance
+from ccclust.core.weights import checked_matrix
+from ccclust_kernels.core.pairs import weighted_pairs
 from tests import samples
 
 
 @pytest.mark.parametrize("kind", samples.KINDS)
-@pytest.mark.parametrize("arcs_at_once", [1, 17, 10**6])
-def test_blocks_of_a_sparse_matrix_give_the_pairs_of_the_dense_one(kind, arcs_at_once, monkeypatch):
-    monkeypatch.setattr(sparse_pairs, "_ARCS_AT_ONCE", arcs_at_once)
+def test_a_sparse_matrix_gives_the_pairs_of_the_dense_one(kind):
     matrix = sparse.csr_array(np.pad(samples.weights(20, kind), 2))
     matrix.data[::7] = 0  # stored zeros are no arcs
     for found, expected in zip(weighted_pairs(checked_matrix(matrix)), weighted_pairs(matrix.toarray()), strict=True):

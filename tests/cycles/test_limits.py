@@ -73,10 +73,10 @@ def test_the_time_limit_cuts_the_last_search_short(limit, monkeypatch):
     ticks = []
     run = rounds.run
 
-    def ticking(graph, plan, own):
+    def ticking(graph, finest, plan, own):
         if not own.passed():
             ticks.append(1)
-        return run(graph, plan, own)
+        return run(graph, finest, plan, own)
 
     monkeypatch.setattr(rounds, "run", ticking)
     monkeypatch.setattr(deadline, "_now", lambda: len(ticks))

@@ -7,12 +7,12 @@ from scipy import optimize, sparse, special
 from bench.data import families, models
 from bench.data.chains import walks
 from ccclust.core.blas import serial_blas
-from ccclust.core.weights import weighted_pairs
 from ccclust.evidence import planes
 from ccclust.evidence.matrices import parts_to_test, verdict_on_part
 from ccclust.io.series import read_process
 from ccclust.markov import gradients, slow_modes
 from ccclust.markov.circulation import Circulation
+from ccclust_kernels.core.pairs import weighted_pairs
 
 
 def verdict(matrix, **options):

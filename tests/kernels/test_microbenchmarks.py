@@ -7,7 +7,7 @@ import pytest
 from numba.extending import is_jitted
 
 import ccclust
-from bench.micro.search import Search
+from bench.micro.search import Heuristics
 from bench.micro.separation import Separation
 from bench.micro.suite import FAMILIES
 
@@ -45,5 +45,5 @@ def test_a_plain_separator_does_the_same_work(name):
 
 
 def test_the_plain_greedy_does_the_same_work():
-    case = Search(30, 5).greedy()
+    case = Heuristics(30, 5).greedy()
     assert np.array_equal(case.kernel(), case.plain())

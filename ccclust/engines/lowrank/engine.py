@@ -7,12 +7,12 @@ import numpy as np
 from ...run.job import Job
 from ...run.machine import usable_bytes
 from ..search.engine import Search
-from ..search.local import COLD, WARM, LocalSearch
+from ..search.local import random_stream, refined
 from .certificate import Certifier
 from .limits import MAX_CLUSTERS, MEMORY_SHARE, bytes_needed, fits, iteration_seconds
 from .network import Network
 from .relaxation import Relaxation
-from .rounding import filled, labels_seen_from
+from .rounding import labels_seen_from
 
 # The probability that any bound of a run is wrong is below this.
 RISK = 1e-12
@@ -46,6 +46,7 @@ def run_lowrank(job: Job) -> None:
     search = Search(job)
     search.run(job.effort)
     bound(job, search)
+    search.finish()
 
 
 def bound(job: Job, search: Search) -> None:
@@ -72,7 +73,7 @@ class Stages:
         self._deadline = job.deadline
         self._search = search
         self._rng = np.random.default_rng((job.seed, 2**32 + 1))
-        self._local = LocalSearch((job.seed, 2**32), job.deadline)
+        self._random = random_stream((job.seed, 2**32))
         self._network = Network(job.instance, job.progress.objective, job.team)
         self._relaxation = Relaxation(self._network, job.progress.labels, self._rng)
         self._certifier = Certifier(self._network, self._rng, job.deadline)
@@ -148,10 +149,10 @@ class Stages:
             if self._deadline.remaining() < _FEWEST_ITERATIONS * self._iteration or self._deadline.passed():
                 self._hurried = True
                 return
-            labels = filled(labels_seen_from(reference, self._relaxation.factors, network.m), network)
-            found = self._local.anneal(self._search.graph, labels, _ROUNDING_SWEEPS, WARM / 2, COLD)
-            if self._progress.offer(found.labels):
-                self._search.adopt(found.labels)
+            rounded = labels_seen_from(reference, self._relaxation.factors, network.m)
+            labels = refined(self._search.graph, rounded, _ROUNDING_SWEEPS, self._random, self._deadline)
+            if labels is not None and self._progress.offer(labels):
+                self._search.adopt(labels)
 
     def _has_stalled(self, gaps: list[float]) -> bool:
         """The first stage is too short to judge by: its multipliers still swing."""

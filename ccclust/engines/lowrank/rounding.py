@@ -5,8 +5,6 @@ import numpy as np
 from ccclust_kernels.arrays import Ints, Singles
 from ccclust_kernels.core.lanes import LANES
 
-from ...core.labels import is_feasible
-from .network import Network
 from .tables import transforms
 
 
@@ -17,10 +15,3 @@ def labels_seen_from(reference: int, factors: Singles, m: int) -> Ints:
     modes = np.stack([factors[:, reference], times_i], axis=1) @ factors.transpose(0, 2, 1)
     modes = modes.reshape(-1, factors.shape[1])
     return (modes.T @ transforms(m)[0][: len(modes), :m]).argmax(axis=1)
-
-
-def filled(labels: Ints, network: Network) -> Ints:
-    """Feasible labels. The relaxation allows empty clusters, and where coherence matters most it leaves only one."""
-    if not is_feasible(labels, network.m):
-        labels[np.argsort(network.strengths, kind="stable")[: network.m]] = np.arange(network.m)
-    return labels

@@ -8,10 +8,13 @@ import pyscipopt
 from pyscipopt import SCIP_HEURTIMING, SCIP_RESULT
 
 from ccclust_kernels.arrays import Graph, Ints
+from ccclust_kernels.paper.greedy import greedy
+from ccclust_kernels.paper.rounding import likeliest_clusters
 
 from ...run.job import Job
+from ..search.exchange import exchanged_labels
 from ..search.graph import integer_graph
-from ..search.paper import exchanged_labels, greedy_labels, rounded_labels
+from ..search.local import random_stream
 from .plugin import Context, Plugin, guarded
 
 _PERTURBATIONS = 5
@@ -43,21 +46,21 @@ class Proposals:
     def __init__(self, context: Context, graph: Graph) -> None:
         self._context = context
         self._graph = graph
-        self._rng = np.random.default_rng(context.job.seed)
+        self._random = random_stream((context.job.seed,))
         self._exchanged_value = -np.inf
 
     def greedy(self) -> Ints:
-        return greedy_labels(self._graph, self._context.model.m)
+        return greedy(self._graph, self._context.model.m)
 
     def rounding(self) -> Ints | None:
         model = self._context.model
         if model.scip.getLPSolstat() != pyscipopt.SCIP_LPSOLSTAT.OPTIMAL:
             return None
-        labels = rounded_labels(model.lp_point()[0])
+        labels, is_feasible = likeliest_clusters(model.lp_point()[0])
+        if not is_feasible:
+            return None
         # A rounding seldom beats the incumbent as it is, and exchange would then never see it.
-        if labels is not None and "exchange" in self._context.options.heuristics:
-            return self._exchanged(labels, 0)
-        return labels
+        return self._exchanged(labels, 0) if "exchange" in self._context.options.heuristics else labels
 
     def exchange(self) -> Ints | None:
         progress = self._context.job.progress  # its incumbent is SCIP's, or a trivial one until SCIP has any
@@ -69,7 +72,7 @@ class Proposals:
     def _exchanged(self, labels: Ints, perturbations: int) -> Ints:
         m = self._context.model.m
         deadline = self._context.job.deadline
-        return exchanged_labels(self._graph, labels, m, perturbations, self._rng, deadline)
+        return exchanged_labels(self._graph, labels, m, perturbations, self._random, deadline)
 
 
 def include_heuristics(context: Context, sparsify: Callable[[Job], Ints | None]) -> None:

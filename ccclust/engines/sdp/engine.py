@@ -2,6 +2,8 @@
 
 import math
 
+from ccclust_kernels.core.work import SECONDS_PER_WORK
+
 from ...core.instance import Instance
 from ...run.job import Job
 from ..search.engine import Search
@@ -12,7 +14,6 @@ from .tree import Tree
 MAX_VERTICES = 1_000
 MAX_CLUSTERS = 64
 MAX_OFFSETS = 20_000_000  # n²m
-_SECONDS_PER_WORK = 1e-9
 # Once the proof has cost this many full searches, the search goes on to this effort.
 _SEARCH_STAGES = ((1.0, 1.0), (40.0, 4.0))
 # Within this gap a first clustering that the proof's rounding has not beaten is trusted, until the last stage. One that
@@ -20,13 +21,16 @@ _SEARCH_STAGES = ((1.0, 1.0), (40.0, 4.0))
 _GAP_FOR_TRUST = 3e-3
 # Below this size a whole round of the search would be a good part of the proof's time.
 _VERTICES_FOR_FULL_START = 150
+_FIRST_EFFORT = 1 / 4
 
 
 def run_sdp(job: Job, node_limit: float = math.inf, proof: Proof | None = None) -> None:
     if not fits(job.instance):
         raise ValueError(f'{limits(job.instance)}. Use method="lowrank" or "heuristic".')
     job.progress.method = "sdp"
-    prove(job, Search(job), node_limit, proof)
+    search = Search(job)
+    prove(job, search, node_limit, proof)
+    search.finish()
 
 
 def fits(instance: Instance) -> bool:
@@ -44,7 +48,7 @@ def limits(instance: Instance) -> str:
 
 def iteration_seconds(instance: Instance) -> float:
     """Roughly, and the same on any machine."""
-    return _iteration_work(instance.n_vertices, instance.n_clusters) * _SECONDS_PER_WORK
+    return _iteration_work(instance.n_vertices, instance.n_clusters) * SECONDS_PER_WORK
 
 
 def _iteration_work(n: int, m: int) -> float:
@@ -66,10 +70,10 @@ def prove(job: Job, search: Search, node_limit: float = math.inf, proof: Proof |
             search.run(job.effort * stages.pop(0)[1])
 
     first_round = 10 * _iteration_work(job.instance.n_vertices, job.instance.n_clusters)
-    if (4 * full_search + 2 * first_round) * _SECONDS_PER_WORK > job.deadline.remaining():
+    if (4 * full_search + 2 * first_round) * SECONDS_PER_WORK > job.deadline.remaining():
         search.run(job.effort * stages.pop(0)[1])  # time is short, and a good clustering comes first
     else:
-        search.run(job.effort * min(job.instance.n_vertices / _VERTICES_FOR_FULL_START, 1.0) ** 2, rounds=1)
+        search.run(_FIRST_EFFORT * job.effort * min(job.instance.n_vertices / _VERTICES_FOR_FULL_START, 1.0) ** 2)
     if job.progress.proved or job.deadline.passed():
         return
     job.progress.method = "sdp"

@@ -8,7 +8,7 @@ import numpy as np
 from ccclust_kernels.arrays import Ints, Reals
 
 from ...run.job import Job
-from ..search.local import SearchGraph
+from ..search.graph import SearchGraph
 from .admm import Relaxation, WarmStart
 from .certificate import Certificate
 from .frontier import Node

@@ -1,11 +1,9 @@
-"""A problem as the integer graph and gain table that the heuristics' kernels work on."""
+"""A problem as the graph that the heuristics' kernels work on."""
 
-import numpy as np
-
-from ccclust_kernels.arrays import Clustering, Graph, Ints
-from ccclust_kernels.core.aligned import aligned_zeros, whole_lines
-from ccclust_kernels.core.gains import fill_gains
-from ccclust_kernels.core.graph import SPARE_ENTRIES, fill_rows, plan_rows
+from ccclust_kernels.arrays import Graph
+from ccclust_kernels.core.graph import graph_of
+from ccclust_kernels.core.work import mean_move_work
+from ccclust_kernels.search.anneal import temperature_scales
 
 from ...core.instance import Instance
 
@@ -16,27 +14,21 @@ TOTAL_WEIGHT = 2.0**46
 
 def integer_graph(instance: Instance) -> Graph:
     """The problem's graph, in time and memory proportional to its arcs."""
-    n = instance.n_vertices
-    pairs = instance.pairs
     # Coherence that no clustering can earn would only drown the net flow.
     alpha, scale = (instance.alpha, instance.scale) if instance.coherence_weight else (1.0, instance.total_flow)
-    unit = TOTAL_WEIGHT / scale if scale > 0 else 0.0
-    starts = np.zeros(n + 1, np.int64)
-    plan_rows(pairs, alpha, unit, starts)
-    size = starts[-1]
-    graph = Graph(starts, np.zeros(size, np.int32), *np.zeros((2, size + SPARE_ENTRIES)))
-    fill_rows(pairs, alpha, unit, graph, np.zeros(n, np.int64))
-    return graph
+    return graph_of(instance.pairs, instance.n_vertices, alpha, TOTAL_WEIGHT / scale if scale > 0 else 0.0, 1.0)
 
 
-def blank_clustering(labels: Ints, m: int) -> Clustering:
-    """A copy of the labels, with zeroed sizes and gains."""
-    gains = aligned_zeros((m, whole_lines(labels.size, np.float64)), np.float64)
-    return Clustering(labels.copy(), np.zeros(m, np.int64), gains)
+class SearchGraph:
+    """A graph with what annealing needs to know of it.
 
+    unit is the objective that a value of 1 stands for, and sweep_work the work of moving every vertex.
+    """
 
-def clustering(graph: Graph, labels: Ints, m: int) -> Clustering:
-    """A copy of the labels with their gain table."""
-    state = blank_clustering(labels, m)
-    fill_gains(graph, state)
-    return state
+    def __init__(self, instance: Instance) -> None:
+        self.rows = integer_graph(instance)
+        self.n = instance.n_vertices
+        self.m = instance.n_clusters
+        self.unit = instance.scale / TOTAL_WEIGHT
+        self.scales = temperature_scales(self.rows, self.m)
+        self.sweep_work = self.n * mean_move_work(self.rows)

@@ -1,14 +1,26 @@
-"""Building the integer graph that the heuristics work on, and contracting groups of its vertices."""
+"""Building the graph that the heuristics work on, and contracting groups of its vertices."""
 
 import numpy as np
 
-from ..arrays import Floats, Graph, Ints, Pairs
+from ..arrays import Graph, Ints, Pairs
 from ..jit import inner_kernel, kernel
+from .aligned import aligned_zeros, whole_lines
 
 # A row with at least n / FULL_ROW entries is padded to length n, since a vectorised pass over it is then faster.
 FULL_ROW = 6
 # The weights after the last row, which the last vector of a full row reaches into.
 SPARE_ENTRIES = 8
+
+
+def graph_of(pairs: Pairs, n: int, alpha: float, unit: float, quantum: float) -> Graph:
+    """Each weight is multiplied by unit, rounded to a whole number, and multiplied by quantum, a power of two."""
+    starts = np.zeros(n + 1, np.int64)
+    plan_rows(pairs, alpha, unit, starts)
+    size = int(starts[-1])
+    flow, coherence = aligned_zeros((2, whole_lines(size + SPARE_ENTRIES, np.float64)), np.float64)
+    graph = Graph(starts, np.zeros(size, np.int32), flow, coherence, np.zeros(n))
+    fill_rows(pairs, alpha, unit, quantum, graph, np.zeros(n, np.int64))
+    return graph
 
 
 @inner_kernel
@@ -32,7 +44,7 @@ def plan_rows(pairs: Pairs, alpha: float, unit: float, starts: Ints) -> None:
 
 
 @inner_kernel
-def fill_rows(pairs: Pairs, alpha: float, unit: float, graph: Graph, filled: Ints) -> None:
+def fill_rows(pairs: Pairs, alpha: float, unit: float, quantum: float, graph: Graph, filled: Ints) -> None:
     """Write the entries of a zeroed graph whose starts come from plan_rows. filled is n zeros of workspace."""
     starts = graph.starts
     n = filled.size
@@ -49,34 +61,15 @@ def fill_rows(pairs: Pairs, alpha: float, unit: float, graph: Graph, filled: Int
                 entry = starts[u] + (v if starts[u + 1] - starts[u] == n else filled[u])
                 filled[u] += 1
                 graph.neighbours[entry] = v
-                graph.flow[entry] = flow
-                graph.coherence[entry] = coherence
+                graph.flow[entry] = flow * quantum
+                graph.coherence[entry] = coherence * quantum
+                graph.strengths[u] += (abs(flow) + coherence) * quantum
                 u, v, flow = v, u, -flow
 
 
-@inner_kernel
-def weigh_vertices(graph: Graph, strengths: Floats, scales: Floats) -> None:
-    """Write the sum of each vertex's absolute weights, and the scale of its temperature, in O(entries).
-
-    That is the strength at the end of a typical unit of weight. Vertices far lighter than that run cooler, or they
-    would flip on every visit to no purpose.
-    """
-    total = squares = 0.0
-    for u in range(strengths.size):
-        strength = 0.0
-        for entry in range(np.uint64(graph.starts[u]), np.uint64(graph.starts[u + 1])):
-            strength += abs(graph.flow[entry]) + graph.coherence[entry]
-        strengths[u] = strength
-        total += strength
-        squares += strength * strength
-    typical = squares / total if total else 0.0
-    for u in range(strengths.size):
-        scales[u] = typical if typical < 3 * strengths[u] else 3 * strengths[u]
-
-
 @kernel
-def contract(graph: Graph, groups: Ints, members: Ints, n_groups: int) -> Graph:
-    """The graph with one vertex for each group, in O(entries). members lists the vertices, sorted by group.
+def contract(graph: Graph, groups: Ints, n_groups: int) -> Graph:
+    """The graph with one vertex for each group, in O(entries).
 
     A labelling of the groups has the objective of the same labelling of their vertices, less a constant.
     """
@@ -85,18 +78,23 @@ def contract(graph: Graph, groups: Ints, members: Ints, n_groups: int) -> Graph:
     neighbours = np.empty(room, np.int32)
     flow = np.empty(room + SPARE_ENTRIES)
     coherence = np.empty(room + SPARE_ENTRIES)
+    strengths = np.empty(n_groups)
     flow_to = np.empty(n_groups)
     coherence_to = np.empty(n_groups)
     seen_by = np.empty(n_groups, np.int64)
     touched = np.empty(n_groups, np.int64)
+    first_member = np.empty(n_groups, np.int64)
+    next_member = np.empty(groups.size, np.int64)
     for group in range(n_groups):
-        seen_by[group] = -1
-    position = starts[0] = 0
+        seen_by[group] = first_member[group] = -1
+    for u in range(groups.size):
+        next_member[u] = first_member[groups[u]]
+        first_member[groups[u]] = u
+    starts[0] = 0
     for group in range(n_groups):
         n_touched = 0
-        while position < members.size and groups[members[position]] == group:
-            u = members[position]
-            position += 1
+        u = first_member[group]
+        while u >= 0:
             for entry in range(np.uint64(graph.starts[u]), np.uint64(graph.starts[u + 1])):
                 other = np.uint32(groups[np.uint32(graph.neighbours[entry])])
                 if other == group:
@@ -109,6 +107,8 @@ def contract(graph: Graph, groups: Ints, members: Ints, n_groups: int) -> Graph:
                     n_touched += 1
                 flow_to[other] += graph.flow[entry]
                 coherence_to[other] += graph.coherence[entry]
+            u = next_member[u]
+        strengths[group] = 0.0
         full = n_touched * FULL_ROW >= n_groups
         length = n_groups if full else n_touched
         for column in range(length):
@@ -117,8 +117,9 @@ def contract(graph: Graph, groups: Ints, members: Ints, n_groups: int) -> Graph:
             neighbours[place] = mate
             flow[place] = flow_to[mate] if seen_by[mate] == group else 0.0
             coherence[place] = coherence_to[mate] if seen_by[mate] == group else 0.0
+            strengths[group] += abs(flow[place]) + coherence[place]
         starts[group + 1] = starts[group] + length
     end = starts[n_groups]
     for place in range(end, end + SPARE_ENTRIES):
         flow[place] = coherence[place] = 0.0
-    return Graph(starts, neighbours[:end], flow[: end + SPARE_ENTRIES], coherence[: end + SPARE_ENTRIES])
+    return Graph(starts, neighbours[:end], flow[: end + SPARE_ENTRIES], coherence[: end + SPARE_ENTRIES], strengths)

@@ -81,9 +81,18 @@ def exceeds(left: Any, right: Any) -> Any:
     return np.greater(left, right).astype(np.result_type(left, right))
 
 
+def where_equal(vector: Any, number: Any, then: Any, otherwise: Any) -> Any:
+    """The lanes of `then` where the vector equals the number, and else those of `otherwise`."""
+    return np.where(vector == number, then, otherwise).view(_Vector)
+
+
 def bits_above(vector: Any, number: Any) -> int:
     """A whole number with a bit for each lane, set where the lane exceeds the number."""
     return sum(1 << int(lane) for lane in np.flatnonzero(vector > number))
+
+
+def bits_equal(vector: Any, number: Any) -> int:
+    return bits_above(vector == number, 0)
 
 
 def count_above(vector: Any, number: Any) -> int:
@@ -172,11 +181,27 @@ def _zeros_for(context: Any, builder: Any, call: Any, values: Any) -> Any:
     return context.get_constant_null(call.return_type)
 
 
-@_compiled_as(bits_above, lambda vector, number: types.int64, Lanes, types.Number)
-def _bits_above(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    lanes = call.args[0]
-    above = _compare(builder, ">", values[0], _spread(context, builder, values[1], call.args[1], lanes))
-    return builder.zext(builder.bitcast(above, ir.IntType(lanes.count)), ir.IntType(64))
+def _lane_mask(context: Any, builder: Any, relation: str, call: Any, values: Any) -> Any:
+    """Of a call whose first two arguments are a vector and a number."""
+    return _compare(builder, relation, values[0], _spread(context, builder, values[1], call.args[1], call.args[0]))
+
+
+def _define_bits(function: Any, relation: str) -> Any:
+    @_compiled_as(function, lambda vector, number: types.int64, Lanes, types.Number)
+    def build(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        mask = _lane_mask(context, builder, relation, call, values)
+        return builder.zext(builder.bitcast(mask, ir.IntType(call.args[0].count)), ir.IntType(64))
+
+    return build
+
+
+_bits_above = _define_bits(bits_above, ">")
+_define_bits(bits_equal, "==")
+
+
+@_compiled_as(where_equal, lambda vector, number, then, otherwise: then, Lanes, types.Number, Lanes, Lanes)
+def _where_equal(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    return builder.select(_lane_mask(context, builder, "==", call, values), values[2], values[3])
 
 
 @_compiled_as(count_above, lambda vector, number: types.int64, Lanes, types.Number)

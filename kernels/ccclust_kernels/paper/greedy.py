@@ -2,34 +2,65 @@
 
 import numpy as np
 
-from ..arrays import Clustering, Graph
-from ..core.gains import shift_gains
+from ..arrays import Graph, Ints
+from ..clustering import checked_count
+from ..core.aligned import empty_table
+from ..core.gains import add_pull, blank_clustering
 from ..core.maxplus import best_sum, first_sum_above
 from ..jit import kernel
 
 
 @kernel
-def greedy(graph: Graph, state: Clustering) -> None:
-    """Fill a zeroed state: vertex c opens cluster c, then the best assignment left is made each time, in O(n²m).
+def greedy(graph: Graph, m: int) -> Ints:
+    """Put vertex c in cluster c for each c, then make the best assignment left until none is, in O(n²m).
 
     Ties go to the lowest cluster, then to the lowest vertex.
+
+    Parameters
+    ----------
+    graph : Graph
+    m : int
+        The number of clusters, from 3 to n.
+
+    Returns
+    -------
+    array of int
+        The cluster of each vertex. None is empty.
+
+    Raises
+    ------
+    ValueError
+        If m is out of range.
+
+    References
+    ----------
+    Eifler, Witzig and Gleixner, "Branch and Cut for Partitioning a Graph into a Cycle of Clusters", section 4.
+
+    Examples
+    --------
+    >>> import ccclust_kernels as ck
+    >>> import numpy as np
+    >>> graph = ck.build_graph(np.roll(np.eye(6), 1, axis=1))  # a ring of six vertices
+    >>> ck.greedy(graph, 3).tolist()
+    [0, 1, 2, 0, 1, 2]
     """
-    labels, sizes, gains = state
-    m, width = gains.shape
-    barred = np.empty((1, width))  # -inf for a vertex that has its cluster
-    for u in range(width):
-        barred[0, u] = 0.0 if u < labels.size else -np.inf
-    for step in range(labels.size):
+    n = graph.strengths.size
+    count = checked_count(graph, m)
+    labels, _, gains = blank_clustering(n, count)
+    barred = empty_table(1, n)  # -inf for a vertex that has its cluster
+    for u in range(barred.shape[1]):
+        barred[0, u] = 0.0 if u < n else -np.inf
+    for step in range(n):
         vertex = target = step
-        if step >= m:
+        if step >= count:
             best = -np.inf
-            for cluster in range(m):
+            for cluster in range(count):
                 gain = best_sum(gains, cluster, barred, 0)
                 if gain > best:
                     best = gain
                     target = cluster
-            vertex = first_sum_above(gains, target, barred, 0, best - 0.5)
+            vertex = first_sum_above(gains, target, barred, 0, np.nextafter(best, -np.inf))
         labels[vertex] = target
-        sizes[target] += 1
         barred[0, vertex] = -np.inf
-        shift_gains(graph, gains, vertex, target, 1.0)
+        add_pull(graph, gains, vertex, target)
+    return labels

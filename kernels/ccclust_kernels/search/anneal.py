@@ -1,70 +1,209 @@
-"""Simulated annealing on the gain table."""
+"""Simulated annealing on the gain table (Kirkpatrick, Gelatt and Vecchi, Science 220, 1983).
+
+A visit offers a vertex the best of the other clusters, and Metropolis's rule decides. With the allowed loss drawn
+beforehand, that is one comparison, which is made for a whole vector of vertices at once.
+"""
 
 import numpy as np
 
-from ..arrays import Clustering, Floats, Graph, RandomState
-from ..core.gains import move, swap_gain
-from ..jit import inner_kernel
-from .rng import random_below, random_bits, scale_bits
+from ..arrays import Clustering, Floats, Graph, Int, Ints, RandomState
+from ..clustering import check_clustering
+from ..core.aligned import DOUBLES_IN_A_LINE, empty_table
+from ..core.gains import BARRED, best_gains, copy_labels, gain_of_swap, move_vertex, relabel, total_value
+from ..core.lanes import bits_above, load_wide, lowest_bit, wide_lanes
+from ..core.work import WORK_PER_CLUSTER, WORK_PER_SWAP_TRIED, WORK_PER_TARGET, move_work
+from ..jit import inner_kernel, kernel, pasted_kernel
+from .rng import random_below, random_state, uniform
 
-# Quantiles of the exponential distribution: a look-up here replaces the exp() of the Metropolis rule.
-EXPONENTIAL = -np.log((np.arange(1024) + 0.5) / 1024)
+# Temperatures, relative to a vertex's scale.
+HOT = 1.0  # all order melts
+WARM = 0.25  # the borders of the clusters move
+MILD = 0.1  # they settle
+COLD = 0.012  # only near ties move
+SCALE, DUTY = range(2)  # the rows of temperature_scales
+_LIGHT_SCALE = 2  # in a vertex's own norms, so that it still follows its neighbours while heavier ones are hot
+_FEW_CLUSTERS = 12  # past which temperatures fall, since ever fewer neighbours lie in the clusters beside a vertex
+_FULL_DUTY = 1 / 4  # of a typical entry's weight
+# The restless among so many vertices are gathered in a word, since a branch on each vector would be mispredicted.
+_BATCH = 64
+_QUANTILES = 1024
+_SCRAMBLED = np.argsort(np.sin(np.arange(_QUANTILES) ** 2))  # any order will do in which neighbours are unrelated
+# Quantiles of the exponential distribution, and the first few again. Each sweep reads them from a random place on.
+EXPONENTIAL = -np.log((np.resize(_SCRAMBLED, _QUANTILES + DOUBLES_IN_A_LINE) + 0.5) / _QUANTILES)
+
+
+@kernel
+def anneal(graph: Graph, state: Clustering, sweeps: int = 1000, seed: int = 0) -> float:
+    """Melt a clustering and cool it, in place, until no single move gains. If it was better before, it is put back.
+
+    A sweep takes O(nm), and O(degree) for each move that it makes. The temperatures follow from the weights.
+
+    Parameters
+    ----------
+    graph : Graph
+    state : Clustering
+    sweeps : int
+        How often each vertex is visited while it cools. With 0 it only makes the moves that gain.
+    seed : int
+
+    Returns
+    -------
+    float
+        The objective.
+
+    Raises
+    ------
+    ValueError
+        If the state is no clustering of this graph, or a number is negative.
+
+    References
+    ----------
+    Kirkpatrick, Gelatt and Vecchi, "Optimization by Simulated Annealing". It is not among the heuristics of Eifler,
+    Witzig and Gleixner's section 4, but takes their objective of section 2.
+
+    Examples
+    --------
+    >>> import ccclust_kernels as ck
+    >>> import numpy as np
+    >>> graph = ck.build_graph(np.roll(np.eye(6), 1, axis=1), 0.5)  # a ring of six vertices
+    >>> state = ck.build_clustering(graph, np.array([0, 0, 1, 1, 2, 2]), 3)
+    >>> ck.anneal(graph, state, 100, 0)
+    3.0
+    """
+    check_clustering(graph, state)
+    if not sweeps >= 0:
+        raise ValueError("sweeps must be at least 0.")
+    random = random_state(seed)
+    scales = temperature_scales(graph, state.sizes.size)
+    _descend(graph, state, scales, random)
+    before = total_value(state)
+    start = np.empty(state.labels.size, np.int64)
+    copy_labels(state.labels, start)
+    cool(graph, state, scales, HOT, cooling_rate(HOT, COLD, sweeps), np.int64(sweeps), random)
+    _descend(graph, state, scales, random)
+    if total_value(state) < before:
+        relabel(graph, state, start)
+    return total_value(state)
+
+
+@pasted_kernel
+def _descend(graph: Graph, state: Clustering, scales: Floats, random: RandomState) -> None:
+    while cool(graph, state, scales, 0.0, 1.0, np.int64(1), random)[1]:
+        pass
 
 
 @inner_kernel
-def anneal(
-    graph: Graph, state: Clustering, scales: Floats, heat: float, cooling: float, sweeps: int, random: RandomState
-) -> int:
-    """Metropolis sweeps over the vertices: O(1) a refused move, O(degree) a move made. Returns the number of moves.
+def cooling_rate(first: float, last: float, sweeps: int) -> float:
+    return float((last / first) ** (1 / max(sweeps - 1, 1)))
 
-    Vertex u has the temperature heat * scales[u], and heat is multiplied by cooling after each sweep.
-    A vertex that is alone in its cluster tries a swap instead, so no cluster empties.
+
+@kernel
+def temperature_scales(graph: Graph, m: int) -> Floats:
+    """The rows SCALE and DUTY, in O(entries).
+
+    The Euclidean norm of a vertex's weights is the pull that random neighbours have on it. Its scale is that norm at
+    the end of a typical unit of weight, or less if it is far lighter. Its duty is the share of the sweeps that visit
+    it. That is low if its entries weigh little, since its moves would take as long as any, to little purpose.
+    """
+    strengths = graph.strengths
+    n = strengths.size
+    total = 0.0
+    for strength in strengths:
+        total += strength
+    scales = empty_table(2, n)
+    typical_norm = typical_entry = 0.0
+    for u in range(scales.shape[1]):
+        scales[SCALE, u] = scales[DUTY, u] = 0.0
+        if u < n and strengths[u] > 0:
+            squares = 0.0
+            for entry in range(np.uint64(graph.starts[u]), np.uint64(graph.starts[u + 1])):
+                # Of the strength, since the square of a weight may overflow.
+                share = (abs(graph.flow[entry]) + graph.coherence[entry]) / strengths[u]
+                squares += share * share
+            scales[SCALE, u] = strengths[u] * np.sqrt(squares)
+            scales[DUTY, u] = strengths[u] / (graph.starts[u + 1] - graph.starts[u])
+            typical_norm += strengths[u] / total * scales[SCALE, u]
+            typical_entry += strengths[u] / total * scales[DUTY, u]
+    for u in range(n if total > 0 else 0):
+        scales[SCALE, u] = min(typical_norm, _LIGHT_SCALE * scales[SCALE, u]) * min(np.sqrt(_FEW_CLUSTERS / m), 1.0)
+        scales[DUTY, u] /= _FULL_DUTY * typical_entry
+    return scales
+
+
+@kernel
+def cool(
+    graph: Graph, state: Clustering, scales: Floats, heat: float, cooling: float, sweeps: Int, random: RandomState
+) -> tuple[float, int]:
+    """So many sweeps over the vertices: O(m) a visit, and O(degree) a move. Returns their work and moves.
+
+    A vertex's temperature is the heat times its scale, and the heat is multiplied by cooling after each sweep. At no
+    heat every vertex is visited, and only moves that gain are made. A vertex that is alone in its cluster tries a swap
+    instead, so no cluster empties.
     """
     labels, sizes, gains = state
-    m = sizes.size
     n = labels.size
+    m = sizes.size
+    homes = empty_table(1, n)
+    for v in range(homes.shape[1]):
+        homes[0, v] = labels[v] if v < n else BARRED
+    work = float(sweeps * n * m * WORK_PER_CLUSTER)
     n_moves = 0
     for _ in range(sweeps):
-        for u in range(n):
-            bits = random_bits(random)
-            allowed_loss = heat * scales[u] * EXPONENTIAL[bits & np.uint64(1023)]
-            source = labels[u]
-            partner = -1
-            if sizes[np.uint64(source)] > 1:
-                target = scale_bits(bits, m - 1)
-                target += target >= source
-                if gains[np.uint64(source), u] - gains[np.uint64(target), u] >= allowed_loss:
+        offset = random_below(random, _QUANTILES)
+        least_duty = uniform(random) if heat > 0 else -1.0
+        for start in range(0, n, _BATCH):
+            restless = 0
+            for first in range(start, min(start + _BATCH, n), wide_lanes(gains)):
+                luck = load_wide(EXPONENTIAL, 0, (offset + first) % _QUANTILES)
+                losses = heat * load_wide(scales, SCALE, first) * luck
+                would_move = bits_above(best_gains(gains, load_wide(homes, 0, first), first) + losses, 0.0)
+                is_visited = bits_above(load_wide(scales, DUTY, first), least_duty)
+                restless |= (would_move & is_visited) << first - start
+            while restless:
+                u = np.uint64(start + lowest_bit(restless))
+                restless &= restless - 1
+                if sizes[np.uint64(labels[u])] == 1:
                     continue
-            else:
+                loss = heat * scales[SCALE, u] * EXPONENTIAL[(np.uint64(offset) + u) % np.uint64(_QUANTILES)]
+                target = _target(gains, u, labels[u], loss)  # the moves before it may have changed its mind
+                work += m * WORK_PER_TARGET
+                if target != labels[u]:
+                    move_vertex(graph, state, np.int64(u), target)
+                    homes[0, u] = target
+                    work += move_work(graph, np.int64(u))
+                    n_moves += 1
+        for lone in range(n if _has_a_lone_vertex(sizes) else 0):
+            source = labels[lone]
+            if sizes[np.uint64(source)] == 1:
                 partner = random_below(random, n)
-                if partner == u or -swap_gain(graph, state, u, partner) >= allowed_loss:
-                    continue
-                target = labels[partner]
-            vertex = u
-            while vertex >= 0:
-                move(graph, state, vertex, target)
-                n_moves += 1
-                vertex = partner
-                target = source
-                partner = -1
+                loss = heat * scales[SCALE, lone] * EXPONENTIAL[random_below(random, _QUANTILES)]
+                work += WORK_PER_SWAP_TRIED
+                if partner != lone and gain_of_swap(graph, state, lone, partner) > -loss:
+                    for vertex, target in ((lone, labels[partner]), (partner, source)):
+                        move_vertex(graph, state, vertex, target)
+                        homes[0, vertex] = target
+                        work += move_work(graph, vertex)
+                        n_moves += 1
         heat *= cooling
-    return n_moves
+    return work, n_moves
 
 
 @inner_kernel
-def descend(graph: Graph, state: Clustering) -> int:
-    """One sweep that moves each vertex to its best cluster, in O(nm) plus the moves. Returns their number."""
-    labels, sizes, gains = state
-    m = sizes.size
-    n = labels.size
-    n_moves = 0
-    for u in range(n):
-        target = labels[u]
-        if sizes[target] > 1:
-            for cluster in range(m):
-                if gains[cluster, u] > gains[target, u]:
-                    target = cluster
-            if target != labels[u]:
-                move(graph, state, u, target)
-                n_moves += 1
-    return n_moves
+def _target(gains: Floats, u: Int, source: Int, loss: float) -> Int:
+    """The first best of the other clusters, if u loses less than this there, and else the source."""
+    level = gains[np.uint64(source), u] - loss
+    target = source
+    for cluster in range(gains.shape[0]):
+        gain = gains[cluster, u]
+        is_better = (gain > level) & (cluster != source)
+        level = gain if is_better else level
+        target = cluster if is_better else target
+    return target
+
+
+@inner_kernel
+def _has_a_lone_vertex(sizes: Ints) -> bool:
+    count = 0
+    for size in sizes:
+        count += size == 1
+    return count > 0

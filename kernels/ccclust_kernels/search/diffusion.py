@@ -8,12 +8,12 @@ from ..jit import inner_kernel
 
 
 @inner_kernel
-def diffuse(graph: Graph, strengths: Floats, heat: Floats) -> None:
+def diffuse(graph: Graph, heat: Floats) -> None:
     """Fill each row of heat with 0.3 of the last, plus its weighted mean over the neighbours, in O(entries) each.
 
     The rows are whole vectors, padded with 0.
     """
-    starts, neighbours, flow, coherence = graph
+    starts, neighbours, flow, coherence, strengths = graph
     n = strengths.size
     for step in range(heat.shape[0] - 1):
         for u in range(n):

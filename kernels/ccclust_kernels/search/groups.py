@@ -117,18 +117,27 @@ def _root(parents: Indices, group: np.int32) -> np.int32:
 
 
 @kernel
-def merge_groups(groups: Groups, mates: Indices) -> Groups:
-    """Each group joined with its mate, numbered in the order of their first vertices, in about O(n)."""
-    parents = np.arange(mates.size, dtype=np.int32)
-    for group in range(mates.size):
-        one = _root(parents, np.int32(group))
-        other = _root(parents, mates[group])
+def number_trees(mates: Indices) -> tuple[Indices, int]:
+    """A number for each item that it shares with its mate, and how many numbers there are, by union and find."""
+    parents = np.empty(mates.size, np.int32)
+    for item in range(mates.size):
+        parents[item] = item
+    for item in range(mates.size):
+        one = _root(parents, np.int32(item))
+        other = _root(parents, mates[item])
         parents[max(one, other)] = min(one, other)
     count = 0
-    for group in range(mates.size):  # a parent comes before its children, so it has its new number by then
-        is_root = parents[group] == group
-        parents[group] = count if is_root else parents[parents[group]]
+    for item in range(mates.size):  # a parent comes before its children, so it has its new number by then
+        is_root = parents[item] == item
+        parents[item] = count if is_root else parents[parents[item]]
         count += is_root
+    return parents, count
+
+
+@kernel
+def merge_groups(groups: Groups, mates: Indices) -> Groups:
+    """Each group joined with its mate, numbered in the order of their first vertices, in about O(n)."""
+    parents, count = number_trees(mates)
     of_vertex = np.empty_like(groups.of_vertex)
     members = np.empty_like(groups.members)
     starts = np.zeros(count + 2, np.int32)

@@ -3,7 +3,16 @@
 import numpy as np
 
 from ..arrays import Floats, RandomState
-from ..jit import inner_kernel
+from ..jit import inner_kernel, kernel
+
+
+@kernel
+def random_state(seed: int) -> RandomState:
+    if not seed >= 0:
+        raise ValueError("seed must be an integer of at least 0.")
+    state = np.empty(1, np.uint64)
+    state[0] = seed
+    return state
 
 
 @inner_kernel
@@ -29,7 +38,12 @@ def random_below(state: RandomState, limit: int) -> int:
 
 
 @inner_kernel
+def uniform(state: RandomState) -> float:
+    """A random number from 0 up to 1."""
+    return float(np.int64(random_bits(state) >> np.uint64(11)) * 2.0**-53)
+
+
+@inner_kernel
 def fill_uniform(state: RandomState, numbers: Floats) -> None:
-    """Random numbers from 0 up to 1."""
     for at in range(numbers.size):
-        numbers[at] = np.int64(random_bits(state) >> np.uint64(11)) * 2.0**-53
+        numbers[at] = uniform(state)

@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -98,6 +100,6 @@ def test_the_bound_is_the_sum_of_each_pairs_best_case():
 def test_a_stop_at_any_moment_is_sound(polls, monkeypatch):
     samples.interrupt_after(monkeypatch, polls)
     problem = samples.problem(40, 6)
-    result = ccclust.solve(problem, "heuristic")
+    result = ccclust.solve(problem, "heuristic", effort=math.inf)
     samples.assert_sound(problem, result)
     assert result.status == "interrupted"

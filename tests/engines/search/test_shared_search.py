@@ -47,7 +47,7 @@ def assert_consistent(problem, result):
 def test_the_first_round_passes_the_planted_cycle(family, m, share, monkeypatch):
     counts, planted = family(N, m)
     problem = ccclust.Problem(counts, m)
-    monkeypatch.setattr(engine, "integer_graph", None)  # it would take several times the memory
+    monkeypatch.setattr(engine, "SearchGraph", None)  # it would take several times the memory
     result = search(problem, effort=1e-6)
     assert_consistent(problem, result)
     assert result.objective >= share * problem.objective(planted)

@@ -1,30 +1,52 @@
-"""The search on all but large graphs: rounds of ever deeper independent runs, until they agree or the work is spent."""
+"""The search on all but large graphs, in rounds of runs.
 
+Short starts settle an easy problem. Else a small graph gets ever deeper independent runs until they agree, and one
+with levels gets more starts. The work that is left goes to breeding the best.
+"""
+
+import functools
 import math
 from collections.abc import Iterator
 
 from ccclust_kernels.arrays import Ints
-from ccclust_kernels.core.gains import total_value
+from ccclust_kernels.core.gains import clustering_of, total_value
+from ccclust_kernels.search.levels import Level, finest_level
 
 from ....run.backend import backend_is_chosen, run_on_backend_until
-from ....run.deadline import Deadline
 from ....run.job import Job
-from ..graph import clustering
-from ..local import Candidate, SearchGraph
+from ..graph import SearchGraph
+from ..local import Candidate, random_stream
 from .run import Outcome, Plan, run
 
-# Work at effort 1, in the units of local.py.
-_WORK_PER_VERTEX = 3e6
-_MOST_WORK = 3e9
-# Below this, starting threads costs more than they save.
-_WORK_FOR_THREADS = 1e7
-_QUICK_RUNS = 24
-_QUICK_SHARE = 1 / 8  # of the work, at the most
+# The work at effort 1, in the units of ccclust_kernels.core.work. It grows with the states, and faster with the
+# clusters, whose windings are hard to find, up to a cap. On larger graphs that cap grows with their size.
+_WORK_PER_VERTEX = 4.5e5
+_LEAST_CAP = 6e8
+_CAP_PER_VERTEX = 1.7e5
+_CAP_PER_ENTRY = 600
+_CAP_PER_GAIN = 300
+_WORK_FOR_THREADS = 1e6  # below this, waking a thread costs more than it saves
+# Below so many vertices a V-cycle is mostly Python, and past such a gain table it would keep Ctrl-C waiting.
+_VERTICES_FOR_LEVELS = 300
+_MOST_GAINS_FOR_LEVELS = 1_000_000
+_DEGREE_OF_LEVELS = 48  # lighter entries add little but time
+_QUICK_STARTS = 24  # that settle an easy problem
+_EFFORT_FOR_MOST_STARTS = 4  # their number grows with its root
+_HOPELESS_SHARE = 1 / 2  # of those that agree, at which more would be wasted
+_STARTS_PER_RUN = 4
+# Some graphs yield only to slow cooling, and others to many short tries. So starts take these shares of the work.
+_SHARES_OF_LONG_STARTS = (0.12, 0.12, 0.03, 0.03)
+_SHARE_OF_SHORT_STARTS = 0.15
+_MOST_SHORT_STARTS = 200  # past which the best of them hardly improve
+# Independent runs come in rounds of so many, the first as long as so many starts, and each so many times the last.
 _RUNS_PER_ROUND = 8
-_AGREEING_RUNS = 16
-_ELITE_SIZE = 9
-# Values this close, relative to their size, count as the same clustering.
-_SAME_VALUE = 1e-8
+_FIRST_DEPTH = 6
+_DEEPENING = 3
+# The search ends when this share of a round's runs agree, or so many of all runs.
+_AGREEING_SHARE = 0.8
+_AGREEING_RUNS = 8
+_SAME_VALUE = 1e-7  # relative, and a tenth of the default gap: states of next to no weight need not agree
+_BREEDING = (8, 6, 4, 4, 2, 2)  # how many of the best go on in each of the last rounds
 
 
 class IndependentRuns:
@@ -32,114 +54,133 @@ class IndependentRuns:
 
     def __init__(self, job: Job, graph: SearchGraph) -> None:
         self._job = job
-        self.graph = graph
-        difficulty = min(max(graph.n / 150, 0.5), 1.3) * max(1.0, graph.m / 6) ** 1.5
-        self.full_work = min(_WORK_PER_VERTEX * graph.n * difficulty, _MOST_WORK)
-        self._quick_sweeps = 3 * min(graph.m, 15)
-        self._work = 0.0
+        self._graph = graph
+        self.full_work = _full_work(graph.n, graph.m, 2 * job.instance.pairs.first.size)
         self._round = 0
+        self._work = 0.0
+        self._quick_work = self._start_work = 0.0  # of one start, with its V-cycle and without
+        self._depth = _FIRST_DEPTH
         self._elite: list[Candidate] = []
         self._independent_values: list[float] = []
-        self._work_per_sweep = graph.sweep_work(0.15)
+
+    @functools.cached_property
+    def _finest(self) -> Level | None:
+        graph = self._graph
+        if graph.n <= _VERTICES_FOR_LEVELS or graph.n * graph.m > _MOST_GAINS_FOR_LEVELS:
+            return None
+        return finest_level(graph.rows, _DEGREE_OF_LEVELS, random_stream((self._job.seed,)))
 
     def adopt(self, labels: Ints) -> None:
-        self._keep(Candidate(total_value(clustering(self.graph.rows, labels, self.graph.m)), labels))
+        self._keep(Candidate(total_value(clustering_of(self._graph.rows, labels, self._graph.m)), labels))
 
-    def run(self, effort: float, rounds: float) -> None:
+    def run(self, effort: float) -> None:
         budget = effort * self.full_work
-        deadline = self._job.deadline
-        while self._round < rounds and not deadline.passed() and not self._job.progress.proved:
-            # Where most of the first runs agree, as many again settle it far sooner than a deep round.
-            quick = self._round == 0 or (self._round == 1 and self._agree(self._independent_values, 0.6))
-            plans = self._quick_plans(effort, budget) if quick else self._next_plans(budget - self._work)
-            if not plans:
-                break
-            # At a low effort the first few runs settle it if they all agree. If they do not, it goes on as usual.
-            few = max(2, math.ceil(_QUICK_RUNS * effort**0.5)) if self._round == 0 and effort < 1 else len(plans)
-            values = self._carry_out(plans[:few], deadline)
-            self._round += 1
-            if plans[few:]:
-                if self._round >= rounds or self._count_best(values) == len(values):
-                    break
-                values += self._carry_out(plans[few:], deadline)
-            many = self._count_best(self._independent_values) >= _AGREEING_RUNS * max(effort, 1.0)
-            if self._agree(values, 0.8) or (many and self._round > 1):
-                break
+        if self._round == 0 and self._starts_agree(effort, budget):
+            return
+        if self._finest is not None:
+            self._start_more(budget)
+        elif self._deep_runs_agree(effort, budget):
+            return
+        self._breed(budget)
 
-    def _quick_plans(self, effort: float, budget: float) -> list[Plan]:
-        """Single short anneals. They agree on an easy problem, and give a first answer on a hard one."""
-        sweeps = self._quick_sweeps
-        work = sweeps * self._work_per_sweep
-        beyond_default = max(effort, 1.0)
-        wanted = math.ceil(_QUICK_RUNS * min(beyond_default, 4.0) ** 0.5)
-        count = min(wanted, int(beyond_default * self.full_work * _QUICK_SHARE / work))
-        # A low effort takes the default's runs if they fit. Fewer might not agree, and would bring on a deep round.
-        if count * work > budget:
-            count = int(budget * _QUICK_SHARE / work)
-        count = max(count, 2)
-        return [Plan((self._job.seed, self._round, number), sweeps, 1, 0) for number in range(count)]
+    def _may_spend(self, work: float, budget: float) -> bool:
+        return self._work + work <= budget and not self._job.deadline.passed() and not self._job.progress.proved
 
-    def _next_plans(self, work_left: float) -> list[Plan]:
-        """The deepest round that fits: independent runs, and from the third round some that improve the best so far."""
-        m = min(self.graph.m, 15)
-        depth = self._round
-        sweeps, starts, steps = (10 * m, 6, 6) if depth == 1 else (20 * m * 2 ** ((depth - 2) // 2), 10, 30)
-        affordable = work_left / self._work_per_sweep
-        runs = _RUNS_PER_ROUND
-        while runs * sweeps * (starts + steps) > affordable:
-            if sweeps > 20 * m:
-                sweeps //= 2
-            elif depth > 1 and runs > 2:
-                runs -= 2
-            elif starts > 1:
-                starts = starts // 2
-                steps = steps // 2
-            elif runs > 2:
-                runs -= 2
-            elif depth == 1 and sweeps > self._quick_sweeps:
-                sweeps //= 2
-            else:
-                return []
-        plans = [Plan((self._job.seed, depth, number), sweeps, starts, steps, number < 2) for number in range(runs)]
-        if depth > 1:
-            for rank, parent in enumerate(self._elite[: min(depth, 4, runs)]):
-                parents = (parent, *(other for other in self._elite if other is not parent))
-                plans[-1 - rank] = plans[-1 - rank]._replace(starts=0, steps=starts + steps, parents=parents)
-        return plans
+    def _starts_agree(self, effort: float, budget: float) -> bool:
+        """Short anneals, two runs at a time, for as long as most agree. At a low effort a few do, if they all agree."""
+        wanted = _QUICK_STARTS * min(effort, _EFFORT_FOR_MOST_STARTS) ** 0.5
+        count = _STARTS_PER_RUN if self._finest is None else 1
+        values: list[float] = []
+        while self._may_spend(2 * count * self._quick_work, budget):
+            outcomes = self._carry_out([Plan((), count)] * 2, 2 * count * (self._quick_work or self._graph.sweep_work))
+            for outcome in outcomes:
+                values += [start.value for start in outcome.starts] if count > 1 else [outcome.best.value]
+            self._quick_work = sum(outcome.work for outcome in outcomes) / (2 * count)
+            self._start_work = sum(outcome.start_work for outcome in outcomes) / (2 * count)
+            share = self._count_best(values) / max(len(values), 1)
+            if len(values) >= (wanted if share == 1 else max(wanted, _QUICK_STARTS)) or share <= _HOPELESS_SHARE:
+                return share >= _AGREEING_SHARE
+        return False
 
-    def _carry_out(self, plans: list[Plan], deadline: Deadline) -> list[float]:
-        """Run a round, and return the values of its independent runs."""
-        sweeps = sum(plan.sweeps * (plan.starts + plan.steps) for plan in plans)
-        values = []
+    def _start_more(self, budget: float) -> None:
+        """A few long starts, as far as they fit, and many short ones."""
+        left = budget - self._work
+        plans: list[Plan] = []
         work = 0.0
-        for plan, outcome in zip(plans, self._outcomes(plans, sweeps * self._work_per_sweep, deadline), strict=True):
-            if outcome is not None:
-                work += outcome.work
-                self._keep(outcome.best)
-                if not plan.parents:
-                    values.append(outcome.best.value)
-        self._work += work
-        # Short anneals cost far more a sweep than long ones, so a quick round says little of the later ones.
-        if plans[0].sweeps > self._quick_sweeps and work > 0:
-            self._work_per_sweep = work / sweeps
-        self._independent_values += values
-        return values
+        for share in _SHARES_OF_LONG_STARTS:
+            if self._may_spend(work + share * left + self._quick_work, budget):
+                work += share * left + self._quick_work
+                plans.append(Plan((), 1, max(share * left / self._start_work, 1)))
+        if plans:
+            count = min(round(_SHARE_OF_SHORT_STARTS * left / self._quick_work), _MOST_SHORT_STARTS)
+            self._carry_out(plans + [Plan((), 1)] * count, work + count * self._quick_work)
 
-    def _outcomes(self, plans: list[Plan], work: float, deadline: Deadline) -> Iterator[Outcome | None]:
+    def _deep_runs_agree(self, effort: float, budget: float) -> bool:
+        while True:
+            work = self._depth * self._quick_work
+            if not self._may_spend(_RUNS_PER_ROUND * work, budget):
+                return False
+            stretch = (self._depth / _FIRST_DEPTH) ** 0.5
+            plans = [Plan((), _STARTS_PER_RUN, stretch, work=work)] * _RUNS_PER_ROUND
+            values = [outcome.best.value for outcome in self._carry_out(plans, len(plans) * work)]
+            self._depth *= _DEEPENING
+            self._independent_values += values
+            if self._count_best(self._independent_values) >= _AGREEING_RUNS * max(effort, 1):
+                return True
+            if self._count_best(values) >= _AGREEING_SHARE * len(plans):
+                return True
+
+    def _breed(self, budget: float) -> None:
+        """Ever fewer of the best go on, with all as partners. A child replaces only its own parent, to keep variety."""
+        population = list(self._elite)
+        for done, size in enumerate(_BREEDING):
+            if not self._may_spend(2 * self._quick_work, budget):
+                return
+            population.sort(key=lambda each: -each.value)
+            work = (budget - self._work) / (len(_BREEDING) - done)
+            count = min(size, 2 * math.ceil(work / (2 * self._quick_work)))
+            ranks = [number % len(population) for number in range(count)]
+            plans = [Plan((), parents=(population[rank], *population), work=work / count) for rank in ranks]
+            for rank, outcome in zip(ranks, self._carry_out(plans, work), strict=False):
+                population[rank] = max(outcome.best, population[rank], key=lambda each: each.value)
+
+    def _carry_out(self, plans: list[Plan], work: float) -> list[Outcome]:
+        """Run a round of about this work, and give each plan its seed."""
+        seeded = [plan._replace(seed=(self._job.seed, self._round, number)) for number, plan in enumerate(plans)]
+        self._round += 1
+        outcomes = []
+        for outcome in filter(None, self._outcomes(seeded, work)):
+            self._work += outcome.work
+            self._keep(outcome.best)
+            for start in outcome.starts:
+                self._offer(start)
+            outcomes.append(outcome)
+        return outcomes
+
+    def _outcomes(self, plans: list[Plan], work: float) -> Iterator[Outcome | None]:
+        deadline = self._job.deadline
+        jobs = [(self._graph, self._finest, plan) for plan in plans]
         if self._job.may_distribute and backend_is_chosen():
-            return run_on_backend_until(deadline, run, [(self.graph, plan) for plan in plans])
-        jobs = [(self.graph, plan, deadline) for plan in plans]
-        return self._job.team.map(run, jobs, worth_threads=work >= _WORK_FOR_THREADS)
+            return run_on_backend_until(deadline, run, jobs)
+        return self._job.team.map(run, [(*job, deadline) for job in jobs], worth_threads=work >= _WORK_FOR_THREADS)
 
     def _keep(self, candidate: Candidate) -> None:
-        if not self._elite or candidate.value > self._elite[0].value:
-            self._job.progress.offer(candidate.labels)
+        self._offer(candidate)
         if all(candidate.value != kept.value for kept in self._elite):
-            self._elite = sorted([*self._elite, candidate], key=lambda kept: -kept.value)[:_ELITE_SIZE]
+            self._elite = sorted([*self._elite, candidate], key=lambda kept: -kept.value)[: _BREEDING[0]]
 
-    def _agree(self, values: list[float], share: float) -> bool:
-        return len(values) >= _RUNS_PER_ROUND and self._count_best(values) >= share * len(values)
+    def _offer(self, candidate: Candidate) -> None:
+        """An offer takes a pass over all pairs, so only what is new and good is made one."""
+        progress = self._job.progress
+        if progress.pool.would_take(candidate.value * self._graph.unit, candidate.labels):
+            progress.offer(candidate.labels)
 
     def _count_best(self, values: list[float]) -> int:
         best = self._elite[0].value if self._elite else 0
         return sum(value >= best - _SAME_VALUE * abs(best) for value in values)
+
+
+def _full_work(n: int, m: int, entries: int) -> float:
+    difficulty = min(max(n / 150, 0.5), 1.3) * max(1.0, m / 6) ** 1.5
+    cap = max(_LEAST_CAP, _CAP_PER_VERTEX * n, _CAP_PER_ENTRY * entries + _CAP_PER_GAIN * n * m)
+    return min(_WORK_PER_VERTEX * n * difficulty, cap)

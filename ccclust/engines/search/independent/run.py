@@ -1,72 +1,74 @@
-"""One independent run of the search: some starts, then steps that improve the best of them."""
+"""One run of the search: some starts, or parents, and then steps that improve the best of them."""
 
+import math
 from typing import NamedTuple
 
-from ....run.deadline import Deadline
-from ..local import COLD, WARM, Candidate, LocalSearch, SearchGraph
-from . import steps
-from .spectral import spectral_labels
+from ccclust_kernels.search.levels import Level
+from ccclust_kernels.search.walk import START
 
-# Recombination ends each lap. The first step of a lap is a long one.
-_STEPS = (
-    steps.reheat,
-    steps.move_groups,
-    steps.resplit,
-    steps.melt_region,
-    steps.shift_region,
-    steps.ejection_chains,
-    steps.reheat,
-    steps.melt_region,
-    steps.shift_region,
-    steps.ejection_chains,
-)
-# Many short steps find more than a few long ones, so each step of a plan is made as this many.
-_PIECES = 3
+from ....core.labels import trivial_labels
+from ....run.deadline import Deadline
+from ..graph import SearchGraph
+from ..local import Candidate, LocalSearch, random_stream, uniforms
+from .multilevel import v_cycle
+
+# The sweeps of a usual anneal, for each cluster up to so many. Many short steps find more than a few long ones.
+_SWEEPS_PER_CLUSTER = 2
+_MOST_CLUSTERS = 15
+# Where there are levels, they gain the most. The other steps get this share of their work.
+_SHARE_FOR_STEPS = 1 / 4
+_CHANCE_OF_A_PARTNER = 0.6  # in a V-cycle. Without one it finds larger groups.
 
 
 class Plan(NamedTuple):
-    """What one run does. With parents it makes no starts of its own, and improves the first parent."""
+    """What one run does. It improves its best start, or else its first parent, until it has done this work in all.
+
+    Its starts are longer than usual by the stretch.
+    """
 
     seed: tuple[int, ...]
-    sweeps: int
-    starts: int
-    steps: int
-    spectral: bool = False
+    starts: int = 0
+    stretch: float = 1.0
     parents: tuple[Candidate, ...] = ()
+    work: float = 0.0
 
 
 class Outcome(NamedTuple):
+    """The best clustering and the starts, with the work of all and of those."""
+
     best: Candidate
+    starts: list[Candidate]
     work: float
+    start_work: float
 
 
-def run(graph: SearchGraph, plan: Plan, deadline: Deadline) -> Outcome | None:
-    """Carry out the plan, as far as the deadline allows. None if it had passed already."""
+def run(graph: SearchGraph, finest: Level | None, plan: Plan, deadline: Deadline) -> Outcome | None:
+    """Carry out the plan, as far as the deadline allows. None if that leaves nothing."""
     if deadline.passed():
         return None
-    search = LocalSearch(plan.seed, deadline)
-    best, *others = plan.parents or _starts(search, graph, plan)
-    sweeps = max(plan.sweeps // (2 * _PIECES - 1), 2)
-    for step in range(plan.steps * _PIECES):
-        if deadline.passed():
+    sweeps = _SWEEPS_PER_CLUSTER * min(graph.m, _MOST_CLUSTERS)
+    first = plan.parents[0].labels if plan.parents else trivial_labels(graph.n, graph.m)
+    search = LocalSearch(graph, first, plan.starts or len(plan.parents) - 1, random_stream(plan.seed), deadline)
+    search.inherit(plan.parents)
+    search.take_steps(START, math.ceil(plan.stretch * sweeps), plan.starts)
+    start_work = search.work
+    if finest is None:
+        search.improve(plan.work - search.work, sweeps)
+    else:
+        _improve_on_levels(search, finest, plan.work, sweeps)
+    if not (found := search.found):
+        return None
+    return Outcome(found[0], found[1 : 1 + plan.starts], search.work, start_work)
+
+
+def _improve_on_levels(search: LocalSearch, finest: Level, work: float, sweeps: int) -> None:
+    """At least once, since a start says little of its worth until its hubs have moved."""
+    while not search.deadline.passed():
+        before = search.work
+        best, *partners = search.found
+        luck = uniforms(search.random, 1)[0] / _CHANCE_OF_A_PARTNER
+        partner = partners[int(luck * len(partners))] if luck < 1 else best
+        search.refine(v_cycle(search, finest, best.labels, partner.labels), sweeps)
+        search.improve(min(_SHARE_FOR_STEPS * (search.work - before), work - search.work), sweeps)
+        if search.work >= work:
             break
-        lap, place = divmod(step, len(_STEPS) + 1)
-        if place < len(_STEPS):
-            candidate = _STEPS[place](search, graph, best.labels, sweeps if place else plan.sweeps)
-        elif others:
-            candidate = steps.recombine(search, graph, best.labels, others[lap % len(others)].labels, sweeps)
-        else:
-            continue
-        if candidate.value >= best.value:
-            best = candidate
-    return Outcome(best, search.work)
-
-
-def _starts(search: LocalSearch, graph: SearchGraph, plan: Plan) -> list[Candidate]:
-    found: list[Candidate] = []
-    if plan.spectral:
-        labels = spectral_labels(search, graph, plan.sweeps)
-        found.append(search.anneal(graph, labels, plan.sweeps, 2 * WARM, 2 * COLD))
-    while not found or (len(found) < plan.starts and not search.deadline.passed()):
-        found.append(steps.fresh_start(search, graph, plan.sweeps))
-    return sorted(found, key=lambda candidate: -candidate.value)

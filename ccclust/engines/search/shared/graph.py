@@ -9,6 +9,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Bytes, Indices, Ints, PackedGraph
 from ccclust_kernels.core.packed import ENTRY, LEAST_WEIGHT, measure_rows, pack_pairs
+from ccclust_kernels.search.steps import fill_empty_clusters
 
 from ....core.instance import Instance
 from .runner import SweepRunner
@@ -24,7 +25,7 @@ def running_total(amounts: Ints | Indices) -> Ints:
 
 
 def visit_work(instance: Instance) -> Indices:
-    """The work of visiting each vertex, in the units of local.py."""
+    """The work of visiting each vertex, in the units of ccclust_kernels.core.work."""
     return 2 * instance.degrees + 10 + 2 * instance.n_clusters
 
 
@@ -80,14 +81,5 @@ class PackedSearchGraph:
     def filled(self, labels: Bytes) -> Ints:
         """Feasible labels: each empty cluster gets the lightest vertex that can be spared."""
         feasible = labels.astype(np.int64)
-        sizes = np.bincount(feasible, minlength=self.m)
-        if sizes.all():
-            return feasible
-        empty = np.flatnonzero(sizes == 0).tolist()
-        # Each cluster holds back at most one of the m lightest.
-        lightest = np.argpartition(self.strengths, self.m - 1)[: self.m]
-        for vertex in lightest[np.argsort(self.strengths[lightest], kind="stable")]:
-            if empty and sizes[feasible[vertex]] > 1:
-                sizes[feasible[vertex]] -= 1
-                feasible[vertex] = empty.pop()
+        fill_empty_clusters(feasible, self.m, self.strengths)
         return feasible

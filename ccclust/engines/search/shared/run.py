@@ -69,7 +69,7 @@ class SharedRun:
     def adopt(self, labels: Ints) -> None:
         self._adopted.append(labels.astype(np.uint8))
 
-    def run(self, effort: float, rounds: float) -> None:
+    def run(self, effort: float) -> None:
         self._effort = effort
         if not self._may_go_on() or not self._set_up():
             return
@@ -78,7 +78,7 @@ class SharedRun:
             found = self._descend(self._adopted.pop(), 1)
             if self._may_go_on():
                 self._try_start(found.labels)
-        while self._may_go_on() and self._round_is_due(rounds):
+        while self._may_go_on() and self._round_is_due():
             self._next_round()
         if self._may_go_on() and self._polished is not self._best:
             self._descend(self._best.labels, _LAST_DESCENTS)
@@ -108,9 +108,8 @@ class SharedRun:
     def _has_room(self) -> bool:
         return _SWEEPS / 2 < self._sweeps_left() < math.inf
 
-    def _round_is_due(self, rounds: float) -> bool:
-        affordable = self._round == 0 or self._sweeps_left() >= _FIRST_ANNEAL
-        return self._runner.hurried or (affordable and self._round < rounds)
+    def _round_is_due(self) -> bool:
+        return self._round == 0 or self._sweeps_left() >= _FIRST_ANNEAL
 
     def _next_round(self) -> None:
         self._try_phases()

@@ -1,0 +1,80 @@
+"""A V-cycle: join the vertices into ever larger groups, and anneal the shifts of those, from the largest down.
+
+With a partner, groups at first hold only vertices that the two clusterings shift alike, so that the anneal can take
+each part from either. That is the combination of Sanders and Schulz's KaFFPaE, with shifts in place of blocks.
+"""
+
+import numpy as np
+
+from ccclust_kernels.arrays import Indices, Ints
+from ccclust_kernels.search.levels import Level, coarser_level, cool_level, join_best_mates, level_value
+
+from ..local import LocalSearch, uniforms
+
+# Light groups appeal more as mates, by this power of their strength, so that all grow alike.
+_LIGHTNESS = 0.35
+_LEAST_SHARE = 0.1  # of the weight between two groups, that they must earn to be joined
+_LEAST_SHRINKING = 0.9  # a level that keeps more of its vertices is not worth its time
+# The sweeps on a level as large as the finest. Smaller ones decide more, and get more, by the root of their size.
+_SWEEPS = 6
+_MOST_SWEEPS = 200
+# The heat bath's first heat, give or take a factor of 2, and its last, relative to a typical norm.
+_HOT = 0.6
+_COLD = 0.02
+_LIGHT_SCALE = 3  # in a group's own norms
+_DESCENT = np.zeros(2)  # its heats
+# In the units of ccclust_kernels.core.work.
+_WORK_PER_ENTRY = 1.5
+_WORK_PER_VISIT = 10
+_WORK_PER_CLUSTER = 2
+_WORK_PER_LEVEL = 50_000
+_SWEEPS_TO_COARSEN = 4
+
+
+def v_cycle(search: LocalSearch, finest: Level, labels: Ints, partner: Ints) -> Indices:
+    """New labels, which may leave clusters empty."""
+    m = search.graph.m
+    kinds = ((partner - labels) % m).astype(np.int32)
+    return _shifted(search, finest, labels.astype(np.int32), kinds, _sweep_work(finest, m))
+
+
+def _sweep_work(level: Level, m: int) -> float:
+    return _WORK_PER_ENTRY * float(level.starts[-1]) + level.norms.size * (_WORK_PER_VISIT + _WORK_PER_CLUSTER * m)
+
+
+def _shifted(search: LocalSearch, level: Level, labels: Indices, kinds: Indices, finest_work: float) -> Indices:
+    """The labels after the anneals on all coarser levels. Only vertices of one kind are joined, while enough can be."""
+    m = search.graph.m
+    n = labels.size
+    appeal = (1 + uniforms(search.random, n)) / (level.strengths + 1) ** _LIGHTNESS
+    groups, count = join_best_mates(level, labels, m, kinds, appeal.astype(np.float32), _LEAST_SHARE)
+    if count > _LEAST_SHRINKING * n and kinds.any():
+        return _shifted(search, level, labels, np.zeros_like(kinds), finest_work)
+    search.work += _WORK_PER_LEVEL + _SWEEPS_TO_COARSEN * _sweep_work(level, m)
+    if count > _LEAST_SHRINKING * n or count == 1 or search.deadline.passed():
+        return labels
+    coarse = coarser_level(level, labels, m, groups, count)
+    coarse_kinds = np.empty(count, np.int32)
+    coarse_kinds[groups] = kinds
+    shifts = _shifted(search, coarse, np.zeros(count, np.int32), coarse_kinds, finest_work)
+    if not search.deadline.passed():
+        shifts = _annealed(search, coarse, shifts, finest_work)
+    return (labels + shifts[groups]) % m
+
+
+def _annealed(search: LocalSearch, level: Level, labels: Indices, finest_work: float) -> Indices:
+    """Or, if that is worse, the labels after a descent."""
+    m = search.graph.m
+    work = _sweep_work(level, m)
+    sweeps = min(int(_SWEEPS * (finest_work / work) ** 0.5), _MOST_SWEEPS)
+    hot = _HOT * 2 ** (2 * uniforms(search.random, 1)[0] - 1)
+    heats = np.concatenate([np.linspace(hot, _COLD, sweeps), _DESCENT])
+    typical = (level.norms * level.strengths).sum() / max(level.strengths.sum(), 1)
+    scales = np.minimum(typical, _LIGHT_SCALE * level.norms)
+    annealed = labels.copy()
+    cool_level(level, annealed, m, scales, heats, search.random)
+    search.work += (heats.size + _DESCENT.size) * work
+    if level_value(level, annealed, m) >= level_value(level, labels, m):
+        return annealed
+    cool_level(level, labels, m, scales, _DESCENT, search.random)
+    return labels

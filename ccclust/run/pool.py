@@ -1,0 +1,42 @@
+"""The best clusterings that a solve has seen."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ccclust_kernels.arrays import Ints
+
+POOL_SIZE = 10
+
+
+class Pool:
+    """Clusterings that differ only by a shift count as one. Each is kept in as few bytes as its labels need."""
+
+    def __init__(self, n_clusters: int) -> None:
+        self._n_clusters = n_clusters
+        self._twice_round = np.tile(np.arange(n_clusters, dtype=np.min_scalar_type(n_clusters - 1)), 2)
+        self._objectives: dict[bytes, float] = {}
+        self._least = -np.inf  # that a newcomer must beat
+
+    def would_take(self, objective: float, labels: Ints) -> bool:
+        return objective > self._least and self._key(labels) not in self._objectives
+
+    def add(self, objective: float, labels: Ints) -> None:
+        if objective <= self._least:
+            return
+        self._objectives.setdefault(self._key(labels), objective)
+        if len(self._objectives) >= POOL_SIZE:
+            best = self._ranked()[:POOL_SIZE]
+            self._objectives = dict(best)
+            self._least = best[-1][1]
+
+    def clusterings(self) -> Iterator[tuple[float, Ints]]:
+        """The best first, each with vertex 0 in cluster 0."""
+        kind = self._twice_round.dtype
+        return ((objective, np.frombuffer(key, kind).astype(np.int64)) for key, objective in self._ranked())
+
+    def _ranked(self) -> list[tuple[bytes, float]]:
+        return sorted(self._objectives.items(), key=lambda each: -each[1])
+
+    def _key(self, labels: Ints) -> bytes:
+        return self._twice_round[self._n_clusters - labels[0] :].take(labels).tobytes()
