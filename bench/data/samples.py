@@ -42,5 +42,5 @@ def load_kernels(method="auto"):
         ccclust.solve(problem(n, m), method, time_limit=0.5)
     if method == "mip":
         ccclust.separation.partition(*fractional_point(5)[:2], 4)
-    else:  # and a cycle gets to its end
-        ccclust.solve(ccclust.datasets.repressilator(70).problem(4), method)
+    else:  # and a cycle gets to its end, in double precision
+        ccclust.solve(ccclust.datasets.repressilator(70).problem(4), method, gap_tolerance=1e-9)

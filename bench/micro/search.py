@@ -30,7 +30,7 @@ from .peak import beside_the_peak
 
 SWEEPS = 20
 LONGEST_CHAIN = 24
-DEGREE = 48
+DEGREE = 64
 
 
 class Heuristics(Family):

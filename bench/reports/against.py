@@ -20,7 +20,7 @@ import ccclust
 
 for n, m in ((72, 4), (12, 5), (130, 3)):  # loads the kernels
     ccclust.solve(ccclust.Problem(np.random.default_rng(0).random((n, n)), m), time_limit=0.5)
-ccclust.solve(ccclust.datasets.repressilator(70).problem(4))
+ccclust.solve(ccclust.datasets.repressilator(70).problem(4), gap_tolerance=1e-9)
 for line in sys.stdin:
     path, m, seed, options = json.loads(line)
     weights = ccclust.read(path, m).Q

@@ -65,3 +65,14 @@ def test_a_proof_that_follows_the_low_rank_bound_carries_no_risk(monkeypatch):
     )
     result = ccclust.solve(ccclust.Problem(limit_cycle(50, 6)[0], 6), time_limit=math.inf)
     assert (risks, result.method, result.status, result.bound_risk) == ([1e-12], "sdp", "optimal", 0)
+
+
+def test_spare_time_goes_to_the_search_only_where_no_proof_is_in_reach(engines, monkeypatch):
+    efforts = []
+    monkeypatch.setattr(Search, "run", lambda _, effort: efforts.append(effort))
+    problem = ccclust.Problem(planted_cycle(3000, 6, 0.6)[0], 6)
+    for seconds in (0.5, 10, 10, 25, math.inf):
+        ccclust.solve(problem, time_limit=seconds)
+    assert 1 == efforts[0] < efforts[1] == efforts[2] < efforts[3] <= efforts[4] < math.inf
+    ccclust.solve(samples.problem(900, 6, "sparse"), time_limit=math.inf)
+    assert efforts[5:] == [1]

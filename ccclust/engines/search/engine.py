@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 # Past this size the gain tables of many runs leave the cache, and the work allows only a few of those.
 _VERTICES_FOR_ONE_RUN = 10_000
 _MOST_CLUSTERS_FOR_ONE_RUN = 256  # it keeps a label in a byte
-_GROWTH = 4  # of the effort in an endless search, so that earlier stages cost little beside the last
+_GROWTH = 2  # of the effort in an endless search, so that the stage which is cut short is at most half of it
 
 
 def run_search(job: Job) -> None:

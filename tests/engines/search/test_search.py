@@ -7,8 +7,12 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 import ccclust
+from bench.data.families import migration
 from bench.data.planted import planted_cycle
+from ccclust.engines import auto
+from ccclust.engines.search.engine import Search
 from ccclust.engines.search.independent import rounds
+from ccclust.run import deadline
 from tests import naive, samples
 
 problems = st.builds(
@@ -103,3 +107,74 @@ def test_a_stop_at_any_moment_is_sound(polls, monkeypatch):
     result = ccclust.solve(problem, "heuristic", effort=math.inf)
     samples.assert_sound(problem, result)
     assert result.status == "interrupted"
+
+
+def stars_round_a_ring(n_hubs=60, n_leaves=12):
+    """Hubs in a ring, each with leaves that point to it. A hub cannot move without them. Every arc can be earned."""
+    hubs = np.arange(n_hubs)
+    sources = np.arange(n_hubs * (1 + n_leaves))
+    targets = np.concatenate([(hubs + 1) % n_hubs, np.repeat(hubs, n_leaves)])
+    return sparse.csr_array((np.ones(sources.size), (sources, targets)), shape=(sources.size,) * 2)
+
+
+def test_v_cycles_move_hubs_with_their_leaves_where_annealing_cannot(monkeypatch):
+    Q = stars_round_a_ring(n_leaves=40)
+    assert search(Q, 5, effort=0.05).net_flow == Q.sum()
+    monkeypatch.setattr(rounds, "_VERTICES_FOR_LEVELS", 10**6)
+    assert search(Q, 5, effort=0.05).net_flow < Q.sum()
+
+
+def test_slow_cooling_finds_a_faint_cycle():
+    weights, labels = planted_cycle(3000, 8, 0.35)
+    assert search(weights, 8, effort=0.3).objective >= ccclust.Problem(weights, 8).objective(labels)
+
+
+def test_with_levels_the_labels_and_the_pool_depend_on_the_seed_and_not_on_threads():
+    Q = migration(700, 5)[0]
+    one, three, other = (
+        search(Q, 7, effort=0.1, threads=threads, seed=seed) for threads, seed in ((1, 0), (3, 0), (1, 1))
+    )
+    np.testing.assert_equal(one.pool, three.pool)
+    assert [value for value, _ in one.pool] != [value for value, _ in other.pool]
+
+
+@pytest.mark.parametrize("polls", [*range(1, 14), 40, 100, 400])
+def test_a_stop_within_a_v_cycle_or_a_long_anneal_is_sound(polls, monkeypatch):
+    samples.interrupt_after(monkeypatch, polls)
+    problem = ccclust.Problem(migration(400, 5)[0], 5)
+    result = ccclust.solve(problem, "heuristic", effort=math.inf, threads=1)
+    samples.assert_sound(problem, result)
+    assert result.status == "interrupted"
+
+
+def test_a_first_anneal_that_is_stopped_still_gives_an_answer(monkeypatch):
+    problem = samples.problem(1200, 5)
+    samples.interrupt_after(monkeypatch, 3)
+    result = ccclust.solve(problem, "heuristic", threads=1)
+    assert result.status == "interrupted"
+    assert result.objective > 10 * abs(result.history[0][1])
+
+
+def test_an_initial_clustering_is_improved_before_anything_else():
+    weights, planted = planted_cycle(600, 6, 0.5)
+    problem = ccclust.Problem(weights, 6)
+    _, initial, first, *_ = (value for _, value, _ in search(weights, 6, initial=planted, effort=1e-6).history)
+    assert initial == pytest.approx(problem.objective(planted))
+    assert first > initial
+
+
+@pytest.mark.parametrize("method", ["heuristic", "lowrank", "auto"])
+def test_an_endless_search_takes_all_the_time(method, monkeypatch):
+    """The clock ticks at each stage of the search."""
+    efforts, run = [], Search.run
+    monkeypatch.setattr(Search, "run", lambda self, effort: efforts.append(effort) or run(self, effort / 1e3))
+    monkeypatch.setattr(deadline, "_now", lambda: 1e4 * len(efforts))
+    monkeypatch.setattr(auto, "_has_time_to_prove", lambda _: False)
+    result = ccclust.solve(samples.problem(20, 4), method, effort=math.inf, time_limit=5e4)
+    assert (result.status, len(efforts)) == ("time_limit", 5)
+    assert efforts == sorted(efforts)
+
+
+@pytest.mark.parametrize("method", ["auto", "sdp"])
+def test_a_proof_ends_an_endless_search(method):
+    assert ccclust.solve(samples.problem(9, 4), method, effort=math.inf, time_limit=math.inf).status == "optimal"

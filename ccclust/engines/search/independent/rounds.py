@@ -15,28 +15,29 @@ from ccclust_kernels.search.levels import Level, finest_level
 from ....run.backend import backend_is_chosen, run_on_backend_until
 from ....run.job import Job
 from ..graph import SearchGraph
-from ..local import Candidate, random_stream
+from ..local import Candidate, random_stream, refined
 from .run import Outcome, Plan, run
 
 # The work at effort 1, in the units of ccclust_kernels.core.work. It grows with the states, and faster with the
 # clusters, whose windings are hard to find, up to a cap. On larger graphs that cap grows with their size.
-_WORK_PER_VERTEX = 4.5e5
+_WORK_PER_VERTEX = 6e5
+_EASY_CLUSTERS = 6
 _LEAST_CAP = 6e8
-_CAP_PER_VERTEX = 1.7e5
+_CAP_PER_VERTEX = 1.8e5
 _CAP_PER_ENTRY = 600
 _CAP_PER_GAIN = 300
 _WORK_FOR_THREADS = 1e6  # below this, waking a thread costs more than it saves
 # Below so many vertices a V-cycle is mostly Python, and past such a gain table it would keep Ctrl-C waiting.
 _VERTICES_FOR_LEVELS = 300
 _MOST_GAINS_FOR_LEVELS = 1_000_000
-_DEGREE_OF_LEVELS = 48  # lighter entries add little but time
+_DEGREE_OF_LEVELS = 64  # lighter entries add little but time
 _QUICK_STARTS = 24  # that settle an easy problem
 _EFFORT_FOR_MOST_STARTS = 4  # their number grows with its root
 _HOPELESS_SHARE = 1 / 2  # of those that agree, at which more would be wasted
 _STARTS_PER_RUN = 4
 # Some graphs yield only to slow cooling, and others to many short tries. So starts take these shares of the work.
 _SHARES_OF_LONG_STARTS = (0.12, 0.12, 0.03, 0.03)
-_SHARE_OF_SHORT_STARTS = 0.15
+_SHARE_OF_SHORT_STARTS = 0.25
 _MOST_SHORT_STARTS = 200  # past which the best of them hardly improve
 # Independent runs come in rounds of so many, the first as long as so many starts, and each so many times the last.
 _RUNS_PER_ROUND = 8
@@ -75,13 +76,23 @@ class IndependentRuns:
 
     def run(self, effort: float) -> None:
         budget = effort * self.full_work
-        if self._round == 0 and self._starts_agree(effort, budget):
-            return
+        if self._round == 0:
+            self._descend_from_adopted()
+            if self._starts_agree(effort, budget):
+                return
         if self._finest is not None:
             self._start_more(budget)
         elif self._deep_runs_agree(effort, budget):
             return
         self._breed(budget)
+        del self._elite[1:]  # they are now close kin, and would keep the starts of a higher effort out
+
+    def _descend_from_adopted(self) -> None:
+        """That is the quickest gain that there is."""
+        for adopted in self._elite[:1]:
+            labels = refined(self._graph, adopted.labels, 0, random_stream((self._job.seed,)), self._job.deadline)
+            if labels is not None:
+                self.adopt(labels)
 
     def _may_spend(self, work: float, budget: float) -> bool:
         return self._work + work <= budget and not self._job.deadline.passed() and not self._job.progress.proved
@@ -155,6 +166,8 @@ class IndependentRuns:
             for start in outcome.starts:
                 self._offer(start)
             outcomes.append(outcome)
+        if len(outcomes) < len(plans):  # a worker's clock may be ahead of this one
+            self._job.deadline.expire()
         return outcomes
 
     def _outcomes(self, plans: list[Plan], work: float) -> Iterator[Outcome | None]:
@@ -181,6 +194,6 @@ class IndependentRuns:
 
 
 def _full_work(n: int, m: int, entries: int) -> float:
-    difficulty = min(max(n / 150, 0.5), 1.3) * max(1.0, m / 6) ** 1.5
+    difficulty = max(1.0, m / _EASY_CLUSTERS) ** 1.5
     cap = max(_LEAST_CAP, _CAP_PER_VERTEX * n, _CAP_PER_ENTRY * entries + _CAP_PER_GAIN * n * m)
     return min(_WORK_PER_VERTEX * n * difficulty, cap)

@@ -10,13 +10,13 @@ from ....core.labels import trivial_labels
 from ....run.deadline import Deadline
 from ..graph import SearchGraph
 from ..local import Candidate, LocalSearch, random_stream, uniforms
-from .multilevel import v_cycle
+from .multilevel import VCycle
 
 # The sweeps of a usual anneal, for each cluster up to so many. Many short steps find more than a few long ones.
 _SWEEPS_PER_CLUSTER = 2
 _MOST_CLUSTERS = 15
 # Where there are levels, they gain the most. The other steps get this share of their work.
-_SHARE_FOR_STEPS = 1 / 4
+_SHARE_FOR_STEPS = 1 / 3
 _CHANCE_OF_A_PARTNER = 0.6  # in a V-cycle. Without one it finds larger groups.
 
 
@@ -68,7 +68,7 @@ def _improve_on_levels(search: LocalSearch, finest: Level, work: float, sweeps: 
         best, *partners = search.found
         luck = uniforms(search.random, 1)[0] / _CHANCE_OF_A_PARTNER
         partner = partners[int(luck * len(partners))] if luck < 1 else best
-        search.refine(v_cycle(search, finest, best.labels, partner.labels), sweeps)
+        search.refine(VCycle(search, finest).labels(best.labels, partner.labels), sweeps)
         search.improve(min(_SHARE_FOR_STEPS * (search.work - before), work - search.work), sweeps)
         if search.work >= work:
             break
