@@ -30,7 +30,6 @@ from .result import Result
 from .run.call import one_call
 from .run.deadline import Deadline
 from .run.job import Job
-from .run.pool import Pool
 from .run.progress import Progress, ProgressTable
 
 AUTO_SECONDS = 10.0
@@ -165,14 +164,13 @@ def solve(
             if proof:
                 proof.finish(labels, problem.lag or 1)
         _warn_of_failure(job.progress)
-        return _result(problem, labels, job.progress, _pool(labels, job.progress, reduction))
+        return _result(problem, labels, job.progress, _others(job.progress, reduction))
 
 
 def evaluated(problem: Problem, labels: Ints) -> Result:
     """These labels as a Result, without any search."""
     progress = Progress(instance_of(problem), Deadline(), start=labels)
-    labels = rotated(labels, problem.n_clusters)
-    return _result(problem, labels, progress, [(progress.objective, labels)])
+    return _result(problem, rotated(labels, problem.n_clusters), progress, [])
 
 
 def _check_certificate(path: Any, method: str, problem: Problem) -> None:
@@ -192,16 +190,13 @@ def _warn_of_failure(progress: Progress) -> None:
         checks.warn_of_result(f"{progress.failure}.")
 
 
-def _pool(labels: Ints, progress: Progress, reduction: Reduction) -> list[tuple[float, Ints]]:
-    """On all vertices, with these labels first. Clusterings that differed only in their spares are now the same."""
-    pool = Pool(progress.instance.n_clusters)
-    pool.add(progress.objective, labels)
-    for objective, other in progress.pool.clusterings():
-        pool.add(min(objective, progress.objective), reduction.restored(other))  # rounding can put a tie above
-    return list(pool.clusterings())
+def _others(progress: Progress, reduction: Reduction) -> list[tuple[float, Ints]]:
+    """The rest of the pool, on all vertices. Rounding can put a tie above the best."""
+    others = progress.pool.others_than(progress.labels)
+    return [(min(objective, progress.objective), reduction.restored(labels)) for objective, labels in others]
 
 
-def _result(problem: Problem, labels: Ints, progress: Progress, pool: list[tuple[float, Ints]]) -> Result:
+def _result(problem: Problem, labels: Ints, progress: Progress, others: list[tuple[float, Ints]]) -> Result:
     progress.show(final=True)
     objective, net_flow, coherence = progress.instance.evaluate(progress.labels)
     flows = flow_matrix(problem, labels)
@@ -222,7 +217,7 @@ def _result(problem: Problem, labels: Ints, progress: Progress, pool: list[tuple
         runtime=progress.deadline.elapsed(),
         nodes=progress.nodes,
         history=list(progress.history),
-        pool=pool,
+        pool=[(objective, labels), *others],
         caveats=(*caveats, *["coherence"] * (advised_alpha is not None)),
         lag=problem.lag,
         advised_lag=advised_lag,

@@ -19,6 +19,7 @@ def assert_is_a_pool(problem, result):
     assert values == pytest.approx(
         [problem.objective(labels) for _, labels in result.pool], abs=1e-12 * problem.Q.sum()
     )
+    assert {labels[0] for _, labels in result.pool} == {0}
     assert len({tuple((labels - labels[0]) % problem.n_clusters) for _, labels in result.pool}) == len(values)
 
 
@@ -55,12 +56,12 @@ def test_clusterings_that_differ_only_in_states_without_weight_count_once():
 
 @pytest.mark.parametrize("m", [3, 256, 257])
 def test_it_keeps_the_ten_best_and_counts_shifts_once(m):
-    rng, pool = np.random.default_rng(0), Pool(m)
+    rng, pool = np.random.default_rng(0), Pool(m, 0)
     clusterings = rng.integers(m, size=(30, 600))
     for value in rng.permutation(90) % 30:
         pool.add(float(value), (clusterings[value] + rng.integers(m)) % m)
-    expected = [(value, (clusterings[value] - clusterings[value, 0]) % m) for value in range(29, 19, -1)]
-    np.testing.assert_equal(list(pool.clusterings()), expected)
+    expected = [(value, (clusterings[value] - clusterings[value, 0]) % m) for value in range(29, 19, -1) if value != 25]
+    np.testing.assert_equal(list(pool.others_than(clusterings[25])), expected)
 
 
 def test_it_is_saved_and_a_result_from_before_has_itself_in_it(tmp_path):

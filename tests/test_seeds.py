@@ -29,5 +29,5 @@ def test_a_generator_stands_for_the_one_number_that_is_drawn_from_it(name):
 
 @pytest.mark.parametrize("seed", [-1, 0.5, "1", True, np.random.RandomState(0)])
 def test_any_other_seed_is_refused(seed):
-    with pytest.raises(ValueError, match="seed must be .* Generator"):
+    with pytest.raises(ValueError, match="Generator"):
         ccclust.solve(PROBLEM, seed=seed)

@@ -10,10 +10,14 @@ POOL_SIZE = 10
 
 
 class Pool:
-    """Clusterings that differ only by a shift count as one. Each is kept in as few bytes as its labels need."""
+    """Clusterings count as one if they differ only by a shift, or in the spares, which are the last vertices.
 
-    def __init__(self, n_clusters: int) -> None:
+    Each is kept without those, in as few bytes as its labels need.
+    """
+
+    def __init__(self, n_clusters: int, n_spares: int) -> None:
         self._n_clusters = n_clusters
+        self._n_spares = n_spares
         self._twice_round = np.tile(np.arange(n_clusters, dtype=np.min_scalar_type(n_clusters - 1)), 2)
         self._objectives: dict[bytes, float] = {}
         self._least = -np.inf  # that a newcomer must beat
@@ -30,13 +34,15 @@ class Pool:
             self._objectives = dict(best)
             self._least = best[-1][1]
 
-    def clusterings(self) -> Iterator[tuple[float, Ints]]:
-        """The best first, each with vertex 0 in cluster 0."""
-        kind = self._twice_round.dtype
-        return ((objective, np.frombuffer(key, kind).astype(np.int64)) for key, objective in self._ranked())
+    def others_than(self, labels: Ints) -> Iterator[tuple[float, Ints]]:
+        """As many as there is room for beside these, the best first, each with vertex 0 in cluster 0."""
+        own = self._key(labels)
+        for key, objective in [each for each in self._ranked() if each[0] != own][: POOL_SIZE - 1]:
+            yield objective, np.frombuffer(key, self._twice_round.dtype).astype(np.int64)
 
     def _ranked(self) -> list[tuple[bytes, float]]:
         return sorted(self._objectives.items(), key=lambda each: -each[1])
 
     def _key(self, labels: Ints) -> bytes:
-        return self._twice_round[self._n_clusters - labels[0] :].take(labels).tobytes()
+        shifted = self._twice_round[self._n_clusters - labels[0] :]
+        return shifted.take(labels[: labels.size - self._n_spares]).tobytes()

@@ -59,7 +59,7 @@ class Progress:
         self._table = table
         self.labels = trivial_labels(instance.n_vertices, instance.n_clusters) if start is None else start
         self.objective = instance.evaluate(self.labels)[0]
-        self.pool = Pool(instance.n_clusters)  # of those that were offered
+        self.pool = Pool(instance.n_clusters, instance.n_spares)  # of those that were offered
         self.bound = max(instance.pair_bound, self.objective)
         self.bound_risk = 0.0  # the most that the chance of a wrong bound can be
         self.nodes = 0

@@ -30,6 +30,7 @@ class Search:
 
     def __init__(self, job: Job) -> None:
         self._job = job
+        self._effort = job.effort
         instance = job.instance
         self._runs: SharedRun | IndependentRuns
         if instance.n_vertices > _VERTICES_FOR_ONE_RUN and instance.n_clusters <= _MOST_CLUSTERS_FOR_ONE_RUN:
@@ -53,12 +54,11 @@ class Search:
 
     def run(self, effort: float) -> None:
         """Go on until the total work matches this effort."""
+        self._effort = effort
         self._runs.run(effort)
 
     def finish(self) -> None:
         """If the job is endless, go on until the time is up or the clustering is proved."""
         job = self._job
-        effort = job.effort
         while job.is_endless and not job.deadline.passed() and not job.progress.proved:
-            effort *= _GROWTH
-            self.run(effort)
+            self.run(_GROWTH * self._effort)

@@ -52,8 +52,12 @@ def test_only_what_is_switched_on_runs(name, formulation, monkeypatch):
 
     for label, routine in separators.ROUTINES.items():
         monkeypatch.setitem(separators.ROUTINES, label, spy(label, routine))
-    for label, function in {"greedy": "greedy", "rounding": "rounded", "exchange": "exchanged"}.items():
-        monkeypatch.setattr(primal, f"{function}_labels", spy(label, getattr(primal, f"{function}_labels")))
+    for label, function in {
+        "greedy": "greedy",
+        "rounding": "likeliest_clusters",
+        "exchange": "exchanged_labels",
+    }.items():
+        monkeypatch.setattr(primal, function, spy(label, getattr(primal, function)))
     monkeypatch.setattr(engine, "sparsified_labels", spy("sparsify", engine.sparsified_labels))
     chosen = {"separators": {name} & set(SEPARATORS), "heuristics": {name} & set(HEURISTICS)}
     ccclust.solve(samples.problem(8, 4), "mip", formulation=formulation, **chosen)
@@ -80,7 +84,7 @@ def test_a_stop_at_any_moment_is_sound(polls, monkeypatch):
     [
         "ccclust.engines.mip.separators.selected",
         "ccclust.engines.mip.separators.violated_links",
-        "ccclust.engines.mip.primal.greedy_labels",
+        "ccclust.engines.mip.primal.greedy",
         "ccclust.engines.mip.watcher.report_bound",
         "ccclust.engines.mip.model.ScipModel.transform",
     ],

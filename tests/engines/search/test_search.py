@@ -10,7 +10,6 @@ import ccclust
 from bench.data.families import migration
 from bench.data.planted import planted_cycle
 from ccclust.engines import auto
-from ccclust.engines.search.engine import Search
 from ccclust.engines.search.independent import rounds
 from ccclust.run import deadline
 from tests import naive, samples
@@ -109,16 +108,16 @@ def test_a_stop_at_any_moment_is_sound(polls, monkeypatch):
     assert result.status == "interrupted"
 
 
-def stars_round_a_ring(n_hubs=60, n_leaves=12):
+def stars_round_a_ring(n_hubs=60, n_leaves=40):
     """Hubs in a ring, each with leaves that point to it. A hub cannot move without them. Every arc can be earned."""
     hubs = np.arange(n_hubs)
     sources = np.arange(n_hubs * (1 + n_leaves))
     targets = np.concatenate([(hubs + 1) % n_hubs, np.repeat(hubs, n_leaves)])
-    return sparse.csr_array((np.ones(sources.size), (sources, targets)), shape=(sources.size,) * 2)
+    return sparse.csr_array((np.full(sources.size, 2), (sources, targets)), shape=(sources.size,) * 2)
 
 
 def test_v_cycles_move_hubs_with_their_leaves_where_annealing_cannot(monkeypatch):
-    Q = stars_round_a_ring(n_leaves=40)
+    Q = stars_round_a_ring()
     assert search(Q, 5, effort=0.05).net_flow == Q.sum()
     monkeypatch.setattr(rounds, "_VERTICES_FOR_LEVELS", 10**6)
     assert search(Q, 5, effort=0.05).net_flow < Q.sum()
@@ -166,13 +165,13 @@ def test_an_initial_clustering_is_improved_before_anything_else():
 @pytest.mark.parametrize("method", ["heuristic", "lowrank", "auto"])
 def test_an_endless_search_takes_all_the_time(method, monkeypatch):
     """The clock ticks at each stage of the search."""
-    efforts, run = [], Search.run
-    monkeypatch.setattr(Search, "run", lambda self, effort: efforts.append(effort) or run(self, effort / 1e3))
+    efforts, run = [], rounds.IndependentRuns.run
+    monkeypatch.setattr(rounds.IndependentRuns, "run", lambda self, effort: efforts.append(effort) or run(self, 0.1))
     monkeypatch.setattr(deadline, "_now", lambda: 1e4 * len(efforts))
     monkeypatch.setattr(auto, "_has_time_to_prove", lambda _: False)
     result = ccclust.solve(samples.problem(20, 4), method, effort=math.inf, time_limit=5e4)
     assert (result.status, len(efforts)) == ("time_limit", 5)
-    assert efforts == sorted(efforts)
+    assert efforts == sorted(set(efforts))
 
 
 @pytest.mark.parametrize("method", ["auto", "sdp"])

@@ -100,7 +100,7 @@ class IndependentRuns:
     def _starts_agree(self, effort: float, budget: float) -> bool:
         """Short anneals, two runs at a time, for as long as most agree. At a low effort a few do, if they all agree."""
         wanted = _QUICK_STARTS * min(effort, _EFFORT_FOR_MOST_STARTS) ** 0.5
-        count = _STARTS_PER_RUN if self._finest is None else 1
+        count = _STARTS_PER_RUN if self._graph.n <= _VERTICES_FOR_LEVELS else 1
         values: list[float] = []
         while self._may_spend(2 * count * self._quick_work, budget):
             outcomes = self._carry_out([Plan((), count)] * 2, 2 * count * (self._quick_work or self._graph.sweep_work))
