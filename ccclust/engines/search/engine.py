@@ -12,8 +12,9 @@ from .independent.rounds import IndependentRuns
 if TYPE_CHECKING:
     from .shared.run import SharedRun
 
-# Past this size the gain tables of many runs leave the cache, and the work allows only a few of those.
+# Past either size the work allows only a few runs, and their graph would take much memory, and long to build.
 _VERTICES_FOR_ONE_RUN = 10_000
+_PAIRS_FOR_ONE_RUN = 2_000_000
 _MOST_CLUSTERS_FOR_ONE_RUN = 256  # it keeps a label in a byte
 _GROWTH = 2  # of the effort in an endless search, so that the stage which is cut short is at most half of it
 
@@ -33,7 +34,8 @@ class Search:
         self._effort = job.effort
         instance = job.instance
         self._runs: SharedRun | IndependentRuns
-        if instance.n_vertices > _VERTICES_FOR_ONE_RUN and instance.n_clusters <= _MOST_CLUSTERS_FOR_ONE_RUN:
+        is_large = instance.n_vertices > _VERTICES_FOR_ONE_RUN or instance.pairs.first.size > _PAIRS_FOR_ONE_RUN
+        if is_large and instance.n_clusters <= _MOST_CLUSTERS_FOR_ONE_RUN:
             from .shared import run  # small problems do not wait for its import
 
             self._runs = run.SharedRun(job)

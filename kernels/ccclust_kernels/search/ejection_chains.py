@@ -14,7 +14,7 @@ _HOMES, _LIGHTNESS, _TAKEN, _SHARES = range(4)
 
 
 @kernel
-def shift_chain(graph: Graph, state: Clustering, seed: Int, shift: Int, loss: float, longest: Int) -> float:
+def shift_chain(graph: Graph, state: Clustering, seed: Int, shift: Int, loss: float, longest: int) -> float:
     """The seed moves on by the shift, and then always the vertex that gains most by following, for its strength.
 
     The best start of two or more stays, if it leaves no cluster empty and loses less than the loss. Each vertex of the
@@ -28,7 +28,7 @@ def shift_chain(graph: Graph, state: Clustering, seed: Int, shift: Int, loss: fl
         rows[_HOMES, v] = labels[v] if v < n else 0
         rows[_LIGHTNESS, v] = 1 / (graph.strengths[v] + 1) if v < n else 0.0
         rows[_TAKEN, v] = 0.0 if v < n else -np.inf
-    length = min(int(longest), n)
+    length = min(longest, n)
     chain = np.empty(length, np.int64)
     u = seed
     total = work = 0.0

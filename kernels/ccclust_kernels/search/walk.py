@@ -165,10 +165,13 @@ def _change(graph: Graph, walk: Walk, kind: int, sweeps: int, move_work: float) 
                 trial[u] = (trial[u] + shift) % m
     fill_empty_clusters(trial, m, graph.strengths)
     work += relabel(graph, state, trial)
-    for _ in range(_CHAINS if kind == CHAINS else 0):
+    # A step cannot be cut short, so on a large table it has fewer chains, and shorter ones.
+    scans = int(WORK_PER_SLICE / (n * m * WORK_PER_CLUSTER))
+    length = max(min(scans, _LONGEST_CHAIN), 2)
+    for _ in range(min(max(scans // length, 1), _CHAINS) if kind == CHAINS else 0):
         seed = random_below(random, n)
         loss = -graph.strengths[seed] * np.log(1 - uniform(random))
-        work += shift_chain(graph, state, seed, _random_shift(m, random), loss, np.int64(_LONGEST_CHAIN))
+        work += shift_chain(graph, state, seed, _random_shift(m, random), loss, length)
     return work
 
 
