@@ -15,7 +15,7 @@ from ccclust.run.deadline import Deadline
 from ccclust_kernels.core.gains import total_value
 from ccclust_kernels.core.graph import contract
 from ccclust_kernels.core.pairs import join_directions
-from ccclust_kernels.paper.exchange import exchange_pass
+from ccclust_kernels.paper.exchange_pass import exchange_pass
 from ccclust_kernels.paper.greedy import greedy
 from ccclust_kernels.search.anneal import SCALE, WARM, cool
 from ccclust_kernels.search.diffusion import diffuse

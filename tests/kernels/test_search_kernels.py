@@ -10,7 +10,7 @@ from ccclust.engines.search.local import LocalSearch
 from ccclust.problem import flow_matrix, instance_of
 from ccclust.run.deadline import Deadline
 from ccclust_kernels.core import gains, graph
-from ccclust_kernels.paper import exchange
+from ccclust_kernels.paper.exchange_pass import exchange_pass
 from ccclust_kernels.search import anneal, diffusion, ejection_chains, rng, steps, walk
 from tests import naive, samples
 
@@ -74,7 +74,7 @@ def test_an_exchange_pass_makes_the_naive_moves(case):
     problem, network, matrices, state, m = case
     before = gains.total_value(state)
     expected_moves, expected_labels = naive.exchange_pass(*matrices, state.labels, m)
-    gain, count = exchange.exchange_pass(network, state, problem.n_vertices)
+    gain, count = exchange_pass(network, state, problem.n_vertices)
     assert (list(state.labels), count) == (expected_labels, len(expected_moves))
     assert gain == gains.total_value(state) - before
     assert_table_is_right(matrices, state, m)
@@ -86,7 +86,7 @@ def test_an_exchange_pass_breaks_ties_as_the_naive_one(seed):
     network = ck.build_graph(2 * (random.random((10, 10)) < 0.2), 0.5)  # whole weights
     state = gains.clustering_of(network, random.permutation(10) % m, m)
     expected_moves, expected_labels = naive.exchange_pass(*naive.matrices(network), state.labels, m)
-    assert exchange.exchange_pass(network, state, 10)[1] == len(expected_moves)
+    assert exchange_pass(network, state, 10)[1] == len(expected_moves)
     assert list(state.labels) == expected_labels
 
 

@@ -76,6 +76,10 @@ def larger(left: Any, right: Any) -> Any:
     return np.fmax(left, right)
 
 
+def smaller(left: Any, right: Any) -> Any:
+    return np.fmin(left, right)
+
+
 def exceeds(left: Any, right: Any) -> Any:
     """1 in each lane where the left is larger, and else 0."""
     return np.greater(left, right).astype(np.result_type(left, right))
@@ -226,6 +230,10 @@ def _larger(builder: Any, left: Any, right: Any) -> Any:
     return builder.select(_compare(builder, ">", left, right), left, right)
 
 
+def _smaller(builder: Any, left: Any, right: Any) -> Any:
+    return builder.select(_compare(builder, "<", left, right), left, right)
+
+
 def _exceeds(builder: Any, left: Any, right: Any) -> Any:
     return builder.uitofp(builder.fcmp_ordered(">", left, right), left.type)
 
@@ -264,6 +272,7 @@ _define(operator.iadd, _add)
 _define(operator.sub, _subtract)
 _define(operator.mul, lambda builder, left, right: builder.fmul(left, right, flags=["contract"]))
 _define(larger, _larger, also_numbers=True)
+_define(smaller, _smaller)
 _define(exceeds, _exceeds)
 _define_across_lanes(total, _add)
 _define_across_lanes(greatest, _larger)

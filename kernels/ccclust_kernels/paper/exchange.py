@@ -4,15 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Clustering, Floats, Graph, Int, Ints, RandomState
+from ..arrays import Clustering, Floats, Graph, Ints, RandomState
 from ..clustering import check_clustering
-from ..core.aligned import empty_table
-from ..core.gains import BARRED, best_gains, copy_labels, move_vertex, relabel, total_value
-from ..core.lanes import bits_equal, greatest, larger, load_wide, lowest_bit, store, wide_lanes
-from ..jit import inner_kernel, kernel
+from ..core.gains import copy_labels, relabel, total_value
+from ..jit import kernel
 from ..search.rng import random_below, random_state
-
-_HOMES, _BEST_GAINS = range(2)  # the rows of a pass's workspace
+from .exchange_pass import exchange_pass
 
 
 @kernel
@@ -113,74 +110,3 @@ def perturbed(labels: Ints, m: int, random: RandomState) -> Ints:
         to_move[label] -= is_chosen
         moved[u] = (label + is_chosen) % m
     return moved
-
-
-@kernel
-def exchange_pass(graph: Graph, state: Clustering, patience: Int) -> tuple[float, int]:
-    """Try a move of each vertex on a copy, always the best left, and make those up to the best clustering, in O(n²m).
-
-    No move empties a cluster. Ties go to the lowest cluster, then to the lowest vertex. The pass ends early after
-    patience moves without a new best. Returns the gain and the number of moves tried.
-    """
-    n = state.labels.size
-    m, width = state.gains.shape
-    trial = Clustering(np.empty(n, np.int64), np.empty(m, np.int64), empty_table(m, n))
-    labels, sizes, gains = trial
-    copy_labels(state.labels, labels)
-    copy_labels(state.sizes, sizes)
-    for cluster in range(m):
-        for u in range(width):
-            gains[cluster, u] = state.gains[cluster, u]
-    rows = empty_table(2, n)
-    for u in range(width):
-        rows[_HOMES, u] = labels[u] if u < n and sizes[labels[u]] > 1 else BARRED
-    moved = np.empty(n, np.int64)
-    gained = best_gained = 0.0
-    n_moves = n_kept = 0
-    while n_moves < n and n_moves - n_kept < patience:
-        gain, vertex, target = _best_move(gains, rows)
-        if target == m:
-            break
-        source = labels[vertex]
-        move_vertex(graph, trial, vertex, target)
-        rows[_HOMES, vertex] = BARRED
-        if sizes[source] == 1 or sizes[target] == 2:
-            for u in range(n):
-                is_free = labels[u] == state.labels[u] and sizes[labels[u]] > 1
-                rows[_HOMES, u] = labels[u] if is_free else BARRED
-        moved[n_moves] = vertex
-        n_moves += 1
-        gained += gain
-        if gained > best_gained:
-            best_gained = gained
-            n_kept = n_moves
-    for step in range(n_kept, n_moves):
-        labels[moved[step]] = state.labels[moved[step]]
-    relabel(graph, state, labels)
-    return best_gained, n_moves
-
-
-@inner_kernel
-def _best_move(gains: Floats, rows: Floats) -> tuple[float, Int, Int]:
-    """Its gain, vertex and target, which is m if all vertices are barred."""
-    m, width = gains.shape
-    highest = load_wide(rows, _HOMES, 0) - np.inf
-    for first in range(0, width, wide_lanes(gains)):
-        gain = best_gains(gains, load_wide(rows, _HOMES, first), first)
-        store(rows, _BEST_GAINS, first, gain)
-        highest = larger(highest, gain)
-    best = greatest(highest)
-    vertex = 0
-    target = m
-    for first in range(0, width if best > -np.inf else 0, wide_lanes(gains)):
-        tied = bits_equal(load_wide(rows, _BEST_GAINS, first), best)
-        while tied:
-            u = first + lowest_bit(tied)
-            tied &= tied - 1
-            home = np.int64(rows[_HOMES, u])
-            for cluster in range(target):
-                if gains[cluster, u] - gains[home, u] == best and cluster != home:
-                    vertex = u
-                    target = cluster
-                    break
-    return best, vertex, target

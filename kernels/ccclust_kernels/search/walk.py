@@ -11,7 +11,7 @@ from ..arrays import Clustering, Floats, Graph, Ints, RandomState
 from ..core.gains import copy_labels, relabel, total_value
 from ..core.work import WORK_PER_CLUSTER, WORK_PER_SLICE, WORK_PER_STEP, mean_move_work
 from ..jit import inner_kernel, kernel, pasted_kernel
-from ..paper.exchange import exchange_pass
+from ..paper.exchange_pass import exchange_pass
 from .anneal import COLD, DUTY, HOT, MILD, SCALE, WARM, cool, cooling_rate
 from .ejection_chains import shift_chain
 from .rng import random_below, uniform
