@@ -24,7 +24,7 @@ __all__ = ["exchange", "greedy", "rounding", "sparsify"]
 
 # Greedy and an exchange pass take n²m steps, however sparse the graph.
 _MAX_STEPS = 10**10
-_SEEDS = 2**63  # that a kernel can take
+_SEEDS = 2**62  # that a kernel can take
 
 
 @with_default_errstate

@@ -26,7 +26,7 @@ def run_auto(job: Job, proof: Proof | None = None) -> None:
         _check_can_certify(job)
     search = Search(job)
     if not proof and (not _has_time_to_prove(job) or _proof_starts_slowly(job)):
-        search.run(job.effort * (1 if _has_time_to_prove(job) else _spare_effort(job, search)))
+        search.run(job.effort if _has_time_to_prove(job) else _spare_effort(job, search))
         if _has_time_to_bound(job):
             from .lowrank.engine import bound
 
@@ -39,7 +39,7 @@ def run_auto(job: Job, proof: Proof | None = None) -> None:
 def _spare_effort(job: Job, search: Search) -> float:
     """From the time limit, and not from the time that is left, so that a seed's result can be repeated."""
     effort = _SHARE_TO_SEARCH * job.deadline.seconds / (search.full_work * SECONDS_PER_WORK)
-    return min(max(effort, 1.0), _MOST_SPARE_EFFORT)
+    return max(min(job.effort, 1.0) * min(effort, _MOST_SPARE_EFFORT), job.effort)
 
 
 def _check_can_certify(job: Job) -> None:

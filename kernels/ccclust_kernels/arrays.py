@@ -1,6 +1,6 @@
 """The array types and records that kernels exchange."""
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +17,7 @@ Bytes = NDArray[np.uint8]
 Entries = NDArray[np.void]
 Bools = NDArray[np.bool_]
 RandomState = NDArray[np.uint64]
+Seed: TypeAlias = "int | np.random.Generator"  # in quotes, since that module takes long to import
 # Kernels cast an index to unsigned, to spare the check for a negative one.
 Int = int | np.integer
 
@@ -44,6 +45,8 @@ class Graph(NamedTuple):
         before. Coherence is earned when they share a cluster. Both hold alpha already, and have some spare entries.
     strengths : array of float
         The sum of each vertex's absolute weights.
+    stamp : int
+        A checksum, by which a Clustering of another graph is noticed.
     """
 
     starts: Ints
@@ -51,6 +54,7 @@ class Graph(NamedTuple):
     flow: Floats
     coherence: Floats
     strengths: Floats
+    stamp: int
 
 
 class PackedGraph(NamedTuple):
@@ -70,11 +74,14 @@ class Clustering(NamedTuple):
     gains : array of float
         gains[c, u] is what vertex u adds to the objective when it sits in cluster c. The rows are padded, so the table
         itself is gains[:, :n].
+    stamp : int
+        That of its graph.
     """
 
     labels: Ints
     sizes: Ints
     gains: Floats
+    stamp: int
 
 
 class Groups(NamedTuple):

@@ -1,6 +1,7 @@
 """From a user's matrix to the graph that the kernels work on."""
 
 import math
+import zlib
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,11 @@ def graph_on_their_scale(pairs: Pairs, n: int, alpha: float) -> Graph:
     flow = np.abs(pairs.forward - pairs.backward).sum()
     scale = alpha * flow + (1 - alpha) * (pairs.forward + pairs.backward).sum()
     quantum = math.ldexp(1.0, math.frexp(max(scale, _LEAST_TOTAL))[1] - _EXACT_BITS)
-    return graph_of(pairs, n, alpha, 1 / quantum, quantum)
+    graph = graph_of(pairs, n, alpha, 1 / quantum, quantum)
+    stamp = 0
+    for part in (graph.starts, graph.neighbours, graph.flow, graph.coherence):
+        stamp = zlib.crc32(part.data, stamp)
+    return graph._replace(stamp=stamp)
 
 
 def _checked_weights(Q: Any) -> Any:

@@ -53,11 +53,11 @@ def build_clustering(graph: Graph, labels: Ints, m: int) -> Clustering:
             raise ValueError("A label is not one of the integers 0..m-1.")
         own[u] = label
     state = clustering_of(graph, own, count)
-    check_clustering(graph, state)
+    _check_sizes(graph, state)
     return state
 
 
-@inner_kernel
+@kernel
 def objective(graph: Graph, state: Clustering) -> float:
     """The objective of a clustering, on the scale of Q, in O(n).
 
@@ -73,7 +73,7 @@ def objective(graph: Graph, state: Clustering) -> float:
     Raises
     ------
     ValueError
-        If the state is no clustering of this graph.
+        If the state is for another graph, or its labels do not match its sizes.
 
     References
     ----------
@@ -87,8 +87,7 @@ def objective(graph: Graph, state: Clustering) -> float:
     >>> ck.objective(graph, ck.build_clustering(graph, np.arange(6) % 3, 3))
     3.0
     """
-    for u in range(state.labels.size):
-        _cluster_of(graph, state, u)
+    _check_sizes(graph, state)
     return total_value(state)
 
 
@@ -253,6 +252,17 @@ def checked_count(graph: Graph, m: int) -> int:
 
 @kernel
 def check_clustering(graph: Graph, state: Clustering) -> None:
+    """All of it, in O(entries + nm)."""
+    _check_sizes(graph, state)
+    true_gains = clustering_of(graph, state.labels, state.sizes.size).gains
+    for cluster in range(state.sizes.size):
+        for u in range(state.labels.size):
+            if state.gains[cluster, u] != true_gains[cluster, u]:
+                raise ValueError("The labels no longer match the gains. Change them by move, or call build_clustering.")
+
+
+@kernel
+def _check_sizes(graph: Graph, state: Clustering) -> None:
     """In O(n + m). A user may have written to the labels, and they are used as indices."""
     sizes = np.empty(checked_count(graph, state.sizes.size), np.int64)
     for cluster in range(sizes.size):
@@ -271,8 +281,9 @@ def _cluster_of(graph: Graph, state: Clustering, u: Int) -> Int:
     """With all the checks that take O(1)."""
     n = graph.strengths.size
     m, width = state.gains.shape
-    if state.labels.size != n or state.sizes.size != m or width != n + -n % DOUBLES_IN_A_LINE:
-        raise ValueError("The state was built for a graph of another size.")
+    fits = state.labels.size == n and state.sizes.size == m and width == n + -n % DOUBLES_IN_A_LINE
+    if not fits or state.stamp != graph.stamp:
+        raise ValueError("The state was built for another graph.")
     if not 0 <= u < n:
         raise ValueError("A vertex is outside the range 0..n-1.")
     if not 0 <= state.labels[u] < m:
@@ -282,5 +293,5 @@ def _cluster_of(graph: Graph, state: Clustering, u: Int) -> Int:
 
 @inner_kernel
 def _check_cluster(state: Clustering, cluster: Int) -> None:
-    if not 0 <= cluster < state.sizes.size:
-        raise ValueError("A cluster is outside the range 0..m-1.")
+    if not 0 <= cluster < state.sizes.size or cluster != np.int64(cluster):
+        raise ValueError("A cluster is not one of the integers 0..m-1.")

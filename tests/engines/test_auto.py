@@ -75,4 +75,5 @@ def test_spare_time_goes_to_the_search_only_where_no_proof_is_in_reach(engines, 
         ccclust.solve(problem, time_limit=seconds)
     assert 1 == efforts[0] < efforts[1] == efforts[2] < efforts[3] <= efforts[4] < math.inf
     ccclust.solve(samples.problem(900, 6, "sparse"), time_limit=math.inf)
-    assert efforts[5:] == [1]
+    ccclust.solve(problem, effort=2)
+    assert efforts[5:] == [1, efforts[1]]

@@ -1,5 +1,6 @@
 """The public kernels of the heuristics, as a user calls them."""
 
+import copy
 import itertools
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from scipy import sparse
 
 import ccclust
 import ccclust_kernels as ck
+from ccclust_kernels.search.rng import random_state
 from tests import naive, samples
 
 ALPHA = 0.7
@@ -126,6 +128,11 @@ def test_compiled_code_gets_what_python_gets_and_the_seed_decides():
     assert not np.array_equal(pipeline(graph, x, 1)[1], pipeline(graph, x, 2)[1])
 
 
+def test_a_generator_stands_for_the_number_that_is_drawn_from_it():
+    given, twin = np.random.default_rng(5), np.random.default_rng(5)
+    assert random_state(given) == twin.integers(2**31) != random_state(given)
+
+
 @pytest.mark.parametrize(
     "kind", [sparse.csr_array, sparse.csc_matrix, sparse.coo_array, sparse.lil_array, np.ndarray.tolist]
 )
@@ -147,7 +154,8 @@ def test_a_graph_without_weight_works():
     assert (ck.anneal(graph, state, 10, 0), ck.exchange(graph, state, 2, 0)) == (0, 0)
 
 
-GRAPH = ck.build_graph(np.roll(np.eye(5), 1, axis=1))
+RING = np.roll(np.eye(5), 1, axis=1)
+GRAPH = ck.build_graph(RING)
 LABELS = np.array([0, 0, 1, 1, 2])
 
 
@@ -175,6 +183,7 @@ LABELS = np.array([0, 0, 1, 1, 2])
         (lambda state: ck.gain(GRAPH, state, 0, -1), "cluster"),
         (lambda state: ck.move(GRAPH, state, -1, 0), "vertex"),
         (lambda state: ck.move(GRAPH, state, 0, 3), "cluster"),
+        (lambda state: ck.move(GRAPH, state, 0, 1.5), "cluster"),
         (lambda state: ck.move(GRAPH, state, 4, 0), "empty"),
         (lambda state: ck.swap_gain(GRAPH, state, 0, 5), "vertex"),
         (lambda state: ck.swap(GRAPH, state, 0, -1), "vertex"),
@@ -202,16 +211,19 @@ def test_bad_input_is_refused_and_changes_nothing(call, cause):
 )
 def test_a_state_of_another_graph_or_with_a_wild_label_is_refused(kernel, arguments):
     state = ck.build_clustering(GRAPH, LABELS, 3)
-    with pytest.raises(ValueError, match="another size"):
-        getattr(ck, kernel)(ck.build_graph(np.ones((6, 6))), state, *arguments)
+    for other in (ck.build_graph(np.ones((6, 6))), ck.build_graph(RING.T), ck.build_graph(RING, 0.5)):
+        with pytest.raises(ValueError, match="another graph"):
+            getattr(ck, kernel)(other, state, *arguments)
+    getattr(ck, kernel)(ck.build_graph(RING), copy.deepcopy(state), *arguments)  # an equal graph will do
     state.labels[0] = 10**9
     with pytest.raises(ValueError, match="label"):
         getattr(ck, kernel)(GRAPH, state, *arguments)
 
 
-def test_labels_that_were_changed_by_hand_are_noticed():
+@pytest.mark.parametrize("labels", [[1, 0, 1, 1, 2], [1, 0, 0, 1, 2]])
+def test_labels_that_were_changed_by_hand_are_noticed(labels):
     state = ck.build_clustering(GRAPH, LABELS, 3)
-    state.labels[0] = 1
+    state.labels[:] = labels
     with pytest.raises(ValueError, match="no longer match"):
         ck.exchange(GRAPH, state, 0, 0)
 

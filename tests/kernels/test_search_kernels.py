@@ -56,7 +56,9 @@ def test_the_temperatures_follow_the_norms_and_the_duties_the_mean_weights(case)
     scales, duties = anneal.temperature_scales(network, 12)[:, : problem.n_vertices]
     assert np.array_equal(network.strengths, strengths)
     assert scales == pytest.approx(np.minimum(np.average(norms, weights=strengths), 2 * norms))
-    assert anneal.temperature_scales(network, 48)[anneal.SCALE, : problem.n_vertices] == pytest.approx(scales / 2)
+    norms *= np.clip(2 * norms / np.maximum(strengths, 1), 1 / 2, 1)
+    among_many = anneal.temperature_scales(network, 48)[anneal.SCALE, : problem.n_vertices]
+    assert among_many == pytest.approx(np.minimum(np.average(norms, weights=strengths), 2 * norms))
     assert duties == pytest.approx(4 * means / np.average(means, weights=strengths))
 
 
@@ -99,7 +101,7 @@ def test_random_numbers_follow_splitmix():
     assert list(numbers) == [(next(expected) >> 11) / 2**53 for _ in range(9)]
 
 
-def naive_sweep(matrices, labels, m, temperatures, duties, stream):
+def naive_sweep(network, matrices, labels, m, temperatures, duties, stream):
     n = len(labels)
 
     def below(limit):
@@ -112,15 +114,23 @@ def naive_sweep(matrices, labels, m, temperatures, duties, stream):
         return moved if loss < temperatures[u] * anneal.EXPONENTIAL[(offset + u) % 1024] else None
 
     offset, least_duty = below(1024), (next(stream) >> 11) / 2**53
+    alone = {u for u in range(n) if labels.count(labels[u]) == 1}
+    members = dict(zip(labels, range(n), strict=True))
     for first in range(0, n, 64):
-        for u in [u for u in range(first, min(first + 64, n)) if duties[u] > least_duty and best_move(u)]:
+        for u in [
+            u for u in range(first, min(first + 64, n)) if u not in alone and duties[u] > least_duty and best_move(u)
+        ]:
             labels = (labels.count(labels[u]) > 1 and best_move(u)) or labels
-    for u in range(n):
+    for u in range(n if alone else 0):
         if labels.count(labels[u]) == 1:
-            v, luck = below(n), anneal.EXPONENTIAL[below(1024)]
+            row = network.neighbours[network.starts[u] : network.starts[u + 1]]
+            w = [*row, None][below(row.size + 1)]
+            v = below(n) if w is None else members[(labels[w] + (-1 if matrices[0][u, w] > 0 else 1)) % m]
+            luck = anneal.EXPONENTIAL[below(1024)]
             swapped = naive.with_label(naive.with_label(labels, u, labels[v]), v, labels[u])
             if naive.value(*matrices, labels, m) - naive.value(*matrices, swapped, m) < temperatures[u] * luck:
                 labels = swapped
+                members |= {labels[u]: u, labels[v]: v}
     return labels
 
 
@@ -130,7 +140,7 @@ def test_annealing_makes_the_naive_metropolis_moves(case):
     labels, stream, scales = list(state.labels), naive.splitmix(3), anneal.temperature_scales(network, m)
     scales[anneal.DUTY, ::3] = 0.5
     for heat in (1.0, 0.5, 0.25, 0.125):
-        labels = naive_sweep(matrices, labels, m, heat * scales[anneal.SCALE], scales[anneal.DUTY], stream)
+        labels = naive_sweep(network, matrices, labels, m, heat * scales[anneal.SCALE], scales[anneal.DUTY], stream)
     assert anneal.cool(network, state, scales, 1.0, 0.5, 4, np.array([3], np.uint64))[1] > 0
     assert list(state.labels) == labels
     assert_table_is_right(matrices, state, m)

@@ -23,7 +23,7 @@ def _row(cluster: Int, m: Int) -> np.uint64:
 @inner_kernel
 def add_pull(graph: Graph, gains: Floats, u: Int, cluster: Int) -> None:
     """Add the pull of vertex u in this cluster on all others, in O(degree)."""
-    starts, neighbours, flow, coherence, strengths = graph
+    starts, neighbours, flow, coherence, strengths, _ = graph
     m = gains.shape[0]
     before = _row(cluster - 1, m)
     same = _row(cluster, m)
@@ -50,8 +50,8 @@ def move_vertex(graph: Graph, state: Clustering, u: Int, target: Int) -> None:
 
     Its pull changes in both clusters and beside each. Most moves go to a neighbour, where those are four rows, not six.
     """
-    starts, neighbours, flow, coherence, strengths = graph
-    labels, sizes, gains = state
+    starts, neighbours, flow, coherence, strengths, _ = graph
+    labels, sizes, gains, _ = state
     m = sizes.size
     source = labels[np.uint64(u)]
     labels[np.uint64(u)] = target
@@ -103,9 +103,10 @@ def move_vertex(graph: Graph, state: Clustering, u: Int, target: Int) -> None:
 
 
 @kernel
-def blank_clustering(n: int, m: int) -> Clustering:
+def blank_clustering(graph: Graph, m: int) -> Clustering:
     """All zeros, as if no vertex had a cluster yet."""
-    state = Clustering(np.empty(n, np.int64), np.empty(m, np.int64), empty_table(m, n))
+    n = graph.strengths.size
+    state = Clustering(np.empty(n, np.int64), np.empty(m, np.int64), empty_table(m, n), graph.stamp)
     for u in range(n):
         state.labels[u] = 0
     for cluster in range(m):
@@ -118,7 +119,7 @@ def blank_clustering(n: int, m: int) -> Clustering:
 @kernel
 def clustering_of(graph: Graph, labels: Ints, m: int) -> Clustering:
     """A copy of the labels with their gain table, in O(entries + nm)."""
-    state = blank_clustering(labels.size, m)
+    state = blank_clustering(graph, m)
     for u in range(labels.size):
         state.labels[u] = labels[u]
         state.sizes[labels[u]] += 1
@@ -156,7 +157,7 @@ def total_value(state: Clustering) -> float:
 @inner_kernel
 def gain_of_swap(graph: Graph, state: Clustering, u: Int, v: Int) -> float:
     """What the objective gains when u and v, in different clusters, change places."""
-    labels, _, gains = state
+    labels, _, gains, _ = state
     a = labels[u]
     b = labels[v]
     gain = gains[b, u] - gains[a, u] + gains[a, v] - gains[b, v]

@@ -18,7 +18,7 @@ def graph_of(pairs: Pairs, n: int, alpha: float, unit: float, quantum: float) ->
     plan_rows(pairs, alpha, unit, starts)
     size = int(starts[-1])
     flow, coherence = aligned_zeros((2, whole_lines(size + SPARE_ENTRIES, np.float64)), np.float64)
-    graph = Graph(starts, np.zeros(size, np.int32), flow, coherence, np.zeros(n))
+    graph = Graph(starts, np.zeros(size, np.int32), flow, coherence, np.zeros(n), stamp=0)
     fill_rows(pairs, alpha, unit, quantum, graph, np.zeros(n, np.int64))
     return graph
 
@@ -122,4 +122,6 @@ def contract(graph: Graph, groups: Ints, n_groups: int) -> Graph:
     end = starts[n_groups]
     for place in range(end, end + SPARE_ENTRIES):
         flow[place] = coherence[place] = 0.0
-    return Graph(starts, neighbours[:end], flow[: end + SPARE_ENTRIES], coherence[: end + SPARE_ENTRIES], strengths)
+    return Graph(
+        starts, neighbours[:end], flow[: end + SPARE_ENTRIES], coherence[: end + SPARE_ENTRIES], strengths, graph.stamp
+    )

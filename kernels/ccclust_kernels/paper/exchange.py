@@ -4,16 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Clustering, Floats, Graph, Ints, RandomState
+from ..arrays import Clustering, Floats, Graph, Ints, RandomState, Seed
 from ..clustering import check_clustering
 from ..core.gains import copy_labels, relabel, total_value
 from ..jit import kernel
-from ..search.rng import random_below, random_state
+from ..search.rng import is_a_count, random_below, random_state
 from .exchange_pass import exchange_pass
 
 
 @kernel
-def exchange(graph: Graph, state: Clustering, perturbations: int = 5, seed: int = 0) -> float:
+def exchange(graph: Graph, state: Clustering, perturbations: int = 5, seed: Seed = 0) -> float:
     """Improve a clustering in place by Lin-Kernighan passes, each O(n²m). It never gets worse.
 
     A pass moves each vertex once, always by the best move left, and then goes back to the best clustering on its way.
@@ -24,7 +24,7 @@ def exchange(graph: Graph, state: Clustering, perturbations: int = 5, seed: int 
     state : Clustering
     perturbations : int
         So often, when passes gain no more, a random half of each cluster moves on to the next and they start again.
-    seed : int
+    seed : int or numpy.random.Generator
         For the perturbations.
 
     Returns
@@ -35,7 +35,7 @@ def exchange(graph: Graph, state: Clustering, perturbations: int = 5, seed: int 
     Raises
     ------
     ValueError
-        If the state is no clustering of this graph, or a number is negative.
+        If the state is no clustering of this graph, or a number is negative or not whole.
 
     References
     ----------
@@ -51,8 +51,8 @@ def exchange(graph: Graph, state: Clustering, perturbations: int = 5, seed: int 
     3.0
     """
     check_clustering(graph, state)
-    if perturbations < 0:
-        raise ValueError("perturbations must be at least 0.")
+    if not is_a_count(perturbations):
+        raise ValueError("perturbations must be an integer of at least 0.")
     course = start_exchange(state, perturbations, random_state(seed))
     while continue_exchange(graph, state, course):
         pass

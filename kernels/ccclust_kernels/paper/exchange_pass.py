@@ -32,8 +32,8 @@ def exchange_pass(graph: Graph, state: Clustering, patience: Int) -> tuple[float
     width = n + -n % _STRIP + DOUBLES_IN_A_LINE
     table = empty_table(m + 2, width)
     rows = table[m:]
-    trial = Clustering(np.empty(n, np.int64), np.empty(m, np.int64), table[:m])
-    labels, sizes, gains = trial
+    trial = Clustering(np.empty(n, np.int64), np.empty(m, np.int64), table[:m], state.stamp)
+    labels, sizes, gains, _ = trial
     depth = 0.0
     for strength in graph.strengths:
         depth = larger(depth, _DEPTH * strength)
@@ -89,7 +89,7 @@ def _copy(state: Clustering, copy: Clustering, sunk: Ints, lift: float) -> None:
 
 @inner_kernel
 def _set_tolls(first_labels: Ints, trial: Clustering, depth: float, rows: Floats) -> None:
-    labels, sizes, _ = trial
+    labels, sizes, _, _ = trial
     for u in range(rows.shape[1]):
         is_free = u < labels.size and labels[u] == first_labels[u] and sizes[np.uint64(labels[u])] > 1
         rows[_TOLLS, u] = -depth if is_free else -np.inf
@@ -129,7 +129,7 @@ def _scan(gains: Floats, rows: Floats) -> float:
 @inner_kernel
 def _first_move(trial: Clustering, rows: Floats, gain: float, depth: float) -> tuple[int, int]:
     """The vertex and target of the first move that gains this."""
-    labels, sizes, gains = trial
+    labels, sizes, gains, _ = trial
     vertex = 0
     target = sizes.size
     for start in range(0, labels.size, _WORD):

@@ -46,7 +46,7 @@ def greedy(graph: Graph, m: int) -> Ints:
     """
     n = graph.strengths.size
     count = checked_count(graph, m)
-    labels, _, gains = blank_clustering(n, count)
+    labels, _, gains, _ = blank_clustering(graph, count)
     barred = empty_table(1, n)  # -inf for a vertex that has its cluster
     for u in range(barred.shape[1]):
         barred[0, u] = 0.0 if u < n else -np.inf

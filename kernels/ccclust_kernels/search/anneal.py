@@ -6,14 +6,14 @@ beforehand, that is one comparison, which is made for a whole vector of vertices
 
 import numpy as np
 
-from ..arrays import Clustering, Floats, Graph, Int, Ints, RandomState
+from ..arrays import Clustering, Floats, Graph, Int, Ints, RandomState, Seed
 from ..clustering import check_clustering
 from ..core.aligned import DOUBLES_IN_A_LINE, empty_table
 from ..core.gains import BARRED, best_gains, copy_labels, gain_of_swap, move_vertex, relabel, total_value
 from ..core.lanes import bits_above, load_wide, lowest_bit, wide_lanes
 from ..core.work import WORK_PER_CLUSTER, WORK_PER_SWAP_TRIED, WORK_PER_TARGET, move_work
 from ..jit import inner_kernel, kernel, pasted_kernel
-from .rng import random_below, random_state, uniform
+from .rng import is_a_count, random_below, random_state, uniform
 
 # Temperatures, relative to a vertex's scale.
 HOT = 1.0  # all order melts
@@ -22,7 +22,9 @@ MILD = 0.1  # they settle
 COLD = 0.012  # only near ties move
 SCALE, DUTY = range(2)  # the rows of temperature_scales
 _LIGHT_SCALE = 2  # in a vertex's own norms, so that it still follows its neighbours while heavier ones are hot
-_FEW_CLUSTERS = 12  # past which temperatures fall, since ever fewer neighbours lie in the clusters beside a vertex
+# Past so many clusters, ever fewer of a vertex's neighbours lie beside it and pull. But a few always do.
+_FEW_CLUSTERS = 12
+_FEW_NEIGHBOURS = 4
 _FULL_DUTY = 1 / 4  # of a typical entry's weight
 # The restless among so many vertices are gathered in a word, since a branch on each vector would be mispredicted.
 _BATCH = 64
@@ -33,7 +35,7 @@ EXPONENTIAL = -np.log((np.resize(_SCRAMBLED, _QUANTILES + DOUBLES_IN_A_LINE) + 0
 
 
 @kernel
-def anneal(graph: Graph, state: Clustering, sweeps: int = 1000, seed: int = 0) -> float:
+def anneal(graph: Graph, state: Clustering, sweeps: int = 1000, seed: Seed = 0) -> float:
     """Melt a clustering and cool it, in place, until no single move gains. If it was better before, it is put back.
 
     A sweep takes O(nm), and O(degree) for each move that it makes. The temperatures follow from the weights.
@@ -44,7 +46,7 @@ def anneal(graph: Graph, state: Clustering, sweeps: int = 1000, seed: int = 0) -
     state : Clustering
     sweeps : int
         How often each vertex is visited while it cools. With 0 it only makes the moves that gain.
-    seed : int
+    seed : int or numpy.random.Generator
 
     Returns
     -------
@@ -54,7 +56,7 @@ def anneal(graph: Graph, state: Clustering, sweeps: int = 1000, seed: int = 0) -
     Raises
     ------
     ValueError
-        If the state is no clustering of this graph, or a number is negative.
+        If the state is no clustering of this graph, or a number is negative or not whole.
 
     References
     ----------
@@ -71,8 +73,8 @@ def anneal(graph: Graph, state: Clustering, sweeps: int = 1000, seed: int = 0) -
     3.0
     """
     check_clustering(graph, state)
-    if not sweeps >= 0:
-        raise ValueError("sweeps must be at least 0.")
+    if not is_a_count(sweeps):
+        raise ValueError("sweeps must be an integer of at least 0.")
     random = random_state(seed)
     scales = temperature_scales(graph, state.sizes.size)
     _descend(graph, state, scales, random)
@@ -120,12 +122,13 @@ def temperature_scales(graph: Graph, m: int) -> Floats:
                 # Of the strength, since the square of a weight may overflow.
                 share = (abs(graph.flow[entry]) + graph.coherence[entry]) / strengths[u]
                 squares += share * share
-            scales[SCALE, u] = strengths[u] * np.sqrt(squares)
+            pulling = min(max(_FEW_CLUSTERS / m, _FEW_NEIGHBOURS * squares), 1.0)  # 1 / squares is like a degree
+            scales[SCALE, u] = strengths[u] * np.sqrt(squares * pulling)
             scales[DUTY, u] = strengths[u] / (graph.starts[u + 1] - graph.starts[u])
             typical_norm += strengths[u] / total * scales[SCALE, u]
             typical_entry += strengths[u] / total * scales[DUTY, u]
     for u in range(n if total > 0 else 0):
-        scales[SCALE, u] = min(typical_norm, _LIGHT_SCALE * scales[SCALE, u]) * min(np.sqrt(_FEW_CLUSTERS / m), 1.0)
+        scales[SCALE, u] = min(typical_norm, _LIGHT_SCALE * scales[SCALE, u])
         scales[DUTY, u] /= _FULL_DUTY * typical_entry
     return scales
 
@@ -140,25 +143,30 @@ def cool(
     heat every vertex is visited, and only moves that gain are made. A vertex that is alone in its cluster tries a swap
     instead, so no cluster empties.
     """
-    labels, sizes, gains = state
+    labels, sizes, gains, _ = state
     n = labels.size
     m = sizes.size
     homes = empty_table(1, n)
-    for v in range(homes.shape[1]):
-        homes[0, v] = labels[v] if v < n else BARRED
-    work = float(sweeps * n * m * WORK_PER_CLUSTER)
+    members = np.empty(m, np.int64)  # a vertex that was lately in each cluster
+    n_movable = 0
+    work = 0.0
     n_moves = 0
     for _ in range(sweeps):
+        has_lone = _has_a_lone_vertex(sizes)
+        if has_lone or n_movable < n:
+            n_movable = _set_homes(state, homes, members)
+        work += min(n_movable * DOUBLES_IN_A_LINE, n) * m * WORK_PER_CLUSTER
         offset = random_below(random, _QUANTILES)
         least_duty = uniform(random) if heat > 0 else -1.0
         for start in range(0, n, _BATCH):
             restless = 0
             for first in range(start, min(start + _BATCH, n), wide_lanes(gains)):
-                luck = load_wide(EXPONENTIAL, 0, (offset + first) % _QUANTILES)
-                losses = heat * load_wide(scales, SCALE, first) * luck
-                would_move = bits_above(best_gains(gains, load_wide(homes, 0, first), first) + losses, 0.0)
-                is_visited = bits_above(load_wide(scales, DUTY, first), least_duty)
-                restless |= (would_move & is_visited) << first - start
+                home = load_wide(homes, 0, first)
+                if bits_above(home, BARRED):
+                    visited = bits_above(load_wide(scales, DUTY, first), least_duty)
+                    luck = load_wide(EXPONENTIAL, 0, (offset + first) % _QUANTILES)
+                    losses = heat * load_wide(scales, SCALE, first) * luck
+                    restless |= (visited & bits_above(best_gains(gains, home, first) + losses, 0.0)) << first - start
             while restless:
                 u = np.uint64(start + lowest_bit(restless))
                 restless &= restless - 1
@@ -172,20 +180,46 @@ def cool(
                     homes[0, u] = target
                     work += move_work(graph, np.int64(u))
                     n_moves += 1
-        for lone in range(n if _has_a_lone_vertex(sizes) else 0):
+        for lone in range(n if has_lone else 0):
             source = labels[lone]
             if sizes[np.uint64(source)] == 1:
-                partner = random_below(random, n)
+                partner = _partner(graph, labels, members, lone, random)
                 loss = heat * scales[SCALE, lone] * EXPONENTIAL[random_below(random, _QUANTILES)]
                 work += WORK_PER_SWAP_TRIED
-                if partner != lone and gain_of_swap(graph, state, lone, partner) > -loss:
+                if labels[partner] != source and gain_of_swap(graph, state, lone, partner) > -loss:
                     for vertex, target in ((lone, labels[partner]), (partner, source)):
                         move_vertex(graph, state, vertex, target)
-                        homes[0, vertex] = target
+                        members[target] = vertex
                         work += move_work(graph, vertex)
                         n_moves += 1
         heat *= cooling
     return work, n_moves
+
+
+@inner_kernel
+def _set_homes(state: Clustering, homes: Floats, members: Ints) -> int:
+    """A vertex that is alone is barred. Returns the number of the others."""
+    labels, sizes, _, _ = state
+    n_movable = 0
+    for u in range(homes.shape[1]):
+        is_movable = u < labels.size and sizes[np.uint64(labels[u])] > 1
+        homes[0, u] = labels[u] if is_movable else BARRED
+        n_movable += is_movable
+    for u in range(labels.size):
+        members[np.uint64(labels[u])] = u
+    return n_movable
+
+
+@inner_kernel
+def _partner(graph: Graph, labels: Ints, members: Ints, u: int, random: RandomState) -> Int:
+    """Mostly one whose place lies beside a neighbour of u, since on a sparse graph few other swaps gain."""
+    start = graph.starts[u]
+    degree = graph.starts[u + 1] - start
+    pick = random_below(random, degree + 1)
+    if pick == degree:
+        return random_below(random, labels.size)
+    side = -1 if graph.flow[start + pick] > 0 else 1
+    return members[(labels[graph.neighbours[start + pick]] + side) % members.size]
 
 
 @inner_kernel

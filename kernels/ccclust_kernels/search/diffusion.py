@@ -13,7 +13,7 @@ def diffuse(graph: Graph, heat: Floats) -> None:
 
     The rows are whole vectors, padded with 0.
     """
-    starts, neighbours, flow, coherence, strengths = graph
+    starts, neighbours, flow, coherence, strengths, _ = graph
     n = strengths.size
     for step in range(heat.shape[0] - 1):
         for u in range(n):

@@ -20,7 +20,7 @@ def shift_chain(graph: Graph, state: Clustering, seed: Int, shift: Int, loss: fl
     The best start of two or more stays, if it leaves no cluster empty and loses less than the loss. Each vertex of the
     chain takes O(nm). Returns the work.
     """
-    labels, sizes, gains = state
+    labels, sizes, gains, _ = state
     m, width = gains.shape
     n = labels.size
     rows = empty_table(4, n)

@@ -1,17 +1,40 @@
 """SplitMix64 (Steele, Lea and Flood), with its state in an array so that each run owns its stream."""
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
+from numba import types
+from numba.extending import overload
 
 from ..arrays import Floats, RandomState
 from ..jit import inner_kernel, kernel
 
+_DRAWN_SEEDS = 2**31  # every library takes a seed below this
+
+
+@inner_kernel
+def is_a_count(number: float) -> bool:
+    return 0 <= number < 2.0**63 and number % 1 == 0
+
+
+def seed_number(seed: Any) -> Any:
+    """The seed itself, or a number that is drawn from a Generator."""
+    return seed if isinstance(seed, int | float | np.number) else seed.integers(0, _DRAWN_SEEDS)
+
+
+@overload(seed_number, strict=False)  # strict would compare the annotations
+def _compile_seed_number(seed: Any) -> Callable[[Any], Any]:
+    return (lambda seed: seed) if isinstance(seed, types.Number) else (lambda seed: seed.integers(0, _DRAWN_SEEDS))
+
 
 @kernel
-def random_state(seed: int) -> RandomState:
-    if not seed >= 0:
-        raise ValueError("seed must be an integer of at least 0.")
+def random_state(seed: Any) -> RandomState:
+    number = seed_number(seed)
+    if not is_a_count(number):
+        raise ValueError("seed must be an integer from 0 up to 2 ** 63, or a NumPy Generator.")
     state = np.empty(1, np.uint64)
-    state[0] = seed
+    state[0] = number
     return state
 
 

@@ -6,6 +6,7 @@ Many steps go into one call, or threads would queue for the GIL. A call can end 
 from typing import NamedTuple
 
 import numpy as np
+from numba.extending import register_jitable
 
 from ..arrays import Clustering, Floats, Graph, Ints, RandomState
 from ..core.gains import copy_labels, relabel, total_value
@@ -103,11 +104,16 @@ def advance(
     return work, steps, (kind, heat, cooling, left)
 
 
+@register_jitable
+def is_a_tour(n: int, m: int) -> bool:
+    """Nearly: many vertices are alone in their clusters, so no region, chain or group moves without emptying some."""
+    return n < 2 * m
+
+
 @inner_kernel
 def _least_tried(walk: Walk) -> int:
     """Which kind pays differs from graph to graph, and so does its cost. So each gets the same work."""
-    # Where most vertices are alone in their clusters, there are no regions, chains or cells to move.
-    end = MELT_REGION if walk.trial.size < 2 * walk.state.sizes.size else ANY
+    end = MELT_REGION if is_a_tour(walk.trial.size, walk.state.sizes.size) else ANY
     least = REHEAT + random_below(walk.random, end - REHEAT)
     for kind in range(REHEAT, end):
         if walk.spent[kind] < walk.spent[least]:

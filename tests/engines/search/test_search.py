@@ -177,3 +177,16 @@ def test_an_endless_search_takes_all_the_time(method, monkeypatch):
 @pytest.mark.parametrize("method", ["auto", "sdp"])
 def test_a_proof_ends_an_endless_search(method):
     assert ccclust.solve(samples.problem(9, 4), method, effort=math.inf, time_limit=math.inf).status == "optimal"
+
+
+@pytest.mark.parametrize("effort", [100, 1e300])
+def test_a_high_effort_that_is_cut_short_has_at_least_the_answer_of_the_default(effort, monkeypatch):
+    """The clock ticks at each round, and stops a round after the default's last."""
+    Q, ticks, carry_out = migration(400, 5)[0], [], rounds.IndependentRuns._carry_out
+    monkeypatch.setattr(rounds, "_WORK_PER_VERTEX", 1e5)
+    monkeypatch.setattr(rounds.IndependentRuns, "_carry_out", lambda *given: ticks.append(1) or carry_out(*given))
+    monkeypatch.setattr(deadline, "_now", lambda: len(ticks))
+    default = search(Q, 7)
+    high = search(Q, 7, effort=effort, time_limit=len(ticks) + 1)
+    assert high.status == "time_limit"
+    assert high.objective >= default.objective

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from ccclust_kernels.arrays import Ints
 from ccclust_kernels.core.gains import clustering_of, total_value
 from ccclust_kernels.search.levels import Level, finest_level
+from ccclust_kernels.search.walk import is_a_tour
 
 from ....run.backend import backend_is_chosen, run_on_backend_until
 from ....run.job import Job
@@ -67,7 +68,7 @@ class IndependentRuns:
     @functools.cached_property
     def _finest(self) -> Level | None:
         graph = self._graph
-        if graph.n <= _VERTICES_FOR_LEVELS or graph.n * graph.m > _MOST_GAINS_FOR_LEVELS:
+        if graph.n <= _VERTICES_FOR_LEVELS or graph.n * graph.m > _MOST_GAINS_FOR_LEVELS or is_a_tour(graph.n, graph.m):
             return None
         return finest_level(graph.rows, _DEGREE_OF_LEVELS, random_stream((self._job.seed,)))
 
@@ -80,12 +81,16 @@ class IndependentRuns:
             self._descend_from_adopted()
             if self._starts_agree(effort, budget):
                 return
-        if self._finest is not None:
-            self._start_more(budget)
-        elif self._deep_runs_agree(effort, budget):
+        if self._finest is None:
+            if not self._deep_runs_agree(effort, budget):
+                self._breed(budget)
             return
-        self._breed(budget)
-        del self._elite[1:]  # they are now close kin, and would keep the starts of a higher effort out
+        # A high effort is reached in doubling stages, or a time limit could find it still in its first long starts.
+        stage = 0.0
+        while stage < budget and self._may_spend(0, budget):
+            stage = min(max(self.full_work, 2 * stage, 2 * self._work), budget)
+            self._start_more(stage)
+            self._breed(stage)
 
     def _descend_from_adopted(self) -> None:
         """That is the quickest gain that there is."""
@@ -146,7 +151,7 @@ class IndependentRuns:
         population = list(self._elite)
         for done, size in enumerate(_BREEDING):
             if not self._may_spend(2 * self._quick_work, budget):
-                return
+                break
             population.sort(key=lambda each: -each.value)
             work = (budget - self._work) / (len(_BREEDING) - done)
             count = min(size, 2 * math.ceil(work / (2 * self._quick_work)))
@@ -154,6 +159,7 @@ class IndependentRuns:
             plans = [Plan((), parents=(population[rank], *population), work=work / count) for rank in ranks]
             for rank, outcome in zip(ranks, self._carry_out(plans, work), strict=False):
                 population[rank] = max(outcome.best, population[rank], key=lambda each: each.value)
+        del self._elite[1:]  # they are now close kin, and would keep later starts out
 
     def _carry_out(self, plans: list[Plan], work: float) -> list[Outcome]:
         """Run a round of about this work, and give each plan its seed."""
