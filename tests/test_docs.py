@@ -37,10 +37,14 @@ def test_the_readme_example_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     page = run_page("README.md")
     assert (page["cycle"].found, page["result"].status, page["result"].caveats) == (True, "optimal", ())
-    assert (page["quick"].objective, len(page["cuts"]) > 0) == (page["result"].objective, True)
+    assert (page["quick"].objective, page["cuts"].rhs.size > 0) == (page["result"].objective, True)
+    assert page["best"] > 0
 
 
 def test_the_page_on_kernels_runs():
     page = run_page("docs/kernels.md")
-    assert all(len(page[name]) > 0 for name in ("triangles", "subtours", "partitions"))
+    assert all(page[name].rhs.size > 0 for name in ("triangles", "subtours", "partitions", "cuts"))
+    assert np.allclose(page["excess"], page["subtours"].violation)
+    assert page["values"] == sorted(page["values"])
+    assert np.isclose(page["values"][-1], page["problem"].objective(page["state"].labels))
     assert page["problem"].objective(page["better"]) >= page["problem"].objective(page["labels"])
