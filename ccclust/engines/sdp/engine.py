@@ -19,9 +19,9 @@ _SEARCH_STAGES = ((1.0, 1.0), (40.0, 4.0))
 # Within this gap a first clustering that the proof's rounding has not beaten is trusted, until the last stage. One that
 # was beaten may be again, and a proof that jumps to a clustering short of the best takes several times as long.
 _GAP_FOR_TRUST = 3e-3
-# Below this size a whole round of the search would be a good part of the proof's time.
-_VERTICES_FOR_FULL_START = 150
+# The first search mostly has the optimum at this effort. Below this size even that would be a good part of the proof.
 _FIRST_EFFORT = 1 / 4
+_VERTICES_FOR_FULL_START = 150
 
 
 def run_sdp(job: Job, node_limit: float = math.inf, proof: Proof | None = None) -> None:
