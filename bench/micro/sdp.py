@@ -13,7 +13,7 @@ from ccclust.engines.sdp import triangles
 from ccclust.engines.sdp.admm import Relaxation
 from ccclust.engines.sdp.cone import Split
 from ccclust.engines.sdp.separator import Separator
-from ccclust.engines.sdp.subproblem import Subproblem, pair_ends, pair_numbers, ties_to
+from ccclust.engines.sdp.subproblem import Subproblem, pair_ends, ties_to
 from ccclust.engines.sdp.tables import padded, transforms
 from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
@@ -23,7 +23,14 @@ from ccclust_kernels.sdp.ascent import add_pushes, ascend
 from ccclust_kernels.sdp.certificate import subtract_best_cases
 from ccclust_kernels.sdp.modes import add_mismatch, move_points, offsets_of_modes
 from ccclust_kernels.sdp.simplex import set_mobility, settle_rows
-from ccclust_kernels.sdp.ties import add_spans, add_tied_weights, best_labelling, tie_forced_pairs, weigh_offsets
+from ccclust_kernels.sdp.ties import (
+    add_spans,
+    add_tied_weights,
+    best_labelling,
+    pair_numbers,
+    tie_forced_pairs,
+    weigh_offsets,
+)
 
 from . import numpy_versions as plain
 from .case import Case, Family

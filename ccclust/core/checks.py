@@ -17,7 +17,6 @@ if TYPE_CHECKING:
 Seed: TypeAlias = "int | Generator"
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
-_DRAWN_SEEDS = 2**31  # every library takes a seed below this
 _MUTED = contextvars.ContextVar("muted", default=False)
 
 
@@ -44,7 +43,9 @@ def seed(value: Any) -> int:
     """The value as an int, or one that is drawn from it if it is a NumPy Generator, or a ValueError."""
     random = sys.modules.get("numpy.random")  # there is no Generator unless this is loaded
     if random is not None and isinstance(value, random.Generator):
-        return int(value.integers(_DRAWN_SEEDS))
+        from ccclust_kernels.search.rng import seed_number  # it loads Numba, which this module must not
+
+        return int(seed_number(value))
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 0:
         raise ValueError(f"seed must be an integer of at least 0 or a NumPy Generator, not {value!r}.")
     return int(value)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Indices, OffsetCuts, Reals
+from ccclust_kernels.sdp.ties import pair_numbers
 
-from .subproblem import Subproblem, pair_ends, pair_numbers
+from .subproblem import Subproblem, pair_ends
 from .tables import padded
 
 # The counting cuts have a table of this many entries at most, or are left out.

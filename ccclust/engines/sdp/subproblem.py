@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints, Reals
-from ccclust_kernels.sdp.ties import add_spans, add_tied_weights, best_labelling, weigh_offsets
+from ccclust_kernels.sdp.ties import add_spans, add_tied_weights, best_labelling, pair_numbers, weigh_offsets
 
 from ...core.instance import Instance
 
@@ -31,12 +31,6 @@ def pair_ends(n: int) -> tuple[Ints, Ints]:
     """The two vertices of each pair i < j, in row order."""
     first, second = np.triu_indices(n, 1)
     return first, second
-
-
-def pair_numbers(i: Ints | int, j: Ints | int, n: int) -> Ints:
-    low = np.minimum(i, j)
-    high = np.maximum(i, j)
-    return np.asarray(low * (2 * n - low - 3) // 2 + high - 1)
 
 
 def seen_from(values: Reals, vertex: int, n: int) -> Reals:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Graph, Ints, Pairs
+from ..arrays import Graph, Indices, Ints, Pairs
 from ..jit import inner_kernel, kernel
 from .aligned import aligned_zeros, whole_lines
 
@@ -68,6 +68,19 @@ def fill_rows(pairs: Pairs, alpha: float, unit: float, quantum: float, graph: Gr
 
 
 @kernel
+def member_lists(groups: Ints | Indices, n_groups: int) -> tuple[Ints, Ints]:
+    """The vertices of each group as a linked list, in O(n): each group's first, and each vertex's next, or else -1."""
+    first_member = np.empty(n_groups, np.int64)
+    next_member = np.empty(groups.size, np.int64)
+    for group in range(n_groups):
+        first_member[group] = -1
+    for u in range(groups.size):
+        next_member[u] = first_member[groups[u]]
+        first_member[groups[u]] = u
+    return first_member, next_member
+
+
+@kernel
 def contract(graph: Graph, groups: Ints, n_groups: int) -> Graph:
     """The graph with one vertex for each group, in O(entries).
 
@@ -83,13 +96,9 @@ def contract(graph: Graph, groups: Ints, n_groups: int) -> Graph:
     coherence_to = np.empty(n_groups)
     seen_by = np.empty(n_groups, np.int64)
     touched = np.empty(n_groups, np.int64)
-    first_member = np.empty(n_groups, np.int64)
-    next_member = np.empty(groups.size, np.int64)
+    first_member, next_member = member_lists(groups, n_groups)
     for group in range(n_groups):
-        seen_by[group] = first_member[group] = -1
-    for u in range(groups.size):
-        next_member[u] = first_member[groups[u]]
-        first_member[groups[u]] = u
+        seen_by[group] = -1
     starts[0] = 0
     for group in range(n_groups):
         n_touched = 0

@@ -20,6 +20,8 @@ from ..processor import VECTOR_BYTES
 
 BYTES = 32
 LANES = BYTES // 4
+# So many comparisons are gathered in a word, since a branch on each vector would often be mispredicted.
+WORD = 64
 Instruction = Callable[[Any, Any, Any], Any]
 
 

@@ -10,14 +10,12 @@ import numpy as np
 from ..arrays import Floats, Indices, Int
 from ..jit import inner_kernel, kernel
 from ..processor import VECTOR_BYTES
-from .lanes import bits_above, greatest, larger, load_wide, lowest_bit, store, wide_lanes
+from .lanes import WORD, bits_above, greatest, larger, load_wide, lowest_bit, store, wide_lanes
 
 BLOCK = 4
 # The columns of doubles that one block holds, and as many rows of them as stay in a first-level cache of 32 KB.
 PANEL_WIDTH = BLOCK * VECTOR_BYTES // 8
 PANEL_HEIGHT = 24_576 // (BLOCK * VECTOR_BYTES)
-# Comparisons are gathered in a word, since a branch on each vector would often be mispredicted.
-_WORD = 64
 # The rows that are transposed at once: the doubles in a cache line. A whole column would not stay in the cache.
 _TILE = 8
 
@@ -31,9 +29,9 @@ def list_sums_above(
     start and end are where vectors begin.
     """
     count = 0
-    for first in range(start, end, _WORD):
+    for first in range(start, end, WORD):
         bits = 0
-        for k in range(first, min(first + _WORD, end), wide_lanes(left)):
+        for k in range(first, min(first + WORD, end), wide_lanes(left)):
             bits |= bits_above(load_wide(left, i, k) + load_wide(right, j, k), limit) << k - first
         while bits:
             listed[np.uint64(count)] = first + lowest_bit(bits)

@@ -9,14 +9,13 @@ import numpy as np
 from ..arrays import Clustering, Floats, Graph, Int, Ints
 from ..core.aligned import DOUBLES_IN_A_LINE, empty_table
 from ..core.gains import copy_labels, move_vertex, relabel
-from ..core.lanes import bits_equal, greatest, larger, load_wide, lowest_bit, smaller, store, wide_lanes
+from ..core.lanes import WORD, bits_equal, greatest, larger, load_wide, lowest_bit, smaller, store, wide_lanes
 from ..jit import inner_kernel, kernel
 
 # The rows of the workspace: what to add to the spread of a column, -inf if its vertex may not move, and the sum.
 _TOLLS, _BEST_GAINS = range(2)
 _DEPTH = 3  # in the largest strength, which no entry exceeds. Sums are still exact so far down.
 _STRIP = 4 * DOUBLES_IN_A_LINE  # the scan takes four vectors at once, or it would wait for each maximum
-_WORD = 64  # comparisons are gathered in one, since a branch on each vector would be mispredicted
 
 
 @kernel
@@ -132,9 +131,9 @@ def _first_move(trial: Clustering, rows: Floats, gain: float, depth: float) -> t
     labels, sizes, gains, _ = trial
     vertex = 0
     target = sizes.size
-    for start in range(0, labels.size, _WORD):
+    for start in range(0, labels.size, WORD):
         tied = 0
-        for first in range(start, min(start + _WORD, labels.size), wide_lanes(rows)):
+        for first in range(start, min(start + WORD, labels.size), wide_lanes(rows)):
             tied |= bits_equal(load_wide(rows, _BEST_GAINS, first), gain) << first - start
         while tied:
             u = start + lowest_bit(tied)

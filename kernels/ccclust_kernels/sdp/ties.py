@@ -1,22 +1,26 @@
 """Subproblems, in which groups of vertices are tied together. Rows of weights and regrets are pairs in row order."""
 
+from typing import Any
+
 import numpy as np
+from numba.extending import register_jitable
 
 from ..arrays import Floats, Int, Ints, Pairs
 from ..jit import inner_kernel, kernel
 
 
-@inner_kernel
-def _pair_number(i: Int, j: Int, n: Int) -> Int:
-    low = min(i, j)
-    return (low * (2 * n - low - 3) >> 1) + max(i, j) - 1
+@register_jitable
+def pair_numbers(i: Any, j: Any, n: int) -> Any:
+    """The place of the pair in row order. It takes numbers or arrays, either way round."""
+    low = np.minimum(i, j)
+    return (low * (2 * n - low - 3) >> 1) + np.maximum(i, j) - 1
 
 
 @inner_kernel
 def weigh_offsets(pairs: Pairs, n: int, per_traffic: float, per_flow: float, weights: Floats) -> None:
     """Write what each pair earns at the offsets 0, 1 and m - 1, in O(pairs)."""
     for at in range(pairs.first.size):
-        pair = _pair_number(pairs.first[at], pairs.second[at], n)
+        pair = pair_numbers(pairs.first[at], pairs.second[at], n)
         weights[pair, 0] = per_traffic * (pairs.forward[at] + pairs.backward[at])
         weights[pair, 1] = per_flow * (pairs.forward[at] - pairs.backward[at])
         weights[pair, -1] = -weights[pair, 1]
@@ -49,7 +53,7 @@ def add_tied_weights(weights: Floats, groups: Ints, shifts: Ints, n_groups: int,
             if groups[i] == groups[j]:
                 within += weights[pair, apart % m]
             else:
-                row = _pair_number(groups[i], groups[j], n_groups)
+                row = pair_numbers(groups[i], groups[j], n_groups)
                 sense = 1 if groups[i] < groups[j] else -1
                 for d in range(m):
                     of_groups[row, d] += weights[pair, (apart + sense * d) % m]
@@ -81,7 +85,7 @@ def tie_forced_pairs(
         partners[newest] = surest = -1
         for v in range(n):
             if partners[v] >= 0:
-                cost = bound - _second_least(regrets, _pair_number(newest, v, n))
+                cost = bound - _second_least(regrets, pair_numbers(newest, v, n))
                 if cost < costs[v]:
                     costs[v] = cost
                     partners[v] = newest
@@ -92,7 +96,7 @@ def tie_forced_pairs(
             given_up = max(given_up, costs[newest])
             i = min(newest, partners[newest])
             j = max(newest, partners[newest])
-            pairs[count] = pair = _pair_number(i, j, n)
+            pairs[count] = pair = pair_numbers(i, j, n)
             count += 1
             offset = 0
             for d in range(m):
@@ -136,7 +140,7 @@ def best_labelling(weights: Floats, counts: Ints, best: Ints) -> float:
             continue
         values[j + 1] = values[j]
         for i in range(j):
-            values[j + 1] += weights[_pair_number(i, j, n), labels[j] - labels[i]]  # a negative offset wraps round
+            values[j + 1] += weights[pair_numbers(i, j, n), labels[j] - labels[i]]  # a negative offset wraps round
         filled[j + 1] = filled[j]
         for cluster in range(m):
             filled[j + 1] |= np.int64(counts[j, cluster - labels[j]] > 0) << cluster

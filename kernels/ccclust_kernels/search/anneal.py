@@ -10,7 +10,7 @@ from ..arrays import Clustering, Floats, Graph, Int, Ints, RandomState, Seed
 from ..clustering import check_clustering
 from ..core.aligned import DOUBLES_IN_A_LINE, empty_table
 from ..core.gains import BARRED, best_gains, copy_labels, gain_of_swap, move_vertex, relabel, total_value
-from ..core.lanes import bits_above, load_wide, lowest_bit, wide_lanes
+from ..core.lanes import WORD, bits_above, load_wide, lowest_bit, wide_lanes
 from ..core.work import WORK_PER_CLUSTER, WORK_PER_SWAP_TRIED, WORK_PER_TARGET, move_work
 from ..jit import inner_kernel, kernel, pasted_kernel
 from .rng import is_a_count, random_below, random_state, uniform
@@ -26,8 +26,6 @@ _LIGHT_SCALE = 2  # in a vertex's own norms, so that it still follows its neighb
 _FEW_CLUSTERS = 12
 _FEW_NEIGHBOURS = 4
 _FULL_DUTY = 1 / 4  # of a typical entry's weight
-# The restless among so many vertices are gathered in a word, since a branch on each vector would be mispredicted.
-_BATCH = 64
 _QUANTILES = 1024
 _SCRAMBLED = np.argsort(np.sin(np.arange(_QUANTILES) ** 2))  # any order will do in which neighbours are unrelated
 # Quantiles of the exponential distribution, and the first few again. Each sweep reads them from a random place on.
@@ -158,9 +156,9 @@ def cool(
         work += min(n_movable * DOUBLES_IN_A_LINE, n) * m * WORK_PER_CLUSTER
         offset = random_below(random, _QUANTILES)
         least_duty = uniform(random) if heat > 0 else -1.0
-        for start in range(0, n, _BATCH):
+        for start in range(0, n, WORD):
             restless = 0
-            for first in range(start, min(start + _BATCH, n), wide_lanes(gains)):
+            for first in range(start, min(start + WORD, n), wide_lanes(gains)):
                 home = load_wide(homes, 0, first)
                 if bits_above(home, BARRED):
                     visited = bits_above(load_wide(scales, DUTY, first), least_duty)

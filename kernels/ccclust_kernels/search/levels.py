@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Floats, Graph, Indices, Ints, RandomState, Singles
+from ..core.graph import member_lists
 from ..jit import inner_kernel, kernel
 from .groups import number_trees
 from .heat_bath import take_best
@@ -150,17 +151,12 @@ def join_best_mates(
 def coarser_level(level: Level, labels: Indices, m: int, groups: Indices, n_groups: int) -> Level:
     """The level whose labels are the shifts of these groups, from the labels that they have now, in O(entries + nm)."""
     coarse = _blank_level(n_groups, min(level.starts[-1], n_groups * n_groups * m))
-    first_member = np.empty(n_groups, np.int64)
-    next_member = np.empty(labels.size, np.int64)
+    first_member, next_member = member_lists(groups, n_groups)
     places = np.empty((n_groups, m), np.int32)  # the latest entry for each neighbour and offset
     wrapped = _wrapped(m)
     for group in range(n_groups):
-        first_member[group] = -1
         for offset in range(m):
             places[group, offset] = -1
-    for u in range(labels.size):
-        next_member[u] = first_member[groups[u]]
-        first_member[groups[u]] = u
     end = 0
     for group in range(n_groups):
         start = end

@@ -5,7 +5,7 @@ import numpy as np
 from ..arrays import Floats, Graph, Ints, RandomState, Reals
 from ..core.aligned import empty_table
 from ..core.gains import clustering_of
-from ..core.graph import contract
+from ..core.graph import contract, member_lists
 from ..core.work import WORK_PER_SLICE, WORK_PER_SUMMED_ENTRY
 from ..jit import inner_kernel, kernel, pasted_kernel
 from .anneal import COLD, HOT, cool, cooling_rate, temperature_scales
@@ -82,14 +82,10 @@ def cells(labels: Ints, other: Ints, m: int) -> tuple[Ints, Ints]:
     n = labels.size
     cell_of = np.empty(n, np.int64)
     cell_labels = np.empty(n, np.int64)
-    next_member = np.empty(n, np.int64)
-    first_member = np.empty(m, np.int64)
+    first_member, next_member = member_lists(labels, m)
     latest_cell = np.empty(m, np.int64)  # for each of the other labels
     for cluster in range(m):
-        first_member[cluster] = latest_cell[cluster] = -1
-    for u in range(n):
-        next_member[u] = first_member[labels[u]]
-        first_member[labels[u]] = u
+        latest_cell[cluster] = -1
     count = 0
     for cluster in range(m):
         first_cell = count
