@@ -17,12 +17,13 @@ if TYPE_CHECKING:
     from .engines.mip.export import write_model
     from .estimator import CycleClustering
     from .evidence.significance import Significance, significance
-    from .io import read, write
     from .problem import Problem
+    from .reading import read
     from .result import Result
     from .separation import Cuts
     from .solver import solve
     from .sweeps import Sweep, sweep
+    from .writing import write
 
 __version__ = "0.2.0"
 __all__ = [
@@ -64,11 +65,11 @@ _HOMES = {
     "Sweep": "sweeps",
     "check": "certificates",
     "find_cycle": "cycles.find",
-    "read": "io",
+    "read": "reading",
     "significance": "evidence.significance",
     "solve": "solver",
     "sweep": "sweeps",
-    "write": "io",
+    "write": "writing",
     "write_model": "engines.mip.export",
 }
 _former.stand_in_for_moved_modules()

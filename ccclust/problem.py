@@ -19,7 +19,7 @@ from .core.files import FileIdentity, check_format, identity_of
 from .core.floating_point import with_default_errstate
 from .core.instance import Instance
 from .core.labels import checked_labels
-from .core.states import State, checked_states, split_frame
+from .core.states import State, checked_states, has_labels, refuse_what_needs_reading
 from .core.weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, sums_to_one
 from .markov.counting import Counting, counting_lag, is_periodic
 from .markov.estimates import Weights, count_weights, transition_weights
@@ -27,7 +27,7 @@ from .markov.model import Origin, origin_of_weights
 from .markov.msm import independent_transitions, msm_parts
 from .markov.process import Process
 from .markov.rotation import Rotation, is_auto, quick_rotation, rotation_of_frames
-from .markov.trajectories import numbered
+from .markov.trajectories import DiscreteTrajectories, numbered
 
 _PICKLE_FORMAT = 1
 _OWN_ATTRIBUTES = (
@@ -51,7 +51,7 @@ class Problem:
     ----------
     Q : array-like, DataFrame or SciPy sparse matrix
         Q[i, j] >= 0 is the weight of the arc from i to j. It is copied, and its diagonal does not count. A negative
-        entry up to 1e-12 of the largest is rounding noise, and is read as 0.
+        entry up to 1e-12 of the largest, or on the diagonal up to 1e-3 of its row, is rounding noise, and is read as 0.
     n_clusters : int
         From 3 to the number of states.
     alpha : float
@@ -105,9 +105,9 @@ class Problem:
         states: Iterable[State] | None = None,
         lag: int | Literal["auto"] = 1,
     ) -> None:
-        Q, frame_states = split_frame(Q)
+        Q, states = _unlabelled(Q, states)
         Q = checked_matrix(Q)
-        self._set_up(Q, n_clusters, alpha, frame_states if states is None else states, origin_of_weights(Q))
+        self._set_up(Q, n_clusters, alpha, states, origin_of_weights(Q))
         if self._process.is_symmetric:
             checks.warn(
                 "The matrix is symmetric, like an undirected graph, so it has no net flow. Only coherence counts."
@@ -161,6 +161,7 @@ class Problem:
         ValueError
             If P is no transition matrix, or has no single steady state in which every state occurs.
         """
+        P, states = _unlabelled(P, states)
         return cls._of_chain(transition_weights(P, stationary, states, largest_connected), n_clusters, alpha, lag)
 
     @classmethod
@@ -202,6 +203,7 @@ class Problem:
         ValueError
             If C is not square, or holds a negative or non-finite count, or none at all.
         """
+        C, states = _unlabelled(C, states)
         return cls._of_chain(count_weights(C, states, largest_connected), n_clusters, alpha, lag)
 
     @classmethod
@@ -220,7 +222,7 @@ class Problem:
         Parameters
         ----------
         trajectories : sequence of int or str, or a list of them
-            None, NaN and masked entries are missing frames.
+            None, NaN and masked entries are missing frames. The index of a Series gives its order, as in `read`.
         n_clusters : int
             From 3 to the number of states.
         lag : int or "auto"
@@ -242,7 +244,7 @@ class Problem:
             If the states are not discrete, no two frames are `lag` apart, or there are over 500 million frames or
             5 million states.
         """
-        data = numbered(trajectories)
+        data = _numbered(trajectories)
         automatic = is_auto("lag", lag)
         if not automatic:
             counting = Counting(data, quick_rotation(data), largest_connected)
@@ -441,6 +443,29 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<Problem: {self.n_vertices} vertices, {self.n_clusters} clusters, alpha={self.alpha:.6g}>"
+
+
+def _unlabelled(matrix: Any, states: Iterable[State] | None) -> tuple[Any, Iterable[State] | None]:
+    """The labels of a table match its columns to its rows, and may tell its direction."""
+    refuse_what_needs_reading(matrix)
+    if not has_labels(matrix):
+        return matrix, states
+    from .io.doors import labelled_matrix  # an array starts sooner without it
+
+    arcs = labelled_matrix(matrix)
+    return arcs.matrix, arcs.states if states is None else states
+
+
+def _numbered(trajectories: Any) -> DiscreteTrajectories:
+    refuse_what_needs_reading(trajectories)
+    runs = trajectories if isinstance(trajectories, list | tuple) else [trajectories]
+    if not runs or not has_labels(runs[0]):
+        return numbered(trajectories)
+    if any(hasattr(run, "columns") and len(run.columns) > 1 for run in runs):
+        raise ValueError("Pass one column of the DataFrame, a list of its columns, or the whole table to ccclust.read.")
+    from .io.doors import labelled_trajectories
+
+    return labelled_trajectories(trajectories)
 
 
 def checked_problem(problem: Any) -> Problem:

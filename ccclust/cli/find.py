@@ -50,15 +50,17 @@ from .outputs import INTERRUPTED, check_outputs, save_plots, shown_afterwards
 @flags.solving
 def find(as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
     """Find the cycle in a Markov model, sequences of states or a recording, or say that there is none."""
-    from ..cycles.find import cycle_of, read_taking
+    from ..cycles.find import cycle_of
     from ..cycles.result import cycle_to_json
-    from ..io.writing import write_columns
+    from ..io.options import Options
     from ..markov.model import Model
+    from ..processes import read_process
+    from ..writing import write_columns
     from .inputs import process_from
 
     options = flags.given(options)
     check_outputs(options.get("file"), output, (".csv", ".json"), plot)
-    process = read_taking(process_from(options), options)
+    process = read_process(process_from(options), Options.taken_from(options))
     is_model = isinstance(process, Model)
     cycle = cycle_of(process, **options)
     with shown_afterwards(cycle_to_json(cycle) if as_json else cycle.summary()):
@@ -83,7 +85,7 @@ def _draw(cycle: Any, path: str, is_model: bool) -> None:
 
 
 def _states(cycle: Any) -> dict[str, list[Any]]:
-    from ..io.writing import plain_values
+    from ..writing import plain_values
 
     columns = {"stage": cycle.stages, "phase": cycle.phase.round(5)}
     if cycle.confidence is not None:
@@ -95,7 +97,7 @@ def _rows(series: Any, cycle: Any) -> dict[str, list[Any]]:
     """For each row of the input its time and group, or else its number, and then its stage and phase."""
     import numpy as np
 
-    from ..io.writing import plain_values
+    from ..writing import plain_values
 
     stages, phase = (np.concatenate(rows) if isinstance(rows, list) else rows for rows in (cycle.stages, cycle.phase))
     keys = {name: np.asarray(values) for name, values in series.keys.items()}

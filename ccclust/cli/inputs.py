@@ -6,8 +6,9 @@ from typing import Any
 
 from .. import datasets
 from ..io.options import Options
-from ..io.reading import read
+from ..markov.trajectories import numbered
 from ..problem import Problem
+from ..reading import read
 from ..result import Result
 from .clusters import read_labels
 
@@ -49,10 +50,10 @@ def trajectories_from(options: dict[str, Any], n_clusters: int | None) -> tuple[
     reading = _taken(options, *_OF_A_FILE)
     dataset = _simulated(file, options.pop("example", None), reading)
     if dataset is not None:
-        return dataset.trajectories, dataset.n_clusters if n_clusters is None else n_clusters
-    from ..io.series import read_states
+        return numbered(dataset.trajectories), dataset.n_clusters if n_clusters is None else n_clusters
+    from ..processes import read_states
 
-    data = read_states(file, **reading)
+    data = read_states(file, Options(**reading))
     m = getattr(data, "n_clusters", None) if n_clusters is None else n_clusters
     if m is None:
         raise ValueError("Give the number of clusters with -m.")

@@ -71,6 +71,10 @@ def _column(_context: click.Context, _option: click.Parameter, text: str | None)
     return False if text == "none" else text
 
 
+def _mark(_context: click.Context, _option: click.Parameter, text: str | None) -> str | None:
+    return "\t" if text in ("tab", "\\t") else text
+
+
 def columns(_context: click.Context, _option: click.Parameter, text: str | None) -> list[str] | bool | None:
     """Names with commas between them, in double quotes where a name holds one, or none."""
     if text is None or text == "none":
@@ -120,6 +124,11 @@ reading = _together(
     click.option("--backwards/--forwards", default=None, help="Whether the time counts down, as an age does."),
     click.option("--missing", callback=columns, metavar="CODES", help="Further codes for no value: --missing=-1,999."),
     click.option("--day-first/--month-first", default=None, help="For dates such as 01/02/2024."),
+    click.option("--separator", callback=_mark, metavar="MARK", help="What parts the cells: a mark, ' ' or tab."),
+    click.option("--comments/--no-comments", default=None, help="Whether lines that begin with # are comments."),
+    click.option(
+        "--exact-names/--no-exact-names", default=None, help="Keep apart, or merge, names that differ only in case."
+    ),
     click.option("--key", help="A sheet, a variable, or a path within HDF5."),
 )
 kind = click.option(

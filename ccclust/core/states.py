@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 State = Hashable
-_ENDS = ({"from", "to"}, {"source", "target"})
 
 
 def checked_states(states: Iterable[State] | None, n: int) -> Sequence[State]:
@@ -49,41 +48,15 @@ def refuse_what_needs_reading(value: Any) -> None:
         raise ValueError(f"This {name} is no plain matrix or sequence. Pass it to ccclust.read.")
 
 
-def split_frame(matrix: Any) -> tuple[Any, list[State] | None]:
-    """A DataFrame's values, with the columns in the order of the rows, and its labels. Other input passes through."""
-    refuse_what_needs_reading(matrix)
-    if not libraries_of(matrix) & {"pandas", "polars", "pyarrow"}:
-        return matrix, None
-    try:
-        values, names = _labelled_values(matrix)
-        if values.ndim != 2 or len(values) != values.shape[1] or any(isinstance(cell, str) for cell in values[0]):
-            raise ValueError(f"A matrix must be square and hold real numbers, but this has shape {values.shape}.")
-    except (ValueError, IndexError) as error:
-        raise ValueError(f"{error} For any other table, use ccclust.read.") from None
-    return values, names
+def has_labels(value: Any) -> bool:
+    """Whether this is a table or a series whose labels can tell an order or a direction."""
+    is_table = any(base.__name__.endswith(("Frame", "Table", "Series", "DataArray")) for base in type(value).__mro__)
+    return is_table and bool(libraries_of(value) & {"pandas", "polars", "pyarrow", "xarray", "astropy"})
 
 
-def _labelled_values(matrix: Any) -> tuple[np.ndarray, list[State] | None]:
-    if not hasattr(matrix, "index") or not hasattr(matrix, "columns"):
-        return np.asarray(matrix), getattr(matrix, "column_names", getattr(matrix, "columns", None))
-    values = matrix.to_numpy()
-    rows = list(matrix.index)
-    columns = list(matrix.columns)
-    if matrix.index.name and matrix.columns.name and set(rows) != set(columns) and set(rows) & set(columns):
-        # A crosstab has no row for a state that was never left, and no column for one never entered.
-        names = matrix.index.union(matrix.columns)
-        return matrix.reindex(index=names, columns=names, fill_value=0).to_numpy(), list(names)
-    if len(rows) != len(columns):
-        return values, None
-    unnamed = list(range(len(rows)))
-    if rows == unnamed and any(ends <= {str(name).lower() for name in columns} for ends in _ENDS):
-        raise ValueError("This table lists edges.")
-    if set(rows) != set(columns) and list(map(str, rows)) != list(map(str, columns)):
-        if rows == unnamed:
-            return values, columns
-        if columns == unnamed:
-            return values, rows
-    return values[:, column_order(rows, columns)], rows
+def with_numpy_mask(array: Any) -> Any:
+    """astropy's masked arrays are not NumPy's, and lose their mask in any conversion."""
+    return np.ma.masked_array(np.asarray(array.unmasked), array.mask) if hasattr(array, "unmasked") else array
 
 
 def column_order(rows: Sequence[State], columns: Sequence[State]) -> list[int]:

@@ -8,6 +8,8 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
+from .states import with_numpy_mask
+
 MAX_DENSE_VERTICES = 10_000
 MAX_SPARSE_VERTICES = 5_000_000
 MAX_ARCS = 100_000_000
@@ -15,6 +17,8 @@ MAX_VALUES = 500_000_000  # of an array, a table or trajectories, which take 4 G
 MAX_VERTICES_TIMES_CLUSTERS = 100_000_000
 # A negative entry this small, relative to the largest, is rounding noise.
 _NOISE = 1e-12
+# So is one on the diagonal, relative to its row: it may have been computed as 1 less the rounded rest.
+DIAGONAL_NOISE = 1e-3
 # How far from 1 a rounded row of probabilities may sum. As a float, 1.02 lies a little more than 0.02 from 1.
 SUM_TOLERANCE = 0.02 + 1e-12
 VERTICES_KEPT_DENSE = 2_000
@@ -58,6 +62,7 @@ def check_shape(shape: tuple[int, ...], sparse: bool, name: str = "The matrix") 
 def checked_matrix(matrix: Any, name: str = "The matrix") -> Matrix:
     """A float64 copy that is square, finite and not negative, or a ValueError."""
     sparse = is_sparse(matrix)
+    matrix = with_numpy_mask(matrix)
     if np.ma.isMaskedArray(matrix) if "numpy.ma" in sys.modules else False:
         matrix = matrix.astype(np.float64).filled(np.nan)
     if not sparse:
@@ -86,26 +91,33 @@ def checked_matrix(matrix: Any, name: str = "The matrix") -> Matrix:
     return matrix
 
 
+def _places(matrix: Matrix, at: Any) -> tuple[Any, Any]:
+    """The rows and columns of these stored values."""
+    if is_sparse(matrix):
+        return np.searchsorted(matrix.indptr, at, side="right") - 1, matrix.indices[at]
+    return np.divmod(at, matrix.shape[1])
+
+
 def _check_entries(matrix: Matrix, name: str) -> None:
     values = matrix.data if is_sparse(matrix) else matrix.reshape(-1)
 
-    def refuse(bad: Any, cause: str, advice: str) -> None:
-        at = int(np.argmax(bad))
-        if is_sparse(matrix):
-            row = np.searchsorted(matrix.indptr, at, side="right") - 1
-            column = matrix.indices[at]
-        else:
-            row, column = divmod(at, matrix.shape[1])
+    def refuse(at: Any, cause: str, advice: str) -> None:
+        row, column = _places(matrix, at)
         raise ValueError(f"{name} holds {cause} at row {row}, column {column} (counted from 0). {advice}")
 
     lowest = values.min(initial=0.0)
     highest = values.max(initial=0.0)
     if np.isnan(lowest):
-        refuse(np.isnan(values), "NaN", "Use 0 where there is no arc.")
+        refuse(np.isnan(values).argmax(), "NaN", "Use 0 where there is no arc.")
     if np.isinf(lowest) or np.isinf(highest):
-        refuse(np.isinf(values), "an infinite weight", "Weights must be finite.")
+        refuse(np.isinf(values).argmax(), "an infinite weight", "Weights must be finite.")
     if lowest < -_NOISE * highest:
-        refuse(values == lowest, f"the negative weight {lowest:g}", "Weights must be 0 or more.")
+        at = np.flatnonzero(values < -_NOISE * highest)
+        rows, columns = _places(matrix, at)
+        wrong = at[(rows != columns) | (values[at] < -DIAGONAL_NOISE * matrix.sum(axis=1)[rows])]
+        if wrong.size:
+            at = wrong[values[wrong].argmin()]
+            refuse(at, f"the negative weight {values[at]:g}", "Weights must be 0 or more.")
     if lowest < 0:
         _log.info("Read the negative weights as 0: they reach only %.2g, which is rounding noise.", lowest)
         np.maximum(values, 0.0, out=values)

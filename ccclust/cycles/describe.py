@@ -9,7 +9,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from ..core.states import printable
-from ..io.build.series import Series
+from ..io.data import Series
 from ..markov.trajectories import DiscreteTrajectories
 from ..recordings.frames import Recording
 from ..recordings.verdict import Verdict

@@ -1,6 +1,6 @@
 """find_cycle: from a Markov model, sequences of states or a recording to the cycle in it."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any, Literal
 
 import numpy as np
@@ -10,15 +10,14 @@ from ..core.blas import serial_blas
 from ..core.checks import Seed
 from ..core.floating_point import with_default_errstate
 from ..core.states import listed
-from ..io.build.series import Series, numbered_frames
-from ..io.models import check_takes_transitions, largest_connected_part
+from ..io.data import Series, numbered_frames
 from ..io.options import Options, option
-from ..io.series import read_process
 from ..markov.connectivity import connectivity
 from ..markov.model import Model
 from ..markov.rotation import is_auto
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
 from ..problem import input_of
+from ..processes import check_takes_transitions, largest_connected_part, read_process
 from ..recordings.frames import SHORTEST_PERIOD
 from ..recordings.periodogram import MOST_TURNS
 from ..recordings.views import views_of
@@ -64,7 +63,7 @@ def find_cycle(
         turn has fewer frames, or the number that its Problem or .cyc file names.
     kind : str
         As for `read`, or "recording" for measurements. By default floats in time are measurements and text is states,
-        and for whole numbers a warning says which was assumed. Measurements under "sequences" run along each row and
+        and whole numbers that may be either get an error. Measurements under "sequences" run along each row and
         on into the next, as in a table of years by months. A matrix of whole numbers holds counts, unless its kind is
         "weights".
     columns : list, optional
@@ -103,7 +102,7 @@ def find_cycle(
     Warns
     -----
     InputWarning
-        Where the reading had to guess, or left out a channel, or states that the others do not reach.
+        Where a line or a column was left out, or states that the others do not reach.
     ResultWarning
         If the answer is unfinished.
 
@@ -125,15 +124,9 @@ def find_cycle(
     """
     checks.no_certificate("find_cycle", options)
     options = {"kind": kind, "columns": columns, **options}
-    process = read_taking(data, options)
+    process = read_process(data, Options.taken_from(options))
     cycle = cycle_of(process, n_clusters, period=period, lag=lag, n_transitions=n_transitions, seed=seed, **options)
     return replace(cycle, result=replace(cycle.result, _input=input_of(data)))
-
-
-def read_taking(data: Any, options: dict[str, Any]) -> Series | Model:
-    """Takes the options of reading out of the dict."""
-    given = {field.name: options.pop(field.name) for field in fields(Options) if field.name in options}
-    return read_process(data, **given)
 
 
 def cycle_of(

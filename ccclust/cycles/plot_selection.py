@@ -7,10 +7,10 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from ..core.states import printable
-from ..io.build.series import Series
-from ..io.writing import plain_values
+from ..io.data import Series
 from ..recordings.frames import Recording
 from ..recordings.sectors import sectors_of
+from ..writing import plain_values
 from .fit import CycleFit
 from .marks import binned
 from .plot_data import MOST_CURVES, PlotData, Values

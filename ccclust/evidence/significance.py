@@ -8,15 +8,13 @@ from ..core.blas import serial_blas
 from ..core.caveats import DEFAULT_ALPHA, SIGNIFICANCE_LEVEL, spelled_p_value
 from ..core.checks import Seed
 from ..core.floating_point import with_default_errstate
-from ..core.states import libraries_of
-from ..core.weights import is_sparse
-from ..io.models import check_takes_transitions
-from ..io.series import read_states
+from ..io.options import Options
 from ..markov.counting import counting_lag
 from ..markov.model import Model
 from ..markov.rotation import is_auto, rotation_of_frames
-from ..markov.trajectories import DiscreteTrajectories, numbered, transition_counts
+from ..markov.trajectories import DiscreteTrajectories, transition_counts
 from ..problem import Problem, counted_problem, counting_of, input_of
+from ..processes import check_takes_transitions, read_states
 from ..result import STOPPED, Result, caveat_lines
 from ..run.call import one_call
 from ..solver import solve
@@ -102,8 +100,7 @@ def significance(
     Parameters
     ----------
     trajectories : sequence of int or str, or a list of them, or a model
-        None, NaN and masked entries are missing frames. A model is a Problem, a sparse matrix, a model of deeptime, or
-        whatever `read` takes if `kind` is given.
+        A Problem, or whatever `read` takes. None, NaN and masked entries are missing frames.
     n_clusters : int
         Those whose net flow is measured.
     lag : int or "auto", optional
@@ -115,11 +112,12 @@ def significance(
         The objective is alpha * net_flow + (1 - alpha) * coherence. By default 1 / 1.001, or for a model chosen as by
         `find_cycle`.
     kind : str
-        As for `read`. A square array needs one, such as "counts", or its rows are taken for trajectories.
+        As for `read`. A square array is a model, unless this is "sequences".
     n_transitions : float, optional
         For a model: how many independent transitions lie behind it, or math.inf if it is no estimate.
     **options
-        Those of `solve`, for the fit. Its method is "heuristic" unless they say otherwise.
+        Those of `read`, such as `state` or `missing`, and those of `solve`, for the fit. Its method
+        is "heuristic" unless they say otherwise.
 
     Returns
     -------
@@ -143,7 +141,10 @@ def significance(
     >>> ccclust.significance(reversible, n_clusters=3).p_value < 0.05
     False
     """
-    data = _read(trajectories, kind)
+    options = {"kind": kind, **options}
+    reading = Options.taken_from(options)
+    is_read = isinstance(trajectories, Model | DiscreteTrajectories)
+    data = trajectories if is_read else read_states(trajectories, reading)
     has_frames = not isinstance(data, Model) or (
         isinstance(trajectories, Problem) and counting_of(trajectories) is not None
     )
@@ -178,11 +179,3 @@ def significance(
     status = "interrupted" if call.deadline.interrupted else flow.fit.status
     flow = flow._replace(fit=replace(flow.fit, status=status, _input=input_of(trajectories)))
     return Significance(p_value=verdict.p_value, test=test, **flow._asdict())
-
-
-def _read(data: Any, kind: str) -> DiscreteTrajectories | Model:
-    if isinstance(data, Model):
-        return data
-    if kind == "auto" and not (isinstance(data, Problem) or is_sparse(data) or "deeptime" in libraries_of(data)):
-        return numbered(data)
-    return read_states(data, kind=kind)

@@ -1,6 +1,1 @@
-"""Reading is `parse`, then `infer`, which gives a Schema, then `build`. `pipeline` runs the three."""
-
-from .reading import read
-from .writing import write
-
-__all__ = ["read", "write"]
+"""A file or an object to a matrix or a series: `parse` knows formats, and `infer` meanings. `pipeline` runs both."""

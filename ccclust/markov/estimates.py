@@ -9,7 +9,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from ..core import checks
-from ..core.states import State, checked_states, column_order, split_frame
+from ..core.states import State, checked_states, column_order
 from ..core.weights import SUM_TOLERANCE, Matrix, checked_matrix, rows_scaled
 from .connectivity import connectivity, restricted
 from .model import Origin
@@ -65,9 +65,8 @@ def count_weights(C: Any, states: Iterable[State] | None, largest_connected: boo
 
 
 def _named(matrix: Any, states: Iterable[State] | None, name: str) -> tuple[Matrix, Sequence[State]]:
-    matrix, frame_states = split_frame(matrix)
     matrix = checked_matrix(matrix, name)
-    return matrix, checked_states(frame_states if states is None else states, matrix.shape[0])
+    return matrix, checked_states(states, matrix.shape[0])
 
 
 def check_sums(P: Matrix, names: Sequence[State]) -> None:

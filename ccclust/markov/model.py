@@ -15,6 +15,8 @@ from ..core.weights import Matrix, is_sparse
 
 Kind = Literal["weights", "counts", "transition", "rates"]
 MOST_TRANSITIONS = 2.0**53  # past this, counts are not whole in double precision
+_WHOLES = (100, 1000)  # per cent and per mille
+_ROWS_OF_PAIRS = 100  # whose pairs do not all have one sum by chance
 _VALUES_AT_ONCE = 2**18  # so that no rounded copy of a large matrix is made
 
 
@@ -58,13 +60,23 @@ class Model:
 
 
 def origin_of_weights(matrix: Matrix) -> Origin:
-    """Whole numbers are taken for counts, unless they only say which arcs there are."""
+    """Whole numbers are taken for counts, unless they only say which arcs there are, or are shares of wins."""
     values = matrix.data if is_sparse(matrix) else matrix
     total = float(values.sum())
     parts = np.array_split(values, 1 + values.size // _VALUES_AT_ONCE)
     is_in_range = values.max(initial=0) > 1 and total <= MOST_TRANSITIONS
     are_counts = is_in_range and all(np.array_equal(part, np.rint(part)) for part in parts)
-    return Origin("counts", total) if are_counts else Origin()
+    return Origin("counts", total) if are_counts and not shares_of_wins(matrix) else Origin()
+
+
+def shares_of_wins(matrix: Matrix) -> int | None:
+    """100 or 1,000 if each pair that has weight has that much in its two directions, up to rounding."""
+    if not _WHOLES[0] / 2 <= matrix.max() <= _WHOLES[-1]:
+        return None
+    tails, heads = matrix[:_ROWS_OF_PAIRS].nonzero()
+    tails, heads = tails[tails != heads], heads[tails != heads]
+    sums = matrix[tails, heads] + matrix[heads, tails] if tails.size > 3 else np.zeros(1)
+    return next((whole for whole in _WHOLES if np.isin(sums, (whole - 1, whole, whole + 1)).all()), None)
 
 
 def uniformised(flows: Matrix, stationary: Floats) -> tuple[Matrix, float]:

@@ -12,7 +12,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from ..core import checks
-from ..core.states import State, checked_states, is_gap, refuse_what_needs_reading
+from ..core.states import State, checked_states, is_gap, refuse_what_needs_reading, with_numpy_mask
 from ..core.weights import MAX_SPARSE_VERTICES, MAX_VALUES, Matrix, matrix_of_arcs
 
 MAX_GENERATED_FRAMES = 50_000_000  # by a range or an iterator. Each becomes a Python object of 40 bytes or more.
@@ -105,15 +105,13 @@ def _listed(trajectories: Any) -> Iterable[Any]:
     refuse_what_needs_reading(trajectories)
     if not _is_sequence(trajectories) or getattr(trajectories, "ndim", 1) == 0:
         raise ValueError(f"Expected a sequence of states, or a list of them, not {type(trajectories).__name__}.")
-    if hasattr(trajectories, "columns") and trajectories.shape[1] > 1:
-        raise ValueError("Pass one column of the DataFrame, a list of its columns, or the whole table to ccclust.read.")
     if not hasattr(trajectories, "__array__"):
         rest = iter(trajectories)
         first = list(itertools.islice(rest, 1))
         whole: Any = trajectories if isinstance(trajectories, Sized) else itertools.chain(first, rest)
         return whole if first and _is_sequence(first[0]) else [whole]
     _check_frames(math.prod(getattr(trajectories, "shape", ())), MAX_VALUES)
-    items = np.asanyarray(trajectories)
+    items = np.asanyarray(with_numpy_mask(trajectories))
     if items.shape[1:] == (1,):
         return [items]
     if isinstance(items, np.matrix):
@@ -160,11 +158,8 @@ def _check_states(count: int) -> None:
 
 def _as_array(trajectory: Any, number: int) -> np.ndarray:
     """int64 where the states are whole numbers, float64 where some of those are missing, else objects."""
-    if np.ma.is_masked(trajectory):
+    if np.ma.is_masked(trajectory := with_numpy_mask(trajectory)):
         trajectory = np.where(trajectory.mask, None, trajectory.data)
-    index = getattr(trajectory, "index", None)
-    if hasattr(index, "to_pydatetime") and not index.is_monotonic_increasing:  # type: ignore[union-attr]
-        checks.warn(f"Trajectory {number} is not in the order of its dates. ccclust.read puts a Series in time order.")
     try:
         # NumPy would turn the numbers in a mixed list into text.
         has_text = not hasattr(trajectory, "__array__") and str in map(type, trajectory)

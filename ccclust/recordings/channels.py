@@ -8,9 +8,6 @@ from ccclust_kernels.arrays import Bools, Floats, Ints, Singles
 
 from .frames import ENOUGH_FRAMES, FEWEST_FRAMES, Piece, known_without_trend
 
-MAX_CHANNELS = 10_000
-MAX_CELLS = 500_000_000
-
 # The percentiles between which a channel's usual values lie: those of a normal one span about 5 standard deviations.
 _USUAL_RANGE = (0.5, 99.5)
 # In usual ranges from the median, which is 12 standard deviations. One value beyond it would outweigh the rest.
@@ -19,11 +16,6 @@ _OUTLIER = 2.4
 
 def varying(table: Floats) -> tuple[Ints, Bools]:
     """The columns that change, and the rows that have a value in one of them."""
-    if table.shape[1] > MAX_CHANNELS or table.size > MAX_CELLS:
-        raise ValueError(
-            f"The recording has {len(table):,} rows of {table.shape[1]:,} channels, past the limits of "
-            f"{MAX_CHANNELS:,} channels and {MAX_CELLS:,} cells. Time must run down the rows."
-        )
     channels = []
     present = np.zeros(len(table), bool)
     for channel, column in enumerate(table.T):

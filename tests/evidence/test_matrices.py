@@ -9,15 +9,16 @@ from bench.data.chains import walks
 from ccclust.core.blas import serial_blas
 from ccclust.evidence import planes
 from ccclust.evidence.matrices import parts_to_test, verdict_on_part
-from ccclust.io.series import read_process
+from ccclust.io.options import Options
 from ccclust.markov import gradients, slow_modes
 from ccclust.markov.circulation import Circulation
+from ccclust.processes import read_process
 from ccclust_kernels.core.pairs import weighted_pairs
 
 
 def verdict(matrix, **options):
     with serial_blas():
-        return verdict_on_part(parts_to_test(read_process(matrix, **options))[0])
+        return verdict_on_part(parts_to_test(read_process(matrix, Options(**options)))[0])
 
 
 def p_values(simulate, count, *drive, **options):
@@ -82,7 +83,7 @@ def test_an_order_is_no_cycle_whatever_its_law():
     skills = np.linspace(0, 3, 12)
     margins = skills[:, None] - skills
     for table in (special.expit(margins), special.ndtr(margins), 1.0 * (margins > 0), 50 + 30 * np.sign(margins)):
-        found = verdict(table * (1 - np.eye(12)))
+        found = verdict(table * (1 - np.eye(12)), kind="counts" if table.max() > 1 else "auto")
         assert (found.p_value, found.majorities_go_round or False) == (1.0, False)
 
 

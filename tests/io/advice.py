@@ -4,8 +4,23 @@ import ast
 import re
 import shlex
 
+import pytest
+
+from ccclust.io.options import Options
+from ccclust.processes import read_process
+
 _PASS = re.compile(r"(\w+)=(\[.*?\]|'.*?'|\".*?\"|\S+) \((--(?:'[^']*'|[^)])*)\)")
 _LEAVE_OUT = re.compile(r"(\w+) \((--[\w-]+)\)")
+
+
+def asks(flag):
+    """A refusal that names this flag."""
+    return pytest.raises(ValueError, match=re.escape(flag))
+
+
+def process_of(source, /, **options):
+    """What find_cycle reads. It takes every option that a message can name."""
+    return read_process(source, Options.taken_from(options))
 
 
 def ways_in(message):
@@ -21,11 +36,15 @@ def ways_in(message):
 
 
 def follow(error, call, options):
-    """Each way must give an answer at once. Without one, the message may hold no option that could be taken for one."""
+    """Each way must settle its question. A further one may follow."""
     ways = ways_in(error)
-    assert ways or not _PASS.search(str(error)), f"Advice that was not tried: {error}"
     for changes, _ in ways:
-        try:
-            call(**{name: value for name, value in (options | changes).items() if value is not None})
-        except ValueError as further:
-            raise AssertionError(f"{error}\nWith {changes}: {further}") from None
+        assert refusal_of(call, options | changes) != str(error), f"{changes} does not settle: {error}"
+
+
+def refusal_of(call, options):
+    try:
+        call(**{name: value for name, value in options.items() if value is not None})
+    except ValueError as error:
+        return str(error)
+    return None

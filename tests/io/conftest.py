@@ -4,8 +4,7 @@ from functools import partial
 import pytest
 
 import ccclust
-from ccclust.io.series import read_process
-from tests.io.advice import follow
+from tests.io.advice import follow, process_of
 
 
 @pytest.fixture
@@ -21,20 +20,21 @@ def saved(tmp_path):
     return saved
 
 
-def with_advice_followed(call, options):
+def with_advice_followed(call, source, options):
     """So every refusal in these tests also tests its advice."""
     try:
         return call(**options)
     except ValueError as error:
         with warnings.catch_warnings(action="ignore"):
-            follow(error, call, options)
+            follow(error, partial(process_of, source), options)
         raise
 
 
 @pytest.fixture
 def read(saved):
     def read(content, name="data.csv", n_clusters=3, **options):
-        return with_advice_followed(partial(ccclust.read, saved(content, name), n_clusters), options)
+        source = saved(content, name)
+        return with_advice_followed(partial(ccclust.read, source, n_clusters), source, options)
 
     return read
 
@@ -42,4 +42,4 @@ def read(saved):
 @pytest.fixture
 def series(saved):
     """What find_cycle reads."""
-    return lambda content, **options: with_advice_followed(partial(read_process, saved(content)), options)
+    return lambda content, **options: with_advice_followed(partial(process_of, saved(content)), saved(content), options)

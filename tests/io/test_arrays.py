@@ -98,5 +98,4 @@ def test_wrong_sparse_indices_are_refused(tmp_path, read):
 
 def test_a_time_vector_is_no_trajectory(tmp_path, read):
     io.savemat(tmp_path / "run.mat", {"t": np.arange(24) / 2, "state": np.tile(WALK, 2)})
-    with pytest.warns(UserWarning, match="taken for the time"):
-        assert read(tmp_path / "run.mat", kind="trajectory").states == [0, 1, 2, 3]
+    assert read(tmp_path / "run.mat", kind="trajectory").states == [0, 1, 2, 3]

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.io.advice import asks
 from tests.io.known import (
     COUNTS,
     FLOWS,
@@ -69,12 +70,13 @@ def test_ends_whose_headings_suggest_the_reverse_must_be_named(read, ends):
     with pytest.raises(ValueError, match="--source"):
         read(table)
     assert_holds(read(table, source=source, target=target), COUNTS)
-    assert_holds(read(edges(COUNTS).to_csv(index=False, header=[source, target, "n"])), COUNTS)
 
 
 def test_an_unnamed_number_beside_edges_that_repeat_names_the_weight(read):
-    with pytest.warns(UserWarning, match="--weight none"):
-        read(text("", STATES[:-1], STATES[1:], np.random.default_rng(0).permutation(59)))
+    table = text("", STATES[:-1], STATES[1:], np.random.default_rng(0).permutation(59))
+    with asks("--weight none"):
+        read(table)
+    assert_holds(read(table, weight=False), counts(WALK))
 
 
 @pytest.mark.parametrize("heading", ["days_ago", "year BP", "Age (ka BP)", "secondsRemaining"])
@@ -86,9 +88,7 @@ def test_a_time_that_counts_down(read, heading):
 @pytest.mark.parametrize(
     ("heading", "times"),
     [
-        ("time_left", range(60, 0, -1)),
         ("days_ago", range(60, 0, -1)),
-        ("time_left", range(60)),
         ("position_bp", range(60)),
         ("year BP", range(-60, 0)),
         ("TIME CHICAGO", range(60)),
@@ -96,6 +96,15 @@ def test_a_time_that_counts_down(read, heading):
 )
 def test_rows_in_order_stay_so_whichever_way_the_time_counts(read, heading, times):
     assert_holds(read(text(f"{heading},state", times, STATES)), counts(WALK))
+
+
+@pytest.mark.parametrize("heading", ["time_left", "age_ka", "Age", "Depth (cm)"])
+@pytest.mark.parametrize("backwards", [False, True])
+def test_a_time_that_may_run_either_way_is_asked_about(read, heading, backwards):
+    table = text(f"{heading},state", range(60), STATES)
+    with asks("--backwards"):
+        read(table)
+    assert_holds(read(table, backwards=backwards), counts(WALK[::-1] if backwards else WALK))
 
 
 @pytest.mark.parametrize(
@@ -133,7 +142,7 @@ def test_a_series_by_year_with_the_newest_first(read):
 
 def test_row_numbers_that_fall_name_the_time(read):
     table = pd.DataFrame({"state": STATES})[::-1].to_csv()
-    with pytest.warns(UserWarning, match="--time 0"):
+    with asks("--time Unnamed"):
         read(table)
     assert_holds(read(table, time=0), counts(WALK))
 
@@ -193,9 +202,9 @@ def test_groups_in_merged_cells(read, tmp_path):
 
 def test_numbers_under_a_unit_may_be_durations(read):
     table = text("state,seconds", STATES, np.random.default_rng(0).exponential(20, 60).round(3))
-    with pytest.raises(ValueError, match="--time none"):
+    with asks("--state state"):
         read(table)
-    assert_holds(read(table, time=False), counts(WALK))
+    assert_holds(read(table, state="state"), counts(WALK))
 
 
 @pytest.mark.parametrize("decimals", [0, 3])
@@ -208,5 +217,6 @@ def test_bouts_whose_durations_are_headed_time(decimals, read):
 
 def test_a_clock_of_twelve_hours(read):
     times = pd.date_range("2024-01-01 09:00", periods=60, freq="10min").strftime("%I:%M")
-    for table in in_each_order(text("time,state", times, STATES))[:2]:
-        assert_holds(read(table), counts(WALK))
+    with asks("--time none"):
+        read(text("time,state", times, STATES))
+    assert_holds(read(text("time,state", times, STATES), time=False), counts(WALK))

@@ -56,8 +56,7 @@ def test_without_them_it_is_read_right_or_one_is_named(name, solve):
     _, messages, cycle, share = solve(name)
     flags = [word.partition("=")[0] for word in ANSWERS[name]["flags"].split() if word.startswith("--")]
     assert is_right(cycle, share, ANSWERS[name]) or any(flag in messages for flag in flags)
-    # Only a code for a gap may stay a state, with a warning. Any other doubt stops the run.
-    assert is_right(cycle, share, ANSWERS[name]) or cycle is None or flags == ["--missing"]
+    assert is_right(cycle, share, ANSWERS[name]) or cycle is None
 
 
 @pytest.mark.parametrize("name", [name for name, answer in ANSWERS.items() if answer["message_says"]])

@@ -78,7 +78,7 @@ def test_the_axes_of_netcdf_are_matched_by_their_names_in_letters(version, read)
 )
 def test_the_codes_of_netcdf(version, stored, attributes, meant, series):
     values = np.r_[stored, RAMP.astype(stored.dtype)]
-    found = series(netcdf(version, {"n": 31}, level=(("n",), values, attributes)), kind="recording")
+    found = series(netcdf(version, {"n": 31}, level=(("n",), values, attributes)), kind="recording", missing=False)
     np.testing.assert_allclose(found.channels.ravel(), [meant, *RAMP * attributes.get("scale_factor", 1)])
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
+from tests.io.advice import asks
 from tests.io.known import COUNTS, FLOWS, LONG_WALK, NAMES, P, assert_holds, edges, flows, labelled, named, text
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -116,7 +117,7 @@ def test_a_time_stamp_is_never_the_weight(heading, times, read):
 
 def test_four_columns_without_a_header_name_the_options_for_edges(read):
     table = text("", LONG_WALK[:-1], LONG_WALK[1:], [2] * 599, 1_600_000_000 + np.arange(599), separator=" ")
-    with pytest.raises(ValueError, match="--weight"):
+    with asks("--weight 2"):
         read(table)
     assert_holds(read(table, weight=2), COUNTS, range(4))
 

@@ -53,11 +53,13 @@ def test_with_its_flags_a_file_is_read_right(name, run):
 
 
 @pytest.mark.parametrize("name", [name for name, answer in ANSWERS.items() if answer["flags"]])
-def test_without_them_it_is_read_right_or_the_advice_leads_there(name, run):
-    is_right, messages = run(name)
-    flags = [word.partition("=")[0] for word in ANSWERS[name]["flags"].split() if word.startswith("--")]
-    ways = [way for line in messages.splitlines() for _, way in ways_in(line) if way[0].partition("=")[0] in flags]
-    assert is_right or (ways and run(name, [word for way in ways for word in way])[0]), messages
+def test_without_them_it_is_read_right_or_refused_with_their_names(name, run):
+    wanted = {word.partition("=")[0] for word in ANSWERS[name]["flags"].split() if word.startswith("--")}
+    given = []
+    while (outcome := run(name, given))[0] is None:
+        ways = [way for _, way in ways_in(outcome[1].splitlines()[-1]) if way[0].partition("=")[0] in wanted]
+        given += next((way for way in ways if " ".join(way) in ANSWERS[name]["flags"]), ways[0])
+    assert outcome[0], outcome[1]
 
 
 @pytest.mark.parametrize("name", [name for name, answer in ANSWERS.items() if answer["message_says"]])
@@ -69,7 +71,8 @@ def test_a_file_without_one_answer_gets_its_message_and_advice_that_works(name, 
 
 
 def test_the_phase_of_an_age_falls_down_the_rows():
-    with pytest.warns(ccclust.InputWarning, match="--backwards"):
-        forwards = ccclust.find_cycle(FOLDER / "ages.csv")
+    with pytest.raises(ValueError, match="--backwards"):
+        ccclust.find_cycle(FOLDER / "ages.csv")
+    forwards = ccclust.find_cycle(FOLDER / "ages.csv", backwards=False)
     backwards = ccclust.find_cycle(FOLDER / "ages.csv", backwards=True)
     assert np.median(np.sin(np.diff(backwards.phase))) < 0 < np.median(np.sin(np.diff(forwards.phase)))

@@ -14,6 +14,7 @@ from deeptime.markov import TransitionCountEstimator
 from scipy import sparse
 
 from ccclust import Problem
+from tests.io.advice import asks
 from tests.io.known import COUNTS, FLOWS, LONG_WALK, NAMES, P, assert_holds, counts, edges, labelled, named
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -25,7 +26,8 @@ WHOLE = {
     "digraph": GRAPH,
     "multidigraph": nx.MultiDiGraph([(*pair, {"time": at}) for at, pair in enumerate(pairwise(STATES))]),
     "counter": Counter(pairwise(STATES)),
-    "nested dict": labelled(COUNTS).T.to_dict(),
+    "dict of dicts": nx.to_dict_of_dicts(GRAPH),
+    "dict of dicts of a multigraph": nx.to_dict_of_dicts(nx.MultiDiGraph(list(pairwise(STATES)))),
     "triples": edges(COUNTS).values.tolist(),
     "long": LOG,
     "edges": edges(COUNTS),
@@ -77,8 +79,10 @@ def test_an_array_that_is_not_square_asks_for_its_kind(read):
     block = np.reshape(LONG_WALK, (3, 200))
     with pytest.raises(ValueError, match="--kind sequences"):
         read(block)
-    for source, kind in ((block, "sequences"), (block, "trajectory"), (block.T, "trajectory")):
-        assert_holds(read(source, kind=kind), counts(*block.tolist()), range(4))
+    with asks("--no-transpose"):
+        read(block.T, kind="trajectory")
+    for source, options in ((block, {"kind": "sequences"}), (block, {}), (block.T, {"transpose": False})):
+        assert_holds(read(source, **{"kind": "trajectory"} | options), counts(*block.tolist()), range(4))
 
 
 def test_the_observations_of_anndata_are_a_long_table(tmp_path, read):
@@ -94,15 +98,36 @@ def test_an_undirected_graph_is_refused(read):
         read(nx.Graph(GRAPH))
 
 
-def test_anndata_in_memory_and_on_disk(tmp_path, read):
-    data = cells(uns={"velocity_graph": sparse.csr_matrix(COUNTS)})
+@pytest.mark.parametrize("place", ["obsp/T_fwd", "obsp/velocity_graph", "uns/velocity_graph", "obsp/T"])
+def test_anndata_gives_its_one_matrix_with_a_forward_flow(place, tmp_path, read):
+    data = anndata.AnnData(np.ones((4, 7)), pd.DataFrame(index=NAMES))
+    data.obsp = {"distances": P + P.T, "connectivities": P + P.T, "T_bwd": P.T}
+    with pytest.raises(ValueError, match="no flow forward") as refusal:
+        read(data)
+    assert "--key" not in str(refusal.value)
+    folder, key = place.split("/")
+    getattr(data, folder)[key] = sparse.csr_matrix(P)
+    data.uns["velocity_graph_neg"] = -sparse.csr_matrix(P.T)
     data.write_h5ad(tmp_path / "one.h5ad")
+    data.uns["anything"] = [[1, [2]], "a"]
     for source in (data, tmp_path / "one.h5ad"):
         assert_holds(read(source), FLOWS)
-        assert_holds(read(source, key="uns/velocity_graph"), COUNTS)
-    data.obsp["distances"] = P + P.T
-    with pytest.raises(ValueError, match=r"obsp/T .*obsp/distances"):
+
+
+def test_two_such_matrices_are_asked_about(read):
+    data = cells(uns={"velocity_graph": sparse.csr_matrix(COUNTS)})
+    with pytest.raises(ValueError, match=r"obsp/T .*uns/velocity_graph"):
         read(data)
+    assert_holds(read(data, key="uns/velocity_graph"), COUNTS)
+
+
+def test_a_dict_of_dicts_is_asked_about_where_pandas_may_have_written_it(read):
+    with asks("--transpose"):
+        read(labelled(COUNTS).to_dict())
+    assert_holds(read(labelled(COUNTS).to_dict(), transpose=True), COUNTS)
+    assert_holds(read(labelled(COUNTS).T.to_dict(), transpose=False), COUNTS)
+    assert_holds(read(labelled(P).T.to_dict()), FLOWS)
+    assert_holds(read({name: row.drop(name).to_dict() for name, row in labelled(COUNTS).iterrows()}), COUNTS)
 
 
 @pytest.mark.parametrize("is_sparse", [False, True])

@@ -8,7 +8,8 @@ import pytest
 
 import ccclust
 from ccclust.cli.commands import commands
-from ccclust.io.build.series import numbered_frames
+from ccclust.io.data import numbered_frames
+from tests.io.advice import asks, ways_in
 from tests.io.known import COUNTS, NAMES, WALK, WALKS, assert_holds, counts, labelled, named, text
 from tests.io.writers import workbook
 
@@ -120,13 +121,18 @@ def test_what_stands_before_the_time_parts_the_runs(series):
 )
 def test_numbered_channels_stay_channels(headings, series):
     frame = pd.DataFrame(np.tile(GENES, (6, 1)), [f"shot{at}.png" for at in range(30)], headings)
-    assert series(frame.to_csv(index_label="name")).channels.shape == (30, 24)
+    if not isinstance(headings[0], str):  # they may be times
+        with asks("--no-transpose"):
+            series(frame.to_csv(index_label="name"))
+    options = {} if isinstance(headings[0], str) else {"transpose": False}
+    assert series(frame.to_csv(index_label="name"), **options).channels.shape == (30, 24)
 
 
 def test_an_array_can_be_read_either_way(series):
     block = RNG.normal(size=(25, 30))
     assert series(block, transpose=False).channels.shape == series(block.T, transpose=True).channels.shape == (25, 30)
-    assert series(block).channels.shape == (30, 25)
+    with asks("--transpose"):
+        series(block)
 
 
 @pytest.mark.parametrize(
@@ -172,11 +178,12 @@ def test_a_test_needs_weights_that_it_can_repeat(seen, cause, saved):
 
 def test_counts_beside_paths_are_asked_for_or_named(read):
     table = text("path,conversions", PATHS, SEEN)
-    with pytest.raises(ValueError, match=r"Pass kind='sequences'.*weight='conversions'[^,]*$"):
+    with pytest.raises(ValueError, match=r"Pass kind='sequences'[^,]*weight='conversions'"):
         read(table)
     for source in (table, pd.DataFrame({"path": list(map(named, WALKS)), "conversions": SEEN})):
-        with pytest.warns(UserWarning, match="--weight conversions"):
-            assert_holds(read(source, kind="sequences"), counts(*WALKS))
+        with asks("--weight conversions"):
+            read(source, kind="sequences")
+        assert_holds(read(source, kind="sequences", weight=False), counts(*WALKS))
     with pytest.raises(ValueError, match="--kind sequences"):
         read(table, weight="conversions")
 
@@ -192,7 +199,12 @@ def test_measurements_run_on_from_row_to_row(values, series):
         frame[::-1].to_csv(index_label="Year"),
         "1990 1999\n" + frame.to_csv(header=False, sep=" ") + "-99.9\nAn index of ours\n",
     ):
-        assert in_time_order(series(source, kind="sequences")).ravel().tolist() == values.ravel().tolist()
+        options = {"kind": "sequences"}
+        if values.dtype.kind == "i":
+            with asks("--columns") as refusal:
+                series(source, **options)
+            options |= ways_in(refusal.value)[-1][0]
+        assert in_time_order(series(source, **options)).ravel().tolist() == values.ravel().tolist()
 
 
 def test_rows_that_run_on_have_groups_holes_and_months_in_any_language(series):
@@ -225,7 +237,8 @@ def test_a_column_for_each_state(marks, read):
         marks.assign(speed=RNG.random(60)),
     ):
         assert_holds(read(source, state=NAMES), counts(WALK))
-        assert_holds(read(source), counts(WALK))
+        with asks("--state feed,groom,rest,walk"):
+            read(source)
 
 
 def test_a_row_without_a_mark_is_a_gap_and_one_with_two_is_refused(read):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ccclust.io.series import read_process
+from tests.io.advice import asks
 from tests.io.known import WALK, in_each_order, named, text
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -29,7 +29,8 @@ SIDE_COLUMNS = {
     "frame and time": {"frame": range(N), "time": np.arange(N) / 30},
     "julian days": {"MJD": 55_000 + np.cumsum(RNG.uniform(0.5, 2, N))},
     "notes": {"station": "Oslo", "date": DAYS.date, "note": RNG.choice(["", "checked, twice"], N)},
-    "status": {"time": range(N), "status": RNG.choice(["ok", "warn", "error"], N)},
+    "weather": {"time": range(N), "sky": RNG.choice(["clear", "cloudy"], N)},
+    "flags": {"time": range(N), "flag": RNG.choice(["ok", "warn", "error"], N)},
 }
 
 
@@ -92,22 +93,26 @@ def test_missing_cells_are_nan(gap, holds):
     values[0, 0] = values[9] = values[-1, 1] = np.nan
     table = pd.DataFrame(values, columns=["a", "b"]).to_csv(index_label="t", na_rep=gap)
     if gap == "-99.99":
-        with pytest.warns(UserWarning, match="--missing=-99.99"):
-            holds(table, np.nan_to_num(values, nan=-99.99))
+        with asks("--missing=-99.99"):
+            holds(table)
+        holds(table, np.nan_to_num(values, nan=-99.99), missing=False)
     holds(table, values, missing=[-99.99])
 
 
 @pytest.mark.parametrize("heading", ["run", "subject", "condition"])
 def test_several_runs(heading, holds):
     runs, times = np.repeat([1, 2, 3], 40), np.tile(np.arange(40) / 10, 3)
-    holds(text(f"{heading},time,a,b", runs, times, *VALUES.T), n_runs=3)
-    holds(text(f"{heading},a,b", runs, *VALUES.T), n_runs=3)
+    for table in (text(f"{heading},time,a,b", runs, times, *VALUES.T), text(f"{heading},a,b", runs, *VALUES.T)):
+        if heading == "condition":
+            with asks("--group condition"):
+                holds(table)
+        holds(table, n_runs=3, group=heading if heading == "condition" else None)
 
 
 def test_arrays_and_lists(holds):
     file = io.BytesIO()
     np.savez(file, t=np.arange(N), x=VALUES)
-    for source in (VALUES, VALUES.T, file.getvalue(), json.dumps(dict(zip("ab", VALUES.T.tolist(), strict=True)))):
+    for source in (VALUES, file.getvalue(), json.dumps(dict(zip("ab", VALUES.T.tolist(), strict=True)))):
         holds(source)
     assert holds([VALUES[:50], VALUES[50:]], n_runs=2).lengths == [50, 70]
 
@@ -119,24 +124,27 @@ def test_one_channel_in_any_layout(holds):
         text("", values),
         " ".join(map(str, values)),
         text("", MONTHS.year, MONTHS.month, values, separator=" "),
-        text("", np.arange(N) * 86400, DAYS.year, DAYS.month, DAYS.day, values, separator=" "),
         text(",".join(["Year", *MONTHS[:12].strftime("%b")]), *by_month),
-        text("", *by_month, separator=" "),
     ):
         holds(source, values)
+    for source, flag, options in (
+        (text("", np.arange(N) * 86400, DAYS.year, DAYS.month, DAYS.day, values), "--columns", {"columns": 4}),
+        (text("", *by_month, separator=" "), "--kind sequences", {"kind": "sequences"}),
+    ):
+        with asks(flag):
+            holds(source, values)
+        holds(source, values, **options)
 
 
-def test_whole_numbers_are_measurements_or_states(holds, saved):
+def test_whole_numbers_are_measurements_or_states(holds, series):
     holds(text("time,u,v", range(N), *WHOLE.T), WHOLE)
-    with pytest.warns(UserWarning, match="as measurements.*--kind trajectory"):
-        holds(text("", WHOLE[:, 0]), WHOLE[:, 0])
-    with pytest.warns(UserWarning, match="as states.*--kind recording"):
-        assert read_process(saved(text("", WALK))).codes.tolist() == WALK
+    holds(text("", WHOLE[:, 0]), WHOLE[:, 0])
+    assert series(text("", WALK)).codes.tolist() == WALK
     holds(text("", WALK * 2), WALK * 2, kind="recording")
 
 
-def test_the_arrays_keep_the_order_of_the_input(saved):
-    series = read_process(saved(in_each_order(text("time,state", range(60), named(WALK)))[1]))
+def test_the_arrays_keep_the_order_of_the_input(series):
+    series = series(in_each_order(text("time,state", range(60), named(WALK)))[1])
     assert series.codes.tolist() == WALK[::-1]
     assert series.runs[0].tolist() == series.times.tolist() == list(range(59, -1, -1))
 

@@ -2,14 +2,17 @@
 
 import json
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
 
+from tests.io.advice import asks
 from tests.io.known import NAMES, WALK, WALKS, assert_holds, counts, named, text, walk
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 GAPPED = [None if at in (0, 7, 8, 30, 59) else state for at, state in enumerate(WALK)]
+LAST_REST = max(at for at in range(59) if named(WALK)[at] == "rest")
 PANEL = [walk(6, seed) for seed in range(30)]
 WIDE = pd.DataFrame([named(states) for states in PANEL])
 RAGGED = [named(states) for states in WALKS]
@@ -36,10 +39,11 @@ def test_a_gap_keeps_the_distance_of_the_frames_around_it(read):
 
 
 @pytest.mark.parametrize("code", [-1, 999, -9999])
-def test_a_code_stays_a_state_until_it_is_named(code, read):
+def test_a_code_is_asked_about(code, read):
     table = text("time,state", range(60), named(GAPPED, code, range(4)))
-    with pytest.warns(UserWarning, match=f"--missing[ =]{code}"):
-        assert code in read(table).states
+    with pytest.raises(ValueError, match=f"--missing[ =]{code}"):
+        read(table)
+    assert code in read(table, missing=False).states
     for missing in (code, [code, 77], [str(code)]):
         assert_holds(read(table, missing=missing), counts(GAPPED), range(4))
 
@@ -72,12 +76,47 @@ def test_a_state_may_be_called_na(read):
         assert_holds(read(marked), counts(WALK), regions)
 
 
-@pytest.mark.parametrize("respelled", [str.upper, "{} ".format, " {}".format])
-def test_names_that_differ_only_in_case_or_spaces_get_a_warning(respelled, read):
-    cells = [respelled(name) if at == 9 else name for at, name in enumerate(named(WALK))]
-    for source in (text("time,state", range(60), cells), pd.Series(cells), text("from,to", cells[:-1], cells[1:])):
-        with pytest.warns(UserWarning, match="differ only in case or outer spaces"):
+def with_one_respelled(respelled):
+    cells = [respelled(name) if at == LAST_REST else name for at, name in enumerate(named(WALK))]
+    pairs = pd.DataFrame({"from": cells[:-1], "to": cells[1:]})
+    table = pd.crosstab(pairs["from"], pairs["to"])
+    first = sorted(table.index, key=lambda name: name not in NAMES)
+    graph = nx.MultiDiGraph(pairs.values.tolist())
+    return (
+        text("time,state", range(60), cells),
+        pairs.to_csv(index=False),
+        pd.Series(cells),
+        table.loc[first, first],
+        graph,
+    )
+
+
+@pytest.mark.parametrize(
+    "respelled", [str.upper, "{}.".format, lambda name: f"{name[0]} {name[1:]}", "ｒｅｓｔ".format]
+)
+def test_names_that_differ_in_next_to_nothing_are_asked_about(respelled, read):
+    for source in with_one_respelled(respelled):
+        with asks("--no-exact-names"):
             read(source)
+        assert_holds(read(source, exact_names=False), counts(WALK))
+        assert respelled("rest") in read(source, exact_names=True).states
+
+
+def test_written_cells_lose_their_padding_unless_names_are_exact(read):
+    long, pairs, series, *_ = with_one_respelled("{} ".format)
+    for source in (long, pairs):
+        assert_holds(read(source), counts(WALK))
+        assert "rest " in read(source, exact_names=True).states
+    with asks("--exact-names"):
+        read(series)
+
+
+def test_groups_that_differ_in_case_are_asked_about(read):
+    table = text("subject,time,state", ["Ann"] * 30 + ["ann"] * 30, range(60), named(WALK))
+    with asks("--exact-names"):
+        read(table)
+    assert_holds(read(table, exact_names=False), counts(WALK))
+    assert_holds(read(table, exact_names=True), counts(WALK[:30], WALK[30:]))
 
 
 @pytest.mark.parametrize(
@@ -90,8 +129,7 @@ def test_a_header_without_rows_says_so(source, read):
 
 
 def test_a_lone_column_may_have_any_header(read):
-    with pytest.warns(UserWarning, match="--state 0"):
-        assert_holds(read(text("pastime", named(WALK))), counts(WALK))
+    assert_holds(read(text("pastime", named(WALK))), counts(WALK))
     assert "hatch" in read(text("hatch", named(WALK)), state=0).states
 
 

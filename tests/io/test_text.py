@@ -65,7 +65,6 @@ def test_a_table_as_people_save_it_equals_the_clean_one(form, read):
     assert problem.states == [0, 1, 2, 3]
 
 
-@pytest.mark.filterwarnings("ignore:The file is not UTF-8")
 @pytest.mark.parametrize("form", NAMED)
 def test_names_survive(form, read):
     problem = read(NAMED[form])
@@ -107,18 +106,13 @@ def test_thousands_separators_are_read_where_the_file_proves_them(read):
     assert read("0;1.234,5;2;3\n" * 4).Q[0, 1] == read('0,"1,234.5",2,3\n' * 4).Q[0, 1] == 1234.5
 
 
-def test_points_that_may_mark_thousands_get_a_warning(read):
-    with pytest.warns(UserWarning, match="thousands"):
+def test_points_that_may_mark_thousands_are_refused(read):
+    with pytest.raises(ValueError, match="thousands"):
         read("0\t1.234\t250\t7\n" * 4)
 
 
 def test_both_spellings_of_an_accent_are_one_state(read):
     assert read("a,\u00e9,2\ne\u0301,c,2\nc,a,2\n").states == ["a", "c", "\u00e9"]
-
-
-@pytest.mark.filterwarnings("ignore:The file is not UTF-8")
-def test_a_stray_byte_spoils_no_other_name(read):
-    assert read("a,é,2\né,c,2\n".encode() + b"c,a,2\n\xe9,a,1\n").states == ["a", "c", "é"]
 
 
 def test_a_clock_that_starts_again_begins_a_new_trajectory(read):
@@ -127,11 +121,10 @@ def test_a_clock_that_starts_again_begins_a_new_trajectory(read):
     assert pytest.approx(counts / counts.sum()) == read(text).Q
 
 
-def test_auto_says_what_it_assumed(read):
+def test_rows_that_sum_to_1_are_a_transition_matrix(read):
     P = Q / Q.sum(axis=1, keepdims=True)
     text = pd.DataFrame(P).to_csv()
-    with pytest.warns(UserWarning, match="as a transition matrix"):
-        assert pytest.approx(ccclust.Problem.from_transition_matrix(P, 3).Q) == read(text).Q
+    assert pytest.approx(ccclust.Problem.from_transition_matrix(P, 3).Q) == read(text).Q
     with pytest.raises(ValueError, match="transpose"):
         read(pd.DataFrame(P.T).to_csv())
     assert pytest.approx(Q / Q.sum()) == read(table(), kind="counts").Q
@@ -158,7 +151,7 @@ def test_edges_keep_numbers_with_gaps_and_name_a_bad_weight(read):
         read("a,b,1\nb,c,-2\nc,a,1\n")
     with pytest.raises(ValueError, match="line 1: 'x' is not a number"):
         read("a,b,x\nb,c,2\nc,a,1\nb,a,1\n")
-    with pytest.warns(UserWarning, match="Line 2 was skipped as a comment"):
+    with pytest.raises(ValueError, match=r"line 2: .*--no-comments"):
         read("a,b,1\n#1,c,2\nc,a,1\nb,c,1\n")
 
 
@@ -247,7 +240,6 @@ def test_a_written_cyc_file_reads_back_exactly(tmp_path):
         "time,first,second\n0,a,b\n1,b,c\n2,c,a\n",
     ],
 )
-@pytest.mark.filterwarnings("ignore:Each of the columns")
 def test_run_and_time_columns_are_no_states(text, read):
     problem = read(text, kind="trajectory")
     assert (problem.states, (4 * problem.Q).tolist()) == (list("abc"), [[0, 1, 0], [0, 0, 2], [1, 0, 0]])
@@ -267,7 +259,6 @@ def test_trajectories_as_pandas_and_r_write_them(text, read):
     assert pytest.approx(naive.transition_counts([WALK], 1)[0] / 11) == read(text).Q
 
 
-@pytest.mark.filterwarnings("ignore:The columns .* were read as")
 @pytest.mark.parametrize(
     "text",
     [

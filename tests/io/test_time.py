@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from ccclust.io.parse import text_table
+from tests.io.advice import asks
 from tests.io.known import WALK, WALKS, assert_holds, counts, in_each_order, named, text, walk
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -98,7 +99,7 @@ def test_a_falling_measurement_does_not_reverse_the_rows(steps, read):
     table = text("charge,state", 500 - np.cumsum(steps).round(2), STATES)
     with pytest.raises(ValueError, match="--time none"):
         read(table)
-    assert_holds(read(table, time=False), counts(WALK))
+    assert_holds(read(table, time=False, state="state"), counts(WALK))
 
 
 @pytest.mark.parametrize(
@@ -164,7 +165,10 @@ def test_a_time_that_restarts_begins_a_new_trajectory(read):
 )
 def test_each_group_has_its_own_order(heading, name, read):
     for table in in_each_order(text(f"{heading},time,state", map(name, RUNS), STEPS, ALL_STATES)):
-        assert_holds(read(table), counts(*WALKS))
+        if heading == "country":
+            with asks("--group country"):
+                read(table)
+        assert_holds(read(table, group=heading if heading == "country" else None), counts(*WALKS))
 
 
 def test_two_columns_may_tell_the_trajectories_apart(read):
@@ -182,7 +186,7 @@ def test_a_row_without_its_time_is_a_gap(read):
 
 def test_a_run_a_time_and_a_state_without_a_header_are_no_edges(read):
     table = text("", RUNS, STEPS, [state for states in WALKS for state in states])
-    with pytest.raises(ValueError, match="--state"):
+    with asks("--time"):
         read(table)
     assert_holds(read(table, group=0, time=1, state=2), counts(*WALKS), range(4))
 
@@ -235,7 +239,7 @@ def test_a_column_that_only_goes_with_the_state_is_no_group(read):
 def test_rows_that_share_a_time_keep_their_order_if_they_have_one(read):
     *ordered, shuffled = in_each_order(text("time,state", np.arange(60) // 3, STATES))
     for table in ordered:
-        with pytest.warns(UserWarning, match="--group"):
+        with pytest.warns(UserWarning, match="kept their order"):
             assert_holds(read(table), counts(WALK))
     with pytest.raises(ValueError, match="--group"):
         read(shuffled)

@@ -7,15 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.states import listed
-from ..advice import kinds, way
-from ..build.series import block_of
+from ..advice import Question, way
+from ..data import Series
 from ..parse.cells import is_date
-from ..parse.table import ArrayTable, Column, Table, runs_table
-from ..schema import SeriesSchema
-from .channels import are_measured, numeric
+from ..parse.table import ArrayTable, Column, Table, block_of, runs_table, without
+from .channels import check_count
 from .clock import clock_of
+from .headings import is_index, numeric
 from .inquiry import Inquiry
-from .order import long_schema, series_schema
+from .order import long_series, series_of
 from .roles import Roles
 from .time_columns import time_columns
 
@@ -27,39 +27,34 @@ _BEFORE = "|".join(unit for unit in _HOURS if unit not in ("s", "sec"))  # S1 is
 _WITH_UNIT = re.compile(rf"(?i)({_NUMBER}) ?({_AFTER})(?![a-z\d])|(?<![a-z\d])({_BEFORE})[-_ ]?({_NUMBER})")
 _TIME = re.compile(rf"(?i)(?<![a-z])(?!d\d)({_BEFORE}|time|timepoint|tp)(?![a-z])|\d[-:/]\d\d")
 _BARE = re.compile(r"[tTX]?[-_ ]?[\d.]+(\W.*|_.*|[a-zA-Z])?")  # which may be times, wavelengths or sensors
-_FEWEST_TIMES = 6  # headings, for a guess that they are times
+_FEWEST_TIMES = 6  # headings, to look like times
+_WAYS = way("if time runs across the columns", transpose=True), way("if it runs down the rows", transpose=False)
 Labels = dict[Column, str]
 
 
-def across_schema(table: Table, inquiry: Inquiry) -> SeriesSchema | None:
-    """As `transpose` says, or the shape of an array, or times in the headings."""
+def across_series(table: Table, inquiry: Inquiry) -> Series | None:
+    """As `transpose` says. Without it, a wide array or headings like times are asked about."""
     may_be_measured = inquiry.kind in ("auto", "recording") and not inquiry.named("state")
     if not may_be_measured or inquiry.transpose is False or table.lengths:
         return None
-    if isinstance(table, ArrayTable):
-        return _of_array(table, inquiry)
-    times = _numbered(table)
-    others = [column for column in table.columns if column not in times]
-    if not inquiry.transpose and not _is_evident(table, times, others, inquiry):
-        return None
-    return replace(_transposed(table, times, others, replace(inquiry, transpose=None)), layout="across")
-
-
-def _of_array(table: ArrayTable, inquiry: Inquiry) -> SeriesSchema | None:
-    n_rows, width = table.block.shape
-    forms = {column.form for column in table.preview}
-    if not inquiry.transpose:
-        if n_rows >= width or "text" in forms:
-            if table.from_lists and width > 3 and "real" not in forms and inquiry.is_open:
-                inquiry.leave_open("The lists could be sequences.", way(kind="sequences"))
-            return None
-        if table.from_lists:
-            return long_schema(runs_table(list(table.block)), inquiry)
-        reason = f"An array is frames × channels. This one is {n_rows} × {width:,}, so it was read the other way round."
-        inquiry.doubt("transpose", reason, way("to keep it", transpose=False))
-        inquiry.settle("kind", "An array holds measurements.", *kinds("sequences", "trajectory"))
-    schema = long_schema(ArrayTable(table.block.T), replace(inquiry, transpose=None))
-    return replace(schema, layout="across")
+    if inquiry.transpose:
+        check_count(len(inquiry.named("columns")) or table.n_rows)
+        inquiry = replace(inquiry, transpose=None)
+        return (
+            long_series(ArrayTable(table.block.T), inquiry)
+            if isinstance(table, ArrayTable)
+            else _transposed(table, inquiry)
+        )
+    if not any(table.headings) and not table.labels and not table.is_longer_than(len(table.headings) - 1):
+        if isinstance(table, ArrayTable) and table.from_lists:
+            return long_series(runs_table(list(table.block)), inquiry)
+        if (first := table.preview[0]).holds_numbers and not time_columns(table.preview[:2], True):
+            rows = [way("if each row is a sequence of states", kind="sequences")] if first.form == "whole" else []
+            seen = f"The table is wider than it is long: {table.n_rows:,} × {len(table.headings):,}."
+            raise Question(seen, *rows, *_WAYS)
+    if not inquiry.named() and not isinstance(table, ArrayTable):
+        _refuse_times(table)
+    return None
 
 
 def _stem(label: str) -> str:
@@ -94,49 +89,41 @@ def _with_units(label: str) -> list[tuple[float, str]]:
 
 def _row_names(table: Table, columns: list[Column]) -> list[str]:
     """From a column of text, or of ids, or else from the index."""
-    found = [one for one in columns if one.is_discrete and one.heading != "Unnamed" and 2 * one.n_levels > table.n_rows]
+    found = [one for one in columns if one.is_discrete and not is_index(one) and 2 * one.n_levels > table.n_rows]
     names = max(found, key=lambda column: column.form == "text").values if found else table.index
     return [] if names is None else [str(name).strip() for name in names]
 
 
-def _is_evident(table: Table, times: Labels, others: list[Column], inquiry: Inquiry) -> bool:
-    """Whether the headings are times and the rows have names. Where less than that shows, it is a doubt."""
-    if len(times) < max(_FEWEST_TIMES, len(others)) or inquiry.named() or not are_measured(list(times)):
-        return False
+def _refuse_times(table: Table) -> None:
+    """Numbers such as 400 or t4 may be times, wavelengths or sensors. Over rows with names, they are asked about."""
+    times = _numbered(table)
+    others = without(table.columns, list(times))
     labels = list(times.values())
-    is_firm = all(map(_TIME.search, labels))
-    if set(time_columns([*others, *times], True)) & set(others):
-        if is_firm:
-            inquiry.doubt("kind", "Each column was read as a channel.", way("for one channel", kind="sequences"))
-        return False
-    has_names = bool(_row_names(table, others))
-    is_bare = has_names and all(map(_BARE.fullmatch, labels))
-    if has_names and (is_firm or (is_bare and 3 * np.unique(_numbers(times)).size < 2 * len(labels))):  # replicates
-        reason = f"The headings {listed(labels, 3)} were read as times, and each row as a channel."
-        inquiry.doubt("transpose", reason, way("if they are not", transpose=False))
-        inquiry.settle("kind", "The rows are measurements.", way(kind="sequences"))
-        return True
-    if is_firm or is_bare:
-        reason = f"Each row was read as a moment, though the headings {listed(labels, 3)} could be times."
-        inquiry.doubt("transpose", reason, way("if they are", transpose=True))
-    return False
+    if len(times) < max(_FEWEST_TIMES, len(others)) or not all(column.holds_numbers for column in times):
+        return
+    has_time = bool(set(time_columns([*others, *times], True)) & set(others))
+    is_bare = not has_time and _row_names(table, others) and all(map(_BARE.fullmatch, labels))
+    if is_bare or all(map(_TIME.search, labels)):
+        rows = way("if each row is a sequence, or one channel runs on from row to row", kind="sequences")
+        raise Question(f"The headings {listed(labels, 3)} may be times.", *_WAYS[has_time:], rows)
 
 
-def _transposed(table: Table, times: Labels, others: list[Column], inquiry: Inquiry) -> SeriesSchema:
+def _transposed(table: Table, inquiry: Inquiry) -> Series:
+    times = _numbered(table)
     moments = list(times) or numeric(table.columns)
     if not moments:
         raise ValueError("No column holds measurements, so there are none to transpose.")
-    others = [column for column in others if column not in moments]
+    others = without(table.columns, moments)
     if ignored := numeric(others):
-        inquiry.doubt("transpose", f"The columns {listed(ignored)} tell no time, and were left out.")
+        inquiry.note(f"The columns {listed(ignored)} tell no time, and were left out.")
     rows = zip(_row_names(table, others) or [""] * table.n_rows, block_of(moments, inquiry.gaps), strict=True)
     turned = Table([Column(name, row, at) for at, (name, row) in enumerate(rows)])
     if not times or inquiry.time is not None:
-        return long_schema(turned, replace(inquiry, kind="recording"))
+        return long_series(turned, replace(inquiry, kind="recording"))
     channels = inquiry.columns_of(turned, "columns") or turned.columns
     time, *groups = _time_and_groups(times)
     roles = Roles([], channels, clock_of([time], inquiry), groups if inquiry.group is None else [])
-    return series_schema(turned, roles, inquiry, may_restart=False)
+    return series_of(turned, roles, inquiry, may_restart=False)
 
 
 def _time_and_groups(times: Labels) -> list[Column]:

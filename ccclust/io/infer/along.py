@@ -5,27 +5,24 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.states import listed
-from ..advice import way
-from ..build.series import block_of
+from ..advice import Question, way
+from ..data import Series
 from ..options import option
 from ..parse.cells import MONTHS, YEARS, most
-from ..parse.table import PREVIEW, ArrayTable, Column, Table
+from ..parse.table import PREVIEW, ArrayTable, Column, Table, block_of, without
 from ..parse.text_table import TextTable
-from ..schema import Clock, SeriesSchema
-from .channels import are_few, are_measured, numeric
-from .clock import clock_of
+from .clock import Clock, clock_of
 from .groups import headed_groups
+from .headings import numeric
 from .inquiry import Inquiry
-from .order import long_schema, series_schema
+from .order import long_series, series_of
 from .roles import Roles
 from .step_columns import numbered_columns
 from .time_columns import headed_times
-
-_JOINT = 4  # a step from row to row passes over the first column, and so its square may be four times the usual
-_BY_ONE = 0.7  # the share of steps between the rows' labels, where a few rows are lacking
+from .whole_numbers import FEW_STATES, is_smooth, meaning_of
 
 
-def along_schema(table: Table, inquiry: Inquiry) -> SeriesSchema | None:
+def along_series(table: Table, inquiry: Inquiry) -> Series | None:
     """Under the kind "sequences", on a lone line, or in a table of years by months."""
     if inquiry.named("state") or inquiry.weight is not None or table.lengths or inquiry.transpose:
         return None
@@ -35,75 +32,59 @@ def along_schema(table: Table, inquiry: Inquiry) -> SeriesSchema | None:
         return None
     width = len(table.headings)
     if isinstance(table, TextTable) and len(table.rows) == 1 < width and numeric(table.preview[:PREVIEW]):
-        return long_schema(ArrayTable(table.numbers(range(width), has_blanks=True)[0]), inquiry)
+        return long_series(ArrayTable(table.numbers(range(width), has_blanks=True)[0]), inquiry)
     return _of_months(table, inquiry)
 
 
 def _holds_measurements(table: Table, inquiry: Inquiry) -> bool:
-    """Fractions do. Many different whole numbers do in rows of years, or where each row goes on as the last ended."""
     columns = numeric(table.preview[1:PREVIEW])  # the first column may name the rows
     if not columns or 2 * (len(columns) + 1) < min(len(table.preview), PREVIEW):
         return False
     if most(column.form == "real" for column in columns):
         return True
-    if are_few(np.concatenate([column.start for column in columns])):
-        return False
-    is_measured = bool(inquiry.named("columns")) or _are_years(table.preview[0]) or _runs_on(table)
-    if is_measured and not inquiry.named("columns"):
-        states = way("for sequences of states, which count once each", weight=False)
-        inquiry.doubt("kind", "The whole numbers were read as one channel, from row to row.", states)
-        inquiry.leave_open("The whole numbers could be states.", states)
-    return is_measured
+    values = np.concatenate([column.start for column in columns])
+    if np.unique(values).size <= FEW_STATES or inquiry.named("columns"):
+        return bool(inquiry.named("columns")) and np.unique(values).size > FEW_STATES
+    if _are_years(table.preview[0]) or (meaning_of(values) == "measurements" and _goes_on(table)):
+        steps = way("for one channel that runs on from row to row", columns=_steps(table, inquiry)[0])
+        raise Question("The whole numbers may be states, or measurements.", way("for states", weight=False), steps)
+    return False
 
 
-def _runs_on(table: Table) -> bool:
-    columns = numeric(table.preview if isinstance(table, TextTable) else table.columns)[1:]
-    if len({column.start.size for column in columns}) > 1 or min(len(columns), columns[0].start.size) < 3:
-        return False
-    block = np.column_stack([column.start for column in columns])
-    joints = np.mean((block[1:, 0] - block[:-1, -1]) ** 2)
-    return bool(max(joints / _JOINT, np.mean(np.diff(block) ** 2)) < block.var() / 2)
+def _goes_on(table: Table) -> bool:
+    return is_smooth(np.array([cell for column in numeric(table.preview[1:]) for cell in column.start[:1]]))
 
 
-def _of_rows(table: Table, inquiry: Inquiry) -> SeriesSchema:
-    table = table.padded() if isinstance(table, TextTable) else table  # its last row may be short
-    named = inquiry.columns_of(table, "columns", "time", "group")
-    free = [column for column in table.columns if column not in named]
-    groups = (
-        inquiry.columns_of(table, "group") if inquiry.group is not None else headed_groups(free, None, True, inquiry)
-    )
-    free = [column for column in free if column not in groups]
+def _steps(table: Table, inquiry: Inquiry) -> tuple[list[Column], list[Column], list[Column]]:
+    """The columns of the frames, those of the rows' time, and those of the groups."""
+    free = without(table.columns, inquiry.columns_of(table, "columns", "time", "group"))
+    groups = inquiry.columns_of(table, "group") if inquiry.group is not None else headed_groups(free, None)
+    free = without(free, groups)
     numbered = numbered_columns(free, inquiry)
-    labels = [column for column in free if column not in numbered]
-    times = inquiry.columns_of(table, "time") if inquiry.time is not None else _row_times(labels)
-    steps = inquiry.columns_of(table, "columns") or _steps(
-        numbered, numeric([one for one in free if one not in times]), inquiry
-    )
+    labels = without(free, numbered)
+    times = inquiry.columns_of(table, "time")
+    if inquiry.time is None and labels:  # among measurements, only a first column that counts by one orders the rows
+        times = headed_times(labels) or [
+            one for one in labels[:1] if most(np.abs(one.steps) == 1) and one.form == "whole"
+        ]
+    columns = numeric(without(free, times))
+    places = [column.position for column in numbered]
+    # Numbered columns go before the others if they are most, and stand together. Months may be in any language.
+    if 3 * len(numbered) >= 2 * len(columns) > 0 and max(places) - min(places) < len(places):
+        if others := without(columns, numbered):
+            inquiry.note(f"The columns {listed(others)} were left out. Name the steps with {option('columns')}.")
+        columns = numbered
+    return inquiry.columns_of(table, "columns") or columns, times, groups
+
+
+def _of_rows(table: Table, inquiry: Inquiry) -> Series:
+    table = table.padded() if isinstance(table, TextTable) else table  # its last row may be short
+    steps, times, groups = _steps(table, inquiry)
     channel = Column("value", block_of(steps, inquiry.gaps).ravel())
     rows = np.arange(table.n_rows).repeat(len(steps))
     roles = Roles([], [channel], _frames(times, len(steps), inquiry), [group.part(rows) for group in groups])
-    return replace(series_schema(Table([channel]), roles, inquiry), layout="sequences")
-
-
-def _steps(numbered: list[Column], columns: list[Column], inquiry: Inquiry) -> list[Column]:
-    """Numbered columns go before the others if they are most, and stand together. Months may be in any language."""
-    places = [column.position for column in numbered]
-    if 3 * len(numbered) < 2 * len(columns) or max(places) - min(places) >= len(places):
-        return columns
-    if others := [column for column in columns if column not in numbered]:
-        inquiry.doubt("columns", f"The columns {listed(others)} were ignored. Name the steps with {option('columns')}.")
-    return numbered
-
-
-def _row_times(columns: list[Column]) -> list[Column]:
-    """What orders the rows. Among the measurements, only a first column that nearly always counts by one can."""
-    if not columns:
-        return []
-    by_one = np.abs(columns[0].steps) == 1
-    return (
-        headed_times(columns, False)
-        or columns[: columns[0].form == "whole" and bool(by_one.sum() > _BY_ONE * by_one.size)]
-    )
+    states = way("if each row is a sequence of states", weight=False)
+    return replace(series_of(Table([channel]), roles, inquiry), as_states=[states] if steps[0].form == "whole" else [])
 
 
 def _frames(columns: list[Column], width: int, inquiry: Inquiry) -> Clock | None:
@@ -115,22 +96,23 @@ def _frames(columns: list[Column], width: int, inquiry: Inquiry) -> Clock | None
     return None if (np.diff(frames) == 1).all() else Clock({"frame": Column("frame", frames)}, frames, False)
 
 
-def _of_months(table: Table, inquiry: Inquiry) -> SeriesSchema | None:
+def _of_months(table: Table, inquiry: Inquiry) -> Series | None:
     """A year on each row and a column for each month, as climate records come, is one channel with its dates."""
     names = [heading[:3].lower() for heading in table.headings]
-    if names == [""] * (1 + len(MONTHS)) and _are_years(table.preview[0]):
-        inquiry.doubt("kind", "Each row was read as a year and its twelve months.", way("to confirm", kind="sequences"))
-        months = table.columns[1:]
-    elif tuple(filter(MONTHS.__contains__, names)) == MONTHS:
-        months = [table.columns[names.index(month)] for month in MONTHS]
-    else:
+    if names == [""] * (1 + len(MONTHS)) and _are_years(table.preview[0]) and inquiry.transpose is None:
+        ways = way("if it is", kind="sequences"), way("if each column is a channel", transpose=False)
+        raise Question("Each row may be a year and its twelve months.", *ways)
+    if tuple(filter(MONTHS.__contains__, names)) != MONTHS:
         return None
-    years = [column for column in table.columns if column not in months and column.form == "whole"]
-    if not years or months[0].form == "text" or not (_are_years(years[0]) or are_measured(months)):
+    months = [table.columns[names.index(month)] for month in MONTHS]
+    years = [column for column in without(table.columns, months) if column.form == "whole"]
+    if not years or months[0].form == "text" or not (_are_years(years[0]) or months[0].form == "real"):
         return None
+    if others := numeric(without(table.columns, months, years[:1])):
+        inquiry.note(f"The columns {listed(others)} were left out.")
     year = Column("year", years[0].numbers().repeat(len(MONTHS)))
     month = Column("month", np.tile(np.arange(len(MONTHS)) + 1, table.n_rows), 1)
-    return long_schema(Table([year, month, Column("value", block_of(months, inquiry.gaps).ravel(), 2)]), inquiry)
+    return long_series(Table([year, month, Column("value", block_of(months, inquiry.gaps).ravel(), 2)]), inquiry)
 
 
 def _are_years(column: Column) -> bool:

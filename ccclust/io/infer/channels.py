@@ -1,103 +1,53 @@
-"""Which columns are measurements, and which of their values may be none."""
+"""Which columns of numbers are channels, and which of their values may be no measurements."""
 
 import re
-from itertools import filterfalse
 
 import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
 from ...core.states import listed
-from ..advice import Unclear, each, way
+from ..advice import Question, way
 from ..options import option
-from ..parse.cells import most
-from ..parse.table import PREVIEW, Column
-from .headings import is_row_number, says, words_of
+from ..parse.guards import MAX_CHANNELS
+from ..parse.table import ArrayTable, Column, Table, block_of, without
+from .headings import says, words_of
 from .inquiry import Inquiry
+from .time_columns import wraps
 
-_FEW_STATES = 12  # so few different whole numbers are states
-_UNVISITED = 0.1  # the share of their numbers that states may leave out
-_CODES = np.array([-99999, -9999, -999.99, -999.9, -999, -99.99, -99.9, -99, 999, 999.9, 9999, 99999])
-_APART = 1.5  # times the largest other value, a usual code stands out
-_FAR_APART = 1000  # times the range of the others, any value does
-_ROUNDED = 1e-3  # of a step
-_COUNTING = 0.8  # the share of a counter's steps that are alike
-_COMPASS = {"e", "ne", "nw", "sw"}
+_USUAL_CODE = re.compile(r"-?99+(\.9+)?|-?9\.99+|-?3276[78]|65535")
+_APART = 1.5  # times the size of the other values, a usual code stands out
+_FAR_APART = 1000  # times the spread of the others, any value does
+_REPEATS = 3  # of an extreme value, which chance does not give so often
+_FEWEST_OTHERS = 8  # different values, for their spread to mean something
 _ERRORS = re.compile(
     r"(mag|flux)?err(ors?|s)?|std(ev|err)?|sem|sigma|unc(ertainty)?|deviation|likelihood|conf(idence)?|s[de]|ci"
 )
 
 
-def are_few(values: Floats) -> bool:
-    return np.unique(values[np.isfinite(values)]).size <= _FEW_STATES
+def check_count(n_channels: int) -> None:
+    if n_channels > MAX_CHANNELS:
+        raise ValueError(
+            f"The table has some {n_channels:,} channels, past the limit of {MAX_CHANNELS:,}. Choose fewer with "
+            f"{option('columns')}. If they are moments, say so with {option('transpose')} or {option('kind')}."
+        )
 
 
-def are_measurements(values: Floats, is_strict: bool = False) -> bool:
-    """States are few, or numbered without gaps and in no order. Measurements lie close to those before them.
-
-    To be strict, that must hold of values that go up and down, as it does not of ids, counters or durations.
-    """
-    values = values[np.isfinite(values)]
-    distinct = np.unique(values)
-    if distinct.size <= _FEW_STATES:
-        return False
-    values = values / np.abs(distinct).max()
-    changes = np.diff(values)
-    is_smooth = np.mean(changes[changes != 0] ** 2) < values.var()
-    if is_strict:
-        return bool(is_smooth and min((changes > 0).sum(), (changes < 0).sum()) > np.count_nonzero(changes) / 5)
-    return bool(is_smooth or distinct[0] not in (-1, 0, 1) or distinct[-1] >= (1 + _UNVISITED) * distinct.size + 1)
-
-
-def is_measured(column: Column) -> bool:
-    return column.form == "real" or (column.form == "whole" and are_measurements(column.start, is_strict=True))
-
-
-def are_measured(columns: list[Column]) -> bool:
-    """Of columns that hold one quantity between them."""
-    forms = [column.form for column in columns[:PREVIEW]]
-    values = np.concatenate([column.start for column in columns[:PREVIEW]])
-    return most(form == "real" for form in forms) or (set(forms) <= {"whole", "real"} and are_measurements(values))
-
-
-def numeric(columns: list[Column]) -> list[Column]:
-    return [column for column in columns if column.form not in ("text", "date") and not is_row_number(column)]
-
-
-def default_channels(free: list[Column], inquiry: Inquiry) -> list[Column]:
-    """The measurements, or nothing if the table holds states."""
-    found = [column for column in free if column.holds_numbers]
-    if inquiry.kind == "recording" and not found:
-        raise Unclear(f"No column holds measurements: {listed(free)} hold text.", way(kind="trajectory"))
-    if inquiry.kind == "recording" or len(found) > 1 or any(column.form == "real" for column in found):
-        return _without_errors(list(filterfalse(_is_label, found)) or found, inquiry)
-    if not found or any(column.form == "text" and column.n_levels > 2 for column in free):
-        return []
-    return found if _is_lone_channel(found[0], inquiry) else []
+def default_channels(numbers: list[Column]) -> list[Column]:
+    """All but errors and labels, which their headings tell. A counter that wraps would pass for a perfect cycle."""
+    asides = [column for column in numbers if _is_error(column, numbers) or _is_label(column)]
+    channels = without(numbers, asides) or numbers
+    counters = list(filter(wraps, channels))
+    if counters and (others := without(channels, counters)):
+        ways = way("to leave it out", columns=others), way("if it is a channel", columns=channels)
+        raise Question(f"{listed(counters, 4)} counts up and starts again.", *ways)
+    return channels
 
 
 def _is_label(column: Column) -> bool:
-    """Activity, or a river's stage, may be measured in a few whole numbers."""
+    """Activity, or a river's stage, may be measured in whole numbers."""
     is_headed = says("state", column.heading) and {"activity", "stage"}.isdisjoint(words_of(column.heading))
-    return is_headed and column.form == "whole" and column.n_levels <= _FEW_STATES
-
-
-def _is_lone_channel(column: Column, inquiry: Inquiry) -> bool:
-    texts = {} if column.is_numeric else column.texts(frozenset())
-    words = (text for text in texts.values() if not text[-1:].isdigit())
-    is_channel = are_measurements(column.numbers(inquiry.missing_codes.union(words)))
-    what, other = ("measurements", "trajectory") if is_channel else ("states", "recording")
-    inquiry.doubt("kind", f"The whole numbers in {column} were read as {what}.", way("if they are not", kind=other))
-    return is_channel
-
-
-def _without_errors(columns: list[Column], inquiry: Inquiry) -> list[Column]:
-    errors = [column for column in columns if _is_error(column, columns)]
-    if len(errors) in (0, len(columns)):
-        return columns
-    reason = f"{listed(errors, 4)} told of errors or likelihoods, and so was no channel."
-    inquiry.doubt("columns", f"{reason} To use it, name it among the {option('columns')}.")
-    return [column for column in columns if column not in errors]
+    return is_headed and column.form == "whole"
 
 
 def _is_error(column: Column, columns: list[Column]) -> bool:
@@ -106,61 +56,45 @@ def _is_error(column: Column, columns: list[Column]) -> bool:
     marks = list(filter(_ERRORS.fullmatch, words))
     if not marks or (column.start < 0).any():
         return False
-    others = [set(words_of(other.heading)) for other in columns if other is not column]
-    if marks == ["se"] and any(_COMPASS & other for other in others):
-        return False
     rest = set(words) - {*marks, "standard", "dev", "deviation"}
-    return any(rest <= other for other in others) and bool(rest or len(marks[0]) > 2 or len(others) == 1)
+    has_channel = any(rest <= set(words_of(other.heading)) for other in columns if other is not column)
+    return has_channel and bool(rest or len(marks[0]) > 2 or len(columns) == 2)
 
 
-def without_counters(channels: list[Column], has_time: bool, inquiry: Inquiry) -> list[Column]:
-    """A counter that wraps would pass for a perfect cycle. Where there is no time, what only rises may be that."""
-    counters = list(filter(_wraps, channels))
-    rest = [column for column in channels if column not in counters]
-    if not any(column.start.size and np.ptp(column.start) for column in rest):
-        return channels
-    if counters:
-        ways = [] if has_time else each("time", counters[:1], "if it is the time")
-        inquiry.doubt("columns", f"{listed(counters, 4)} counted up and started again, and so was no channel.", *ways)
-    if not has_time and len(rest) > 1 and (rising := next(filter(_only_rises, rest), None)) is not None:
-        inquiry.doubt("time", f"{rising} was read as a channel, though it only rises.", way("for a time", time=rising))
-    return rest
-
-
-def _wraps(column: Column) -> bool:
-    steps = column.steps[column.steps != 0]
-    usual = np.median(steps) if (steps < 0).any() else 0
-    return bool(usual > 0 and np.isclose(steps, usual, rtol=_ROUNDED, atol=0).mean() >= _COUNTING)
-
-
-def _only_rises(column: Column) -> bool:
-    """It may stand still for replicates, and start again for each run."""
-    steps = column.steps
-    falls = steps[steps < 0]
-    return bool((steps > 0).sum() > 5 * (falls.size + 1) and (falls < -np.ptp(column.start) / 2).all())
-
-
-def check_channels(channels: list[Column], inquiry: Inquiry) -> None:
-    """Refuse text, and doubt the first value that lies far from all the others."""
-    for column in (column for column in channels if column.form in ("text", "date")):
-        raise Unclear(f"{column} holds no measurements, but {column.sample[0]!r}.", way(columns=None, state=column))
+def checked_channels(table: Table, channels: list[Column], inquiry: Inquiry) -> Floats:
+    """As rows × channels. An array that needs no change is not copied."""
+    check_count(len(channels))
     for column in channels:
-        if (code := _odd_value(column.numbers(inquiry.gaps))) is not None:
-            code = float(f"{code:.7g}") if code % 1 or abs(code) > 2**24 else code
-            inquiry.doubt("missing", f"{column} holds {code:g}, far from its other values.", inquiry.as_gap(code))
-            break
+        if column.form in ("text", "date"):
+            seen = f"{column} holds no measurements, but {column.sample[0]!r}."
+            raise Question(seen, way("if it holds states", columns=None, state=column))
+        if not inquiry.keeps_codes and (code := _odd_value(column.numbers(inquiry.gaps))) is not None:
+            seen = f"{column} holds {code:g}, apart from its other values, as a code for a missing value is."
+            raise Question(seen, *inquiry.gap_or_not(int(code) if code.is_integer() and abs(code) < 1e15 else code))
+    is_whole = isinstance(table, ArrayTable) and table.block.dtype == np.float64 and channels == table.columns
+    values = (
+        table.numbers(range(len(channels)))
+        if is_whole and not inquiry.missing_codes
+        else block_of(channels, inquiry.gaps)
+    )
+    return np.where(np.isinf(values), np.nan, values) if np.isinf(values).any() else values
 
 
 def _odd_value(values: Floats) -> float | None:
-    """A usual code that stands out, or any value that dwarfs the range of the others, as 1e20 does."""
-    sample = values[:: 1 + values.size // 2000]
-    sample = sample[np.isfinite(sample)]
-    for end in (np.fmin.reduce(values), np.fmax.reduce(values)):
-        rest = sample[sample != end]
-        is_code = (np.abs(_CODES - end) <= 1e-7 * abs(end)).any()
-        if np.isfinite(end) and rest.size and (is_code or abs(end - rest[0]) > _FAR_APART * np.ptp(rest) > 0):
-            rest = values[np.isfinite(values) & (values != end)]
-            stands_out = abs(end) > _APART * np.abs(rest).max() or end < 0 <= rest.min()
-            if stands_out if is_code else abs(end - rest[0]) > _FAR_APART * np.ptp(rest):
-                return float(end)
+    """The lowest or highest value, if a gap parts it from the others. The more it is like a code, the less will do."""
+    sample = np.unique(values[:: 1 + values.size // 2000])
+    for end, nearest in ((np.fmin.reduce(values), np.fmin), (np.fmax.reduce(values), np.fmax)):
+        others = sample[np.isfinite(sample) & (sample != end)]
+        if not np.isfinite(end) or not others.size:
+            continue
+        low, high = others[[others.size // 10, -1 - others.size // 10]]  # a second code is not among these
+        code = float(f"{end:.7g}") if end % 1 or abs(end) > 2**24 else float(end)  # as single precision has it
+        if _USUAL_CODE.fullmatch(f"{code:g}"):
+            least = 0 if end < 0 <= low else (1 - 1 / _APART) * abs(end)
+        elif others.size >= _FEWEST_OTHERS:
+            least = (high - low) * (2 if np.count_nonzero(values == end) >= _REPEATS else _FAR_APART)
+        else:
+            continue
+        if abs(end - nearest.reduce(others)) > least < abs(end - nearest.reduce(values[values != end])):
+            return code
     return None

@@ -1,16 +1,15 @@
 """The time that one or several columns tell."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ccclust_kernels.arrays import Floats
 
-from ..advice import Unclear, way
+from ..advice import Question, way
 from ..parse.cells import MONTH_NAME, MONTHS, is_number
 from ..parse.table import Column
-from ..schema import Clock
 from .dates import AS_THEY_STAND, DAY, HOUR, is_clock, seconds_of
 from .headings import FILLERS, words_of
 from .inquiry import Inquiry
@@ -32,8 +31,33 @@ _HIGHEST = {"quarter": 4, "month": 12, "week": 53, "day": 366, "hour": 24, "minu
 _SECONDS = {"week": 7 * DAY, "day": DAY, "hour": HOUR, "minute": 60.0, "second": 1.0}
 _UNHEADED = (("year", 1000, 2200), ("month", 1, 12), ("day", 1, 31))
 _BY_ONE = 0.8  # the share of the changes of a month or a day that are to the next one
-_AGES = {"age", "depth", "ka", "kyr", "ky", "kya", "ma", "myr", "mya", "b2k"}  # which often count down, but not always
+_AGES = {
+    "age",
+    "depth",
+    "ka",
+    "kyr",
+    "ky",
+    "kya",
+    "ma",
+    "cal",
+    "myr",
+    "mya",
+    "b2k",
+}  # which often count down, but not always
 _SHUFFLED = 0.3  # the share of falls from which on a clock is in no order
+
+
+class Clock(NamedTuple):
+    """The time of each row: numbers as they are, and dates and clock times as seconds."""
+
+    columns: dict[str, Column]  # by name
+    times: Floats
+    dated: bool
+    has_units: bool = True  # or the times only give the order, and their steps mean nothing
+
+    @property
+    def first(self) -> Column:
+        return next(iter(self.columns.values()))
 
 
 def one_way(column: Column) -> float:
@@ -104,26 +128,22 @@ def _directed(clock: Clock, columns: list[Column], inquiry: Inquiry) -> Clock:
     first = columns[0]
     is_dial = len(columns) == 1 and first.form == "date" and is_clock(first)
     may_count_down = inquiry.backwards is None and len(columns) == 1 and (is_dial or not clock.dated)
-    if inquiry.backwards or (may_count_down and _counts_down(first, clock.times, inquiry)):
+    if inquiry.backwards or (may_count_down and _counts_down(first, clock.times)):
         return clock._replace(times=-clock.times, dated=clock.dated and not is_dial)
     return clock._replace(times=_past_midnight(clock.times, inquiry)) if is_dial else clock
 
 
-def _counts_down(column: Column, times: Floats, inquiry: Inquiry) -> bool:
+def _counts_down(column: Column, times: Floats) -> bool:
     """bp are also base pairs, and "left" may be a side. Negative numbers already run the right way."""
     words = set(words_of(re.sub(r"[()\[\]]", " ", column.heading)))
-    is_positive = (times > 0).sum() > (times < 0).sum()
-    is_age = "bp" in words and words & {"year", "years", "yr", "yrs", "age", "ka", "kyr", "cal"}
-    if words & {"left", "until"}:
-        counts_down = np.nansum(np.sign(np.diff(times))) < 0 and (times > 0).any()
-    else:
-        counts_down = (is_age or words & {"ago", "remaining", "countdown"}) and is_positive
-    if counts_down:
-        reason = f"{column} counts down, so its highest value was read as the earliest."
-        inquiry.doubt("backwards", reason, way("if it does not", backwards=False))
-    elif words & _AGES and is_positive:
-        inquiry.doubt("backwards", f"{column} was read as counting up.", way("if it counts down", backwards=True))
-    return bool(counts_down)
+    if (times > 0).sum() <= (times < 0).sum():
+        return False
+    if words & {"ago", "remaining", "countdown"} or ("bp" in words and words & {"year", "years", "yr", "yrs", *_AGES}):
+        return True
+    if words & {"left", "until", *_AGES}:
+        ways = way("if its highest value is the earliest", backwards=True), way("if the lowest is", backwards=False)
+        raise Question(f"{column} may count down, as the age of a layer does, or up.", *ways)
+    return False
 
 
 def _times(column: Column, inquiry: Inquiry) -> tuple[Floats, bool]:
@@ -148,7 +168,7 @@ def _numbered_labels(column: Column) -> Floats:
     shapes = {part and (part[1], part[3].rstrip("s")) for part, text in zip(parts, texts, strict=True) if text}
     if len(shapes) > 1 or None in shapes:
         cause = f"{column} holds times such as {column.sample[0]!r}, and no numbers or dates such as 2024-02-28."
-        raise Unclear(cause, AS_THEY_STAND)
+        raise Question(cause, AS_THEY_STAND)
     return np.array([*(float(part[2]) if part else np.nan for part in parts), np.nan])[codes]
 
 
@@ -160,12 +180,11 @@ def _past_midnight(times: Floats, inquiry: Inquiry) -> Floats:
     falls = sense * steps < 0
     if not falls.any() or falls.mean() > _SHUFFLED or times[rows].max() > DAY:
         return times
-    is_on_a_dial = HOUR <= times[rows].min() <= times[rows].max() < 13 * HOUR
-    has_twelve_hours = is_on_a_dial and (np.abs(steps[falls]) >= 11 * HOUR).all()
-    wraps = falls if has_twelve_hours else sense * steps < -DAY / 2
+    wraps = sense * steps < -DAY / 2
+    if HOUR <= times[rows].min() <= times[rows].max() < 13 * HOUR and (np.abs(steps[falls]) >= 11 * HOUR).all():
+        raise Question("The clock goes from 12 to 1, and has no AM or PM.", AS_THEY_STAND)
     if wraps.any():
-        twelve = "The clock times have no AM or PM, so 1 o'clock was read as following 12."
-        inquiry.doubt("time", twelve if has_twelve_hours else "A jump back of the clock was read as the next day.")
+        inquiry.note("A jump back of the clock was read as the next day.")
     later = times.copy()
-    later[rows[1:]] += sense * (DAY / 2 if has_twelve_hours else DAY) * np.cumsum(wraps)
+    later[rows[1:]] += sense * DAY * np.cumsum(wraps)
     return later

@@ -10,7 +10,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from ...core import checks
-from ..advice import Unclear, way
+from ..advice import Question, way
 from ..parse.cells import CLOCK, MONTH_NAME, STAMP, WEEKDAY
 from ..parse.table import Column
 from .inquiry import Inquiry
@@ -24,7 +24,8 @@ _EVEN = 1.15  # the longest step over the shortest, which allows for the months
 _CENTURY = 36525 * DAY
 _YEAR_LAST = re.compile(r"(?m)^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)[,_]?")
 _DOTTED_CLOCK = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d")
-_OVER_TWELVE = r"(?:1[3-9]|[23]\d)"
+_CANNOT_BE = {"mdy": re.compile(r"(?m)^(1[3-9]|[2-9]\d)\D")}  # a month above 12
+_CANNOT_BE |= dict.fromkeys(("dmy", "ymd"), re.compile(r"(?m)^\d\d?[-/.] ?(1[3-9]|[2-9]\d)\D"))
 # Spellings that pandas does not read, or reads as something else.
 _REWRITES = (
     (rf"(?i)^{WEEKDAY}", ""),
@@ -74,7 +75,7 @@ def seconds_of(column: Column, inquiry: Inquiry) -> Floats:
     if np.isnan(parsed).any():
         at = list(texts)[int(np.isnan(parsed).argmax())]
         cause = f"{column.place_of(at)}: {texts[at][:40]!r} is not a date or a time like the others in {column}."
-        raise Unclear(cause, inquiry.as_gap(texts[at]), AS_THEY_STAND)
+        raise Question(cause, inquiry.gap_or_not(texts[at])[0], AS_THEY_STAND)
     return found[column.levels[0]]
 
 
@@ -108,26 +109,21 @@ def _date_seconds(texts: list[str], column: Column, day_first: bool | None) -> F
     for pattern, replacement in _REWRITES:
         if re.search(pattern, sample, re.MULTILINE) or ("Q" in pattern and "Q" in sample):
             text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
-    match = _YEAR_LAST.search(sample)
-    if match is None:
+    if (match := _YEAR_LAST.search(sample)) is None:
         return _in_one_century(_parsed(text.split("\n")), sample)
-    readings = _with_the_year_first(text, sample) if day_first is None and len(match[4]) == 2 else []
-    orders = _orders(text, match[2], column) if day_first is None else [day_first]
-    readings += [_in_one_century(_parsed(_year_first(text, order).split("\n")), sample) for order in orders]
+    orders = ["dmy", "mdy"] if day_first is None else ["dmy" if day_first else "mdy"]
+    if day_first is None and match[2] == "-" and len(match[4]) == 2:
+        orders.append("ymd")
+    orders = [order for order in orders if not _CANNOT_BE[order].search(text)] or orders[:1]
+    # No country writes the month first with points.
+    readings = [_in_order(text, order) for order in (orders[:1] if match[2] == "." else orders)]
+    readings = [_in_one_century(one, sample) for one in readings if not np.isnan(one).any()] or readings[:1]
     return readings[0] if len(readings) == 1 else _settled(readings, column, match[0])
 
 
 def _is_season(text: str) -> bool:
     """Such as 2014/15. One of them alone could be a month."""
     return re.fullmatch(r"\d{4}[-/]\d\d", text) is not None and (int(text[:4]) + 1) % 100 == int(text[5:])
-
-
-def _orders(text: str, mark: str, column: Column) -> list[bool]:
-    """Whether the day may be first, and whether the month may. No country writes the month first with points."""
-    over = [re.search(rf"\n{before}{_OVER_TWELVE}[-/.]", "\n" + text) for before in ("", r"\d\d?[-/.] ?")]
-    if all(over):
-        raise Unclear(f"{column} has dates with the day first and dates with the month first.", AS_THEY_STAND)
-    return [bool(over[0])] if any(over) else [True] if mark == "." else [True, False]
 
 
 def _in_one_century(seconds: Floats, sample: str) -> Floats:
@@ -141,22 +137,12 @@ def _in_one_century(seconds: Floats, sample: str) -> Floats:
     return np.where(seconds > moments[steps.argmax()], seconds - _CENTURY, seconds)
 
 
-def _with_the_year_first(text: str, sample: str) -> list[Floats]:
-    """The reading of 24-02-28 as 2024-02-28, if the last number varies as days do, and the first as years."""
-    firsts, _, _, lasts = map(set, zip(*_YEAR_LAST.findall(sample), strict=True))
-    if len(lasts) <= 3 * len(firsts) or any(len(first) < 2 for first in firsts):
-        return []
-    reading = _parsed(_YEAR_LAST.sub(r"20\1-\3-\4", text).split("\n"))
-    return [] if np.isnan(reading).any() else [reading]
-
-
-def _year_first(text: str, day_first: bool) -> str:
+def _in_order(text: str, order: str) -> Floats:
     def rewritten(match: re.Match[str]) -> str:
-        first, _, second, year = match.groups()
-        century = "" if len(year) == 4 else "19" if year >= "69" else "20"
-        return f"{century}{year}-{second}-{first}" if day_first else f"{century}{year}-{first}-{second}"
+        year, month, day = (match[(1, 3, 4)[order.index(part)]] for part in "ymd")
+        return f"{'' if len(year) == 4 else '19' if year >= '69' else '20'}{year}-{month}-{day}"
 
-    return _YEAR_LAST.sub(rewritten, text)
+    return _parsed(_YEAR_LAST.sub(rewritten, text).split("\n"))
 
 
 def _settled(readings: list[Floats], column: Column, example: str) -> Floats:
@@ -170,7 +156,7 @@ def _settled(readings: list[Floats], column: Column, example: str) -> Floats:
         return min(readings, key=np.ptp)
     cause = f"Dates such as {example!r} in {column} could have the day or the month first, which changes their order."
     cause += " If the year is first, write it with four digits." * (not re.search(r"\d{4}", example))
-    raise Unclear(cause, way(day_first=True), way(day_first=False))
+    raise Question(cause, way(day_first=True), way(day_first=False))
 
 
 def _parsed(texts: list[str]) -> Floats:

@@ -1,109 +1,104 @@
 """Which column is the weight of the edges. It is never a p-value or a time stamp."""
 
 import re
-from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats, Ints
+from ccclust_kernels.arrays import Bools, Floats, Ints
 
 from ...core.states import listed
-from ...core.weights import SUM_TOLERANCE
-from ..advice import Unclear, each, kinds, way
-from ..parse.table import Column, Table
-from .edge_ends import is_time
-from .headings import FILLERS, best, says, words_of
+from ...core.weights import SUM_TOLERANCE, Matrix
+from ..advice import Question, each, kinds, way
+from ..parse.table import Column, Table, without
+from .headings import best, is_row_number, names_groups, says, words_of
 from .inquiry import Inquiry
-from .time_columns import are_stamps
-from .units import Sums
+from .units import has_negative_diagonal, holds_probabilities
 
 _ONCE = way("to count each row once", weight=False)
 _SHARES = {"percent", "percentage", "pct", "probability", "prob", "p"}
-_RATES = {"rate", "rates"}
+_RATES = {"rate", "rates", "intensity", "k"}
+_OUTCOMES = {"outcome", "result", "winner", "won", "win", "sign", "direction"}  # which may turn an edge round
 _P_VALUE = re.compile(r"\w*?(adj[pq]|[pq]adj\w*|[pq]val(ue)?s?(adj\w*)?)")
-Ends = tuple[Ints, Ints]
-_YEARS = (1900, 2100)
+_SAID_OF_ENDS = {"start", "sample", "index", "second", "min", "order", "trial", "cycle", "t", "age"}
+_NOISE = 1e-12  # of the largest weight: a negative one this small is rounding
+_STAMPS = 5e8  # seconds since 1970, in 1985
 
 
-def weight_columns(table: Table, columns: list[Column], is_headed: bool, ends: Ends, inquiry: Inquiry) -> list[Column]:
-    """One, or none if each row counts once. Without headings, the one column that is left must be the weight."""
+def weight_columns(table: Table, free: list[Column], ends: tuple[Ints, Ints], inquiry: Inquiry) -> list[Column]:
+    """One, or none if each row counts once. A lone column of numbers is the weight, if each pair stands once."""
     if inquiry.weight is not None:
         return inquiry.columns_of(table, "weight")
-    tests = list(filter(_is_p_value, columns))
-    free = [column for column in columns if column not in tests and not is_time(column) and column.form != "empty"]
-    named = best("weight", [column for column in free if column.form != "text"]) or best("weight", free)
-    found = named or list(filter(_may_be_weight if is_headed else None, free))
+    free = [column for column in free if column.form != "empty"]
+    usable = [one for one in free if not is_time(one) and not _is_p_value(one)]
+    named = best("weight", [column for column in usable if column.form != "text"]) or best("weight", usable)
+    numbers = [one for one in free if one.holds_numbers and not is_time(one) and not is_row_number(one)]
+    are_events = repeats(*ends) >= max(5, ends[0].size / 10)
+    found = named or [one for one in numbers if not (are_events and names_groups(one))]
+    found = found or [one for one in free if not one.heading or _OUTCOMES.intersection(words_of(one.heading))][:1]
     if len(found) > 1:
-        raise Unclear(f"Which of {listed(found)} is the weight?", *each("weight", found[:3]), _ONCE)
-    if found:
-        _check(found[0], bool(named), is_headed, ends, inquiry)
-    elif tests:
-        raise Unclear(f"{tests[0]} is a test's outcome, not a weight.", _ONCE)
-    else:
-        _doubt_unused(columns, ends, inquiry)
+        ways = each("weight", [column for column in found if not _is_p_value(column)][:3])
+        raise Question(f"Which of {listed(found)} is the weight?", *ways, _ONCE)
+    for column in found:
+        _check(column, bool(named), are_events, ends[0], inquiry)
+    if unused := without(numbers, found):
+        inquiry.note(f"The columns {listed(unused)} were left out.")
     return found
 
 
-def _is_p_value(column: Column) -> bool:
-    joined = "".join(words_of(column.heading))
-    return says("p-value", column.heading) or _P_VALUE.fullmatch(joined) is not None
-
-
-def _may_be_weight(column: Column) -> bool:
-    is_code = words_of(column.heading)[-1:] in [(word,) for word in FILLERS - {"number", "num"}]
-    return column.holds_numbers and not is_code and not says("group", column.heading)
-
-
-def _doubt_unused(columns: list[Column], ends: Ends, inquiry: Inquiry) -> None:
-    """Where each pair stands once, counting the rows tells nothing, and "person" or "trial" may head a count."""
-    numbers = [one for one in columns if one.form == "whole" and one.steps.min(initial=0) < 0 <= one.start.min()]
-    if numbers and not _repeats(*ends):
-        ways = each("weight", numbers[:2], "if it is a count")
-        inquiry.doubt("weight", f"Each row counted once, and {listed(numbers)} went unused.", *ways)
-
-
-def _check(column: Column, is_named: bool, is_headed: bool, ends: Ends, inquiry: Inquiry) -> None:
-    confirm = way("if it is the weight", weight=column)
-    if column.form == "text":
-        others = way("if each row is a sequence", kind="sequences"), way("if it holds states", state=column)
-        raise Unclear(f"{column} holds no weights, but {column.sample[0]!r}.", _ONCE, *others)
-    values = column.numbers()
-    if {"p", "pr"} & set(words_of(column.heading)) and np.nanmax(values) <= 1:
-        sums = np.bincount(ends[0] + 1, np.nan_to_num(values))[1:]
+def _check(column: Column, is_named: bool, are_events: bool, sources: Ints, inquiry: Inquiry) -> None:
+    words = set(words_of(column.heading))
+    if words & _OUTCOMES:
+        seen = f"{column} may tell which way each row runs. If so, save the rows as from, to and weight."
+        raise Question(seen, way("only if each row runs from its source to its target", weight=False))
+    values = column.numbers()  # which refuses a word by its line
+    ways = way("if it is the weight", weight=column), _ONCE
+    if words & {"p", "pr"} and np.nanmax(values) <= 1 and not _is_p_value(column):
+        sums = np.bincount(sources + 1, np.nan_to_num(values))[1:]
         if abs(sums.sum() - 1) > SUM_TOLERANCE and (np.abs(sums[sums > 0] - 1) > 5 * SUM_TOLERANCE).any():
-            raise Unclear(f"{column} may hold p-values, since it does not sum to 1.", confirm, _ONCE)
-    if is_named or (inquiry.kind == "rates" and _RATES & set(words_of(column.heading))):
-        return inquiry.settle("weight", f"{column} is headed as a weight.")
-    repeats = _repeats(*ends)
-    if _are_time_stamps(values, repeats):
-        raise Unclear(f"{column} looks like time stamps, not weights.", _ONCE, confirm)
-    # Where the same edges come again and again, each row may be one event, and the number anything about it.
-    record = inquiry.doubt if is_headed or 2 * repeats > values.size else inquiry.settle
-    return record("weight", f"The {'column' if column.heading else 'unnamed'} {column} was read as the weight.", _ONCE)
+            raise Question(f"{column} may hold p-values, since it does not sum to 1.", *ways)
+    if is_named or words & _RATES:
+        return
+    if _is_p_value(column):
+        raise Question(f"{column} is a test's outcome, not a weight.", _ONCE)
+    is_other = says("no time", column.heading) or says("note", column.heading) or names_groups(column)
+    if is_other or are_events or (column.form == "whole" and np.nanmin(values) > _STAMPS):
+        raise Question(f"{column} may be the weight, or something else about each row, such as its time.", *ways)
 
 
-def _repeats(sources: Ints, targets: Ints) -> int:
-    return sources.size - np.unique(sources * (targets.max() + 2) + targets).size
+def _is_p_value(column: Column) -> bool:
+    return says("p-value", column.heading) or _P_VALUE.fullmatch("".join(words_of(column.heading))) is not None
 
 
-def _are_time_stamps(values: Floats, repeats: int) -> bool:
-    """By their size, or as many different numbers that only rise, or are years, while the same edges come again."""
-    if are_stamps(np.floor(values)):
-        return True
-    if repeats < max(5, values.size / 10) or np.unique(values).size <= min(values.size / 4, 10):
-        return False
-    steps = np.diff(values)
-    return bool((steps >= 0).all() or (steps <= 0).all() or _YEARS[0] <= values.min() <= values.max() <= _YEARS[1])
+def is_time(column: Column) -> bool:
+    words = words_of(column.heading)
+    is_headed = says("time", " ".join(set(words) - _SAID_OF_ENDS)) or words == ("t",)
+    is_other = says("no time", column.heading) or says("weight", column.heading)
+    return column.form == "date" or (is_headed and not is_other and column.form != "text")
 
 
-def kind_of(columns: Sequence[Column], weights: Floats, sums: Callable[[], Sums]) -> str:
-    """ "auto" where fractions, shares or negative loops may be probabilities or rates, which the sums will show."""
+def repeats(sources: Ints, targets: Ints) -> int:
+    return int(np.count_nonzero(np.diff(np.sort(sources * (targets.max() + 2) + targets)) == 0))
+
+
+def weights_in(column: Column, needed: Bools, is_loop: Bools | bool = False) -> Floats:
+    """The loops of a rate matrix are negative. Whether it is one shows in the sums."""
+    weights = column.numbers()
+    noise = _NOISE * weights.max(where=np.isfinite(weights), initial=0)
+    usable = ~needed | (np.isfinite(weights) & ((weights >= -noise) | is_loop))
+    if not usable[at := int(usable.argmin())]:
+        found = "is missing. Is a cell empty?" if np.isnan(weights[at]) else f"is {weights[at]:g}."
+        raise ValueError(f"{column.origin.place(at)}: a weight must be finite and not negative, and this one {found}")
+    return weights
+
+
+def kind_of(columns: list[Column], matrix: Matrix) -> str:
+    """ "auto" where the weights may be probabilities or rates, which the sums will show. Whole numbers count."""
     for column in columns:
         words = set(words_of(column.heading))
-        if weights.min(initial=0) < 0 and (sums().diagonal < 0).any():
-            return "auto"
-        if words & _RATES and not says("weight", column.heading) and not sums().holds_probabilities:
-            raise Unclear(f"{column} could hold the rates of a Markov process, or flows.", *kinds("rates", "weights"))
-        if (("%" in column.heading or words & _SHARES) and weights.max(initial=0) > 1) or (weights % 1).any():
+        is_shown = has_negative_diagonal(matrix) or holds_probabilities(matrix)
+        if words & _RATES and not says("weight", column.heading) and not is_shown:
+            raise Question(f"{column} could hold the rates of a Markov process, or flows.", *kinds("rates", "weights"))
+        is_share = ("%" in column.heading or words & _SHARES) and matrix.max() > 1
+        if is_share or has_negative_diagonal(matrix) or column.form == "real":
             return "auto"
     return "weights"

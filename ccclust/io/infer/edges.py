@@ -1,174 +1,170 @@
-"""Whether a table has a row for each edge, and which of its rows are edges."""
+"""A table with a row for each edge: its ends, and which of its rows are edges."""
 
+import re
 from dataclasses import replace
-from functools import cache
-from itertools import compress
+from itertools import compress, product
 
 import numpy as np
 
 from ccclust_kernels.arrays import Bools, Ints
 
-from ...core.states import State, counted
-from ..advice import Unclear, each, kinds, way
-from ..build.arcs import edge_arrays
-from ..options import MATRIX_KINDS
+from ...core.states import State, counted, listed
+from ...core.weights import matrix_of_arcs
+from ..advice import Question, each, way
+from ..data import Arcs
+from ..options import MATRIX_KINDS, option
 from ..parse.graphs import UNDIRECTED
-from ..parse.table import ArrayTable, Column, Table
-from ..schema import ArcSchema, EdgeSchema
-from .channels import are_measurements
-from .edge_ends import end_columns, headed_ends, refuse_lone_end
-from .edge_weights import kind_of, weight_columns
-from .headings import names_totals, says
+from ..parse.table import Column, Table, roles_in_words, without
+from .edge_weights import is_time, kind_of, repeats, weight_columns, weights_in
+from .headings import best, is_index, names_totals, says, words_of
 from .inquiry import Inquiry
-from .states import doubt_names, naming_of, share_names
-from .time_columns import time_columns
-from .units import Sums, with_units
+from .states import names_in, naming_of, refuse_codes, share_names, spellings
+from .units import arcs_of
+from .whole_numbers import is_measured
 
-_FEWEST_ROWS = 12  # in which a run and a time can be told from two ends
-_SURE_REPEATS = 5  # so many pairs would come twice by chance, were they measurements
+_NOW = {"current", "curr", "t"}
+_LONE_ENDS = {"to": "source", "target": "source", "from": "target", "source": "target"}
 
 
 def holds_edges(table: Table, inquiry: Inquiry) -> bool:
+    """As the options or the headings say. Else three columns, of which the first two hold the same names."""
     if inquiry.kind in ("edges", *MATRIX_KINDS):
         return True
     if inquiry.kind == "recording" or inquiry.named() or table.headings[:5] == [""] * 5:
         return False
-    if ends := headed_ends(table.columns):
-        return _are_headed_edges(ends, inquiry)
-    columns = [column for column in table.columns if column.heading != "Unnamed"]
-    if not inquiry.is_open or table.lengths or table.groups:
+    columns = [column for column in table.columns if not is_index(column)]
+    if ends := _headed_ends(columns):
+        if inquiry.kind == "trajectory":
+            raise ValueError("The header names the two ends of edges, so the table holds no trajectories.")
+        return len(ends[0].heading) > 1 or not is_measured(ends[0].start)  # u and v may be winds
+    if inquiry.kind != "auto" or table.lengths or table.groups:
         return False
-    refuse_lone_end(columns)
-    return _may_be_edges(columns) and _are_unheaded_edges(table, columns, inquiry)
-
-
-def _are_unheaded_edges(table: Table, columns: list[Column], inquiry: Inquiry) -> bool:
-    """An array of whole numbers is as likely trajectories, since weights would have made it one of floats."""
-    if columns[0].form == "whole" and not (share_names(columns[:2]) and _are_pairs_once(*columns[:2])):
-        is_whole_array = isinstance(table, ArrayTable) and table.block.dtype.kind in "iu"
-        if len(columns) == 3 and not is_whole_array and _are_alike(*(end.numbers() for end in columns[:2])):
-            inquiry.leave_open("The first two columns hold the same names.", way(kind="edges"))
-        inquiry.settle("kind", "Pairs of the whole numbers come twice, as measurements may.", way(kind="edges"))
-        return False
-    if len(columns) == 2:
-        raise Unclear("Two columns could be edges without weights, or trajectories.", *kinds("edges", "trajectory"))
-    return True
-
-
-def _are_headed_edges(ends: list[Column], inquiry: Inquiry) -> bool:
-    if inquiry.kind == "trajectory":
-        raise ValueError("The header names the two ends of edges, so the table holds no trajectories.")
-    are_winds = len(ends[0].heading) == 1 and ends[0].form != "text" and are_measurements(ends[0].start)  # u and v
-    if are_winds and not _are_pairs_once(*ends):
-        inquiry.leave_open(f"{ends[0]} and {ends[1]} vary as measurements do.", way(kind="edges"))
-        return False
-    return True
-
-
-def _may_be_edges(columns: list[Column]) -> bool:
-    """Two or three columns, in which neither the headings nor the values show a time or a state."""
+    if len(columns) == 2 and best("weight", columns[1:]) and (lacks := _LONE_ENDS.get(columns[0].heading.lower())):
+        raise Question(f"{listed(columns)} are headed as for edges, but no column is left for {option(lacks)}.")
     ends = columns[:2]
-    if len(columns) not in (2, 3) or ends[0].form != ends[1].form or not ends[0].is_discrete:
+    if len(columns) != 3 or ends[0].form != ends[1].form or not ends[0].is_discrete or any(map(is_time, ends)):
         return False
-    is_shared = share_names(ends)
-    states = [column for column in columns if says("state", column.heading)]
-    has_time = any(says("time", column.heading) for column in (ends if is_shared else columns))
-    if has_time or states not in ([], ends * is_shared):
+    if says("state", columns[2].heading) or not _are_alike(*ends):
         return False
     if ends[0].form == "text":
-        return len(columns) == 2 or not share_names(columns)
-    repeats = 2 * ends[1].n_levels <= len(ends[1].values)
-    return bool(is_shared and columns[2:]) or not (repeats and time_columns(columns, True))
+        return columns[2].holds_numbers
+    most_repeats = table.n_rows / 10 if columns[2].form == "real" else 0
+    return not any(is_measured(end.start) for end in ends) and repeats(*(end.levels[0] for end in ends)) <= most_repeats
 
 
-def _are_pairs_once(first: Column, second: Column) -> bool:
-    """Whether each pair stands once, and in order or where measurements would have repeated."""
-    n_pairs = first.n_levels * second.n_levels
-    pairs = first.levels[0] * (second.n_levels + 1) + second.levels[0]
-    is_telling = (first.steps >= 0).all() or pairs.size**2 > 2 * _SURE_REPEATS * n_pairs
-    return bool(is_telling and np.unique(pairs).size == pairs.size)
+def _are_alike(first: Column, second: Column) -> bool:
+    """Whether they hold much the same names. Of a run and a time, one has far more than the other."""
+    names = names_in(first), names_in(second)
+    return 4 * len(names[0] & names[1]) >= len(names[0]) + len(names[1])
 
 
-def _are_alike(sources: np.ndarray, targets: np.ndarray) -> bool:
-    """A run and a time are two columns too: each run has every time, or counts on from the first."""
-    tails, heads = map(np.unique, (sources, targets))
-    counts_on = (targets[1:] == np.where(np.diff(sources) == 0, targets[:-1] + 1, targets[0])).all()
-    is_panel = (counts_on or tails.size * heads.size == sources.size) and abs(tails.size - heads.size) > 1
-    is_shared = 4 * np.intersect1d(tails, heads).size >= tails.size + heads.size
-    return sources.size < _FEWEST_ROWS or (is_shared and not is_panel)
+def _headed_ends(columns: list[Column]) -> list[Column]:
+    """The source and the target, if headings name them and they are not the start and end of an interval."""
+    names = [one for one in columns if one.heading and _holds_names(one) and not is_time(one)]
+    sources, targets = (best(role, names) for role in ("source", "target"))
+    sources = sources or _partners(targets, {"next"}, names)
+    targets = targets or _partners(sources, {"prev", "previous"}, names)
+    if not sources or not targets or _are_intervals(sources[0], targets[0], without(columns, sources, targets)):
+        return []
+    if len(sources + targets) > 2:
+        ways = (way(source=source, target=target) for source, target in product(sources, targets))
+        raise Question(f"Which of {listed(sources + targets)} are the two ends?", *ways)
+    return sources + targets
 
 
-def edge_schema(table: Table, inquiry: Inquiry) -> ArcSchema:
+def _holds_names(column: Column) -> bool:
+    """Fractions do if they repeat, as the centres of bins do."""
+    n_roles = says("source", column.heading) + says("target", column.heading)
+    is_binned = n_roles and column.form == "real" and 3 * len(set(column.sample)) <= len(column.sample)
+    return n_roles < 2 and (column.is_discrete or bool(is_binned))
+
+
+def _partners(ends: list[Column], marks: set[str], columns: list[Column]) -> list[Column]:
+    """Beside next_state, the column that is headed state or current_state."""
+    words = set(words_of(ends[0].heading)) if len(ends) == 1 else set()
+    alike = [column for column in columns if set(words_of(column.heading)) - _NOW == words - marks]
+    return without(alike, ends) if words & marks else []
+
+
+def _are_intervals(first: Column, second: Column, others: list[Column]) -> bool:
+    has_states = best("state", others) or any(column.form == "text" for column in others)
+    if not first.form == second.form == "whole" or not has_states:
+        return False
+    lengths = second.numbers() - first.numbers()
+    return not (lengths < 0).any() and 2 * (lengths > 0).sum() > lengths.size and 4 * first.n_levels > lengths.size > 4
+
+
+def edge_arcs(table: Table, inquiry: Inquiry) -> Arcs:
     inquiry.allow("edges", "source", "target", "weight", "time", "group", "transpose")
     taken = inquiry.columns_of(table, "weight", "time", "group")
-    free = [column for column in table.columns if column not in taken and column.heading != "Unnamed"]
-    ends, is_headed = (table.columns[:2], True) if table.nodes else end_columns(table, free, inquiry)
-    free = [column for column in free if column not in ends]
+    free = [column for column in without(table.columns, taken) if not is_index(column)]
+    ends = table.columns[:2] if table.nodes else _end_columns(table, free, inquiry)
+    free = without(free, ends)
     *codes, states = _of_graph(table, inquiry) if table.nodes else _numbered_ends(ends, inquiry)
-    if not is_headed and inquiry.kind != "edges" and not inquiry.names_edges:
-        _check_guess(ends, free, *codes)
     order = slice(None, None, -1 if inquiry.transpose else 1)
     sources, targets = codes[order]
-    roles = {} if table.nodes else {"source": ends[order][:1], "target": ends[order][1:]}
-    schema = EdgeSchema(
-        layout="edges",
-        kind=inquiry.kind,
-        roles={**roles, "weight": weight_columns(table, free, is_headed, (sources, targets), inquiry)},
-        assumed=None if is_headed or inquiry.names_edges else "edges",
-        states=states,
-        ends=(sources, targets),
-        two_way=_undirected(free, sources.size, inquiry),
-    )
-    return _with_kind(schema, inquiry)
+    weight = weight_columns(table, free, (sources, targets), inquiry)
+    seen = (sources >= 0) & (targets >= 0)
+    weights = weights_in(weight[0], seen, sources == targets) if weight else np.ones(sources.size)
+    back = _undirected(free, sources.size, inquiry) & seen & (sources != targets)
+    tails, heads = np.r_[sources[seen], targets[back]], np.r_[targets[seen], sources[back]]
+    if not table.nodes and tails.size > len(states) > 3 and ((tails < heads).all() or (tails > heads).all()):
+        inquiry.note("Each pair stands in one order only, as in an undirected graph, which has no net flow.")
+    matrix = matrix_of_arcs(tails, heads, np.r_[weights[seen], weights[back]], len(states))
+    arcs = arcs_of(matrix, states, inquiry.kind if inquiry.kind in MATRIX_KINDS else kind_of(weight, matrix), inquiry)
+    if table.corner[0] and inquiry.transpose is None and arcs.kind in ("weights", "counts"):
+        ways = way("if the outer keys are 'from'", transpose=False), way("for pandas' to_dict", transpose=True)
+        raise Question("A full dict of dicts may have 'from' outside or inside.", *ways)
+    roles = roles_in_words(table, {"source": ends[order][:1], "target": ends[order][1:], "weight": weight})
+    return replace(arcs, are_edges=True, reading=f"{counted(int(seen.sum()), 'edge')}{roles}: {arcs.reading}")
 
 
-def _with_kind(schema: EdgeSchema, inquiry: Inquiry) -> ArcSchema:
-    tails, heads, weights = edge_arrays(schema)
-    n = len(schema.states or ())
-    if "source" in schema.roles and tails.size > n > 3 and ((tails < heads).all() or (tails > heads).all()):
-        inquiry.doubt("kind", "Each pair stands in one order only, as in an undirected graph, which has no net flow.")
-    sums = cache(lambda: Sums.of_arcs(tails, heads, weights, n))
-    kind = inquiry.kind if inquiry.kind in MATRIX_KINDS else kind_of(schema.roles["weight"], weights, sums)
-    return with_units(replace(schema, kind=kind), sums, inquiry)
+def _end_columns(table: Table, free: list[Column], inquiry: Inquiry) -> list[Column]:
+    """As they are named or headed. Where headings are lacking or only count, the first is the source."""
+    given = {role: column for role in ("source", "target") for column in inquiry.columns_of(table, role)}
+    if len(given) == 1:
+        role = "target" if "source" in given else "source"
+        others = without(free, list(given.values()))
+        if len(found := best(role, others)) != 1:
+            alike = [column for column in found or others if share_names([column, *given.values()])]
+            raise Question("Which column is the other end of the edges?", *each(role, alike))
+        given[role] = found[0]
+    if ends := [given[role] for role in ("source", "target") if given] or _headed_ends(free):
+        return ends
+    ends = free[:2]
+    if len(free) < 2 or "real" in (ends[0].form, ends[1].form) or (len(free) > 3 and not _are_alike(*ends)):
+        seen = f"Edges have the columns from, to and weight, and a matrix is square. This has {len(free)} columns."
+        raise Question(seen, way("if each row is a sequence", kind="sequences"))
+    stems, numbers = zip(*(re.fullmatch(r"(?s)(\D*)(\d*).*", end.heading).groups() for end in ends), strict=True)  # type: ignore[union-attr]
+    if stems[0] != stems[1] or numbers[0].zfill(9) > numbers[1].zfill(9):
+        ways = (way(source=source, target=target) for source, target in (ends, ends[::-1]))
+        raise Question(f"No heading tells which of {listed(ends)} is the source.", *ways)
+    return ends
 
 
 def _of_graph(table: Table, inquiry: Inquiry) -> tuple[Ints, Ints, list[State]]:
-    if table.corner[0] and not inquiry.transpose:
-        theirs = way("for what pandas' to_dict or to_json wrote", transpose=True)
-        inquiry.doubt("transpose", f"The {table.corner[0]} were read as 'from'.", theirs)
-    is_kept = np.array([node not in inquiry.missing_codes for node in table.nodes or ()])
-    found = _renumbered(table.columns[0].values, table.columns[1].values, table.nodes or [], is_kept)
-    doubt_names(found[2], inquiry)
-    return found
+    nodes = table.nodes or []
+    merged = spellings(nodes, inquiry)
+    states = [node for node in nodes if node not in inquiry.missing_codes and node not in merged]
+    refuse_codes(states, inquiry)
+    index = {state: at for at, state in enumerate(states)}
+    codes = np.array([index.get(merged.get(node, node), -1) for node in nodes])
+    return codes[table.columns[0].values], codes[table.columns[1].values], states
 
 
 def _numbered_ends(ends: list[Column], inquiry: Inquiry) -> tuple[Ints, Ints, list[State]]:
     """A row of totals is no edge, and a name that stands only in rows without an edge is no state."""
-    naming = naming_of(ends, inquiry, are_ends=True)
-    sources, targets = map(naming.codes, ends)
+    states, (sources, targets) = naming_of(ends, inquiry, are_ends=True)
     last = sources[-1]
-    if last >= 0 and names_totals(str(naming.states[last])) and last not in sources[:-1] and last not in targets[:-1]:
-        inquiry.doubt("missing", f"The last row, {naming.states[last]!r}, was left out as one of totals.")
+    if last >= 0 and names_totals(str(states[last])) and last not in sources[:-1] and last not in targets[:-1]:
+        inquiry.note(f"The last row, {states[last]!r}, was left out as one of totals.")
         sources[-1] = -1
     seen = np.minimum(sources, targets) >= 0
     if not seen.any():
         raise ValueError(f"No row has both {ends[0]} and {ends[1]}.")
-    is_kept = np.bincount(np.r_[sources[seen], targets[seen]], minlength=len(naming.states)) > 0
-    return _renumbered(sources, targets, naming.states, is_kept)
-
-
-def _renumbered(sources: Ints, targets: Ints, states: list[State], is_kept: Bools) -> tuple[Ints, Ints, list[State]]:
+    is_kept = np.bincount(np.r_[sources[seen], targets[seen]], minlength=len(states)) > 0
     codes = np.r_[np.where(is_kept, np.cumsum(is_kept) - 1, -1), -1]
     return codes[sources], codes[targets], list(compress(states, is_kept))
-
-
-def _check_guess(ends: list[Column], free: list[Column], sources: Ints, targets: Ints) -> None:
-    """Where nothing but the number of columns speaks for edges."""
-    if ends[1].form == "real":
-        raise ValueError("The columns hold fractions, so they are no edges, and they are no square matrix either.")
-    if not _are_alike(sources, targets):
-        states = each("state", (column for column in (*ends[::-1], *free) if column.is_discrete))
-        raise Unclear("The first two columns hold different names, so they may not be edges.", *kinds("edges"), *states)
 
 
 def _undirected(columns: list[Column], n_rows: int, inquiry: Inquiry) -> Bools:
@@ -181,5 +177,5 @@ def _undirected(columns: list[Column], n_rows: int, inquiry: Inquiry) -> Bools:
     if marked.all():
         raise ValueError(UNDIRECTED)
     if marked.any():
-        inquiry.doubt("kind", f"{counted(int(marked.sum()), 'undirected edge')} counted both ways, without net flow.")
+        inquiry.note(f"{counted(int(marked.sum()), 'undirected edge')} counted both ways, without net flow.")
     return marked

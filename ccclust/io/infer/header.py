@@ -1,38 +1,39 @@
 """Finding the header of a text table, below any titles, and so making a table of it."""
 
 import re
-from collections import Counter
-from itertools import pairwise
 
-from ..advice import Unclear, way
+from ...core.states import listed
+from ..advice import Question, way
 from ..options import STATE_KINDS
-from ..parse.cells import counts_up, is_number, is_word
+from ..parse.cells import DASHES, counts_up, is_number, is_word, most
+from ..parse.table import PREVIEW, ROW_NUMBERS
 from ..parse.text import Line, Text
 from ..parse.text_table import NO_ROWS, TextTable
-from .cross_table import matrix_header
+from .cross_table import overlap
 from .headings import TIME_NAMES, has_role, says, words_of
 from .inquiry import Inquiry
+from .titles import second_table, titles_of
 from .top_rows import Body, regrouped
 
-_FEWEST_BELOW = 20  # rows, among which a true state would have come again
-_UP_AND_DOWN = (0.2, 0.7)  # the share of steps that rise, in what is no time
+_MOST_TITLE_LINES = 24
 
 
-def table_of_text(text: Text, inquiry: Inquiry) -> TextTable:
+def table_of_text(text: Text, inquiry: Inquiry) -> tuple[TextTable, list[Line]]:
+    """And the lines round it."""
     if inquiry.kind == "letters" or len(text.rows) == 1:
         _check_lone_line(text.rows[0], inquiry)
-        return TextTable(text, 0, [""] * text.width)
-    first, labels, corner = (inquiry.may_be_matrix and matrix_header(text)) or (*_header(text, inquiry), ("", ""))
+        return TextTable(text, 0, [""] * text.width), []
+    rows, labels, corner = _header(text, inquiry)
+    first = rows.stop
     if first == len(text.rows):
         raise ValueError(f"{NO_ROWS}.")
     if text.rows[-1][-1].endswith("}") and any("{" in cell for cell in text.rows[-1][2:3]):
         raise ValueError("The edges carry Python dicts. In networkx, save them with write_weighted_edgelist.")
-    inquiry.settle("skip", f"Line {text.head[first].number} is the first that is like those further down.")
     # Numbers from 0 or 1 only stand in for headings. Below a blank one, R and pandas number the rows.
     headings = [""] * len(labels) if counts_up(list(filter(None, labels)), by_one=True) else labels
-    if not labels[0] and any(labels) and all(row[0].isdigit() for row in text.rows[first:]):
-        headings = ["Unnamed", *headings[1:]]
-    return text.tables.setdefault((first, *labels), TextTable(text, first, headings, labels, corner))
+    if not labels[0] and any(labels) and all(row[0].strip("[,]").isdigit() for row in text.rows[first:]):
+        headings = [ROW_NUMBERS, *headings[1:]]
+    return TextTable(text, first, headings, labels, corner), titles_of(text, first, rows, inquiry)
 
 
 def _check_lone_line(cells: list[str], inquiry: Inquiry) -> None:
@@ -40,35 +41,56 @@ def _check_lone_line(cells: list[str], inquiry: Inquiry) -> None:
     may_be_header = inquiry.kind not in STATE_KINDS or inquiry.named() or has_roles
     if inquiry.kind != "letters" and may_be_header and len(set(cells)) == len(cells) and not all(map(is_number, cells)):
         kind = "trajectory" if cells[1:] or " " in cells[0] else "letters"
-        raise Unclear(f"{NO_ROWS}.", way("if its one line is data", kind=kind))
+        raise Question(f"{NO_ROWS}.", *[] if has_roles else [way("if its one line is data", kind=kind)])
 
 
-def _header(text: Text, inquiry: Inquiry) -> tuple[int, list[str]]:
-    """The first row of data, and a label for each column."""
+def _header(text: Text, inquiry: Inquiry) -> tuple[range, list[str], tuple[str, str]]:
+    """Its rows, a label for each column, and what it calls the rows and the columns."""
     names = [] if inquiry.transpose and not inquiry.names_edges else inquiry.named()  # which may be those of rows
     wanted = {name.strip().casefold() for name in names if isinstance(name, str) and not name.isdigit()}
     named = next((at for at, row in enumerate(text.rows) if wanted and wanted <= set(map(str.casefold, row))), None)
-    body = Body(text, named, inquiry)
-    first, headers = body.top()
-    body.check(first, headers)
-    labels = _joined(body, headers) if headers else _commented(text, body.width, first)
-    if not labels and body.width == 1 and not inquiry.named() and _is_lone_name(text, first):
-        reason = f"{text.rows[first][0]!r} never comes again, so it was read as a header."
-        inquiry.doubt("state", reason, way("if it is a state", state=0))
-        return first + 1, text.rows[first]
-    return first, labels + [""] * (body.width - len(labels))
+    body = Body(text, _names_the_rows(text) if inquiry.may_be_matrix else named, inquiry)
+    first, heads = body.top()
+    if (second := body.second_header(first, [text.rows[at] for at in heads])) is not None:
+        raise second_table(text, second)
+    top, labels = _joined(body, heads) if heads else (first, _commented(text, body.width, first))
+    if heads and len(text.split(text.head[heads[-1]])) < body.width and not labels[0]:
+        inquiry.note(f"The header is shorter than the rows, and was read as R writes it: {listed(labels, 5)}.")
+    labels = labels + [""] * (body.width - len(labels))
+    if not heads or not inquiry.may_be_matrix:
+        return range(top, first), labels, ("", "")
+    # Over a matrix, "To" may span the columns, and a heading such as Total may stand a row higher.
+    above = text.rows[top - 1] if top and text.rows[top - 1][0] == "" else []
+    over = " ".join(cell for cell in above if says("source", cell) or says("target", cell))
+    labels = [label or "".join(above[at : at + 1]) * (at >= len(text.rows[top])) for at, label in enumerate(labels)]
+    has_index_name = len(text.rows[first : first + 1] and text.rows[first]) == 1 < body.width - 2  # as pandas prints it
+    down = text.rows[first][0] if has_index_name and text.rows[first][0] not in labels else ""
+    return range(top - bool(over), first + bool(down)), labels, (down, over)
 
 
-def _joined(body: Body, headers: list[int]) -> list[str]:
+def _names_the_rows(text: Text) -> int | None:
+    """The header of a matrix, whose names may be numbers. R leaves out its corner."""
+    for at, head in enumerate(text.rows[:_MOST_TITLE_LINES]):
+        below = [row for row in text.rows[at + 1 :] if len(row) > 1 or row[0] in head[1:]]
+        labels = head if len(head) == max(map(len, below), default=0) - 1 else [] if is_number(head[0]) else head[1:]
+        is_named = 2 < len(labels) >= len(below) / 2 and overlap([row[0] for row in below], labels)
+        if is_named and most(not is_word(cell) or cell in DASHES for row in below for cell in row[1:PREVIEW]):
+            return at
+    return None
+
+
+def _joined(body: Body, headers: list[int]) -> tuple[int, list[str]]:
     """Of several rows of headings the one that names the time, or else the last, with what spans it: "toe x"."""
     last = next((at for at in headers[:-4:-1] if _names_all(body.rows[at])), headers[-1])
     labels = body.as_wide(last) or body.rows[last]
+    top = last
     for at in range(last - 1, max(last - 3, -1), -1):
         row = body.rows[at]
         is_span = any(row[1:]) and len(row) <= len(labels) and not any(map(is_number, row))
         if is_span and (_repeats(labels) or (at == last - 1 and _repeats(row))):
             labels = [labels[0] or row[0], *(_spanned(row, place, labels[place]) for place in range(1, len(labels)))]
-    return labels
+            top = at
+    return top, labels
 
 
 def _spanned(row: list[str], place: int, label: str) -> str:
@@ -85,14 +107,6 @@ def _names_all(row: list[str]) -> bool:
     return not _repeats(row) and all(row) and TIME_NAMES.issuperset(words_of(row[0]))
 
 
-def _is_lone_name(text: Text, at: int) -> bool:
-    """Whether this row's word stands nowhere else, above names that all come again and again."""
-    below = Counter(row[0] for row in text.rows[at + 1 :])
-    if below.total() < _FEWEST_BELOW or min(below.values()) < 2 or not is_word(name := text.rows[at][0]):
-        return False
-    return name not in below and (text.is_small or text.data.count(name.encode()) == 1)
-
-
 def _commented(text: Text, width: int, first: int) -> list[str]:
     """The header in a comment, where numpy.savetxt and GROMACS put it."""
     comments = [comment for number, comment in text.comments.items() if number < text.head[: first + 1][-1].number]
@@ -103,16 +117,6 @@ def _commented(text: Text, width: int, first: int) -> list[str]:
     for comment in comments[:-4:-1]:
         line = re.sub(r"^[#%/ ]+(! *FIELDS +)?", "", comment)
         cells = regrouped(line, text.cells(Line(0, line)), width)
-        if cells and _may_head(cells, text.rows[first:]):
+        if cells and not any(is_number(cell) or re.search("[=:]$|^[-=]+$", cell) for cell in cells):
             return cells
     return []
-
-
-def _may_head(cells: list[str], rows: list[list[str]]) -> bool:
-    """A sentence may happen to have as many words as there are columns, so the data must bear a time out."""
-    if any(is_number(cell) or re.search("[=:]$|^[-=]+$", cell) for cell in cells):
-        return False
-    times = [float(row[0]) for row in rows if re.fullmatch(r"-?\d+(\.\d*)?([eE][-+]?\d+)?", row[0])]
-    rising = sum(later > earlier for earlier, later in pairwise(times)) / max(len(times), 1)
-    is_no_time = says("time", cells[0]) and _UP_AND_DOWN[0] < rising < _UP_AND_DOWN[1]
-    return not is_no_time or any(says("state", cell) for cell in cells[1:])

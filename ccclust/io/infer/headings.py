@@ -6,7 +6,7 @@ from functools import lru_cache
 from math import inf
 
 from ..parse.cells import is_number, most
-from ..parse.table import Column
+from ..parse.table import ROW_NUMBERS, Column
 
 
 def _words(text: str) -> frozenset[str]:
@@ -14,28 +14,35 @@ def _words(text: str) -> frozenset[str]:
 
 
 STATE_NAMES = _words("state states microstate dtraj label labels cluster")  # which mean nothing else
-FIRM_STATES = STATE_NAMES | _words("activity behavior behaviour stage regime syllable zustand estado état action")
 TIME_NAMES = _words("time timestamp datetime unixts zeit zeitpunkt zeitstempel tiempo temps date datum fecha")
-FIRM_TIMES = TIME_NAMES | _words("ts pseudotime simtime starttime eventtime jd mjd step timestep frame epoch")
+# Under these, any numbers are times. The other words for a time need values that bear it out.
+FIRM_TIMES = TIME_NAMES | _words(
+    "pseudotime simtime starttime eventtime jd mjd timestep frame epoch timepoint t start onset begin elapsed when "
+    "created recorded tick iteration year jahr month week day doy hour visit occasion valid"
+)
 # For each role the words that may head its column. Where two columns have one, the lower rank wins.
 # Single letters count only as a whole heading.
 _BY_RANK = {
-    "source": "from source src origin sender prev previous antecedent preceding von before old start tail row i u",
-    "target": "to target dst dest destination receiver recipient next consequent following nach after new end head col "
-    "column j v",
+    "source": "from source src origin sender winner prev previous antecedent preceding von before old start tail "
+    "row i u",
+    "target": "to target dst dest destination receiver recipient loser next consequent following nach after new end "
+    "head col column j v",
     "weight": "weight weights count counts freq frequency flow flux value probability prob percent percentage w n p",
     "state": "state states microstate dtraj label labels cluster activity behavior behaviour stage regime syllable "
     "zustand estado état action event status phase category class",
     "time": "time timestamp datetime unixts ts zeit zeitpunkt zeitstempel tiempo temps date datum fecha pseudotime "
     "simtime starttime eventtime jd mjd step timestep frame epoch start onset begin timepoint t elapsed when created "
     "recorded tick index iteration cycle seconds sec second minutes minute min hours hour days day tag doy week month "
-    "year years jahr wave visit occasion period round generation sample trial order sequence seq",
+    "year years jahr wave visit occasion period round generation sample trial order sequence seq "
+    "age depth ka kyr kya myr mya",
     "group": "case id traj trajectory run walker replica replicate chain particle track subject participant patient "
     "ptnum subj pid uid person individual user customer student player household firm animal mouse rat bird fish fly "
     "worm cell session night recording episode trial sequence song file group",
-    "row number": "unnamed id index idx row rownames no nr number",
+    "row number": "id index idx row no nr number",
     "end": "end stop offset finish duration dwell",
-    "no time": "duration dwell reaction response rt spent length count size rate birth dob born zone per since",
+    "note": "note notes comment comments remark remarks description tags flag flags qc cost resource",
+    "no time": "distance duration dwell reaction response rt spent length count size rate birth dob born zone "
+    "per since",
     "p-value": "pvalue pval pvalues padj qvalue qval fdr significance sig z zscore chi2 chisq residual",
 }
 RANKS = {role: {word: rank for rank, word in enumerate(words.split())} for role, words in _BY_RANK.items()}
@@ -97,10 +104,26 @@ def are_units(cells: Sequence[str]) -> bool:
     return not names_time and most(_UNITS.fullmatch(cell) for cell in cells) and not all(map(is_number, cells))
 
 
-def is_row_number(column: Column) -> bool:
-    """As R, pandas and databases write it."""
+def names_groups(column: Column) -> bool:
     words = words_of(column.heading)
-    if words[:1] == ("unnamed",) or column.heading in ("#", "...1"):
-        return column.form == "whole"
+    return says("group", column.heading) and (set(words) <= FILLERS.union(RANKS["group"]) or words[-1] in FILLERS)
+
+
+def is_index(column: Column) -> bool:
+    """The numbers that pandas or R gave the rows."""
+    return (
+        column.heading.startswith(ROW_NUMBERS) or column.heading in ("#", "...1", "rownames")
+    ) and column.form == "whole"
+
+
+def is_row_number(column: Column) -> bool:
+    """An index, or a database's own key for each row."""
+    words = words_of(column.heading)
+    if is_index(column) or not words:
+        return is_index(column)
     is_plain = set(words) <= set(RANKS["row number"]) or (words[-1] == "id" and not says("source", column.heading))
-    return bool(words) and is_plain and column.form != "real" and column.n_levels == len(column.values)
+    return is_plain and column.form != "real" and column.n_levels == len(column.values)
+
+
+def numeric(columns: Sequence[Column]) -> list[Column]:
+    return [column for column in columns if column.form not in ("text", "date") and not is_row_number(column)]

@@ -1,4 +1,4 @@
-"""The user's options, and the record of what is decided where they are silent."""
+"""The user's options, and the notes on what was read."""
 
 import contextlib
 from dataclasses import dataclass, field
@@ -8,36 +8,28 @@ from typing import Any
 import numpy as np
 
 from ...core.states import listed
-from ..advice import Unclear, Way, way
+from ..advice import Question, Way, advised, way
 from ..options import COLUMN_OPTIONS, MATRIX_KINDS, Options, option, several
 from ..parse.cells import DASHES
 from ..parse.table import Column, Table
-from ..schema import Decision
 
 
 @dataclass(frozen=True, kw_only=True)
 class Inquiry(Options):
-    """A copy with other options, as for a table that was reshaped, writes to the same record."""
+    """A copy with other options, as for a table that was reshaped, writes to the same notes."""
 
-    decisions: list[Decision] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
-    def settle(self, about: str, reason: str, *ways: Way) -> None:
-        self.decisions.append(Decision(about, reason, ways))
-
-    def doubt(self, about: str, reason: str, *ways: Way) -> None:
-        """For a guess that can change the answer."""
-        self.decisions.append(Decision(about, reason, ways, "doubtful"))
-
-    def leave_open(self, reason: str, other: Way) -> None:
-        """The values bear another kind too, for a caller that cannot use the likelier one."""
-        self.decisions.append(Decision("kind", reason, (other,), "fallback"))
+    def note(self, text: str, *ways: Way) -> None:
+        """For what was left out or mended, where the data bears no other reading."""
+        self.notes.append(advised(text, ways))
 
     def allow(self, what: str, *allowed: str) -> None:
         """Refuse an option that would have no effect."""
         given = [name for name in COLUMN_OPTIONS if self.named(name)]
         given += [name for name in ("transpose", "backwards") if getattr(self, name)]
         if idle := [name for name in given if name not in allowed]:
-            raise Unclear(f"{option(idle[0])} does not apply to {what}.", Way(dict.fromkeys(idle)))
+            raise Question(f"{option(idle[0])} does not apply to {what}.", Way(dict.fromkeys(idle)))
 
     @property
     def is_open(self) -> bool:
@@ -66,27 +58,35 @@ class Inquiry(Options):
         """Among measurements, marks such as a dash need not be named."""
         return self.missing_codes | DASHES | {"?", "*"}
 
-    def as_gap(self, code: Any) -> Way:
-        return way(
-            "if it marks a missing value", missing=[*several(self.missing), code] if several(self.missing) else code
-        )
+    @property
+    def keeps_codes(self) -> bool:
+        """Whether the user has said that no further value is a gap."""
+        return self.missing is False or "False" in self.missing_codes
+
+    def gap_or_not(self, *codes: Any) -> tuple[Way, Way]:
+        given = several(self.missing)
+        kept = way("if it does not", missing=[*given, False] if given else False)
+        return way("if that marks a missing value", missing=[*given, *codes]), kept
 
     def columns_of(self, table: Table, *roles: str) -> list[Column]:
         """Those that these options name."""
-        return [_column(table, name, role) for role in roles for name in self.named(role)]
+        names = [(name, role) for role in roles for name in self.named(role)]
+        headed: dict[str, list[Column]] = {}
+        for column in table.columns if names else ():
+            headed.setdefault(column.heading.casefold(), []).append(column)
+        return [_column(table, headed.get(str(name).strip().casefold(), []), name, role) for name, role in names]
 
 
-def _column(table: Table, name: Any, role: str) -> Column:
+def _column(table: Table, headed: list[Column], name: Any, role: str) -> Column:
     """The column of this heading, in any case, or else at this position."""
     text = str(name).strip()
     is_position = text.removeprefix("-").isdecimal() and -len(table.columns) <= int(text) < len(table.columns)
-    for spelled in () if is_position and isinstance(name, int | np.integer) else (str, str.casefold):
-        found = [column for column in table.columns if spelled(column.heading) == spelled(text)]
+    found = [column for column in headed if column.heading == text] or headed
+    if found and not (is_position and isinstance(name, int | np.integer)):
         if len(found) > 1:
             places = ", ".join(str(column.position) for column in found)
             raise ValueError(f"Several columns are headed {text!r}. Give {option(role)} one of the positions {places}.")
-        if found:
-            return found[0]
+        return found[0]
     if is_position:
         return table.columns[int(text)]
     known = listed(table.columns, 20)

@@ -9,16 +9,17 @@ import numpy as np
 
 from ...core.states import listed
 from ...core.weights import is_sparse
-from ..advice import Unclear, each, way
-from ..options import MATRIX_KINDS, option
+from ..advice import Question, Way, each, way
+from ..options import MATRIX_KINDS, STATE_KINDS, option
 from ..parse.guards import check_array
 from ..parse.table import Array, Column, Entry, Store, Table, plain, runs_table
-from .headings import FIRM_TIMES, has_role, rank, says, words_of
+from .headings import TIME_NAMES, has_role, rank, says, words_of
 from .inquiry import Inquiry
 
-_SHORTEST_CLOCK = 20  # values, which do not all rise by chance
 _MOST_SHOWN = 30  # keys, in a message
-_CLOCKS = FIRM_TIMES | {"start", "onset", "begin", "timepoint", "t"}
+_CLOCKS = TIME_NAMES | {"pseudotime", "jd", "mjd", "step", "frame", "epoch", "onset", "timepoint", "t"}
+_FORWARD = ("T_fwd", "velocity_graph")  # of CellRank and scVelo
+_NO_FLOW = re.compile(r".*(distances|connectivities|_bwd|_neg)")  # undirected, or against the time
 Items = dict[str, Entry]
 
 
@@ -34,30 +35,19 @@ def chosen(store: Store, inquiry: Inquiry) -> Any:
         return _with_company(next(iter(picked)), items, inquiry)
     if vectors and inquiry.kind not in MATRIX_KINDS and (not others or inquiry.named("state")):
         return _together(vectors, inquiry)
-    return _one_of(others, picked, items, inquiry)
-
-
-def _one_of(others: Items, picked: Items, items: Items, inquiry: Inquiry) -> Any:
-    """Tables whose names differ only in a number are runs. One table goes before vectors, unless those are long."""
     are_arrays = all(entry.shape and not _is_square(entry) for entry in others.values())
-    are_runs = are_arrays and len(set(map(_stem, others))) == 1 < len(others)
-    if are_runs and inquiry.kind in ("auto", "recording"):
-        inquiry.settle("key", f"{listed(list(others))} are runs.", *each("key", others))
-        return runs_table([entry.load().values for entry in others.values()])
+    if are_arrays and len(set(map(_stem, others))) == 1 < len(others) and inquiry.kind in ("auto", "recording"):
+        return runs_table([entry.load().values for entry in others.values()])  # their names differ only in a number
+    # A vector of names or of shares is as long as a side.
+    shortest = 2 * min(next(iter(others.values())).shape or (0,)) if len(others) == 1 else -1
+    is_rival = shortest < 0 or inquiry.kind not in (*MATRIX_KINDS, "edges")
+    if rivals := {
+        key: one for key, one in vectors.items() if is_rival and not _is_clock(key) and _length(one) > shortest
+    }:
+        raise _which(others | rivals)
     if len(others) != 1:
         raise _which(picked)
-    [(key, entry)] = others.items()
-    shortest = 2 * min(entry.shape or (0,))  # a vector of names or of shares is as long as a side
-    rivals = {one: picked[one] for one in picked if not _is_clock(one) and _length(picked[one]) > shortest}
-    if rivals:
-        _doubt_rivals(key, picked, rivals, inquiry)
-    return _with_company(key, items, inquiry)
-
-
-def _doubt_rivals(key: str, picked: Items, rivals: Items, inquiry: Inquiry) -> None:
-    if inquiry.kind not in (*MATRIX_KINDS, "edges") and not (_is_square(picked[key]) and inquiry.is_open):
-        raise _which(picked)
-    inquiry.doubt("key", f"{key} was read, out of {_shown(picked)}.", *each("key", rivals)[:3])
+    return _with_company(next(iter(others)), items, inquiry)
 
 
 def _with_company(key: str, items: Items, inquiry: Inquiry) -> Any:
@@ -82,11 +72,14 @@ def _names_beside(key: str, items: Items) -> list[str] | None:
 
 def _likely(items: Items, inquiry: Inquiry) -> Items:
     """AnnData keeps its matrices between cells under obsp. The bounds of netCDF's intervals are no data."""
+    forward = {key: entry for key, entry in items.items() if _name(key) in _FORWARD and _is_square(entry)}
     between = {key: entry for key, entry in items.items() if key.startswith("obsp/")}
-    if len(between) == 1 and inquiry.may_be_matrix:
-        inquiry.settle("key", "It is the one matrix between cells.", *each("key", items))
-        return between
-    return {key: entry for key, entry in items.items() if not key.endswith(("_bnds", "_bounds"))} or items
+    if not inquiry.may_be_matrix or not forward | between:
+        return {key: entry for key, entry in items.items() if not key.endswith(("_bnds", "_bounds"))} or items
+    if directed := {key: entry for key, entry in (between | forward).items() if not _NO_FLOW.fullmatch(key)}:
+        return directed
+    ways = each("key", ["obs"] if "obs" in items else [], "for the table of observations")
+    raise Question(f"{listed(list(between))} hold no flow forward in time, as T_fwd or velocity_graph would.", *ways)
 
 
 def _is_square(entry: Entry) -> bool:
@@ -119,8 +112,8 @@ def _shown(items: Items) -> str:
     return ", ".join(shown[:_MOST_SHOWN]) + f" and {len(shown) - _MOST_SHOWN:,} more" * (len(shown) > _MOST_SHOWN)
 
 
-def _which(items: Items) -> Unclear:
-    return Unclear(f"There are several candidates: {_shown(items)}.", *each("key", items))
+def _which(items: Items) -> Question:
+    return Question(f"There are several candidates: {_shown(items)}.", *each("key", list(items)[:4]))
 
 
 def _by_key(items: Items, key: str | int) -> Items:
@@ -144,30 +137,32 @@ def _vector(entry: Entry) -> np.ndarray:
 
 
 def _together(vectors: Items, inquiry: Inquiry) -> Table:
-    """Variables of one length with names of their own are columns. Others are a trajectory each."""
+    """Variables of one length are columns, as in a DataFrame. Others, or numbered runs, are a trajectory each."""
     check_array((sum(map(_length, vectors.values())),))
     length = max(Counter(map(_length, vectors.values())).items(), key=math.prod)[0]
     keys = [key for key in vectors if _length(vectors[key]) == length]
     names = list(map(_name, keys))
-    if len(set(map(_stem, keys))) > 1 and len(set(names)) == len(names):
-        table = Table([Column(_name(key), _vector(vectors[key]), at) for at, key in enumerate(keys)])
-        if _are_columns(table, inquiry):
-            return table
-    if len({_name(_stem(key)) for key in vectors}) > 1 and any(map(has_role, map(_name, vectors))):
-        raise _which(vectors)
-    runs = without_clocks(list(map(_vector, vectors.values())), inquiry)
-    if len(set(map(_stem, vectors))) > 1 and len(runs) > 1:
-        inquiry.doubt("key", f"Each of {listed(list(vectors))} was read as a trajectory. {option('key')} chooses one.")
-    return runs_table(runs)
+    stems = {_name(_stem(key)) for key in vectors}
+    columns = [Column(name, _vector(vectors[key]), at) for at, (name, key) in enumerate(zip(names, keys, strict=True))]
+    has_roles = inquiry.named() or (len(stems) > 1 and any(map(has_role, names)))
+    is_numbered = len(stems) == 1 and (
+        len(keys) < len(vectors) or not all(re.fullmatch(r"\D{1,2}\d+", one) for one in names)
+    )
+    are_names = all(column.form == "text" for column in columns) or inquiry.kind in STATE_KINDS
+    if not has_roles and (is_numbered or are_names):
+        return runs_table(list(map(_vector, vectors.values())))
+    if len(set(names)) < len(names) or (len(keys) < len(vectors) and not (has_roles and keys[1:])):
+        raise Question(
+            f"There are several candidates: {_shown(vectors)}.", *each("key", keys[:3]), *_each_a_run(vectors)
+        )
+    if others := [key for key in vectors if key not in keys]:
+        inquiry.note(f"{listed(others)} had other lengths than {listed(keys)}, and were left out.")
+    return Table(columns)
 
 
-def _are_columns(table: Table, inquiry: Inquiry) -> bool:
-    for name in filter(_is_clock, table.headings if inquiry.time is None and inquiry.kind == "trajectory" else ()):
-        inquiry.doubt("time", f"The variable {name!r} was taken for the time. Name another with {option('time')}.")
-    if inquiry.named() or any(map(has_role, table.headings)) or inquiry.kind != "auto":
-        return inquiry.kind == "recording" or bool(inquiry.named()) or any(map(has_role, table.headings))
-    inquiry.leave_open("Each variable could be a trajectory.", way(kind="trajectory"))
-    return any(column.holds_numbers for column in table.columns)
+def _each_a_run(vectors: Items) -> list[Way]:
+    is_whole = all(Column("", _vector(entry)).is_discrete for entry in vectors.values())
+    return [way("if each is one", kind="trajectory")] if is_whole and not any(map(has_role, vectors)) else []
 
 
 def _with_its_time(key: str, array: Array, items: Items, inquiry: Inquiry) -> Array | Table:
@@ -185,15 +180,3 @@ def _timed(name: str, values: np.ndarray, times: np.ndarray) -> Table:
     block = plain(values if len(values) == times.size else values.T).reshape(times.size, -1)
     columns = [Column(name if block.shape[1] == 1 else f"{name}[{at}]", one, at) for at, one in enumerate(block.T)]
     return Table([*columns, Column("time", times, len(columns))])
-
-
-def without_clocks(series: list[np.ndarray], inquiry: Inquiry) -> list[np.ndarray]:
-    """Beside real trajectories, a long series that only ever rises is the time, or numbers the runs."""
-    numeric = [one for one in series if one.size >= _SHORTEST_CLOCK and one.dtype.kind in "iuf"]
-    rising = [one for one in numeric if one[0] < one[-1] and (one[:-1] <= one[1:]).all()]
-    if len(rising) in (0, len(series)):
-        return series
-    if not all((one[:-1] < one[1:]).all() for one in rising):
-        raise ValueError("One series never falls, as if it numbered the runs. Save a table with the header run,state.")
-    inquiry.doubt("time", "A series that always rises was taken for the time, and left out.")
-    return [one for one in series if not any(one is clock for clock in rising)]

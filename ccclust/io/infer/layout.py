@@ -6,57 +6,73 @@ from dataclasses import replace
 import numpy as np
 
 from ...core.weights import is_sparse
-from ..advice import Unclear, each, way
+from ..advice import Question, Way, each, way
+from ..data import Arcs, Series
 from ..options import MATRIX_KINDS, STATE_KINDS, option, several
 from ..parse.cells import SHEET_ERRORS, NotANumber
+from ..parse.guards import MAX_CHANNELS
 from ..parse.sources import Parsed
-from ..parse.table import Array, Store, Table, plain, runs_table, table_of_array
+from ..parse.table import PREVIEW, Array, Store, Table, plain, runs_table, table_of_array, without
 from ..parse.text import Text
 from ..parse.text_table import TextTable, UnevenRows
-from ..schema import Schema
-from .across import across_schema
-from .along import along_schema
+from .across import across_series
+from .along import along_series
+from .channels import check_count
 from .cross_table import cross_table
-from .edges import edge_schema, holds_edges
+from .edges import edge_arcs, holds_edges
 from .header import table_of_text
-from .headings import best
 from .inquiry import Inquiry
 from .keys import chosen
-from .letters import holds_letters, letters_schema
-from .matrix import matrix_schema
-from .order import long_schema
-from .sequences import doubt_counts, has_runs_along_rows, refuse_paths, sequences_schema
+from .letters import is_fasta, letters_series
+from .matrix import matrix_arcs
+from .order import long_series
+from .sequences import has_runs_along_rows, refuse_counts, refuse_paths, sequences_series
+from .titles import check_meaning
 
 
-def schema_of(parsed: Parsed, inquiry: Inquiry, bare_kind: str) -> Schema:
+def data_of(parsed: Parsed, inquiry: Inquiry) -> Arcs | Series:
     if isinstance(parsed, Store):
-        return schema_of(chosen(parsed, inquiry), replace(inquiry, key=None), bare_kind)
+        return data_of(chosen(parsed, inquiry), replace(inquiry, key=None))
     if inquiry.key is not None:
-        raise Unclear(f"{option('key')} chooses a sheet or a variable, and there are none here.", way(key=None))
-    if inquiry.skip and not isinstance(parsed, Text):
-        raise Unclear(f"{option('skip')} counts lines of text or rows of a sheet, and this is neither.", way(skip=None))
+        raise Question(f"{option('key')} chooses a sheet or a variable, and there are none here.", way(key=None))
+    for name in () if isinstance(parsed, Text) else ("skip", "separator"):
+        if getattr(inquiry, name):
+            raise Question(
+                f"{option(name)} is for lines of text or rows of a sheet, and this is neither.", Way({name: None})
+            )
     if inquiry.kind == "auto" and inquiry.names_edges:
         with_states = "sequences" if inquiry.named("weight") else "auto"
         inquiry = replace(inquiry, kind=with_states if inquiry.named("state") else "edges")
-    if isinstance(parsed, Array):
-        if _is_matrix(parsed, inquiry):
-            return matrix_schema(parsed, inquiry)
-        parsed = table_of_array(parsed)
-    return _of_text(parsed, inquiry, bare_kind) if isinstance(parsed, Text) else _of_table(parsed, inquiry, bare_kind)
+    if isinstance(parsed, Text):
+        return _of_text(parsed, inquiry)
+    if isinstance(parsed, Array) and _is_matrix(parsed, inquiry):
+        return matrix_arcs(parsed, inquiry)
+    return _with_columns(table_of_array(parsed) if isinstance(parsed, Array) else parsed, inquiry)
 
 
-def _of_text(text: Text, inquiry: Inquiry, bare_kind: str) -> Schema:
-    """Some lines of a lone column may have a mark after their value. Naming the column passes over those."""
-    table = table_of_text(text, inquiry)
-    is_lone = len(table.headings) == 1
+def _of_text(text: Text, inquiry: Inquiry) -> Arcs | Series:
+    if inquiry.is_open and is_fasta(text):
+        inquiry = replace(inquiry, kind="letters")
+    table, titles = table_of_text(text, inquiry)
     try:
-        return _of_table(table, inquiry, bare_kind)
+        data = _with_columns(table, inquiry)
     except UnevenRows as error:
-        if is_lone and inquiry.named("columns", "state"):
-            return _of_table(table.padded(), inquiry, bare_kind)
-        ways = [way("to use the first cell of each line", **{role: 0}) for role in ("columns", "state") if is_lone]
-        ways.append(way("if each line is a sequence", kind="sequences"))
-        raise Unclear(str(error), *ways if inquiry.is_open else ()) from None
+        # Some lines may end in a word, such as a flag. Naming the columns passes over those.
+        padded = table.padded()
+        marks = padded.columns[min(map(len, map(text.cells, table.lines()))) :]
+        if not marks or any(column.holds_numbers for column in marks):
+            raise Question(
+                str(error), *[way("if each line is a sequence", kind="sequences")] * inquiry.is_open
+            ) from None
+        front = Table(without(padded.columns, marks))
+        if not inquiry.named():
+            first = way("to leave out the words after the first cell", columns=0)
+            ends = way("to leave out the words after the edges", source=0, target=1, weight=2)
+            ways = {1: [first], 3: [ends]}.get(len(front.columns), []) if front.columns[-1].holds_numbers else []
+            raise Question(str(error), *ways or [way("if each line is a sequence", kind="sequences")]) from None
+        data = _with_columns(front, inquiry)
+    check_meaning(titles, data, inquiry)
+    return data
 
 
 def _is_matrix(array: Array, inquiry: Inquiry) -> bool:
@@ -69,33 +85,39 @@ def _is_matrix(array: Array, inquiry: Inquiry) -> bool:
     return inquiry.may_be_matrix and is_square and bool(array.rows or array.columns or array.corner)
 
 
-def _of_table(table: Table, inquiry: Inquiry, bare_kind: str) -> Schema:
+def _with_columns(table: Table, inquiry: Inquiry) -> Arcs | Series:
+    """A question lists the columns."""
+    try:
+        return _of_table(table, inquiry)
+    except Question as question:
+        question.columns = table.names
+        raise
+
+
+def _of_table(table: Table, inquiry: Inquiry) -> Arcs | Series:
     if table.nodes:
         if inquiry.kind in (*STATE_KINDS, "recording"):
             raise ValueError(f"A graph has no time axis, so {option('kind')} cannot be {inquiry.kind!r}.")
-        return edge_schema(table, inquiry)
+        return edge_arcs(table, inquiry)
+    may_be_measured = inquiry.kind in ("auto", "recording") and not inquiry.named() and not inquiry.transpose
+    if may_be_measured and len(table.headings) > MAX_CHANNELS + PREVIEW and any(table.headings):
+        check_count(len(table.headings))  # before each column is looked at
     table, inquiry = _with_runs_in_cells(table, inquiry)
     if inquiry.may_be_matrix and (array := cross_table(table, inquiry)) is not None:
-        return matrix_schema(array, inquiry, is_written=isinstance(table, TextTable))
-    if holds_letters(table, inquiry):
-        return letters_schema(table, inquiry)
-    if inquiry.kind == "auto" and not any(table.headings):
-        inquiry = replace(inquiry, kind=bare_kind)
+        return matrix_arcs(array, inquiry, is_written=isinstance(table, TextTable))
+    if inquiry.kind == "letters":
+        return letters_series(table, inquiry)
     are_runs = inquiry.kind == "sequences" or has_runs_along_rows(table, inquiry)
     if not are_runs:
         refuse_paths(table, inquiry)
         if holds_edges(table, inquiry):
-            return edge_schema(table, inquiry)
-    return _of_series(table, _with_sheet_errors(table, inquiry), are_runs)
-
-
-def _of_series(table: Table, inquiry: Inquiry, are_runs: bool) -> Schema:
+            return edge_arcs(table, inquiry)
+    inquiry = _with_sheet_errors(table, inquiry)
     try:
-        measured = along_schema(table, inquiry) or (None if are_runs else across_schema(table, inquiry))
-        return measured or (sequences_schema if are_runs else long_schema)(table, inquiry)
+        measured = along_series(table, inquiry) or (None if are_runs else across_series(table, inquiry))
+        return measured or (sequences_series if are_runs else long_series)(table, inquiry)
     except NotANumber as error:
-        states = (way("if it is a state", state=column, missing=False) for column in best("state", table.preview))
-        raise Unclear(str(error), inquiry.as_gap(error.cell), *states) from None
+        raise Question(str(error), inquiry.gap_or_not(error.cell)[0]) from None
 
 
 def _with_runs_in_cells(table: Table, inquiry: Inquiry) -> tuple[Table, Inquiry]:
@@ -105,10 +127,10 @@ def _with_runs_in_cells(table: Table, inquiry: Inquiry) -> tuple[Table, Inquiry]
         return table, inquiry
     column, *others = inquiry.columns_of(table, "state")[:1] or lists
     if others:
-        raise Unclear("Several columns hold lists.", *each("state", lists))
+        raise Question("Several columns hold lists.", *each("state", lists))
     if column not in lists:
-        return replace(table, columns=[one for one in table.columns if one not in lists], labels=()), inquiry
-    doubt_counts(table, [column], inquiry)
+        return replace(table, columns=without(table.columns, lists), labels=()), inquiry
+    refuse_counts(table, [column], inquiry)
     cells = (np.fromiter(cell, object) if isinstance(cell, list | tuple) else cell for cell in column.values)
     runs = [plain(cell) if np.ndim(cell) else np.zeros(0) for cell in cells]
     return runs_table(runs), replace(inquiry, state=None, group=None)
@@ -119,5 +141,5 @@ def _with_sheet_errors(table: Table, inquiry: Inquiry) -> Inquiry:
     data = table.text.data if isinstance(table, TextTable) and table.text.from_sheet else b""
     if not (errors := sorted(SHEET_ERRORS.intersection(map(bytes.decode, re.findall(rb"#[A-Z/0]+[!?]", data))))):
         return inquiry
-    inquiry.doubt("missing", f"Errors, or formulas without a value, were read as missing: {', '.join(errors)}")
-    return replace(inquiry, missing=[*several(inquiry.missing), *errors])
+    inquiry.note(f"Errors, or formulas without a value, were read as missing: {', '.join(errors)}")
+    return replace(inquiry, missing=[*several(inquiry.missing), *errors, *[False] * inquiry.keeps_codes])

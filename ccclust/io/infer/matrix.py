@@ -3,6 +3,8 @@
 import difflib
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import filterfalse, permutations
 from typing import Any
 
 import numpy as np
@@ -10,16 +12,16 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from ...core.states import checked_states, listed
-from ..advice import Unclear, way
-from ..build.arcs import square
+from ...core.weights import Matrix, check_shape, checked_matrix, is_sparse
+from ..advice import Question, way
+from ..data import Arcs
 from ..options import MATRIX_KINDS
 from ..parse.cells import counts_up, typed_names
-from ..parse.table import Array
-from ..schema import ArcSchema, MatrixSchema
+from ..parse.table import Array, plain
 from .headings import names_totals, says, words_of
 from .inquiry import Inquiry
-from .states import doubt_names
-from .units import Sums, with_units
+from .states import folded, refuse_codes, spellings
+from .units import arcs_of
 
 _DOWN = ("↓", "row", "rows")
 _ALONG = ("→", "col", "cols", "column", "columns")
@@ -27,39 +29,61 @@ _ROUNDED = 1e-3  # how far a total may lie from its sum
 _ROUNDED_IF_NAMED = 0.05
 
 
-def matrix_schema(array: Array, inquiry: Inquiry, is_written: bool = False) -> ArcSchema:
+def matrix_arcs(array: Array, inquiry: Inquiry, is_written: bool = False) -> Arcs:
     """In written text, a name that is a whole number becomes one."""
     inquiry.allow("a matrix", "transpose")
+    values = _as_floats(array.values)
     rows, columns, corner = _names(array, inquiry)
-    states, places = _placed(array, rows, columns, inquiry) if rows else (None, None)
-    if states:
-        states = _typed(states) if is_written else states
-        doubt_names(states, inquiry)
-    has_blanks = bool(array.rows and array.columns) and array.values.dtype.kind == "f" and np.isnan(array.values).any()
-    if has_blanks:
-        inquiry.doubt("missing", "The empty cells of the matrix were read as 0.")
+    if array.rows and array.columns and not is_sparse(values) and np.isnan(values).any():
+        inquiry.note("The empty cells of the matrix were read as 0.")
+        values = np.where(np.isnan(values), 0, values)
+    states, values = _placed(values, rows, columns, inquiry) if rows else (None, values)
+    check_shape(values.shape, is_sparse(values))
+    states = _typed(states) if states and is_written else states
+    refuse_codes(states or (), inquiry)
     if (is_turned := _has_targets_down(corner)) and not inquiry.transpose:
-        inquiry.doubt("transpose", f"The corner {corner!r} puts 'to' down the rows, so the matrix was transposed.")
-    schema = MatrixSchema(
-        layout="matrix",
-        kind=inquiry.kind if inquiry.kind in MATRIX_KINDS else array.kind or "auto",
-        states=states,
-        transposed=bool(inquiry.transpose or is_turned),
-        n_clusters=array.n_clusters,
-        values=array.values,
-        places=places,
-        has_blanks=has_blanks,
-    )
-    return with_units(schema, lambda: Sums.of_matrix(square(schema)), inquiry)
+        inquiry.note(f"The corner {corner!r} puts 'to' down the rows, so the matrix was transposed.")
+    kind = inquiry.kind if inquiry.kind in MATRIX_KINDS else array.kind or "auto"
+    if kind == "auto" and not is_sparse(values):
+        _refuse_negatives(values)
+    arcs = arcs_of(values.T if inquiry.transpose or is_turned else values, states, kind, inquiry)
+    return replace(arcs, n_clusters=array.n_clusters)
 
 
-def _placed(array: Array, rows: list[Any], columns: list[Any], inquiry: Inquiry) -> tuple[Any, Any]:
-    """The states, and for each row and each column its state, unless that is its position."""
-    kept_rows, kept_columns = _without_totals(array.values, rows, columns, inquiry)
-    states = _states(array, kept_rows, kept_columns, inquiry)
+def _as_floats(values: Any) -> Matrix:
+    check_shape((min(values.shape),) * 2, is_sparse(values))
+    if not is_sparse(values):
+        return plain(values).astype(np.float64, copy=False)
+    from scipy.sparse import csr_array
+
+    return csr_array(values.astype(np.float64)) if values.dtype.kind != "c" else checked_matrix(values)
+
+
+def _refuse_negatives(values: Floats) -> None:
+    """A square table of measurements reads as a matrix too, until its values are looked at."""
+    if np.count_nonzero(values < -_ROUNDED * np.abs(values).max()) > len(values):
+        seen = "The matrix has negative weights."
+        if abs(values + values.T).sum() < abs(values - values.T).sum() / 2:
+            raise ValueError(f"{seen} If these are payoffs, set the losses to 0, or give each pair's share of wins.")
+        raise Question(seen, way("if these are measurements", kind="recording"))
+
+
+def _placed(values: Matrix, rows: list[Any], columns: list[Any], inquiry: Inquiry) -> tuple[Any, Matrix]:
+    """The states, and the matrix with those down its rows and along its columns. Merged names add up."""
+    states = _states(*_without_totals(values, rows, columns, inquiry), inquiry)
+    merged = spellings(states, inquiry)
+    states = [state for state in states if state not in merged]
+    if rows == columns == states:
+        return states, values
+    from scipy.sparse import coo_array
+
     index = {state: at for at, state in enumerate(states)}
-    places = tuple(np.array([index.get(name, -1) for name in side]) for side in (rows, columns))
-    return states, None if rows == columns == states else places
+    down, along = (np.array([index.get(merged.get(name, name), -1) for name in side]) for side in (rows, columns))
+    arcs = coo_array(values)
+    kept = (down >= 0)[arcs.row] & (along >= 0)[arcs.col]
+    placed = coo_array((arcs.data[kept], (down[arcs.row[kept]], along[arcs.col[kept]])), shape=(len(states),) * 2)
+    check_shape(placed.shape, is_sparse(values))
+    return states, placed.tocsr() if is_sparse(values) else placed.toarray()
 
 
 def _typed(names: list[str]) -> Sequence[Any]:
@@ -85,12 +109,13 @@ def _names(array: Array, inquiry: Inquiry) -> tuple[list[Any], list[Any], str]:
 
 
 def _spelled_as(rows: list[Any], columns: Sequence[Any], inquiry: Inquiry) -> list[Any]:
-    """pandas reads numbered columns as text, and R mends names to suit its syntax. Case only yields to a given kind."""
-    spellings: list[Callable[[Any], Any]] = [str, lambda name: str(name).removesuffix(".0")]
-    spellings.append(lambda name: re.sub(r"^(?=\d)", "X", re.sub(r"[^\w.]", ".", str(name))))
-    spellings += [lambda name: str(name).casefold()] * (inquiry.kind != "auto")
+    """pandas reads numbered columns as text, and R mends names to suit its syntax."""
+    ways: list[Callable[[Any], Any]] = [str, lambda name: str(name).removesuffix(".0")]
+    ways.append(lambda name: re.sub(r"^(?=\d)", "X", re.sub(r"[^\w.]", ".", str(name))))
+    if inquiry.exact_names is False or (inquiry.exact_names is None and inquiry.kind != "auto"):
+        ways.append(folded)
     matched: dict[Any, Any] = {}
-    for spelled in spellings:
+    for spelled in ways:
         free = {spelled(row): row for row in set(rows) - set(matched.values())}
         matched = {column: free[spelled(column)] for column in columns if spelled(column) in free} | matched
     return [matched.get(column, column) for column in columns]
@@ -107,7 +132,7 @@ def _stripped(names: list[Any]) -> tuple[str, list[str]] | None:
 
 def _is_placeholder(names: Sequence[Any]) -> bool:
     """Whether these are what pandas or R write for an axis without names."""
-    return counts_up([str(name).lstrip("VX") for name in names], by_one=True)
+    return counts_up([str(name).strip("VX[,]") for name in names], by_one=True)
 
 
 def _has_targets_down(corner: str) -> bool:
@@ -132,7 +157,7 @@ def _directions(text: str) -> list[bool]:
 def _without_totals(values: Any, rows: list[Any], columns: list[Any], inquiry: Inquiry) -> tuple[list[Any], list[Any]]:
     for side in (rows, columns):
         checked_states(side, len(side))
-    if not isinstance(values, np.ndarray) or values.dtype.kind not in "iuf":
+    if is_sparse(values):
         return rows, columns
     down = _totals(values, rows, columns)
     along = _totals(values.T, columns, rows)
@@ -140,7 +165,7 @@ def _without_totals(values: Any, rows: list[Any], columns: list[Any], inquiry: I
         down = rows[-1:]
         along = columns[-1:]
     if down + along:
-        inquiry.doubt("kind", f"{listed(list(dict.fromkeys(down + along)))} held totals, which were left out.")
+        inquiry.note(f"{listed(list(dict.fromkeys(down + along)))} held totals, which were left out.")
     return [name for name in rows if name not in down], [name for name in columns if name not in along]
 
 
@@ -173,27 +198,21 @@ def _sums_up(values: Floats, row: int, column: int) -> bool:
     return bool(is_grand or _is_total(down, rest, _ROUNDED_IF_NAMED) or _is_total(along, rest.T, _ROUNDED_IF_NAMED))
 
 
-def _states(array: Array, rows: list[Any], columns: list[Any], inquiry: Inquiry) -> list[Any]:
+def _states(rows: list[Any], columns: list[Any], inquiry: Inquiry) -> list[Any]:
     """Those of both sides, in the order of the rows, less the codes for a gap."""
-    no_column = sorted(set(rows) - set(columns), key=rows.index)
-    no_row = sorted(set(columns) - set(rows), key=columns.index)
-    if no_column and no_row:
-        _check_mismatch(array, no_column, no_row, len(rows), inquiry)
+    no_column, no_row = (
+        list(filterfalse(set(other).__contains__, own)) for own, other in permutations((rows, columns))
+    )
+    seen = f"Rows and columns must name the same states, but no column is named {listed(no_column)}."
+    others = list(map(folded, no_row))
+    if not set(others).isdisjoint(map(folded, no_column)):
+        raise Question(f"{seen} The names differ only in case.", way("to match them", exact_names=False))
+    if no_row and 2 * len(no_column) > len(rows):
+        raise ValueError(f"{seen} Spell them alike.")
+    if inquiry.kind == "auto" and any(difflib.get_close_matches(folded(name), others) for name in no_column[:20]):
+        raise Question(f"{seen} Is it a slip?", way("if nothing enters such a state", kind="counts"))
     for names, side, verb in ((no_row, "row", "leaves"), (no_column, "column", "enters")):
         if names:
-            inquiry.doubt("kind", f"There is no {side} for {listed(names)}, so nothing {verb} there. Or is it cut off?")
+            inquiry.note(f"There is no {side} for {listed(names)}, so nothing {verb} there. Or is it cut off?")
     states = columns if no_row and not no_column else rows + no_row
     return [state for state in states if state not in inquiry.missing_codes]
-
-
-def _check_mismatch(array: Array, no_column: list[Any], no_row: list[Any], n_rows: int, inquiry: Inquiry) -> None:
-    cause = f"Rows and columns must name the same states, but no column is named {listed(no_column)}."
-    others = [str(name).casefold() for name in no_row]
-    own = [str(name).casefold() for name in no_column[:20]]
-    kind = "transition" if Sums.of_matrix(np.nan_to_num(array.values)).holds_probabilities else "counts"
-    if set(own) & set(others):
-        raise Unclear(f"{cause} The names differ only in case.", way("to match them all the same", kind=kind))
-    if 2 * len(no_column) > n_rows:
-        raise ValueError(f"{cause} Spell them alike.")
-    if inquiry.kind == "auto" and any(difflib.get_close_matches(name, others) for name in own):
-        raise Unclear(f"{cause} Is it a slip?", way("if nothing enters such a state", kind=kind))

@@ -1,24 +1,24 @@
 """Tables with a whole sequence of states in each row: in cells of its own, or in one cell."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...core.states import listed
-from ..advice import Unclear, each, way
-from ..build.reshape import end_to_end
-from ..parse.cells import is_number, is_word, most
-from ..parse.dialect import LONGEST_NAME
-from ..parse.table import PREVIEW, ArrayTable, Column, Table, runs_table
-from ..parse.text_table import TextTable, rows_table
-from ..schema import Schema
-from .headings import says, words_of
+from ...core.states import is_gap, listed
+from ..advice import Question, each, way
+from ..data import Series
+from ..parse.cells import most
+from ..parse.table import PREVIEW, ArrayTable, Column, Origin, Table, runs_table, without
+from ..parse.text_table import NO_ROWS, TextTable, rows_table
+from .edge_weights import weights_in
+from .headings import best, says, words_of
 from .inquiry import Inquiry
-from .keys import without_clocks
-from .order import MOSTLY_DISTINCT, series_schema
+from .order import series_of
 from .roles import Roles
+from .states import share_names
 from .step_columns import is_name, longest_column, step_columns
 from .time_columns import headed_times
 
@@ -26,28 +26,28 @@ _ARROW = r"\s*(?:-+>|→|>)\s*"
 _PATH_MARKS = (_ARROW, r"\s*[,;|]\s*", r"\s+-\s+", r"\s+", "-")
 _LIST = re.compile(r"\[.*\]|\{.*\}|c\(.*\)")
 _COUNTS = {"conversions", "sessions", "users", "visits", "total", "occurrences", "cases", "times", "support"}
+_MOSTLY_DISTINCT = 0.6  # the share of different cells among whole sequences. Among states it is far lower.
+_STEPS = 2.5  # of a sequence, on average
+_USES_OF_A_PART = 3
+_LONGEST_ID = 12  # letters, of names that differ only in a number
 _HOW_OFTEN = "if that tells how often each was seen"
 
 
 def has_runs_along_rows(table: Table, inquiry: Inquiry) -> bool:
-    """Whether each row is a trajectory, as a lone line is, or rows that are long or ragged."""
+    """Whether each row of a bare table is a trajectory: a list, a lone line, or rows longer than they are many."""
     width = len(table.headings)
-    if inquiry.kind not in ("auto", "trajectory") or inquiry.named() or inquiry.transpose or any(table.headings):
+    if inquiry.kind not in ("auto", "trajectory") or inquiry.named() or any(table.headings) or table.lengths:
         return False
+    if inquiry.transpose is not None:
+        return inquiry.kind == "trajectory" and inquiry.transpose
     if isinstance(table, TextTable):
-        return _are_lines_runs(table, inquiry)
-    if not isinstance(table, ArrayTable) or width == 1 or table.lengths:
+        width = max(map(len, table.rows))
+        return width > 1 and (inquiry.kind == "trajectory" or len(table.rows) == 1) and not table.is_longer_than(width)
+    if not isinstance(table, ArrayTable) or width == 1:
         return False
-    are_names = table.from_lists and width > 2 and table.preview[2].form == "text"
-    return table.n_rows <= width if inquiry.kind == "trajectory" else are_names
-
-
-def _are_lines_runs(table: TextTable, inquiry: Inquiry) -> bool:
-    lengths = set(map(len, table.rows))
-    if max(lengths) == 1 or len(table.rows) == 1 or inquiry.kind == "trajectory":
-        return max(lengths) > 1 and not table.is_longer_than(max(lengths))
-    is_text = all(is_word(cell) or not cell for row in table.rows for cell in row[1:PREVIEW])
-    return len(lengths) > 2 and is_text and (bool(table.text.separator) or max(lengths) > LONGEST_NAME)
+    if inquiry.kind == "trajectory":
+        return table.from_lists or table.n_rows <= width
+    return table.from_lists and width > 2 and all(column.form == "text" for column in table.preview)
 
 
 def refuse_paths(table: Table, inquiry: Inquiry) -> None:
@@ -55,28 +55,43 @@ def refuse_paths(table: Table, inquiry: Inquiry) -> None:
     if inquiry.kind != "auto" or inquiry.named("columns") or len(table.headings) > PREVIEW:
         return
     texts = [column for column in inquiry.columns_of(table, "state") or table.columns if column.form == "text"]
-    headed = [column for column in texts if says("state", column.heading)]
-    if paths := [column for column in headed or texts if _holds_paths(column, table)]:
+    texts = best("state", texts) or [one for one in texts if not says("note", one.heading)]
+    if paths := [column for column in texts if _holds_paths(column, table)]:
         path = longest_column(paths)
-        counts = _count_columns(table.columns)
-        ways = [way(_HOW_OFTEN, kind="sequences", state=path, weight=count) for count in counts]
-        plain = [way(kind="sequences", state=path), way("if each cell is one state", kind="trajectory", state=path)]
-        cause = f"A cell such as {str(path.sample[0])[:40]!r} may hold a whole sequence."
-        raise Unclear(cause, *ways, *plain * (not any(map(_is_headed_as_count, counts))))
+        cell = str(path.sample[0])
+        has_marks = any(re.search(mark, str(one)) for one in path.sample for mark in _PATH_MARKS)
+        named = {"state": path} if len(table.headings) > 1 else {}
+        layouts = [way("if it is one", kind="sequences" if has_marks else "letters", **named)]
+        counts = [way(_HOW_OFTEN, **layouts[0].options, weight=count) for count in _count_columns(table.columns)]
+        one = way("if each cell is one state", kind="trajectory", **named)
+        raise Question(f"A cell such as {cell[:40]!r} may hold a whole sequence.", *counts or layouts, one)
 
 
 def _holds_paths(column: Column, table: Table) -> bool:
-    """Cells with arrows, or cells that hardly come again and are made of parts that do, in a table without a time."""
+    """Cells with arrows. Or, in a table without a time, cells that seldom come again and are made of parts that do."""
     cells = list(map(str, column.sample))
     arrows = [len(re.findall(_ARROW, cell)) for cell in cells]
-    parts = re.findall(r"[^\s,;|>\[\]{}-]+", " ".join(cells))
-    is_composed = len(parts) > max(2 * len(cells), 3 * len(set(parts)))
-    is_composed &= len(set(cells)) > MOSTLY_DISTINCT * len(cells)
-    return (most(arrows) and max(arrows) > 1) or (is_composed and not headed_times(table.columns, True))
+    if most(arrows) and max(arrows) > 1:
+        return True
+    words = re.findall(r"[^\s,;|>\[\]{}-]+", " ".join(cells))
+    parts = words if len(words) > 2 * len(cells) else "".join(cells) if len(table.headings) < 4 else ""
+    is_composed = len(parts) > max(_STEPS * len(cells), _USES_OF_A_PART * len(set(parts)))
+    is_numbered = len({re.sub(r"\d+", "0", cell) for cell in cells}) == 1 and len(cells[0]) < _LONGEST_ID
+    is_varied = column.n_levels > _MOSTLY_DISTINCT * table.n_rows and not is_numbered
+    return is_composed and is_varied and not headed_times(table.columns) and not _has_company(column, table)
+
+
+def _has_company(column: Column, table: Table) -> bool:
+    """Whether fractions stand beside it, or the same names, so that it only names the rows."""
+    return any(one.form == "real" or share_names([column, one]) for one in without(table.columns, [column]))
 
 
 def _count_columns(columns: list[Column]) -> list[Column]:
-    found = [one for one in columns if one.holds_numbers and not is_name(one) and not says("time", one.heading)]
+    found = [
+        one
+        for one in columns
+        if one.heading and one.holds_numbers and not is_name(one) and not says("time", one.heading)
+    ]
     found = [column for column in found if column.steps.any() and column.start.min() >= 0]
     return list(filter(_is_headed_as_count, found))[:2] or found[:2]
 
@@ -85,35 +100,50 @@ def _is_headed_as_count(column: Column) -> bool:
     return says("weight", column.heading) or not _COUNTS.isdisjoint(words_of(column.heading))
 
 
-def sequences_schema(table: Table, inquiry: Inquiry) -> Schema:
-    inquiry.allow("sequences", "state", "group", "columns", "weight", "backwards")
-    if inquiry.kind != "sequences":
-        inquiry.settle("kind", "The rows have no headings, and are ragged, or longer than they are many.")
+def sequences_series(table: Table, inquiry: Inquiry) -> Series:
+    inquiry.allow("sequences", "state", "group", "columns", "weight", "backwards", "transpose")
     if table.lengths:
         return of_runs(table, table, table.columns, inquiry)
     if isinstance(table, ArrayTable) and not inquiry.named():
-        return of_runs(_as_trajectories(runs_table(list(table.block)), inquiry), Table([]), [], inquiry)
+        rows = table.block.T if table.block.shape[1] == 1 else table.block  # a vector is one sequence
+        return of_runs(runs_table(list(rows)), Table([]), [], inquiry)
     table, rests = _front(table, inquiry)
     steps = inquiry.columns_of(table, "state", "columns") or step_columns(table, rests, inquiry)
-    runs = _joined(table, steps, [] if inquiry.named("state") else rests)
-    return of_runs(_as_trajectories(runs, inquiry), table, steps, inquiry)
+    return of_runs(_joined(table, steps, [] if inquiry.named("state") else rests), table, steps, inquiry)
 
 
-def of_runs(runs: Table, table: Table, steps: list[Column], inquiry: Inquiry, layout: Any = "sequences") -> Schema:
+def of_runs(runs: Table, table: Table, steps: list[Column], inquiry: Inquiry) -> Series:
     """`runs` has one column, in which the sequences stand end to end. They came from the table's columns `steps`."""
-    doubt_counts(table, steps, inquiry)
-    schema = series_schema(runs, Roles(runs.columns[:1], [], None, []), replace(inquiry, time=False, group=False))
-    kind = layout if len(runs.lengths or ()) > 1 or layout == "letters" else "trajectory"
-    roles = {**schema.roles, "weight": inquiry.columns_of(table, "weight")}
-    return replace(schema, layout=layout, roles=roles, assumed=None if inquiry.named() else kind)
+    refuse_counts(table, steps, inquiry)
+    series = series_of(runs, Roles(runs.columns[:1], [], None, []), replace(inquiry, time=False, group=False))
+    has_steps = np.array(runs.lengths or ()) > 0
+    for column in inquiry.columns_of(table, "weight"):
+        weights = weights_in(column, has_steps)[has_steps]
+        series = replace(series, weights=weights, reading=f"{series.reading}, weighted by {column}")
+    return series
 
 
-def doubt_counts(table: Table, steps: list[Column], inquiry: Inquiry) -> None:
-    others = [column for column in table.columns if column.heading and column not in steps]
-    counts = _count_columns(others) if inquiry.weight is None else []
-    if counts and (len(steps) == 1 or _is_headed_as_count(counts[0])):
-        reason = f"Each sequence counted once, and {listed(counts)} went unused."
-        inquiry.doubt("weight", reason, *each("weight", counts, _HOW_OFTEN))
+def refuse_counts(table: Table, steps: list[Column], inquiry: Inquiry) -> None:
+    counts = _count_columns(without(table.columns, steps, inquiry.columns_of(table, "group")))
+    if counts and inquiry.weight is None and (len(steps) == 1 or _is_headed_as_count(counts[0])):
+        ways = *each("weight", counts, _HOW_OFTEN), way("to count each once", weight=False)
+        raise Question(f"{listed(counts)} may tell how often each sequence was seen.", *ways)
+
+
+def end_to_end(rows: Sequence[Any], origin: Origin) -> Table:
+    """One column, from a sequence in each row. Empty cells at the end of a row only pad it."""
+    lengths = []
+    for row in rows:
+        length = len(row)
+        while length and (is_gap(last := row[length - 1]) or (isinstance(last, str) and not last.strip())):
+            length -= 1
+        lengths.append(length)
+    cells = np.fromiter((cell for row, length in zip(rows, lengths, strict=True) for cell in row[:length]), object)
+    if not cells.size:
+        raise ValueError(f"{NO_ROWS}.")
+    ends = np.cumsum(lengths)
+    own = origin._replace(place=lambda at: origin.place(int(ends.searchsorted(at, "right"))), usual_mark=".")
+    return Table([Column("", cells, origin=own)], lengths)
 
 
 def _front(table: Table, inquiry: Inquiry) -> tuple[Table, list[list[str]]]:
@@ -139,19 +169,6 @@ def _joined(table: Table, steps: list[Column], rests: list[list[str]]) -> Table:
     elif any(row[1:2] in (["->"], [">"], ["→"]) for row in rows):
         rows = [row[::2] for row in rows]
     return end_to_end(rows, table.columns[0].origin)
-
-
-def _as_trajectories(runs: Table, inquiry: Inquiry) -> Table:
-    """Under the kind "trajectory", rows of one length could have been columns, and one of them may be the time."""
-    column = runs.columns[0]
-    lengths = runs.lengths or []
-    if inquiry.kind != "trajectory" or len(lengths) < 2 or len(set(lengths)) > 1:
-        return runs
-    are_numbers = column.origin.written and all(is_number(str(level).strip()) for level in column.levels[1])
-    kept = without_clocks(list((column.numbers() if are_numbers else column.values).reshape(len(lengths), -1)), inquiry)
-    if len(kept) > 1:
-        inquiry.doubt("kind", f"Each row was read as one trajectory of {lengths[0]:,} frames.")
-    return runs if len(kept) == len(lengths) else runs_table(kept)
 
 
 def _unpacked(cells: list[Any]) -> list[Any]:

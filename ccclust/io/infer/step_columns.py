@@ -11,10 +11,9 @@ from ...core.states import listed
 from ..advice import way
 from ..options import option
 from ..parse.cells import MONTH_NAME, counts_up
-from ..parse.table import Column, Table
+from ..parse.table import Column, Table, without
 from .dates import is_clock, seconds_of
-from .groups import names_groups
-from .headings import is_row_number
+from .headings import is_row_number, names_groups
 from .inquiry import Inquiry
 
 _COUNTS = ("count", "counts", "freq", "frequency", "weight")  # which head no step
@@ -22,13 +21,12 @@ _COUNTS = ("count", "counts", "freq", "frequency", "weight")  # which head no st
 
 def step_columns(table: Table, rests: list[list[str]], inquiry: Inquiry) -> list[Column]:
     """`rests` are the cells of each row beyond the table's last column."""
-    taken = inquiry.columns_of(table, "group", "weight")
-    free = [column for column in table.columns if column not in taken]
+    free = without(table.columns, inquiry.columns_of(table, "group", "weight"))
     if any(table.headings):
         return _headed(free, any(rests), inquiry)
     firsts, *others = [column.values.tolist() for column in free] or [[]]
     if inquiry.group is None and _are_names(firsts, [cell for cells in others + rests for cell in cells]):
-        inquiry.doubt("group", "The first column was read as the sequences' names.", way("for a step", group=False))
+        inquiry.note("The first column was read as the sequences' names.", way("for a step", group=False))
         return free[1:]
     return free
 
@@ -46,12 +44,12 @@ def _headed(free: list[Column], has_more: bool, inquiry: Inquiry) -> list[Column
     if steps := numbered_columns(free, inquiry):
         states = {str(cell) for column in steps for cell in column.sample}
         # A column such as "baseline" may stand among them, as its states show.
-        alike = [one for one in free if one in steps or (one.form == "text" and set(map(str, one.sample)) <= states)]
-        steps = alike if len(alike) > len(steps) else steps
+        others = [one for one in without(free, steps) if one.form != "text" or not set(map(str, one.sample)) <= states]
+        steps = without(free, others) if len(free) > len(steps) + len(others) else steps
     else:
         steps = _alike(unnamed or free[-1:] * (not has_more), has_more)
-    if ignored := [column for column in unnamed if column not in steps]:
-        inquiry.doubt("state", f"The columns {listed(ignored)} were ignored. Name the steps with {option('state')}.")
+    if ignored := without(unnamed, steps):
+        inquiry.note(f"The columns {listed(ignored)} were left out. Name the steps with {option('state')}.")
     return steps
 
 
@@ -81,7 +79,7 @@ def numbered_columns(columns: list[Column], inquiry: Inquiry) -> list[Column]:
     numbers = {one: list(map(int, re.findall(r"(?:(?:^|(?<=^[tT]))-)?\d+", one.heading))) for one in columns}
     if not _are_shuffled(list(numbers.values()), list(headings.values)):
         return columns
-    inquiry.doubt("state", f"The columns were sorted by their numbers. List another order in {option('state')}.")
+    inquiry.note(f"The columns were sorted by their numbers. List another order in {option('state')}.")
     return sorted(columns, key=numbers.__getitem__)
 
 

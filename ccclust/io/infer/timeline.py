@@ -1,16 +1,14 @@
 """Putting rows in time order within their groups, and finding where a clock restarts or the sampling has a hole."""
 
+from typing import Literal, NamedTuple
+
 import numpy as np
 
 from ccclust_kernels.arrays import Bools, Floats, Ints
 
-from ..schema import Timeline
-
 _NEWEST_FIRST = 1.5  # falls for each rise. Shuffled rows have about one.
 _FALLS_IN_A_ROW = 0.15  # of all falls. In shuffled rows a third follow a fall, and at restarts none does.
-_MANY_FALLS = 0.3  # of all rows, which would leave runs of three
 MANY_TIES = 0.2  # of all rows: the runs then share their times
-_NEARLY_ALL = 0.8
 _TOO_SHORT = 0.05  # the share of steps below half the usual one, in regular sampling
 # How far steps may lie from the usual one, the share that must, and the longest that is then no hole.
 # A tenth allows for the months. With more jitter than that, nearly all steps must be alike.
@@ -21,10 +19,15 @@ _OWN_SHARE = 0.85
 _MOST_RUNS_WITH_OWN_STEP = 5000  # each is looked at in Python
 
 
-def timeline(
-    n_rows: int, times: Floats | None, groups: Ints | None, states: Ints | None, is_absolute: bool, may_restart: bool
-) -> Timeline:
-    """`states` only serves to tell a table that is sorted by state from a clock that restarts."""
+class Timeline(NamedTuple):
+    """`rows` in time order, run after run. `begins` marks the first of each run."""
+
+    rows: Ints
+    begins: Bools
+    order: Literal["as given", "restarted", "sorted", "unclear"] = "as given"  # "unclear" rows were sorted too
+
+
+def timeline(n_rows: int, times: Floats | None, groups: Ints | None, may_restart: bool) -> Timeline:
     usable = np.ones(n_rows, bool) if times is None else ~np.isnan(times)
     rows = np.flatnonzero(usable if groups is None else usable & (groups >= 0))
     if not rows.size:
@@ -42,10 +45,15 @@ def timeline(
     if not falls.any():
         return Timeline(order, begins)
     by_time = _by_group(rows[np.argsort(times[rows], kind="stable")], groups)
-    may_restart &= falls[:-1][falls[1:]].mean() <= _FALLS_IN_A_ROW
-    if may_restart and _restarts(times, order, by_time, begins, falls, states, is_absolute):
-        return Timeline(order, begins | falls, restarts=int(falls.sum()))
-    return Timeline(by_time, begins, is_sorted=True)
+    if not may_restart or falls[:-1][falls[1:]].mean() > _FALLS_IN_A_ROW:
+        return Timeline(by_time, begins, "sorted")
+    # The rows rise for a while, and then go back. Runs show by times that come again, but not within one run.
+    sorted_steps = _steps(times[by_time], begins)
+    firsts = np.flatnonzero(falls | begins)
+    start_alike = not np.diff(times[order[firsts]])[falls[firsts[1:]]].any()
+    if start_alike or ((sorted_steps == 0).mean() > MANY_TIES and not (steps == 0).any()):
+        return Timeline(order, begins | falls, "restarted")
+    return Timeline(by_time, begins, "sorted" if is_regular(sorted_steps) else "unclear")
 
 
 def _by_group(rows: Ints, groups: Ints | None) -> Ints:
@@ -66,34 +74,6 @@ def _steps(times: Floats, begins: Bools) -> Floats:
 
 def steps_of(line: Timeline, times: Floats) -> Floats:
     return _steps(times[line.rows], line.begins)
-
-
-def _restarts(
-    times: Floats, order: Ints, by_time: Ints, begins: Bools, falls: Bools, states: Ints | None, is_absolute: bool
-) -> bool:
-    """Whether the falls of the time begin new trajectories, as opposed to rows that are out of order."""
-    sorted_steps = _steps(times[by_time], begins)
-    ties = (sorted_steps == 0).mean()
-    if states is not None and not ties and _is_sorted_by(states[order], begins, falls):
-        return False
-    times = times[order]
-    at = np.flatnonzero(falls)
-    firsts = np.flatnonzero(falls | begins)
-    piece = np.flatnonzero(falls[firsts])
-    low = times[firsts[piece - 1]]  # where the piece before began
-    ends = times[np.r_[firsts[1:], times.size][piece] - 1]
-    goes_back = (times[at] <= low + (times[at - 1] - low) / 4) & (ends >= low)
-    if is_absolute and 4 * at.size > times.size and (times[at] == low).mean() < _NEARLY_ALL:
-        return False  # shuffled dates, whose ties keep the falls apart
-    if ties > MANY_TIES or (times[at] == low).all():
-        return bool(2 * goes_back.sum() >= at.size or is_regular(np.abs(_steps(times, begins | falls))))
-    is_one_run = is_absolute or at.size > _MANY_FALLS * times.size or is_regular(sorted_steps)
-    return bool(not is_one_run and goes_back.mean() > _NEARLY_ALL)
-
-
-def _is_sorted_by(states: Ints, begins: Bools, falls: Bools) -> bool:
-    changes = np.r_[False, states[1:] != states[:-1]]
-    return bool((changes & ~falls & ~begins).sum() < np.unique(states).size and changes[falls].all())
 
 
 def is_regular(steps: Floats) -> bool:

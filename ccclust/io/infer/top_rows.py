@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from itertools import pairwise
 
-from ...core.states import listed
-from ..advice import Unclear, way
-from ..parse.cells import GAPS, counts_up, is_date, is_number, is_word, most
+import numpy as np
+
+from ..options import STATE_KINDS
+from ..parse.cells import GAPS, counts_up, is_date, is_word, most
 from ..parse.text import Text
 from .headings import are_units, has_role, names_both_ends, says
 from .inquiry import Inquiry
@@ -14,11 +15,12 @@ from .inquiry import Inquiry
 _ROWS_LOOKED_AT = 60
 _COLUMNS_LOOKED_AT = 200
 _FEWEST_ROW_NUMBERS = 5  # fewer must count by one, since they may rise by chance
+_FEWEST_BELOW = 20  # rows, among which a true state would have come again
 _FEWEST_RISING = 8  # numbers, since fewer may rise by chance
 
 
 class Body:
-    """`named` is a row that holds the headings which the user named."""
+    """What the rows further down are like. `named` is a row that holds the headings which the user named."""
 
     def __init__(self, text: Text, named: int | None, inquiry: Inquiry) -> None:
         self._text = text
@@ -30,7 +32,7 @@ class Body:
         longest = max(map(len, lower))
         with_empty_cells = Counter(len(text.split(line)) for line in text.tail[-20:][::-1]).most_common(1)[0][0]
         self.width = max(text.width, min(with_empty_cells, longest))
-        self._widths = range(min(map(len, lower)), self.width + 1) if text.separator else [self.width]
+        self._widths = range(min(map(len, lower)), self.width + 1) if text.separator else set(map(len, lower))
         positions = range(min(longest, _COLUMNS_LOOKED_AT))
         self._typed = {at for at in positions[: self.width] if _is_typed(lower, at)}
         names = set(positions) - self._typed
@@ -42,123 +44,110 @@ class Body:
         return sum(is_word(row[at]) for at in self._typed if at < len(row))
 
     def top(self) -> tuple[int, list[int]]:
-        """The first row of data, and the last rows of headings that stand together."""
-        headers = [] if self._named is None else [self._named]
-        first = 0 if self._named is None else self._named + 1
-        for at in range(first, len(self.rows)):
-            verdict = self._verdict(at, self.rows[headers[-1]] if headers else None)
-            follows = bool(headers) and first == at
-            if verdict != "data" and follows and are_units(self.rows[at]):
-                first = at + 1
-            elif verdict == "header":
-                headers = [*headers * follows, at] if self._named is None else headers
-                first = at + 1
-            elif verdict == "title":
-                first += first == at
-            elif verdict == "data" or self._inquiry.skip is not None:
-                break  # but a damaged row stays, to be refused by its line, unless a header below makes it a title
-        return first, headers
+        """The first row of data, and the rows of headings, of which the last may have units below it."""
+        start = 0 if self._named is None else self._named + 1
+        first = next((at for at in range(start, len(self.rows)) if self._is_data(at)), len(self.rows))
+        heads = self._heads(first) if self._named is None else [self._named]
+        if not heads:
+            wide = next((at for at in range(first) if len(self.rows[at]) in self._widths), first)
+            is_damaged = self._text.separator and wide < first and not self._is_worded(self.rows[wide])
+            return (wide if self.width == 1 or not self._typed or is_damaged else first), []
+        below = next((at for at in range(heads[-1] + 1, first) if not self._is_in_header(at)), first)
+        return max(below, heads[-1] + 1), heads
 
-    def check(self, first: int, headers: list[int]) -> None:
-        """Say where a second table begins, a line of numbers was passed over, or a heading is lacking."""
-        own = [self.rows[at] for at in headers]
-        for line, row in zip(self._text.head[first + 1 : -2], self.rows[first + 1 :], strict=False):
-            if all(map(is_word, row)) and len(set(row)) == self.width and self._misfits(row) and row not in own:
-                self._refuse_second_table(line.number, row)
-        if first and not headers and all(map(is_number, self.rows[first - 1])):
-            number = self._text.head[first - 1].number
-            self._inquiry.doubt("skip", f"Line {number} is so short that it was read as a title.")
-        if headers:
-            self._doubt_short_header(headers[-1])
+    def _is_in_header(self, at: int) -> bool:
+        """Units, or words over all the columns of numbers."""
+        return are_units(self.rows[at]) or self._misfits(self.rows[at]) > max(len(self._typed) - 2, 1)
 
-    def _doubt_short_header(self, at: int) -> None:
-        """Unless R wrote it, which numbers the rows in quotes."""
-        is_short = len(self._text.split(self._text.head[at])) < self.width
-        if is_short and not re.match(r'"\d+"', self._text.head[-1].text):
-            labels = listed(self.as_wide(at) or self.rows[at], 5)
-            self._inquiry.doubt("columns", f"The header is shorter than the rows, and was read as {labels}.")
-
-    def _refuse_second_table(self, number: int, row: list[str]) -> None:
-        if self._misfits(row) > 1 or (len(row) > 1 and any(map(has_role, row))):
-            raise Unclear(f"line {number}: a second table begins.", way("to read it", skip=number - 1))
-
-    def _verdict(self, at: int, above: list[str] | None) -> str:
-        """Whether a row is "data", a "header", a "title", or "damaged" data. `above` is the header so far."""
+    def _is_data(self, at: int) -> bool:
+        """Whether its words come again further down, or it has the numbers of the rows there."""
         row = self.rows[at][:_COLUMNS_LOOKED_AT]
         words = list(filter(is_word, row))
-        values = [cell for cell in row if cell not in GAPS and not is_word(cell)]
-        if above is None and values and self._heads_with_numbers(at, words, values):
-            return "header"
+        n_values = sum(cell not in GAPS for cell in row) - len(words)
         if not words:
-            return "title" if above is None and self._is_short(at) else "data"
-        by_cells = self._with_values(at, len(words)) if values else self._of_words(at, above)
-        return self._by_known_names(self.rows[at], words, above) or by_cells
-
-    def _with_values(self, at: int, n_words: int) -> str:
-        if len(self.rows[at]) in self._widths:
-            return "damaged" if self._misfits(self.rows[at]) else "data"
-        return "title" if len(self.rows[at]) < 3 or n_words > 1 else "damaged"
+            return self._inquiry.skip is not None or not self._is_short(at)
+        if self._misfits(row) > max(n_values, 1):
+            return False
+        known = [self._last_seen.get(word, -1) > at for word in words]
+        fits = len(self.rows[at]) in self._widths
+        heads_edges = words == row and names_both_ends(row) and (self._misfits(row) or not all(known))
+        if any(known) and not heads_edges and (most(known) or not is_word(row[-1]) or fits > self._misfits(row)):
+            return True
+        return fits and n_values > (len(words) if self._misfits(row) else 0)
 
     def _is_short(self, at: int) -> bool:
-        """A lone number, or a few above rows that all have many more, such as the first year and the last."""
+        """A number or two above rows that all have more, such as the size of a matrix. Sequences may be ragged."""
         n_cells = len(self._text.split(self._text.head[at]))
-        is_few = at == 0 and 2 * n_cells < self.width and len(set(map(len, self.rows[1:-1]))) == 1 < len(self.rows) - 3
-        return self._inquiry.skip is None and (is_few or n_cells == 1 < min(self._widths) - 1)
+        is_ragged = self._inquiry.kind in STATE_KINDS and len(self._widths) > 1
+        return not is_ragged and n_cells < min(self._widths) and n_cells <= max(2, self.width // 2)
 
-    def _by_known_names(self, row: list[str], words: list[str], above: list[str] | None) -> str | None:
-        """A row whose words come again further down is data, unless it names the ends of edges."""
-        known = [self._last_seen.get(word, -1) > self.rows.index(row) for word in words]
-        heads_edges = above is None and words == row and names_both_ends(row)
-        if not any(known) or (heads_edges and (self._misfits(row) or not all(known))):
-            return None
-        fits = len(row) in self._widths
-        if most(known) or not is_word(row[-1]) or (fits and not self._misfits(row)):
-            return "data"
-        return "damaged" if fits and any(map(has_role, above or ())) > any(map(has_role, row)) else None
+    def _is_worded(self, row: list[str]) -> bool:
+        n_values = sum(not is_word(cell) and cell not in GAPS for cell in row)
+        return not n_values or self._misfits(row) > n_values + 1
 
-    def _of_words(self, at: int, above: list[str] | None) -> str:
-        row = self.rows[at]
-        if not self.as_wide(at):
-            return "title"
-        if self._misfits(row):
-            return "header"
-        if self.width == 1:
-            return "header" if above is None and (has_role(row[0]) or row == ["x"]) else "data"
-        return "header" if above is None or any(map(has_role, row)) > any(map(has_role, above)) else "data"
+    def _heads(self, first: int) -> list[int]:
+        """The rows of headings that stand together, above the first row that is like the others."""
+        wide = [at for at in range(min(first + 1, len(self.rows))) if self.as_wide(at)]
+        worded = [at for at in wide if at < first and self._is_worded(self.rows[at])]
+        numbered = [at for at in wide if at not in worded and self._heads_with_numbers(at)]
+        if numbered and not any(any(map(has_role, self.rows[at])) for at in worded):
+            return numbered[:1]
+        over_numbers = [at for at in worded if self._misfits(self.rows[at])]
+        # Below a header, a row with a name that comes again is damaged data.
+        over_numbers[1:] = [
+            at for at in over_numbers[1:] if self._is_in_header(at) or self._last_seen.keys().isdisjoint(self.rows[at])
+        ]
+        if over_numbers:
+            last = next((at for at in over_numbers[::-1] if at - 1 not in worded or not are_units(self.rows[at])), 0)
+            return [at for at in range(last - 3, last + 1) if set(range(at, last + 1)) <= set(worded)]
+        best = max(worded, key=lambda at: sum(map(has_role, self.rows[at])), default=None)
+        if best is not None and self.width == 1 and not has_role(self.rows[best][0]) and self.rows[best] != ["x"]:
+            # A word that never comes again holds no cycle, if the names below it do come again.
+            recur = len(self.rows) - first >= max(_FEWEST_BELOW, 2 * len(self._last_seen))
+            return worded[-1:] if recur and not self._inquiry.named() else []
+        return [] if best is None else [best]
 
-    def _heads_with_numbers(self, at: int, words: list[str], values: list[str]) -> bool:
+    def second_header(self, first: int, own: list[list[str]]) -> int | None:
+        for at in range(first + 1, len(self.rows) - 2):
+            row = self.rows[at]
+            is_like_one = all(map(is_word, row)) and len(set(row)) == len(row) > 1 and row not in own
+            if is_like_one and self._misfits(row) > (0 if any(map(has_role, row)) else 1) and not are_units(row):
+                return at
+        return None
+
+    def _heads_with_numbers(self, at: int) -> bool:
         """Whether the numbers in a row are headings: years, waves, times, wavelengths, or what pandas writes."""
         row = self.rows[at]
-        if 0 not in self._typed and not re.search(r"\d", row[0]) and self._are_times(row[1:]):
-            return True
-        if not words:
-            return self._is_numbering(row, self.rows[at + 1 :])
-        is_named = (len(values) > 1 or has_role(row[0])) and len(set(row)) == len(row) and row[0] not in values
-        return is_named and bool(self.as_wide(at)) and self._heads(row, values)
+        below = self.rows[at + 1 :]
+        places = [place for place, cell in enumerate(row[:_COLUMNS_LOOKED_AT]) if cell and not is_word(cell)]
+        if not places or not below:
+            return False
+        if not self._typed.intersection(places):  # they stand over names
+            is_new = all(self._last_seen.get(row[place], -1) <= at for place in places)
+            return (
+                is_new
+                and len(set(row)) == len(row)
+                and (len(places) > 1 or counts_up(row[-1:], True) or has_role(row[0]))
+            )
+        if row[0] == "":
+            return (counts_up(row[1:]) or self._are_times(row[1:])) and all(other[0] for other in below)
+        if is_word(row[0]):
+            is_label = has_role(row[0]) or self._misfits(row[:1])
+            return self._are_times(row[1:], 3 if is_label else _FEWEST_RISING) and not re.search(r"\d", row[0])
+        if not counts_up(row):
+            return False
+        values = set().union(*below)
+        is_even = len(row) > 3 and len(set(np.diff(list(map(int, row))))) == 1
+        over_states = is_even and row[-1] not in values and 2 * len(values) < len(below) * len(row)
+        is_unlike = all(map(is_word, [other[0] for other in below[:2]])) or all("." in cell for cell in below[0])
+        return over_states or (is_unlike and (len(row) > 2 or counts_up(row, by_one=True)))
 
-    def _are_times(self, cells: list[str]) -> bool:
+    def _are_times(self, cells: list[str], fewest: int = _FEWEST_RISING) -> bool:
         """Across a table whose last row is not like them."""
         last = self.rows[-1][1:]
-        fewest = _FEWEST_RISING // 2 if self._inquiry.transpose else _FEWEST_RISING
+        fewest = min(fewest, _FEWEST_RISING // 2) if self._inquiry.transpose else fewest
         are_dates = len(cells) > 2 and all(map(is_date, cells)) and not any(map(is_date, last))
-        return are_dates or (_rise(cells, fewest) and not _rise(last, fewest))
-
-    def _heads(self, row: list[str], values: list[str]) -> bool:
-        if not any(row[at] in values for at in self._typed if at < len(row)):
-            return len(row) > 2 or has_role(row[0])
-        numbers = _plain_numbers(values)
-        is_ordered = (numbers and sorted(numbers) in (numbers, numbers[::-1])) or all(map(is_date, values))
-        return is_ordered and (has_role(row[0]) or (self._misfits(row) > 0 and len(values) > 2))
-
-    def _is_numbering(self, row: list[str], below: list[list[str]]) -> bool:
-        firsts = [other[0] for other in below]
-        if row[0] == "" or not counts_up(row):
-            return row[0] == "" and counts_up(row[1:]) and all(firsts)
-        if 0 not in self._typed and all(map(is_word, firsts[:2])):
-            return len(row) > 2 or counts_up(row, by_one=True)
-        states = set().union(*below)
-        is_even = len(row) > 3 and len({int(later) - int(earlier) for earlier, later in pairwise(row)}) == 1
-        return is_even and len(below) > 2 and row[-1] not in states and 2 * len(states) < len(below) * len(row)
+        return are_dates or any(_rise(cells[::way], fewest) and not _rise(last[::way], fewest) for way in (1, -1))
 
     def as_wide(self, at: int) -> list[str]:
         """The row as the table's headings, or nothing if it is not of the table's width."""
@@ -180,7 +169,9 @@ class Body:
         is_spaced = not self._text.separator
         if is_spaced and all(map(is_date, [*self.rows[at + 1], ""][:2])):
             return [row[0], "time", *row[1:]]  # a space parts the date from its time
-        if counts_up(firsts, by_one=len(firsts) < _FEWEST_ROW_NUMBERS):
+        if 2 * len(set(row) & set(firsts)) >= len(row) > 2:
+            return ["", *row]  # a matrix without its corner
+        if counts_up([first.strip("[,]") for first in firsts], by_one=len(firsts) < _FEWEST_ROW_NUMBERS):
             return ["", *row]
         if len(self._text.split(self._text.head[at])) == self.width or len(row) < 2:
             return row * (len(row) > 1)

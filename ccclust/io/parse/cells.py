@@ -38,7 +38,7 @@ _NUMBER = re.compile(
 )
 _LONGEST_DATE = 60  # with the weekday, the month and the zone spelled out
 _WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,18})")
-_WRITTEN_AS_FLOAT = re.compile(r"[-+]?[0-9]+[.,][0-9]*([eE][-+]?[0-9]+)?")
+_WRITTEN_AS_FLOAT = re.compile(r"[-+]?[0-9]+([.,][0-9]*([eE][-+]?[0-9]+)?|[eE]\+[0-9]+)")
 
 
 class NotANumber(ValueError):
@@ -69,14 +69,9 @@ def is_word(cell: str) -> bool:
 def form_of(cell: Any) -> str:
     text = str(float(cell)) if isinstance(cell, numbers.Real) else cell
     if not isinstance(text, str):
-        is_number_too = isinstance(text, numbers.Number)  # such as a Decimal
-        return (
-            form_of(str(text))
-            if is_number_too
-            else "date"
-            if hasattr(text, "isoformat") or hasattr(text, "total_seconds")
-            else "text"
-        )
+        if isinstance(text, numbers.Number):  # such as a Decimal
+            return form_of(str(text))
+        return "date" if hasattr(text, "isoformat") or hasattr(text, "total_seconds") else "text"
     if not is_float(text) and is_date(text):
         return "date"
     if not is_number(text) or text.count(".") > 1 > text.count(","):  # such as an IP address
@@ -144,7 +139,7 @@ def decimal_mark(text: str, usual: str) -> str | None:
         if mark in text and re.search(proof, text):
             return mark
     unusual = "." if usual == "," else ","
-    if unusual not in text:
-        return usual
     # Had the mark stood for thousands, the small numbers would lack it.
+    if unusual not in text:
+        return None if usual in text and re.search(r"(?m)^-?\d{3}$", text) else usual
     return unusual if text.count(unusual) == text.count("\n") + 1 else None

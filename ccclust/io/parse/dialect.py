@@ -13,8 +13,10 @@ LINE_BREAK = "\r"  # within a cell. No line ends in it by now.
 # A spreadsheet's error value is a damaged cell, not a comment. Excel's sep= and Markdown's rules count as ones.
 _COMMENT_LINE = rb"\n[ \t]*((?:#(?!N/A|N[AV]\b|[A-Z/0]+[!?])|%%|//|```|(?:sep=.|\|[ :]*---[-:| ]*)(?=\n)%s)[^\n]*)"
 _GRACE = re.compile(rb'\n@ *(?:TYPE |title +"|[xy]axis +label +"|s\d+ +legend +")')
+# In the order of preference, with what a line shows of each. Semicolons may only end lines, and tabs only pad them.
+_SEPARATORS = {";": r";.*\S|^[^,]*;", "\t": r"^(?!.*,\t)(?![^:/]*\d +\d[^:/]*\d +\d[^:/]*$).*\t", "|": r"\|", ",": ","}
 _MOST_KEPT = 2000  # comments, of which only those above the data matter
-LONGEST_NAME = 4  # words
+_LONGEST_NAME = 4  # words
 
 
 def without_comments(data: bytes) -> tuple[bytes, dict[int, str]]:
@@ -30,8 +32,8 @@ def without_comments(data: bytes) -> tuple[bytes, dict[int, str]]:
         number += before.count(b"\n") + 1
         comments[number] = comment.decode()
     data = (b"\n" + COMMENT).join(parts[::2])[1:]
-    if b"#" in data:
-        data = re.sub(rb'(?m)[ \t]# [^\n"]*$', b"", data)
+    if b"#" in data:  # after a number, and with no cell behind it
+        data = re.sub(rb'(?m)[ \t](?<=[\d \t].)# [^\n",;|\t]*$', b"", data)
     return data, comments
 
 
@@ -53,53 +55,25 @@ def with_a_row_a_line(data: bytes) -> bytes:
     return letters.tobytes()
 
 
-class _Sample(list[str]):
-    """Some lines, without what stands in quotes."""
+def separator_of(first: str, lines: list[str]) -> str:
+    """From the first line and the last ones. A space stands for any white space."""
+    # What stands in quotes parts nothing, and nor do the commas of [1,] or (0.2, 0.3).
+    sample = [re.sub(r'"[^"]*"|\[[-\d., ]*\]|\([-\d., ]*\)', "0", line[:2000]) for line in lines[-20:]]
+    marks = [mark for mark, sign in _SEPARATORS.items() if most(re.search(sign, line) for line in sample)]
+    if "," in marks and not any(re.search(r",\S*,|,\D|\D,", re.sub(r"[;|]", " ", line)) for line in sample):
+        is_in_header = re.search(r",[^\d\s]", first) and first.count(",") == sample[-1].count(",")
+        is_spaced = most(re.search(r"\S\s+\S+\s+\S|\d,\d+\s+-?\d+,\d", line) for line in sample)
+        if not is_in_header and (is_spaced or marks[1:]):
+            marks.remove(",")  # they are decimal
+    if marks == [","] and _are_lone_decimals(first, lines[1:]):
+        return NO_SEPARATOR
 
-    def mostly(self, pattern: str) -> bool:
-        return most(re.search(pattern, line) for line in self)
-
-    def is_steady(self, mark: str) -> bool:
-        return len({line.count(mark) for line in self[1:]}) == 1 and mark in self[-1]
-
-    def outnumbers(self, mark: str, other: str) -> bool:
-        return "".join(self).count(mark) > "".join(self).count(other)
-
-    def has_commas(self, first: str) -> bool:
-        """Whether commas part the cells, although notes or lists of tags hold semicolons or bars."""
-        is_doubtful = not self.is_steady(";") or ("," in first and ";" not in first)
-        return is_doubtful and (self.is_steady(",") or self.outnumbers(",", ";")) and self.mostly(r"\D,|,\D")
-
-    def has_semicolons(self, first: str) -> bool:
-        is_content = self.has_commas(first) or self.outnumbers("\t", ";") or self.outnumbers("|", ";")
-        only_end_lines = self.mostly(r",.*;\s*$") and not self.mostly(r";.*\S")
-        return self.mostly(";") and not is_content and not only_end_lines
-
-    def has_bars(self, first: str) -> bool:
-        is_content = self.has_commas(first) and "|" not in first
-        return self.mostly(r"\|") and (self.outnumbers("|", ",") or not self.mostly(r",.*,")) and not is_content
-
-    def is_spaced(self, first: str) -> bool:
-        """Whether spaces part the cells and the commas are decimal, unlike those after a date such as 4 Mar 2024."""
-        is_beside_words = any(re.search(r",\S*,|,\D|\D,", line) for line in self)
-        is_in_header = re.search(r",[^\d\s]", first) and first.count(",") == self[-1].count(",")
-        return self.mostly(r"\S\s+\S+\s+\S|\d,\d+\s+-?\d+,\d") and not is_beside_words and not is_in_header
-
-
-def separator_of(first: str, lines: list[str]) -> str | None:
-    """From the first line and the last ones. None stands for any white space."""
-    sample = _Sample(re.sub(r'"[^"]*"', "0", line[:2000]) for line in lines[-20:])
-    if sample.has_semicolons(first):
-        return ";"
-    if sample.mostly(r"\t") and not sample.mostly(r",\t") and not sample.mostly(r"^[^:/]*\d +\d[^:/]*\d +\d[^:/]*$"):
-        return "\t"
-    if sample.has_bars(first):
-        return "|"
-    if sample.mostly(","):
-        return NO_SEPARATOR if _are_lone_decimals(first, lines[1:]) else None if sample.is_spaced(first) else ","
-    if not sample.mostly(r"\S\s+\S") and (marks := set(",;\t") & set("".join(sample[1:]))):
-        return min(marks)  # most lines of a ragged file may hold one cell
-    return NO_SEPARATOR if _are_names_with_spaces(first, lines[1:]) else None
+    if marks:  # that of a list in a cell comes unevenly often, or is not in the header
+        counts = {mark: [line.count(mark) for line in sample] for mark in marks}
+        return max(marks, key=lambda mark: ((len(set(counts[mark][1:])) == 1) + (mark in first), sum(counts[mark])))
+    if not most(re.search(r"\S\s+\S", line) for line in sample) and (rare := set(",;\t") & set("".join(sample[1:]))):
+        return min(rare)  # most lines of a ragged file may hold one cell
+    return NO_SEPARATOR if _are_names_with_spaces(first, lines[1:]) else " "
 
 
 def _are_lone_decimals(first: str, lines: list[str]) -> bool:
@@ -111,6 +85,6 @@ def _are_lone_decimals(first: str, lines: list[str]) -> bool:
 def _are_names_with_spaces(first: str, lines: list[str]) -> bool:
     """Whether each line is one name, such as deep sleep: a few short lines that come up again and again."""
     lengths = {len(line.split()) for line in lines}
-    if not 1 < max(lengths, default=0) <= LONGEST_NAME or any(re.match(r'\s*[-+\d.]|.*"', line) for line in lines):
+    if not 1 < max(lengths, default=0) <= _LONGEST_NAME or any(re.match(r'\s*[-+\d.]|.*"', line) for line in lines):
         return False
     return 2 * len(set(lines)) <= len(lines) and (1 in lengths or len(first.split()) == 1)

@@ -74,7 +74,7 @@ def _text(sheet: Any, skip: int) -> Text:
                 row[left] = rows[top][left]
     text = io.StringIO()
     csv.writer(text).writerows(map(_cell, row if at >= skip else ()) for at, row in enumerate(rows))
-    return Text(unicodedata.normalize("NFC", text.getvalue().replace("\r\n", "\n")).encode(), from_sheet=True)
+    return Text(unicodedata.normalize("NFC", text.getvalue().replace("\r\n", "\n")).encode(), ",", from_sheet=True)
 
 
 def _cell(value: Any) -> Any:

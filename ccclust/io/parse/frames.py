@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from ...core.states import libraries_of
+from ...core.states import has_labels, libraries_of
 from .cells import EXACT, YEARS
 from .guards import check_array
-from .table import Column, Table, plain
+from .table import ROW_NUMBERS, Column, Table, plain
+from .xarrays import of_data_array
 
 
 def is_frame(value: Any) -> bool:
     """Whether this is a DataFrame or a Series."""
     if isinstance(value, np.ndarray | list | tuple | dict | str | int | float | None):
         return False
-    is_named_so = type(value).__name__.endswith(("Frame", "Table", "Series"))
-    if is_named_so and libraries_of(value) & {"pandas", "pyarrow", "narwhals"}:  # which may repeat a heading
+    if has_labels(value):  # narwhals would refuse a heading that is repeated
         return True
     import narwhals
 
@@ -32,11 +32,17 @@ def _as_pandas(value: Any) -> Any:
         return pd.Series(value).to_frame("" if value.name is None else value.name)
     if isinstance(value, pd.DataFrame):
         return value
+    if "astropy" in libraries_of(value):
+        return value.to_pandas()
+    if "xarray" in libraries_of(value):
+        return _as_pandas(of_data_array(value))
     frame = narwhals.from_native(value, allow_series=True)  # whose error for a repeated name is a ValueError
     frame = frame.to_frame() if isinstance(frame, narwhals.Series) else frame.lazy().collect()
     columns = {column.name: column.to_numpy() for column in frame.iter_columns()}
     for column in (column for column in frame.iter_columns() if column.dtype.is_integer() and column.null_count()):
         columns[column.name] = pd.arrays.IntegerArray(column.fill_null(0).to_numpy(), column.is_null().to_numpy())
+    for name, zone in ((name, getattr(dtype, "time_zone", None)) for name, dtype in frame.schema.items()):
+        columns[name] = pd.to_datetime(columns[name], utc=True).tz_convert(zone) if zone else columns[name]
     return pd.DataFrame(columns, copy=False)
 
 
@@ -67,7 +73,7 @@ def _headings(labels: Any) -> list[str]:
 
 
 def _index_heading(frame: Any, level: int) -> Any:
-    """None for a plain index without a name, which only numbers or names the rows."""
+    """None for an index without a name that only names the rows, or counts them without a hole."""
     whole = frame.index
     index = whole.get_level_values(level)
     if index.name is not None:
@@ -77,7 +83,9 @@ def _index_heading(frame: Any, level: int) -> Any:
     if level < whole.nlevels - 1:
         return "id"  # as pandas.concat leaves its keys
     is_time = whole.nlevels == 1 and (index.dtype.kind == "f" or (frame.shape[1] == 1 and _are_falling_years(index)))
-    return "time" if is_time or Column("", _values(index[:20])).form == "date" else None
+    if is_time or Column("", _values(index[:20])).form == "date":
+        return "time"
+    return ROW_NUMBERS if index.dtype.kind in "iu" and (np.diff(index) != 1).any() else None
 
 
 def _are_falling_years(index: Any) -> bool:
@@ -92,9 +100,7 @@ def _values(series: Any) -> Any:
     array = series.array
     if isinstance(array, pd.arrays.PeriodArray):
         array = array.to_timestamp()
-    if getattr(array, "tz", None) is not None:
-        array = array.tz_convert(None)
-    if isinstance(array, pd.Categorical):
+    if isinstance(array, pd.Categorical) or getattr(array, "tz", None) is not None:
         return array
     if array.dtype.kind in "biuf" and pd.isna(array).any():
         floats = array.to_numpy(np.float64, na_value=np.nan)

@@ -53,13 +53,18 @@ def parse(data: bytes) -> Table:
     return networkx_table(graph, typed_names(names) if len(set(typed_names(names))) == len(names) else names)
 
 
+def _id(node: Any) -> Any:
+    """JSON stores a tuple as a list."""
+    return tuple(map(_id, node)) if isinstance(node, list) else node
+
+
 def node_link_table(graph: dict[str, Any]) -> Table:
     if graph.get("directed") is False:
         raise ValueError(UNDIRECTED)
     try:
-        nodes = [node.get("id", node.get("name")) if isinstance(node, dict) else node for node in graph["nodes"]]
+        nodes = [_id(node.get("id", node.get("name")) if isinstance(node, dict) else node) for node in graph["nodes"]]
         links = [{**link, "key": None} for link in graph.get("links") or graph["edges"]]  # a key is no weight
-        edges = [(link.pop("source"), link.pop("target"), link) for link in links]
+        edges = [(_id(link.pop("source")), _id(link.pop("target")), link) for link in links]
         by_position = not {end for edge in edges for end in edge[:2]} <= set(nodes)  # as d3 has it
     except (KeyError, TypeError, ValueError):
         raise ValueError("Each node of a graph in JSON needs an id, and each link a source and a target.") from None

@@ -11,6 +11,7 @@ from ...core.optional import missing
 from ...core.weights import MAX_DENSE_VERTICES, MAX_VALUES, check_shape
 
 MAX_BYTES = 2**31
+MAX_CHANNELS = 10_000  # each is filtered and tested by itself, many times over
 NEVER_UNPICKLED = "It holds pickled Python objects, which can run code, so it is not read. Save plain arrays."
 # A disk, a network drive or a limit has failed. A damaged file gives other numbers, as by a seek past its start.
 _OF_THE_MACHINE = (errno.EIO, errno.ESTALE, errno.EACCES, errno.EMFILE, errno.ENOMEM, errno.EAGAIN, errno.ENOSPC)

@@ -16,6 +16,9 @@ from .table import Store, held
 _UNWRITTEN = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295, "i8": -9223372036854775806}
 _UNWRITTEN |= dict.fromkeys(("f4", "f8"), 9.969209968386869e36)  # type: ignore[arg-type]
 _HIGHEST_BYTE = 127
+_REFORM = (1582, 10, 15)  # the first Gregorian day
+_UNITS = {"d": "days", "h": "hours", "hr": "hours", "hrs": "hours", "min": "minutes", "mins": "minutes"}
+_UNITS |= {"s": "seconds", "sec": "seconds", "secs": "seconds", "ms": "milliseconds", "msec": "milliseconds"}
 
 
 @reading("netCDF")
@@ -55,15 +58,24 @@ def decoded(values: np.ndarray, attributes: Mapping[str, Any], is_netcdf: bool =
     values = values.astype(f"u{values.itemsize}") if is_unsigned and stored.kind == "i" else values
     gaps = _gaps(values, stored, attributes, is_netcdf or stored.kind == "f")
     coding = {name: float(attribute(attributes, name)) for name in ("scale_factor", "add_offset") if name in attributes}
-    # A model's calendar of 360 or 365 days has no real dates, so its times stay numbers.
-    is_dated = " since " in attribute(attributes, "units")
-    is_dated &= bool(re.search("^$|gregorian|standard", attribute(attributes, "calendar")))
     values = _by_xarray(values, coding) if coding else values
     values = np.where(gaps, np.nan, values) if gaps.any() else values
-    with contextlib.suppress(ValueError, OverflowError):  # so do months, which have no one length
-        dating = {"units": attribute(attributes, "units"), "calendar": "proleptic_gregorian"}
-        values = _by_xarray(values, dating) if is_dated else values
-    return values
+    return _dated(values, attribute(attributes, "units"), attribute(attributes, "calendar").lower() or "standard")
+
+
+def _dated(values: np.ndarray, units: str, calendar: str) -> np.ndarray:
+    """A model's calendar of 360 or 365 days has no real dates, and months have no one length. Those stay numbers."""
+    found = re.fullmatch(r"(?i)\s*(\w+)\s+since\s+((\d+)-(\d+)-(\d+).*)", units)
+    if found is None or calendar not in ("standard", "gregorian", "proleptic_gregorian"):
+        return values
+    unit = _UNITS.get(found[1].lower(), found[1].lower())
+    start = year, month, _ = tuple(map(int, found.groups()[2:]))
+    # In CF's standard calendar, a start before the reform is Julian.
+    centuries = (year - (month <= 2)) // 100
+    days = centuries - centuries // 4 - 2 if start < _REFORM and calendar != "proleptic_gregorian" else 0
+    with contextlib.suppress(ValueError, OverflowError):
+        values = _by_xarray(values, {"units": f"{unit} since {found[2]}", "calendar": "proleptic_gregorian"})
+    return values + np.timedelta64(days, "D") if values.dtype.kind == "M" else values
 
 
 def _stated(attributes: Mapping[str, Any], *names: str) -> np.ndarray:

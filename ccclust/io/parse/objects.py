@@ -8,19 +8,20 @@ from typing import Any
 
 import numpy as np
 
-from ...core.states import is_gap, libraries_of
+from ...core.states import is_gap, libraries_of, with_numpy_mask
 from ...core.weights import is_sparse
 from ...markov.msm import msm_parts
 from .cells import EXACT
 from .frames import frame_table, grouped_table, is_frame, joined_table
 from .graphs import edge_table, networkx_table, node_link_table
 from .table import Array, Entry, Store, Table, held, plain, runs_table
+from .xarrays import of_dataset
 
 
 def parse(value: Any) -> Array | Store | Table:
     if is_sparse(value) or isinstance(value, np.ndarray):
         is_ragged = value.dtype.kind == "O" and value.ndim == 1 and len(value) and _is_sequence(value[0])
-        return _listed(list(value)) if is_ragged else Array(value)
+        return _listed(list(value)) if is_ragged else Array(with_numpy_mask(value))
     if type(value).__name__.endswith("GroupBy"):
         return grouped_table(value)
     if (found := _of_a_library(value)) is not None:
@@ -42,8 +43,8 @@ def _of_a_library(value: Any) -> Array | Store | Table | None:
         return _anndata(value)
     if "deeptime" in libraries:
         return _deeptime(value)
-    if "xarray" in libraries:
-        return _xarray(value)
+    if "xarray" in libraries and hasattr(value, "data_vars"):
+        return of_dataset(value, lambda matrix: Entry(matrix.shape, partial(frame_table, matrix)))
     return frame_table(value) if is_frame(value) else None
 
 
@@ -56,6 +57,8 @@ def _vector(items: Any) -> np.ndarray:
     if hasattr(items, "__array__"):
         return plain(items)
     items = list(items)
+    if np.ma.core.MaskedConstant in map(type, items):
+        items = [np.nan if item is np.ma.masked else item for item in items]
     if items and _is_sequence(items[0]):
         rows = list(map(_vector, filter(_is_sequence, items)))
         if len(rows) < len(items) or len({row.shape for row in rows}) > 1:
@@ -113,13 +116,25 @@ def _nested(value: Mapping[Any, Any]) -> Store | Table:
     if not value or not all(isinstance(row, Mapping) for row in value.values()):
         return _store(value)
     cells = {(outer, inner): cell for outer, row in value.items() for inner, cell in row.items()}
+    inner_keys = {inner for _, inner in cells}
+    if inner_keys & set(value) and all(isinstance(cell, Mapping) for cell in cells.values()):
+        return _of_adjacency(list(dict.fromkeys([*value, *(inner for _, inner in cells)])), cells)
     if any(isinstance(cell, Mapping) or _is_sequence(cell) for cell in cells.values()):
         return _store(value)
-    inner_keys = {inner for _, inner in cells}
     if inner_keys & set(value):
-        return replace(_weighted_pairs(cells), corner=("outer keys", "inner keys"))
+        is_full = len(cells) == len(value) * len(inner_keys)  # as pandas writes a matrix, with "to" outside
+        return replace(_weighted_pairs(cells), corner=("outer keys", "inner keys") if is_full else ("", ""))
     are_rows = len(value) > len(inner_keys)  # a table is longer than it is wide
     return frame_table(pd.DataFrame.from_dict(value, "index" if are_rows else "columns"))
+
+
+def _of_adjacency(nodes: list[Any], cells: dict[Any, Mapping[Any, Any]]) -> Table:
+    """networkx's dict of dicts. A multigraph has a further level, with a key for each edge."""
+    edges = []
+    for (tail, head), data in cells.items():
+        is_several = data and all(isinstance(one, Mapping) for one in data.values())
+        edges += [(tail, head, dict(one)) for one in (data.values() if is_several else [data])]
+    return edge_table(nodes, edges, nodes)
 
 
 def _weighted_pairs(weights: Mapping[Any, Any]) -> Table:
@@ -133,10 +148,17 @@ def _store(value: Mapping[Any, Any], prefix: str = "") -> Store:
         if isinstance(item, Mapping):
             store |= _store(item, f"{prefix}{key}/")
         elif _is_sequence(item) and getattr(item, "shape", None) != () and (is_sparse(item) or len(item)):
-            found = parse(np.asarray(item) if getattr(item, "ndim", 2) == 1 else item)
-            shape = found.values.shape if isinstance(found, Array) else None
-            store[f"{prefix}{key}"] = Entry(shape, partial(lambda loaded: loaded, found))
+            store[f"{prefix}{key}"] = _entry(item)
     return store
+
+
+def _entry(item: Any) -> Entry:
+    """What cannot be parsed is refused only if it is chosen."""
+    try:
+        found = parse(plain(item) if is_frame(item) and len(item.shape) == 1 else item)
+    except ValueError:
+        return Entry(None, partial(parse, item))
+    return Entry(found.values.shape if isinstance(found, Array) else None, lambda: found)
 
 
 def _anndata(data: Any) -> Store:
@@ -156,14 +178,3 @@ def _deeptime(model: Any) -> Array:
         return Array(model.count_matrix, model.state_symbols.tolist(), kind="counts")
     matrix, states = msm_parts(model)[:2]
     return Array(matrix, None if states is None else states.tolist(), kind="transition")
-
-
-def _xarray(data: Any) -> Store | Table:
-    if hasattr(data, "data_vars"):
-        store = Store({str(name): held(variable.values) for name, variable in data.variables.items()})
-        square = (name for name, one in data.data_vars.items() if one.ndim == 2 and one.shape[0] == one.shape[1])
-        store |= {str(name): Entry(data[name].shape, partial(_xarray, data[name])) for name in square}
-        return store
-    if data.ndim not in (1, 2):
-        raise ValueError(f"The array has the dimensions {data.dims}. Select or average until two are left.")
-    return frame_table((data.T if data.dims[-1] == "time" else data).to_pandas())

@@ -7,11 +7,11 @@ import json
 import os
 import re
 from collections.abc import Callable, Iterator
-from functools import cache, partial
 from pathlib import Path
 from typing import IO, Any
 
 from ...core.weights import MAX_DENSE_VERTICES
+from ..options import Options
 from .cyc import CYC_HEADER, cyc
 from .guards import NEVER_UNPICKLED, check_size, reading
 from .streams import START, as_utf8, opened, start_of
@@ -33,16 +33,13 @@ _JSON = r'\s*(\{\s*["}]|\[\s*([\[\]{"]|(-?[\d.eE+-]+|null|NaN)\s*(,|\]\s*$)))'
 
 
 @contextlib.contextmanager
-def parser(source: Any, name: str = "") -> Iterator[Callable[[int | None], Parsed]]:
-    """A function from the lines to skip to what is parsed. It parses only once for each number.
-
-    Bytes that were read already come with the `name` of their file, since its suffix can tell the format.
-    """
+def parsed(source: Any, options: Options, name: str = "") -> Iterator[Parsed]:
+    """Bytes that were read already come with the `name` of their file, since its suffix can tell the format."""
     if isinstance(source, str | os.PathLike | io.IOBase):
         with opened(source, _check_header) as file:
-            yield cache(partial(_parsed, file, Path(str(name or source).lower().removesuffix(".gz")).suffix))
+            yield _of_file(file, Path(str(name or source).lower().removesuffix(".gz")).suffix, options)
     else:
-        yield cache(lambda skip: _reader("objects")(source))
+        yield _reader("objects")(source)
 
 
 def _reader(module: str) -> Callable[..., Parsed]:
@@ -60,7 +57,7 @@ def _check_header(start: bytes) -> None:
         raise ValueError(f"The header promises {int(n):,} states, past the limit of {MAX_DENSE_VERTICES:,}.")
 
 
-def _parsed(file: IO[bytes], suffix: str, skip: int | None) -> Parsed:
+def _of_file(file: IO[bytes], suffix: str, options: Options) -> Parsed:
     start = start_of(file)
     if re.match(rb"\x80[\x02-\x05]", start):
         raise ValueError(NEVER_UNPICKLED)
@@ -70,9 +67,11 @@ def _parsed(file: IO[bytes], suffix: str, skip: int | None) -> Parsed:
     elif suffix == ".mat" and b"\0" in start[:4]:  # version 4 has no mark
         module = module or "matlab"
     if module:
-        return _reader(module)(file, skip) if module == "excel" else _reader(module)(file)
-    data = as_utf8(file.read(), skip or 0)
-    return _text(data, suffix) if skip is None else Text(data)
+        return _reader(module)(file, options.skip) if module == "excel" else _reader(module)(file)
+    data = as_utf8(file.read(), options.skip or 0)
+    is_a_table = options.skip is not None or options.separator is not None
+    found = None if is_a_table else _of_a_format(data, suffix)
+    return Text(data, options.separator, options.comments) if found is None else found
 
 
 def _archived(file: IO[bytes]) -> str:
@@ -89,7 +88,7 @@ def _archived(file: IO[bytes]) -> str:
     return "excel"
 
 
-def _text(data: bytes, suffix: str) -> Parsed:
+def _of_a_format(data: bytes, suffix: str) -> Parsed | None:
     start = data[:START].decode(errors="ignore")
     if "%%matrixmarket" in start[:200].lower():
         return _reader("matrix_market")(data.decode())
@@ -101,7 +100,7 @@ def _text(data: bytes, suffix: str) -> Parsed:
         return _reader("objects")(_json(data))
     if suffix in (".cyc", ".spa") or CYC_HEADER.match(start):
         return cyc(data.decode())
-    return _reader("pajek")(data.decode()) if re.search(r"(?im)^\s*\*vertices\s+\d", start) else Text(data)
+    return _reader("pajek")(data.decode()) if re.search(r"(?im)^\s*\*vertices\s+\d", start) else None
 
 
 def _json(data: bytes) -> Any:

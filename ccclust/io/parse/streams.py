@@ -1,9 +1,9 @@
 """Opening a source, and the one place where its bytes become text: gzip, encodings and line ends."""
 
-import codecs
 import contextlib
 import gzip
 import io
+import math
 import os
 import re
 import sys
@@ -12,15 +12,15 @@ import zlib
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
-from ...core import checks
 from .guards import MAX_BYTES, check_size
 
 START = 8192  # bytes that tell the format
 _MOST_SWELLING = 1032  # of the deflate method
-_WINDOWS_LETTERS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
-_MARKS = {codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32"}
-_MARKS |= {codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16"}
-_ZEROS_IN_UTF16 = 0.7  # of every other byte, since digits and separators are ASCII
+# Left to itself, charset-normalizer picks exotic code pages for a table with few letters.
+_ENCODINGS = ["utf_8", "cp1252", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
+_BINARY = (
+    "The file is binary or cut off: it is no text in Unicode or Windows-1252, and of no format that ccclust reads."
+)
 
 
 @contextlib.contextmanager
@@ -77,10 +77,14 @@ def _in_memory(stream: Any) -> IO[bytes]:
 
 def as_utf8(data: bytes, skip: int = 0) -> bytes:
     """The text in UTF-8, with \\n as its line end. Skipped lines are emptied, so that the others keep their numbers."""
-    try:
-        data = data.decode(encoding).encode() if (encoding := _wide_encoding(data)) else data
-    except UnicodeDecodeError:
-        raise ValueError("The file is cut off or binary: it starts as UTF-16 or UTF-32, but is not.") from None
+    from charset_normalizer import from_bytes
+
+    # Its ranking is for prose, and puts a table with minus signs in Windows-1252. It is needed only for UTF-16.
+    matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
+    text = min(matches, key=lambda match: b"\0" in data or _ENCODINGS.index(match.encoding), default=None)
+    if text is None:
+        raise ValueError(_BINARY)
+    data = unicodedata.normalize("NFC", str(text).lstrip("\ufeff")).encode()  # an accent can be typed in two ways
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if skip:
@@ -88,25 +92,7 @@ def as_utf8(data: bytes, skip: int = 0) -> bytes:
             raise ValueError(f"The file has no more than the {skip:,} lines that are to be skipped.")
         data = b"\n" * skip + data.split(b"\n", skip)[-1]
     if b"\0" in data or b"\1" in data or re.search(rb"[\2-\10]", data[:START]):
-        raise ValueError("The file is binary, and not of a format that ccclust reads.")
-    data = (data if data.isascii() else _normalised(data)).rstrip(b"\x1a")
-    if not data or data.isspace():
+        raise ValueError(_BINARY)
+    if not (data := data.rstrip(b"\x1a")) or data.isspace():
         raise ValueError("The file is empty.")
     return data
-
-
-def _normalised(data: bytes) -> bytes:
-    try:
-        text = data.decode()
-    except UnicodeDecodeError:
-        checks.warn("The file is not UTF-8, so it was read as Windows-1252. If names look wrong, save it as UTF-8.")
-        # Byte by byte, so that one stray byte does not spoil the other names of a UTF-8 file.
-        text = data.decode(errors="surrogateescape").translate(_WINDOWS_LETTERS)
-    return unicodedata.normalize("NFC", text.lstrip("\ufeff")).encode()  # an accent can be typed in two ways
-
-
-def _wide_encoding(data: bytes) -> str | None:
-    for name, zeros, others in (("utf-16-le", data[1:512:2], data[:512:2]), ("utf-16-be", data[:512:2], data[1:512:2])):
-        if zeros.count(0) > _ZEROS_IN_UTF16 * len(zeros) > 10 * others.count(0) and not data.startswith(tuple(_MARKS)):
-            return name
-    return next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)

@@ -10,14 +10,14 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from ...core.states import State, is_gap
+from ...core.states import State, is_gap, listed, with_numpy_mask
 from .cells import EXACT, GAPS, form_of, most, parsed_numbers
-from .dialect import LINE_BREAK
 from .guards import check_array
 
 _SAMPLE = 200  # cells that show what most of a column is
 LOOK = 5000  # first rows, which are enough to tell a time from a measurement
 PREVIEW = 20  # first columns, which are enough to tell what a wide table holds
+ROW_NUMBERS = "Unnamed"  # the heading of a column that only numbers the rows, as pandas calls it
 _SINGLE = 1e-7  # how far single precision moves a code such as -99.99 or 1e36
 
 
@@ -36,7 +36,7 @@ _IN_MEMORY = Origin()
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`values` is a NumPy array or a pandas Categorical. The heading is empty if there is none."""
+    """`values` is a NumPy array, or pandas' for categories or zoned times. The heading is empty if there is none."""
 
     heading: str
     values: Any
@@ -73,7 +73,7 @@ class Column:
     def n_levels(self) -> int:
         return len(self.levels[1])
 
-    @property
+    @cached_property
     def steps(self) -> Floats:
         return np.diff(self.start)
 
@@ -87,15 +87,6 @@ class Column:
         except TypeError:
             raise ValueError(f"The cells of {self} hold lists or other objects, not single values.") from None
         return codes, distinct.tolist()
-
-    @cached_property
-    def as_groups(self) -> Ints:
-        """A number for each name, in the order of their first rows, and -1 for a gap."""
-        codes, levels = self.levels
-        names = [level.strip().replace(LINE_BREAK, " ") if isinstance(level, str) else level for level in levels]
-        gaps = GAPS - {"NA", "None"}  # a group may well be called NA, after someone's initials
-        index = {name: at for at, name in enumerate(dict.fromkeys(names)) if name not in gaps}
-        return codes if len(index) == len(levels) else np.array([*(index.get(name, -1) for name in names), -1])[codes]
 
     @cached_property
     def sample(self) -> list[Any]:
@@ -159,6 +150,25 @@ class Column:
         return self.origin.place(int(np.argmax(self.levels[0] == level)))
 
 
+def without(columns: Sequence[Column], *taken: Sequence[Column]) -> list[Column]:
+    left_out = set().union(*taken)
+    return [column for column in columns if column not in left_out]
+
+
+def block_of(columns: Sequence[Column], gaps: frozenset[Any]) -> Floats:
+    values = np.empty((len(columns[0].values), len(columns)), order="F")
+    for at, column in enumerate(columns):
+        values[:, at] = column.numbers(gaps)
+    return values
+
+
+def roles_in_words(table: "Table", roles: dict[str, list[Column]]) -> str:
+    """And the columns that have none."""
+    roles = roles | {"leaving out": without(table.columns, *roles.values())}
+    is_bare = table.headings == [""]
+    return "".join(f", {role} {listed(columns, 4)}" for role, columns in roles.items() if columns and not is_bare)
+
+
 def _are_real(values: Floats, sample: list[float]) -> bool:
     """The largest floats have no room for a fraction."""
     is_shown = any(value % 1 > 0 for value in sample) or most(abs(value) >= EXACT for value in sample)
@@ -216,6 +226,11 @@ class Table:
     @property
     def headings(self) -> list[str]:
         return [column.heading for column in self.columns]
+
+    @property
+    def names(self) -> list[str | int]:
+        """What options call the columns."""
+        return [heading or at for at, heading in enumerate(self.headings)]
 
     @property
     def preview(self) -> list[Column]:
@@ -284,7 +299,7 @@ def runs_table(parts: Sequence[np.ndarray]) -> Table:
 
 def plain(array: Any) -> np.ndarray:
     """In the machine's byte order, with text as str objects, and masked entries as nulls."""
-    if type(array) is not np.ndarray and np.ma.isMaskedArray(array):
+    if type(array) is not np.ndarray and np.ma.isMaskedArray(array := with_numpy_mask(array)):
         null: Any = np.nan if array.dtype.kind in "biuf" else None
         array = np.where(np.ma.getmaskarray(array), null, array.data)
     array = np.asarray(array)

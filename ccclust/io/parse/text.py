@@ -5,9 +5,10 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ...core import checks
+from ..advice import Question, way
 from .cells import is_number, is_word, most
 from .dialect import COMMENT, LINE_BREAK, separator_of, with_a_row_a_line, without_comments
 
@@ -30,14 +31,19 @@ class Line(NamedTuple):
 class Text:
     """UTF-8 text with \\n as its line end. `head` and `tail` are the first and last lines that hold something."""
 
-    def __init__(self, data: bytes, from_sheet: bool = False) -> None:
+    def __init__(
+        self, data: bytes, separator: str | None = None, comments: bool | None = None, from_sheet: bool = False
+    ) -> None:
         self.from_sheet = from_sheet
-        self.data, self.comments = (data, {}) if from_sheet else without_comments(with_a_row_a_line(data))
-        self.tables: dict[Any, Any] = {}  # by their header, so that trying other options parses nothing twice
+        data = data if from_sheet else with_a_row_a_line(data)
+        self.data, self.comments = (data, {}) if from_sheet or comments is False else without_comments(data)
+        self.footnotes: list[Line] = []
         self._take_sample()
         if not self.head:
-            raise ValueError("The file holds no data, only comments or empty rows.")
-        self.separator = "," if from_sheet else separator_of(self.head[0].text, [line.text for line in self.tail])
+            ways = [way("if the names begin with such a mark", comments=False)] if self.comments else []
+            raise Question("The file holds no data, only comments or empty rows.", *ways)
+        separator = separator or separator_of(self.head[0].text, [line.text for line in self.tail])
+        self.separator = None if separator == " " else separator
         self.usual_mark = "," if self.separator == ";" else "."
         if self.separator:
             self._drop_margin(self.separator)
@@ -47,7 +53,8 @@ class Text:
         self.rows = [self.cells(line) for line in self.head]
         self.last_rows = [self.cells(line) for line in self.tail[-20:]]
         self.width = Counter(map(len, self.last_rows[::-1])).most_common(1)[0][0]
-        self._warn_of_doubts()
+        if comments is None:
+            self._check_comments()
 
     def lines(self, start: int = 0) -> Iterator[Line]:
         """Those that hold something, from this offset on."""
@@ -92,7 +99,7 @@ class Text:
             return
         first = rows[-notes][0] if self.separator else None  # which may be a state, in a ragged table
         if all(len(row) > 1 and self._is_row(row) and first not in row for row in above[len(above) // 3 :]):
-            checks.warn(f"The text from line {self.tail[-notes].number} on was left out, as a note below the table.")
+            self.footnotes = self.tail[-notes:]
             self.data = self.data[: self.tail[-notes].offset]
             self._take_sample()
 
@@ -110,16 +117,17 @@ class Text:
             self.data = _GROUPED.sub(lambda number: number[1].replace(b",", b""), self.data)
             self._take_sample()
 
-    def _warn_of_doubts(self) -> None:
-        sample = "\n".join(line.text[:2000] for line in self.tail[-20:])
-        settled = self.from_sheet or re.search(r"\d\.(?!\d{3}\b)|\b0\.|\d{4}", sample)
-        if not settled and re.search(r"\d\.\d", sample) and re.search(r"(?<![\w.])\d{3}(?![\w.])", sample):
-            checks.warn("Numbers such as 1.234 were read as decimals. If the point marks thousands, save without it.")
+    def _check_comments(self) -> None:
+        """A remark has a space after its mark, or other cells than the rows. Above them, words may be a header."""
         for number, text in self.comments.items():
             cells = self.cells(Line(number, text))
-            if len(cells) == self.width and text[1:2].isalnum() and is_number(cells[-1].lstrip("#%")):
-                checks.warn(f"Line {number} was skipped as a comment. If it is data, put its name in quotes.")
-                break
+            is_inside = number > self.head[0].number and any(is_word(row[0]) for row in self.last_rows)
+            is_row = len(cells) == self.width and (is_inside or is_number(cells[-1].lstrip("#%")))
+            if is_row and re.match(r"(#|%|//)[^\s#%/=*!-]", text):
+                ways = way("if it is data", comments=False), way("if it is a comment", comments=True)
+                raise Question(
+                    f"line {number}: {text[:40]!r} begins like a comment, but has the cells of a row.", *ways
+                )
 
     def split(self, line: Line) -> list[str]:
         """The cells as they stand, with their spaces."""

@@ -28,6 +28,7 @@ _LONGEST_NAMES = 500  # letters, in the first two cells of a row
 _CHUNK = 2**18  # rows
 _REPEATS = 0.05  # of a chunk. Ten million rows then hold each text four times or more.
 _BYTES = "S48"  # more than any time stamp takes
+_MARKED_ROWS = 3  # of a matrix, which show its decimal mark. Where they do not, all rows are looked at.
 _MOST_TRAILING = 100  # separators at the end of a line
 
 
@@ -98,7 +99,8 @@ class TextTable(Table):
         separator = self.text.separator
         texts = [line.text.rstrip(f"{separator or ''} \t") for line in self.lines()]
         skips: Any = dict.fromkeys(set(range(len(self.headings))) - set(positions), len)
-        if separator != ";" and all(texts):  # with semicolons, a point may mean thousands
+        sample = "\n".join(row[at] for row in self.rows[:_MARKED_ROWS] for at in positions if at < len(row))
+        if all(texts) and separator != ";" and decimal_mark(sample, ".") == ".":  # else a point may mean thousands
             with contextlib.suppress(ValueError):
                 matrix = np.loadtxt(texts, comments=None, delimiter=separator, converters=skips, quotechar='"', ndmin=2)
                 if matrix.shape == (len(texts), len(self.headings)):
@@ -157,7 +159,8 @@ class TextTable(Table):
         start = text.head[self._first].offset
         changes = [(_BARE_NAME % name, b"N/A") for name in self.origin.literal]
         if top and len(self.headings) > 1 and any(self.headings) and data.find(f"\n{top}\n".encode(), start) > 0:
-            changes.append((rf"(?<=\n){re.escape(top)}(?=\n)", COMMENT))  # files that were joined repeat their header
+            changes.append((rf"(?<=\n){re.escape(top)}(?=\n)", COMMENT))
+            checks.warn("The header comes again further down, as in files that were joined, and was left out there.")
         if len(self.headings) == 1 and (empty := _empty_cell(data, start, end)):
             checks.warn(
                 f"Empty lines, such as line {empty}, were read as missing values. If they are none, delete them."

@@ -2,21 +2,19 @@
 
 from typing import Any, Literal
 
-from ..core import checks
-from ..core.caveats import DEFAULT_ALPHA
-from ..core.files import identity_of
-from ..core.floating_point import with_default_errstate
-from ..core.weights import Matrix
-from ..markov.connectivity import connectivity, largest_connected_set, restricted
-from ..markov.estimates import rate_weights
-from ..markov.model import Model
-from ..markov.rotation import is_auto
-from ..problem import Problem, problem_of_weights, read_from
-from .advice import Lacking
-from .build.arcs import matrix_of
-from .options import KINDS, MATRIX_KINDS, Options
-from .pipeline import Use, read_as
-from .schema import ArcSchema, SeriesSchema
+from .core import checks
+from .core.caveats import DEFAULT_ALPHA
+from .core.files import identity_of
+from .core.floating_point import with_default_errstate
+from .core.weights import Matrix
+from .io.data import Arcs, Series, numbered_frames
+from .io.options import KINDS, Options
+from .io.pipeline import read_as
+from .markov.connectivity import connectivity, largest_connected_set, restricted
+from .markov.estimates import rate_weights
+from .markov.model import Model
+from .markov.rotation import is_auto
+from .problem import Problem, problem_of_weights, read_from
 
 
 @with_default_errstate
@@ -37,6 +35,9 @@ def read(
     transpose: bool | None = None,
     backwards: bool | None = None,
     day_first: bool | None = None,
+    separator: str | None = None,
+    comments: bool | None = None,
+    exact_names: bool | None = None,
     alpha: float | None = None,
     lag: int | Literal["auto"] | None = None,
     largest_connected: bool = False,
@@ -59,7 +60,8 @@ def read(
         The columns of an edge table. `weight=False` counts each row once. For sequences, `weight` is how often
         each was seen.
     missing : sequence
-        Further codes for "no observation". False keeps NA, None and the like as states.
+        Further codes for "no observation". False keeps all other values, such as -1 or NA, and may stand
+        among the codes.
     key : str
         A sheet, a variable, or a path within HDF5.
     skip : int
@@ -70,6 +72,13 @@ def read(
         Whether the time counts down, as an age does. Without a time, True says that the last row is the earliest.
     day_first : bool
         Whether 01/02/2024 is in February, where the column does not show it.
+    separator : str, optional
+        What parts the cells of a text. " " stands for any run of spaces.
+    comments : bool, optional
+        False says that no line is a comment, so that a name may begin with #. True says that all such lines are.
+    exact_names : bool, optional
+        For states and groups whose names differ only in case, spaces or a full stop: True keeps them apart, and
+        False merges them.
     alpha : float, optional
         The objective is alpha * net_flow + (1 - alpha) * coherence. By default the paper's 1 / 1.001, and for rates
         near enough to 1 that their net flow outweighs the traffic that balances.
@@ -87,14 +96,14 @@ def read(
     Raises
     ------
     ValueError
-        If the source is damaged or ambiguous. The message names the place, and options that were tried and work.
+        If the source is damaged or ambiguous. The message names the place, and the options that settle it.
     OSError
         If the file cannot be opened.
 
     Warns
     -----
     InputWarning
-        Where it had to guess.
+        Where something was left out, such as a title or a column of numbers.
 
     Examples
     --------
@@ -108,32 +117,29 @@ def read(
     checks.choice("kind", kind, KINDS)
     columns: dict[str, Any] = {"state": state, "time": time, "group": group, "source": source, "target": target}
     spelling: dict[str, Any] = {"missing": missing, "key": key, "skip": skip, "day_first": day_first}
+    spelling |= {"separator": separator, "comments": comments, "exact_names": exact_names}
     options = Options(kind=kind, weight=weight, transpose=transpose, backwards=backwards, **columns, **spelling)
 
-    def build(schema: ArcSchema | SeriesSchema) -> Problem:
-        m = getattr(schema, "n_clusters", None) if n_clusters is None else n_clusters
+    def use(data: Arcs | Series) -> Problem:
+        m = getattr(data, "n_clusters", None) if n_clusters is None else n_clusters
         if m is None:
-            raise Lacking("The input does not give the number of clusters. Pass n_clusters, or -m.")
-        if isinstance(schema, SeriesSchema):
-            return _of_series(schema, m, largest_connected, alpha, "auto" if lag is None else lag)
-        return _of_arcs(schema, m, largest_connected, alpha, 1 if lag is None else lag)
+            raise ValueError("The input does not give the number of clusters. Pass n_clusters, or -m.")
+        if isinstance(data, Series):
+            return _of_series(data, m, largest_connected, alpha, "auto" if lag is None else lag)
+        return _of_arcs(data, m, largest_connected, alpha, 1 if lag is None else lag)
 
-    return read_from(read_as(path, options, Use((*MATRIX_KINDS, "trajectory"), build)), identity_of(path))
+    return read_from(read_as(path, options, use), identity_of(path))
 
 
-def _of_series(
-    schema: SeriesSchema, n_clusters: int, largest_connected: bool, alpha: float | None, lag: Any
-) -> Problem:
-    from .series import long_enough, numbered_frames  # a matrix starts sooner without them
-
-    series = long_enough(schema, 2 if is_auto("lag", lag) else lag + 1)
+def _of_series(series: Series, n_clusters: int, largest_connected: bool, alpha: float | None, lag: Any) -> Problem:
+    series.of_states().check_length(2 if is_auto("lag", lag) else lag + 1)
     frames = numbered_frames(series, repeats=False)[0]
     alpha = DEFAULT_ALPHA if alpha is None else alpha
     return Problem.from_trajectories(frames, n_clusters, lag=lag, alpha=alpha, largest_connected=largest_connected)
 
 
-def _of_arcs(arcs: ArcSchema, n_clusters: int, largest_connected: bool, alpha: float | None, lag: Any) -> Problem:
-    matrix = matrix_of(arcs)
+def _of_arcs(arcs: Arcs, n_clusters: int, largest_connected: bool, alpha: float | None, lag: Any) -> Problem:
+    matrix = arcs.matrix
     states = arcs.states
     if arcs.kind == "rates":
         return _of_rates(matrix, states, n_clusters, largest_connected, alpha, lag)
@@ -148,8 +154,8 @@ def _of_arcs(arcs: ArcSchema, n_clusters: int, largest_connected: bool, alpha: f
 
 
 def _of_rates(rates: Matrix, states: Any, n_clusters: int, largest_connected: bool, alpha: Any, lag: Any) -> Problem:
-    from ..markov.balance import is_reversible, may_be_rounded  # a plain matrix starts sooner without them
-    from ..markov.parts import Part
+    from .markov.balance import is_reversible, may_be_rounded  # a plain matrix starts sooner without them
+    from .markov.parts import Part
 
     weights = rate_weights(rates, states, largest_connected)
     part = Part(Model(matrix=rates, kind="rates", states=()), largest_connected_set(rates), is_a_table=False)

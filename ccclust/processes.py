@@ -1,28 +1,73 @@
-"""From a matrix, edges, a Problem or a model of deeptime to the Model that `find_cycle` and `significance` take."""
+"""What `find_cycle` and `significance` read: measurements, sequences of states, or a Markov model."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from ..core import checks
-from ..core.states import checked_states, libraries_of
-from ..core.weights import Matrix, checked_matrix, rows_scaled
-from ..markov.balance import is_reversible
-from ..markov.connectivity import block, embedded, largest_connected_set
-from ..markov.estimates import check_sums
-from ..markov.model import Model, origin_of_weights
-from ..markov.msm import count_model_of, independent_transitions, sampled_matrices
-from ..problem import Problem, counting_of, process_of, recounted
-from .advice import Unclear, way
-from .build.arcs import matrix_of, square
-from .options import Options, option
-from .schema import ArcSchema, MatrixSchema
+from .core import checks
+from .core.states import checked_states, libraries_of
+from .core.weights import checked_matrix, rows_scaled
+from .io.advice import Question, way
+from .io.data import Arcs, Series, numbered_frames
+from .io.options import Options, option
+from .io.pipeline import naming, read_as
+from .markov.balance import is_reversible
+from .markov.connectivity import block, embedded, largest_connected_set
+from .markov.estimates import check_sums
+from .markov.model import Model, origin_of_weights
+from .markov.msm import count_model_of, independent_transitions, sampled_matrices
+from .markov.trajectories import DiscreteTrajectories
+from .problem import Problem, counting_of, process_of, recounted
+from .recordings.frames import FEWEST_FRAMES
 
+T = TypeVar("T")
 _FEWEST_STATES = 3
 
 
-def model_of_problem(problem: Problem, options: Options) -> Model:
+def read_process(source: Any, options: Options) -> Series | Model:
+    return _read(source, options, _for_a_cycle)
+
+
+def read_states(source: Any, options: Options) -> DiscreteTrajectories | Model:
+    """Bare sequences that the reader leaves open are trajectories here, as they are for Problem.from_trajectories."""
+    try:
+        data = _read(source, options, lambda series: series)
+    except ValueError:
+        is_bare = isinstance(source, list | tuple | np.ndarray) and np.size(source[:1]) not in (0, len(source))
+        if options.kind != "auto" or not is_bare:
+            raise
+        data = _read(source, replace(options, kind="trajectory"), lambda series: series)
+    if isinstance(data, Model):
+        return data
+    with naming(source):
+        return numbered_frames(data.of_states().check_length(2))[0]
+
+
+def _read(source: Any, options: Options, in_time: Callable[[Series], T]) -> T | Model:
+    if isinstance(source, Problem):
+        return _model_of_problem(source, options)
+
+    def use(data: Arcs | Series) -> T | Model:
+        return _model_of_arcs(data, source, options) if isinstance(data, Arcs) else in_time(data)
+
+    return read_as(source, options, use)
+
+
+def _for_a_cycle(series: Series) -> Series:
+    states = series.states
+    if len(states) == 1:
+        raise ValueError(f"The data is constant: it holds only {states[0]!r}. A cycle needs values that change.")
+    if len(states) == 2:
+        seen = f"A cycle needs three states or more, and this has only {states[0]!r} and {states[1]!r}."
+        if isinstance(states[-1], str):
+            raise ValueError(seen)
+        raise Question(seen, way("if those are measurements", kind="recording"))
+    return series.check_length(2 if states else FEWEST_FRAMES)
+
+
+def _model_of_problem(problem: Problem, options: Options) -> Model:
     if options != Options():
         raise ValueError("A Problem has been read already, so the options of reading, such as kind, do not apply.")
     if counting := counting_of(problem):  # that lag was chosen for `solve`, and the caller chooses its own
@@ -36,8 +81,8 @@ def model_of_problem(problem: Problem, options: Options) -> Model:
     return Model(matrix=matrix, kind=origin.kind, n_transitions=origin.n_transitions, **named)
 
 
-def model_of_arcs(arcs: ArcSchema, source: Any, options: Options) -> Model:
-    matrix = _matrix(arcs)
+def _model_of_arcs(arcs: Arcs, source: Any, options: Options) -> Model:
+    matrix = arcs.matrix
     n = matrix.shape[0]
     if n < _FEWEST_STATES:
         raise ValueError(f"A cycle needs three states or more, and this matrix has {n}.")
@@ -50,21 +95,6 @@ def model_of_arcs(arcs: ArcSchema, source: Any, options: Options) -> Model:
     n_transitions = float(matrix.sum()) if kind == "counts" else None
     model = Model(matrix=matrix, kind=kind, states=states, n_transitions=n_transitions, n_clusters=arcs.n_clusters)
     return _with_deeptimes_parts(model, source) if "deeptime" in libraries_of(source) else model
-
-
-def _matrix(arcs: ArcSchema) -> Matrix:
-    """A square table of measurements reads as a matrix too, until its values are looked at."""
-    try:
-        return matrix_of(arcs)
-    except ValueError as error:
-        if not isinstance(arcs, MatrixSchema) or arcs.kind != "weights":
-            raise
-        values = square(arcs)
-        if values.dtype.kind in "if" and abs(values + values.T).sum() < abs(values - values.T).sum() / 2:
-            raise ValueError(
-                f"{error} If these are payoffs, set the losses to 0, or give each pair's share of wins."
-            ) from None
-        raise Unclear(str(error), way("if these are measurements", kind="recording")) from None
 
 
 def check_takes_transitions(process: Any, n_transitions: float | None) -> None:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..core.files import PathLike, replacing
-from ..core.states import is_gap
-from ..core.weights import MAX_DENSE_VERTICES, is_sparse
-from ..problem import Problem, checked_problem, input_of
+from .core.files import PathLike, replacing
+from .core.states import is_gap
+from .core.weights import MAX_DENSE_VERTICES, is_sparse
+from .problem import Problem, checked_problem, input_of
 
 
 def write(problem: Problem, path: PathLike) -> None:
