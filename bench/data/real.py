@@ -25,7 +25,7 @@ def recordings():
 def strict_recordings():
     """Each file with the options that it needs, and its true period in its own unit of time, or None."""
     known = {
-        "taxi.csv": ({"kind": "recording"}, 86_400),
+        "taxi.csv": ({}, 86_400),
         "tide.dtf": ({"columns": [5], "missing": 9.99}, 12.4206 * 3600),
         "star.mjd": ({}, 0.93694),
         "brent.csv": ({}, None),

@@ -25,8 +25,10 @@ print(imported - start, time.perf_counter() - imported)
 """
 _READ = ("import pandas; from ccclust import read", "read(sys.argv[1], 3)")
 _FIND = (
-    "import pandas; from ccclust.io import series; read = getattr(series, 'read_process', None) or series.read_series",
-    "read(sys.argv[1])",
+    "import pandas; from ccclust.cycles import find",
+    # Earlier commits read by another function.
+    "find.read_taking(sys.argv[1], {}) if hasattr(find, 'read_taking') "
+    "else find.read_process(sys.argv[1], find.Options())",
 )
 _LOADTXT = {"numpy.loadtxt": ("import numpy", "numpy.loadtxt(sys.argv[1], delimiter=',')")}
 _LOG_READERS = {

@@ -88,9 +88,17 @@ def test_the_codes_of_netcdf(version, stored, attributes, meant, series):
     [
         ({"units": "hours since 1970-01-02 00:00:00 +02:00"}, 22 * 3600, 3600),
         ({"units": "days since 1970-1-1", "calendar": "360_day"}, 0, 1),
+        ({"units": "HR since 1970-01-02", "calendar": "Gregorian"}, 86_400, 3600),
+        ({"units": "days since 1582-10-04"}, np.datetime64("1582-10-14", "s").astype(int), 86_400),
+        ({"units": "days since 1-1-1"}, np.datetime64("0000-12-30", "s").astype(int), 86_400),
+        (
+            {"units": "days since 1-1-1", "calendar": "proleptic_gregorian"},
+            np.datetime64("0001", "s").astype(int),
+            86_400,
+        ),
         ({"units": "months since 1970-01-01"}, 0, 1),
     ],
-    ids=range(3),
+    ids=range(7),
 )
 def test_the_times_of_netcdf(version, attributes, first, step, series):
     file = netcdf(version, {"time": 30}, time=(("time",), np.arange(30.0), attributes), a=(("time",), RAMP / 2, {}))

@@ -111,6 +111,26 @@ def test_points_that_may_mark_thousands_are_refused(read):
         read("0\t1.234\t250\t7\n" * 4)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "cp1252", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
+@pytest.mark.parametrize("names", ["èéê", ["25°C", "5µm", "Süd"], ["a–b", "b—c", "‘c’"]], ids=range(3))
+def test_names_survive_each_encoding(names, encoding, read):
+    assert read(("\n".join([*names] * 9) + "\n").encode(encoding)).states == list(names)
+
+
+def test_minus_signs_do_not_make_utf_8_another_encoding(read):
+    rates = "−3.5,3.5,0,0\n0,−1.5,1.5,0\n0,0,−2.5,2.5\n0.5,0,0,−0.5\n"
+    assert np.array_equal(read(rates).Q, read(rates.replace("−", "-")).Q)
+
+
+@pytest.mark.parametrize("separator", [":", " ", "\t"])
+def test_a_separator_can_be_named(separator, read):
+    rows = [["a,1;", "b,2;", 5], ["b,2;", "c,3;", 6], ["c,3;", "a,1;", 7], ["a,1;", "a,1;", 1]]
+    text = "".join((separator * (1 + (separator == " "))).join(map(str, row)) + "\n" for row in rows)
+    assert read(text, separator=separator).Q.tolist() == [[1, 5, 0], [0, 0, 6], [7, 0, 0]]
+    with pytest.raises(ValueError, match="one mark"):
+        read(text, separator="ab")
+
+
 def test_both_spellings_of_an_accent_are_one_state(read):
     assert read("a,\u00e9,2\ne\u0301,c,2\nc,a,2\n").states == ["a", "c", "\u00e9"]
 

@@ -41,10 +41,11 @@ def cross_table(table: Table, inquiry: Inquiry) -> Array | None:
     is_labelled = overlap(rows, list(columns.values()))
     remarks = _remarks(table, columns if is_labelled else {}, rows)
     positions = sorted(set(columns) - set(remarks))
-    if inquiry.is_open and isinstance(table, TextTable) and not table.text.separator:
+    if isinstance(table, TextTable) and not table.text.separator and not any(labels):
         words = [column for column in table.preview[:PREVIEW] if column.form == "text"]
-        if len(words) > 1 and table.n_rows == len(labels) - len(words) > 2:
-            raise ValueError("The numbers form a square, but spaces split the names of its rows. Put those in quotes.")
+        is_matrix = table.n_rows == len(labels) - len(words) > 2 or (len(labels) > 4 and not inquiry.is_open)
+        if len(words) > 1 and is_matrix:
+            raise ValueError("The rows hold several words, as if spaces split their names. Put each name in quotes.")
     if not _is_numeric(table, positions, inquiry) or not (is_labelled or _is_square(table, len(positions), inquiry)):
         return None
     check_shape((min(len(rows or positions), len(positions)),) * 2, sparse=False)

@@ -120,7 +120,7 @@ class Body:
         row = self.rows[at]
         below = self.rows[at + 1 :]
         places = [place for place, cell in enumerate(row[:_COLUMNS_LOOKED_AT]) if cell and not is_word(cell)]
-        if not places or not below:
+        if not places or not below or len(row) < min(self.width, 3):
             return False
         if not self._typed.intersection(places):  # they stand over names
             is_new = all(self._last_seen.get(row[place], -1) <= at for place in places)

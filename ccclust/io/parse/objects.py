@@ -49,7 +49,9 @@ def _of_a_library(value: Any) -> Array | Store | Table | None:
 
 
 def _is_sequence(value: Any) -> bool:
-    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set)
+    return (
+        isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set) and value is not np.ma.masked
+    )
 
 
 def _vector(items: Any) -> np.ndarray:
