@@ -108,6 +108,7 @@ CASES = {
     "word among states": (text("state", [*WALK[:30], "lost", *WALK[30:]]), {}, "missing", TWO),
     "case of the states": ([*STATES[:30], *map(str.upper, STATES[30:])], {}, "exact_names", ONE),
     "hidden time": (text("x,state", -UNEVEN, STATES), {}, "time", ONE.T),
+    "hidden time of channels": (text("x,a", np.cumsum(RNG.exponential(3, 120)), A), {}, "time", A),
     "age": (text("age,state", range(60), STATES), {}, "backwards", ONE.T),
     "hour comes round": (text("hour,a", np.arange(120) % 24, A), {}, "time", A),
     "twelve hours": (

@@ -89,7 +89,7 @@ def test_a_column_out_of_order_under_an_unknown_heading_is_asked_about(read):
         in_each_order(text("bin,state", range(60), STATES))[2],
         in_each_order(text("id,state", range(60), STATES))[1],
     ):
-        with pytest.raises(ValueError, match=r"--time (bin|id).*--time none"):
+        with pytest.raises(ValueError, match=r"--time (bin|id)"):
             read(table)
         assert_holds(read(table, time=0), counts(WALK))
 
@@ -97,8 +97,10 @@ def test_a_column_out_of_order_under_an_unknown_heading_is_asked_about(read):
 @pytest.mark.parametrize("steps", [np.ones(60), np.random.default_rng(0).exponential(3, 60)], ids=["even", "uneven"])
 def test_a_falling_measurement_does_not_reverse_the_rows(steps, read):
     table = text("charge,state", 500 - np.cumsum(steps).round(2), STATES)
-    with pytest.raises(ValueError, match="--time none"):
+    with asks("--state state"):
         read(table)
+    with asks("--time none"):
+        read(table, state="state")
     assert_holds(read(table, time=False, state="state"), counts(WALK))
 
 

@@ -34,14 +34,17 @@ def check_count(n_channels: int) -> None:
 
 
 def default_channels(numbers: list[Column]) -> list[Column]:
-    """All but errors and labels, which their headings tell. A counter that wraps would pass for a perfect cycle."""
+    """All but errors and labels, which their headings tell."""
     asides = [column for column in numbers if _is_error(column, numbers) or _is_label(column)]
-    channels = without(numbers, asides) or numbers
+    return without(numbers, asides) or numbers
+
+
+def refuse_counters(channels: list[Column]) -> None:
+    """One that wraps would pass for a perfect cycle."""
     counters = list(filter(wraps, channels))
     if counters and (others := without(channels, counters)):
         ways = way("to leave it out", columns=others), way("if it is a channel", columns=channels)
         raise Question(f"{listed(counters, 4)} counts up and starts again.", *ways)
-    return channels
 
 
 def _is_label(column: Column) -> bool:

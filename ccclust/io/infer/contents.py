@@ -2,81 +2,51 @@
 
 from itertools import pairwise
 
-import numpy as np
-
 from ...core.states import listed
-from ..advice import Question, Way, each, kinds, way
+from ..advice import Question, each, kinds, way
 from ..data import FOR_FIND
 from ..options import STATE_KINDS
 from ..parse.cells import is_number
 from ..parse.table import PREVIEW, Column, without
 from .channels import default_channels
 from .clock import Clock
-from .groups import as_groups, is_decided_by
-from .headings import STATE_NAMES, best, ranked, says, words_of
+from .groups import is_decided_by, possible_groups
+from .headings import STATE_NAMES, best, says, words_of
 from .inquiry import Inquiry
 from .marks import marks_in
 from .states import share_names
-from .whole_numbers import FEW_STATES, has_thin_tail, is_measured, meaning_of, whole_values
+from .time_columns import may_be_time
+from .whole_numbers import FEW_STATES, is_measured, meaning_of, whole_values
 
 _FOR_FIND = "in find_cycle, for measurements"
 _MEASURED = way(_FOR_FIND, kind="recording")
 
 
-def contents_of(
-    free: list[Column], clock: Clock | None, maybe_groups: list[Column], inquiry: Inquiry
-) -> tuple[list[Column], list[Column]]:
+def contents_of(free: list[Column], clock: Clock | None, inquiry: Inquiry) -> tuple[list[Column], list[Column]]:
     """The states and the channels, of which one is empty."""
     numbers = [column for column in free if column.holds_numbers]
-    texts = [
-        column for column in free if column.form == "text" and (len(free) == 1 or not says("note", column.heading))
-    ]
     if inquiry.kind == "recording":
         if not numbers:
             raise Question(f"No column holds measurements: {listed(free)} hold text.", *kinds("trajectory"))
         return [], default_channels(numbers)
-    _refuse_mixed_lines(texts)
+    _refuse_mixed_lines(free)
+    plain = [one for one in free if not says("note", one.heading) and not says("end", one.heading)] or free
     if headed := _headed(free, inquiry):
-        rivals = [one for one in without(numbers, headed) if _may_be_channel(one, headed[0])]
+        rivals = [one for one in without(plain, headed) if one.holds_numbers and not _is_code_of(one, headed[0])]
         if rivals and inquiry.kind == "auto":
-            raise _states_or_channels(headed, rivals, maybe_groups)
+            raise _which(plain, clock)
         return _one_or_each(headed, clock, inquiry), []
-    marked = [one for one in free if one.heading and len(set(one.sample)) <= 2 and marks_in([one]) is not None]
-    if len(marked) > 2 and np.sum(marks_in(marked), axis=0).max() == 1:  # type: ignore[arg-type]
-        seen = f"Each row has at most one 1 in {listed(marked)}, which may mark its state."
-        raise Question(seen, way("if it does", state=marked), _MEASURED)
+    _refuse_marks(free)
     if inquiry.kind in STATE_KINDS or not numbers:
-        names = texts + [column for column in numbers if column.form == "whole"]
+        names = [column for column in plain if column.is_discrete]
         if not names or any(column.form == "real" for column in best("state", numbers)):
             raise ValueError(f"The values in {listed(free, 3)} are fractions or dates, not states. {FOR_FIND}")
-        return _one_or_each(sorted(names, key=lambda column: column.position), clock, inquiry), []
-    names = [column for column in texts if 2 < column.n_levels <= len(column.values) / 2]
-    if names and (len(numbers) == 1 or not any(column.heading for column in free)):
-        raise _states_or_channels(names, numbers, maybe_groups)
-    if all(column.form == "whole" for column in numbers) and _are_states(numbers, clock, inquiry):
+        return _one_or_each(names, clock, inquiry), []
+    if _may_hold_names(plain, numbers, clock):
+        raise _which(plain, clock)
+    if len(numbers) == 1 and numbers[0].form == "whole" and _are_states(numbers[0], inquiry):
         return numbers, []
     return [], default_channels(numbers)
-
-
-def refuse_shared_names(columns: list[Column]) -> None:
-    """Columns of the same names may be the ends of edges, or the steps of sequences."""
-    names = [column for column in columns[:PREVIEW] if column.form == "text" and column.n_levels > 2]
-    are_numbers = not names and not ranked("time", columns) and all(map(_may_number_states, columns[:2]))
-    pairs = [pair for pair in pairwise(columns[:2] if are_numbers else names) if share_names(pair)]
-    if pairs and (are_numbers or pairs[1:] or not columns[2:]):
-        ways = [*_ways(columns), _MEASURED] if are_numbers else _ways(names)
-        raise Question(f"{listed(pairs[0])} hold the same names or numbers, as edges or sequences do.", *ways)
-    if pairs and not best("state", without(names, pairs[0])):
-        first, second = pairs[0]
-        raise Question(
-            f"{first} and {second} hold the same names, as the ends of edges do, but no heading tells a direction. "
-            "A row that holds both directions, or an outcome, must be saved as from, to and weight.",
-            way("only if each row is a flow from the first to the second", source=first, target=second),
-        )
-
-
-def _may_number_states(column: Column) -> bool:
-    return column.form == "whole" and column.n_levels > 2 and not is_measured(column.start)
 
 
 def _refuse_mixed_lines(columns: list[Column]) -> None:
@@ -100,36 +70,39 @@ def _is_firm(column: Column) -> bool:
     return not STATE_NAMES.isdisjoint(words_of(column.heading)) and column.n_levels > 1
 
 
-def _may_be_channel(column: Column, states: Column) -> bool:
-    if says("end", column.heading) or says("note", column.heading):
+def _is_code_of(column: Column, states: Column) -> bool:
+    return column.is_discrete and is_decided_by(column.levels[0], states.levels[0])
+
+
+def _refuse_marks(free: list[Column]) -> None:
+    marked = [one for one in free if one.heading and len(set(one.sample)) <= 2 and marks_in([one]) is not None]
+    marks = marks_in(marked) if len(marked) > 2 else None
+    if marks is not None and marks.sum(axis=0).max() == 1:
+        seen = f"Each row has at most one 1 in {listed(marked)}, which may mark its state."
+        raise Question(seen, way("if it does", state=marked), _MEASURED)
+
+
+def _may_hold_names(columns: list[Column], numbers: list[Column], clock: Clock | None) -> bool:
+    """Whether a table with numbers may be one of states or edges all the same."""
+    is_bare = not any(column.heading for column in numbers)
+    names = [one for one in columns[:PREVIEW] if one.form == "text" and one.n_levels > 2]
+    recur = any(one.n_levels <= len(one.values) / 2 for one in names)
+    if _pairs(names) or (recur and (is_bare or len(numbers) == 1)):
+        return True
+    wholes = [one for one in numbers[:PREVIEW] if one.form == "whole" and not is_measured(one.start)]
+    if len(wholes) < 2:
         return False
-    return column.form == "real" or not is_decided_by(column.levels[0], states.levels[0])
+    are_ends = clock is None and wholes[:2] == numbers[:2] and _pairs(wholes[:2])
+    are_states = is_bare or all(meaning_of(one.start) == "states" for one in wholes)
+    return bool(are_ends or (are_states and wholes == numbers[:PREVIEW]))
 
 
-def _states_or_channels(names: list[Column], numbers: list[Column], maybe_groups: list[Column]) -> Question:
-    seen = f"{listed(names, 3)} may hold states, and {listed(numbers, 4)} measurements."
-    ways = *each("state", names[:3], "for states"), way(_FOR_FIND, columns=numbers)
-    return Question(seen, *ways, *as_groups(without(maybe_groups, names[:1])))
-
-
-def _are_states(columns: list[Column], clock: Clock | None, inquiry: Inquiry) -> bool:
-    """For columns of whole numbers. Several are measurements, or a question."""
-    values = [whole_values(column, inquiry) for column in columns[:PREVIEW]]
-    if len(columns) == 1:
-        meaning = "measurements" if says("weight", columns[0].heading) else meaning_of(values[0])
-        if meaning is None:
-            seen = f"The whole numbers in {columns[0]} may number states, or be measurements."
-            raise Question(seen, way("for states", kind="trajectory"), _MEASURED)
-        return meaning == "states"
-    if any(map(is_measured, values)):
-        return False
-    if all(column.heading for column in columns):
-        are_counts = clock is not None and any(has_thin_tail(one, np.unique(one)) for one in values)
-        are_names = any(map(share_names, pairwise(columns[:PREVIEW])))
-        if are_counts or not (are_names or all(meaning_of(one) == "states" for one in values)):
-            return False
-    seen = "The whole numbers may name states or the ends of edges, or be measurements."
-    raise Question(seen, *_ways(columns), _MEASURED)
+def _are_states(column: Column, inquiry: Inquiry) -> bool:
+    meaning = "measurements" if says("weight", column.heading) else meaning_of(whole_values(column, inquiry))
+    if meaning is None:
+        seen = f"The whole numbers in {column} may number states, or be measurements."
+        raise Question(seen, way("for states", kind="trajectory"), _MEASURED)
+    return meaning == "states"
 
 
 def _one_or_each(columns: list[Column], clock: Clock | None, inquiry: Inquiry) -> list[Column]:
@@ -138,24 +111,43 @@ def _one_or_each(columns: list[Column], clock: Clock | None, inquiry: Inquiry) -
     columns = [column for column in columns if has_headings and column.n_levels > 2] or columns
     if len(columns) == 1:
         return columns
-    first, second = (column.levels[0] for column in columns[:2])
-    if not share_names(columns[:PREVIEW]):
-        if len(columns) == 2 and is_decided_by(first, second) and is_decided_by(second, first):
-            return [max(columns, key=lambda column: column.form == "text")]  # a name and its code
-        raise Question(f"Which of {listed(columns)} holds the states?", *_ways(columns))
-    if inquiry.kind != "trajectory" or not (has_headings or clock or inquiry.transpose is False):
-        raise Question("The states may run along each row, or down each column.", *_ways(columns))
-    return columns
-
-
-def _ways(columns: list[Column]) -> list[Way]:
-    """To read several columns of names."""
-    rows = way("if each row is a sequence", kind="sequences")
-    down = way("if each column is one", kind="trajectory", transpose=False)
-    ends = dict(zip(("source", "target", "weight"), columns, strict=False))
-    has_ends = share_names(columns[:2]) and (len(columns) == 2 or (len(columns) < 5 and columns[2].holds_numbers))
-    edges = [way("for edges", **ends)] if has_ends else []
     if share_names(columns[:PREVIEW]):
-        return [*edges, rows, down]
-    states = each("state", sorted(columns[:PREVIEW], key=lambda column: (column.n_levels < 3, column.n_levels))[:3])
-    return edges + states + ([rows] if len(columns) > 3 else [])
+        if inquiry.kind == "trajectory" and (has_headings or clock or inquiry.transpose is False):
+            return columns
+    elif len(columns) == 2 and _is_code_of(*columns) and _is_code_of(*columns[::-1]):
+        return [max(columns, key=lambda column: column.form == "text")]
+    raise _which(columns, clock)
+
+
+def _pairs(columns: list[Column]) -> list[tuple[Column, Column]]:
+    """Neighbours that hold the same names."""
+    return [pair for pair in pairwise(columns) if pair[0].is_discrete and share_names(pair)]
+
+
+def _which(columns: list[Column], clock: Clock | None) -> Question:
+    """For columns whose roles no heading settles, with each reading that they bear."""
+    seen = f"The headings leave open what {listed(columns, 5)} hold."
+    shown = columns[:PREVIEW]
+    numbers = [column for column in columns if column.holds_numbers]
+    pairs = _pairs(shown)
+    ways = []
+    if pairs and len(pairs) < 3:
+        seen += f" {listed(pairs[0])} may be the ends of edges."
+        rest = without(columns, pairs[0])
+        ends = {"source": pairs[0][0], "target": pairs[0][1]}
+        weight = {"weight": rest[0]} if rest and not rest[0].heading and rest[0].holds_numbers else {}
+        seen += " A row with both directions, or an outcome, must be saved as from, to and weight." if rest else ""
+        ways.append(way("only if each row is a flow from the first to the second", **ends, **weight))
+    if pairs[1:] or len(columns) == 2 * len(pairs):
+        ways.append(way("if each row is a sequence", kind="sequences"))
+    if share_names(shown):
+        ways.append(way("if each column is a trajectory", kind="trajectory", transpose=False))
+    elif not pairs or pairs[0][0].holds_numbers:
+        names = sorted((one for one in shown if one.is_discrete and one.n_levels > 1), key=lambda one: one.n_levels)
+        ways += each("state", best("state", names) or names[:3], "for states")
+        times = [one for one in numbers[:PREVIEW] if clock is None and may_be_time(one)]
+        ways += each("time", times[:1], "if that is the time")
+        ways += each("group", possible_groups(shown, clock)[:2], "if that tells the runs apart")
+    if numbers and not (pairs and pairs[0][0].form == "text"):
+        ways.append(way(_FOR_FIND, columns=numbers))
+    return Question(seen, *ways)

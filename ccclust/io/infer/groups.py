@@ -7,9 +7,9 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from ...core.states import listed
-from ..advice import Question, Way, each, way
+from ..advice import Question, each, way
 from ..parse.cells import GAPS
-from ..parse.table import PREVIEW, Column, Table
+from ..parse.table import PREVIEW, Column, Table, without
 from .clock import Clock
 from .headings import FILLERS, names_groups, ranked, says, words_of
 from .inquiry import Inquiry
@@ -64,22 +64,22 @@ def run_numbers(table: Table) -> list[Column]:
     return [Column("", np.repeat(np.arange(len(table.lengths)), table.lengths))] if table.lengths else []
 
 
-def headed_groups(free: Sequence[Column], clock: Clock | None, must_agree: bool = True) -> list[Column]:
+def headed_groups(free: Sequence[Column], clock: Clock | None) -> list[Column]:
     """The columns that are headed like a group, and that leave several rows in each."""
     headed = [one for one in ranked("group", free) if one.is_discrete and names_groups(one)]
-    has_names = any(says("state", one.heading) or (one.form == "text" and one not in headed) for one in free)
-    chosen: list[Column] = []
-    for column in (one for one in headed if has_names or not _is_count(one, clock)):
-        if chosen and "case" in words_of(chosen[0].heading):
-            break  # in an event log, the other columns say who handled a case
-        codes = _combined([one.levels[0] for one in (*chosen, column)])
-        before = _count(_combined([one.levels[0] for one in chosen])) if chosen else 0
-        if before < _count(codes) <= _MOSTLY_LONE * codes.size:
-            if must_agree and chosen and _count(codes) > column.n_levels and not is_in_blocks(codes):
-                both = [*chosen, column]
-                raise Question(f"Which of {listed(both)} tell the trajectories apart?", *each("group", [*both, both]))
-            chosen.append(column)
-    return chosen
+    has_names = any(says("state", one.heading) or one.form == "text" for one in without(free, headed))
+    headed = [one for one in headed if one.n_levels <= _MOSTLY_LONE * len(one.values)]
+    return [column for column in headed if has_names or not _is_count(column, clock)]
+
+
+def agreeing(headed: list[Column]) -> list[Column]:
+    """Those that tell the runs apart together. In an event log, the others say who handled a case."""
+    if len(headed) < 2 or "case" in words_of(headed[0].heading):
+        return headed[:1]
+    codes = _combined([column.levels[0] for column in headed])
+    if _count(codes) > max(column.n_levels for column in headed) and not is_in_blocks(codes):
+        raise Question(f"Which of {listed(headed)} tell the trajectories apart?", *each("group", [*headed, headed]))
+    return headed
 
 
 def _is_count(column: Column, clock: Clock | None) -> bool:
@@ -100,20 +100,22 @@ def possible_groups(columns: Sequence[Column], clock: Clock | None) -> list[Colu
     return [] if steps is not None and not (steps == 0).any() and is_regular(steps) else found
 
 
-def parts_runs(column: Column, clock: Clock | None) -> bool:
-    """Whether each value has a block of rows to itself, or its own series of times where those come again."""
-    if clock is None or not _has_ties(clock.times):
+def refuse_hidden_groups(others: list[Column], states: list[Column], clock: Clock | None) -> None:
+    """Events of several runs may follow each other in any order. Beside measurements, numbers must show more."""
+    found = possible_groups(others, clock)
+    if states:
+        found = [column for column in found if not is_decided_by(column.levels[0], states[0].levels[0])]
+    else:
+        found = [column for column in found if column.form == "text" or _parts_runs(column, clock)]
+    if found:
+        seen = f"No heading names a group, but the rows may be several runs, which {listed(found, 3)} tells apart."
+        raise Question(seen, *each("group", found[:3], "if it does"), ONE_RUN)
+
+
+def _parts_runs(column: Column, clock: Clock | None) -> bool:
+    """Whether each value has a block of rows to itself, or its own series of the times."""
+    if clock is None or is_in_blocks(column.levels[0]):
         return is_in_blocks(column.levels[0])
-    pairs = _combined([Column("", clock.times).levels[0], column.levels[0]])
-    is_panel = _count(pairs) == pairs.size > Column("", clock.times).n_levels * column.n_levels / 2
-    return is_panel or is_in_blocks(column.levels[0])
-
-
-def as_groups(columns: Sequence[Column]) -> list[Way]:
-    return each("group", columns[:3], "if that tells the runs apart")
-
-
-def refuse_groups(columns: Sequence[Column]) -> None:
-    if columns:
-        seen = f"No heading names a group, but the rows may be several runs, which {listed(columns, 3)} tells apart."
-        raise Question(seen, *as_groups(columns), ONE_RUN)
+    moments = Column("", clock.times)
+    pairs = _combined([moments.levels[0], column.levels[0]])
+    return _count(pairs) == pairs.size > moments.n_levels * column.n_levels / 2

@@ -95,7 +95,8 @@ def _check_order(line: Timeline, clock: Clock, roles: Roles, codes: Ints | None,
     if inquiry.time is None and len(clock.columns) == 1:
         if line.order == "restarted" and calendar_part(time) not in (None, "year", "day"):
             raise Question(f"{time} comes round again.", AS_THEY_STAND, way("if each round is a run", time=time))
-        if is_sorted and not clock.dated and codes is not None and _may_be_durations(time, codes) > is_regular(steps):
+        is_uneven = is_sorted and not clock.dated and not is_regular(steps)
+        if is_uneven and codes is not None and _may_be_durations(time, codes):
             seen = f"{time} may tell when each state began, or how long it lasted."
             raise Question(seen, way("to sort by it", time=time), AS_THEY_STAND)
     is_open = line.order == "unclear" and inquiry.group is None and (not clock.dated or is_clock(time))
@@ -109,9 +110,8 @@ def _check_order(line: Timeline, clock: Clock, roles: Roles, codes: Ints | None,
         is_ungrouped = inquiry.group is None and not roles.groups
         if is_sorted and is_ungrouped and codes is not None and is_tie.mean() > MANY_TIES:
             raise Question(f"{place}: the rows are in no order, and many share their time.", ONE_RUN)
-        inquiry.note(
-            f"{counted(int(is_tie.sum()), 'row')}, first at {place}, had the time of another, and kept their order."
-        )
+        rows = counted(int(is_tie.sum()), "row")
+        inquiry.note(f"{rows}, first at {place}, had the time of another, and kept their order.")
 
 
 def _is_sorted_by(codes: Ints, line: Timeline) -> bool:
@@ -124,9 +124,8 @@ def _may_be_durations(time: Column, codes: Ints) -> bool:
     """Under a bare unit, or where each row has another state than the last, as in a list of bouts."""
     shares = np.unique(codes[:LOOK], return_counts=True)[1] / codes[:LOOK].size
     repeats = np.count_nonzero(np.diff(codes[:LOOK]) == 0)
-    return words_of(time.heading) in _UNITS or bool(
-        codes[:LOOK].size * (shares @ shares) > _SURE_REPEATS * (1 + repeats)
-    )
+    by_chance = codes[:LOOK].size * float(shares @ shares)
+    return words_of(time.heading) in _UNITS or by_chance > _SURE_REPEATS * (1 + int(repeats))
 
 
 def _breaks(table: Table, line: Timeline, clock: Clock, codes: Ints, inquiry: Inquiry) -> Ints:

@@ -5,12 +5,13 @@ from typing import NamedTuple
 from ...core.states import listed
 from ..options import STATE_KINDS, option
 from ..parse.table import Column, Table, without
-from .clock import ONE_WAY, Clock, clock_of, one_way
-from .contents import contents_of, refuse_shared_names
-from .groups import group_codes, headed_groups, is_decided_by, parts_runs, possible_groups, refuse_groups, run_numbers
+from .channels import refuse_counters
+from .clock import Clock, clock_of
+from .contents import contents_of
+from .groups import agreeing, group_codes, headed_groups, is_decided_by, refuse_hidden_groups, run_numbers
 from .headings import best, is_row_number, says
 from .inquiry import Inquiry
-from .time_columns import other_times, refuse_hidden_time, row_numbers_with_holes, time_columns
+from .time_columns import headed_times, refuse_hidden_time, row_numbers_with_holes, time_columns
 
 
 class Roles(NamedTuple):
@@ -27,35 +28,32 @@ def roles_of(table: Table, inquiry: Inquiry) -> Roles:
     is_named = bool(states or channels)
     free = without([column for column in table.columns if column.form != "empty"], states, channels, groups, times)
     if len(table.columns) == len(free) == 1:  # a lone column is the data, whatever its heading
-        return Roles(*contents_of(free, None, [], inquiry), None, groups)
-    if inquiry.is_open and free[1:]:
-        refuse_shared_names(free)
+        return Roles(*contents_of(free, None, inquiry), None, groups)
     if inquiry.time is None and free:
         times = time_columns(free, is_named) or row_numbers_with_holes(table, free)
     clock = clock_of(times, inquiry) if times else None
-    clocks = other_times(without(free, times)) if clock or inquiry.time is False else []
-    may_group = inquiry.group is None and not groups and table.lengths is None
-    headed = [] if groups else headed_groups(without(free, times), clock, may_group)
-    groups = headed if may_group else groups
-    free = without(free, times, headed, clocks)
-    if inquiry.time is None and clock is None and not inquiry.backwards and len(free) + is_named > 1:
-        refuse_hidden_time(free, table, bool(states or best("state", free)))
-    free = [column for column in free if not is_row_number(column)]
-    maybe_groups = possible_groups(free, clock) if may_group and not groups and len(free) + is_named > 1 else []
-    refuse_groups([column for column in maybe_groups if parts_runs(column, clock)])
+    free = without(free, times)
+    is_ungrouped = inquiry.group is None and not groups and table.lengths is None
+    if not groups:
+        headed = headed_groups(free, clock)
+        groups = agreeing(headed) if is_ungrouped else []
+        free = without(free, headed)
+    if clock or inquiry.time is False:  # other spellings of the time, and the ends of intervals
+        free = [column for column in free if not headed_times([column])]
+    row_numbers = list(filter(is_row_number, free))
+    free = without(free, row_numbers)
     if not is_named:
-        if not free:
-            raise _nothing_left(table)
-        states, channels = contents_of(
-            _varying(free, groups + run_numbers(table), inquiry), clock, maybe_groups, inquiry
-        )
-        unsteady = [column for column in without(clocks, groups) if column.holds_numbers and one_way(column) < ONE_WAY]
+        states, channels = contents_of(_varying(free, table, groups, inquiry), clock, inquiry)
         unused = [one for one in without(free, states, channels) if not says("end", one.heading) and one.n_levels > 1]
-        if unused + unsteady:
-            inquiry.note(f"The columns {listed(unused + unsteady)} were left out.")
-    # Events of several runs may follow each other in any order. Among measurements, only a name can part such runs.
-    others = [one for one in without(maybe_groups, states, channels) if states or one.form == "text"]
-    refuse_groups([one for one in others if not (states and is_decided_by(one.levels[0], states[0].levels[0]))])
+        if unused:
+            inquiry.note(f"The columns {listed(unused)} were left out.")
+    others = without(free, states, channels if len(channels) == 1 else [])
+    if clock is None and inquiry.time is None and not inquiry.backwards:
+        refuse_hidden_time(row_numbers + others, table, bool(states))
+    if is_ungrouped and not groups:
+        refuse_hidden_groups(others, states, clock)
+    if not is_named:
+        refuse_counters(channels)
     return Roles(states, channels, clock, groups)
 
 
@@ -70,15 +68,14 @@ def _named(table: Table, inquiry: Inquiry) -> tuple[list[Column], ...]:
     return states, channels, groups or list(table.groups), inquiry.columns_of(table, "time")
 
 
-def _nothing_left(table: Table) -> ValueError:
-    if empty := best("state", [column for column in table.columns if column.form == "empty"]):
-        return ValueError(f"Every cell of {empty[0]} is missing.")
-    return ValueError(f"Beside {listed(table.columns)}, no column is left for measurements or the {option('state')}.")
-
-
-def _varying(columns: list[Column], groups: list[Column], inquiry: Inquiry) -> list[Column]:
+def _varying(free: list[Column], table: Table, groups: list[Column], inquiry: Inquiry) -> list[Column]:
     """What is the same all through each run, as an age or a sex is, holds no cycle."""
-    if not groups or len(columns) == 1:
-        return columns
+    if not free:
+        empty = best("state", [column for column in table.columns if column.form == "empty"])
+        seen = f"Beside {listed(table.columns)}, no column is left for measurements or the {option('state')}."
+        raise ValueError(f"Every cell of {empty[0]} is missing." if empty else seen)
+    groups = groups + run_numbers(table)
+    if not groups or len(free) == 1:
+        return free
     codes = group_codes(groups, inquiry)
-    return [one for one in columns if one.form == "real" or not is_decided_by(one.levels[0], codes)] or columns
+    return [one for one in free if one.form == "real" or not is_decided_by(one.levels[0], codes)] or free

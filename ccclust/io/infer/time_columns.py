@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ..advice import Question, way
-from ..parse.table import LOOK, PREVIEW, ROW_NUMBERS, Column, Table
+from ..parse.table import LOOK, PREVIEW, Column, Table
 from .clock import CALENDAR, ONE_WAY, calendar_part, one_way, unheaded_parts
 from .dates import AS_THEY_STAND, is_clock
 from .headings import FILLERS, FIRM_TIMES, is_index, is_row_number, ranked, says, words_of
@@ -29,13 +29,13 @@ def time_columns(free: list[Column], has_data: bool) -> list[Column]:
 def headed_times(free: list[Column]) -> list[Column]:
     parts = {part: column for column in free[::-1] if (part := calendar_part(column))} or unheaded_parts(free[:-1])
     usable = [column for column in free if not says("no time", column.heading) or "since" in words_of(column.heading)]
-    found = list(filter(_may_be_time, ranked("time", usable)))
+    found = list(filter(_is_borne_out, ranked("time", usable)))
     found += [column for column in usable if column.form == "date" and column not in found]
     found.sort(key=lambda column: says("end", column.heading))
     return _combined(parts, found) or _finest(found)
 
 
-def _may_be_time(column: Column) -> bool:
+def _is_borne_out(column: Column) -> bool:
     """T may be a temperature, and "hours" those of sunshine. Under such a heading, the values must bear a time out."""
     words = set(words_of(column.heading)) - FILLERS - _UNITS
     is_firm = bool(words) and words <= FIRM_TIMES and column.heading != "T"
@@ -61,7 +61,7 @@ def _combined(parts: dict[str, Column], found: list[Column]) -> list[Column]:
         return [days[0]] if has_own_time else [days[0], clocks[0]]
     if clocks and "day" in parts:
         return [parts["day"], clocks[0]]
-    if days and found[0] in days and "hour" in parts:
+    if days and found[0] in days and "hour" in parts and found[0].n_levels < len(found[0].values):
         return [found[0], *(parts[part] for part in ("hour", "minute", "second") if part in parts)]
     return []
 
@@ -71,13 +71,6 @@ def _finest(found: list[Column]) -> list[Column]:
     varieties = [len(set(column.values[:LOOK].tolist())) for column in found]
     finer = (column for column, variety in zip(found, varieties, strict=True) if variety > 2 * varieties[0])
     return ([column for column in finer if column.form == "date" or one_way(column) == 1] or found)[:1]
-
-
-def other_times(free: list[Column]) -> list[Column]:
-    """Other spellings of the time, and the ends of intervals. Beside a "max", a "min" is no minute."""
-    has_highs = any("max" in words_of(column.heading) for column in free)
-    columns = [column for column in free if not (has_highs and "min" in words_of(column.heading))]
-    return [one for one in columns if (calendar_part(one) and one.form != "real") or headed_times([one])]
 
 
 def row_numbers_with_holes(table: Table, free: list[Column]) -> list[Column]:
@@ -96,21 +89,21 @@ def _steps_within_runs(column: Column, table: Table) -> np.ndarray:
 
 
 def refuse_hidden_time(free: list[Column], table: Table, has_states: bool) -> None:
-    """Ask about a column that behaves as a time. For states, one that only rises would change nothing."""
-    for column in (one for one in free[:PREVIEW] if one.holds_numbers and not says("state", one.heading)):
-        if is_index(column):  # in any other order it is what sorting has left
+    """An index in any other order is what sorting has left. For states, a time that rises would change nothing."""
+    for column in (one for one in free[:PREVIEW] if one.holds_numbers):
+        if is_index(column):
             steps = _steps_within_runs(column, table)
-            habit = "only falls" if steps.size > _FEWEST_STEPS and steps.max() < 0 else None
-        elif _goes_one_way(-column.steps):
-            habit = "only falls"
-        elif wraps(column) or (not has_states and not is_row_number(column) and _goes_one_way(column.steps)):
-            habit = "counts up"
+            is_like_one = steps.size > _FEWEST_STEPS and steps.max() < 0
         else:
-            habit = "is a count in no order" if _is_shuffled_count(column) else None
-        if habit:
-            name = "The index" if column.heading == ROW_NUMBERS else column
-            seen = f"{name} {habit}, as a time may, but no heading names a time."
+            is_like_one = may_be_time(column, must_reorder=has_states or is_row_number(column))
+        if is_like_one:
+            seen = f"{column} counts, or goes one way, as a time does. But no heading names a time."
             raise Question(seen, way("if it is the time", time=column), AS_THEY_STAND)
+
+
+def may_be_time(column: Column, must_reorder: bool = False) -> bool:
+    rises = not must_reorder and _goes_one_way(column.steps)
+    return rises or _goes_one_way(-column.steps) or wraps(column) or _is_shuffled_count(column)
 
 
 def _goes_one_way(steps: np.ndarray) -> bool:

@@ -32,13 +32,13 @@ def meaning_of(values: Floats) -> Literal["states", "measurements"] | None:
     if distinct.size < 2:
         return "states"
     is_numbering = distinct.size <= FEW_STATES or (distinct[0] in (0, 1, 2) and distinct.size > _VISITED * distinct[-1])
-    is_graded = is_smooth(values) or has_thin_tail(values, distinct)
+    is_graded = is_smooth(values) or _has_thin_tail(values, distinct)
     if is_numbering:
         return None if is_graded else "states"
     return "measurements" if is_graded or distinct[0] < 0 or values.size < _USES_OF_A_STATE * distinct.size else None
 
 
-def has_thin_tail(values: Floats, distinct: Floats) -> bool:
+def _has_thin_tail(values: Floats, distinct: Floats) -> bool:
     is_rare = distinct.size > 2 * FEW_STATES or (values == distinct[-1]).mean() < _RARE / distinct.size
     return bool(distinct.size > 4 and is_rare and (values >= distinct[3 * distinct.size // 4]).mean() < _THIN_TAIL)
 
