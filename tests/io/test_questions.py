@@ -149,6 +149,12 @@ CASES = {
         None,
     ),
     "hidden group": (text("site,state", HALVES, STATES), {}, "group", TWO),
+    "further group": (
+        text("rat,diet,state", np.repeat(list("abab"), 15), HALVES, STATES),
+        {},
+        "group",
+        counts(*np.reshape(WALK, (4, 15)).tolist()),
+    ),
     "which group": (
         text("rat,night,state", "ab" * 30, "xyz" * 20, STATES),
         {},

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.io.advice import asks
+from tests.io.advice import asks, ways_in
 from tests.io.known import WALK, in_each_order, named, text
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -97,6 +97,32 @@ def test_missing_cells_are_nan(gap, holds):
             holds(table)
         holds(table, np.nan_to_num(values, nan=-99.99), missing=False)
     holds(table, values, missing=[-99.99])
+
+
+@pytest.mark.parametrize(
+    ("code", "mean", "spread"),
+    [(-999, 15, 1), (0, 15, 1), (-1, 3, 1), (99.9, 50, 8), (85, 20, 1), (-999, 0, 600), (1e20, 0, 1), (32767, 0, 100)],
+)
+def test_a_value_that_stands_out_as_a_code_does_is_asked_about(code, mean, spread, series):
+    values = np.random.default_rng(0).normal(mean, spread, 480).round(2)
+    assert series(values).channels.ravel().tolist() == values.tolist()
+    values[np.arange(480) % 24 < 6] = code
+    with pytest.raises(ValueError, match="--missing") as refusal:
+        series(values)
+    assert ways_in(refusal.value)[0][0] == {"missing": [code]}
+    assert np.isnan(series(values, missing=code).channels).sum() == 120
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_rain_and_a_clipped_signal_hold_no_code(seed, holds):
+    noise = np.random.default_rng(seed).normal(0, 3, N).round(1)
+    for values in (noise.clip(0), noise.clip(-2, 2), np.exp(noise / 2).round(1)):
+        holds(values, values)
+
+
+def test_counts_beside_dates_are_measurements(holds):
+    counts = np.random.default_rng(0).poisson(6 + 5 * VALUES[:, 0].clip(-1))
+    holds(text("date,cases", DAYS.date, counts), counts)
 
 
 @pytest.mark.parametrize("heading", ["run", "subject", "condition"])

@@ -193,6 +193,16 @@ def test_a_run_a_time_and_a_state_without_a_header_are_no_edges(read):
     assert_holds(read(table, group=0, time=1, state=2), counts(*WALKS), range(4))
 
 
+@pytest.mark.parametrize("heading", ["wave", "step", "years"])
+def test_the_short_runs_of_a_panel_bear_their_time_out(heading, read):
+    table = text(f"id,{heading},state", np.arange(60) // 3, np.arange(60) % 3, STATES)
+    assert_holds(read(table, lag=1), counts(*np.reshape(WALK, (20, 3)).tolist()))
+
+
+def test_the_id_of_a_state_is_no_group(read):
+    assert_holds(read(text("time,state_id,state_name", range(60), WALK, STATES)), counts(WALK))
+
+
 def test_a_constant_column_holds_no_states(read):
     assert_holds(read(text("session_id,event_type,page", RUNS, ["view"] * len(RUNS), ALL_STATES)), counts(*WALKS))
 

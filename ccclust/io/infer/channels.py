@@ -15,8 +15,10 @@ from .headings import says, words_of
 from .inquiry import Inquiry
 from .time_columns import wraps
 
-_USUAL_CODE = re.compile(r"-?99+(\.9+)?|-?9\.99+|-?3276[78]|65535")
-_APART = 1.5  # times the size of the other values, a usual code stands out
+_USUAL_CODE = re.compile(r"-1|-?99+(\.9+)?|-?9\.99+|-?3276[78]|65535")
+_SAMPLE = 2000  # values
+_COMMONER = 10  # times as often as any other value
+_SOMEWHAT_APART = 0.15  # times the spread of the others, a value that repeats stands out
 _FAR_APART = 1000  # times the spread of the others, any value does
 _REPEATS = 3  # of an extreme value, which chance does not give so often
 _FEWEST_OTHERS = 8  # different values, for their spread to mean something
@@ -72,8 +74,8 @@ def checked_channels(table: Table, channels: list[Column], inquiry: Inquiry) -> 
             seen = f"{column} holds no measurements, but {column.sample[0]!r}."
             raise Question(seen, way("if it holds states", columns=None, state=column))
         if not inquiry.keeps_codes and (code := _odd_value(column.numbers(inquiry.gaps))) is not None:
-            seen = f"{column} holds {code:g}, apart from its other values, as a code for a missing value is."
-            raise Question(seen, *inquiry.gap_or_not(int(code) if code.is_integer() and abs(code) < 1e15 else code))
+            seen = f"{column} holds {code:g}, which stands out as a code for a missing value does."
+            raise Question(seen, *inquiry.gap_or_not(code))
     is_whole = isinstance(table, ArrayTable) and table.block.dtype == np.float64 and channels == table.columns
     values = (
         table.numbers(range(len(channels)))
@@ -84,20 +86,41 @@ def checked_channels(table: Table, channels: list[Column], inquiry: Inquiry) -> 
 
 
 def _odd_value(values: Floats) -> float | None:
-    """The lowest or highest value, if a gap parts it from the others. The more it is like a code, the less will do."""
-    sample = np.unique(values[:: 1 + values.size // 2000])
+    """A usual code that is far commoner than any other value. Or the lowest or highest, if it stands apart."""
+    sample = values[:: 1 + values.size // _SAMPLE]
+    distinct, counts = np.unique(sample[np.isfinite(sample)], return_counts=True)
+    if distinct.size < 2:
+        return None
+    second, commonest = np.argsort(counts)[-2:]
+    if counts[commonest] > _COMMONER * counts[second] and _is_usual(distinct[commonest]):
+        return _as_written(distinct[commonest])
     for end, nearest in ((np.fmin.reduce(values), np.fmin), (np.fmax.reduce(values), np.fmax)):
-        others = sample[np.isfinite(sample) & (sample != end)]
-        if not np.isfinite(end) or not others.size:
-            continue
-        low, high = others[[others.size // 10, -1 - others.size // 10]]  # a second code is not among these
-        code = float(f"{end:.7g}") if end % 1 or abs(end) > 2**24 else float(end)  # as single precision has it
-        if _USUAL_CODE.fullmatch(f"{code:g}"):
-            least = 0 if end < 0 <= low else (1 - 1 / _APART) * abs(end)
-        elif others.size >= _FEWEST_OTHERS:
-            least = (high - low) * (2 if np.count_nonzero(values == end) >= _REPEATS else _FAR_APART)
-        else:
-            continue
+        others = distinct[distinct != end]
+        least = _least_gap(end, others, int(np.count_nonzero(values == end)))
+        # The sample rules most ends out.
         if abs(end - nearest.reduce(others)) > least < abs(end - nearest.reduce(values[values != end])):
-            return code
+            return _as_written(end)
     return None
+
+
+def _least_gap(end: float, others: Floats, repeats: int) -> float:
+    """That makes a code of an extreme value. The more it is like one, the less will do."""
+    low, high = others[[others.size // 10, -1 - others.size // 10]]  # a second code is not among these
+    if not np.isfinite(end) or (others.size < _FEWEST_OTHERS and not _is_usual(end)):
+        return np.inf
+    gaps = [_FAR_APART * (high - low)] if others.size >= _FEWEST_OTHERS else []
+    if gaps and repeats >= _REPEATS:
+        share = _SOMEWHAT_APART if end else 1  # 0 is often a true value
+        gaps.append(max(share * (high - low), _REPEATS * np.median(np.diff(others))))
+    if _is_usual(end):
+        gaps.append(0 if end < 0 <= low else abs(end) / 3)
+    return float(min(gaps))
+
+
+def _is_usual(value: float) -> bool:
+    return _USUAL_CODE.fullmatch(f"{value:g}") is not None
+
+
+def _as_written(value: float) -> float:
+    """Single precision moves a code such as -99.99."""
+    return int(value) if abs(value) < 2**24 and value % 1 == 0 else float(f"{value:.7g}")

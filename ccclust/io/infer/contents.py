@@ -9,7 +9,7 @@ from ..options import STATE_KINDS
 from ..parse.cells import is_number
 from ..parse.table import PREVIEW, Column, without
 from .channels import default_channels
-from .clock import Clock
+from .clock import Clock, calendar_part
 from .groups import is_decided_by, possible_groups
 from .headings import STATE_NAMES, best, says, words_of
 from .inquiry import Inquiry
@@ -33,7 +33,7 @@ def contents_of(free: list[Column], clock: Clock | None, inquiry: Inquiry) -> tu
     plain = [one for one in free if not says("note", one.heading) and not says("end", one.heading)] or free
     if headed := _headed(free, inquiry):
         rivals = [one for one in without(plain, headed) if one.holds_numbers and not _is_code_of(one, headed[0])]
-        if rivals and inquiry.kind == "auto":
+        if inquiry.kind == "auto" and (rivals or _pairs(without(plain[:PREVIEW], headed))):
             raise _which(plain, clock)
         return _one_or_each(headed, clock, inquiry), []
     _refuse_marks(free)
@@ -44,7 +44,7 @@ def contents_of(free: list[Column], clock: Clock | None, inquiry: Inquiry) -> tu
         return _one_or_each(names, clock, inquiry), []
     if _may_hold_names(plain, numbers, clock):
         raise _which(plain, clock)
-    if len(numbers) == 1 and numbers[0].form == "whole" and _are_states(numbers[0], inquiry):
+    if len(numbers) == 1 and numbers[0].form == "whole" and _are_states(numbers[0], clock, inquiry):
         return numbers, []
     return [], default_channels(numbers)
 
@@ -92,14 +92,17 @@ def _may_hold_names(columns: list[Column], numbers: list[Column], clock: Clock |
     wholes = [one for one in numbers[:PREVIEW] if one.form == "whole" and not is_measured(one.start)]
     if len(wholes) < 2:
         return False
-    are_ends = clock is None and wholes[:2] == numbers[:2] and _pairs(wholes[:2])
-    are_states = is_bare or all(meaning_of(one.start) == "states" for one in wholes)
-    return bool(are_ends or (are_states and wholes == numbers[:PREVIEW]))
+    like_states = [meaning_of(column.start) == "states" for column in wholes]
+    are_ends = wholes[:2] == numbers[:2] and _pairs(wholes[:2]) and (clock is None or all(like_states[:2]))
+    return bool(are_ends or (wholes == numbers[:PREVIEW] and (is_bare or all(like_states))))
 
 
-def _are_states(column: Column, inquiry: Inquiry) -> bool:
-    meaning = "measurements" if says("weight", column.heading) else meaning_of(whole_values(column, inquiry))
-    if meaning is None:
+def _are_states(column: Column, clock: Clock | None, inquiry: Inquiry) -> bool:
+    # Many numbered states come from simulations, which have no calendar.
+    is_observed = clock and (clock.dated or calendar_part(clock.first)) and column.n_levels > FEW_STATES
+    if says("weight", column.heading) or (column.heading and is_observed):
+        return False
+    if (meaning := meaning_of(whole_values(column, inquiry))) is None:
         seen = f"The whole numbers in {column} may number states, or be measurements."
         raise Question(seen, way("for states", kind="trajectory"), _MEASURED)
     return meaning == "states"
@@ -120,8 +123,10 @@ def _one_or_each(columns: list[Column], clock: Clock | None, inquiry: Inquiry) -
 
 
 def _pairs(columns: list[Column]) -> list[tuple[Column, Column]]:
-    """Neighbours that hold the same names."""
-    return [pair for pair in pairwise(columns) if pair[0].is_discrete and share_names(pair)]
+    """Neighbours that hold the same names, or else the same numbers."""
+    names = [column for column in columns if column.is_discrete and column.n_levels > 2]
+    pairs = [pair for pair in pairwise(names) if share_names(pair)]
+    return [pair for pair in pairs if pair[0].form == "text"] or pairs
 
 
 def _which(columns: list[Column], clock: Clock | None) -> Question:
@@ -142,7 +147,7 @@ def _which(columns: list[Column], clock: Clock | None) -> Question:
         ways.append(way("if each row is a sequence", kind="sequences"))
     if share_names(shown):
         ways.append(way("if each column is a trajectory", kind="trajectory", transpose=False))
-    elif not pairs or pairs[0][0].holds_numbers:
+    elif not pairs or pairs[0][0].holds_numbers or best("state", shown):
         names = sorted((one for one in shown if one.is_discrete and one.n_levels > 1), key=lambda one: one.n_levels)
         ways += each("state", best("state", names) or names[:3], "for states")
         times = [one for one in numbers[:PREVIEW] if clock is None and may_be_time(one)]

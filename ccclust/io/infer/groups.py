@@ -67,6 +67,7 @@ def run_numbers(table: Table) -> list[Column]:
 def headed_groups(free: Sequence[Column], clock: Clock | None) -> list[Column]:
     """The columns that are headed like a group, and that leave several rows in each."""
     headed = [one for one in ranked("group", free) if one.is_discrete and names_groups(one)]
+    headed = [column for column in headed if not says("state", column.heading)]  # such as state_id
     has_names = any(says("state", one.heading) or one.form == "text" for one in without(free, headed))
     headed = [one for one in headed if one.n_levels <= _MOSTLY_LONE * len(one.values)]
     return [column for column in headed if has_names or not _is_count(column, clock)]
@@ -110,6 +111,19 @@ def refuse_hidden_groups(others: list[Column], states: list[Column], clock: Cloc
     if found:
         seen = f"No heading names a group, but the rows may be several runs, which {listed(found, 3)} tells apart."
         raise Question(seen, *each("group", found[:3], "if it does"), ONE_RUN)
+
+
+def refuse_further_groups(others: list[Column], groups: list[Column], clock: Clock | None) -> None:
+    """The same ids may be used in each condition. Then each has a block for each, or each of its times twice."""
+    if not (found := possible_groups(others, None)):
+        return
+    keys = [column.levels[0] for column in groups] + ([Column("", clock.times).levels[0]] if clock else [])
+    for column in found:
+        codes = _combined([*keys, column.levels[0]])
+        is_parted = _count(codes) == codes.size if clock else is_in_blocks(codes)
+        if is_parted and _count(_combined(keys)) < _MOSTLY_LONE * _count(codes):
+            ways = way("if it does", group=[*groups, column]), way("if it does not", group=groups)
+            raise Question(f"{column} may part the runs of {listed(groups)} further.", *ways)
 
 
 def _parts_runs(column: Column, clock: Clock | None) -> bool:

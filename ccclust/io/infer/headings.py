@@ -17,8 +17,8 @@ STATE_NAMES = _words("state states microstate dtraj label labels cluster")  # wh
 TIME_NAMES = _words("time timestamp datetime unixts zeit zeitpunkt zeitstempel tiempo temps date datum fecha")
 # Under these, any numbers are times. The other words for a time need values that bear it out.
 FIRM_TIMES = TIME_NAMES | _words(
-    "pseudotime simtime starttime eventtime jd mjd timestep frame epoch timepoint t start onset begin elapsed when "
-    "created recorded tick iteration year jahr month week day doy hour visit occasion valid"
+    "pseudotime simtime starttime eventtime jd mjd step timestep frame epoch timepoint t start onset begin elapsed "
+    "when created recorded tick iteration year jahr month week day doy hour visit occasion valid"
 )
 # For each role the words that may head its column. Where two columns have one, the lower rank wins.
 # Single letters count only as a whole heading.
@@ -31,16 +31,16 @@ _BY_RANK = {
     "state": "state states microstate dtraj label labels cluster activity behavior behaviour stage regime syllable "
     "zustand estado état action event status phase category class",
     "time": "time timestamp datetime unixts ts zeit zeitpunkt zeitstempel tiempo temps date datum fecha pseudotime "
-    "simtime starttime eventtime jd mjd step timestep frame epoch start onset begin timepoint t elapsed when created "
-    "recorded tick index iteration cycle seconds sec second minutes minute min hours hour days day tag doy week month "
-    "year years jahr wave visit occasion period round generation sample trial order sequence seq "
-    "age depth ka kyr kya myr mya",
+    "simtime starttime eventtime jd mjd step timestep frame epoch start onset begin timepoint t elapsed when "
+    "created recorded tick age depth ka kyr kya myr mya ybp index iteration cycle seconds sec second minutes "
+    "minute min hours hour days day tag doy week month year years jahr wave visit occasion period round "
+    "generation sample trial order sequence seq",
     "group": "case id traj trajectory run walker replica replicate chain particle track subject participant patient "
     "ptnum subj pid uid person individual user customer student player household firm animal mouse rat bird fish fly "
     "worm cell session night recording episode trial sequence song file group",
     "row number": "id index idx row no nr number",
     "end": "end stop offset finish duration dwell",
-    "note": "note notes comment comments remark remarks description tags flag flags qc cost resource",
+    "note": "note notes comment comments remark remarks description tags flag flags qc cost resource weekday season",
     "no time": "distance duration dwell reaction response rt spent length count size rate birth dob born zone "
     "per since",
     "p-value": "pvalue pval pvalues padj qvalue qval fdr significance sig z zscore chi2 chisq residual",

@@ -8,7 +8,15 @@ from ..parse.table import Column, Table, without
 from .channels import refuse_counters
 from .clock import Clock, clock_of
 from .contents import contents_of
-from .groups import agreeing, group_codes, headed_groups, is_decided_by, refuse_hidden_groups, run_numbers
+from .groups import (
+    agreeing,
+    group_codes,
+    headed_groups,
+    is_decided_by,
+    refuse_further_groups,
+    refuse_hidden_groups,
+    run_numbers,
+)
 from .headings import best, is_row_number, says
 from .inquiry import Inquiry
 from .time_columns import headed_times, refuse_hidden_time, row_numbers_with_holes, time_columns
@@ -52,6 +60,8 @@ def roles_of(table: Table, inquiry: Inquiry) -> Roles:
         refuse_hidden_time(row_numbers + others, table, bool(states))
     if is_ungrouped and not groups:
         refuse_hidden_groups(others, states, clock)
+    elif is_ungrouped:
+        refuse_further_groups(without(others, channels), groups, clock)
     if not is_named:
         refuse_counters(channels)
     return Roles(states, channels, clock, groups)

@@ -90,8 +90,10 @@ def spellings(names: Iterable[Any], inquiry: Inquiry, what: str = "names") -> di
 def refuse_codes(states: Sequence[State], inquiry: Inquiry) -> None:
     whole = sorted(state for state in states if isinstance(state, int))
     others = [state for state in whole if state not in CODES] or [0]
-    codes = sorted(CODES.intersection(whole))
-    odd: list[Any] = [code for code in codes if code < 0 <= others[0] or code > _FAR_ABOVE * others[-1]]
+    odd: list[Any] = [
+        code for code in CODES.intersection(whole) if code < 0 <= others[0] or code > _FAR_ABOVE * others[-1]
+    ]
+    odd += others[:1] if others[2:] and others[0] < 0 <= others[1] else []  # a lone negative number
     odd += [state for state in states if isinstance(state, str) and state.lower() in _MARKS and state != "NA"]
     if odd and not inquiry.keeps_codes:
         raise Question(f"{listed(odd)} may be a state, or a code for a missing one.", *inquiry.gap_or_not(*odd))

@@ -45,7 +45,8 @@ def _is_borne_out(column: Column) -> bool:
     if column.form == "date" or is_firm:
         return True
     moves = np.count_nonzero(column.steps) > min(column.steps.size / 20, _FEWEST_STEPS)
-    return bool(moves and one_way(column) >= ONE_WAY) or _is_shuffled_count(column)
+    start_alike = set(column.start[1:][column.steps < 0]) in ({0}, {1}) and column.n_levels > 2  # as runs do
+    return bool(moves and (start_alike or one_way(column) >= ONE_WAY)) or _is_shuffled_count(column)
 
 
 def _combined(parts: dict[str, Column], found: list[Column]) -> list[Column]:
