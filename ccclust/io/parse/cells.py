@@ -111,7 +111,11 @@ def parsed_numbers(cells: Sequence[str], usual_mark: str, place: Callable[[int],
     if not cells:
         return np.zeros(0)
     text = "\n".join(cells).translate(str.maketrans("−dD", "-ee", "\u202f\u2009\xa0'’"))
-    if percent := "%" in text:
+    percent = "%" in text
+    if percent:
+        for at, cell in enumerate(cells):
+            if is_number(cell) and re.search("[1-9]", cell) and "%" not in cell:
+                raise ValueError(f"{place(at)}: {cell[:40]!r} lacks the % that other numbers have. Write all alike.")
         text = re.sub(r"(?m) ?%$", "", text)
     text = re.sub(r" (?<=\d )(?=\d{3}(?!\d))", "", text)
     decimal = decimal_mark(text, usual_mark)

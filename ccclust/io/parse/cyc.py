@@ -4,15 +4,12 @@ import re
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats
-
 from .cells import is_float
 from .table import Array
 
 # Comments, or a title, may come first.
 CYC_HEADER = re.compile(r"(?:[^\n]*\n){0,20}?[^\S\n]*#[^\S\n]*p[^\S\n]+(?=[-+\d])([^\n#]*).*")
 _FIELDS = re.compile(r"([0-9]{1,18})(?:\s+([0-9]{1,18})(?:\s+[-+\d.eE]+){0,2})?\s*")
-_CHUNK = 2**24  # a list of all the words at once would take ten times the matrix's memory
 
 
 def cyc(text: str) -> Array:
@@ -25,24 +22,15 @@ def cyc(text: str) -> Array:
     if fields is None:
         raise ValueError(f"line {line}: the header must be `# p n m`, with whole numbers n and m.")
     n = int(fields[1])
-    values = _numbers(re.sub(r"#[^\n]*", "", text[header.end() :]), line)
+    body = re.sub(r"#[^\n]*", "", text[header.end() :])
+    try:
+        # Before 2.3, NumPy only warns at an odd word, and stops. It then misses the added 0, so the count is short.
+        values = np.fromstring(body + " 0", sep=" ")[:-1]
+    except ValueError:
+        word = next(word for word in re.finditer(r"(?a)\S+", body) if not (word[0].isascii() and is_float(word[0])))
+        line += body.count("\n", 0, word.start())
+        raise ValueError(f"line {line}: {word[0][:40]!r} is not a number.") from None
     if values.size != n * n:
         advice = "Is it cut off?" if values.size < n * n else "Is the header right?"
         raise ValueError(f"The header promises {n} × {n} numbers, but the file holds {values.size:,}. {advice}")
     return Array(values.reshape(n, n), kind="weights", n_clusters=int(fields[2]) if fields[2] else None)
-
-
-def _numbers(body: str, first_line: int) -> Floats:
-    parts = [np.zeros(0)]
-    start = 0
-    while start < len(body):
-        space = re.compile(r"\s").search(body, start + _CHUNK)
-        end = space.end() if space else len(body)
-        try:
-            parts.append(np.array(body[start:end].replace("_", "?").split(), np.float64))  # Python reads 1_0 as 10
-        except ValueError:
-            word = next(word for word in re.compile(r"\S+").finditer(body, start) if not is_float(word[0]))
-            line = first_line + body.count("\n", 0, word.start())
-            raise ValueError(f"line {line}: {word[0][:40]!r} is not a number.") from None
-        start = end
-    return np.concatenate(parts)

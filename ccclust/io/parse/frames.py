@@ -126,7 +126,8 @@ def grouped_table(groups: Any) -> Table:
         raise ValueError(f"The groups of a {type(groups).__name__} cannot be listed. Pass the table, with group=.")
     if "pandas" not in libraries_of(groups):
         return joined_table([part for _, part in groups])
-    table = frame_table(groups.obj)
+    # A frame's groups keep all its columns, also after some were selected.
+    table = frame_table(groups.obj[groups.head(0).columns.unique()] if groups.obj.ndim == 2 else groups.obj)
     keys = groups.keys if isinstance(groups.keys, list) else [groups.keys]
     by = [column for column in table.columns if any(isinstance(key, str) and key == column.heading for key in keys)]
     return Table(table.columns, groups=by if len(by) == len(keys) else [Column("group", groups.ngroup().to_numpy())])

@@ -8,7 +8,7 @@ from typing import IO, Any
 import numpy as np
 
 from .guards import Refusal, check_array, check_size, library, reading, verified
-from .netcdf import attribute, decoded, named_axes
+from .netcdf import attribute, decoded, with_axes
 from .table import Array, Column, Entry, Store, Table, held, plain
 
 _SPARSE = {"csr_matrix": "csr", "csc_matrix": "csc"}
@@ -40,7 +40,7 @@ class _File:
         for name, item in self._items.items():
             if not name.startswith(taken) and (entries := self._entries(name, item)) is not None:
                 store |= entries
-                taken += (f"{name}/",) * (not hasattr(item, "shape"))
+                taken += () if hasattr(item, "shape") else (f"{name}/",)
         return store
 
     def _entries(self, name: str, item: Any) -> dict[str, Entry] | None:
@@ -78,20 +78,18 @@ class _File:
         is_text = dataset.dtype.kind == "O" and dataset.dtype.metadata.get("vlen") in (str, bytes)
         return dataset.asstr("utf-8", "replace")[()] if is_text else dataset[()]
 
-    def _dense(self, name: str) -> Array:
+    def _dense(self, name: str) -> Array | Table:
         item = self._items[name]
         if "MATLAB_class" in item.attrs:
             return Array(self._values(name).T)  # MATLAB stores columns first
         scales = [dimension[0] for dimension in item.dims if len(dimension)] if "DIMENSION_LIST" in item.attrs else []
         values = decoded(self._values(name), item.attrs, is_netcdf=bool(scales) or "CLASS" in item.attrs)
-        names = [self._coordinates(scale) for scale in scales if values.ndim == len(scales) == 2]
-        rows, columns = named_axes(*names or [self._cell_names(name, values.shape)])
-        axes = "/".join(scale.name.rpartition("/")[2] for scale in scales)
-        return Array(values, rows, columns, axes)
-
-    def _coordinates(self, scale: Any) -> list[Any] | None:
-        """The names along an axis in netCDF."""
-        return None if _is_bare_dimension(scale) else plain(decoded(self._values(scale.name[1:]), scale.attrs)).tolist()
+        if not scales or values.ndim != 2:
+            return Array(values, self._cell_names(name, values.shape))
+        axes = [scale.name.rpartition("/")[2] for scale in scales]
+        named = {axis: scale for axis, scale in zip(axes, scales, strict=True) if not _is_bare_dimension(scale)}
+        coordinates = {axis: decoded(self._values(scale.name[1:]), scale.attrs) for axis, scale in named.items()}
+        return with_axes(values, axes, coordinates)
 
     def _cell_names(self, name: str, shape: tuple[int, ...]) -> list[Any] | None:
         """The states of a matrix in AnnData's layout."""

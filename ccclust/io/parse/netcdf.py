@@ -3,14 +3,15 @@
 import contextlib
 import io
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
 
 from ...core import checks
 from .guards import Refusal, reading
-from .table import Store, held
+from .table import Array, Column, Entry, Store, Table, plain
 
 # What the library writes into a cell that was never given a value. Bytes have no such value.
 _UNWRITTEN = {"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295, "i8": -9223372036854775806}
@@ -30,12 +31,36 @@ def parse(file: IO[bytes]) -> Store:
         raise Refusal("netCDF's 64-bit data format is not read. Convert it with nccopy -k netCDF-4.")
     with netcdf_file(io.BytesIO(data), mmap=False) as contents:
         arrays = {name: decoded(variable.data, vars(variable)) for name, variable in contents.variables.items()}
-        store = Store()
-        for name, values in arrays.items():
-            axes = contents.variables[name].dimensions
-            names = [arrays[axis].tolist() if axis in arrays else None for axis in axes if values.ndim == 2]
-            store[name] = held(values, *named_axes(*names[:2]), corner="/".join(axes))
-    return store
+        return store_of(arrays, {name: variable.dimensions for name, variable in contents.variables.items()})
+
+
+def store_of(arrays: dict[str, np.ndarray], axes: Mapping[str, Sequence[str]]) -> Store:
+    """The variables whose axes are given."""
+    return Store({key: Entry(arrays[key].shape, partial(with_axes, arrays[key], axes[key], arrays)) for key in axes})
+
+
+def with_axes(values: np.ndarray, axes: Sequence[str], coordinates: dict[str, np.ndarray]) -> Array | Table:
+    """Only a square needs its axes: they name the states of a matrix, unless one of them is the time."""
+    if len(axes) != 2 or values.shape != values.shape[:1] * 2:
+        return Array(values)
+    along = [plain(coordinates.get(axis, np.arange(len(values)))) for axis in axes]
+    times = [at for at, axis in enumerate(axes) if is_time(axis, along[at])]
+    if len(times) == 1:
+        names = along[1 - times[0]].tolist()
+        channels = np.moveaxis(plain(values), times[0], 1)
+        parts = [Column(str(name), channels[at], at) for at, name in enumerate(names)]
+        return Table([*parts, Column("time", along[times[0]], len(parts))], labels=names)
+    rows, columns = (side.tolist() if axis in coordinates else None for axis, side in zip(axes, along, strict=True))
+    if rows and columns and rows != columns:
+        # Two axes that only number their places, or have nothing in common, are no names to be matched.
+        are_places = all(side in (list(range(len(side))), list(range(1, len(side) + 1))) for side in (rows, columns))
+        if are_places or not set(rows) & set(columns):
+            rows = columns = None
+    return Array(values, rows, columns, "/".join(axes))
+
+
+def is_time(name: str, values: Any) -> bool:
+    return values.dtype.kind == "M" or "time" in str(name).lower().split("_")
 
 
 def attribute(attributes: Mapping[str, Any], name: str) -> str:
@@ -49,11 +74,9 @@ def decoded(values: np.ndarray, attributes: Mapping[str, Any], is_netcdf: bool =
         return np.char.decode(values.copy().view(f"S{values.shape[-1]}")[..., 0], "utf-8", "replace")
     if values.dtype.kind not in "iuf":
         return values
-    # Limits beyond 127 are the older way to say that bytes have no sign.
     is_unsigned = attribute(attributes, "_Unsigned").lower() == "true"
-    is_unsigned |= (
-        values.itemsize == 1 and _stated(attributes, "valid_range", "valid_max").max(initial=0) > _HIGHEST_BYTE
-    )
+    if values.itemsize == 1:  # limits beyond 127 are the older way to say that bytes have no sign
+        is_unsigned |= _stated(attributes, "valid_range", "valid_max").max(initial=0) > _HIGHEST_BYTE
     stored = values.dtype
     values = values.astype(f"u{values.itemsize}") if is_unsigned and stored.kind == "i" else values
     gaps = _gaps(values, stored, attributes, is_netcdf or stored.kind == "f")
@@ -88,29 +111,18 @@ def _gaps(values: np.ndarray, stored: np.dtype, attributes: Mapping[str, Any], h
 
     def meant(*names: str) -> np.ndarray:
         numbers = _stated(attributes, *names)
-        return (
-            numbers.astype(values.dtype) if stored.kind == "f" or numbers.dtype.str[1:] == stored.str[1:] else numbers
-        )
+        is_stored_alike = stored.kind == "f" or numbers.dtype.str[1:] == stored.str[1:]
+        return numbers.astype(values.dtype) if is_stored_alike else numbers
 
     gaps = np.isin(values, meant("_FillValue")) | np.isin(values, meant("missing_value"))
     if has_default and "_FillValue" not in attributes and values.dtype.str[1:] in _UNWRITTEN:
         gaps |= values == _UNWRITTEN[values.dtype.str[1:]]
     is_packed = stored.kind != "f" and ("scale_factor" in attributes or "add_offset" in attributes)
-    for beyond, limits, end in (
-        (np.less, meant("valid_range", "valid_min"), 0),
-        (np.greater, meant("valid_range", "valid_max"), -1),
-    ):
-        if limits.size and not (is_packed and limits.dtype.kind == "f"):
-            gaps |= beyond(values, limits[end])
+    lowest, highest = meant("valid_range", "valid_min")[:1], meant("valid_range", "valid_max")[-1:]
+    for beyond, limit in (np.less, lowest), (np.greater, highest):
+        if limit.size and not (is_packed and limit.dtype.kind == "f"):
+            gaps |= beyond(values, limit[0])
     return gaps
-
-
-def named_axes(rows: Any = None, columns: Any = None) -> tuple[Any, Any]:
-    """Two axes that only number their places, or have nothing in common, are no names to be matched."""
-    if not rows or not columns or rows == columns:
-        return rows, columns
-    are_places = all(side in (list(range(len(side))), list(range(1, len(side) + 1))) for side in (rows, columns))
-    return (None, None) if are_places or not set(rows) & set(columns) else (rows, columns)
 
 
 def _by_xarray(values: np.ndarray, attributes: dict[str, Any]) -> np.ndarray:

@@ -44,7 +44,7 @@ def _of_a_library(value: Any) -> Array | Store | Table | None:
     if "deeptime" in libraries:
         return _deeptime(value)
     if "xarray" in libraries and hasattr(value, "data_vars"):
-        return of_dataset(value, lambda matrix: Entry(matrix.shape, partial(frame_table, matrix)))
+        return of_dataset(value)
     return frame_table(value) if is_frame(value) else None
 
 
@@ -106,7 +106,8 @@ def _mapping(value: Mapping[Any, Any]) -> Store | Table:
     if set(value) == {"columns", "index", "data"}:  # pandas' "split" layout
         return frame_table(pd.DataFrame(**value))
     if set(value) == {"schema", "data"}:  # and its "table" layout
-        return frame_table(pd.DataFrame(value["data"]).drop(columns="index", errors="ignore"))
+        frame = pd.DataFrame(value["data"])
+        return frame_table(frame.set_index("index").rename_axis(None) if "index" in frame else frame)
     if value and all(isinstance(key, tuple) and len(key) == 2 for key in value):  # a Counter of pairs
         return _weighted_pairs(value)
     return _nested(value)

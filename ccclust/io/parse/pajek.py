@@ -9,6 +9,7 @@ from .graphs import UNDIRECTED, edge_table
 from .table import Table
 
 _SECTIONS = ("*network", "*vertices", "*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix")
+_STYLES = ("w", "c", "p", "s", "a", "ap", "l", "lp", "lr", "lphi", "lc", "la", "fos", "font")  # how an arc is drawn
 
 
 def parse(text: str) -> Table:
@@ -46,7 +47,8 @@ def _entries(text: str) -> Iterator[tuple[int, str, int, list[str]]]:
             sections.append(words[0].lower())
             row = 0
         elif words and not words[0].startswith(("%", "#")):
-            yield number, sections[-1], (row := row + 1), words
+            row += 1
+            yield number, sections[-1], row, words
 
 
 def _arcs(section: str, words: list[str], row: int, n: int) -> list[tuple[int, int, float]]:
@@ -54,5 +56,5 @@ def _arcs(section: str, words: list[str], row: int, n: int) -> list[tuple[int, i
         return [(row, head, float(word)) for head, word in zip(range(1, n + 1), words, strict=True) if float(word)]
     if section.endswith("list"):
         return [(int(words[0]), int(word), 1.0) for word in words[1:]]
-    has_weight = len(words) > 2 and not words[2].isalpha()  # a word such as c begins the line's style
+    has_weight = len(words) > 2 and words[2].lower() not in _STYLES
     return [(int(words[0]), int(words[1]), float(words[2]) if has_weight else 1.0)]

@@ -19,6 +19,7 @@ LOOK = 5000  # first rows, which are enough to tell a time from a measurement
 PREVIEW = 20  # first columns, which are enough to tell what a wide table holds
 ROW_NUMBERS = "Unnamed"  # the heading of a column that only numbers the rows, as pandas calls it
 _SINGLE = 1e-7  # how far single precision moves a code such as -99.99 or 1e36
+_NO_TIME: dict[str, Any] = {"M": np.datetime64("NaT", "D"), "m": np.timedelta64("NaT", "D")}
 
 
 class Origin(NamedTuple):
@@ -203,8 +204,8 @@ class Store(dict[str, Entry]):
     """The sheets of a workbook, the variables of a file, or the values of a dict."""
 
 
-def held(values: Any, *names: Any, corner: str = "") -> Entry:
-    return Entry(values.shape, lambda: Array(values, *names)._replace(corner=corner))
+def held(values: Any, names: Sequence[State] | None = None) -> Entry:
+    return Entry(values.shape, lambda: Array(values, names))
 
 
 @dataclass(frozen=True, eq=False)
@@ -300,7 +301,7 @@ def runs_table(parts: Sequence[np.ndarray]) -> Table:
 def plain(array: Any) -> np.ndarray:
     """In the machine's byte order, with text as str objects, and masked entries as nulls."""
     if type(array) is not np.ndarray and np.ma.isMaskedArray(array := with_numpy_mask(array)):
-        null: Any = np.nan if array.dtype.kind in "biuf" else None
+        null: Any = np.nan if array.dtype.kind in "biuf" else _NO_TIME.get(array.dtype.kind)
         array = np.where(np.ma.getmaskarray(array), null, array.data)
     array = np.asarray(array)
     if array.dtype.kind in "cV":

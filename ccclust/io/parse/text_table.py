@@ -131,7 +131,7 @@ class TextTable(Table):
         arrays = self._arrays(data, widest)
         if not arrays:  # perhaps only for more trailing separators than the sample has
             arrays = self._arrays(data, min(max(map(len, map(self.text.split, self.lines()))), widest + _MOST_TRAILING))
-        if not arrays:
+        if not arrays or self._has_lost_lines(data, len(arrays[0])):
             raise self._uneven() or ValueError("The rows cannot be told apart. Is a quote left open?")
         # Where spaces separate the cells, nothing shows which one a short line lacks.
         last = arrays[width - 1]
@@ -170,13 +170,24 @@ class TextTable(Table):
             data = data[:start] + re.sub(pattern.encode(), replacement, data[start:])
         return data
 
+    def _blank_lines(self, data: bytes) -> Iterator[re.Match[bytes]]:
+        """Those that pandas passes over."""
+        spaces = b" " if self.text.separator == "\t" else b" \t"
+        return re.compile(b"\n[%s]*(?=\n)" % (spaces + COMMENT)).finditer(data, self.text.head[self._first].offset)
+
+    def _has_lost_lines(self, data: bytes, n_rows: int) -> bool:
+        """pandas takes all that stands between two stray quotes for one cell."""
+        if b'"' not in data:
+            return False
+        n_lines = data.count(b"\n", self.text.head[self._first].offset, -1) + 1
+        return n_rows < n_lines and n_rows < n_lines - sum(1 for _ in self._blank_lines(data))
+
     def _place(self, data: bytes, row: int) -> str:
         """Only the blank lines are visited, since a warning may name a row among millions."""
         first = self.text.head[self._first]
-        blank = re.compile(b"\n[ %s]*(?=\n)" % (COMMENT + b"\t" * (self.text.separator != "\t")))
         line = 0
         start = first.offset
-        for skipped in blank.finditer(data, start):
+        for skipped in self._blank_lines(data):
             line += data.count(b"\n", start, skipped.start() + 1)
             start = skipped.start() + 1
             if line > row:

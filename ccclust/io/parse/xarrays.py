@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from .netcdf import decoded
-from .table import Store, held
+from .netcdf import decoded, is_time, store_of
+from .table import Store
 
 _LIMITS = ("valid_min", "valid_max", "valid_range")
 
@@ -19,26 +19,28 @@ def _values(variable: Any) -> np.ndarray:
     return decoded(variable.values, attributes, is_netcdf=False)
 
 
+def _time_axis(data: Any) -> tuple[Any, Any]:
+    """The data with their time as an axis, also if it was a coordinate along one, and its name or None."""
+    times = [name for name in [*data.dims, *data.coords] if data[name].ndim == 1 and is_time(name, data[name])]
+    if not times:
+        return data, None
+    # Of a forecast's times, that for which it holds. A lead time is no date.
+    time = min(times, key=lambda name: data[name].dtype.kind != "M")
+    return data.swap_dims({data[time].dims[0]: time}), time
+
+
 def of_data_array(data: Any) -> Any:
-    """As pandas' Series or DataFrame. Its index is the time, whether that is an axis or a coordinate along one."""
+    """As pandas' Series or DataFrame, whose index is the time."""
     data = data.copy(data=_values(data)).squeeze() if data.size > 1 else data
     if data.ndim not in (1, 2):
         raise ValueError(f"The array has the dimensions {data.dims}. Select or average until two are left.")
-    axes = {name: (name,) for name in data.dims} | {name: one.dims for name, one in data.coords.items()}
-    times = [name for name in axes if data[name].dtype.kind == "M" or "time" in str(name).lower().split("_")]
-    # Of a forecast's times, that for which it holds. A lead time is no date.
-    times = sorted((name for name in times if len(axes[name]) == 1), key=lambda name: data[name].dtype.kind != "M")
-    for time in times[:1]:
-        data = (data if time in data.dims else data.swap_dims({axes[time][0]: time})).transpose(time, ...)
-    return data.to_pandas()
+    data, time = _time_axis(data)
+    return (data if time is None else data.transpose(time, ...)).to_pandas()
 
 
-def of_dataset(data: Any, square: Any) -> Store:
-    """`square` gives the entry of a matrix. An axis that only numbers its places is no variable."""
-    store = Store()
-    for name, variable in data.variables.items():
-        if variable.ndim == 2 and variable.shape[0] == variable.shape[1]:
-            store[str(name)] = square(data[name])
-        elif name not in data.dims or name == "time" or not np.array_equal(variable, np.arange(variable.size)):
-            store[str(name)] = held(_values(variable))
-    return store
+def of_dataset(data: Any) -> Store:
+    """An axis that only numbers its places is no variable."""
+    places = {name for name in data.dims if name != "time" and np.array_equal(data[name], range(data.sizes[name]))}
+    variables = _time_axis(data)[0].variables
+    axes = {str(name): list(map(str, variable.dims)) for name, variable in variables.items() if name not in places}
+    return store_of({str(name): _values(variable) for name, variable in variables.items()}, axes)
