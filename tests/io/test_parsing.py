@@ -2,11 +2,13 @@
 
 import io
 
+import h5py
 import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
 import xarray as xr
+from scipy import sparse
 
 from tests.io.known import COUNTS, LONG_WALK, NAMES, WALK, assert_holds, counts, labelled, named, text
 
@@ -88,3 +90,17 @@ def test_a_matrix_in_netcdf_may_use_one_dimension_twice(read):
         root.createVariable("C", "d", ["state", "state"])[:] = COUNTS
         root.flush()
         assert_holds(read(file.getvalue()), COUNTS, [10, 20, 30, 40])
+
+
+def test_the_parts_of_an_unmarked_sparse_matrix_are_no_recording(tmp_path, read):
+    matrix = sparse.csr_array(COUNTS)
+    with h5py.File(tmp_path / "a.h5", "w") as file:
+        file.update({f"C/{part}": getattr(matrix, part) for part in ("data", "indices", "indptr")})
+    with pytest.raises(ValueError, match="C is sparse"):
+        read(tmp_path / "a.h5")
+
+
+@pytest.mark.parametrize("end", ["", "\n", "\n\n \n", "\n# done\n", "\n,,\n"])
+def test_quotes_beside_blank_lines_and_line_breaks_lose_no_rows(end, read):
+    notes = ['"fine"', '"two\nlines"', '"fine"\n\n# a remark', "bare"] * 15
+    assert_holds(read(text("time,state,note", range(60), named(WALK), notes).rstrip() + end), counts(WALK))

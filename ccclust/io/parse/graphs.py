@@ -14,7 +14,7 @@ from .table import Column, Origin, Table
 UNDIRECTED = "The graph is undirected, and an undirected graph has no net flow. Give each edge its direction."
 
 
-def edge_table(nodes: Sequence[State], edges: Iterable[tuple[Any, Any, dict[str, Any]]], keys: Iterable[Any]) -> Table:
+def edge_table(nodes: Sequence[State], edges: Iterable[tuple[Any, Any, Any]], keys: Iterable[Any]) -> Table:
     """The edges name their ends by `keys`, one for each node."""
     index = {key: at for at, key in enumerate(keys)}
     rows = list(edges)

@@ -11,7 +11,6 @@ from .guards import Refusal, check_array, check_size, library, reading, verified
 from .netcdf import attribute, decoded, with_axes
 from .table import Array, Column, Entry, Store, Table, held, plain
 
-_SPARSE = {"csr_matrix": "csr", "csc_matrix": "csc"}
 # MATLAB stores a string, a table or a datetime as a handle of whole numbers.
 _NO_VALUES = {"MATLAB_empty", "MATLAB_object_decode"}
 
@@ -53,17 +52,13 @@ class _File:
             return {}
         if encoding == "dataframe":
             return {name: self._entry(None, self._data_frame, name)} if len(item.attrs["column-order"]) else {}
-        if self._is_sparse(name, item):
+        if "MATLAB_sparse" in item.attrs or f"{name}/indptr" in self._items:
             return {name: self._entry(self._sparse_shape(name), self._sparse, name)}
         if matlab_class == "cell":
             return self._cells(name)
         shape = getattr(item, "shape", ()) or ()
         shape = shape[:-1] if len(shape) > 1 and item.dtype == "S1" else shape  # text has a letter in each cell
         return {name: self._entry(shape[:: -1 if matlab_class else 1], self._dense, name)} if shape else None
-
-    def _is_sparse(self, name: str, item: Any) -> bool:
-        is_marked = attribute(item.attrs, "encoding-type") in _SPARSE or "MATLAB_sparse" in item.attrs
-        return is_marked or {f"{name}/indptr", f"{name}/shape"} <= self._items.keys()
 
     def _entry(self, shape: tuple[int, ...] | None, load: Callable[[str], Any], name: str) -> Entry:
         return Entry(shape, partial(reading("HDF5")(load), name))
@@ -99,27 +94,26 @@ class _File:
         names = list(self._column(f"{axis}/{attribute(self._items[axis].attrs, '_index')}"))
         return names if shape == (len(names),) * 2 else None
 
-    def _sparse_shape(self, name: str) -> tuple[int, ...]:
+    def _sparse_shape(self, name: str) -> tuple[int, ...] | None:
         attributes = self._items[name].attrs
         if "MATLAB_sparse" in attributes:
             return int(attributes["MATLAB_sparse"]), len(self._items[f"{name}/jc"]) - 1
-        return tuple(map(int, attributes["shape"] if "shape" in attributes else self._values(f"{name}/shape")))
+        return tuple(map(int, attributes["shape"])) if "shape" in attributes else None
 
     def _sparse(self, name: str) -> Array:
         from scipy.sparse import csc_array, csr_array
 
         attributes = self._items[name].attrs
         shape = self._sparse_shape(name)
-        check_array(shape, sparse=True)
         is_matlab = "MATLAB_sparse" in attributes
-        stated = _SPARSE.get(attribute(attributes, "encoding-type"), attribute(attributes, "format"))
-        layout = "csc" if is_matlab else stated
-        if layout not in ("csr", "csc"):
-            raise Refusal(f"{name} does not say whether it is stored by rows or columns. Set its attribute format.")
+        layouts = {"csr_matrix": csr_array, "csc_matrix": csc_array}
+        layout = csc_array if is_matlab else layouts.get(attribute(attributes, "encoding-type"))
+        if layout is None or shape is None:
+            raise Refusal(f"{name} is sparse, but not as AnnData or MATLAB store it. Use scipy.sparse.save_npz.")
+        check_array(shape, sparse=True)
         parts = ("data", "ir", "jc") if is_matlab else ("data", "indices", "indptr")
         values, indices, starts = (self._values(f"{name}/{part}") for part in parts)
-        arrays = values, indices.astype(np.int64), starts.astype(np.int64)
-        matrix = (csr_array if layout == "csr" else csc_array)(arrays, shape=shape)
+        matrix = layout((values, indices.astype(np.int64), starts.astype(np.int64)), shape=shape)
         return Array(verified(matrix), self._cell_names(name, shape))
 
     def _cells(self, name: str) -> dict[str, Entry]:

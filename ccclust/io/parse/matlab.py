@@ -62,7 +62,7 @@ def _arrays(name: str, value: Any) -> Iterator[tuple[str, Any]]:
     elif value.dtype.names and type(value) is np.ndarray:
         for at, record in enumerate(value.ravel("F"), 1):
             for field in value.dtype.names:
-                yield from _arrays(f"{name}{f'({at})' * (value.size > 1)}.{field}", record[field])
+                yield from _arrays(f"{name}({at}).{field}" if value.size > 1 else f"{name}.{field}", record[field])
     elif value.dtype.kind == "O" and all(cell is not None for cell in value.flat):
         if {cell.dtype.kind for cell in value.flat} == {"U"}:
             yield name, np.frompyfunc("".join, 1, 1)(value)

@@ -24,18 +24,6 @@ def parse(value: Any) -> Array | Store | Table:
         return _listed(list(value)) if is_ragged else Array(with_numpy_mask(value))
     if type(value).__name__.endswith("GroupBy"):
         return grouped_table(value)
-    if (found := _of_a_library(value)) is not None:
-        return found
-    if isinstance(value, Mapping):
-        return _mapping(value)
-    if hasattr(value, "__array__"):
-        return Array(np.asarray(value))
-    if not _is_sequence(value):
-        raise ValueError(f"Expected a path, a table, an array, a graph or sequences, not {type(value).__name__}.")
-    return _listed(list(value))
-
-
-def _of_a_library(value: Any) -> Array | Store | Table | None:
     libraries = libraries_of(value)
     if "networkx" in libraries and hasattr(value, "is_directed"):
         return networkx_table(value)
@@ -45,13 +33,20 @@ def _of_a_library(value: Any) -> Array | Store | Table | None:
         return _deeptime(value)
     if "xarray" in libraries and hasattr(value, "data_vars"):
         return of_dataset(value)
-    return frame_table(value) if is_frame(value) else None
+    if is_frame(value):
+        return frame_table(value)
+    if isinstance(value, Mapping):
+        return _mapping(value)
+    if hasattr(value, "__array__"):
+        return Array(np.asarray(value))
+    if not _is_sequence(value):
+        raise ValueError(f"Expected a path, a table, an array, a graph or sequences, not {type(value).__name__}.")
+    return _listed(list(value))
 
 
 def _is_sequence(value: Any) -> bool:
-    return (
-        isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | Set) and value is not np.ma.masked
-    )
+    is_single = isinstance(value, str | bytes | Mapping | Set) or value is np.ma.masked
+    return isinstance(value, Iterable) and not is_single
 
 
 def _vector(items: Any) -> np.ndarray:
@@ -109,7 +104,7 @@ def _mapping(value: Mapping[Any, Any]) -> Store | Table:
         frame = pd.DataFrame(value["data"])
         return frame_table(frame.set_index("index").rename_axis(None) if "index" in frame else frame)
     if value and all(isinstance(key, tuple) and len(key) == 2 for key in value):  # a Counter of pairs
-        return _weighted_pairs(value)
+        return _of_pairs(value)
     return _nested(value)
 
 
@@ -121,28 +116,25 @@ def _nested(value: Mapping[Any, Any]) -> Store | Table:
     cells = {(outer, inner): cell for outer, row in value.items() for inner, cell in row.items()}
     inner_keys = {inner for _, inner in cells}
     if inner_keys & set(value) and all(isinstance(cell, Mapping) for cell in cells.values()):
-        return _of_adjacency(list(dict.fromkeys([*value, *(inner for _, inner in cells)])), cells)
+        return _of_pairs(cells, value)
     if any(isinstance(cell, Mapping) or _is_sequence(cell) for cell in cells.values()):
         return _store(value)
     if inner_keys & set(value):
         is_full = len(cells) == len(value) * len(inner_keys)  # as pandas writes a matrix, with "to" outside
-        return replace(_weighted_pairs(cells), corner=("outer keys", "inner keys") if is_full else ("", ""))
+        return replace(_of_pairs(cells), corner=("outer keys", "inner keys") if is_full else ("", ""))
     are_rows = len(value) > len(inner_keys)  # a table is longer than it is wide
     return frame_table(pd.DataFrame.from_dict(value, "index" if are_rows else "columns"))
 
 
-def _of_adjacency(nodes: list[Any], cells: dict[Any, Mapping[Any, Any]]) -> Table:
-    """networkx's dict of dicts. A multigraph has a further level, with a key for each edge."""
+def _of_pairs(cells: Mapping[Any, Any], nodes: Iterable[Any] = ()) -> Table:
+    """A pair has a weight, or networkx's dict of attributes. A multigraph has one of those for each edge, by a key."""
     edges = []
-    for (tail, head), data in cells.items():
+    for (tail, head), cell in cells.items():
+        data = cell if isinstance(cell, Mapping) else {"weight": cell}
         is_several = data and all(isinstance(one, Mapping) for one in data.values())
-        edges += [(tail, head, dict(one)) for one in (data.values() if is_several else [data])]
+        edges += [(tail, head, one) for one in (data.values() if is_several else [data])]
+    nodes = list(dict.fromkeys([*nodes, *(tail for tail, _ in cells), *(head for _, head in cells)]))
     return edge_table(nodes, edges, nodes)
-
-
-def _weighted_pairs(weights: Mapping[Any, Any]) -> Table:
-    nodes = list(dict.fromkeys(pair[end] for end in (0, 1) for pair in weights))
-    return edge_table(nodes, ((tail, head, {"weight": weight}) for (tail, head), weight in weights.items()), nodes)
 
 
 def _store(value: Mapping[Any, Any], prefix: str = "") -> Store:

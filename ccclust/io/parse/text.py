@@ -12,7 +12,6 @@ from ..advice import Question, way
 from .cells import is_number, is_word, most
 from .dialect import COMMENT, LINE_BREAK, separator_of, with_a_row_a_line, without_comments
 
-_SPACED_WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _GROUPED = re.compile(rb'"(-?[1-9]\d{0,2}(?:,\d{3})+)"')
 _BLANK = ',;|" \t\xa0\n' + COMMENT.decode()
 # The sample at each end of the text: enough for any titles, and quick for lines of any length.
@@ -76,9 +75,7 @@ class Text:
             self.is_small = True
             self.tail = self.head[-200:]
             return
-        end = len(self.data)
-        while end > 0 and not self.data[max(end - 1000, 0) : end].strip(_BLANK.encode()):
-            end -= 1000
+        end = len(self.data.rstrip(_BLANK.encode()))
         start = self.data.rfind(b"\n", 0, max(end - _SAMPLE_BYTES - 4 * len(self.head[-1].text), 0)) + 1
         self.tail = list(self.lines(start))[-200:]
 
@@ -125,18 +122,16 @@ class Text:
             is_row = len(cells) == self.width and (is_inside or is_number(cells[-1].lstrip("#%")))
             if is_row and re.match(r"(#|%|//)[^\s#%/=*!-]", text):
                 ways = way("if it is data", comments=False), way("if it is a comment", comments=True)
-                raise Question(
-                    f"line {number}: {text[:40]!r} begins like a comment, but has the cells of a row.", *ways
-                )
+                seen = f"line {number}: {text[:40]!r} begins like a comment, but has the cells of a row."
+                raise Question(seen, *ways)
 
     def split(self, line: Line) -> list[str]:
         """The cells as they stand, with their spaces."""
         if '"' not in line.text:
             return line.text.split(self.separator)
-        if self.separator is None:
-            return [quoted.replace('""', '"') or bare for quoted, bare in _SPACED_WORD.findall(line.text)]
+        text = line.text if self.separator else line.text.strip().replace("\t", " ")
         try:
-            return next(csv.reader([line.text], delimiter=self.separator, skipinitialspace=True))
+            return next(csv.reader([text], delimiter=self.separator or " ", skipinitialspace=True))
         except csv.Error as error:
             raise ValueError(f"line {line.number}: {error}.") from None
 

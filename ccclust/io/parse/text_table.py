@@ -244,11 +244,9 @@ class TextTable(Table):
             if 2 * len(set(cells)) <= len(cells) and not re.search("[.,]", plain.get(at, "")):
                 types[at] = "category"
             elif at not in plain or mark in (None, self.text.separator):
-                types[at] = _BYTES if self._are_stamps(cells) else object
+                are_stamps = not self.text.is_small and all(map(STAMP.fullmatch, cells)) and self.text.data.isascii()
+                types[at] = _BYTES if are_stamps else object
         return types, mark
-
-    def _are_stamps(self, cells: list[str]) -> bool:
-        return not self.text.is_small and all(map(STAMP.fullmatch, cells)) and self.text.data.isascii()
 
 
 def _stored(values: Any, dtype: Any) -> Any:
