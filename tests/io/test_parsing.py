@@ -104,3 +104,10 @@ def test_the_parts_of_an_unmarked_sparse_matrix_are_no_recording(tmp_path, read)
 def test_quotes_beside_blank_lines_and_line_breaks_lose_no_rows(end, read):
     notes = ['"fine"', '"two\nlines"', '"fine"\n\n# a remark', "bare"] * 15
     assert_holds(read(text("time,state,note", range(60), named(WALK), notes).rstrip() + end), counts(WALK))
+
+
+def test_axes_that_share_no_name_make_no_matrix(read):
+    data = xr.Dataset({"level": (("lat", "lon"), COUNTS * 1.0)}, {"lat": [50, 51, 52, 53], "lon": [7, 8, 9, 10]})
+    for source in (data, data.level, bytes(data.to_netcdf(engine="scipy"))):
+        with pytest.raises(ValueError, match="same states"):
+            read(source)

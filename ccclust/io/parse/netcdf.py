@@ -46,16 +46,15 @@ def with_axes(values: np.ndarray, axes: Sequence[str], coordinates: dict[str, np
     along = [plain(coordinates.get(axis, np.arange(len(values)))) for axis in axes]
     times = [at for at, axis in enumerate(axes) if is_time(axis, along[at])]
     if len(times) == 1:
-        names = along[1 - times[0]].tolist()
-        channels = np.moveaxis(plain(values), times[0], 1)
-        parts = [Column(str(name), channels[at], at) for at, name in enumerate(names)]
-        return Table([*parts, Column("time", along[times[0]], len(parts))], labels=names)
+        site = 1 - times[0]
+        names = [name if isinstance(name, str) else f"{axes[site]} {name}" for name in along[site].tolist()]
+        channels = np.moveaxis(plain(values), site, 0)
+        parts = [Column(name, channels[at], at) for at, name in enumerate(names)]
+        return Table([*parts, Column("time", along[times[0]], len(parts))])
     rows, columns = (side.tolist() if axis in coordinates else None for axis, side in zip(axes, along, strict=True))
-    if rows and columns and rows != columns:
-        # Two axes that only number their places, or have nothing in common, are no names to be matched.
-        are_places = all(side in (list(range(len(side))), list(range(1, len(side) + 1))) for side in (rows, columns))
-        if are_places or not set(rows) & set(columns):
-            rows = columns = None
+    places = list(range(len(values))), list(range(1, len(values) + 1))
+    if rows != columns and rows in places and columns in places:  # from 0 and from 1: no names to be matched
+        rows = columns = None
     return Array(values, rows, columns, "/".join(axes))
 
 

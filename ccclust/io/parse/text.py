@@ -75,7 +75,9 @@ class Text:
             self.is_small = True
             self.tail = self.head[-200:]
             return
-        end = len(self.data.rstrip(_BLANK.encode()))
+        end = len(self.data)  # rstrip would copy the whole text
+        while end > 0 and not self.data[max(end - 1000, 0) : end].strip(_BLANK.encode()):
+            end -= 1000
         start = self.data.rfind(b"\n", 0, max(end - _SAMPLE_BYTES - 4 * len(self.head[-1].text), 0)) + 1
         self.tail = list(self.lines(start))[-200:]
 
