@@ -96,6 +96,14 @@ def test_wrong_sparse_indices_are_refused(tmp_path, read):
         read(tmp_path / "bad.npz")
 
 
+def test_the_time_tells_which_vectors_belong_together(read):
+    vectors = {"state": WALK, "depths": np.arange(5.0)}
+    with pytest.raises(ValueError, match="--key state"):
+        read(vectors)
+    with pytest.warns(UserWarning, match="'depths' had other lengths"):
+        assert read(vectors | {"time": np.arange(12)}).states == [0, 1, 2, 3]
+
+
 def test_a_time_vector_is_no_trajectory(tmp_path, read):
     io.savemat(tmp_path / "run.mat", {"t": np.arange(24) / 2, "state": np.tile(WALK, 2)})
     assert read(tmp_path / "run.mat", kind="trajectory").states == [0, 1, 2, 3]

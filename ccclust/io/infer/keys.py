@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -35,19 +34,18 @@ def chosen(store: Store, inquiry: Inquiry) -> Any:
         return _with_company(next(iter(picked)), items, inquiry)
     if vectors and inquiry.kind not in MATRIX_KINDS and (not others or inquiry.named("state")):
         return _together(vectors, inquiry)
+    are_numbered = len(others) > 1 and len(set(map(_stem, others))) == 1  # their names differ only in a number
     are_arrays = all(entry.shape and not _is_square(entry) for entry in others.values())
-    if are_arrays and len(set(map(_stem, others))) == 1 < len(others) and inquiry.kind in ("auto", "recording"):
-        return runs_table([entry.load().values for entry in others.values()])  # their names differ only in a number
-    # A vector of names or of shares is as long as a side.
-    shortest = 2 * min(next(iter(others.values())).shape or (0,)) if len(others) == 1 else -1
-    is_rival = shortest < 0 or inquiry.kind not in (*MATRIX_KINDS, "edges")
-    if rivals := {
-        key: one for key, one in vectors.items() if is_rival and not _is_clock(key) and _length(one) > shortest
-    }:
-        raise _which(others | rivals)
+    if are_arrays and are_numbered and inquiry.kind in ("auto", "recording"):
+        return runs_table([entry.load().values for entry in others.values()])
     if len(others) != 1:
-        raise _which(picked)
-    return _with_company(next(iter(others)), items, inquiry)
+        raise _which(others | vectors)
+    (key,) = others
+    side = min(others[key].shape or (0,))  # a vector of names or of shares is no longer
+    rivals = {name: entry for name, entry in vectors.items() if _length(entry) > side and not _is_clock(name)}
+    if rivals and inquiry.kind not in (*MATRIX_KINDS, "edges"):
+        raise _which(others | rivals)
+    return _with_company(key, items, inquiry)
 
 
 def _with_company(key: str, items: Items, inquiry: Inquiry) -> Any:
@@ -108,12 +106,12 @@ def _is_clock(key: str) -> bool:
 
 
 def _shown(items: Items) -> str:
-    shown = [f"{key} {entry.shape or ''}".strip() for key, entry in items.items()]
-    return ", ".join(shown[:_MOST_SHOWN]) + f" and {len(shown) - _MOST_SHOWN:,} more" * (len(shown) > _MOST_SHOWN)
+    shown = ", ".join(f"{key} {items[key].shape or ''}".strip() for key in list(items)[:_MOST_SHOWN])
+    return f"{shown} and {len(items) - _MOST_SHOWN:,} more" if len(items) > _MOST_SHOWN else shown
 
 
-def _which(items: Items) -> Question:
-    return Question(f"There are several candidates: {_shown(items)}.", *each("key", list(items)[:4]))
+def _which(items: Items, *ways: Way) -> Question:
+    return Question(f"There are several candidates: {_shown(items)}.", *each("key", list(items)[:4]), *ways)
 
 
 def _by_key(items: Items, key: str | int) -> Items:
@@ -136,33 +134,36 @@ def _vector(entry: Entry) -> np.ndarray:
     return plain(values.toarray() if is_sparse(values) else values).ravel()
 
 
+def _in_step(vectors: Items, inquiry: Inquiry) -> Items:
+    """Those that are as long as the time, or as one that an option names. If there are none, all."""
+    leading = [key for key in vectors if _name(key) in inquiry.named()] or list(filter(_is_clock, vectors))
+    lengths = {_length(vectors[key]) for key in leading}
+    kept = {key: entry for key, entry in vectors.items() if _length(entry) in lengths}
+    if not 1 < len(kept) < len(vectors):
+        return vectors
+    others = [key for key in vectors if key not in kept]
+    inquiry.note(f"{listed(others)} had other lengths than {listed(list(kept))}, and were left out.")
+    return kept
+
+
 def _together(vectors: Items, inquiry: Inquiry) -> Table:
-    """Variables of one length are columns, as in a DataFrame. Others, or numbered runs, are a trajectory each."""
+    """Variables of one length are columns, as in a DataFrame. Numbered runs, or names, are a trajectory each."""
+    vectors = _in_step(vectors, inquiry)
     check_array((sum(map(_length, vectors.values())),))
-    length = max(Counter(map(_length, vectors.values())).items(), key=math.prod)[0]
-    keys = [key for key in vectors if _length(vectors[key]) == length]
-    names = list(map(_name, keys))
-    stems = {_name(_stem(key)) for key in vectors}
-    columns = [Column(name, _vector(vectors[key]), at) for at, (name, key) in enumerate(zip(names, keys, strict=True))]
-    has_roles = inquiry.named() or (len(stems) > 1 and any(map(has_role, names)))
-    is_numbered = len(stems) == 1 and (
-        len(keys) < len(vectors) or not all(re.fullmatch(r"\D{1,2}\d+", one) for one in names)
-    )
-    are_names = all(column.form == "text" for column in columns) or inquiry.kind in STATE_KINDS
-    if not has_roles and (is_numbered or are_names):
-        return runs_table(list(map(_vector, vectors.values())))
-    if len(set(names)) < len(names) or (len(keys) < len(vectors) and not (has_roles and keys[1:])):
-        raise Question(
-            f"There are several candidates: {_shown(vectors)}.", *each("key", keys[:3]), *_each_a_run(vectors)
-        )
-    if others := [key for key in vectors if key not in keys]:
-        inquiry.note(f"{listed(others)} had other lengths than {listed(keys)}, and were left out.")
-    return Table(columns)
-
-
-def _each_a_run(vectors: Items) -> list[Way]:
-    is_whole = all(Column("", _vector(entry)).is_discrete for entry in vectors.values())
-    return [way("if each is one", kind="trajectory")] if is_whole and not any(map(has_role, vectors)) else []
+    names = list(map(_name, vectors))
+    columns = [Column(names[at], _vector(entry), at) for at, entry in enumerate(vectors.values())]
+    have_one_length = len(set(map(_length, vectors.values()))) == 1
+    have_one_stem = len(set(map(_stem, names))) == 1
+    has_roles = inquiry.named() or (not have_one_stem and any(map(has_role, names)))
+    are_channels = have_one_length and all(re.fullmatch(r"\D{1,2}\d+", name) for name in names)  # x1, ch2
+    are_states = all(column.form == "text" for column in columns) or inquiry.kind in STATE_KINDS
+    if not has_roles and (are_states or (have_one_stem and not are_channels)):
+        return runs_table([column.values for column in columns])
+    if have_one_length and len(set(names)) == len(names):
+        return Table(columns)
+    if not has_roles and all(column.is_discrete for column in columns):
+        raise _which(vectors, way("if each is one", kind="trajectory"))
+    raise _which(vectors)
 
 
 def _with_its_time(key: str, array: Array, items: Items, inquiry: Inquiry) -> Array | Table:
@@ -170,13 +171,11 @@ def _with_its_time(key: str, array: Array, items: Items, inquiry: Inquiry) -> Ar
     clocks = [one for one in items if one != key and _is_clock(one) and _length(items[one]) in array.values.shape]
     clocks = [one for one in clocks if _folder(key).startswith(_folder(one)) and inquiry.time is not False]
     values = np.squeeze(array.values)
+    name = _name(key)
     if not clocks or values.ndim > 2:
-        is_named = values.ndim == 1 and says("state", _name(key)) and not values.dtype.names
-        return Table([Column(_name(key), plain(values))]) if is_named else array
-    return _timed(_name(key), values, _vector(items[min(clocks, key=lambda one: rank("time", _name(one)))]))
-
-
-def _timed(name: str, values: np.ndarray, times: np.ndarray) -> Table:
+        is_named = values.ndim == 1 and says("state", name) and not values.dtype.names
+        return Table([Column(name, plain(values))]) if is_named else array
+    times = _vector(items[min(clocks, key=lambda one: rank("time", _name(one)))])
     block = plain(values if len(values) == times.size else values.T).reshape(times.size, -1)
     columns = [Column(name if block.shape[1] == 1 else f"{name}[{at}]", one, at) for at, one in enumerate(block.T)]
     return Table([*columns, Column("time", times, len(columns))])
