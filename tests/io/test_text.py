@@ -324,5 +324,10 @@ def test_no_line_of_data_is_dropped_in_silence(text, kind, cause, read):
         read(text, kind=kind)
 
 
+def test_years_head_sequences_whose_last_row_rises(read):
+    rows = "".join(f"p{at},{at % 3},1,2,0,1\n" for at in range(8)) + "p8,0,1,1,2,2\n"
+    assert read("id,2001,2002,2003,2004,2005\n" + rows, kind="sequences").states == [0, 1, 2]
+
+
 def test_a_first_trajectory_with_its_own_states_is_no_title(read):
     assert read("A,B,D,C,A,B,D\nA,B,E,C,A\nB,C,A,B\n", kind="trajectory").states == list("ABCDE")

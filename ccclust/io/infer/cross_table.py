@@ -1,6 +1,6 @@
 """Whether a table is a matrix, and which of its cells are labels."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -22,11 +22,13 @@ def overlap(rows: Sequence[Any], labels: Sequence[Any]) -> bool:
     return len(names) >= len(rows) - 1 and 2 * len(names & headings) >= max(len(rows), 4)
 
 
-def _side(labels: list[Any], cells_at: Callable[[int], list[Any]]) -> int | None:
+def _side(table: Table, labels: list[Any]) -> int | None:
     """The column that bears the names in the header: the first, that after a label such as "From", or a late one."""
-    for side in (0, 1, *range(2, len(labels))[-PREVIEW:]) if len(labels) > 3 else ():
+    if len(labels) <= 3:
+        return None
+    for side in (0, 1, *range(2, len(labels))[-PREVIEW:]):
         may_be_numbers = side == 0 or labels[side] == ""
-        names = [] if is_number(str(labels[side])) else list(map(str, cells_at(side)))
+        names = [] if is_number(str(labels[side])) else list(map(str, table.preview[side].values.tolist()))
         if (may_be_numbers or not any(map(is_number, names))) and overlap(names, labels[:side] + labels[side + 1 :]):
             return side
     return None
@@ -51,18 +53,16 @@ def cross_table(table: Table, inquiry: Inquiry) -> Array | None:
     check_shape((min(len(rows or positions), len(positions)),) * 2, sparse=False)
     values = table.numbers(positions, is_labelled)
     _check_bare(table, values, rows, inquiry)
-    return Array(values, rows, _names(labels, positions), _corner(table, side, remarks, inquiry))
-
-
-def _names(labels: list[Any], positions: list[int]) -> list[Any]:
-    return [] if set(labels) == {""} else [labels[at] for at in positions]
+    names = [] if set(labels) == {""} else [labels[at] for at in positions]
+    return Array(values, rows, names, _corner(table, side, remarks, inquiry))
 
 
 def _row_names(table: Table, labels: list[Any]) -> tuple[int | None, list[Any]]:
     """The position of their column, if they have one, and the names. One column more than a square holds names."""
     if table.index is not None or isinstance(table, ArrayTable):
         return None, [] if table.index is None else list(table.index)
-    if (side := _side(labels, lambda at: table.preview[at].values.tolist())) is not None:
+    side = _side(table, labels)
+    if side is not None:
         return side, table.cells(side)
     firsts = table.preview[0].values.tolist()
     is_written = isinstance(table, TextTable)
@@ -99,7 +99,8 @@ def _is_square(table: Table, width: int, inquiry: Inquiry) -> bool:
         return False
     if n_rows != width and (is_asked_for or (is_written and abs(n_rows - width) == 1 and (width, n_rows) != (3, 4))):
         cause = f"The table has {n_rows:,} rows of {width:,} numbers, but a matrix must be square. Is it cut off?"
-        raise Question(cause, *kinds("recording", "edges", "sequences", "trajectory") * inquiry.is_open)
+        ways = kinds("recording", "edges", "sequences", "trajectory") if inquiry.is_open else []
+        raise Question(cause, *ways)
     return n_rows == width
 
 
@@ -115,13 +116,13 @@ def _check_bare(table: Table, values: np.ndarray, rows: list[Any], inquiry: Inqu
         return
     ends = values[:, :2]
     if len(values) == 3 and not (ends % 1).any() and (ends[:, 0] != ends[:, 1]).all() and np.unique(ends).size >= 3:
-        raise Question(
-            "Three rows of three could be a matrix or edges.", *kinds("counts", "weights", "transition", "edges")
-        )
-    if getattr(table, "from_lists", False) and 3 <= np.ptp(values * 1) + 1 == np.unique(values).size <= len(values):
-        raise Question(
-            "These lists could be the rows of a matrix, or sequences.", *kinds("counts", "weights", "sequences")
-        )
+        seen = "Three rows of three could be a matrix or edges."
+        raise Question(seen, *kinds("counts", "weights", "transition", "edges"))
+    if getattr(table, "from_lists", False) and 3 <= np.ptp(values.astype(float)) + 1 == np.unique(values).size <= len(
+        values
+    ):
+        seen = "These lists could be the rows of a matrix, or sequences."
+        raise Question(seen, *kinds("counts", "weights", "sequences"))
     head = values[0, 1:]
     is_numbering = len(head) > 2 and head[0] in (0, 1) and (np.diff(head) == 1).all()
     if is_numbering and (head == values[1:, 0]).all():

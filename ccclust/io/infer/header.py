@@ -10,7 +10,7 @@ from ..parse.table import PREVIEW, ROW_NUMBERS
 from ..parse.text import Line, Text
 from ..parse.text_table import NO_ROWS, TextTable
 from .cross_table import overlap
-from .headings import TIME_NAMES, has_role, says, words_of
+from .headings import has_role, says
 from .inquiry import Inquiry
 from .titles import second_table, titles_of
 from .top_rows import Body, regrouped
@@ -41,7 +41,8 @@ def _check_lone_line(cells: list[str], inquiry: Inquiry) -> None:
     may_be_header = inquiry.kind not in STATE_KINDS or inquiry.named() or has_roles
     if inquiry.kind != "letters" and may_be_header and len(set(cells)) == len(cells) and not all(map(is_number, cells)):
         kind = "trajectory" if cells[1:] or " " in cells[0] else "letters"
-        raise Question(f"{NO_ROWS}.", *[] if has_roles else [way("if its one line is data", kind=kind)])
+        ways = [] if has_roles else [way("if its one line is data", kind=kind)]
+        raise Question(f"{NO_ROWS}.", *ways)
 
 
 def _header(text: Text, inquiry: Inquiry) -> tuple[range, list[str], tuple[str, str]]:
@@ -50,21 +51,24 @@ def _header(text: Text, inquiry: Inquiry) -> tuple[range, list[str], tuple[str, 
     wanted = {name.strip().casefold() for name in names if isinstance(name, str) and not name.isdigit()}
     named = next((at for at, row in enumerate(text.rows) if wanted and wanted <= set(map(str.casefold, row))), None)
     body = Body(text, _names_the_rows(text) if inquiry.may_be_matrix else named, inquiry)
-    first, heads = body.top()
-    if (second := body.second_header(first, [text.rows[at] for at in heads])) is not None:
+    first, head = body.top()
+    second = body.second_header(first)
+    if second is not None:
         raise second_table(text, second)
-    top, labels = _joined(body, heads) if heads else (first, _commented(text, body.width, first))
-    if heads and len(text.split(text.head[heads[-1]])) < body.width and not labels[0]:
+    top, labels = (first, _commented(text, body.width, first)) if head is None else _joined(body, head)
+    if head is not None and len(text.split(text.head[head])) < body.width and not labels[0]:
         inquiry.note(f"The header is shorter than the rows, and was read as R writes it: {listed(labels, 5)}.")
     labels = labels + [""] * (body.width - len(labels))
-    if not heads or not inquiry.may_be_matrix:
+    if head is None or not inquiry.may_be_matrix:
         return range(top, first), labels, ("", "")
     # Over a matrix, "To" may span the columns, and a heading such as Total may stand a row higher.
     above = text.rows[top - 1] if top and text.rows[top - 1][0] == "" else []
     over = " ".join(cell for cell in above if says("source", cell) or says("target", cell))
-    labels = [label or "".join(above[at : at + 1]) * (at >= len(text.rows[top])) for at, label in enumerate(labels)]
-    has_index_name = len(text.rows[first : first + 1] and text.rows[first]) == 1 < body.width - 2  # as pandas prints it
-    down = text.rows[first][0] if has_index_name and text.rows[first][0] not in labels else ""
+    for at in range(len(text.rows[top]), min(len(above), len(labels))):
+        labels[at] = labels[at] or above[at]
+    below = text.rows[first] if first < len(text.rows) else []
+    has_index_name = len(below) == 1 and body.width > 3 and below[0] not in labels  # as pandas prints it
+    down = below[0] if has_index_name else ""
     return range(top - bool(over), first + bool(down)), labels, (down, over)
 
 
@@ -72,16 +76,18 @@ def _names_the_rows(text: Text) -> int | None:
     """The header of a matrix, whose names may be numbers. R leaves out its corner."""
     for at, head in enumerate(text.rows[:_MOST_TITLE_LINES]):
         below = [row for row in text.rows[at + 1 :] if len(row) > 1 or row[0] in head[1:]]
-        labels = head if len(head) == max(map(len, below), default=0) - 1 else [] if is_number(head[0]) else head[1:]
+        lacks_corner = len(head) == max(map(len, below), default=0) - 1
+        if is_number(head[0]) and not lacks_corner:
+            continue
+        labels = head if lacks_corner else head[1:]
         is_named = 2 < len(labels) >= len(below) / 2 and overlap([row[0] for row in below], labels)
         if is_named and most(not is_word(cell) or cell in DASHES for row in below for cell in row[1:PREVIEW]):
             return at
     return None
 
 
-def _joined(body: Body, headers: list[int]) -> tuple[int, list[str]]:
-    """Of several rows of headings the one that names the time, or else the last, with what spans it: "toe x"."""
-    last = next((at for at in headers[:-4:-1] if _names_all(body.rows[at])), headers[-1])
+def _joined(body: Body, last: int) -> tuple[int, list[str]]:
+    """The first row of the header, and its headings with what spans them: "toe x"."""
     labels = body.as_wide(last) or body.rows[last]
     top = last
     for at in range(last - 1, max(last - 3, -1), -1):
@@ -103,17 +109,15 @@ def _repeats(row: list[str]) -> bool:
     return len(set(row) - {""}) < len(row) - row.count("")
 
 
-def _names_all(row: list[str]) -> bool:
-    return not _repeats(row) and all(row) and TIME_NAMES.issuperset(words_of(row[0]))
-
-
 def _commented(text: Text, width: int, first: int) -> list[str]:
     """The header in a comment, where numpy.savetxt and GROMACS put it."""
     comments = [comment for number, comment in text.comments.items() if number < text.head[: first + 1][-1].number]
     if grace := "\n".join(comment for comment in comments if comment.startswith("@")):
-        x, y = (next(iter(re.findall(rf'{axis}axis +label +"(.*)"', grace)), "") for axis in "xy")
-        legends = re.findall(r's\d+ +legend +"(.*)"', grace) or [y] * (width == 2)
-        return [x or "time", *legends][:width] if width > 1 else []
+        axes = dict(re.findall(r'([xy])axis +label +"(.*)"', grace))
+        legends = re.findall(r's\d+ +legend +"(.*)"', grace)
+        if width == 2 and not legends:
+            legends = [axes.get("y", "")]
+        return [axes.get("x") or "time", *legends][:width] if width > 1 else []
     for comment in comments[:-4:-1]:
         line = re.sub(r"^[#%/ ]+(! *FIELDS +)?", "", comment)
         cells = regrouped(line, text.cells(Line(0, line)), width)

@@ -1,6 +1,5 @@
 """The one place that decides the layout: a matrix, edges, sequences, or a row or a column for each moment."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -29,17 +28,21 @@ from .order import long_series
 from .sequences import has_runs_along_rows, refuse_counts, refuse_paths, sequences_series
 from .titles import check_meaning
 
+_PAST_FLAGS = {  # by the number of cells before them
+    1: [way("to leave out the words after the first cell", columns=0)],
+    3: [way("to leave out the words after the edges", source=0, target=1, weight=2)],
+}
+
 
 def data_of(parsed: Parsed, inquiry: Inquiry) -> Arcs | Series:
     if isinstance(parsed, Store):
         return data_of(chosen(parsed, inquiry), replace(inquiry, key=None))
     if inquiry.key is not None:
         raise Question(f"{option('key')} chooses a sheet or a variable, and there are none here.", way(key=None))
-    for name in () if isinstance(parsed, Text) else ("skip", "separator"):
-        if getattr(inquiry, name):
-            raise Question(
-                f"{option(name)} is for lines of text or rows of a sheet, and this is neither.", Way({name: None})
-            )
+    for name in ("skip", "separator"):
+        if getattr(inquiry, name) and not isinstance(parsed, Text):
+            seen = f"{option(name)} is for lines of text or rows of a sheet, and this is neither."
+            raise Question(seen, Way({name: None}))
     if inquiry.kind == "auto" and inquiry.names_edges:
         with_states = "sequences" if inquiry.named("weight") else "auto"
         inquiry = replace(inquiry, kind=with_states if inquiry.named("state") else "edges")
@@ -60,17 +63,14 @@ def _of_text(text: Text, inquiry: Inquiry) -> Arcs | Series:
         # Some lines may end in a word, such as a flag. Naming the columns passes over those.
         padded = table.padded()
         marks = padded.columns[min(map(len, map(text.cells, table.lines()))) :]
-        if not marks or any(column.holds_numbers for column in marks):
-            raise Question(
-                str(error), *[way("if each line is a sequence", kind="sequences")] * inquiry.is_open
-            ) from None
-        front = Table(without(padded.columns, marks))
-        if not inquiry.named():
-            first = way("to leave out the words after the first cell", columns=0)
-            ends = way("to leave out the words after the edges", source=0, target=1, weight=2)
-            ways = {1: [first], 3: [ends]}.get(len(front.columns), []) if front.columns[-1].holds_numbers else []
-            raise Question(str(error), *ways or [way("if each line is a sequence", kind="sequences")]) from None
-        data = _with_columns(front, inquiry)
+        front = without(padded.columns, marks)
+        are_flags = bool(marks) and not any(column.holds_numbers for column in marks)
+        if not (are_flags and inquiry.named()):
+            ways = [way("if each line is a sequence", kind="sequences")] if inquiry.is_open else []
+            if are_flags and front[-1].holds_numbers:
+                ways = _PAST_FLAGS.get(len(front), ways)
+            raise Question(str(error), *ways) from None
+        data = _with_columns(Table(front), inquiry)
     check_meaning(titles, data, inquiry)
     return data
 
@@ -138,8 +138,10 @@ def _with_runs_in_cells(table: Table, inquiry: Inquiry) -> tuple[Table, Inquiry]
 
 def _with_sheet_errors(table: Table, inquiry: Inquiry) -> Inquiry:
     """In a series they are gaps. As weights they are refused, like any other word."""
-    data = table.text.data if isinstance(table, TextTable) and table.text.from_sheet else b""
-    if not (errors := sorted(SHEET_ERRORS.intersection(map(bytes.decode, re.findall(rb"#[A-Z/0]+[!?]", data))))):
+    if not isinstance(table, TextTable) or not table.text.from_sheet:
         return inquiry
-    inquiry.note(f"Errors, or formulas without a value, were read as missing: {', '.join(errors)}")
-    return replace(inquiry, missing=[*several(inquiry.missing), *errors, *[False] * inquiry.keeps_codes])
+    errors = sorted(error for error in SHEET_ERRORS if error.encode() in table.text.data)
+    if errors:
+        inquiry.note(f"Errors, or formulas without a value, were read as missing: {', '.join(errors)}")
+    kept = [False] if inquiry.keeps_codes else []
+    return replace(inquiry, missing=[*several(inquiry.missing), *errors, *kept]) if errors else inquiry

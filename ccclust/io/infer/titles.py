@@ -31,11 +31,10 @@ def titles_of(text: Text, first: int, header: Collection[int], inquiry: Inquiry)
         seen = f"line {text.head[at].number}: {text.head[at].text.strip()[:40]!r} has fewer cells than the rows below."
         raise Question(seen, way("if it is no part of the table", skip=text.head[first].number - 1))
     lines = [text.head[at] for at in above] + text.footnotes
-    for line in lines[:1]:
+    if lines:
         more = f", and so were {len(lines) - 1} more" if lines[1:] else ""
-        inquiry.note(
-            f"Line {line.number}, {line.text.strip(' ,;	')[:60]!r}, was left out as a title or a note{more}."
-        )
+        shown = lines[0].text.strip(" ,;\t")[:60]
+        inquiry.note(f"Line {lines[0].number}, {shown!r}, was left out as a title or a note{more}.")
     return lines + [Line(*comment) for comment in text.comments.items()]
 
 
@@ -43,9 +42,7 @@ def second_table(text: Text, at: int) -> Question:
     """Where the same rows go on with other columns, neither table is whole."""
     number = text.head[at].number
     if text.rows[at - 1][0] == text.last_rows[-1][0] and not set(text.rows[at]) & set(text.rows[0] + text.rows[1]):
-        return Question(
-            f"line {number}: the rows begin again, as in a matrix that was printed in blocks. Save it whole."
-        )
+        return Question(f"line {number}: the rows begin again, as in a matrix printed in blocks. Save it whole.")
     return Question(f"line {number}: a second table begins.", way("to read that one", skip=number - 1))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ..options import STATE_KINDS
 from ..parse.cells import GAPS, counts_up, is_date, is_word, most
 from ..parse.text import Text
-from .headings import are_units, has_role, names_both_ends, says
+from .headings import TIME_NAMES, are_units, has_role, names_both_ends, says, words_of
 from .inquiry import Inquiry
 
 _ROWS_LOOKED_AT = 60
@@ -43,17 +43,18 @@ class Body:
         """The number of words in columns of numbers or dates."""
         return sum(is_word(row[at]) for at in self._typed if at < len(row))
 
-    def top(self) -> tuple[int, list[int]]:
-        """The first row of data, and the rows of headings, of which the last may have units below it."""
+    def top(self) -> tuple[int, int | None]:
+        """The first row of data, and the row of headings, which may have units below it."""
         start = 0 if self._named is None else self._named + 1
         first = next((at for at in range(start, len(self.rows)) if self._is_data(at)), len(self.rows))
         heads = self._heads(first) if self._named is None else [self._named]
         if not heads:
             wide = next((at for at in range(first) if len(self.rows[at]) in self._widths), first)
             is_damaged = self._text.separator and wide < first and not self._is_worded(self.rows[wide])
-            return (wide if self.width == 1 or not self._typed or is_damaged else first), []
+            return (wide if self.width == 1 or not self._typed or is_damaged else first), None
         below = next((at for at in range(heads[-1] + 1, first) if not self._is_in_header(at)), first)
-        return max(below, heads[-1] + 1), heads
+        head = next((at for at in reversed(heads) if _names_the_time(self.rows[at])), heads[-1])
+        return max(below, heads[-1] + 1), head
 
     def _is_in_header(self, at: int) -> bool:
         """Units, or words over all the columns of numbers."""
@@ -70,8 +71,9 @@ class Body:
             return False
         known = [self._last_seen.get(word, -1) > at for word in words]
         fits = len(self.rows[at]) in self._widths
+        fits_wholly = fits and not self._misfits(row)
         heads_edges = words == row and names_both_ends(row) and (self._misfits(row) or not all(known))
-        if any(known) and not heads_edges and (most(known) or not is_word(row[-1]) or fits > self._misfits(row)):
+        if any(known) and not heads_edges and (most(known) or not is_word(row[-1]) or fits_wholly):
             return True
         return fits and n_values > (len(words) if self._misfits(row) else 0)
 
@@ -99,7 +101,7 @@ class Body:
         ]
         if over_numbers:
             last = next((at for at in over_numbers[::-1] if at - 1 not in worded or not are_units(self.rows[at])), 0)
-            return [at for at in range(last - 3, last + 1) if set(range(at, last + 1)) <= set(worded)]
+            return [at for at in range(last - 2, last + 1) if set(range(at, last + 1)) <= set(worded)]
         best = max(worded, key=lambda at: sum(map(has_role, self.rows[at])), default=None)
         if best is not None and self.width == 1 and not has_role(self.rows[best][0]) and self.rows[best] != ["x"]:
             # A word that never comes again holds no cycle, if the names below it do come again.
@@ -107,10 +109,10 @@ class Body:
             return worded[-1:] if recur and not self._inquiry.named() else []
         return [] if best is None else [best]
 
-    def second_header(self, first: int, own: list[list[str]]) -> int | None:
+    def second_header(self, first: int) -> int | None:
         for at in range(first + 1, len(self.rows) - 2):
             row = self.rows[at]
-            is_like_one = all(map(is_word, row)) and len(set(row)) == len(row) > 1 and row not in own
+            is_like_one = all(map(is_word, row)) and len(set(row)) == len(row) > 1 and row not in self.rows[:first]
             if is_like_one and self._misfits(row) > (0 if any(map(has_role, row)) else 1) and not are_units(row):
                 return at
         return None
@@ -124,21 +126,19 @@ class Body:
             return False
         if not self._typed.intersection(places):  # they stand over names
             is_new = all(self._last_seen.get(row[place], -1) <= at for place in places)
-            return (
-                is_new
-                and len(set(row)) == len(row)
-                and (len(places) > 1 or counts_up(row[-1:], True) or has_role(row[0]))
-            )
+            are_several = len(places) > 1 or counts_up(row[-1:], by_one=True)
+            return is_new and len(set(row)) == len(row) and (are_several or has_role(row[0]))
         if row[0] == "":
             return (counts_up(row[1:]) or self._are_times(row[1:])) and all(other[0] for other in below)
         if is_word(row[0]):
             is_label = has_role(row[0]) or self._misfits(row[:1])
-            return self._are_times(row[1:], 3 if is_label else _FEWEST_RISING) and not re.search(r"\d", row[0])
+            are_waves = is_label and _is_even(row[1:]) and not all(_is_even(other[1:]) for other in below)
+            are_times = are_waves or self._are_times(row[1:], 3 if is_label else _FEWEST_RISING)
+            return bool(are_times) and not re.search(r"\d", row[0])
         if not counts_up(row):
             return False
         values = set().union(*below)
-        is_even = len(row) > 3 and len(set(np.diff(list(map(int, row))))) == 1
-        over_states = is_even and row[-1] not in values and 2 * len(values) < len(below) * len(row)
+        over_states = _is_even(row) and row[-1] not in values and 2 * len(values) < len(below) * len(row)
         is_unlike = all(map(is_word, [other[0] for other in below[:2]])) or all("." in cell for cell in below[0])
         return over_states or (is_unlike and (len(row) > 2 or counts_up(row, by_one=True)))
 
@@ -169,16 +169,29 @@ class Body:
         is_spaced = not self._text.separator
         if is_spaced and all(map(is_date, [*self.rows[at + 1], ""][:2])):
             return [row[0], "time", *row[1:]]  # a space parts the date from its time
-        if 2 * len(set(row) & set(firsts)) >= len(row) > 2:
-            return ["", *row]  # a matrix without its corner
-        if counts_up([first.strip("[,]") for first in firsts], by_one=len(firsts) < _FEWEST_ROW_NUMBERS):
+        if not row[0]:  # it has its corner, so the last heading is the one that lacks
+            return row
+        is_matrix = 2 * len(set(row) & set(firsts)) >= len(row) > 2
+        if is_matrix or counts_up([first.strip("[,]") for first in firsts], by_one=len(firsts) < _FEWEST_ROW_NUMBERS):
             return ["", *row]
-        if len(self._text.split(self._text.head[at])) == self.width or len(row) < 2:
-            return row * (len(row) > 1)
+        if len(row) < 2:
+            return []
+        if len(self._text.split(self._text.head[at])) == self.width:
+            return row
         may_be_title = at != self._named and '"' not in self._text.head[at].text and any(map(is_word, row))
         if is_spaced and may_be_title and not _rise(firsts):
             return []
         return ["", *row] if len(set(firsts)) == len(firsts) and not says("time", row[0]) else [*row, ""]
+
+
+def _names_the_time(row: list[str]) -> bool:
+    """Of several rows of headings, this one names the columns, and the others describe them."""
+    return all(row) and len(set(row)) == len(row) and TIME_NAMES.issuperset(words_of(row[0]))
+
+
+def _is_even(cells: list[str]) -> bool:
+    """Whether they count up in equal steps, as years and waves do."""
+    return len(cells) > 3 and counts_up(cells) and len(set(np.diff(list(map(int, cells))))) == 1
 
 
 def _is_typed(rows: list[list[str]], at: int) -> bool:
