@@ -50,6 +50,28 @@ def test_a_state_that_is_named_like_a_total_stays(names, read):
         assert_holds(read(source.to_csv()), COUNTS, names)
 
 
+def test_totals_may_stand_in_any_column(read):
+    sums = TABLE.sum(axis=1)
+    assert_holds(read(TABLE.assign(Total=sums, N=[50, 70, 90, 44], Sum=sums).to_csv()), COUNTS)
+
+
+def test_the_heading_of_the_totals_may_stand_a_row_higher(read):
+    table = TABLE.assign(**{"": TABLE.sum(axis=1)})
+    table.loc["Total"] = table.sum()
+    assert_holds(read(",To,,,,Total\n" + table.to_csv()), COUNTS)
+
+
+def test_a_stacked_cross_table_loses_its_totals(read):
+    table = pd.crosstab(pd.Series(STEPS[0], name="from"), pd.Series(STEPS[1], name="to"), margins=True)
+    assert_holds(read(table.stack().rename("n").to_csv()), COUNTS)
+
+
+def test_equal_weights_do_not_make_summer_a_total(read):
+    seasons = ["Win", "Spr", "Sum", "Aut"]
+    ring = np.eye(4, dtype=int) + np.roll(np.eye(4, dtype=int), 1, axis=1)
+    assert_holds(read(labelled(ring, seasons).to_csv()), ring, seasons)
+
+
 def test_edges_may_end_in_the_centres_of_bins(read):
     names = ["1.5", "2.5", "3.5", "4.5"]
     assert_holds(read(labelled(COUNTS, names).stack().rename_axis(["from", "to"]).rename("n").to_csv()), COUNTS, names)
@@ -156,6 +178,8 @@ def test_a_row_that_is_no_edge_adds_no_state(last, read):
 def test_an_undirected_graph_has_no_net_flow(read):
     with pytest.raises(ValueError, match=r"undirected.*no net flow"):
         read(EDGES.assign(directed=False).to_csv(index=False))
+    with pytest.raises(ValueError, match="'Type' marks edges as undirected"):
+        read(EDGES.assign(Type=["Undirected", *["Directed"] * 15]).to_csv(index=False))
     for table in (edges(COUNTS + COUNTS.T), EDGES[EDGES["from"] < EDGES["to"]]):
         with pytest.warns(UserWarning, match=r"undirected.*no net flow"):
             read(table.to_csv(index=False))
@@ -191,6 +215,13 @@ def test_rows_that_rounding_put_off_are_still_probabilities(error, read):
 def test_a_row_far_off_does_not_make_plain_weights(read):
     with pytest.raises(ValueError, match="Most rows sum to 1"):
         read(labelled(P + np.diag([0, 0.3, 0, 0])).to_csv())
+
+
+def test_rows_that_are_all_a_little_too_far_off_are_asked_about(read):
+    rough = P * [[1.15], [0.85], [1.12], [0.95]]
+    with asks("--kind weights"):
+        read(labelled(rough).to_csv())
+    assert_holds(read(labelled(rough).to_csv(), kind="weights"), rough)
 
 
 def test_rates_are_weighed_by_the_stationary_distribution(read):

@@ -14,13 +14,13 @@ from .headings import best, is_row_number, names_groups, says, words_of
 from .inquiry import Inquiry
 from .units import has_negative_diagonal, holds_probabilities
 
-_ONCE = way("to count each row once", weight=False)
 _SHARES = {"percent", "percentage", "pct", "probability", "prob", "p"}
 _RATES = {"rate", "rates", "intensity", "k"}
 _OUTCOMES = {"outcome", "result", "winner", "won", "win", "sign", "direction"}  # which may turn an edge round
 _P_VALUE = re.compile(r"\w*?(adj[pq]|[pq]adj\w*|[pq]val(ue)?s?(adj\w*)?)")
 _SAID_OF_ENDS = {"start", "sample", "index", "second", "min", "order", "trial", "cycle", "t", "age"}
 _NOISE = 1e-12  # of the largest weight: a negative one this small is rounding
+_FEWEST_REPEATS = 5  # of pairs, for the rows to be events
 _STAMPS = 5e8  # seconds since 1970, in 1985
 
 
@@ -32,37 +32,34 @@ def weight_columns(table: Table, free: list[Column], ends: tuple[Ints, Ints], in
     usable = [one for one in free if not is_time(one) and not _is_p_value(one)]
     named = best("weight", [column for column in usable if column.form != "text"]) or best("weight", usable)
     numbers = [one for one in free if one.holds_numbers and not is_time(one) and not is_row_number(one)]
-    are_events = repeats(*ends) >= max(5, ends[0].size / 10)
+    are_events = repeats(*ends) >= max(_FEWEST_REPEATS, ends[0].size / 10)
     found = named or [one for one in numbers if not (are_events and names_groups(one))]
     found = found or [one for one in free if not one.heading or _OUTCOMES.intersection(words_of(one.heading))][:1]
-    if len(found) > 1:
+    if len(found) == 1 and _OUTCOMES.intersection(words_of(found[0].heading)):
+        seen = f"{found[0]} may tell which way each row runs. If so, save the rows as from, to and weight."
+        raise Question(seen, way("only if each row runs from its source to its target", weight=False))
+    if len(found) > 1 or (found and _is_doubtful(found[0], bool(named), are_events, ends[0])):
+        seen = f"No heading shows whether a weight is among {listed(found)}. A p-value or a time is none."
         ways = each("weight", [column for column in found if not _is_p_value(column)][:3])
-        raise Question(f"Which of {listed(found)} is the weight?", *ways, _ONCE)
-    for column in found:
-        _check(column, bool(named), are_events, ends[0], inquiry)
+        raise Question(seen, *ways, way("to count each row once", weight=False))
     if unused := without(numbers, found):
         inquiry.note(f"The columns {listed(unused)} were left out.")
     return found
 
 
-def _check(column: Column, is_named: bool, are_events: bool, sources: Ints, inquiry: Inquiry) -> None:
+def _is_doubtful(column: Column, is_named: bool, are_events: bool, sources: Ints) -> bool:
+    """A column p holds p-values, unless it sums to 1 in all or for each source."""
     words = set(words_of(column.heading))
-    if words & _OUTCOMES:
-        seen = f"{column} may tell which way each row runs. If so, save the rows as from, to and weight."
-        raise Question(seen, way("only if each row runs from its source to its target", weight=False))
     values = column.numbers()  # which refuses a word by its line
-    ways = way("if it is the weight", weight=column), _ONCE
-    if words & {"p", "pr"} and np.nanmax(values) <= 1 and not _is_p_value(column):
+    if words & {"p", "pr"} and np.nanmax(values) <= 1:
         sums = np.bincount(sources + 1, np.nan_to_num(values))[1:]
         if abs(sums.sum() - 1) > SUM_TOLERANCE and (np.abs(sums[sums > 0] - 1) > 5 * SUM_TOLERANCE).any():
-            raise Question(f"{column} may hold p-values, since it does not sum to 1.", *ways)
+            return True
     if is_named or words & _RATES:
-        return
-    if _is_p_value(column):
-        raise Question(f"{column} is a test's outcome, not a weight.", _ONCE)
+        return False
     is_other = says("no time", column.heading) or says("note", column.heading) or names_groups(column)
-    if is_other or are_events or (column.form == "whole" and np.nanmin(values) > _STAMPS):
-        raise Question(f"{column} may be the weight, or something else about each row, such as its time.", *ways)
+    are_stamps = column.form == "whole" and bool(np.nanmin(values) > _STAMPS)
+    return is_other or are_events or are_stamps or _is_p_value(column)
 
 
 def _is_p_value(column: Column) -> bool:
@@ -85,7 +82,8 @@ def weights_in(column: Column, needed: Bools, is_loop: Bools | bool = False) -> 
     weights = column.numbers()
     noise = _NOISE * weights.max(where=np.isfinite(weights), initial=0)
     usable = ~needed | (np.isfinite(weights) & ((weights >= -noise) | is_loop))
-    if not usable[at := int(usable.argmin())]:
+    if not usable.all():
+        at = int(usable.argmin())
         found = "is missing. Is a cell empty?" if np.isnan(weights[at]) else f"is {weights[at]:g}."
         raise ValueError(f"{column.origin.place(at)}: a weight must be finite and not negative, and this one {found}")
     return weights
@@ -93,12 +91,12 @@ def weights_in(column: Column, needed: Bools, is_loop: Bools | bool = False) -> 
 
 def kind_of(columns: list[Column], matrix: Matrix) -> str:
     """ "auto" where the weights may be probabilities or rates, which the sums will show. Whole numbers count."""
-    for column in columns:
-        words = set(words_of(column.heading))
-        is_shown = has_negative_diagonal(matrix) or holds_probabilities(matrix)
-        if words & _RATES and not says("weight", column.heading) and not is_shown:
-            raise Question(f"{column} could hold the rates of a Markov process, or flows.", *kinds("rates", "weights"))
-        is_share = ("%" in column.heading or words & _SHARES) and matrix.max() > 1
-        if is_share or has_negative_diagonal(matrix) or column.form == "real":
-            return "auto"
-    return "weights"
+    if not columns:
+        return "weights"
+    column = columns[0]
+    words = set(words_of(column.heading))
+    is_shown = has_negative_diagonal(matrix) or holds_probabilities(matrix)
+    if words & _RATES and not says("weight", column.heading) and not is_shown:
+        raise Question(f"{column} could hold the rates of a Markov process, or flows.", *kinds("rates", "weights"))
+    is_share = ("%" in column.heading or words & _SHARES) and matrix.max() > 1
+    return "auto" if is_share or has_negative_diagonal(matrix) or column.form == "real" else "weights"

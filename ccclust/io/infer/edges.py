@@ -6,19 +6,19 @@ from itertools import compress, product
 
 import numpy as np
 
-from ccclust_kernels.arrays import Bools, Ints
+from ccclust_kernels.arrays import Ints
 
 from ...core.states import State, counted, listed
-from ...core.weights import matrix_of_arcs
+from ...core.weights import is_sparse, matrix_of_arcs
 from ..advice import Question, each, way
 from ..data import Arcs
 from ..options import MATRIX_KINDS, option
-from ..parse.graphs import UNDIRECTED
 from ..parse.table import Column, Table, roles_in_words, without
 from .edge_weights import is_time, kind_of, repeats, weight_columns, weights_in
 from .headings import best, is_index, names_totals, says, words_of
 from .inquiry import Inquiry
-from .states import names_in, naming_of, refuse_codes, share_names, spellings
+from .matrix import placed
+from .states import names_in, naming_of, refuse_codes, share_names
 from .units import arcs_of
 from .whole_numbers import is_measured
 
@@ -39,7 +39,8 @@ def holds_edges(table: Table, inquiry: Inquiry) -> bool:
         return len(ends[0].heading) > 1 or not is_measured(ends[0].start)  # u and v may be winds
     if inquiry.kind != "auto" or table.lengths or table.groups:
         return False
-    if len(columns) == 2 and best("weight", columns[1:]) and (lacks := _LONE_ENDS.get(columns[0].heading.lower())):
+    if len(columns) == 2 and best("weight", columns[1:]) and columns[0].heading.lower() in _LONE_ENDS:
+        lacks = _LONE_ENDS[columns[0].heading.lower()]
         raise Question(f"{listed(columns)} are headed as for edges, but no column is left for {option(lacks)}.")
     ends = columns[:2]
     if len(columns) != 3 or ends[0].form != ends[1].form or not ends[0].is_discrete or any(map(is_time, ends)):
@@ -100,22 +101,28 @@ def edge_arcs(table: Table, inquiry: Inquiry) -> Arcs:
     free = [column for column in without(table.columns, taken) if not is_index(column)]
     ends = table.columns[:2] if table.nodes else _end_columns(table, free, inquiry)
     free = without(free, ends)
-    *codes, states = _of_graph(table, inquiry) if table.nodes else _numbered_ends(ends, inquiry)
-    order = slice(None, None, -1 if inquiry.transpose else 1)
-    sources, targets = codes[order]
+    _refuse_undirected(free)
+    if table.nodes:
+        sources, targets, states = ends[0].values, ends[1].values, table.nodes
+    else:
+        sources, targets, states = _numbered_ends(ends, inquiry)
+    if inquiry.transpose:
+        sources, targets, ends = targets, sources, ends[::-1]
     weight = weight_columns(table, free, (sources, targets), inquiry)
     seen = (sources >= 0) & (targets >= 0)
     weights = weights_in(weight[0], seen, sources == targets) if weight else np.ones(sources.size)
-    back = _undirected(free, sources.size, inquiry) & seen & (sources != targets)
-    tails, heads = np.r_[sources[seen], targets[back]], np.r_[targets[seen], sources[back]]
+    tails, heads = sources[seen], targets[seen]
     if not table.nodes and tails.size > len(states) > 3 and ((tails < heads).all() or (tails > heads).all()):
         inquiry.note("Each pair stands in one order only, as in an undirected graph, which has no net flow.")
-    matrix = matrix_of_arcs(tails, heads, np.r_[weights[seen], weights[back]], len(states))
+    matrix = matrix_of_arcs(tails, heads, weights[seen], len(states))
+    if table.nodes or not is_sparse(matrix):  # a stacked cross table may still have its totals
+        states, matrix = placed(matrix, states, states, inquiry)
+        refuse_codes(states, inquiry)
     arcs = arcs_of(matrix, states, inquiry.kind if inquiry.kind in MATRIX_KINDS else kind_of(weight, matrix), inquiry)
     if table.corner[0] and inquiry.transpose is None and arcs.kind in ("weights", "counts"):
         ways = way("if the outer keys are 'from'", transpose=False), way("for pandas' to_dict", transpose=True)
         raise Question("A full dict of dicts may have 'from' outside or inside.", *ways)
-    roles = roles_in_words(table, {"source": ends[order][:1], "target": ends[order][1:], "weight": weight})
+    roles = roles_in_words(table, {"source": ends[:1], "target": ends[1:], "weight": weight})
     return replace(arcs, are_edges=True, reading=f"{counted(int(seen.sum()), 'edge')}{roles}: {arcs.reading}")
 
 
@@ -125,31 +132,25 @@ def _end_columns(table: Table, free: list[Column], inquiry: Inquiry) -> list[Col
     if len(given) == 1:
         role = "target" if "source" in given else "source"
         others = without(free, list(given.values()))
-        if len(found := best(role, others)) != 1:
+        found = best(role, others)
+        if len(found) != 1:
             alike = [column for column in found or others if share_names([column, *given.values()])]
             raise Question("Which column is the other end of the edges?", *each(role, alike))
         given[role] = found[0]
-    if ends := [given[role] for role in ("source", "target") if given] or _headed_ends(free):
+    if given:
+        return [given["source"], given["target"]]
+    if ends := _headed_ends(free):
         return ends
     ends = free[:2]
     if len(free) < 2 or "real" in (ends[0].form, ends[1].form) or (len(free) > 3 and not _are_alike(*ends)):
         seen = f"Edges have the columns from, to and weight, and a matrix is square. This has {len(free)} columns."
         raise Question(seen, way("if each row is a sequence", kind="sequences"))
-    stems, numbers = zip(*(re.fullmatch(r"(?s)(\D*)(\d*).*", end.heading).groups() for end in ends), strict=True)  # type: ignore[union-attr]
-    if stems[0] != stems[1] or numbers[0].zfill(9) > numbers[1].zfill(9):
+    stems = {re.sub(r"(?s)\d.*", "", end.heading) for end in ends}
+    first, second = (list(map(int, re.findall(r"\d+", end.heading))) for end in ends)
+    if len(stems) > 1 or first > second:
         ways = (way(source=source, target=target) for source, target in (ends, ends[::-1]))
         raise Question(f"No heading tells which of {listed(ends)} is the source.", *ways)
     return ends
-
-
-def _of_graph(table: Table, inquiry: Inquiry) -> tuple[Ints, Ints, list[State]]:
-    nodes = table.nodes or []
-    merged = spellings(nodes, inquiry)
-    states = [node for node in nodes if node not in inquiry.missing_codes and node not in merged]
-    refuse_codes(states, inquiry)
-    index = {state: at for at, state in enumerate(states)}
-    codes = np.array([index.get(merged.get(node, node), -1) for node in nodes])
-    return codes[table.columns[0].values], codes[table.columns[1].values], states
 
 
 def _numbered_ends(ends: list[Column], inquiry: Inquiry) -> tuple[Ints, Ints, list[State]]:
@@ -167,15 +168,10 @@ def _numbered_ends(ends: list[Column], inquiry: Inquiry) -> tuple[Ints, Ints, li
     return codes[sources], codes[targets], list(compress(states, is_kept))
 
 
-def _undirected(columns: list[Column], n_rows: int, inquiry: Inquiry) -> Bools:
-    """The edges that a column such as Gephi's Type marks as running both ways."""
-    marked = np.zeros(n_rows, bool)
-    for column in (column for column in columns if column.form == "text" or column.heading.lower() == "directed"):
-        marks = ("false", "0", "no") if column.heading.lower() == "directed" else ("undirected", "mutual")
-        codes, levels = column.levels
-        marked |= np.array([*(str(level).strip().lower() in marks for level in levels), False])[codes]
-    if marked.all():
-        raise ValueError(UNDIRECTED)
-    if marked.any():
-        inquiry.note(f"{counted(int(marked.sum()), 'undirected edge')} counted both ways, without net flow.")
-    return marked
+def _refuse_undirected(columns: list[Column]) -> None:
+    """A column such as Gephi's Type marks the edges that run both ways."""
+    for column in columns:
+        is_flag = column.heading.lower() == "directed"
+        marks = {"false", "0", "no"} if is_flag else {"undirected", "mutual"}
+        if (is_flag or column.form == "text") and any(str(one).strip().lower() in marks for one in column.levels[1]):
+            raise ValueError(f"{column} marks edges as undirected, and those have no net flow. Delete them.")

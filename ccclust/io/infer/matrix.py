@@ -4,7 +4,6 @@ import difflib
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import filterfalse, permutations
 from typing import Any
 
 import numpy as np
@@ -27,6 +26,7 @@ _DOWN = ("↓", "row", "rows")
 _ALONG = ("→", "col", "cols", "column", "columns")
 _ROUNDED = 1e-3  # how far a total may lie from its sum
 _ROUNDED_IF_NAMED = 0.05
+_MOST_COMPARED = 20  # names, since each is compared with all of the other side
 
 
 def matrix_arcs(array: Array, inquiry: Inquiry, is_written: bool = False) -> Arcs:
@@ -37,11 +37,13 @@ def matrix_arcs(array: Array, inquiry: Inquiry, is_written: bool = False) -> Arc
     if array.rows and array.columns and not is_sparse(values) and np.isnan(values).any():
         inquiry.note("The empty cells of the matrix were read as 0.")
         values = np.where(np.isnan(values), 0, values)
-    states, values = _placed(values, rows, columns, inquiry) if rows else (None, values)
+    states, values = placed(values, rows, columns, inquiry) if rows else (None, values)
     check_shape(values.shape, is_sparse(values))
-    states = _typed(states) if states and is_written else states
+    if states and is_written and len(set(typed_names(states))) == len(states):  # 1 and 1.0 stay two states
+        states = typed_names(states)
     refuse_codes(states or (), inquiry)
-    if (is_turned := _has_targets_down(corner)) and not inquiry.transpose:
+    is_turned = _has_targets_down(corner)
+    if is_turned and not inquiry.transpose:
         inquiry.note(f"The corner {corner!r} puts 'to' down the rows, so the matrix was transposed.")
     kind = inquiry.kind if inquiry.kind in MATRIX_KINDS else array.kind or "auto"
     if kind == "auto" and not is_sparse(values):
@@ -68,7 +70,7 @@ def _refuse_negatives(values: Floats) -> None:
         raise Question(seen, way("if these are measurements", kind="recording"))
 
 
-def _placed(values: Matrix, rows: list[Any], columns: list[Any], inquiry: Inquiry) -> tuple[Any, Matrix]:
+def placed(values: Matrix, rows: list[Any], columns: list[Any], inquiry: Inquiry) -> tuple[Any, Matrix]:
     """The states, and the matrix with those down its rows and along its columns. Merged names add up."""
     states = _states(*_without_totals(values, rows, columns, inquiry), inquiry)
     merged = spellings(states, inquiry)
@@ -81,14 +83,9 @@ def _placed(values: Matrix, rows: list[Any], columns: list[Any], inquiry: Inquir
     down, along = (np.array([index.get(merged.get(name, name), -1) for name in side]) for side in (rows, columns))
     arcs = coo_array(values)
     kept = (down >= 0)[arcs.row] & (along >= 0)[arcs.col]
-    placed = coo_array((arcs.data[kept], (down[arcs.row[kept]], along[arcs.col[kept]])), shape=(len(states),) * 2)
-    check_shape(placed.shape, is_sparse(values))
-    return states, placed.tocsr() if is_sparse(values) else placed.toarray()
-
-
-def _typed(names: list[str]) -> Sequence[Any]:
-    """1 and 1.0 stay two states."""
-    return typed if len(set(typed := typed_names(names))) == len(names) else names
+    square = coo_array((arcs.data[kept], (down[arcs.row[kept]], along[arcs.col[kept]])), shape=(len(states),) * 2)
+    check_shape(square.shape, is_sparse(values))
+    return states, square.tocsr() if is_sparse(values) else square.toarray()
 
 
 def _names(array: Array, inquiry: Inquiry) -> tuple[list[Any], list[Any], str]:
@@ -96,7 +93,8 @@ def _names(array: Array, inquiry: Inquiry) -> tuple[list[Any], list[Any], str]:
     rows = list(array.rows or ())
     columns = _spelled_as(rows, array.columns or (), inquiry)
     if rows and columns and not set(rows) & set(columns):
-        if (down := _stripped(rows)) and (along := _stripped(columns)):
+        down, along = _stripped(rows), _stripped(columns)
+        if down and along:
             return down[1], along[1], down[0]
         if _is_placeholder(rows):
             rows = []
@@ -162,8 +160,7 @@ def _without_totals(values: Any, rows: list[Any], columns: list[Any], inquiry: I
     down = _totals(values, rows, columns)
     along = _totals(values.T, columns, rows)
     if not down + along and _is_total(values[-1], values[:-1]) and _is_total(values[:, -1], values[:, :-1].T):
-        down = rows[-1:]
-        along = columns[-1:]
+        down, along = rows[-1:], columns[-1:]
     if down + along:
         inquiry.note(f"{listed(list(dict.fromkeys(down + along)))} held totals, which were left out.")
     return [name for name in rows if name not in down], [name for name in columns if name not in along]
@@ -175,14 +172,19 @@ def _is_total(line: Floats, others: Floats, tolerance: float = _ROUNDED) -> bool
 
 
 def _totals(values: Floats, own: list[Any], other: list[Any]) -> list[Any]:
-    """Which of the first row and the last two hold totals."""
+    """The rows that hold totals. Without a name that says so, a row must stand at an end and sum up the others."""
+    places = {name: at for at, name in enumerate(other)}
     found: list[int] = []
-    for at in dict.fromkeys((len(own) - 1, len(own) - 2, 0)):
-        words = set(words_of(str(own[at])))
-        is_named = names_totals(str(own[at])) or words == {"all"}
-        if own[at] in other:
-            found += [at] * (is_named and _sums_up(values, at, other.index(own[at])))
-        elif is_named or words == {"n"} or _is_total(values[at, :-1], np.delete(values, [at, *found], 0)[:, :-1]):
+    for at, name in reversed(list(enumerate(own))):
+        is_named = names_totals(str(name)) or words_of(str(name)) == ("all",)
+        if name in places:
+            is_total = is_named and _sums_up(values, at, places[name])
+        elif is_named or 0 < at < len(own) - 2 - len(found):
+            is_total = is_named
+        else:
+            others = np.delete(values, [at, *found], 0)
+            is_total = words_of(str(name)) == ("n",) or _is_total(values[at, :-1], others[:, :-1])
+        if is_total:
             found.append(at)
     return [own[at] for at in found]
 
@@ -194,22 +196,25 @@ def _sums_up(values: Floats, row: int, column: int) -> bool:
     along = np.delete(values[:, column], row)
     # The grand total still shows where cells, such as those of the diagonal, were left empty.
     grand = values[row, column]
-    is_grand = grand and np.allclose([np.nansum(down), np.nansum(along)], grand, _ROUNDED, 0)
+    covers = (down >= (1 - _ROUNDED_IF_NAMED) * np.nansum(rest, 0)).all()
+    is_grand = grand and covers and np.allclose([np.nansum(down), np.nansum(along)], grand, _ROUNDED, 0)
     return bool(is_grand or _is_total(down, rest, _ROUNDED_IF_NAMED) or _is_total(along, rest.T, _ROUNDED_IF_NAMED))
 
 
 def _states(rows: list[Any], columns: list[Any], inquiry: Inquiry) -> list[Any]:
     """Those of both sides, in the order of the rows, less the codes for a gap."""
-    no_column, no_row = (
-        list(filterfalse(set(other).__contains__, own)) for own, other in permutations((rows, columns))
-    )
+    shared = set(rows) & set(columns)
+    no_column = [name for name in rows if name not in shared]
+    no_row = [name for name in columns if name not in shared]
     seen = f"Rows and columns must name the same states, but no column is named {listed(no_column)}."
     others = list(map(folded, no_row))
     if not set(others).isdisjoint(map(folded, no_column)):
         raise Question(f"{seen} The names differ only in case.", way("to match them", exact_names=False))
     if no_row and 2 * len(no_column) > len(rows):
         raise ValueError(f"{seen} Spell them alike.")
-    if inquiry.kind == "auto" and any(difflib.get_close_matches(folded(name), others) for name in no_column[:20]):
+    if inquiry.kind == "auto" and any(
+        difflib.get_close_matches(folded(name), others) for name in no_column[:_MOST_COMPARED]
+    ):
         raise Question(f"{seen} Is it a slip?", way("if nothing enters such a state", kind="counts"))
     for names, side, verb in ((no_row, "row", "leaves"), (no_column, "column", "enters")):
         if names:

@@ -7,26 +7,17 @@ import numpy as np
 from ccclust_kernels.arrays import Floats
 
 from ...core.states import State
-from ...core.weights import (
-    DIAGONAL_NOISE,
-    SUM_TOLERANCE,
-    Matrix,
-    checked_matrix,
-    is_sparse,
-    rows_scaled,
-    without_diagonal,
-)
+from ...core.weights import DIAGONAL_NOISE, SUM_TOLERANCE, Matrix, checked_matrix, rows_scaled, without_diagonal
 from ...markov.model import shares_of_wins
 from ..advice import Question, Way, way
 from ..data import Arcs
 from .inquiry import Inquiry
 
-_NEAR = 0.1  # rows that are all this near 1 are hardly plain weights, whatever put them off
+_NEAR = 0.1 + 1e-9  # rows that are all this near 1 are hardly plain weights, whatever put them off
 _NEAR_IN_THE_MEAN = 0.015  # for percentages, which counts can mimic
 _EXACT = 0.005  # a row that rounding alone put off
 _MOST_ROWS = 0.7  # if so many are exact, the others are slips
 _PERCENT = 10  # a usual sum above this is nearer to 100 than to 1
-_ENTRIES = 100_000  # that show how many decimals there are
 _REVERSED = "Entry [i, j] must be from i to j, and a wrong guess would reverse the cycle."
 _IN_WORDS = {"weights": "a matrix of weights", "counts": "a matrix of counts"}
 _IN_WORDS |= {"rates": "a rate matrix", "transition": "a transition matrix"}
@@ -45,17 +36,15 @@ def arcs_of(matrix: Matrix, states: Sequence[State] | None, kind: str, inquiry: 
         matrix = checked_matrix(matrix)
     if kind == "transition":
         matrix = _as_probabilities(matrix, turned, inquiry)
-    if kind == "weights" != inquiry.kind and (whole := shares_of_wins(matrix)):
+    if kind == "weights" and inquiry.kind != "weights" and (whole := shares_of_wins(matrix)):
         ways = way("for shares", kind="weights"), way(f"if each pair met {whole:,} times", kind="counts")
         raise Question(f"The two directions of each pair sum to {whole:,}, as shares of wins do.", *ways)
     return Arcs(matrix, kind, states, reading=f"{_IN_WORDS[kind]} on {len(names):,} states")
 
 
 def has_negative_diagonal(matrix: Matrix) -> bool:
-    diagonal = matrix.diagonal()
-    return bool(
-        (diagonal <= 0).all() and 2 * (diagonal < -DIAGONAL_NOISE * abs(matrix.sum(axis=1))).sum() > diagonal.size
-    )
+    is_negative = matrix.diagonal() < -DIAGONAL_NOISE * abs(matrix.sum(axis=1))
+    return bool((matrix.diagonal() <= 0).all() and 2 * is_negative.sum() > is_negative.size)
 
 
 def holds_probabilities(matrix: Matrix) -> bool:
@@ -68,31 +57,22 @@ def _errors(sums: Floats, whole: float) -> Floats:
     return np.abs(filled / whole - 1) if filled.size >= 3 and 2 * filled.size > sums.size else np.array([np.inf])
 
 
-def _tolerance(matrix: Matrix, whole: float) -> float:
-    """How far from the whole a row may sum, for the decimals that its entries have."""
-    values = (matrix.data if is_sparse(matrix) else matrix.flat)[:_ENTRIES] / whole
-    decimals = next((at for at in (1, 2, 3) if np.allclose(values, values.round(at), rtol=0, atol=1e-7)), 9)
-    return max(_NEAR, min(matrix.shape[0] * 0.5 * 10.0**-decimals, 2 * _NEAR)) + 1e-9
-
-
 def _kind_by_sums(matrix: Matrix, names: Sequence[State]) -> str:
     rows, columns = matrix.sum(axis=1), matrix.sum(axis=0)
     for whole in (1, 100):
         side = "row" if _errors(rows, whole).mean() <= _errors(columns, whole).mean() else "column"
         totals = rows if side == "row" else columns
         errors = _errors(totals, whole)
-        if np.median(errors) > 2 * _NEAR:
-            continue
-        if whole == 1 and errors.max() <= _tolerance(matrix, 1):
+        if whole == 1 and errors.max() <= _NEAR:
             return "transition"
         # The counts of a walk that visits each state about 100 times have nearly the same sums on both sides.
         if whole > 1 and not np.isclose(errors.max(), 0) and np.abs(rows - columns).max() <= 2:
             break
         if whole > 1 and errors.max() <= _NEAR / 2 and errors.mean() < _NEAR_IN_THE_MEAN:
             return "transition"
-        if (errors <= _EXACT).mean() >= _MOST_ROWS:
+        if (errors <= _EXACT).mean() >= _MOST_ROWS or (whole == 1 and errors.max() <= 2 * _NEAR):
             at = np.flatnonzero(totals > 0)[errors.argmax()]
-            cause = f"Most {side}s sum to {whole}, but that of {names[at]!r} sums to {totals[at]:.6g}. Is it a slip?"
+            cause = f"Most {side}s sum to {whole} or so, but that of {names[at]!r} to {totals[at]:.6g}. Is it a slip?"
             raise Question(cause, way("if these are no probabilities", kind="weights"))
     return "weights"
 
@@ -102,10 +82,10 @@ def _as_probabilities(matrix: Matrix, turned: Way, inquiry: Inquiry) -> Matrix:
     sums = matrix.sum(axis=1)
     whole = 100 if np.median(sums) > _PERCENT else 1
     rows, columns = (_errors(side, whole).max() for side in (sums, matrix.sum(axis=0)))
-    if columns <= _tolerance(matrix, whole) and rows > max(SUM_TOLERANCE, 1.5 * columns):
+    if columns <= _NEAR and rows > max(SUM_TOLERANCE, 1.5 * columns):
         seen = f"The columns sum to {whole}, and the rows do not. {_REVERSED}"
         raise Question(seen, turned, way("for plain weights", kind="weights"))
-    if not SUM_TOLERANCE < rows <= _tolerance(matrix, whole):
+    if not SUM_TOLERANCE < rows <= _NEAR:
         return matrix if whole == 1 else matrix / whole
     inquiry.note(f"The rows of the transition matrix are up to {rows:.0%} off {whole}, and were scaled to it.")
     return rows_scaled(matrix, 1 / np.where(sums > 0, sums, 1))
@@ -117,6 +97,7 @@ def _check_rates(matrix: Matrix, names: Sequence[State], turned: Way) -> None:
     rows, columns = (np.abs(matrix.sum(axis=axis)) / np.maximum(np.abs(matrix.diagonal()), 1e-300) for axis in (1, 0))
     if columns.max() <= _NEAR and rows.max() > max(1e-6, 3 * columns.max()):
         raise Question(f"The columns of the rate matrix sum to 0, and the rows do not. {_REVERSED}", turned)
-    if rows[at := int(rows.argmax())] > _NEAR:
+    if rows.max() > _NEAR:
+        at = int(rows.argmax())
         rule = "In a rate matrix each row sums to 0, and in any other no entry is negative."
         raise ValueError(f"The row of state {names[at]!r} sums to {matrix.sum(axis=1)[at]:.6g}. {rule}")
