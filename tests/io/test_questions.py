@@ -82,6 +82,12 @@ CASES = {
     "pairs and more": (text("a,b,venue,n", STATES[:-1], STATES[1:], ["x"] * 59, [1] * 59), {}, "source", ONE),
     "paths": (text("user,path", range(4), PATHS), {}, "kind", counts(*WALKS)),
     "counts of paths": (text("path,n", PATHS, [1, 2, 1, 1]), {"kind": "sequences"}, "weight", counts(*WALKS, WALKS[1])),
+    "unnumbered step": (
+        pd.DataFrame(np.reshape(STATES, (15, 4)), columns=["baseline", "w8", "w9", "w10"]).sort_index(axis=1),
+        {"kind": "sequences"},
+        "state",
+        counts(*np.reshape(WALK, (15, 4)).tolist()),
+    ),
     "wide array": (BOTH.T, {}, "transpose", BOTH),
     "times across": (pd.DataFrame(BOTH.T, ["a", "b"]).add_prefix("CT"), {}, "transpose", BOTH),
     "year and months": (text("", range(1990, 2000), *A.reshape(10, 12).T), {}, "kind", A),

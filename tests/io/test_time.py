@@ -23,7 +23,7 @@ SPELLINGS = [
         (DAYS, '"%A, %B %d, %Y"|%a %d/%m/%Y|%Y年%m月%d日|%Y_%m_%d|%Y%m%d|%d%m%Y|%m%d%Y|%y%m%d'),
         (HOURS, "%Y-%m-%dT%H:%M:%S+01:00|%m/%d/%Y %I:%M %p|%d.%m.%Y %H:%M|%a %b %d %H:%M:%S %Y|%Y%m%d_%H%M%S"),
         (HOURS, "%d/%b/%Y:%H:%M:%S +0000|%Y%m%d%H|%Y%m%d%H%M|%Y-%m-%d %H:%M:%S UTC|%H:%M %d/%m/%Y|%Y:%m:%d %H:%M:%S"),
-        (MONTHS, "%Y-%m|%b %Y|%m/%Y|%b-%y|%YM%m|%Y%m|%Y.%m|%m.%Y|01/%m/%Y|%m/01/%Y|01/%m/%y"),
+        (MONTHS, "%Y-%m|%b %Y|%m/%Y|%m-%Y|%b-%y|%YM%m|%Y%m|%Y.%m|%m.%Y|01/%m/%Y|%m/01/%Y|01/%m/%y"),
         (MINUTES, "%H:%M:%S|%I:%M:%S %p|%H:%M:%S.%f|%H.%M.%S|%H%M%S"),
     )
     for spelling in spellings.split("|")
@@ -55,10 +55,11 @@ def test_numbers_are_times_too(heading, read):
         text("weather,noted", STATES, DAYS.date),
         text("Zeit;Zustand", [str(at / 4).replace(".", ",") for at in range(60)], STATES, separator=";"),
         text("Start,Behavior", [f"{at * 1.5} s" for at in range(60)], STATES),
+        text("Start,Behavior", [f"{at - 70} s" for at in range(60)], STATES),
         text("day,state", [f"Day {at}" for at in range(60)], STATES),
         text("time,state", pd.date_range("2024-10-26", periods=60, freq="h", tz="Europe/Berlin"), STATES),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_other_ways_to_tell_the_time(table, read):
     for ordered in in_each_order(table):

@@ -29,21 +29,11 @@ ONE_WAY = 0.9  # the share of a time's changes that go in one direction, where i
 _PART_OF = {word: part for part, words in CALENDAR.items() for word in words.split()}
 _HIGHEST = {"quarter": 4, "month": 12, "week": 53, "day": 366, "hour": 24, "minute": 60, "second": 60}
 _SECONDS = {"week": 7 * DAY, "day": DAY, "hour": HOUR, "minute": 60.0, "second": 1.0}
+_MONTHS_IN = {"month": 1, "quarter": 3}
 _UNHEADED = (("year", 1000, 2200), ("month", 1, 12), ("day", 1, 31))
 _BY_ONE = 0.8  # the share of the changes of a month or a day that are to the next one
-_AGES = {
-    "age",
-    "depth",
-    "ka",
-    "kyr",
-    "ky",
-    "kya",
-    "ma",
-    "cal",
-    "myr",
-    "mya",
-    "b2k",
-}  # which often count down, but not always
+# These often count down, but not always.
+_AGES = {"age", "depth", "ka", "kyr", "ky", "kya", "ma", "cal", "myr", "mya", "b2k"}
 _SHUFFLED = 0.3  # the share of falls from which on a clock is in no order
 
 
@@ -117,9 +107,11 @@ def _coarse(columns: list[Column], parts: dict[Column, Any], inquiry: Inquiry) -
         is_day = bool(finer) and parts[first] == "day" and not dated
         return times * DAY if is_day else times, dated or is_day, finer
     months = 12 * (first.numbers(inquiry.missing_codes) - 1970)
-    if (part := parts[finer[0]]) in ("month", "quarter"):
-        months += (_times(finer.pop(0), inquiry)[0] - 1) * (1 if part == "month" else 3)
-    days = np.nan_to_num(months).astype(np.int64).astype("M8[M]").astype("M8[D]").astype(np.float64) + 0 * months
+    if parts[finer[0]] in _MONTHS_IN:
+        column = finer.pop(0)
+        months += (_times(column, inquiry)[0] - 1) * _MONTHS_IN[parts[column]]
+    days = np.nan_to_num(months).astype(np.int64).astype("M8[M]").astype("M8[D]").astype(np.float64)
+    days[np.isnan(months)] = np.nan
     counted_from_one = sum(_SECONDS[str(parts[one])] for one in finer[:1] if parts[one] in ("day", "week"))
     return days * DAY - counted_from_one, True, finer
 
@@ -164,7 +156,7 @@ def _numbered_labels(column: Column) -> Floats:
     if calendar_part(column) == "month":
         numbers = {name: at for at, name in enumerate(MONTHS, 1)}
         return np.array([*(numbers.get(text[:3].lower(), np.nan) for text in texts), np.nan])[codes]
-    parts = [re.fullmatch(r"(\D*?)(\d+(?:\.\d+)?)(\D*)", text) for text in texts]
+    parts = [re.fullmatch(r"(\D*?)((?:^-)?\d+(?:\.\d+)?)(\D*)", text) for text in texts]
     shapes = {part and (part[1], part[3].rstrip("s")) for part, text in zip(parts, texts, strict=True) if text}
     if len(shapes) > 1 or None in shapes:
         cause = f"{column} holds times such as {column.sample[0]!r}, and no numbers or dates such as 2024-02-28."

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 
 from ...core.states import listed
-from ..advice import way
+from ..advice import Question, way
 from ..options import option
 from ..parse.cells import MONTH_NAME, counts_up
 from ..parse.table import Column, Table, without
@@ -16,6 +16,8 @@ from .dates import is_clock, seconds_of
 from .headings import is_row_number, names_groups
 from .inquiry import Inquiry
 
+INTEGER = r"(?:(?:^|(?<=^[tT]))-)?\d+"  # in a heading. A dash is a sign in -3 and t-3, but not in wave-3.
+_VARYING = re.compile(rf"(?i)-?\d+|(?<![a-z]){MONTH_NAME}(?![a-z])")
 _COUNTS = ("count", "counts", "freq", "frequency", "weight")  # which head no step
 
 
@@ -24,8 +26,8 @@ def step_columns(table: Table, rests: list[list[str]], inquiry: Inquiry) -> list
     free = without(table.columns, inquiry.columns_of(table, "group", "weight"))
     if any(table.headings):
         return _headed(free, any(rests), inquiry)
-    firsts, *others = [column.values.tolist() for column in free] or [[]]
-    if inquiry.group is None and _are_names(firsts, [cell for cells in others + rests for cell in cells]):
+    later = list(chain(*rests, *(column.values.tolist() for column in free[1:])))
+    if inquiry.group is None and free and _are_names(free[0].values.tolist(), later):
         inquiry.note("The first column was read as the sequences' names.", way("for a step", group=False))
         return free[1:]
     return free
@@ -40,27 +42,26 @@ def _are_names(firsts: list[Any], later: list[Any]) -> bool:
 
 
 def _headed(free: list[Column], has_more: bool, inquiry: Inquiry) -> list[Column]:
-    unnamed = [column for column in free if _may_be_step(column)]
-    if steps := numbered_columns(free, inquiry):
+    steps = numbered_columns(free, inquiry)
+    others = without(free, steps)
+    candidates = [column for column in others if not is_name(column) and column.heading.lower() not in _COUNTS]
+    if not steps:
+        steps = candidates if has_more or not free else _alike(candidates or free[-1:])
+    elif texts := [column for column in others if column.form == "text"]:
         states = {str(cell) for column in steps for cell in column.sample}
         # A column such as "baseline" may stand among them, as its states show.
-        others = [one for one in without(free, steps) if one.form != "text" or not set(map(str, one.sample)) <= states]
-        steps = without(free, others) if len(free) > len(steps) + len(others) else steps
-    else:
-        steps = _alike(unnamed or free[-1:] * (not has_more), has_more)
-    if ignored := without(unnamed, steps):
+        further = [column for column in texts if states.issuperset(map(str, column.sample))]
+        if further and steps != without(free, others):
+            seen = f"The columns are not in the order of their numbers, and none tells the place of {listed(further)}."
+            raise Question(seen, way("if that comes first", state=further + steps))
+        steps = without(free, without(others, further)) if further else steps
+    if ignored := without(candidates, steps):
         inquiry.note(f"The columns {listed(ignored)} were left out. Name the steps with {option('state')}.")
     return steps
 
 
-def _may_be_step(column: Column) -> bool:
-    return not is_name(column) and column.heading.lower() not in _COUNTS
-
-
-def _alike(columns: list[Column], has_more: bool) -> list[Column]:
+def _alike(columns: list[Column]) -> list[Column]:
     """Those that share their states, or else the one whose cells are long enough to hold sequences."""
-    if has_more or len(columns) < 2:
-        return columns
     seen = Counter(name for column in columns for name in set(map(str, column.sample)))
     alike = [one for one in columns if 2 * sum(seen[str(cell)] > 1 for cell in one.sample) >= len(one.sample)]
     has_paths = ">" in str(longest_column(columns).sample)  # beside which several counts may stand
@@ -69,14 +70,15 @@ def _alike(columns: list[Column], has_more: bool) -> list[Column]:
 
 def numbered_columns(columns: list[Column], inquiry: Inquiry) -> list[Column]:
     """Those whose headings differ only in a number or a month, sorted, since a pivot puts wave10 before wave2."""
-    stems = [re.sub(rf"(?i)-?\d+|(?<![a-z]){MONTH_NAME}(?![a-z])", "0", column.heading) for column in columns]
-    stem, count = next(iter(Counter(stems).most_common(1)), ("", 0))
-    columns = [column for column, own in zip(columns, stems, strict=True) if own == stem and count > 1 and "0" in stem]
+    stems = {column: _VARYING.sub("0", column.heading) for column in columns}
+    stem, count = max(Counter(stems.values()).items(), key=lambda pair: pair[1], default=("", 0))
+    if count < 2 or "0" not in stem:
+        return []
+    columns = [column for column in columns if stems[column] == stem]
     headings = Column("the header", np.array([column.heading for column in columns], object))
     if headings.form == "date" and not is_clock(headings):  # a time of day may pass midnight
         return [columns[at] for at in np.argsort(seconds_of(headings, inquiry), kind="stable")]
-    # A dash is a sign in -3 and t-3, but not in wave-3.
-    numbers = {one: list(map(int, re.findall(r"(?:(?:^|(?<=^[tT]))-)?\d+", one.heading))) for one in columns}
+    numbers = {column: list(map(int, re.findall(INTEGER, column.heading))) for column in columns}
     if not _are_shuffled(list(numbers.values()), list(headings.values)):
         return columns
     inquiry.note(f"The columns were sorted by their numbers. List another order in {option('state')}.")
