@@ -179,11 +179,12 @@ def test_ragged_numbers(read):
         WIDE.set_axis(range(2001, 2007), axis=1).iloc[:, ::-1],
         WIDE.set_axis(pd.date_range("2023-12-28", periods=6).strftime("%d/%m/%Y"), axis=1).iloc[:, ::-1],
         WIDE.set_axis([f"wave{at}" for at in range(7, 13)], axis=1).sort_index(axis=1),
+        WIDE.set_axis(["baseline", *(f"wave{at}" for at in range(8, 13))], axis=1),
         WIDE.add_prefix("wave").assign(sex=["m", "f"] * 15, age=np.arange(30) % 7 + 20),
         WIDE.set_axis(["23:00", "23:30", "00:00", "00:30", "01:00", "01:30"], axis=1),
         WIDE.set_axis(["Jan", "Feb", "Mar", "Apr", "May", "Jun"], axis=1),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_wide_panels(frame, read):
     read_or_asked_for(read, frame.rename_axis("id").to_csv(), "sequences", counts(*PANEL))
@@ -202,6 +203,13 @@ def test_wide_panels(frame, read):
 )
 def test_strings_of_letters(source, read):
     read_or_asked_for(read, source, "letters", counts(*WALKS), list("ACGT"))
+
+
+def test_a_stray_dash_among_letters_parts_no_steps(read):
+    songs = ["".join(named(walk(40, seed), names="ACGT")) for seed in range(20)]
+    songs[3] = f"{songs[3][:9]}-{songs[3][9:]}"
+    with asks("--kind letters"):
+        read("\n".join(songs))
 
 
 @pytest.mark.parametrize("separator", [",", "\t"])

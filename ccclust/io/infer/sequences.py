@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -24,11 +25,14 @@ from .time_columns import headed_times
 
 _ARROW = r"\s*(?:-+>|→|>)\s*"
 _PATH_MARKS = (_ARROW, r"\s*[,;|]\s*", r"\s+-\s+", r"\s+", "-")
+_WORD = re.compile(r"[^\s,;|>\[\]{}-]+")
 _LIST = re.compile(r"\[.*\]|\{.*\}|c\(.*\)")
 _COUNTS = {"conversions", "sessions", "users", "visits", "total", "occurrences", "cases", "times", "support"}
 _MOSTLY_DISTINCT = 0.6  # the share of different cells among whole sequences. Among states it is far lower.
 _STEPS = 2.5  # of a sequence, on average
 _USES_OF_A_PART = 3
+_FEWEST_WORDS = 1.2  # in a cell, on average, where marks part the steps
+_MOST_COLUMNS = 3  # of a table in which strings of letters are looked for
 _LONGEST_ID = 12  # letters, of names that differ only in a number
 _HOW_OFTEN = "if that tells how often each was seen"
 
@@ -56,15 +60,21 @@ def refuse_paths(table: Table, inquiry: Inquiry) -> None:
         return
     texts = [column for column in inquiry.columns_of(table, "state") or table.columns if column.form == "text"]
     texts = best("state", texts) or [one for one in texts if not says("note", one.heading)]
-    if paths := [column for column in texts if _holds_paths(column, table)]:
-        path = longest_column(paths)
-        cell = str(path.sample[0])
-        has_marks = any(re.search(mark, str(one)) for one in path.sample for mark in _PATH_MARKS)
-        named = {"state": path} if len(table.headings) > 1 else {}
-        layouts = [way("if it is one", kind="sequences" if has_marks else "letters", **named)]
-        counts = [way(_HOW_OFTEN, **layouts[0].options, weight=count) for count in _count_columns(table.columns)]
-        one = way("if each cell is one state", kind="trajectory", **named)
-        raise Question(f"A cell such as {cell[:40]!r} may hold a whole sequence.", *counts or layouts, one)
+    paths = [column for column in texts if _holds_paths(column, table)]
+    if not paths:
+        return
+    path = longest_column(paths)
+    named = {"state": path} if len(table.headings) > 1 else {}
+    layout = way("if it is one", kind="sequences" if _has_marks(path) else "letters", **named)
+    counts = [way(_HOW_OFTEN, **layout.options, weight=count) for count in _count_columns(table.columns)]
+    one = way("if each cell is one state", kind="trajectory", **named)
+    raise Question(f"A cell such as {str(path.sample[0])[:40]!r} may hold a whole sequence.", *counts or [layout], one)
+
+
+def _has_marks(column: Column) -> bool:
+    """Whether marks part the steps. A stray dash or space among letters does not."""
+    text = " ".join(map(str, column.sample))
+    return len(_WORD.findall(text)) > _FEWEST_WORDS * len(column.sample) or bool(re.search(_ARROW, text))
 
 
 def _holds_paths(column: Column, table: Table) -> bool:
@@ -73,26 +83,21 @@ def _holds_paths(column: Column, table: Table) -> bool:
     arrows = [len(re.findall(_ARROW, cell)) for cell in cells]
     if most(arrows) and max(arrows) > 1:
         return True
-    words = re.findall(r"[^\s,;|>\[\]{}-]+", " ".join(cells))
-    parts = words if len(words) > 2 * len(cells) else "".join(cells) if len(table.headings) < 4 else ""
+    parts = _WORD.findall(" ".join(cells))
+    if len(parts) <= 2 * len(cells) and len(table.headings) <= _MOST_COLUMNS:
+        parts = list("".join(cells))
     is_composed = len(parts) > max(_STEPS * len(cells), _USES_OF_A_PART * len(set(parts)))
     is_numbered = len({re.sub(r"\d+", "0", cell) for cell in cells}) == 1 and len(cells[0]) < _LONGEST_ID
-    is_varied = column.n_levels > _MOSTLY_DISTINCT * table.n_rows and not is_numbered
-    return is_composed and is_varied and not headed_times(table.columns) and not _has_company(column, table)
-
-
-def _has_company(column: Column, table: Table) -> bool:
-    """Whether fractions stand beside it, or the same names, so that it only names the rows."""
-    return any(one.form == "real" or share_names([column, one]) for one in without(table.columns, [column]))
+    if not is_composed or is_numbered or column.n_levels <= _MOSTLY_DISTINCT * table.n_rows:
+        return False
+    # Beside fractions, or beside the same names, it only names the rows.
+    has_company = any(one.form == "real" or share_names([column, one]) for one in without(table.columns, [column]))
+    return not has_company and not headed_times(table.columns)
 
 
 def _count_columns(columns: list[Column]) -> list[Column]:
-    found = [
-        one
-        for one in columns
-        if one.heading and one.holds_numbers and not is_name(one) and not says("time", one.heading)
-    ]
-    found = [column for column in found if column.steps.any() and column.start.min() >= 0]
+    found = [one for one in columns if one.heading and one.holds_numbers and not is_name(one)]
+    found = [one for one in found if not says("time", one.heading) and one.steps.any() and one.start.min() >= 0]
     return list(filter(_is_headed_as_count, found))[:2] or found[:2]
 
 
@@ -135,10 +140,10 @@ def end_to_end(rows: Sequence[Any], origin: Origin) -> Table:
     lengths = []
     for row in rows:
         length = len(row)
-        while length and (is_gap(last := row[length - 1]) or (isinstance(last, str) and not last.strip())):
+        while length and (is_gap(row[length - 1]) or not str(row[length - 1]).strip()):
             length -= 1
         lengths.append(length)
-    cells = np.fromiter((cell for row, length in zip(rows, lengths, strict=True) for cell in row[:length]), object)
+    cells = np.fromiter(chain.from_iterable(map(islice, rows, lengths)), object)
     if not cells.size:
         raise ValueError(f"{NO_ROWS}.")
     ends = np.cumsum(lengths)
@@ -153,7 +158,8 @@ def _front(table: Table, inquiry: Inquiry) -> tuple[Table, list[list[str]]]:
     rows = list(map(table.text.split, table.lines()))
     longest = max(map(len, rows))
     named = [int(one) % longest + 1 for one in inquiry.named() if re.fullmatch(r"-?\d+", str(one))]
-    width = min(longest, max(len(table.headings) * any(table.headings), 1, *named))
+    headed = len(table.headings) if any(table.headings) else 1
+    width = min(longest, max([headed, *named]))
     return rows_table(rows, (table.headings + [""] * width)[:width], table.origin), [row[width:] for row in rows]
 
 
