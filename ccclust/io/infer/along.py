@@ -43,8 +43,10 @@ def _holds_measurements(table: Table, inquiry: Inquiry) -> bool:
     if most(column.form == "real" for column in columns):
         return True
     values = np.concatenate([column.start for column in columns])
-    if np.unique(values).size <= FEW_STATES or inquiry.named("columns"):
-        return bool(inquiry.named("columns")) and np.unique(values).size > FEW_STATES
+    if np.unique(values).size <= FEW_STATES:
+        return False
+    if inquiry.named("columns"):
+        return True
     if _are_years(table.preview[0]) or (meaning_of(values) == "measurements" and _goes_on(table)):
         steps = way("for one channel that runs on from row to row", columns=_steps(table, inquiry)[0])
         raise Question("The whole numbers may be states, or measurements.", way("for states", weight=False), steps)
@@ -52,7 +54,7 @@ def _holds_measurements(table: Table, inquiry: Inquiry) -> bool:
 
 
 def _goes_on(table: Table) -> bool:
-    return is_smooth(np.array([cell for column in numeric(table.preview[1:]) for cell in column.start[:1]]))
+    return is_smooth(np.concatenate([column.start[:1] for column in numeric(table.preview[1:])]))
 
 
 def _steps(table: Table, inquiry: Inquiry) -> tuple[list[Column], list[Column], list[Column]]:
@@ -64,9 +66,7 @@ def _steps(table: Table, inquiry: Inquiry) -> tuple[list[Column], list[Column], 
     labels = without(free, numbered)
     times = inquiry.columns_of(table, "time")
     if inquiry.time is None and labels:  # among measurements, only a first column that counts by one orders the rows
-        times = headed_times(labels) or [
-            one for one in labels[:1] if most(np.abs(one.steps) == 1) and one.form == "whole"
-        ]
+        times = headed_times(labels) or list(filter(_counts_by_one, labels[:1]))
     columns = numeric(without(free, times))
     places = [column.position for column in numbered]
     # Numbered columns go before the others if they are most, and stand together. Months may be in any language.
@@ -92,7 +92,7 @@ def _frames(columns: list[Column], width: int, inquiry: Inquiry) -> Clock | None
     times = clock_of(columns, inquiry).times if columns else np.zeros(1)
     steps = np.diff(np.unique(times[~np.isnan(times)]))
     rows = np.rint((times - np.nanmin(times)) / np.median(steps)) if steps.size else np.arange(times.size)
-    frames = np.add.outer(rows * width, np.arange(width)).ravel() * 1.0
+    frames = np.add.outer(rows * width, np.arange(width, dtype=float)).ravel()
     return None if (np.diff(frames) == 1).all() else Clock({"frame": Column("frame", frames)}, frames, False)
 
 
@@ -115,5 +115,9 @@ def _of_months(table: Table, inquiry: Inquiry) -> Series | None:
     return long_series(Table([year, month, Column("value", block_of(months, inquiry.gaps).ravel(), 2)]), inquiry)
 
 
+def _counts_by_one(column: Column) -> bool:
+    return column.form == "whole" and most(np.abs(column.steps) == 1)
+
+
 def _are_years(column: Column) -> bool:
-    return most(np.abs(column.steps) == 1) and column.start[0] in YEARS and column.start[-1] in YEARS
+    return _counts_by_one(column) and column.start[0] in YEARS and column.start[-1] in YEARS

@@ -22,6 +22,7 @@ AS_THEY_STAND = way("to keep the rows as they stand, a step each", time=False)
 _CHUNK = 2**18  # rows that are Python's strings at a time
 _EVEN = 1.15  # the longest step over the shortest, which allows for the months
 _CENTURY = 36525 * DAY
+_FIRST_YEAR = "69"  # of two digits, as POSIX has it
 _YEAR_LAST = re.compile(r"(?m)^(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d)(?!\d)[,_]?")
 _DOTTED_CLOCK = re.compile(r"\d\d?\.[0-5]\d\.[0-5]\d")
 _CANNOT_BE = {"mdy": re.compile(r"(?m)^(1[3-9]|[2-9]\d)\D")}  # a month above 12
@@ -35,7 +36,7 @@ _REWRITES = (
     (r"^(\d\d?)[-/](\d{4})$", r"\2-\1"),
     (r"(?<=^\d{8})_", "T"),
     (r"^(Q[1-4])[- ](\d{4})$", r"\2\1"),
-    *((rf"^(\d{{4}})[- ]?Q{quarter}$", rf"\1-{3 * quarter - 2:02}") for quarter in (1, 2, 3, 4)),
+    (r"(?<=^\d{4}) (?=Q)", ""),
     (r"(?<=\d)[_ T](\d\d)[-.](\d\d)[-.](\d\d)$", r" \1:\2:\3"),
     (r"(?<= )(\d\d)\.(\d\d)\.(\d\d)(?=(\.\d+)? [AP]M$)", r"\1:\2:\3"),
     (r"(?<=\d{4}):(\d\d)\.(\d\d)$", r" \1:\2"),
@@ -94,7 +95,7 @@ def _clock_seconds(texts: list[str]) -> Floats:
     def seconds(part: re.Match[str]) -> float:
         days, first, second, third = (int(number or 0) for number in part.groups()[:4])
         if part[6]:
-            first = first % 12 + 12 * (part[6][0] in "pP")
+            first = first % 12 + (12 if part[6][0] in "pP" else 0)
         whole = 60 * first + second if has_no_hours and not part[4] else 3600 * first + 60 * second + third
         return DAY * days + whole + float((part[5] or "0").replace(",", "."))
 
@@ -107,9 +108,10 @@ def _date_seconds(texts: list[str], column: Column, day_first: bool | None) -> F
     text = "\n".join(texts)
     sample = "\n".join(map(str, column.sample))
     for pattern, replacement in _REWRITES:
-        if re.search(pattern, sample, re.MULTILINE) or ("Q" in pattern and "Q" in sample):
+        if re.search(pattern, sample, re.MULTILINE):
             text = re.sub(pattern, replacement, text, flags=re.MULTILINE)
-    if (match := _YEAR_LAST.search(sample)) is None:
+    match = _YEAR_LAST.search(sample)
+    if match is None:
         return _in_one_century(_parsed(text.split("\n")), sample)
     orders = ["dmy", "mdy"] if day_first is None else ["dmy" if day_first else "mdy"]
     if day_first is None and match[2] == "-" and len(match[4]) == 2:
@@ -140,7 +142,9 @@ def _in_one_century(seconds: Floats, sample: str) -> Floats:
 def _in_order(text: str, order: str) -> Floats:
     def rewritten(match: re.Match[str]) -> str:
         year, month, day = (match[(1, 3, 4)[order.index(part)]] for part in "ymd")
-        return f"{'' if len(year) == 4 else '19' if year >= '69' else '20'}{year}-{month}-{day}"
+        if len(year) == 2:
+            year = ("19" if year >= _FIRST_YEAR else "20") + year
+        return f"{year}-{month}-{day}"
 
     return _parsed(_YEAR_LAST.sub(rewritten, text).split("\n"))
 
@@ -152,10 +156,12 @@ def _settled(readings: list[Floats], column: Column, example: str) -> Floats:
     if sum(is_even) == 1:
         return readings[is_even.index(True)]
     orders = [np.argsort(reading, kind="stable") for reading in readings]
-    if all(np.array_equal(*pair) for each in (orders, map(holes_in, steps)) for pair in pairwise(each)):
+    holes = list(map(holes_in, steps))
+    if all(np.array_equal(*pair) for pair in [*pairwise(orders), *pairwise(holes)]):
         return min(readings, key=np.ptp)
     cause = f"Dates such as {example!r} in {column} could have the day or the month first, which changes their order."
-    cause += " If the year is first, write it with four digits." * (not re.search(r"\d{4}", example))
+    if not re.search(r"\d{4}", example):
+        cause += " If the year is first, write it with four digits."
     raise Question(cause, way(day_first=True), way(day_first=False))
 
 

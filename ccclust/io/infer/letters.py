@@ -16,6 +16,8 @@ from .sequences import end_to_end, of_runs
 from .step_columns import longest_column
 
 _HEADINGS = {*RANKS["state"], *RANKS["group"], "sequences", "seq", "songs", "string", "letters", "syllables"}
+_MOST_TITLES = 5
+_LINES = 1000  # that show which letters are in use
 
 
 def is_fasta(text: Text) -> bool:
@@ -42,7 +44,8 @@ def _of_text(text: Text, origin: Origin, inquiry: Inquiry) -> Table:
         records = re.split(r"(?m)^>.*$", "\n".join(line.text for line in lines))[1:]
         return Table([Column("", np.array(records, object), origin=Origin(lambda at: f"sequence {at + 1}"))])
     rows = list(map(text.cells, lines))
-    firsts, rests = (set("".join("".join(row[part]) for row in rows[1:])) for part in (slice(1), slice(1, None)))
+    firsts = set("".join(row[0] for row in rows[1:] if row))
+    rests = set("".join(cell for row in rows[1:] for cell in row[1:]))
     # Spaces may only part the letters into blocks, unless the first block is a name of other letters.
     if not text.separator and not inquiry.named() and (not rests or 4 * len(firsts - rests) <= len(firsts)):
         rows = [["".join(row)] for row in rows]
@@ -56,10 +59,10 @@ def _of_text(text: Text, origin: Origin, inquiry: Inquiry) -> Table:
 def _top_rows(rows: list[list[str]], inquiry: Inquiry) -> int:
     """How many rows are titles or a header: by their words, or by letters that no later row has."""
     named = {str(name).casefold() for name in inquiry.named() if not str(name).isdigit()}
-    for at, row in enumerate(rows[:5]):
+    for at, row in enumerate(rows[:_MOST_TITLES]):
         own = set(sorted(row, key=len)[-1])
-        later = set("".join(map("".join, rows[at + 1 : 1000])))
+        later = set("".join(map("".join, rows[at + 1 : _LINES])))
         is_heading = any(cell.casefold() in named or _HEADINGS.intersection(words_of(cell)) for cell in row)
         if not later or not (is_heading or 2 * len(own - later) > len(own)):
             return at
-    return 5
+    return _MOST_TITLES

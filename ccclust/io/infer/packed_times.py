@@ -21,6 +21,8 @@ _SPELLINGS = (
     (".0f", _YEAR + _MONTH, r"\1-\2"),
     (".0f", _YEAR + _MONTH + _DAY, r"\1-\2-\3"),
     (".0f", _YEAR + _MONTH + _DAY + r"([01]\d|2[0-3])((?:[0-5]\d){0,2})", r"\1\2\3T\4\5"),
+)
+_HEADED_SPELLINGS = (
     (".2f", rf"{_YEAR}\.{_MONTH}", r"\1-\2"),
     ("07.4f", rf"{_MONTH}\.{_YEAR}", r"\2-\1"),
     ("08.0f", _DAY + _DAY + _YEAR, r"\1-\2-\3"),
@@ -43,12 +45,12 @@ def unpacked_times(values: Floats, column: Column, inquiry: Inquiry) -> Floats |
 
 def _as_text(values: Floats, column: Column) -> list[str] | None:
     """With marks between the parts. Only under a date's heading may the year be last, or short."""
-    if (values.size < _FEWEST_HOURS and values[0] // 10**9 in (1, 2)) or (
-        values[-1] < 10**5 and not (values % 1).any()
-    ):
-        return None  # seconds since 1970, or a count such as a spreadsheet's of days
+    is_epoch = values.size < _FEWEST_HOURS and values[0] // 10**9 in (1, 2)
+    is_count = values[-1] < 10**5 and not (values % 1).any()  # such as a spreadsheet's of days
+    if is_epoch or is_count:
+        return None
     is_headed = not _DATE_WORDS.isdisjoint(words_of(column.heading))
-    for digits, pattern, marked in _SPELLINGS[: None if is_headed else 3]:
+    for digits, pattern, marked in _SPELLINGS + _HEADED_SPELLINGS if is_headed else _SPELLINGS:
         texts = [f"{value:{digits}}" for value in values.tolist()]
         if all(re.fullmatch(pattern, text) for text in texts) and list(map(float, texts)) == values.tolist():
             return [re.sub(pattern, marked, text.ljust(12, "0") if len(text) == 10 else text) for text in texts]
