@@ -79,7 +79,7 @@ def test_an_unnamed_number_beside_edges_that_repeat_names_the_weight(read):
     assert_holds(read(table, weight=False), counts(WALK))
 
 
-@pytest.mark.parametrize("heading", ["days_ago", "year BP", "Age (ka BP)", "secondsRemaining"])
+@pytest.mark.parametrize("heading", ["days_ago", "year BP", "ybp", "Age (ka BP)", "secondsRemaining"])
 def test_a_time_that_counts_down(read, heading):
     for table in in_each_order(text(f"{heading},state", range(600, 0, -10), STATES)):
         assert_holds(read(table, time=heading), counts(WALK))

@@ -250,3 +250,9 @@ def test_an_option_without_effect_is_refused(read):
     for options in ({"key": "a"}, {"kind": "counts", "time": 0}):
         with pytest.raises(ValueError, match=list(options)[-1]):
             read(TABLE.to_csv(), **options)
+
+
+def test_two_players_and_a_score_are_not_taken_for_a_flow(read):
+    with asks("--source player1"):
+        read(edges(COUNTS).to_csv(index=False, header=["player1", "player2", "score"]))
+    assert_holds(read(edges(COUNTS).to_csv(index=False, header=["Var1", "Var2", "Freq"])), COUNTS)

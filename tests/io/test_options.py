@@ -79,6 +79,8 @@ def test_a_second_table_of_measurements_names_its_line(series):
         [f"{hour}{again}" for hour in range(0, 48, 4) for again in ("", ".1")],
         np.repeat(range(0, 48, 4), 2),
         range(0, 48, 2),
+        [f"D{hour // 24}_ZT{hour % 24}" for hour in range(0, 48, 2)],
+        [f"{60 * hour}min" if hour < 6 else f"{hour}h" for hour in range(0, 48, 2)],
     ],
     ids=lambda headings: str(headings[1]),
 )
@@ -97,7 +99,7 @@ def test_the_headings_give_the_time_across(headings, series):
     "headings",
     [
         *(pd.date_range("2020-01-20", periods=24).strftime(form) for form in ("%Y-%m-%d", "X%Y.%m.%d", "%m/%d/%y")),
-        pd.date_range("2020", periods=24, freq="MS").strftime("%b %Y"),
+        *(pd.date_range("2020", periods=24, freq="MS").strftime(form) for form in ("%b %Y", "%Y_%m")),
         [f"t{step}" for step in range(-10, 14)],
         [f"CT{hour}_rep{rep}" for hour in range(0, 16, 4) for rep in range(6)],
     ],
@@ -106,22 +108,6 @@ def test_the_headings_give_the_time_across(headings, series):
 def test_headings_that_are_in_order_stay_so(headings, series):
     table = pd.DataFrame(GENES, list("abcde"), headings).to_csv(index_label="country")
     assert in_time_order(series(table, transpose=True, columns="b")).ravel().tolist() == GENES[1].tolist()
-
-
-@pytest.mark.parametrize(
-    "headings",
-    [
-        pd.date_range("2020", periods=24, freq="MS").strftime("%Y_%m"),
-        [f"D{hour // 24}_ZT{hour % 24}" for hour in range(0, 48, 2)],
-        [f"{60 * hour}min" if hour < 6 else f"{hour}h" for hour in range(0, 48, 2)],
-    ],
-    ids=lambda headings: headings[1],
-)
-def test_headings_with_several_numbers_or_units_are_asked_about(headings, series):
-    frame = pd.DataFrame(GENES, list("abcde"), headings)
-    with asks("--time none"):
-        series(frame, transpose=True)
-    assert in_time_order(series(frame, transpose=True, time=False)).tolist() == GENES.T.tolist()
 
 
 def test_what_stands_before_the_time_parts_the_runs(series):

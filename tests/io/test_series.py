@@ -6,6 +6,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 from tests.io.advice import asks, ways_in
 from tests.io.known import WALK, in_each_order, named, text
@@ -77,6 +78,7 @@ def test_a_min_beside_a_max_is_no_minute(holds):
     [
         "",
         "T,P,rho",
+        "# time a b",
         "time,a,b\ns,mV,mV",
         "time,a,b\n,°C,%",
         "time,a,b\nsec,m/s^2,1",
@@ -133,6 +135,16 @@ def test_several_runs(heading, holds):
             with asks("--group condition"):
                 holds(table)
         holds(table, n_runs=3, group=heading if heading == "condition" else None)
+
+
+def test_a_remark_with_a_word_for_each_column_is_no_header(holds):
+    holds(text("# time series", *VALUES.T, separator=" "))
+
+
+def test_a_square_of_times_by_sites_is_no_matrix(holds):
+    square = RNG.random((N, N))
+    holds(xr.DataArray(square, dims=("time", "site")), square)
+    holds(xr.DataArray(square[::-1], {"time": np.arange(N)[::-1]}, ("time", "site")), square)
 
 
 def test_arrays_and_lists(holds):

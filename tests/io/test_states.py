@@ -183,8 +183,9 @@ def test_ragged_numbers(read):
         WIDE.add_prefix("wave").assign(sex=["m", "f"] * 15, age=np.arange(30) % 7 + 20),
         WIDE.set_axis(["23:00", "23:30", "00:00", "00:30", "01:00", "01:30"], axis=1),
         WIDE.set_axis(["Jan", "Feb", "Mar", "Apr", "May", "Jun"], axis=1),
+        WIDE.set_axis(["Jan", "Feb", "Mar", "Apr", "May", "Jun"], axis=1).sort_index(axis=1),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_wide_panels(frame, read):
     read_or_asked_for(read, frame.rename_axis("id").to_csv(), "sequences", counts(*PANEL))

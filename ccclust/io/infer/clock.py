@@ -130,9 +130,11 @@ def _counts_down(column: Column, times: Floats) -> bool:
     words = set(words_of(re.sub(r"[()\[\]]", " ", column.heading)))
     if (times > 0).sum() <= (times < 0).sum():
         return False
-    if words & {"ago", "remaining", "countdown"} or ("bp" in words and words & {"year", "years", "yr", "yrs", *_AGES}):
+    if words & {"ago", "remaining", "countdown", "ybp"} or (
+        "bp" in words and words & {"year", "years", "yr", "yrs", *_AGES}
+    ):
         return True
-    if words & {"left", "until", *_AGES}:
+    if words & {"left", "until", "before", *_AGES}:
         ways = way("if its highest value is the earliest", backwards=True), way("if the lowest is", backwards=False)
         raise Question(f"{column} may count down, as the age of a layer does, or up.", *ways)
     return False

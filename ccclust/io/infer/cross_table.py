@@ -12,7 +12,8 @@ from ..options import MATRIX_KINDS
 from ..parse.cells import DASHES, counts_up, is_number, most
 from ..parse.table import PREVIEW, Array, ArrayTable, Column, Table
 from ..parse.text_table import TextTable
-from .headings import names_both_ends, says
+from .clock import one_way
+from .headings import TIME_NAMES, names_both_ends, says, words_of
 from .inquiry import Inquiry
 
 
@@ -38,6 +39,8 @@ def cross_table(table: Table, inquiry: Inquiry) -> Array | None:
     labels = list(table.labels or table.headings)
     if len(labels) < 3 or table.lengths or table.groups or table.is_longer_than(2 * len(labels)):
         return None
+    if inquiry.is_open and [bool(TIME_NAMES.intersection(words_of(axis))) for axis in table.corner] == [True, False]:
+        return None  # times by sites
     side, rows = _row_names(table, labels)
     columns = {at: label for at, label in enumerate(labels) if at != side}
     is_labelled = overlap(rows, list(columns.values()))
@@ -107,7 +110,7 @@ def _is_square(table: Table, width: int, inquiry: Inquiry) -> bool:
 def _is_time(column: Column) -> bool:
     if not says("time", column.heading):
         return False
-    return column.form == "date" or bool(column.steps.size > 1 and column.steps.min() >= 0 and column.steps.any())
+    return column.form == "date" or bool(column.steps.size > 1 and column.steps.any() and one_way(column) == 1)
 
 
 def _check_bare(table: Table, values: np.ndarray, rows: list[Any], inquiry: Inquiry) -> None:
@@ -118,9 +121,8 @@ def _check_bare(table: Table, values: np.ndarray, rows: list[Any], inquiry: Inqu
     if len(values) == 3 and not (ends % 1).any() and (ends[:, 0] != ends[:, 1]).all() and np.unique(ends).size >= 3:
         seen = "Three rows of three could be a matrix or edges."
         raise Question(seen, *kinds("counts", "weights", "transition", "edges"))
-    if getattr(table, "from_lists", False) and 3 <= np.ptp(values.astype(float)) + 1 == np.unique(values).size <= len(
-        values
-    ):
+    distinct = np.unique(values) if getattr(table, "from_lists", False) else np.zeros(1)
+    if 3 <= np.ptp(distinct.astype(float)) + 1 == distinct.size <= len(values):
         seen = "These lists could be the rows of a matrix, or sequences."
         raise Question(seen, *kinds("counts", "weights", "sequences"))
     head = values[0, 1:]

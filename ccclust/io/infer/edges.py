@@ -127,7 +127,7 @@ def edge_arcs(table: Table, inquiry: Inquiry) -> Arcs:
 
 
 def _end_columns(table: Table, free: list[Column], inquiry: Inquiry) -> list[Column]:
-    """As they are named or headed. Where headings are lacking or only count, the first is the source."""
+    """As named or headed. Where headings are lacking, or only count as Var1 and Var2, the first is the source."""
     given = {role: column for role in ("source", "target") for column in inquiry.columns_of(table, role)}
     if len(given) == 1:
         role = "target" if "source" in given else "source"
@@ -147,7 +147,8 @@ def _end_columns(table: Table, free: list[Column], inquiry: Inquiry) -> list[Col
         raise Question(seen, way("if each row is a sequence", kind="sequences"))
     stems = {re.sub(r"(?s)\d.*", "", end.heading) for end in ends}
     first, second = (list(map(int, re.findall(r"\d+", end.heading))) for end in ends)
-    if len(stems) > 1 or first > second:
+    is_flow = stems == {""} or inquiry.kind != "auto" or best("weight", free)  # unlike player1, player2 and a score
+    if len(stems) > 1 or first > second or not is_flow:
         ways = (way(source=source, target=target) for source, target in (ends, ends[::-1]))
         raise Question(f"No heading tells which of {listed(ends)} is the source.", *ways)
     return ends

@@ -2,13 +2,16 @@
 
 import re
 
+import numpy as np
+
 from ...core.states import listed
 from ..advice import Question, way
 from ..options import STATE_KINDS
 from ..parse.cells import DASHES, counts_up, is_number, is_word, most
-from ..parse.table import PREVIEW, ROW_NUMBERS
+from ..parse.table import PREVIEW, ROW_NUMBERS, Column
 from ..parse.text import Line, Text
 from ..parse.text_table import NO_ROWS, TextTable
+from .clock import ONE_WAY, one_way
 from .cross_table import overlap
 from .headings import has_role, says
 from .inquiry import Inquiry
@@ -121,6 +124,15 @@ def _commented(text: Text, width: int, first: int) -> list[str]:
     for comment in comments[:-4:-1]:
         line = re.sub(r"^[#%/ ]+(! *FIELDS +)?", "", comment)
         cells = regrouped(line, text.cells(Line(0, line)), width)
-        if cells and not any(is_number(cell) or re.search("[=:]$|^[-=]+$", cell) for cell in cells):
+        if cells and _may_head(cells, text.rows[first:]):
             return cells
     return []
+
+
+def _may_head(cells: list[str], rows: list[list[str]]) -> bool:
+    """A remark such as "time series" may have as many words as there are columns, so the data must bear a time out."""
+    if any(is_number(cell) or re.search("[=:]$|^[-=]+$", cell) for cell in cells):
+        return False
+    firsts = Column("", np.array([row[0] for row in rows], object))
+    is_no_time = says("time", cells[0]) and firsts.holds_numbers and one_way(firsts) < ONE_WAY
+    return not is_no_time or any(says("state", cell) for cell in cells[1:])

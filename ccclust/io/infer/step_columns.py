@@ -10,7 +10,7 @@ import numpy as np
 from ...core.states import listed
 from ..advice import Question, way
 from ..options import option
-from ..parse.cells import MONTH_NAME, counts_up
+from ..parse.cells import MONTH_NAME, MONTHS, counts_up
 from ..parse.table import Column, Table, without
 from .dates import is_clock, seconds_of
 from .headings import is_row_number, names_groups
@@ -78,6 +78,9 @@ def numbered_columns(columns: list[Column], inquiry: Inquiry) -> list[Column]:
     headings = Column("the header", np.array([column.heading for column in columns], object))
     if headings.form == "date" and not is_clock(headings):  # a time of day may pass midnight
         return [columns[at] for at in np.argsort(seconds_of(headings, inquiry), kind="stable")]
+    months = [column.heading[:3].lower() for column in columns]
+    if stem == "0" and months == sorted(months) and set(months) <= set(MONTHS) and len(months) > 3:
+        return sorted(columns, key=lambda column: MONTHS.index(column.heading[:3].lower()))
     numbers = {column: list(map(int, re.findall(INTEGER, column.heading))) for column in columns}
     if not _are_shuffled(list(numbers.values()), list(headings.values)):
         return columns

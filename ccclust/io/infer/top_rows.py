@@ -129,7 +129,9 @@ class Body:
             are_several = len(places) > 1 or counts_up(row[-1:], by_one=True)
             return is_new and len(set(row)) == len(row) and (are_several or has_role(row[0]))
         if row[0] == "":
-            return (counts_up(row[1:]) or self._are_times(row[1:])) and all(other[0] for other in below)
+            return (counts_up(row[1:], by_one=len(row) < 4) or self._are_times(row[1:])) and all(
+                other[0] for other in below
+            )
         if is_word(row[0]):
             is_label = has_role(row[0]) or self._misfits(row[:1])
             are_waves = is_label and _is_even(row[1:]) and not all(_is_even(other[1:]) for other in below)

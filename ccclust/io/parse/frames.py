@@ -51,7 +51,7 @@ def frame_table(value: Any, lengths: list[int] | None = None) -> Table:
     check_array(frame.shape)
     if frame.empty:
         raise ValueError("The table has no rows.")
-    parts = [(heading, frame.iloc[:, at]) for at, heading in enumerate(_headings(frame.columns))]
+    parts = list(zip(_headings(frame.columns), (values for _, values in frame.items()), strict=True))
     for level in range(frame.index.nlevels):
         if (name := _index_heading(frame, level)) is not None and name not in list(frame.columns):
             parts.append((str(name), frame.index.get_level_values(level)))

@@ -35,8 +35,11 @@ def parse(file: IO[bytes]) -> Store:
 
 
 def store_of(arrays: dict[str, np.ndarray], axes: Mapping[str, Sequence[str]]) -> Store:
-    """The variables whose axes are given."""
-    return Store({key: Entry(arrays[key].shape, partial(with_axes, arrays[key], axes[key], arrays)) for key in axes})
+    """An axis that only numbers its places is no variable."""
+    lone = [key for key in axes if list(axes[key]) == [key] and key != "time"]
+    places = {key for key in lone if np.array_equal(arrays[key], np.arange(arrays[key].size))}
+    keys = (key for key in axes if key not in places)
+    return Store({key: Entry(arrays[key].shape, partial(with_axes, arrays[key], axes[key], arrays)) for key in keys})
 
 
 def with_axes(values: np.ndarray, axes: Sequence[str], coordinates: dict[str, np.ndarray]) -> Array | Table:

@@ -39,8 +39,11 @@ def of_data_array(data: Any) -> Any:
 
 
 def of_dataset(data: Any) -> Store:
-    """An axis that only numbers its places is no variable."""
-    places = {name for name in data.dims if name != "time" and np.array_equal(data[name], range(data.sizes[name]))}
-    variables = _time_axis(data)[0].variables
-    axes = {str(name): list(map(str, variable.dims)) for name, variable in variables.items() if name not in places}
-    return store_of({str(name): _values(variable) for name, variable in variables.items()}, axes)
+    variables = data.variables
+    axes = {str(name): list(map(str, variable.dims)) for name, variable in variables.items()}
+    arrays = {str(name): _values(variable) for name, variable in variables.items()}
+    time = _time_axis(data)[1]
+    if time is not None and time not in data.dims:  # the axis along which it lies is the time too
+        axis = data[time].dims[0]
+        axes = {name: [time if one == axis else one for one in own] for name, own in axes.items() if name != axis}
+    return store_of(arrays, axes)
