@@ -84,7 +84,8 @@ def as_utf8(data: bytes, skip: int = 0) -> bytes:
     text = min(matches, key=lambda match: b"\0" in data or _ENCODINGS.index(match.encoding), default=None)
     if text is None:
         raise ValueError(_BINARY)
-    data = unicodedata.normalize("NFC", str(text).lstrip("\ufeff")).encode()  # an accent can be typed in two ways
+    if len(str(text)) < len(data) or text.encoding != "utf_8":  # else it is ASCII, and needs no copy
+        data = unicodedata.normalize("NFC", str(text).lstrip("\ufeff")).encode()  # an accent has two spellings
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if skip:
