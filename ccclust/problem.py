@@ -459,7 +459,9 @@ def _unlabelled(matrix: Any, states: Iterable[State] | None) -> tuple[Any, Itera
 def _numbered(trajectories: Any) -> DiscreteTrajectories:
     refuse_what_needs_reading(trajectories)
     runs = trajectories if isinstance(trajectories, list | tuple) else [trajectories]
-    if not runs or not has_labels(runs[0]):
+    dims = getattr(trajectories, "dims", ())
+    is_block = len(dims) == 2 and "time" not in dims  # of xarray, with a trajectory in each row as in any array
+    if is_block or not any(map(has_labels, {type(run): run for run in runs}.values())):
         return numbered(trajectories)
     if any(hasattr(run, "columns") and len(run.columns) > 1 for run in runs):
         raise ValueError("Pass one column of the DataFrame, a list of its columns, or the whole table to ccclust.read.")
@@ -546,6 +548,14 @@ def lengthened(problem: Problem, lag: int) -> Problem:
     other._drop_our_rounding()
     other._process.lag = lag
     return other
+
+
+def without_counts(problem: Problem) -> Problem:
+    """For whole numbers that the user has called plain weights."""
+    problem._process.origin = Origin()
+    if problem._unlagged is not None:
+        problem._unlagged = (problem._unlagged[0], Origin())
+    return problem
 
 
 def read_from(problem: Problem, file: FileIdentity | None) -> Problem:

@@ -24,6 +24,7 @@ from .recordings.frames import FEWEST_FRAMES
 
 T = TypeVar("T")
 _FEWEST_STATES = 3
+_WIDTHS_OF_RECORDS = (3, 4)  # such rows may be two ends and their weights
 
 
 def read_process(source: Any, options: Options) -> Series | Model:
@@ -35,10 +36,11 @@ def read_states(source: Any, options: Options) -> DiscreteTrajectories | Model:
     try:
         data = _read(source, options, lambda series: series)
     except ValueError:
-        is_bare = isinstance(source, list | tuple | np.ndarray) and np.size(source[:1]) not in (0, len(source))
-        if options.kind != "auto" or not is_bare:
+        width = np.size(source[:1]) if isinstance(source, list | tuple | np.ndarray) else 0
+        if options.kind != "auto" or width in (0, *_WIDTHS_OF_RECORDS) or width == len(source):
             raise
-        data = _read(source, replace(options, kind="trajectory"), lambda series: series)
+        kind = "sequences" if np.ndim(source[0]) and not isinstance(source, list | tuple) else "trajectory"
+        data = _read(source, replace(options, kind=kind), lambda series: series)
     if isinstance(data, Model):
         return data
     with naming(source):

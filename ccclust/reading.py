@@ -14,7 +14,7 @@ from .markov.connectivity import connectivity, largest_connected_set, restricted
 from .markov.estimates import rate_weights
 from .markov.model import Model
 from .markov.rotation import is_auto
-from .problem import Problem, problem_of_weights, read_from
+from .problem import Problem, problem_of_weights, read_from, without_counts
 
 
 @with_default_errstate
@@ -126,7 +126,8 @@ def read(
             raise ValueError("The input does not give the number of clusters. Pass n_clusters, or -m.")
         if isinstance(data, Series):
             return _of_series(data, m, largest_connected, alpha, "auto" if lag is None else lag)
-        return _of_arcs(data, m, largest_connected, alpha, 1 if lag is None else lag)
+        problem = _of_arcs(data, m, largest_connected, alpha, 1 if lag is None else lag)
+        return without_counts(problem) if kind == "weights" else problem
 
     return read_from(read_as(path, options, use), identity_of(path))
 

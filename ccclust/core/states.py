@@ -44,7 +44,7 @@ def libraries_of(value: Any) -> set[str]:
 def refuse_what_needs_reading(value: Any) -> None:
     """Graphs and groups can be iterated like a sequence of states, with a result that means nothing."""
     name = type(value).__name__
-    if libraries_of(value) & {"networkx", "anndata", "deeptime"} or name.endswith(("GroupBy", "LazyFrame")):
+    if libraries_of(value) & {"networkx", "anndata", "deeptime"} or name.endswith(("GroupBy", "LazyFrame", "Dataset")):
         raise ValueError(f"This {name} is no plain matrix or sequence. Pass it to ccclust.read.")
 
 

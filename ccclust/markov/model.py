@@ -69,14 +69,17 @@ def origin_of_weights(matrix: Matrix) -> Origin:
     return Origin("counts", total) if are_counts and not shares_of_wins(matrix) else Origin()
 
 
-def shares_of_wins(matrix: Matrix) -> int | None:
-    """100 or 1,000 if each pair that has weight has that much in its two directions, up to rounding."""
+def shares_of_wins(matrix: Matrix) -> bool:
+    """Whether the two directions of most pairs add up to 100 or 1,000, up to rounding. Draws make some sums less."""
     if not _WHOLES[0] / 2 <= matrix.max() <= _WHOLES[-1]:
-        return None
+        return False
     tails, heads = matrix[:_ROWS_OF_PAIRS].nonzero()
     tails, heads = tails[tails != heads], heads[tails != heads]
     sums = matrix[tails, heads] + matrix[heads, tails] if tails.size > 3 else np.zeros(1)
-    return next((whole for whole in _WHOLES if np.isin(sums, (whole - 1, whole, whole + 1)).all()), None)
+    for whole in (whole for whole in _WHOLES if sums.max() <= whole + 1 and not (sums % 1).any()):
+        if (sums >= whole - 1).mean() > 0.5 or (matrix.diagonal() == whole / 2).all():
+            return True
+    return False
 
 
 def uniformised(flows: Matrix, stationary: Floats) -> tuple[Matrix, float]:

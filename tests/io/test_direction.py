@@ -79,7 +79,9 @@ def test_an_unnamed_number_beside_edges_that_repeat_names_the_weight(read):
     assert_holds(read(table, weight=False), counts(WALK))
 
 
-@pytest.mark.parametrize("heading", ["days_ago", "year BP", "ybp", "Age (ka BP)", "secondsRemaining"])
+@pytest.mark.parametrize(
+    "heading", ["days_ago", "year BP", "ybp", "yr B.P.", "Year (BCE)", "Age (ka BP)", "secondsRemaining"]
+)
 def test_a_time_that_counts_down(read, heading):
     for table in in_each_order(text(f"{heading},state", range(600, 0, -10), STATES)):
         assert_holds(read(table, time=heading), counts(WALK))
@@ -98,7 +100,7 @@ def test_rows_in_order_stay_so_whichever_way_the_time_counts(read, heading, time
     assert_holds(read(text(f"{heading},state", times, STATES)), counts(WALK))
 
 
-@pytest.mark.parametrize("heading", ["time_left", "age_ka", "Age", "Depth (cm)"])
+@pytest.mark.parametrize("heading", ["time_left", "age_ka", "Age", "Depth (cm)", "BP", "time (Ga)", "days_to_event"])
 @pytest.mark.parametrize("backwards", [False, True])
 def test_a_time_that_may_run_either_way_is_asked_about(read, heading, backwards):
     table = text(f"{heading},state", range(60), STATES)

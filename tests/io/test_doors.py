@@ -191,3 +191,39 @@ def test_a_title_and_a_column_of_numbers_are_not_left_out_in_silence(read):
         read(text("id,time,state,age", np.arange(60) // 20, range(60), named(WALK), 30 + np.arange(60) // 20 * 7 % 3))
     with pytest.warns(ccclust.InputWarning, match="'km'"):
         read(text("from,to,count,km", "abc", "bca", [4, 5, 6], [1.5, 2, 3]))
+
+
+def test_a_series_in_a_dict_or_beside_an_array_keeps_its_index(read):
+    newest_first = pd.Series(STATES, DAYS)[::-1]
+    for source in ({"state": newest_first}, {"a": newest_first, "b": newest_first}):
+        assert_holds(read(source, lag=1), COUNTS)
+    for door in (read, lambda source: Problem.from_trajectories(source, 3)):
+        with asks("mixes"):
+            door([np.array(STATES), newest_first])
+
+
+def test_an_index_holds_no_states_and_the_parts_of_a_log_have_no_holes():
+    ids = np.random.default_rng(0).random(600) < 0.2
+    walk = pd.Series(LONG_WALK)
+    parts = [part for _, part in walk.groupby(ids)]
+    changes = walk[walk != walk.shift()]
+    for source, runs in (
+        (walk.rename_axis("position"), [LONG_WALK]),
+        (walk[::-1], [LONG_WALK[::-1]]),
+        (parts, map(list, parts)),
+        (changes, [changes.tolist()]),
+        (xr.DataArray(np.reshape(LONG_WALK, (4, 150)), dims=("chain", "draw")), np.reshape(LONG_WALK, (4, 150))),
+    ):
+        assert_holds(Problem.from_trajectories(source, 3, lag=1), counts(*runs), range(4))
+
+
+def test_significance_takes_bare_rows_for_trajectories_unless_they_may_be_records():
+    block = np.reshape(LONG_WALK, (60, 10))
+    assert ccclust.significance(block, 3).p_value == ccclust.significance(list(block), 3).p_value
+    with asks("--kind sequences"):
+        ccclust.significance(block[:, :4].tolist(), 3)
+
+
+def test_a_dict_of_lists_is_a_graph(read):
+    graph = nx.from_pandas_adjacency(labelled(P > 0.25), nx.DiGraph)
+    assert_holds(read(nx.to_dict_of_lists(graph)), P > 0.25)

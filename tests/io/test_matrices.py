@@ -180,9 +180,10 @@ def test_an_undirected_graph_has_no_net_flow(read):
         read(EDGES.assign(directed=False).to_csv(index=False))
     with pytest.raises(ValueError, match="'Type' marks edges as undirected"):
         read(EDGES.assign(Type=["Undirected", *["Directed"] * 15]).to_csv(index=False))
-    for table in (edges(COUNTS + COUNTS.T), EDGES[EDGES["from"] < EDGES["to"]]):
-        with pytest.warns(UserWarning, match=r"undirected.*no net flow"):
-            read(table.to_csv(index=False))
+    with pytest.warns(UserWarning, match=r"undirected.*no net flow"):
+        read(edges(COUNTS + COUNTS.T).to_csv(index=False))
+    with pytest.raises(ValueError, match=r"undirected.*no net flow"):
+        read(EDGES[EDGES["from"] < EDGES["to"]].to_csv(index=False))
 
 
 @pytest.mark.parametrize("heading", ["p", "weight", "P(to|from)", "rate"])
@@ -256,3 +257,50 @@ def test_two_players_and_a_score_are_not_taken_for_a_flow(read):
     with asks("--source player1"):
         read(edges(COUNTS).to_csv(index=False, header=["player1", "player2", "score"]))
     assert_holds(read(edges(COUNTS).to_csv(index=False, header=["Var1", "Var2", "Freq"])), COUNTS)
+
+
+def test_counts_of_numbered_states_as_pandas_saves_them(read):
+    walk = pd.Series(LONG_WALK)
+    for frame, index in ((pd.crosstab(walk, walk.shift(-1)), True), (pd.DataFrame(COUNTS), False)):
+        assert_holds(read(frame.to_csv(index=index)), COUNTS, range(4))
+
+
+def test_percentages_are_not_taken_for_counts(read, series):
+    drawn = np.triu(COUNTS, 1) % 100 + np.tril(100 - COUNTS.T % 100, -1) - 5 * (np.arange(16) == 1).reshape(4, 4)
+    for source in (drawn, TABLE.to_csv(index_label="win %"), edges(COUNTS, "percent"), "In percent\n" + TABLE.to_csv()):
+        with asks("--kind weights"):
+            read(source)
+        assert series(source, kind="weights").kind == series(read(source, kind="weights")).kind == "weights"
+
+
+@pytest.mark.parametrize("header", ["i,j,side", "source,target,victor", "player1,player2,value"])
+def test_an_outcome_is_neither_dropped_nor_a_weight(header, read):
+    with asks("which way"):
+        read(text(header, *STEPS, np.arange(599) % 2 + 1))
+
+
+@pytest.mark.parametrize("title", ["Rate matrix of mine", "Rates per hour", "# Transitions (CTMC)", "ctmc 4 16"])
+def test_a_title_that_speaks_of_rates_is_asked_about(title, read):
+    rates = RATES.clip(0).round(3)
+    for table in (text("", *rates.T, separator=" "), text("", *np.argwhere(P).T, rates.ravel(), separator=" ")):
+        with asks("--kind rates"):
+            read(f"{title}\n{table}")
+        assert_holds(read(f"{title}\n{table}", kind="rates"), RATE_FLOWS, range(4))
+
+
+@pytest.mark.parametrize("title", ["# Sampling rate: 100 Hz", "Heart rate study", "Counts of 10 x 1000 steps"])
+def test_other_titles_are_not(title, read):
+    assert_holds(read(f"{title}\n{TABLE.to_csv()}"), COUNTS)
+
+
+@pytest.mark.parametrize("name", ["# feed", "##ing", "% feed", "#feed"])
+def test_no_edge_is_lost_as_a_comment(name, read):
+    table = EDGES.replace("feed", name).to_csv(index=False)
+    with asks("--no-comments"):
+        read(table)
+    assert_holds(read(table, comments=False), COUNTS, [name, *NAMES[1:]])
+
+
+def test_a_missing_weight_is_refused(read):
+    with asks("missing value"):
+        read(np.where(P > 0.55, 999, COUNTS), missing=999)

@@ -73,6 +73,7 @@ CASES = {
     "which source": (EDGES.set_axis(["pre", "post", "n"], axis=1), {}, "source", COUNTS),
     "no ends": (text("path,n", PATHS, [1] * 4), {"weight": "n"}, "kind", counts(*WALKS)),
     "which weight": (edges(COUNTS, "a").assign(b=1.5), {}, "weight", COUNTS),
+    "one order": (EDGES[EDGES["from"] < EDGES["to"]], {}, "kind", np.triu(COUNTS, 1)),
     "outcome": (text("from,to,result", STATES[:-1], STATES[1:], ["W"] * 59), {}, "weight", ONE),
     "p or not": (edges(COUNTS / 400, "p"), {}, "weight", COUNTS / 400),
     "p-value": (text("from,to,p_value", STATES[:-1], STATES[1:], [0.01] * 59), {}, "weight", ONE),

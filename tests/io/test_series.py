@@ -190,3 +190,25 @@ def test_the_arrays_keep_the_order_of_the_input(series):
 def test_a_square_table_is_a_model(series):
     matrix = RNG.random((9, 9))
     assert np.array_equal(series(matrix).matrix, matrix)
+
+
+@pytest.mark.parametrize("heading", ["T (°C)", "T (K)", "t (°C)", "T_min", "step", "start"])
+def test_a_channel_that_is_headed_like_a_time_stays_one(heading, holds):
+    holds(text(f"date,{heading},b", DAYS.date, *VALUES.T))
+    holds(text(f"date,{heading},b", DAYS.date, *WHOLE.T), WHOLE)
+    if heading.startswith("T"):
+        holds(text(f"{heading},b", *VALUES.T))
+
+
+def test_a_code_stands_out_among_few_levels_too(series):
+    with asks("--missing=-127"):
+        series(np.where(np.arange(N) % 24 < 6, -127, 15 + np.rint(3 * VALUES[:, 0]) / 2))
+
+
+def test_a_line_of_dates_above_the_header_is_a_title(holds):
+    holds(text("Start,2024-03-01,12:00\ntime,a,b", range(N), *VALUES.T))
+
+
+def test_lines_that_are_each_in_quotes_are_no_states(series):
+    with asks("--kind"):
+        series("".join(f'"{at},{a},{b}"\n' for at, (a, b) in enumerate(VALUES)))

@@ -331,3 +331,8 @@ def test_years_head_sequences_whose_last_row_rises(read):
 
 def test_a_first_trajectory_with_its_own_states_is_no_title(read):
     assert read("A,B,D,C,A,B,D\nA,B,E,C,A\nB,C,A,B\n", kind="trajectory").states == list("ABCDE")
+
+
+def test_another_code_page_is_read_with_a_warning(read):
+    with pytest.warns(ccclust.InputWarning, match="not Unicode"):
+        assert read("a,šť,2\nšť,c,2\nc,a,2\n".encode("cp1250")).n_vertices == 3

@@ -21,7 +21,7 @@ _COMMONER = 10  # times as often as any other value
 _SOMEWHAT_APART = 0.15  # times the spread of the others, a value that repeats stands out
 _FAR_APART = 1000  # times the spread of the others, any value does
 _REPEATS = 3  # of an extreme value, which chance does not give so often
-_FEWEST_OTHERS = 8  # different values, for their spread to mean something
+_FEWEST_OTHERS = 8  # different values, for their spread to be known. With fewer, a code lies so many spreads away.
 _ERRORS = re.compile(
     r"(mag|flux)?err(ors?|s)?|std(ev|err)?|sem|sigma|unc(ertainty)?|deviation|likelihood|conf(idence)?|s[de]|ci"
 )
@@ -96,6 +96,8 @@ def _odd_value(values: Floats) -> float | None:
         return _as_written(distinct[commonest])
     for end, nearest in ((np.fmin.reduce(values), np.fmin), (np.fmax.reduce(values), np.fmax)):
         others = distinct[distinct != end]
+        if not np.isfinite(end):
+            continue
         least = _least_gap(end, others, int(np.count_nonzero(values == end)))
         # The sample rules most ends out.
         if abs(end - nearest.reduce(others)) > least < abs(end - nearest.reduce(values[values != end])):
@@ -106,11 +108,10 @@ def _odd_value(values: Floats) -> float | None:
 def _least_gap(end: float, others: Floats, repeats: int) -> float:
     """That makes a code of an extreme value. The more it is like one, the less will do."""
     low, high = others[[others.size // 10, -1 - others.size // 10]]  # a second code is not among these
-    if not np.isfinite(end) or (others.size < _FEWEST_OTHERS and not _is_usual(end)):
-        return np.inf
-    gaps = [_FAR_APART * (high - low)] if others.size >= _FEWEST_OTHERS else []
-    if gaps and repeats >= _REPEATS:
+    gaps = [_FAR_APART * (high - low) or np.inf]
+    if others.size > 2 and repeats >= _REPEATS:
         share = _SOMEWHAT_APART if end else 1  # 0 is often a true value
+        share = share if others.size >= _FEWEST_OTHERS else _FEWEST_OTHERS
         gaps.append(max(share * (high - low), _REPEATS * np.median(np.diff(others))))
     if _is_usual(end):
         gaps.append(0 if end < 0 <= low else abs(end) / 3)

@@ -33,7 +33,7 @@ _MONTHS_IN = {"month": 1, "quarter": 3}
 _UNHEADED = (("year", 1000, 2200), ("month", 1, 12), ("day", 1, 31))
 _BY_ONE = 0.8  # the share of the changes of a month or a day that are to the next one
 # These often count down, but not always.
-_AGES = {"age", "depth", "ka", "kyr", "ky", "kya", "ma", "cal", "myr", "mya", "b2k"}
+_AGES = {"age", "depth", "ka", "kyr", "ky", "kya", "ma", "cal", "myr", "mya", "b2k", "ga", "mbsf"}
 _SHUFFLED = 0.3  # the share of falls from which on a clock is in no order
 
 
@@ -127,14 +127,14 @@ def _directed(clock: Clock, columns: list[Column], inquiry: Inquiry) -> Clock:
 
 def _counts_down(column: Column, times: Floats) -> bool:
     """bp are also base pairs, and "left" may be a side. Negative numbers already run the right way."""
-    words = set(words_of(re.sub(r"[()\[\]]", " ", column.heading)))
+    words = set(words_of(re.sub(r"[()\[\]]", " ", column.heading.replace(".", ""))))
     if (times > 0).sum() <= (times < 0).sum():
         return False
-    if words & {"ago", "remaining", "countdown", "ybp"} or (
+    if words & {"ago", "remaining", "countdown", "ybp", "bc", "bce"} or (
         "bp" in words and words & {"year", "years", "yr", "yrs", *_AGES}
     ):
         return True
-    if words & {"left", "until", "before", *_AGES}:
+    if words & {"left", "until", "before", "to", "bp", *_AGES} and "position" not in words:
         ways = way("if its highest value is the earliest", backwards=True), way("if the lowest is", backwards=False)
         raise Question(f"{column} may count down, as the age of a layer does, or up.", *ways)
     return False

@@ -38,7 +38,8 @@ def contents_of(free: list[Column], clock: Clock | None, inquiry: Inquiry) -> tu
         return _one_or_each(headed, clock, inquiry), []
     _refuse_marks(free)
     if inquiry.kind in STATE_KINDS or not numbers:
-        names = [column for column in plain if column.is_discrete]
+        are_strings = inquiry.kind in STATE_KINDS and len(plain) == 1 and isinstance(plain[0].sample[0], str)
+        names = plain if are_strings and not plain[0].origin.written else [one for one in plain if one.is_discrete]
         if not names or any(column.form == "real" for column in best("state", numbers)):
             raise ValueError(f"The values in {listed(free, 3)} are fractions or dates, not states. {FOR_FIND}")
         return _one_or_each(names, clock, inquiry), []
@@ -87,7 +88,7 @@ def _may_hold_names(columns: list[Column], numbers: list[Column], clock: Clock |
     is_bare = not any(column.heading for column in numbers)
     names = [one for one in columns[:PREVIEW] if one.form == "text" and one.n_levels > 2]
     recur = any(one.n_levels <= len(one.values) / 2 for one in names)
-    if _pairs(names) or (recur and (is_bare or len(numbers) == 1)):
+    if _pairs(names) or (names and is_bare) or (recur and len(numbers) == 1):
         return True
     wholes = [one for one in numbers[:PREVIEW] if one.form == "whole" and not is_measured(one.start)]
     if len(wholes) < 2:
@@ -100,7 +101,7 @@ def _may_hold_names(columns: list[Column], numbers: list[Column], clock: Clock |
 def _are_states(column: Column, clock: Clock | None, inquiry: Inquiry) -> bool:
     # Many numbered states come from simulations, which have no calendar.
     is_observed = clock and (clock.dated or calendar_part(clock.first)) and column.n_levels > FEW_STATES
-    if says("weight", column.heading) or (column.heading and is_observed):
+    if column.heading and is_observed:
         return False
     if (meaning := meaning_of(whole_values(column, inquiry))) is None:
         seen = f"The whole numbers in {column} may number states, or be measurements."
@@ -111,6 +112,7 @@ def _are_states(column: Column, clock: Clock | None, inquiry: Inquiry) -> bool:
 def _one_or_each(columns: list[Column], clock: Clock | None, inquiry: Inquiry) -> list[Column]:
     """Of several columns, one holds the states, or each is a trajectory."""
     has_headings = any(column.heading for column in columns)
+    given = columns
     columns = [column for column in columns if has_headings and column.n_levels > 2] or columns
     if len(columns) == 1:
         return columns
@@ -119,7 +121,7 @@ def _one_or_each(columns: list[Column], clock: Clock | None, inquiry: Inquiry) -
             return columns
     elif len(columns) == 2 and _is_code_of(*columns) and _is_code_of(*columns[::-1]):
         return [max(columns, key=lambda column: column.form == "text")]
-    raise _which(columns, clock)
+    raise _which(given, clock)
 
 
 def _pairs(columns: list[Column]) -> list[tuple[Column, Column]]:
@@ -143,7 +145,7 @@ def _which(columns: list[Column], clock: Clock | None) -> Question:
         weight = {"weight": rest[0]} if rest and not rest[0].heading and rest[0].holds_numbers else {}
         seen += " A row with both directions, or an outcome, must be saved as from, to and weight." if rest else ""
         ways.append(way("only if each row is a flow from the first to the second", **ends, **weight))
-    if pairs[1:] or len(columns) == 2 * len(pairs):
+    if pairs[1:] or share_names(shown):
         ways.append(way("if each row is a sequence", kind="sequences"))
     if share_names(shown):
         ways.append(way("if each column is a trajectory", kind="trajectory", transpose=False))

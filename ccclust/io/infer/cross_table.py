@@ -19,7 +19,7 @@ from .inquiry import Inquiry
 
 def overlap(rows: Sequence[Any], labels: Sequence[Any]) -> bool:
     """Whether the rows have names of their own, half of which head a column too."""
-    names, headings = ({str(name).casefold() for name in side} - {""} for side in (rows, labels))
+    names, headings = ({str(name).casefold().removesuffix(".0") for name in side} - {""} for side in (rows, labels))
     return len(names) >= len(rows) - 1 and 2 * len(names & headings) >= max(len(rows), 4)
 
 
@@ -39,7 +39,8 @@ def cross_table(table: Table, inquiry: Inquiry) -> Array | None:
     labels = list(table.labels or table.headings)
     if len(labels) < 3 or table.lengths or table.groups or table.is_longer_than(2 * len(labels)):
         return None
-    if inquiry.is_open and [bool(TIME_NAMES.intersection(words_of(axis))) for axis in table.corner] == [True, False]:
+    are_times = [not TIME_NAMES.isdisjoint(words_of(axis)) for axis in table.corner]
+    if inquiry.is_open and are_times == [True, False] and not isinstance(labels[0], str):
         return None  # times by sites
     side, rows = _row_names(table, labels)
     columns = {at: label for at, label in enumerate(labels) if at != side}

@@ -15,8 +15,8 @@ from .inquiry import Inquiry
 from .units import has_negative_diagonal, holds_probabilities
 
 _SHARES = {"percent", "percentage", "pct", "probability", "prob", "p"}
-_RATES = {"rate", "rates", "intensity", "k"}
-_OUTCOMES = {"outcome", "result", "winner", "won", "win", "sign", "direction"}  # which may turn an edge round
+_RATES = {"rate", "rates", "intensity", "intensities", "hazard", "k", "q"}
+_OUTCOMES = {"outcome", "result", "winner", "won", "win", "victor", "choice", "sign", "direction"}  # may turn an edge
 _P_VALUE = re.compile(r"\w*?(adj[pq]|[pq]adj\w*|[pq]val(ue)?s?(adj\w*)?)")
 _SAID_OF_ENDS = {"start", "sample", "index", "second", "min", "order", "trial", "cycle", "t", "age"}
 _NOISE = 1e-12  # of the largest weight: a negative one this small is rounding
@@ -24,7 +24,9 @@ _FEWEST_REPEATS = 5  # of pairs, for the rows to be events
 _STAMPS = 5e8  # seconds since 1970, in 1985
 
 
-def weight_columns(table: Table, free: list[Column], ends: tuple[Ints, Ints], inquiry: Inquiry) -> list[Column]:
+def weight_columns(
+    table: Table, free: list[Column], headed: list[Column], ends: tuple[Ints, Ints], inquiry: Inquiry
+) -> list[Column]:
     """One, or none if each row counts once. A lone column of numbers is the weight, if each pair stands once."""
     if inquiry.weight is not None:
         return inquiry.columns_of(table, "weight")
@@ -34,15 +36,19 @@ def weight_columns(table: Table, free: list[Column], ends: tuple[Ints, Ints], in
     numbers = [one for one in free if one.holds_numbers and not is_time(one) and not is_row_number(one)]
     are_events = repeats(*ends) >= max(_FEWEST_REPEATS, ends[0].size / 10)
     found = named or [one for one in numbers if not (are_events and names_groups(one))]
-    found = found or [one for one in free if not one.heading or _OUTCOMES.intersection(words_of(one.heading))][:1]
-    if len(found) == 1 and _OUTCOMES.intersection(words_of(found[0].heading)):
-        seen = f"{found[0]} may tell which way each row runs. If so, save the rows as from, to and weight."
-        raise Question(seen, way("only if each row runs from its source to its target", weight=False))
+    found = found or [one for one in free if not one.heading][:1]
+    # Where the ends' headings tell no direction, any column of two or three values may.
+    is_directed = len(headed[0].heading) > 1 and says("source", headed[0].heading)
+    codes = [] if is_directed or not are_events else [one for one in free if 1 < one.n_levels <= 3]
+    for column in codes + [one for one in free if _OUTCOMES.intersection(words_of(one.heading))]:
+        seen = f"{column} may tell which way each row runs. If so, save the rows as from, to and weight."
+        weight = found[0] if found and found[0] is not column else False
+        raise Question(seen, way("only if each row runs from its source to its target", weight=weight))
     if len(found) > 1 or (found and _is_doubtful(found[0], bool(named), are_events, ends[0])):
         seen = f"No heading shows whether a weight is among {listed(found)}. A p-value or a time is none."
         ways = each("weight", [column for column in found if not _is_p_value(column)][:3])
         raise Question(seen, *ways, way("to count each row once", weight=False))
-    if unused := without(numbers, found):
+    if unused := without([one for one in free if one in numbers or (one.form == "text" and one.n_levels > 1)], found):
         inquiry.note(f"The columns {listed(unused)} were left out.")
     return found
 

@@ -108,17 +108,20 @@ def edge_arcs(table: Table, inquiry: Inquiry) -> Arcs:
         sources, targets, states = _numbered_ends(ends, inquiry)
     if inquiry.transpose:
         sources, targets, ends = targets, sources, ends[::-1]
-    weight = weight_columns(table, free, (sources, targets), inquiry)
+    weight = weight_columns(table, free, ends, (sources, targets), inquiry)
     seen = (sources >= 0) & (targets >= 0)
     weights = weights_in(weight[0], seen, sources == targets) if weight else np.ones(sources.size)
     tails, heads = sources[seen], targets[seen]
-    if not table.nodes and tails.size > len(states) > 3 and ((tails < heads).all() or (tails > heads).all()):
-        inquiry.note("Each pair stands in one order only, as in an undirected graph, which has no net flow.")
+    is_one_way = tails.size > len(states) > 3 and ((tails < heads).all() or (tails > heads).all())
+    if is_one_way and not table.nodes and inquiry.kind not in MATRIX_KINDS:
+        half = "Each pair stands in one order only, as in an undirected graph, which has no net flow."
+        raise Question(f"{half} Give each direction its row.", way("if nothing flows back", kind="weights"))
     matrix = matrix_of_arcs(tails, heads, weights[seen], len(states))
     if table.nodes or not is_sparse(matrix):  # a stacked cross table may still have its totals
         states, matrix = placed(matrix, states, states, inquiry)
         refuse_codes(states, inquiry)
-    arcs = arcs_of(matrix, states, inquiry.kind if inquiry.kind in MATRIX_KINDS else kind_of(weight, matrix), inquiry)
+    kind = inquiry.kind if inquiry.kind in MATRIX_KINDS else kind_of(weight, matrix)
+    arcs = arcs_of(matrix, states, kind, weight[0].heading if weight else "", inquiry)
     if table.corner[0] and inquiry.transpose is None and arcs.kind in ("weights", "counts"):
         ways = way("if the outer keys are 'from'", transpose=False), way("for pandas' to_dict", transpose=True)
         raise Question("A full dict of dicts may have 'from' outside or inside.", *ways)

@@ -13,7 +13,7 @@ from ..parse.table import PREVIEW, Column, Table, without
 from .clock import Clock
 from .headings import FILLERS, names_groups, ranked, says, words_of
 from .inquiry import Inquiry
-from .states import names_of, spellings
+from .states import names_of, share_names, spellings
 from .timeline import is_regular
 
 _MOSTLY_LONE = 0.75  # groups for each row, above which a column numbers the rows
@@ -68,6 +68,7 @@ def headed_groups(free: Sequence[Column], clock: Clock | None) -> list[Column]:
     """The columns that are headed like a group, and that leave several rows in each."""
     headed = [one for one in ranked("group", free) if one.is_discrete and names_groups(one)]
     headed = [column for column in headed if not says("state", column.heading)]  # such as state_id
+    headed = [column for column in headed if not _has_opponent(column, free)]
     has_names = any(says("state", one.heading) or one.form == "text" for one in without(free, headed))
     headed = [one for one in headed if one.n_levels <= _MOSTLY_LONE * len(one.values)]
     return [column for column in headed if has_names or not _is_count(column, clock)]
@@ -81,6 +82,12 @@ def agreeing(headed: list[Column]) -> list[Column]:
     if _count(codes) > max(column.n_levels for column in headed) and not is_in_blocks(codes):
         raise Question(f"Which of {listed(headed)} tell the trajectories apart?", *each("group", [*headed, headed]))
     return headed
+
+
+def _has_opponent(column: Column, free: Sequence[Column]) -> bool:
+    """A player is no group beside a column of the same names."""
+    others = [one for one in without(free[:PREVIEW], [column]) if one.form == column.form == "text"]
+    return any(column.n_levels <= 2 * one.n_levels and share_names([column, one]) for one in others)
 
 
 def _is_count(column: Column, clock: Clock | None) -> bool:

@@ -32,7 +32,7 @@ _BY_RANK = {
     "zustand estado état action event status phase category class",
     "time": "time timestamp datetime unixts ts zeit zeitpunkt zeitstempel tiempo temps date datum fecha pseudotime "
     "simtime starttime eventtime jd mjd step timestep frame epoch start onset begin timepoint t elapsed when "
-    "created recorded tick age depth ka kyr kya myr mya ybp index iteration cycle seconds sec second minutes "
+    "created recorded tick age depth ka kyr kya myr mya ybp bce mbsf index iteration cycle seconds sec second minutes "
     "minute min hours hour days day tag doy week month year years jahr wave visit occasion period round "
     "generation sample trial order sequence seq",
     "group": "case id traj trajectory run walker replica replicate chain particle track subject participant patient "
@@ -40,7 +40,8 @@ _BY_RANK = {
     "worm cell session night recording episode trial sequence song file group",
     "row number": "id index idx row no nr number",
     "end": "end stop offset finish duration dwell",
-    "note": "note notes comment comments remark remarks description tags flag flags qc cost resource weekday season",
+    "note": "note notes comment comments remark remarks description tags flag flags qc cost resource weekday "
+    "season confidence likelihood probability prob posterior",
     "no time": "distance duration dwell reaction response rt spent length count size rate birth dob born zone "
     "per since",
     "p-value": "pvalue pval pvalues padj qvalue qval fdr significance sig z zscore chi2 chisq residual",
@@ -122,7 +123,7 @@ def is_row_number(column: Column) -> bool:
     if is_index(column) or not words:
         return is_index(column)
     is_plain = set(words) <= set(RANKS["row number"]) or (words[-1] == "id" and not says("source", column.heading))
-    return is_plain and column.form != "real" and column.n_levels == len(column.values)
+    return (is_plain or column.is_label) and column.form != "real" and column.n_levels == len(column.values)
 
 
 def numeric(columns: Sequence[Column]) -> list[Column]:

@@ -18,7 +18,7 @@ from .inquiry import Inquiry
 _MOST_SHOWN = 30  # keys, in a message
 _CLOCKS = TIME_NAMES | {"pseudotime", "jd", "mjd", "step", "frame", "epoch", "onset", "timepoint", "t"}
 _FORWARD = ("T_fwd", "velocity_graph")  # of CellRank and scVelo
-_NO_FLOW = re.compile(r".*(distances|connectivities|_bwd|_neg)")  # undirected, or against the time
+_NO_FLOW = re.compile(r".*(distances|connectivities|neighbors|_bwd|_neg).*")  # undirected, or against the time
 Items = dict[str, Entry]
 
 
@@ -26,7 +26,7 @@ def chosen(store: Store, inquiry: Inquiry) -> Any:
     """The one table or array that is meant, or vectors that belong together as a table."""
     items = {key: entry for key, entry in store.items() if entry.shape is None or math.prod(entry.shape) > 1}  # no lag
     if not items:
-        raise ValueError("There is no table and no array of numbers in it. MATLAB's own objects are not read.")
+        raise ValueError("There is no table and no array in it. Single values and MATLAB's own objects are not read.")
     picked = _likely(items, inquiry) if inquiry.key is None else _by_key(items, inquiry.key)
     vectors = {key: entry for key, entry in picked.items() if _length(entry)}
     others = {key: entry for key, entry in picked.items() if key not in vectors}

@@ -48,7 +48,7 @@ def matrix_arcs(array: Array, inquiry: Inquiry, is_written: bool = False) -> Arc
     kind = inquiry.kind if inquiry.kind in MATRIX_KINDS else array.kind or "auto"
     if kind == "auto" and not is_sparse(values):
         _refuse_negatives(values)
-    arcs = arcs_of(values.T if inquiry.transpose or is_turned else values, states, kind, inquiry)
+    arcs = arcs_of(values.T if inquiry.transpose or is_turned else values, states, kind, corner, inquiry)
     return replace(arcs, n_clusters=array.n_clusters)
 
 

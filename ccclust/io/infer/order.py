@@ -15,7 +15,7 @@ from .channels import checked_channels
 from .clock import Clock, calendar_part
 from .dates import AS_THEY_STAND, is_clock
 from .groups import ONE_RUN, group_codes, is_in_blocks, run_numbers
-from .headings import says, words_of
+from .headings import TIME_NAMES, says, words_of
 from .inquiry import Inquiry
 from .marks import one_hot
 from .roles import Roles, roles_of
@@ -96,8 +96,9 @@ def _check_order(line: Timeline, clock: Clock, roles: Roles, codes: Ints | None,
         if line.order == "restarted" and calendar_part(time) not in (None, "year", "day"):
             raise Question(f"{time} comes round again.", AS_THEY_STAND, way("if each round is a run", time=time))
         is_uneven = is_sorted and not clock.dated and not is_regular(steps)
-        if is_uneven and codes is not None and _may_be_durations(time, codes):
-            seen = f"{time} may tell when each state began, or how long it lasted."
+        is_named = not TIME_NAMES.isdisjoint(words_of(time.heading))
+        if is_uneven and (not is_named if codes is None else _may_be_durations(time, codes)):
+            seen = f"{time} may tell when each row began, or how long it lasted, or be measured."
             raise Question(seen, way("to sort by it", time=time), AS_THEY_STAND)
     is_open = line.order == "unclear" and inquiry.group is None and (not clock.dated or is_clock(time))
     if is_open and not (codes is not None and _is_sorted_by(codes, line)):
@@ -131,6 +132,8 @@ def _may_be_durations(time: Column, codes: Ints) -> bool:
 def _breaks(table: Table, line: Timeline, clock: Clock, codes: Ints, inquiry: Inquiry) -> Ints:
     """Among states, the rows after a hole in the sampling, or after one without a time. Bouts have no holes."""
     is_sampled = clock.has_units and not any(says("end", heading) for heading in table.headings)
+    if clock.first.is_label and not clock.dated and np.diff(codes).all():
+        is_sampled = False  # the index of states whose repeats were dropped
     holes = holes_in(steps_of(line, clock.times)) if is_sampled else np.zeros(line.rows.size - 1, bool)
     if holes.any():
         place = clock.first.origin.place(int(line.rows[holes.argmax() + 1]))

@@ -19,7 +19,7 @@ from .groups import (
 )
 from .headings import best, is_row_number, says
 from .inquiry import Inquiry
-from .time_columns import headed_times, refuse_hidden_time, row_numbers_with_holes, time_columns
+from .time_columns import is_other_time, refuse_hidden_time, row_numbers_with_holes, time_columns
 
 
 class Roles(NamedTuple):
@@ -47,11 +47,12 @@ def roles_of(table: Table, inquiry: Inquiry) -> Roles:
         groups = agreeing(headed) if is_ungrouped else []
         free = without(free, headed)
     if clock or inquiry.time is False:  # other spellings of the time, and the ends of intervals
-        free = [column for column in free if not headed_times([column])]
+        free = [column for column in free if not is_other_time(column)]
     row_numbers = list(filter(is_row_number, free))
     free = without(free, row_numbers)
     if not is_named:
-        states, channels = contents_of(_varying(free, table, groups, inquiry), clock, inquiry)
+        data = [column for column in free if not column.is_label or says("state", column.heading)]
+        states, channels = contents_of(_varying(data, table, groups, inquiry), clock, inquiry)
         unused = [one for one in without(free, states, channels) if not says("end", one.heading) and one.n_levels > 1]
         if unused:
             inquiry.note(f"The columns {listed(unused)} were left out.")

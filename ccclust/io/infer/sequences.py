@@ -51,7 +51,7 @@ def has_runs_along_rows(table: Table, inquiry: Inquiry) -> bool:
         return False
     if inquiry.kind == "trajectory":
         return table.from_lists or table.n_rows <= width
-    return table.from_lists and width > 2 and all(column.form == "text" for column in table.preview)
+    return table.from_lists and width > 2 and table.preview[0].form == "text" and share_names(table.preview)
 
 
 def refuse_paths(table: Table, inquiry: Inquiry) -> None:
@@ -88,7 +88,8 @@ def _holds_paths(column: Column, table: Table) -> bool:
         parts = list("".join(cells))
     is_composed = len(parts) > max(_STEPS * len(cells), _USES_OF_A_PART * len(set(parts)))
     is_numbered = len({re.sub(r"\d+", "0", cell) for cell in cells}) == 1 and len(cells[0]) < _LONGEST_ID
-    if not is_composed or is_numbered or column.n_levels <= _MOSTLY_DISTINCT * table.n_rows:
+    is_lone = len(table.headings) == 1 and table.n_rows > PREVIEW  # so many states would come again
+    if not (is_composed or is_lone) or is_numbered or column.n_levels <= _MOSTLY_DISTINCT * table.n_rows:
         return False
     # Beside fractions, or beside the same names, it only names the rows.
     has_company = any(one.form == "real" or share_names([column, one]) for one in without(table.columns, [column]))

@@ -108,7 +108,10 @@ def _check_states(names: list[Any], columns: Sequence[Column], is_text: bool, in
         seen = f"{column.place_of(level)}: {words[0][:40]!r} is not a state like the others."
         raise Question(seen, *inquiry.gap_or_not(words[0]))
     are_codes = inquiry.named("state") and _USES_OF_A_CODE * len(names) <= len(columns[0].values)
-    fractions = (form_of(name) == "real" and (not is_text or re.search("[.,]", name)) for name in names)
+    fractions = (
+        form_of(name) == "real" and (re.search("[.,]", name) if is_text else not isinstance(name, str))
+        for name in names
+    )
     if not words and not are_codes and any(fractions):
         raise ValueError(f"The states in {columns[0]} are fractions, not whole numbers or names. {FOR_FIND}")
 

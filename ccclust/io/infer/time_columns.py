@@ -1,6 +1,7 @@
 """Which columns tell the time."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,10 +9,11 @@ from ..advice import Question, way
 from ..parse.table import LOOK, PREVIEW, Column, Table
 from .clock import CALENDAR, ONE_WAY, calendar_part, one_way, unheaded_parts
 from .dates import AS_THEY_STAND, is_clock
-from .headings import FILLERS, FIRM_TIMES, is_index, is_row_number, ranked, says, words_of
+from .headings import FILLERS, FIRM_TIMES, TIME_NAMES, is_index, is_row_number, ranked, says, words_of
 from .timeline import is_regular
 
 _UNITS = {"s", "ms", "us", "ns", "ps", "sec", "min", "h", "stamp", "at", "on"}
+_TEMPERATURE = re.compile(r"T(?![A-Za-z])|t\W.*(°|deg|\b[CKF]\b)|t_m(in|ax|ean)")
 _FEWEST_STEPS = 5  # that do not go one way by chance
 _COUNTING = 0.8  # the share of a counter's steps that are alike
 
@@ -38,12 +40,14 @@ def headed_times(free: list[Column]) -> list[Column]:
 def _is_borne_out(column: Column) -> bool:
     """T may be a temperature, and "hours" those of sunshine. Under such a heading, the values must bear a time out."""
     words = set(words_of(column.heading)) - FILLERS - _UNITS
-    is_firm = bool(words) and words <= FIRM_TIMES and column.heading != "T"
+    is_firm = bool(words) and words <= FIRM_TIMES and not _TEMPERATURE.match(column.heading)
     if column.form == "text":
         have_units = all(re.fullmatch(r"[\d.]+ ?(.?s|sec|min|h|d|days?)", str(one)) for one in column.sample)
         return have_units or (is_firm and bool(re.search(r"\d", str(column.sample))))
-    if column.form == "date" or is_firm:
-        return True
+    return column.form == "date" or is_firm or _moves_on(column)
+
+
+def _moves_on(column: Column) -> bool:
     moves = np.count_nonzero(column.steps) > min(column.steps.size / 20, _FEWEST_STEPS)
     start_alike = set(column.start[1:][column.steps < 0]) in ({0}, {1}) and column.n_levels > 2  # as runs do
     return bool(moves and (start_alike or one_way(column) >= ONE_WAY)) or _is_shuffled_count(column)
@@ -74,12 +78,19 @@ def _finest(found: list[Column]) -> list[Column]:
     return ([column for column in finer if column.form == "date" or one_way(column) == 1] or found)[:1]
 
 
+def is_other_time(column: Column) -> bool:
+    """Beside the time, numbers under a heading such as "step" or "start" are one only if they behave so."""
+    is_sure = not column.holds_numbers or calendar_part(column) or TIME_NAMES.intersection(words_of(column.heading))
+    return bool(headed_times([column]) and (is_sure or _moves_on(column)))
+
+
 def row_numbers_with_holes(table: Table, free: list[Column]) -> list[Column]:
     """Where rows were dropped, as by dropna, the numbers of the others still tell their time."""
     for column in filter(is_index, free):
         steps = _steps_within_runs(column, table)
-        if steps.size and steps.min() > 0 and steps.max() > steps.min():
-            return [Column("frame", column.values, column.position, column.origin)]
+        is_split = table.lengths and np.ptp(column.numbers()) + 1 == column.n_levels == table.n_rows  # as by a groupby
+        if steps.size and steps.min() > 0 and steps.max() > steps.min() and not is_split:
+            return [replace(column, heading="frame", is_label=True)]
     return []
 
 
@@ -90,11 +101,11 @@ def _steps_within_runs(column: Column, table: Table) -> np.ndarray:
 
 
 def refuse_hidden_time(free: list[Column], table: Table, has_states: bool) -> None:
-    """An index in any other order is what sorting has left. For states, a time that rises would change nothing."""
+    """An object's index is in any order that the user chose. For states, a time that rises would change nothing."""
     for column in (one for one in free[:PREVIEW] if one.holds_numbers):
         if is_index(column):
             steps = _steps_within_runs(column, table)
-            is_like_one = steps.size > _FEWEST_STEPS and steps.max() < 0
+            is_like_one = steps.size > _FEWEST_STEPS and steps.max() < 0 and not column.is_label
         else:
             is_like_one = may_be_time(column, must_reorder=has_states or is_row_number(column))
         if is_like_one:

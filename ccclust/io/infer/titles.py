@@ -9,14 +9,13 @@ from ..options import MATRIX_KINDS
 from ..parse.cells import is_number, most
 from ..parse.text import Line, Text
 from .inquiry import Inquiry
+from .units import refuse_shares
 
-_FACTOR = re.compile(
-    r"(?i)\de[-+]?\d+\s*\*|(\bx|[×*/÷]|times|by) ?(10(\^|\*\*|00|[⁻¹²³])|1,000|1e)|in (thous|milli)[ao]n"
-)
-_RATES = re.compile(r"(?i)(?<![a-z])(ctmc|rates?|intensit(y|ies)|generator)(?![a-z])")
-_TURNED = re.compile(
-    r"(?i)\b(col(umn)?s?\W+(are |is )?(from|source|origin)|rows?\W+(are |is )?(to\W*($|[,;)])|target|dest))"
-)
+_POWER = r"(10(\^|\*\*)-?\d+|10[⁻¹²³]+|1,?000(?! [a-z])|1e[-+]?\d+)"
+_FACTOR = re.compile(rf"(?i)\d\s*\*\s*$|(\bx|[×*/÷]|times|by) ?{_POWER}|in (thous|milli)[ao]n")
+_RATES = re.compile(r"(?i)\b(ctmc|rates|intensities|(rate|generator|intensity)[ _](matrix|constants)|^\W*rate\W*$)")
+_FROM_ALONG = r"col(umn)?s?\W+(are |is )?(the )?(from|source|origin)"
+_TURNED = re.compile(rf"(?i)\b({_FROM_ALONG}|rows?\W+(are |is )?(the )?(to\W*($|[,;)])|target|dest))")
 
 
 def titles_of(text: Text, first: int, header: Collection[int], inquiry: Inquiry) -> list[Line]:
@@ -29,7 +28,9 @@ def titles_of(text: Text, first: int, header: Collection[int], inquiry: Inquiry)
     # A climate record gives its first and last year there.
     for at in (at for at in bare if text.rows[at] != [text.rows[first][0], text.last_rows[-1][0]]):
         seen = f"line {text.head[at].number}: {text.head[at].text.strip()[:40]!r} has fewer cells than the rows below."
-        raise Question(seen, way("if it is no part of the table", skip=text.head[first].number - 1))
+        skip = text.head[first].number - 1
+        rates = [way("if the numbers are rates", skip=skip, kind="rates")] if inquiry.kind == "auto" else []
+        raise Question(seen, *rates, way("for any others" if rates else "to leave it out", skip=skip))
     lines = [text.head[at] for at in above] + text.footnotes
     if lines:
         more = f", and so were {len(lines) - 1} more" if lines[1:] else ""
@@ -52,11 +53,14 @@ def check_meaning(lines: list[Line], data: Arcs | Series, inquiry: Inquiry) -> N
         return
     for line in lines:
         seen = f"line {line.number}: {line.text.strip()[:60]!r}"
-        if _FACTOR.search(line.text) and inquiry.kind != "weights":
+        if _FACTOR.search(line.text) and inquiry.kind not in ("weights", "counts"):
             ways = [] if data.kind == "rates" else [way("if their scale does not matter", kind="weights")]
             raise Question(f"{seen} gives the numbers a common factor. Multiply it in, and delete the line.", *ways)
         if data.kind != "rates" and inquiry.kind not in MATRIX_KINDS and _RATES.search(line.text):
-            raise Question(f"{seen} speaks of rates, which the numbers do not show.", *kinds("rates", "weights"))
+            raise Question(
+                f"{seen} speaks of rates, which the numbers do not show.", *kinds("rates", "counts", "weights")
+            )
+        refuse_shares(data, line.text.lstrip("% "), inquiry)
         if data.kind != "rates" and inquiry.transpose is None and _TURNED.search(line.text):
             ways = [way("if that is so", transpose=True), way("if it is not", transpose=False)]
             raise Question(f"{seen} may say that 'to' runs down the rows.", *ways)

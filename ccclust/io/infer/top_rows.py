@@ -14,6 +14,7 @@ from .inquiry import Inquiry
 
 _ROWS_LOOKED_AT = 60
 _COLUMNS_LOOKED_AT = 200
+_PROSE = {"of", "the", "per", "by", "for", "with", "my", "are", "matrix", "="}  # which make a title of a line
 _FEWEST_ROW_NUMBERS = 5  # fewer must count by one, since they may rise by chance
 _FEWEST_BELOW = 20  # rows, among which a true state would have come again
 _FEWEST_RISING = 8  # numbers, since fewer may rise by chance
@@ -75,7 +76,11 @@ class Body:
         heads_edges = words == row and names_both_ends(row) and (self._misfits(row) or not all(known))
         if any(known) and not heads_edges and (most(known) or not is_word(row[-1]) or fits_wholly):
             return True
-        return fits and n_values > (len(words) if self._misfits(row) else 0)
+        if not self._misfits(row):
+            return fits and n_values > 0
+        # Damaged, unless it stands above a header, or is a line of words and sizes such as "ctmc 6 12".
+        is_title = any(map(self._is_in_header, range(at + 1, min(at + 3, len(self.rows))))) or not self._text.separator
+        return fits and n_values > len(words) and not (is_title and is_word(row[0]))
 
     def _is_short(self, at: int) -> bool:
         """A number or two above rows that all have more, such as the size of a matrix. Sequences may be ragged."""
@@ -139,6 +144,8 @@ class Body:
             return bool(are_times) and not re.search(r"\d", row[0])
         if not counts_up(row):
             return False
+        if len(below) == len(row) > 2 and counts_up(row, by_one=True):
+            return True  # over a square
         values = set().union(*below)
         over_states = _is_even(row) and row[-1] not in values and 2 * len(values) < len(below) * len(row)
         is_unlike = all(map(is_word, [other[0] for other in below[:2]])) or all("." in cell for cell in below[0])
@@ -216,4 +223,4 @@ def regrouped(line: str, cells: list[str], width: int) -> list[str]:
     """Among spaces, a heading may hold some too, as "Time (s)" does."""
     with_units = re.findall(r"\S+(?:\s+[(\[][^)\]]*[)\]])?", line)
     splits = (cells, line.split(), with_units, re.split(r"\s\s+|\t", line.strip()), re.split(r"\s*,\s*", line.strip()))
-    return next((split for split in splits if len(split) == width), [])
+    return next((split for split in splits if len(split) == width and _PROSE.isdisjoint(map(str.lower, split))), [])

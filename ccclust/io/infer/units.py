@@ -1,5 +1,6 @@
 """What the numbers of a square matrix are: weights, probabilities, percentages or rates. Its sums show it."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,8 +9,8 @@ from ccclust_kernels.arrays import Floats
 
 from ...core.states import State
 from ...core.weights import DIAGONAL_NOISE, SUM_TOLERANCE, Matrix, checked_matrix, rows_scaled, without_diagonal
-from ...markov.model import shares_of_wins
-from ..advice import Question, Way, way
+from ...markov.model import origin_of_weights, shares_of_wins
+from ..advice import Question, Way, kinds, way
 from ..data import Arcs
 from .inquiry import Inquiry
 
@@ -23,8 +24,8 @@ _IN_WORDS = {"weights": "a matrix of weights", "counts": "a matrix of counts"}
 _IN_WORDS |= {"rates": "a rate matrix", "transition": "a transition matrix"}
 
 
-def arcs_of(matrix: Matrix, states: Sequence[State] | None, kind: str, inquiry: Inquiry) -> Arcs:
-    """Settles a kind of "auto", and checks any other against the sums."""
+def arcs_of(matrix: Matrix, states: Sequence[State] | None, kind: str, label: str, inquiry: Inquiry) -> Arcs:
+    """Settles a kind of "auto", and checks any other against the sums. `label` is what the numbers are called."""
     names = states or range(matrix.shape[0])
     turned = way(transpose=not inquiry.transpose or None)
     if kind == "auto":
@@ -36,10 +37,24 @@ def arcs_of(matrix: Matrix, states: Sequence[State] | None, kind: str, inquiry: 
         matrix = checked_matrix(matrix)
     if kind == "transition":
         matrix = _as_probabilities(matrix, turned, inquiry)
-    if kind == "weights" and inquiry.kind != "weights" and (whole := shares_of_wins(matrix)):
-        ways = way("for shares", kind="weights"), way(f"if each pair met {whole:,} times", kind="counts")
-        raise Question(f"The two directions of each pair sum to {whole:,}, as shares of wins do.", *ways)
-    return Arcs(matrix, kind, states, reading=f"{_IN_WORDS[kind]} on {len(names):,} states")
+    code = float(matrix.max())
+    if code in inquiry.missing_codes and code > 0:
+        raise ValueError(
+            f"A weight is {code:g}, which marks a missing value. A cycle needs each weight, or 0 for none."
+        )
+    arcs = Arcs(matrix, kind, states, reading=f"{_IN_WORDS[kind]} on {len(names):,} states")
+    refuse_shares(arcs, label, inquiry)
+    return arcs
+
+
+def refuse_shares(arcs: Arcs, label: str, inquiry: Inquiry) -> None:
+    """Whole numbers would be taken for counts, and a hundred games for each pair would prove any cycle."""
+    if arcs.kind != "weights" or inquiry.kind == "weights":
+        return
+    are_labelled = re.search(r"(?i)%|percent|pct", label) and origin_of_weights(arcs.matrix).kind == "counts"
+    if are_labelled or shares_of_wins(arcs.matrix):
+        seen = f"{label.strip()[:60]!r} speaks of" if are_labelled else "The two directions of most pairs add up as"
+        raise Question(f"{seen} percentages, and not counts.", way("if they are", kind="weights"), *kinds("counts"))
 
 
 def has_negative_diagonal(matrix: Matrix) -> bool:

@@ -55,9 +55,11 @@ def frame_table(value: Any, lengths: list[int] | None = None) -> Table:
     for level in range(frame.index.nlevels):
         if (name := _index_heading(frame, level)) is not None and name not in list(frame.columns):
             parts.append((str(name), frame.index.get_level_values(level)))
-    if frame.shape[1] == 1 and len(parts) == 3:  # a weight for each pair, as a groupby's size gives it
-        parts = parts[1:] + parts[:1]
-    columns = [Column(heading, _values(values), at) for at, (heading, values) in enumerate(parts)]
+    order = [1, 2, 0] if frame.shape[1] == 1 and len(parts) == 3 else range(len(parts))  # a weight for each pair
+    columns = [
+        Column(parts[own][0], _values(parts[own][1]), at, is_label=own >= frame.shape[1])
+        for at, own in enumerate(order)
+    ]
     is_numbered = not frame.index.name and np.array_equal(frame.index, np.arange(len(frame)))
     corner = str(frame.index.name or ""), str(frame.columns.name or "")
     index = None if is_numbered else frame.index

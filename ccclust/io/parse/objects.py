@@ -1,7 +1,7 @@
 """Objects in memory, and the lists and dicts of JSON."""
 
 import numbers
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -84,6 +84,8 @@ def _listed(items: list[Any]) -> Array | Table:
         raise ValueError("The list mixes single values and sequences.")
     if all(map(is_frame, items)):
         return joined_table(items)
+    if any(map(_has_index, items)):
+        raise ValueError("The list mixes arrays with Series whose index may tell an order. Make them all one kind.")
     parts = [_vector(item) for item in items]
     # Plain lists of one length may be rows of anything. Arrays in a list are runs.
     if len({part.shape for part in parts}) == 1 and parts[0].ndim == 1 and not hasattr(items[0], "__array__"):
@@ -91,7 +93,7 @@ def _listed(items: list[Any]) -> Array | Table:
     return runs_table(parts)
 
 
-def _mapping(value: Mapping[Any, Any]) -> Store | Table:
+def _mapping(value: Mapping[Any, Any]) -> Array | Store | Table:
     import pandas as pd
 
     if "nodes" in value and ("links" in value or "edges" in value):
@@ -105,7 +107,25 @@ def _mapping(value: Mapping[Any, Any]) -> Store | Table:
         return frame_table(frame.set_index("index").rename_axis(None) if "index" in frame else frame)
     if value and all(isinstance(key, tuple) and len(key) == 2 for key in value):  # a Counter of pairs
         return _of_pairs(value)
+    if any(map(_has_index, value.values())):  # as runs if they are names, or each has its own index
+        runs = list(value.values())
+        are_aligned = all(_has_index(run) and run.index.equals(runs[0].index) for run in runs)
+        are_columns = are_aligned and (len(runs) == 1 or any(run.dtype.kind in "iuf" for run in runs))
+        return frame_table(pd.DataFrame(dict(value))) if are_columns else _listed(runs)
+    if value and all(isinstance(heads, list) for heads in value.values()) and _are_neighbours(value):
+        return _of_pairs({(tail, head): {} for tail, heads in value.items() for head in heads}, value)
     return _nested(value)
+
+
+def _has_index(item: Any) -> bool:
+    """Whether this is a Series of pandas whose index does more than count."""
+    return hasattr(item, "iloc") and item.ndim == 1 and not np.array_equal(item.index, np.arange(len(item)))
+
+
+def _are_neighbours(value: Mapping[Any, Any]) -> bool:
+    """networkx's dict of lists names only its own keys, and each once. Trajectories would come back to a state."""
+    are_keys = all(isinstance(head, Hashable) and head in value for heads in value.values() for head in heads)
+    return are_keys and all(len(set(heads)) == len(heads) for heads in value.values())
 
 
 def _nested(value: Mapping[Any, Any]) -> Store | Table:

@@ -109,6 +109,6 @@ def _json(data: bytes) -> Any:
     try:
         return json.loads(b"[" + lines + b"]" if count else data)
     except json.JSONDecodeError as error:
-        raise ValueError(f"line {error.lineno}: the JSON is cut off or damaged: {error.msg}.") from None
+        raise ValueError(f"line {error.lineno}: the JSON is cut off or damaged, or a printout: {error.msg}.") from None
     except RecursionError:
         raise ValueError("The JSON is nested too deeply to be data.") from None

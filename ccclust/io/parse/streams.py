@@ -12,15 +12,13 @@ import zlib
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
+from ...core import checks
 from .guards import MAX_BYTES, check_size
 
 START = 8192  # bytes that tell the format
 _MOST_SWELLING = 1032  # of the deflate method
 # Left to itself, charset-normalizer picks exotic code pages for a table with few letters.
-_ENCODINGS = ["utf_8", "cp1252", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
-_BINARY = (
-    "The file is binary or cut off: it is no text in Unicode or Windows-1252, and of no format that ccclust reads."
-)
+_ENCODINGS = ["utf_8", "cp1252", "latin_1", "utf_16", "utf_16_le", "utf_16_be", "utf_32"]
 
 
 @contextlib.contextmanager
@@ -81,9 +79,9 @@ def as_utf8(data: bytes, skip: int = 0) -> bytes:
 
     # Its ranking is for prose, and puts a table with minus signs in Windows-1252. It is needed only for UTF-16.
     matches = from_bytes(data, cp_isolation=_ENCODINGS, threshold=math.inf)
-    text = min(matches, key=lambda match: b"\0" in data or _ENCODINGS.index(match.encoding), default=None)
-    if text is None:
-        raise ValueError(_BINARY)
+    text = min(matches, key=lambda match: _ENCODINGS.index(match.encoding) if b"\0" not in data else 0)
+    if text.encoding in ("cp1252", "latin_1") and b"\0" not in data:
+        checks.warn("The file is not Unicode, and was read as Western European. If names look wrong, save it as UTF-8.")
     if len(str(text)) < len(data) or text.encoding != "utf_8":  # else it is ASCII, and needs no copy
         data = unicodedata.normalize("NFC", str(text).lstrip("\ufeff")).encode()  # an accent has two spellings
     if b"\r" in data:
@@ -93,7 +91,7 @@ def as_utf8(data: bytes, skip: int = 0) -> bytes:
             raise ValueError(f"The file has no more than the {skip:,} lines that are to be skipped.")
         data = b"\n" * skip + data.split(b"\n", skip)[-1]
     if b"\0" in data or b"\1" in data or re.search(rb"[\2-\10]", data[:START]):
-        raise ValueError(_BINARY)
+        raise ValueError("The file is binary or cut off, and of no format that ccclust reads.")
     if not (data := data.rstrip(b"\x1a")) or data.isspace():
         raise ValueError("The file is empty.")
     return data

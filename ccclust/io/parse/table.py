@@ -43,6 +43,7 @@ class Column:
     values: Any
     position: int = 0
     origin: Origin = _IN_MEMORY
+    is_label: bool = False  # from an index, which names the rows and holds no data
     _parsed: dict[frozenset[Any], Floats] = field(default_factory=dict)  # by the codes for a gap
 
     def __repr__(self) -> str:

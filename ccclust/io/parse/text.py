@@ -118,11 +118,13 @@ class Text:
 
     def _check_comments(self) -> None:
         """A remark has a space after its mark, or other cells than the rows. Above them, words may be a header."""
+        names = set().union(*self.rows) - {""} if self.comments else set()
         for number, text in self.comments.items():
             cells = self.cells(Line(number, text))
             is_inside = number > self.head[0].number and any(is_word(row[0]) for row in self.last_rows)
             is_row = len(cells) == self.width and (is_inside or is_number(cells[-1].lstrip("#%")))
-            if is_row and re.match(r"(#|%|//)[^\s#%/=*!-]", text):
+            is_lone_mark = is_inside and self.width == 1 and len(text.strip()) == 1
+            if cells[0] in names or is_lone_mark or (is_row and re.match(r"(#|%|//)[^\s#%/=*!-]", text)):
                 ways = way("if it is data", comments=False), way("if it is a comment", comments=True)
                 seen = f"line {number}: {text[:40]!r} begins like a comment, but has the cells of a row."
                 raise Question(seen, *ways)
