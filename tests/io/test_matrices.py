@@ -304,3 +304,8 @@ def test_no_edge_is_lost_as_a_comment(name, read):
 def test_a_missing_weight_is_refused(read):
     with asks("missing value"):
         read(np.where(P > 0.55, 999, COUNTS), missing=999)
+
+
+def test_a_heading_over_all_columns_is_no_part_of_their_names(read):
+    wide = EDGES.groupby(list(EDGES.columns[:2])).sum().unstack(fill_value=0)
+    assert_holds(read(wide.to_csv()), COUNTS)

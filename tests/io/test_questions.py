@@ -28,6 +28,8 @@ RATES = COUNTS * (1 - np.eye(4)) / 8
 HALVES = np.repeat(["north", "south"], 30)
 SHARES = np.triu(COUNTS, 1) % 100 + np.tril(100 - COUNTS.T % 100, -1)
 UNEVEN = np.cumsum(RNG.exponential(3, 60)).round(2)
+FEW = RNG.binomial(5, 0.6, 120)
+DAYS = pd.date_range("2020", periods=120)
 MONTHLY = np.rint(100 * A + 500).astype(int)
 PATHS = [" > ".join(named(states)) for states in WALKS]
 SLIP = P + np.diag([0, 0.3, 0, 0])
@@ -51,6 +53,8 @@ CASES = {
     "needless key": (TABLE.to_csv(), {"key": "a"}, "key", COUNTS),
     "needless skip": (COUNTS, {"skip": 1}, "skip", COUNTS),
     "needless time": (TABLE.to_csv(), {"kind": "counts", "time": 0}, "time", COUNTS),
+    "head before tail": (EDGES.set_axis(["head", "tail", "weight"], axis=1), {}, "source", COUNTS),
+    "small counts by day": (pd.DataFrame({"date": DAYS, "cases": FEW}), {}, "kind", FEW),
     "two matrices": ({"C": COUNTS, "P": P}, {}, "key", COUNTS),
     "matrix and walk": ({"C": COUNTS, "walk": LONG_WALK}, {}, "key", COUNTS),
     "two vectors": ({"walk": WALK, "eigenvalues": [1.0, 0.5]}, {}, "key", ONE),

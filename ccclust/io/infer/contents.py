@@ -18,6 +18,7 @@ from .states import share_names
 from .time_columns import may_be_time
 from .whole_numbers import FEW_STATES, is_measured, meaning_of, whole_values
 
+_FEW_CODES = 4  # beside dates, more may be small counts, whose thin tail a short series does not show
 _FOR_FIND = "in find_cycle, for measurements"
 _MEASURED = way(_FOR_FIND, kind="recording")
 
@@ -100,10 +101,11 @@ def _may_hold_names(columns: list[Column], numbers: list[Column], clock: Clock |
 
 def _are_states(column: Column, clock: Clock | None, inquiry: Inquiry) -> bool:
     # Many numbered states come from simulations, which have no calendar.
-    is_observed = clock and (clock.dated or calendar_part(clock.first)) and column.n_levels > FEW_STATES
-    if column.heading and is_observed:
+    is_observed = column.heading and clock and (clock.dated or calendar_part(clock.first))
+    if is_observed and column.n_levels > FEW_STATES:
         return False
-    if (meaning := meaning_of(whole_values(column, inquiry))) is None:
+    meaning = meaning_of(whole_values(column, inquiry))
+    if meaning is None or (is_observed and column.n_levels > _FEW_CODES):
         seen = f"The whole numbers in {column} may number states, or be measurements."
         raise Question(seen, way("for states", kind="trajectory"), _MEASURED)
     return meaning == "states"

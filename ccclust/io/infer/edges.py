@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import compress, product
+from itertools import compress, permutations, product
 
 import numpy as np
 
@@ -70,6 +70,9 @@ def _headed_ends(columns: list[Column]) -> list[Column]:
     if len(sources + targets) > 2:
         ways = (way(source=source, target=target) for source, target in product(sources, targets))
         raise Question(f"Which of {listed(sources + targets)} are the two ends?", *ways)
+    if "head" in words_of(targets[0].heading) and names.index(targets[0]) < names.index(sources[0]):
+        seen = f"An arc runs from {sources[0]} to {targets[0]}, but a triple of a knowledge graph the other way."
+        raise Question(seen, *(way(source=one, target=other) for one, other in permutations(sources + targets)))
     return sources + targets
 
 

@@ -53,12 +53,16 @@ def _header(text: Text, inquiry: Inquiry) -> tuple[range, list[str], tuple[str, 
     names = [] if inquiry.transpose and not inquiry.names_edges else inquiry.named()  # which may be those of rows
     wanted = {name.strip().casefold() for name in names if isinstance(name, str) and not name.isdigit()}
     named = next((at for at, row in enumerate(text.rows) if wanted and wanted <= set(map(str.casefold, row))), None)
-    body = Body(text, _names_the_rows(text) if inquiry.may_be_matrix else named, inquiry)
+    of_matrix = _names_the_rows(text) if inquiry.may_be_matrix else None
+    body = Body(text, of_matrix if inquiry.may_be_matrix else named, inquiry)
     first, head = body.top()
     second = body.second_header(first)
     if second is not None:
         raise second_table(text, second)
-    top, labels = (first, _commented(text, body.width, first)) if head is None else _joined(body, head)
+    if head is None:
+        top, labels = first, _commented(text, body.width, first)
+    else:
+        top, labels = _joined(body, head, are_states=head == of_matrix)
     if head is not None and len(text.split(text.head[head])) < body.width and not labels[0]:
         inquiry.note(f"The header is shorter than the rows, and was read as R writes it: {listed(labels, 5)}.")
     labels = labels + [""] * (body.width - len(labels))
@@ -89,15 +93,16 @@ def _names_the_rows(text: Text) -> int | None:
     return None
 
 
-def _joined(body: Body, last: int) -> tuple[int, list[str]]:
-    """The first row of the header, and its headings with what spans them: "toe x"."""
+def _joined(body: Body, last: int, are_states: bool) -> tuple[int, list[str]]:
+    """The first row of the header, and its headings with what spans them: "toe x". States keep their names."""
     labels = body.as_wide(last) or body.rows[last]
     top = last
     for at in range(last - 1, max(last - 3, -1), -1):
         row = body.rows[at]
         is_span = any(row[1:]) and len(row) <= len(labels) and not any(map(is_number, row))
         if is_span and (_repeats(labels) or (at == last - 1 and _repeats(row))):
-            labels = [labels[0] or row[0], *(_spanned(row, place, labels[place]) for place in range(1, len(labels)))]
+            spans = row if _repeats(labels) or not are_states else []
+            labels = [labels[0] or row[0], *(_spanned(spans, place, labels[place]) for place in range(1, len(labels)))]
             top = at
     return top, labels
 
