@@ -133,7 +133,8 @@ def test_the_last_search_takes_the_threads_that_were_asked_for(count, monkeypatc
 
 def test_calls_from_several_threads_leave_the_users_warnings_alone(tmp_path):
     dates = pd.date_range("2020-01-13", periods=600).strftime("%d/%m/%Y")
-    pd.DataFrame({"date": dates, "x": WAVE[:, 0], "y": WAVE[:, 1].round()}).to_csv(tmp_path / "w.csv", index=False)
+    table = pd.DataFrame({"date": dates, "x": WAVE[:, 0], "y": (10 * WAVE[:, 1]).round()})
+    table.to_csv(tmp_path / "w.csv", index=False)
     interval = sys.getswitchinterval()
     with warnings.catch_warnings(record=True) as shown:
         warnings.simplefilter("always")

@@ -162,7 +162,7 @@ def test_a_dataset_has_the_gaps_of_its_file(tmp_path):
 def test_tuples_as_the_ids_of_node_link_json(read):
     names = [(0, 0), (0, 1), (1, 0), (1, 1)]
     graph = nx.relabel_nodes(nx.from_numpy_array(COUNTS, create_using=nx.DiGraph), dict(enumerate(names)))
-    assert_holds(read(json.dumps(nx.node_link_data(graph, edges="links"))), COUNTS, names)
+    assert_holds(read(json.dumps(nx.node_link_data(graph))), COUNTS, names)
 
 
 def test_times_keep_their_zone_in_the_output(tmp_path):

@@ -1,9 +1,11 @@
 """The .cyc format of SCIP's CycleClustering: the header `# p n m`, then n × n numbers in any line layout."""
 
+import contextlib
 import re
 
 import numpy as np
 
+from ...core import checks
 from .cells import is_float
 from .table import Array
 
@@ -23,13 +25,15 @@ def cyc(text: str) -> Array:
         raise ValueError(f"line {line}: the header must be `# p n m`, with whole numbers n and m.")
     n = int(fields[1])
     body = re.sub(r"#[^\n]*", "", text[header.end() :])
-    try:
-        # Before 2.3, NumPy only warns at an odd word, and stops. It then misses the added 0, so the count is short.
-        values = np.fromstring(body + " 0", sep=" ")[:-1]
-    except ValueError:
+    values = np.zeros(0)
+    # At an odd word NumPy raises, or before 2.3 warns and stops short of the added value.
+    with contextlib.suppress(ValueError), checks.ignoring_warnings(module=__name__):
+        values = np.fromstring(body + " -inf", sep=" ")
+    if -np.inf not in values[-1:]:
         word = next(word for word in re.finditer(r"(?a)\S+", body) if not (word[0].isascii() and is_float(word[0])))
         line += body.count("\n", 0, word.start())
-        raise ValueError(f"line {line}: {word[0][:40]!r} is not a number.") from None
+        raise ValueError(f"line {line}: {word[0][:40]!r} is not a number.")
+    values = values[:-1]
     if values.size != n * n:
         advice = "Is it cut off?" if values.size < n * n else "Is the header right?"
         raise ValueError(f"The header promises {n} × {n} numbers, but the file holds {values.size:,}. {advice}")
