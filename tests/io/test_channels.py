@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import ccclust
-from tests.io.advice import asks
+from tests.io.advice import asks, process_of
 from tests.io.known import WALK, named, text
 
 N = 240
@@ -138,3 +138,11 @@ def test_counts_of_an_instrument_are_read_like_their_volts(series):
         assert series(text("time,ax,ay", range(N), *values.T)).channel_names == ["ax", "ay"]
         with asks("--columns ax,ay"):
             series(text("time,label,ax,ay", range(N), named(WALK * 4), *values.T))
+
+
+def test_the_advice_on_a_bare_calendar_leaves_out_the_month_too(saved):
+    hours = np.arange(2400)
+    level = np.sin(hours / 2).round(3)
+    source = saved(text("", 3600 * hours, 1 + hours // 720, 1 + hours // 24 % 30, hours % 24, level))
+    with pytest.raises(ValueError, match=r"columns=\[4\]"):
+        process_of(source)

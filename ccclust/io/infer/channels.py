@@ -45,8 +45,10 @@ def refuse_counters(channels: list[Column]) -> None:
     """One that wraps would pass for a perfect cycle."""
     counters = list(filter(wraps, channels))
     if counters and (others := without(channels, counters)):
-        ways = way("to leave it out", columns=others), way("if it is a channel", columns=channels)
-        raise Question(f"{listed(counters, 4)} counts up and starts again.", *ways)
+        # Whole numbers that no heading explains may be more parts of that calendar, such as the month.
+        measured = [column for column in others if column.heading or column.form == "real"] or others
+        ways = way("for these measurements alone", columns=measured), way("if all are channels", columns=channels)
+        raise Question(f"The values in {listed(counters, 4)} count up and start again.", *ways)
 
 
 def _is_label(column: Column) -> bool:
