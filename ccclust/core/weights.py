@@ -16,7 +16,7 @@ MAX_ARCS = 100_000_000
 MAX_VALUES = 500_000_000  # of an array, a table or trajectories, which take 4 GB in double precision
 MAX_VERTICES_TIMES_CLUSTERS = 100_000_000
 # A negative entry this small, relative to the largest, is rounding noise.
-_NOISE = 1e-12
+NOISE = 1e-12
 # So is one on the diagonal, relative to its row: it may have been computed as 1 less the rounded rest.
 DIAGONAL_NOISE = 1e-3
 # How far from 1 a rounded row of probabilities may sum. As a float, 1.02 lies a little more than 0.02 from 1.
@@ -111,8 +111,8 @@ def _check_entries(matrix: Matrix, name: str) -> None:
         refuse(np.isnan(values).argmax(), "NaN", "Use 0 where there is no arc.")
     if np.isinf(lowest) or np.isinf(highest):
         refuse(np.isinf(values).argmax(), "an infinite weight", "Weights must be finite.")
-    if lowest < -_NOISE * highest:
-        at = np.flatnonzero(values < -_NOISE * highest)
+    if lowest < -NOISE * highest:
+        at = np.flatnonzero(values < -NOISE * highest)
         rows, columns = _places(matrix, at)
         wrong = at[(rows != columns) | (values[at] < -DIAGONAL_NOISE * matrix.sum(axis=1)[rows])]
         if wrong.size:

@@ -7,7 +7,7 @@ import numpy as np
 from ccclust_kernels.arrays import Bools, Floats, Ints
 
 from ...core.states import listed
-from ...core.weights import SUM_TOLERANCE, Matrix
+from ...core.weights import NOISE, SUM_TOLERANCE, Matrix
 from ..advice import Question, each, kinds, way
 from ..parse.table import Column, Table, without
 from .headings import best, is_row_number, names_groups, says, words_of
@@ -19,7 +19,6 @@ _RATES = {"rate", "rates", "intensity", "intensities", "hazard", "k", "q"}
 _OUTCOMES = {"outcome", "result", "winner", "won", "win", "victor", "choice", "sign", "direction"}  # may turn an edge
 _P_VALUE = re.compile(r"\w*?(adj[pq]|[pq]adj\w*|[pq]val(ue)?s?(adj\w*)?)")
 _SAID_OF_ENDS = {"start", "sample", "index", "second", "min", "order", "trial", "cycle", "t", "age"}
-_NOISE = 1e-12  # of the largest weight: a negative one this small is rounding
 _FEWEST_REPEATS = 5  # of pairs, for the rows to be events
 _STAMPS = 5e8  # seconds since 1970, in 1985
 
@@ -86,7 +85,7 @@ def repeats(sources: Ints, targets: Ints) -> int:
 def weights_in(column: Column, needed: Bools, is_loop: Bools | bool = False) -> Floats:
     """The loops of a rate matrix are negative. Whether it is one shows in the sums."""
     weights = column.numbers()
-    noise = _NOISE * weights.max(where=np.isfinite(weights), initial=0)
+    noise = NOISE * weights.max(where=np.isfinite(weights), initial=0)
     usable = ~needed | (np.isfinite(weights) & ((weights >= -noise) | is_loop))
     if not usable.all():
         at = int(usable.argmin())

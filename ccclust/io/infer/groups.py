@@ -135,8 +135,9 @@ def refuse_further_groups(others: list[Column], groups: list[Column], clock: Clo
 
 def _parts_runs(column: Column, clock: Clock | None) -> bool:
     """Whether each value has a block of rows to itself, or its own series of the times."""
-    if clock is None or is_in_blocks(column.levels[0]):
-        return is_in_blocks(column.levels[0])
+    has_blocks = is_in_blocks(column.levels[0])
+    if has_blocks or clock is None:
+        return has_blocks
     moments = Column("", clock.times)
     pairs = _combined([moments.levels[0], column.levels[0]])
     return _count(pairs) == pairs.size > moments.n_levels * column.n_levels / 2

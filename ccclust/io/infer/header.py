@@ -63,8 +63,8 @@ def _header(text: Text, inquiry: Inquiry) -> tuple[range, list[str], tuple[str, 
         top, labels = first, _commented(text, body.width, first)
     else:
         top, labels = _joined(body, head, are_states=head == of_matrix)
-    if head is not None and len(text.split(text.head[head])) < body.width and not labels[0]:
-        inquiry.note(f"The header is shorter than the rows, and was read as R writes it: {listed(labels, 5)}.")
+        if len(text.split(text.head[head])) < body.width and not labels[0]:
+            inquiry.note(f"The header is shorter than the rows, and was read as R writes it: {listed(labels, 5)}.")
     labels = labels + [""] * (body.width - len(labels))
     if head is None or not inquiry.may_be_matrix:
         return range(top, first), labels, ("", "")

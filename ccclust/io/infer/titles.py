@@ -9,7 +9,7 @@ from ..options import MATRIX_KINDS
 from ..parse.cells import is_number, most
 from ..parse.text import Line, Text
 from .inquiry import Inquiry
-from .units import refuse_shares
+from .units import refuse_percent_label
 
 _POWER = r"(10(\^|\*\*)-?\d+|10[⁻¹²³]+|1,?000(?! [a-z])|1e[-+]?\d+)"
 _FACTOR = re.compile(rf"(?i)\d\s*\*\s*$|(\bx|[×*/÷]|times|by) ?{_POWER}|in (thous|milli)[ao]n")
@@ -60,7 +60,7 @@ def check_meaning(lines: list[Line], data: Arcs | Series, inquiry: Inquiry) -> N
             raise Question(
                 f"{seen} speaks of rates, which the numbers do not show.", *kinds("rates", "counts", "weights")
             )
-        refuse_shares(data, line.text.lstrip("% "), inquiry)
+        refuse_percent_label(data, line.text.lstrip("% "), inquiry)
         if data.kind != "rates" and inquiry.transpose is None and _TURNED.search(line.text):
             ways = [way("if that is so", transpose=True), way("if it is not", transpose=False)]
             raise Question(f"{seen} may say that 'to' runs down the rows.", *ways)

@@ -43,18 +43,25 @@ def arcs_of(matrix: Matrix, states: Sequence[State] | None, kind: str, label: st
             f"A weight is {code:g}, which marks a missing value. A cycle needs each weight, or 0 for none."
         )
     arcs = Arcs(matrix, kind, states, reading=f"{_IN_WORDS[kind]} on {len(names):,} states")
-    refuse_shares(arcs, label, inquiry)
+    refuse_percent_label(arcs, label, inquiry)
+    if _may_be_counts(arcs, inquiry) and shares_of_wins(matrix):
+        raise _percentages("The two directions of most pairs add up as")
     return arcs
 
 
-def refuse_shares(arcs: Arcs, label: str, inquiry: Inquiry) -> None:
+def refuse_percent_label(arcs: Arcs, label: str, inquiry: Inquiry) -> None:
+    says_percent = _may_be_counts(arcs, inquiry) and re.search(r"(?i)%|percent|pct", label)
+    if says_percent and origin_of_weights(arcs.matrix).kind == "counts":
+        raise _percentages(f"{label.strip()[:60]!r} speaks of")
+
+
+def _may_be_counts(arcs: Arcs, inquiry: Inquiry) -> bool:
+    return arcs.kind == "weights" and inquiry.kind != "weights"
+
+
+def _percentages(seen: str) -> Question:
     """Whole numbers would be taken for counts, and a hundred games for each pair would prove any cycle."""
-    if arcs.kind != "weights" or inquiry.kind == "weights":
-        return
-    are_labelled = re.search(r"(?i)%|percent|pct", label) and origin_of_weights(arcs.matrix).kind == "counts"
-    if are_labelled or shares_of_wins(arcs.matrix):
-        seen = f"{label.strip()[:60]!r} speaks of" if are_labelled else "The two directions of most pairs add up as"
-        raise Question(f"{seen} percentages, and not counts.", way("if they are", kind="weights"), *kinds("counts"))
+    return Question(f"{seen} percentages, and not counts.", way("if they are", kind="weights"), *kinds("counts"))
 
 
 def has_negative_diagonal(matrix: Matrix) -> bool:
