@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .engines.mip.export import write_model
     from .estimator import CycleClustering
     from .evidence.significance import Significance, significance
+    from .modelling import MipModel, build_model
     from .problem import Problem
     from .reading import read
     from .result import Result
@@ -32,11 +33,13 @@ __all__ = [
     "Cycle",
     "CycleClustering",
     "InputWarning",
+    "MipModel",
     "Problem",
     "Result",
     "ResultWarning",
     "Significance",
     "Sweep",
+    "build_model",
     "check",
     "datasets",
     "find_cycle",
@@ -58,11 +61,13 @@ _HOMES = {
     "Cycle": "cycles.result",
     "CycleClustering": "estimator",
     "InputWarning": "core.checks",
+    "MipModel": "modelling",
     "Problem": "problem",
     "Result": "result",
     "ResultWarning": "core.checks",
     "Significance": "evidence.significance",
     "Sweep": "sweeps",
+    "build_model": "modelling",
     "check": "certificates",
     "find_cycle": "cycles.find",
     "read": "reading",

@@ -37,7 +37,7 @@ def result_state(stored: dict[str, Any]) -> dict[str, Any]:
     from .core.caveats import of_steps
     from .core.gap import DEFAULT_TOLERANCE, relative_gap
 
-    state = _ADDED_TO_A_RESULT | stored
+    state: dict[str, Any] = _ADDED_TO_A_RESULT | {"constraints": None, "statistics": {}} | stored
     state.setdefault("pool", [(state["objective"], state["labels"])])
     if "caveats" not in state:
         state["caveats"] = of_steps(state["flow_matrix"])
@@ -51,8 +51,8 @@ def result_state(stored: dict[str, Any]) -> dict[str, Any]:
 def problem_state(stored: dict[str, Any]) -> dict[str, Any]:
     """Of a pickle. Before it had a format, that held the private attributes."""
     if "_matrix" not in stored:
-        return {"origin": {}} | stored
-    state = {"format": 1, "Q": stored["_matrix"], "states": stored["_states"], "origin": {}}
+        return {"origin": {}, "constraints": {}} | stored
+    state = {"format": 1, "Q": stored["_matrix"], "states": stored["_states"], "origin": {}, "constraints": {}}
     private = ("_matrix", "_states", "_instance", "_process")
     if "_instance" not in stored:
         added = {name: value for name, value in stored.items() if not name.startswith("_")}

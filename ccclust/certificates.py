@@ -1,5 +1,7 @@
 """check: replay a certificate on a problem."""
 
+import numpy as np
+
 from . import _former, _former_lag, verify
 from .core import checks
 from .core.files import PathLike
@@ -7,10 +9,11 @@ from .core.floating_point import with_default_errstate
 from .problem import (
     Problem,
     checked_problem,
+    constraint_arrays,
     counting_of,
-    lengthened,
     process_of,
     recounted,
+    relagged,
     unlagged_of,
     with_alpha_unless_given,
 )
@@ -27,8 +30,8 @@ def check(problem: Problem, certificate: PathLike) -> Checked:
     Parameters
     ----------
     problem : Problem
-        With the weights, the number of clusters and the alpha that were solved. An alpha or a lag that was
-        chosen for it gives way to the certificate's.
+        With the weights, the number of clusters, the alpha and the constraints that were solved. An alpha or a lag
+        that was chosen for it gives way to the certificate's.
     certificate : path
         The .npz file.
 
@@ -70,12 +73,14 @@ def check(problem: Problem, certificate: PathLike) -> Checked:
     return checked
 
 
-def replayed(problem: Problem, certificate: PathLike) -> tuple[Problem, Checked]:
+def replayed(problem: Problem, certificate: PathLike, any_constraints: bool = False) -> tuple[Problem, Checked]:
     """Also the problem that it holds for. Where the user left the alpha or the lag to us, the certificate's count."""
     held, refusals = [], []
     with verify.opened(certificate) as file:
         for candidate in _candidates(problem, file):
             try:
+                if not any_constraints:
+                    _check_constraints(candidate, file)
                 held.append((candidate, verify.replay(candidate.Q, file)))
             except Refusal as refusal:
                 refusals.append(refusal)
@@ -83,6 +88,17 @@ def replayed(problem: Problem, certificate: PathLike) -> tuple[Problem, Checked]
             raise refusals[0]
     # The weak claim of an early stop can hold at another lag too. At its own lag, the gap is just what it claims.
     return max(held, key=lambda pair: pair[1].gap)
+
+
+def _check_constraints(problem: Problem, file: verify.Archive) -> None:
+    own = constraint_arrays(problem)
+    has_some = file.integers("format") > verify.FORMAT_WITHOUT_CONSTRAINTS
+    verify.require(own or not has_some, "it is for a problem with constraints, and this one has none.")
+    verify.require(has_some or not own, "it is for a problem without constraints, and this one has some.")
+    for name, value in own.items():
+        array = np.asarray(value)
+        stored = file.array(name, array.dtype.kind, *[range(2**31)] * array.ndim)
+        verify.require(np.array_equal(stored, array), f"it is for other constraints: its {name} is not the problem's.")
 
 
 def _candidates(problem: Problem, file: verify.Archive) -> list[Problem]:
@@ -97,7 +113,7 @@ def _candidates(problem: Problem, file: verify.Archive) -> list[Problem]:
     counting, unlagged = counting_of(problem), unlagged_of(problem)
     stated = int(file.integers("lag", low=1)) if "lag.npy" in file.namelist() else None
     if unlagged is not None:
-        return [lengthened(unlagged, stated or _former_lag.lag_of_certificate_1(process_of(unlagged).chain()[0], m))]
+        return [relagged(problem, stated or _former_lag.lag_of_certificate_1(process_of(unlagged).chain()[0], m))]
     if counting is None:
         return [problem]
     if stated:

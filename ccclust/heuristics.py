@@ -14,9 +14,8 @@ from ccclust_kernels.search.rng import random_state
 from .core import checks
 from .core.checks import Seed
 from .core.floating_point import with_default_errstate
-from .core.labels import checked_labels
 from .engines.search.exchange import exchanged_labels
-from .problem import Problem, checked_problem, instance_of
+from .problem import Problem, checked_problem, feasible_labels, instance_of, stated_of
 from .run.call import one_call
 from .run.deadline import Deadline
 
@@ -34,6 +33,7 @@ def greedy(problem: Problem) -> Ints:
     Parameters
     ----------
     problem : Problem
+        If it has constraints, a descent then moves the vertices until they are met.
 
     Returns
     -------
@@ -43,7 +43,7 @@ def greedy(problem: Problem) -> Ints:
     Raises
     ------
     ValueError
-        If n²m is past 1e10.
+        If n²m is past 1e10, or no clustering is found that meets the constraints.
 
     References
     ----------
@@ -58,7 +58,10 @@ def greedy(problem: Problem) -> Ints:
     >>> ccclust.heuristics.greedy(problem).tolist()
     [0, 1, 2, 0, 1, 2]
     """
-    return ccclust_kernels.greedy(_graph(problem), problem.n_clusters)
+    labels = ccclust_kernels.greedy(_graph(problem), problem.n_clusters)
+    if instance_of(problem).constraints is None:
+        return labels
+    return _best_of(problem, _walked(problem, labels, 0, 0), instance_of(problem).first_labels())
 
 
 @with_default_errstate
@@ -68,8 +71,9 @@ def exchange(problem: Problem, labels: ArrayLike, *, perturbations: int = 5, see
     Parameters
     ----------
     problem : Problem
+        If it has constraints, steps of the search within those take the place of the passes.
     labels : array of int
-        The clustering to start from. It is not changed.
+        The clustering to start from, which meets the constraints. It is not changed.
     perturbations : int
         So often, when passes gain no more, half of each cluster moves on to the next and they start again.
     seed : int or numpy.random.Generator
@@ -100,8 +104,10 @@ def exchange(problem: Problem, labels: ArrayLike, *, perturbations: int = 5, see
     >>> round(problem.objective(start)), round(problem.objective(better))
     (15, 30)
     """
-    start = checked_labels(labels, checked_problem(problem).n_vertices, problem.n_clusters)
+    start = feasible_labels(problem, labels)
     perturbations = checks.integer("perturbations", perturbations, 0)
+    if instance_of(problem).constraints is not None:
+        return _best_of(problem, start, _walked(problem, start, perturbations, seed))
     random = random_state(checks.seed(seed) % _SEEDS)
     return exchanged_labels(_graph(problem), start, problem.n_clusters, perturbations, random, Deadline())
 
@@ -119,7 +125,7 @@ def rounding(problem: Problem, x: ArrayLike) -> Ints | None:
     Returns
     -------
     array of int, or None
-        None if a cluster stays empty.
+        None if a cluster stays empty, or a constraint is broken.
 
     Raises
     ------
@@ -146,8 +152,8 @@ def rounding(problem: Problem, x: ArrayLike) -> Ints | None:
     fractions = np.array(x, dtype=np.float64, order="C")
     if fractions.shape != shape:
         raise ValueError(f"x must have shape {shape}, a row for each vertex, but has shape {fractions.shape}.")
-    labels, is_feasible = likeliest_clusters(fractions)
-    return labels if is_feasible else None
+    labels, _ = likeliest_clusters(fractions)
+    return labels if instance_of(problem).is_feasible(labels) else None
 
 
 @with_default_errstate
@@ -172,7 +178,7 @@ def sparsify(problem: Problem, keep: float = 0.03, *, seed: Seed = 0, time_limit
     Raises
     ------
     ValueError
-        If `keep` is no share, or the MIP is too large.
+        If `keep` is no share, the MIP is too large, or no clustering is found that meets the constraints.
 
     References
     ----------
@@ -194,7 +200,27 @@ def sparsify(problem: Problem, keep: float = 0.03, *, seed: Seed = 0, time_limit
     if checks.number("keep", keep, positive=True) > 1:
         raise ValueError(f"keep is a share of the pairs, so it cannot be {keep!r}.")
     with one_call(checks.number("time_limit", time_limit, finite=False), threads=1) as call:
-        return sparsified_labels(instance_of(problem), keep, Options(), checks.seed(seed), call.deadline)
+        labels = sparsified_labels(instance_of(problem), keep, Options(), checks.seed(seed), call.deadline)
+    return _best_of(problem, labels)
+
+
+def _walked(problem: Problem, labels: Ints, perturbations: int, seed: Seed) -> Ints | None:
+    from .engines.search.constrained.graph import ConstrainedGraph
+    from .engines.search.constrained.walk import STEPS_FOR_A_PERTURBATION, walked
+
+    random = random_state(checks.seed(seed) % _SEEDS)
+    graph = ConstrainedGraph(instance_of(problem))
+    return walked(graph, labels, STEPS_FOR_A_PERTURBATION * perturbations, random, Deadline())
+
+
+def _best_of(problem: Problem, *found: Ints | None) -> Ints:
+    clusterings = [labels for labels in found if labels is not None]
+    if not clusterings:
+        raise ValueError(
+            f"No clustering was found that meets {stated_of(problem).in_words()}. It is not proved that there is none. "
+            "Use solve."
+        )
+    return max(clusterings, key=problem.objective).copy()
 
 
 def _graph(problem: Problem) -> Graph:

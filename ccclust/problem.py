@@ -1,7 +1,7 @@
 """A cycle clustering problem."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -19,6 +19,7 @@ from .core.files import FileIdentity, check_format, identity_of
 from .core.floating_point import with_default_errstate
 from .core.instance import Instance
 from .core.labels import checked_labels
+from .core.stated import Stated, flag
 from .core.states import State, checked_states, has_labels, refuse_what_needs_reading
 from .core.weights import MAX_VERTICES_TIMES_CLUSTERS, Matrix, checked_matrix, is_sparse, sums_to_one
 from .markov.counting import Counting, counting_lag, is_periodic
@@ -29,11 +30,13 @@ from .markov.process import Process
 from .markov.rotation import Rotation, is_auto, quick_rotation, rotation_of_frames
 from .markov.trajectories import DiscreteTrajectories, numbered
 
-_PICKLE_FORMAT = 1
+_PICKLE_FORMAT = 2  # only with constraints, which a release that reads format 1 would drop
 _OWN_ATTRIBUTES = (
     "_matrix",
     "_states",
     "_instance",
+    "_stated",
+    "_is_circulation",
     "_process",
     "_counting",
     "_unlagged",
@@ -89,10 +92,12 @@ class Problem:
 
     __module__ = "ccclust"  # so that a pickle names no private module
 
+    _stated = Stated()
     # How it was made. A pickle keeps none of this.
     _counting: Counting | None = None  # the trajectories, if we chose their lag
     _unlagged: tuple[Matrix, Origin] | None = None  # the matrix, if we chose its lag
     _alpha_is_chosen = False
+    _is_circulation = False
     _input: FileIdentity | None = None  # the file that was read, which nothing may replace
 
     @with_default_errstate
@@ -364,7 +369,7 @@ class Problem:
         """Plain values alone, so that a pickle outlives a change to our private classes."""
         rotation = None if self.lag is None else self._process.rotation
         return {
-            "format": _PICKLE_FORMAT,
+            "format": _PICKLE_FORMAT if self._stated else 1,
             "Q": self._matrix,
             "n_clusters": self.n_clusters,
             "alpha": self.alpha,
@@ -372,6 +377,7 @@ class Problem:
             "lag": self.lag,
             "rotation": None if rotation is None else rotation._asdict(),
             "origin": self._process.origin._asdict(),
+            "constraints": self._stated.arguments(),
             "attributes": {name: value for name, value in vars(self).items() if name not in _OWN_ATTRIBUTES},
         }
 
@@ -383,6 +389,7 @@ class Problem:
         if state["lag"] is not None:
             rotation = None if state["rotation"] is None else Rotation(**state["rotation"])
             self._process.set_frames(state["lag"], rotation)
+        self._constrain(Stated.taken_from(dict(state["constraints"])))
         vars(self).update(state["attributes"])
 
     def __copy__(self) -> Self:
@@ -421,8 +428,110 @@ class Problem:
         """The frames, or the steps of a matrix, over which the transitions go. None for a matrix as it was given."""
         return self._process.lag
 
+    @with_default_errstate
+    def constrained(
+        self,
+        *,
+        fixed: Mapping[Any, int] | None = None,
+        together: Iterable[Iterable[State]] | None = None,
+        apart: Iterable[Iterable[State]] | None = None,
+        min_size: int | None = None,
+        max_size: int | None = None,
+        min_share: float | None = None,
+    ) -> Self:
+        """The same problem, in which only the clusterings count that meet these constraints, and any that it has.
+
+        States go by their names, which are their numbers if they have no others.
+
+        Parameters
+        ----------
+        fixed : dict, optional
+            The cluster of some states. A result's labels are then not shifted.
+        together : list of groups, optional
+            The states of each group share a cluster.
+        apart : list of groups, optional
+            No two states of a group do.
+        min_size, max_size : int, optional
+            The number of states in each cluster.
+        min_share : float, optional
+            Of the weight, in each cluster. A state's weight is the sum of its row of Q, the diagonal included. A
+            billionth of this share may be lacking, so that rounding does not decide a tie.
+
+        Returns
+        -------
+        Problem
+            It shares the weights.
+
+        Raises
+        ------
+        ValueError
+            If a state is unknown, or the constraints contradict each other. It names those that do.
+
+        Examples
+        --------
+        >>> import ccclust
+        >>> import numpy as np
+        >>> Q = 5 * np.roll(np.eye(6), 1, axis=1) + 1  # a ring of six states, in even noise
+        >>> problem = ccclust.Problem(Q, n_clusters=3, states="abcdef")
+        >>> narrower = problem.constrained(fixed={"a": 2}, together=[("a", "b"), ("c", "d")], min_size=2)
+        >>> ccclust.solve(narrower).labels.tolist()
+        [2, 2, 0, 0, 1, 1]
+        """
+        sizes = {"min_size": min_size, "max_size": max_size, "min_share": min_share}
+        stated = Stated.taken_from({"fixed": fixed, "together": together, "apart": apart, **sizes})
+        other = copy.copy(self)
+        other._constrain(self._stated & stated)
+        return other
+
+    def _constrain(self, stated: Stated, counted: Ints | None = None) -> None:
+        self._stated = stated
+        if stated:
+            from .core.feasibility import Resolver  # a free problem starts sooner without it
+
+            resolver = Resolver(self._states, self._matrix.sum(axis=1), self.n_clusters, counted)
+            self._instance = self._instance.with_constraints(resolver.constraints(stated))
+
+    @with_default_errstate
+    def circulation(self) -> Self:
+        """The same states, without the net flow that runs from sources to sinks.
+
+        Such flow can outweigh a cycle, and the best clustering is then a mere cut. As `find_cycle` does for a table,
+        this fits a ranking to each pair's odds, and keeps the net flow that is left, which enters each state as fast as
+        it leaves. A pair keeps its traffic, unless that is less than its new net flow.
+
+        Returns
+        -------
+        Problem
+            With the same number of clusters, alpha and constraints. A model in its steady state keeps its weights.
+
+        References
+        ----------
+        Bradley and Terry, "Rank Analysis of Incomplete Block Designs" (1952).
+
+        Examples
+        --------
+        >>> import ccclust
+        >>> import numpy as np
+        >>> Q = 5 * np.roll(np.eye(6), 1, axis=1) + 1  # a ring of six states, in even noise
+        >>> Q[0] += 40  # and a source
+        >>> rounder = ccclust.Problem(Q, n_clusters=3).circulation()
+        >>> np.allclose(rounder.Q.sum(axis=0), rounder.Q.sum(axis=1))
+        True
+        """
+        from .markov.circulation import without_ranking
+
+        other = copy.copy(self)
+        other._is_circulation = True
+        with serial_blas():
+            matrix = without_ranking(self._matrix)
+        if matrix is not self._matrix:
+            other._set_up(checked_matrix(matrix), self.n_clusters, self.alpha, self._states, Origin())
+            other._process.lag = self.lag
+            other._constrain(self._stated)
+        return other
+
     def objective(self, labels: ArrayLike) -> float:
-        """The value of a clustering.
+        """The value of a clustering, whether or not it meets the constraints.
 
         Parameters
         ----------
@@ -442,7 +551,8 @@ class Problem:
         return self._instance.evaluate(checked_labels(labels, self.n_vertices, self.n_clusters))[0]
 
     def __repr__(self) -> str:
-        return f"<Problem: {self.n_vertices} vertices, {self.n_clusters} clusters, alpha={self.alpha:.6g}>"
+        constraints = "".join(f", {name}" for name in self._stated.names)
+        return f"<Problem: {self.n_vertices} vertices, {self.n_clusters} clusters, alpha={self.alpha:.6g}{constraints}>"
 
 
 def _unlabelled(matrix: Any, states: Iterable[State] | None) -> tuple[Any, Iterable[State] | None]:
@@ -514,7 +624,8 @@ def with_alpha_unless_given(problem: Problem, alpha: float) -> Problem:
     if not problem._alpha_is_chosen or alpha == problem.alpha:
         return problem
     other = copy.copy(problem)
-    other._instance = Instance(problem._instance.pairs, problem.n_vertices, problem.n_clusters, alpha)
+    instance = Instance(problem._instance.pairs, problem.n_vertices, problem.n_clusters, alpha)
+    other._instance = instance.with_constraints(problem._instance.constraints)
     return other
 
 
@@ -529,7 +640,7 @@ def recounted(problem: Problem, counting: Counting, lag: int) -> Problem:
         return problem
     with checks.muted():
         other = Problem._of_counting(counting, problem.n_clusters, problem.alpha, lag)
-    return read_from(other, problem._input)
+    return _derived_like(problem, other)
 
 
 def unlagged_of(problem: Problem) -> Problem | None:
@@ -537,17 +648,63 @@ def unlagged_of(problem: Problem) -> Problem | None:
     if problem._unlagged is None:
         return None
     matrix, origin = problem._unlagged
-    return read_from(
-        unchecked_problem(matrix, problem.n_clusters, problem.alpha, problem.states, origin), problem._input
-    )
+    return unchecked_problem(matrix, problem.n_clusters, problem.alpha, problem.states, origin)
 
 
-def lengthened(problem: Problem, lag: int) -> Problem:
-    other = copy.copy(problem)
+def relagged(problem: Problem, lag: int) -> Problem:
+    """The problem for such a matrix, at this lag."""
+    other = unlagged_of(problem)
+    assert other is not None
     other._lengthen(lag)
     other._drop_our_rounding()
     other._process.lag = lag
+    return _derived_like(problem, other)
+
+
+def _derived_like(problem: Problem, other: Problem) -> Problem:
+    """The same data at another lag, with all that was done to the problem since it was made."""
+    other = other.circulation() if problem._is_circulation else other
+    return read_from(constrained(other, problem._stated), problem._input)
+
+
+def constrained(problem: Problem, stated: Stated, counted: Ints | None = None) -> Problem:
+    """With these constraints too. Only the counted states add to a cluster's size, and by default all do."""
+    other = copy.copy(problem)
+    other._constrain(problem._stated & stated, counted)
     return other
+
+
+def stated_of(source: Any) -> Stated:
+    """The constraints of a Problem. Any other source of data has none."""
+    return source._stated if isinstance(source, Problem) else Stated()
+
+
+def constraint_arrays(problem: Problem) -> dict[str, ArrayLike]:
+    """As a certificate holds them. Empty for a free problem."""
+    constraints, stated = problem._instance.constraints, problem._stated
+    if constraints is None:
+        return {}
+    n = problem.n_vertices
+    return {
+        "fixed": constraints.pins,
+        "together": constraints.leaders,
+        "apart": constraints.apart_pairs,
+        "min_size": stated.min_size,
+        "max_size": min(stated.max_size or n, n),
+        "min_share": stated.min_share,
+    }
+
+
+def feasible_labels(problem: Problem, labels: ArrayLike, name: str = "labels") -> Ints:
+    """A copy of a user's labels that meets the constraints, or a ValueError. They are shifted to suit fixed states."""
+    checked = checked_labels(labels, checked_problem(problem).n_vertices, problem.n_clusters, name)
+    constraints = problem._instance.constraints
+    if constraints is None:
+        return checked
+    checked = constraints.aligned(checked) if constraints.pinned.size else checked
+    if broken := constraints.broken(checked):
+        raise ValueError(f"{name} must meet the problem's constraints, and breaks {broken} ({flag(broken)}).")
+    return checked
 
 
 def without_counts(problem: Problem) -> Problem:
@@ -576,6 +733,7 @@ def with_clusters(problem: Problem, n_clusters: int) -> Problem:
     """The same graph, not copied, with another number of clusters."""
     other = copy.copy(problem)
     other._instance = problem._instance.with_clusters(_checked_n_clusters(n_clusters, problem.n_vertices))
+    other._constrain(problem._stated)
     return other
 
 

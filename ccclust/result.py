@@ -2,7 +2,7 @@
 
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -37,7 +37,8 @@ class Result:
     Attributes
     ----------
     labels : array of int
-        The cluster of each vertex. Net flow runs from cluster t to t + 1, and vertex 0 is in cluster 0.
+        The cluster of each vertex. Net flow runs from cluster t to t + 1, and vertex 0 is in cluster 0,
+        unless states are fixed or a model's clusters are not alike.
     clusters : list of arrays
         The vertices of each cluster.
     step_flows : array
@@ -73,6 +74,11 @@ class Result:
         The lag of the problem, and for a wound cycle the lag to use. For a matrix they count its own steps.
     advised_alpha : float or None
         With the caveat "coherence", the alpha to use.
+    constraints : str or None
+        In words, those that the labels meet. The bound and the status are then for the clusterings that meet them.
+    statistics : dict
+        For "mip": `root_bound`, `lp_iterations`, `scip_seconds`, `incumbent_found_by`, and `plugins`, which has the
+        `calls`, `seconds` and `cuts` of each by its name. For other methods it is empty.
     """
 
     __module__ = "ccclust"  # so that a pickle names no private module
@@ -96,6 +102,8 @@ class Result:
     lag: int | None
     advised_lag: int | None
     advised_alpha: float | None
+    constraints: str | None = None
+    statistics: dict[str, Any] = field(default_factory=dict)
     _input: FileIdentity | None = None  # the file that was read, which `save` must not replace
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -139,6 +147,7 @@ class Result:
         loops = short_cuts_in_words(self.flow_matrix) if self.n_clusters <= _MOST_ROWS else None
         lines = [
             f"{self.labels.size:,} states in {shape}{lag}: {_STATUS_TEXT[self.status]}",
+            *([f"subject to {printable(self.constraints)}"] if self.constraints else []),
             *caveat_lines(self),
             f"objective  {self.objective:.9g}  (net flow {self.net_flow:.6g}, coherence {self.coherence:.6g})",
             f"bound      {self.bound:.9g}  (gap {100 * self.gap:.3g}%{risk})",
@@ -243,6 +252,8 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "advised_alpha": result.advised_alpha,
         "loops": [[list(clusters), flow] for clusters, flow in result.loops],
         "pool": [[objective, labels.tolist()] for objective, labels in result.pool],
+        "constraints": result.constraints,
+        "statistics": result.statistics,
     }
 
 
@@ -280,6 +291,8 @@ def result_from_dict(stored: dict[str, Any]) -> Result:
         history=[(float(time), float(objective), float(bound)) for time, objective, bound in stored["history"]],
         pool=[(float(value), checked_labels(labels, n, len(flow_matrix))) for value, labels in stored["pool"]],
         caveats=tuple(caveats),
+        constraints=None if stored["constraints"] is None else str(stored["constraints"]),
+        statistics=dict(stored["statistics"]),
         **figures,
     )
 

@@ -1,11 +1,12 @@
 """solve: check the options, and hand the problem to an engine."""
 
 import contextlib
+import copy
 import functools
 import math
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,13 +20,23 @@ from .core.checks import Seed
 from .core.files import PathLike, check_writable
 from .core.floating_point import with_default_errstate
 from .core.gap import DEFAULT_TOLERANCE
-from .core.labels import checked_labels, rotated
 from .core.reduction import Reduction
+from .core.stated import Contradiction, NoClustering
 from .engines.auto import run_auto
 from .engines.sdp.engine import run_sdp
 from .engines.sdp.proof import writing
 from .engines.search.engine import run_search
-from .problem import Problem, checked_problem, flow_matrix, input_of, instance_of, process_of
+from .problem import (
+    Problem,
+    checked_problem,
+    constraint_arrays,
+    feasible_labels,
+    flow_matrix,
+    input_of,
+    instance_of,
+    process_of,
+    stated_of,
+)
 from .result import Result
 from .run.call import one_call
 from .run.deadline import Deadline
@@ -66,7 +77,7 @@ def solve(
     ----------
     problem : Problem
         States without weight to or from another count towards no engine's limit. They fill the clusters that would
-        stay empty, and the rest share one cluster.
+        stay empty, and the rest share one cluster. Every method keeps to the problem's constraints.
     method : {"auto", "heuristic", "sdp", "lowrank", "mip"}
         "heuristic" only searches. "sdp" proves with a semidefinite bound, for up to 1,000 states. "lowrank" bounds a
         larger graph. "mip" is the paper's branch and cut. "auto" searches, and then runs "sdp" or "lowrank".
@@ -85,7 +96,7 @@ def solve(
     threads : int, optional
         By default the n_jobs of joblib.parallel_config, or else every core that the process may use. "mip" uses one.
     initial : array of int, optional
-        Labels to start from. The result is never worse.
+        Labels to start from, which meet the constraints. The result is never worse.
     verbose : bool
         Print the time, objective, bound, gap and nodes to standard error.
     certificate : path, optional
@@ -104,7 +115,8 @@ def solve(
     ------
     ValueError
         If an option is unknown or out of range, the problem is past the method's limits, or the certificate
-        would replace the file that was read.
+        would replace the file that was read. Also if no clustering is found that meets the constraints. It then says
+        whether that is proved.
 
     Warns
     -----
@@ -131,13 +143,36 @@ def solve(
         time_limit = AUTO_SECONDS
     engine = _engine(method, options)
     _check_certificate(certificate, method, problem)
+    limits: Any = {"time_limit": time_limit, "gap_tolerance": gap_tolerance, "effort": effort, "threads": threads}
+    return solved_by(engine, problem, seed=seed, initial=initial, verbose=verbose, certificate=certificate, **limits)
+
+
+def solved_by(
+    engine: Callable[..., None],
+    problem: Problem,
+    *,
+    time_limit: float | None,
+    seed: Seed,
+    initial: ArrayLike | None,
+    verbose: bool | ProgressTable,
+    threads: Any = 1,
+    gap_tolerance: Any = DEFAULT_TOLERANCE,
+    effort: Any = 1.0,
+    certificate: PathLike | None = None,
+    is_open: bool = False,
+    clusters_are_alike: bool = True,
+) -> Result:
+    """An open engine has a user's own rows. So it gets every vertex, and it alone knows which labels are feasible."""
     gap_tolerance = checks.number("gap_tolerance", gap_tolerance)
     effort = checks.number("effort", effort, positive=True, finite=False)
     table = verbose if isinstance(verbose, ProgressTable) else ProgressTable() if verbose else None
-    start = None if initial is None else checked_labels(initial, problem.n_vertices, problem.n_clusters, "initial")
+    start = None if initial is None else feasible_labels(problem, initial, "initial")
+    whole = instance_of(problem)
+    aligned = whole.aligned if clusters_are_alike else np.copy
     with one_call(time_limit, threads) as call, serial_blas():
         process_of(problem).prepare()
-        reduction = Reduction(instance_of(problem))
+        reduction = Reduction(whole, keeps_all=is_open)
+        progress = Progress(reduction.instance, call.deadline, gap_tolerance, table, None, is_open, clusters_are_alike)
         job = Job(
             reduction.instance,
             call.deadline,
@@ -147,30 +182,49 @@ def solve(
             team=call.team,
             initial=None if start is None else reduction.reduced(start),
             may_distribute=call.may_distribute,
-            progress=Progress(reduction.instance, call.deadline, gap_tolerance, table),
+            progress=progress,
         )
-        if job.initial is not None:
-            job.progress.offer(job.initial, on_tie=True)
-        with contextlib.nullcontext() if certificate is None else writing(certificate, job.progress) as proof:
+        if job.initial is not None and not is_open:
+            progress.offer(job.initial, on_tie=True)
+        with contextlib.nullcontext() if certificate is None else writing(certificate, progress) as proof:
             if not reduction.is_worth_a_proof:
                 run_search(job)
             elif proof is None:
                 engine(job)
             else:
                 engine(job, proof=proof)
-            unchanged = job.initial is not None and np.array_equal(job.initial, job.progress.labels)
-            labels = start if start is not None and unchanged else reduction.restored(job.progress.labels)
-            labels = rotated(labels, problem.n_clusters)
+            if not progress.has_clustering:
+                _refuse(problem, progress, is_open)
+            unchanged = job.initial is not None and np.array_equal(job.initial, progress.labels)
+            labels = aligned(start if start is not None and unchanged else reduction.restored(progress.labels))
             if proof:
-                proof.finish(labels, problem.lag or 1)
-        _warn_of_failure(job.progress)
-        return _result(problem, labels, job.progress, _others(job.progress, reduction))
+                proof.finish(labels, problem.lag or 1, constraint_arrays(problem))
+        _warn_of_failure(progress)
+        others = [(objective, aligned(labels)) for objective, labels in _others(progress, reduction)]
+        return _result(problem, labels, progress, others)
 
 
 def evaluated(problem: Problem, labels: Ints) -> Result:
     """These labels as a Result, without any search."""
     progress = Progress(instance_of(problem), Deadline(), start=labels)
-    return _result(problem, rotated(labels, problem.n_clusters), progress, [])
+    return _result(problem, instance_of(problem).aligned(labels), progress, [])
+
+
+def _refuse(problem: Problem, progress: Progress, is_open: bool) -> NoReturn:
+    """There is no clustering to return."""
+    if progress.deadline.interrupted:
+        raise KeyboardInterrupt
+    stated = stated_of(problem)
+    demands = " and ".join(filter(None, ("the model's rows" if is_open else "", stated.in_words())))
+    if progress.is_infeasible:
+        raise Contradiction(f"No clustering meets {demands}. SCIP has proved that.")
+    way_out = (
+        "Give it more time" if progress.method == "mip" else 'Try method="mip" (--method mip), which can prove that'
+    )
+    raise NoClustering(
+        f"No clustering was found that meets {demands}. It is not proved that there is none. "
+        f"{progress.failure or way_out}, or give one as initial (--initial)."
+    )
 
 
 def _check_certificate(path: Any, method: str, problem: Problem) -> None:
@@ -222,6 +276,8 @@ def _result(problem: Problem, labels: Ints, progress: Progress, others: list[tup
         lag=problem.lag,
         advised_lag=advised_lag,
         advised_alpha=advised_alpha,
+        constraints=stated.in_words() if (stated := stated_of(problem)) else None,
+        statistics=copy.deepcopy(progress.statistics),
         _input=input_of(problem),
     )
 

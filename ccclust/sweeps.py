@@ -10,9 +10,10 @@ import numpy as np
 
 from .core import checks
 from .core.console import STDERR
+from .core.stated import NoClustering, Stated
 from .core.states import listed
 from .markov.counting import counting_lag
-from .problem import Problem, checked_problem, counting_of, recounted, with_clusters
+from .problem import Problem, checked_problem, constrained, counting_of, recounted, with_clusters
 from .result import Result, brief_caveats
 from .run.backend import backend_is_chosen, configured_jobs, run_on_backend, workers_for
 from .run.call import on_a_worker, one_call, share_of_the_time
@@ -25,6 +26,8 @@ _LAGS_IN_A_TURN = 24
 # Of the effort and the time. A wound clustering earns so much more that a short search finds one.
 _SHARE_TO_SEE_WINDING = 0.1
 _SHARE_TO_COUNT = 0.2  # of the time. Choosing each lag takes as long again, and the solves need the rest.
+
+_Outcome = Result | NoClustering | None  # None after Ctrl-C
 
 
 class Sweep(dict[int, Result]):
@@ -98,7 +101,7 @@ def sweep(
     Warns
     -----
     ResultWarning
-        If Ctrl-C left some numbers without a result.
+        If Ctrl-C or the problem's constraints left some numbers without a result.
 
     Examples
     --------
@@ -117,9 +120,7 @@ def sweep(
     if n_jobs is not None and (not isinstance(n_jobs, int | np.integer) or n_jobs == 0):
         raise ValueError(f"n_jobs must be a number of jobs, or -1 for one on each core, not {n_jobs!r}.")
     wanted = itertools.takewhile(lambda m: m <= n, _DEFAULT) if n_clusters is _DEFAULT else n_clusters
-    problems = {other.n_clusters: other for other in (with_clusters(problem, m) for m in wanted)}
-    if not problems:
-        raise ValueError("n_clusters is empty.")
+    problems, refusals = for_each_number(problem, wanted)
     if total_time_limit is not None:
         checks.number("total_time_limit", total_time_limit, finite=False)
     options["seed"] = checks.seed(options.get("seed", 0))  # once, or the order of the jobs would decide who draws what
@@ -129,10 +130,33 @@ def sweep(
         prepared = _at_their_lags(problem, list(problems.values()), call.deadline, options.get("time_limit"))
         results = _results(prepared, call.deadline, n_jobs, options)
         shown = tqdm(results, "sweep", len(problems), leave=False, file=STDERR, dynamic_ncols=True, disable=hidden)
-        solved = Sweep((result.n_clusters, result) for result in shown if result is not None)
-    if left_out := [m for m in problems if m not in solved]:
+        outcomes = dict(zip(problems, shown, strict=True))
+    solved = Sweep((m, outcome) for m, outcome in outcomes.items() if isinstance(outcome, Result))
+    refusals |= {m: outcome for m, outcome in outcomes.items() if isinstance(outcome, NoClustering)}
+    if refusals and not solved and not call.deadline.interrupted:
+        raise next(iter(refusals.values()))
+    for m, refusal in refusals.items():
+        checks.warn_of_result(f"The sweep has no result for m = {m}. {refusal}")
+    if left_out := [m for m, outcome in outcomes.items() if outcome is None]:
         checks.warn_of_result(f"The sweep was interrupted, and has no result for m = {listed(left_out)}.")
     return solved
+
+
+def for_each_number(
+    problem: Problem, numbers: Iterable[int], stated: Stated | None = None
+) -> tuple[dict[int, Problem], dict[int, NoClustering]]:
+    """The problem, with any further constraints, at each number that they allow. And why they allow no other."""
+    problems: dict[int, Problem] = {}
+    refusals: dict[int, NoClustering] = {}
+    for m in numbers:
+        try:
+            other = with_clusters(problem, m)
+            problems[other.n_clusters] = constrained(other, stated) if stated else other
+        except NoClustering as refusal:
+            refusals[m] = refusal
+    if not problems:
+        raise next(iter(refusals.values()), ValueError("n_clusters is empty."))
+    return problems, refusals
 
 
 def _at_their_lags(given: Problem, problems: list[Problem], whole: Deadline, time_limit: float | None) -> list[Problem]:
@@ -152,7 +176,8 @@ def _at_their_lags(given: Problem, problems: list[Problem], whole: Deadline, tim
         quickly["time_limit"] = _SHARE_TO_SEE_WINDING * checks.number("time_limit", time_limit, finite=False)
     with share_of_the_time(_SHARE_TO_SEE_WINDING) as deadline:
         searched = [_solve_within(one, deadline, 1 / (len(problems) - at), quickly) for at, one in enumerate(problems)]
-    best = max(filter(None, searched), key=lambda result: result.objective, default=None)
+    found = [result for result in searched if isinstance(result, Result)]
+    best = max(found, key=lambda result: result.objective, default=None)
     has_time = seconds_to_count_all < _SHARE_TO_COUNT * whole.remaining()
     if best is None or "wound" not in best.caveats or not has_time:
         return problems
@@ -161,7 +186,7 @@ def _at_their_lags(given: Problem, problems: list[Problem], whole: Deadline, tim
 
 def _results(
     problems: list[Problem], whole: Deadline, n_jobs: int | None, options: dict[str, Any]
-) -> Iterator[Result | None]:
+) -> Iterator[_Outcome]:
     """Each solve gets an equal share of the time that is left when it begins."""
     n_jobs = configured_jobs() if n_jobs is None else n_jobs
     waiting = list(zip(problems, range(len(problems), 0, -1), strict=True))  # each with the number that are left
@@ -173,11 +198,14 @@ def _results(
     return run_on_backend(_solve_on_a_worker, jobs, n_jobs or -1)
 
 
-def _solve_within(problem: Problem, whole: Deadline, share: float, options: Mapping[str, Any]) -> Result | None:
+def _solve_within(problem: Problem, whole: Deadline, share: float, options: Mapping[str, Any]) -> _Outcome:
     with share_of_the_time(share):
-        return None if whole.interrupted else solve(problem, **options)
+        try:
+            return None if whole.interrupted else solve(problem, **options)
+        except NoClustering as refusal:
+            return refusal
 
 
-def _solve_on_a_worker(problem: Problem, whole: Deadline, share: float, options: Mapping[str, Any]) -> Result | None:
+def _solve_on_a_worker(problem: Problem, whole: Deadline, share: float, options: Mapping[str, Any]) -> _Outcome:
     with on_a_worker(whole):
         return _solve_within(problem, whole, share, options)

@@ -18,7 +18,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-FORMAT = 2
+FORMAT = 3
+FORMAT_WITHOUT_CONSTRAINTS = 2
 UNITS = 2**54  # in the problem's scale
 DIGIT_BITS = 16
 MOST_DIGITS = 4
@@ -29,8 +30,10 @@ MOST_ENTRIES = 30_000_000
 MOST_STEPS = 10_000_000
 MOST_CUTS = 10_000_000
 MOST_LABELLINGS = 100_000
+BARRED = 2**62  # the regret of an offset that a constraint rules out
 DEFAULT_ALPHA = 1 / 1.001
 TOLERANCE = Fraction(1, 10**6)
+SHARE_TOLERANCE = Fraction(1, 10**9)  # so much of min_share may be lacking
 WIDEST_GAP = 10**6  # that of an objective of 0
 NOISE = 1e-12  # a negative entry up to this share of the largest is rounding noise, and counts as 0
 
@@ -56,7 +59,16 @@ def relative_gap(objective: Fraction, bound: Fraction, floor: Fraction | int = 0
     return (bound - objective) / (max(abs(objective), bound / WIDEST_GAP, floor) or 1)
 
 
-class Checked(NamedTuple):
+class Figures(NamedTuple):
+    n_clusters: int
+    alpha: float
+    labels: np.ndarray
+    objective: Fraction
+    bound: Fraction
+    gap: float
+
+
+class Checked(Figures):
     """What a certificate proves: the labels have this objective, and no clustering has one above the bound.
 
     Attributes
@@ -69,14 +81,11 @@ class Checked(NamedTuple):
         (bound - objective) / |objective|, or about a million if that is more.
     optimal : bool
         Whether the bound is within a millionth of the objective.
+    constraints : str or None
+        In words, with the states by number. The labels meet them, and the bound holds only for clusterings that do.
     """
 
-    n_clusters: int
-    alpha: float
-    labels: np.ndarray
-    objective: Fraction
-    bound: Fraction
-    gap: float
+    constraints: str | None = None
 
     @property
     def optimal(self) -> bool:
@@ -94,6 +103,7 @@ class Checked(NamedTuple):
         down, up = (decimal.Context(15, way).divide for way in (decimal.ROUND_FLOOR, decimal.ROUND_CEILING))
         verdict = "The labels are optimal to 1e-6" if self.optimal else "The labels are NOT proved optimal"
         alpha = f"{self.alpha}" if self.alpha == DEFAULT_ALPHA else f"{self.alpha}, which is NOT the default of 1/1.001"
+        verdict += f" UNDER CONSTRAINTS ({self.constraints})" if self.constraints else ""
         return (
             f"{verdict}. The bound holds for {self.labels.size} states, m = {self.n_clusters} and alpha = {alpha}."
             f"\nobjective  {down(*self.objective.as_integer_ratio())}\nbound      {up(*self.bound.as_integer_ratio())}"
@@ -123,6 +133,73 @@ class Archive(zipfile.ZipFile):
         return found
 
 
+class Constraints(NamedTuple):
+    """State v is in the cluster of together[v], and in fixed[v] unless that is -1. The rows of `apart` are not.
+
+    For each bound on the clusters, `loads` has what each state brings, and the least sum. An upper bound is negated.
+    """
+
+    fixed: np.ndarray
+    together: np.ndarray
+    apart: np.ndarray
+    loads: dict[str, tuple[np.ndarray, int]]
+    in_words: str = ""
+
+    @classmethod
+    def of(cls, file: Archive, Q: Any, m: int) -> "Constraints":
+        n = Q.shape[0]
+        if file.integers("format") <= FORMAT_WITHOUT_CONSTRAINTS:
+            return cls(np.full(n, -1), np.arange(n), np.empty((0, 2), np.int64), {})
+        fixed = file.integers("fixed", n, low=-1, below=m)
+        together = file.integers("together", n, below=n)
+        apart = file.integers("apart", range(MOST_VERTICES**2), 2, below=n)
+        require(
+            (together[together] == together).all() and (fixed[together] == fixed).all(), "its groups are not closed"
+        )
+        min_size, max_size = (int(file.integers(name, low=1, below=n + 1)) for name in ("min_size", "max_size"))
+        min_share = float(file.array("min_share", "f"))
+        require(0 <= min_share <= 1, "its min_share is not between 0 and 1")
+        ones = np.ones(n, object)
+        loads = {"min_size": (ones, min_size)} if min_size > 1 else {}
+        loads |= {"max_size": (-ones, -max_size)} if max_size < n else {}
+        if min_share:
+            require(
+                np.count_nonzero(Q.sum(axis=1)) <= MOST_VERTICES, "no certificate covers so many states with weight"
+            )
+            weights = exact_row_sums(Q)
+            share = Fraction(min_share) * (1 - SHARE_TOLERANCE)
+            require(weights.any(), "it has a min_share, and no state has weight")
+            loads["min_share"] = weights * share.denominator, weights.sum() * share.numerator
+        joined = np.flatnonzero((together != np.arange(n)) & (fixed < 0))
+        words = {
+            "fixed": [f"{v} in {fixed[v]}" for v in np.flatnonzero(fixed >= 0)],
+            "together": [f"{v} with {together[v]}" for v in joined],
+            "apart": [f"{u} from {v}" for u, v in apart],
+        }
+        sizes = {"min_size": min_size, "max_size": max_size, "min_share": min_share}
+        said = [f"{name} {', '.join(items)}" for name, items in words.items() if items]
+        return cls(fixed, together, apart, loads, "; ".join(said + [f"{name} {sizes[name]}" for name in loads]))
+
+    def hold_for(self, labels: np.ndarray, m: int) -> bool:
+        u, v = self.apart.T
+        is_placed = (labels == np.where(self.fixed < 0, labels[self.together], self.fixed)).all()
+        is_loaded = all(load[labels == c].sum() >= least for load, least in self.loads.values() for c in range(m))
+        return bool(is_placed and is_loaded and (labels[u] != labels[v]).all())
+
+    def concerned(self) -> np.ndarray:
+        concerned = (self.fixed >= 0) | (np.bincount(self.together)[self.together] > 1)
+        concerned[self.apart] = True
+        return np.any([concerned, *(load != 0 for load, _ in self.loads.values())], axis=0)
+
+    def on(self, kept: np.ndarray, n: int) -> "Constraints":
+        """On the kept states, and then spare vertices up to n."""
+        spares = np.arange(kept.size, n)
+        fixed = np.r_[self.fixed[kept], np.full(spares.size, -1)]
+        loads = {name: (np.r_[load[kept], 0 * spares], least) for name, (load, least) in self.loads.items()}
+        together = np.r_[kept.searchsorted(self.together[kept]), spares]
+        return Constraints(fixed, together, kept.searchsorted(self.apart), loads)
+
+
 class Node(NamedTuple):
     """The clusterings with κ(v) = κ(leaders[v]) + shifts[v]. None of them is worth more than the ceiling."""
 
@@ -149,16 +226,35 @@ def overlap(left: np.ndarray, right: np.ndarray) -> np.ndarray:
     return np.stack([left.reshape(n, -1) @ np.roll(right, d, axis=1).reshape(n, -1).T for d in range(m)], axis=2)
 
 
+class Tied(NamedTuple):
+    """A node's groups: their members and loads at each shift, and the offsets that `apart` bars."""
+
+    counts: np.ndarray
+    barred: np.ndarray
+    loads: dict[str, tuple[np.ndarray, int]]
+
+    def is_empty(self) -> bool:
+        is_barred = self.barred[:, :, 0].diagonal().any() or self.barred.all(axis=2).any()
+        return bool(is_barred or any(loads.min() < least < 0 for loads, least in self.loads.values()))
+
+
 class Tree:
     """Each clustering lies in one of `nodes`, or is worth no more than one that does, or than `given_up`."""
 
-    def __init__(self, file: Archive, coherence: np.ndarray, flow: np.ndarray, m: int) -> None:
+    def __init__(
+        self, file: Archive, coherence: np.ndarray, flow: np.ndarray, m: int, constraints: Constraints
+    ) -> None:
         n = len(flow)
         self.file = file
         self.m = m
+        self.constraints = constraints
         self.table = np.zeros((n, n, m), np.int64)
         self.table[:, :, 0], self.table[:, :, 1], self.table[:, :, -1] = coherence, *flow.transpose(2, 0, 1)
-        root = Node(np.arange(n), np.zeros(n, np.int64), int(self.table.max(axis=2).sum()), "the root")
+        is_fixed = constraints.fixed >= 0
+        first = is_fixed.argmax()
+        leaders = np.where(is_fixed, first, constraints.together)
+        shifts = is_fixed * (constraints.fixed - constraints.fixed[first])
+        root = Node(leaders, shifts, int(self.table.max(axis=2).sum()), "the root")
         self.flowless = bool(file.integers("flowless", below=2))
         if self.flowless:
             self.table[:] = flow.max(axis=2, keepdims=True)
@@ -166,6 +262,7 @@ class Tree:
         anchor = int(file.integers("anchor", below=n))
         loose = file.integers("loose", range(n), below=n)
         require(not 0 < loose.size < m, "the loose vertices are too few to fill every cluster")
+        require(not loose.size or not constraints.concerned().any(), "it has both loose vertices and constraints")
         for place, vertex in enumerate(loose):
             root = root.tied(anchor, vertex, place + 1)
             for pairs in (self.table[vertex], self.table[:, vertex]):
@@ -190,10 +287,12 @@ class Tree:
         table = np.zeros(k * k * m, np.int64)
         u, v, e = self.entries
         np.add.at(table, (groups[u] * k + groups[v]) * m + (e + shifts[u] - shifts[v]) % m, self.table[u, v, e])
+        tied = self.tied_constraints(groups, shifts, counts)
         if action == ENUMERATE:
-            self.nodes[number] = node.below(enumerated(table.reshape(k, k, m), counts), origin)
+            self.nodes[number] = node.below(enumerated(table.reshape(k, k, m), tied), origin)
             return
-        bound, regrets = self.bounded(table.reshape(k, k, m), counts, step, exponent)
+        require(not tied.is_empty(), "it bounds a node that has no clustering")
+        bound, regrets = self.bounded(table.reshape(k, k, m), tied, step, exponent)
         node = node.below(bound, origin)
         if action in (BOUND, TIE):
             ties = self.file.integers(f"ties_{step}", range(k), 3).tolist() if action == TIE else []
@@ -213,8 +312,19 @@ class Tree:
             if d not in alike[1:]:
                 self.nodes[child] = node.tied(heads[i], heads[j], d).below(bound - int(regrets[i, j, d]), origin)
 
-    def bounded(self, table: np.ndarray, counts: np.ndarray, step: int, exponent: int) -> tuple[int, np.ndarray]:
+    def tied_constraints(self, groups: np.ndarray, shifts: np.ndarray, counts: np.ndarray) -> Tied:
+        k, m = counts.shape
+        tied = Tied(counts, np.zeros((k, k, m), bool), {})
+        for u, v in (self.constraints.apart.T, self.constraints.apart.T[::-1]):
+            tied.barred[groups[u], groups[v], (shifts[u] - shifts[v]) % m] = True
+        for name, (load, least) in self.constraints.loads.items():
+            tied.loads[name] = np.zeros((k, m), object), least
+            np.add.at(tied.loads[name][0], (groups, shifts), load)
+        return tied
+
+    def bounded(self, table: np.ndarray, tied: Tied, step: int, exponent: int) -> tuple[int, np.ndarray]:
         """Add a square and cuts, which no clustering makes negative. Then let each pair choose its best offset."""
+        counts = tied.counts
         k, m = counts.shape
         file = self.file
         offsets = np.arange(self.m)
@@ -233,6 +343,8 @@ class Tree:
         highest = self.functions.max(axis=1)[function]
         size = 2 * UNITS + 3 * int(exact @ highest) + int(covers[:k].sum(dtype=object))
         size += int(covers[k].sum(dtype=object)) * int(counts.sum(axis=1).max()) ** 2
+        prices = {name: file.integers(f"{name}_{step}", k, m).astype(object) for name in tied.loads}
+        size += sum(price.sum() + 1 for price in prices.values())
         squares = []
         for a, b in itertools.combinations_with_replacement(range(len(digits)), 2):
             # These floats are exact: each sum has under 2¹⁷ terms of at most 2³⁰, and ldexp changes only the exponent.
@@ -250,26 +362,33 @@ class Tree:
             apart = counts @ covers[k][(offsets - offsets[:, None]) % m]
             table += overlap(covers[:k], np.sign(counts)) + overlap(apart, counts)
             required += covers[:k].sum(dtype=object) + covers[k].sum(dtype=object) * (2 * int(counts.sum()) - m)
+        for name, (loads, least) in tied.loads.items():
+            table -= (-overlap(prices[name], np.minimum(loads, abs(least))) // abs(least)).astype(np.int64)
+            required += prices[name].sum() * (least // abs(least))
         pairs = table + table.transpose(1, 0, 2)[:, :, -offsets]
-        best = pairs.max(axis=2)
+        best = pairs.max(axis=2, where=~tied.barred, initial=-BARRED)
         bound = best[np.triu_indices(k, 1)].sum(dtype=object) + table[:, :, 0].diagonal().sum(dtype=object) - required
-        return int(bound), best[:, :, None] - pairs
+        return int(bound), np.where(tied.barred, BARRED, best[:, :, None] - pairs)
 
 
 def ceiling_of(node: Node) -> int:
     return node.ceiling
 
 
-def enumerated(table: np.ndarray, counts: np.ndarray) -> int:
-    """The best value that leaves no cluster empty. A rotation changes nothing, so the last group stays in cluster 0."""
-    k, m = counts.shape
-    if np.count_nonzero(counts) < m:
+def enumerated(table: np.ndarray, tied: Tied) -> int:
+    """The best value of a feasible labelling. A rotation changes nothing, so the last group stays in cluster 0."""
+    k, m = tied.counts.shape
+    if np.count_nonzero(tied.counts) < m or tied.is_empty():
         return -2 * UNITS
     require(m ** (k - 1) <= MOST_LABELLINGS, "its node is too large to enumerate")
     labels = np.arange(m ** (k - 1)) // m ** np.arange(k)[:, None] % m
+    for i, j, d in np.argwhere(tied.barred):
+        labels = labels[:, (labels[j] - labels[i]) % m != d]
+    for loads, least in ((tied.counts, 1), *tied.loads.values()):
+        totals = sum(loads[i, (np.arange(m) - labels[i, :, None]) % m] for i in range(k))
+        labels = labels[:, np.all(totals >= least, axis=1)]
     values = np.sum([table[i, j, (labels[j] - labels[i]) % m] for i in range(k) for j in range(k)], axis=0)
-    filled = np.any([counts[i, (np.arange(m) - labels[i, :, None]) % m] for i in range(k)], axis=0)
-    return int(values[filled.all(axis=1)].max(initial=-2 * UNITS))
+    return int(values.max(initial=-2 * UNITS))
 
 
 def dense(matrix: Any) -> np.ndarray:
@@ -283,20 +402,34 @@ def is_noise(Q: Any) -> Any:
     return (Q < 0) != (lowest_noise > Q)
 
 
-def exact_weights(Q: Any, m: int) -> tuple[np.ndarray, np.ndarray, Fraction]:
-    """The states with weight, their matrix in Python integers with spare vertices after them, and its unit."""
+def whole_numbers(weights: np.ndarray) -> tuple[np.ndarray, Fraction]:
+    """In Python integers, and their unit."""
+    require(np.isfinite(weights).all() and (weights >= 0).all(), "the matrix has a negative or non-finite weight")
+    ratios = [weight.as_integer_ratio() for weight in weights.ravel().tolist()]
+    common = max((denominator for _, denominator in ratios), default=1)  # all are powers of 2
+    whole = np.array([numerator * (common // denominator) for numerator, denominator in ratios], object)
+    return whole.reshape(weights.shape), Fraction(1, common)
+
+
+def exact_row_sums(Q: Any) -> np.ndarray:
+    """In some unit. Negative entries count as 0 here, and are refused elsewhere unless they are noise."""
+    rows, columns = (Q > 0).nonzero()
+    sums = np.zeros(Q.shape[0], object)
+    np.add.at(sums, rows, whole_numbers(np.ravel(Q[rows, columns]))[0])
+    return sums
+
+
+def exact_weights(Q: Any, m: int, concerned: np.ndarray) -> tuple[np.ndarray, np.ndarray, Fraction]:
+    """The states with weight or constraints, their matrix in integers with spare vertices after them, and its unit."""
     present = (Q != 0) != is_noise(Q)
-    kept = np.flatnonzero(np.ravel(present.sum(axis=0)) + np.ravel(present.sum(axis=1)) > 2 * present.diagonal())
+    degrees = np.ravel(present.sum(axis=0)) + np.ravel(present.sum(axis=1)) - 2 * present.diagonal()
+    kept = np.flatnonzero((degrees > 0) | concerned)
     n = min(Q.shape[0], kept.size + m - min(kept.size, 1))
     require(n <= MOST_VERTICES and n * n * m <= MOST_ENTRIES, f"no certificate covers {kept.size:,} states with weight")
     block, has_weight = (dense(matrix[kept][:, kept]) for matrix in (Q, present))
     block = np.pad(np.where(has_weight, block, 0), (0, n - kept.size))
     np.fill_diagonal(block, 0)
-    require(np.isfinite(block).all() and (block >= 0).all(), "the matrix has a negative or non-finite weight")
-    ratios = [weight.as_integer_ratio() for weight in block.ravel().tolist()]
-    common = max(denominator for _, denominator in ratios)  # all are powers of 2
-    whole = np.array([numerator * (common // denominator) for numerator, denominator in ratios], object)
-    return kept, whole.reshape(n, n), Fraction(1, common)
+    return kept, *whole_numbers(block)
 
 
 def stated(file: Archive) -> tuple[int, float]:
@@ -313,7 +446,9 @@ def replay(Q: Any, file: Archive) -> Checked:
     require(labels.size == Q.shape[0], f"it is for {labels.size} states, and the matrix has {Q.shape[0]}")
     require(math.isfinite(claim), "the gap that it claims is not finite")
     require(np.unique(labels).size == m, "its labels leave a cluster empty")
-    kept, weights, unit = exact_weights(Q, m)
+    constraints = Constraints.of(file, Q, m)
+    require(constraints.hold_for(labels, m), "its labels break its constraints")
+    kept, weights, unit = exact_weights(Q, m, constraints.concerned())
     share, whole = alpha.as_integer_ratio()
     net = weights - weights.T
     coherence = (whole - share) * np.triu(weights + weights.T)
@@ -331,7 +466,9 @@ def replay(Q: Any, file: Archive) -> Checked:
     same, after, before = (np.nonzero((labels[kept] - labels[kept, None]) % m == d) for d in (0, 1, m - 1))
     objective = unit * (coherence[same].sum() + flow[after].sum() - flow[before].sum())
     rounded_up = [-(-part * UNITS // scale) for part in (coherence, np.stack([flow, -flow], axis=2))]
-    tree = Tree(file, rounded_up[0].astype(np.int64), rounded_up[1].astype(np.int64), m)
+    tree = Tree(
+        file, rounded_up[0].astype(np.int64), rounded_up[1].astype(np.int64), m, constraints.on(kept, len(weights))
+    )
     for step, row in enumerate(file.integers("steps", range(MOST_STEPS), 5)):
         with saying(f"step {step} fails"):
             tree.take(step, *row.tolist())
@@ -340,7 +477,9 @@ def replay(Q: Any, file: Archive) -> Checked:
     gap = relative_gap(objective, bound, floor)
     complaint = f"{worst.origin} leaves a gap of {float(gap):.9g}, above the claimed {claim:.9g}"
     require(gap <= Fraction(claim), f"{complaint}. Is this the matrix that was solved, read in the same way?")
-    return Checked(m, alpha, labels, objective, bound, float(relative_gap(objective, bound)))
+    checked = Checked(m, alpha, labels, objective, bound, float(relative_gap(objective, bound)))
+    checked.constraints = constraints.in_words or None
+    return checked
 
 
 @contextlib.contextmanager

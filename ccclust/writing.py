@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from .core import checks
 from .core.files import PathLike, replacing
 from .core.states import is_gap
 from .core.weights import MAX_DENSE_VERTICES, is_sparse
-from .problem import Problem, checked_problem, input_of
+from .problem import Problem, checked_problem, input_of, stated_of
 
 
 def write(problem: Problem, path: PathLike) -> None:
@@ -18,7 +19,7 @@ def write(problem: Problem, path: PathLike) -> None:
     Parameters
     ----------
     problem : Problem
-        The format has no place for its alpha or its names.
+        The format has no place for its alpha, its names or its constraints. `write_model` keeps the last.
     path : path
         The file is written whole or not at all.
 
@@ -30,6 +31,8 @@ def write(problem: Problem, path: PathLike) -> None:
     n = checked_problem(problem).n_vertices
     if n > MAX_DENSE_VERTICES:
         raise ValueError(f"A .cyc file lists n² entries, so its limit is {MAX_DENSE_VERTICES:,} vertices, not {n:,}.")
+    if stated := stated_of(problem):
+        checks.warn_of_result(f"A .cyc file has no place for constraints, so it lacks {stated.in_words()}.")
     with replacing(path, input_of(problem)) as temporary, temporary.open("w", encoding="ascii", newline="\n") as file:
         file.write(f"# p {n} {problem.n_clusters}\n")
         for vertex in range(n):

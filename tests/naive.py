@@ -189,3 +189,33 @@ def cut_violation(function, shifts, offsets):
     """Of the cut on a cycle whose arcs have these shares of each offset."""
     left = sum(p @ np.roll(function, shift) for p, shift in zip(offsets, shifts, strict=True))
     return function[-sum(shifts) % len(function)] - left
+
+
+def meets(problem, labels, fixed=None, together=(), apart=(), min_size=1, max_size=np.inf, min_share=0.0):
+    """For each row of labels, whether it meets the constraints."""
+    labels = np.atleast_2d(labels)
+    members = labels[:, :, None] == np.arange(problem.n_clusters)
+    weights = np.asarray(problem.Q.sum(axis=1))
+    sizes = members.sum(axis=1)
+    holds = ((min_size <= sizes) & (sizes <= max_size)).all(axis=1)
+    holds &= (np.einsum("kic,i->kc", members, weights) >= min_share * (1 - 1e-9) * weights.sum()).all(axis=1)
+    for vertex, cluster in (fixed or {}).items():
+        holds &= labels[:, vertex] == cluster
+    for i, j in (pair for group in together for pair in itertools.combinations(group, 2)):
+        holds &= labels[:, i] == labels[:, j]
+    for i, j in (pair for group in apart for pair in itertools.combinations(group, 2)):
+        holds &= labels[:, i] != labels[:, j]
+    return holds
+
+
+def clusterings_within(problem, **constraints):
+    """With a fixed vertex in its cluster, or else with vertex 0 in cluster 0."""
+    every = clusterings(problem.n_vertices, problem.n_clusters)
+    vertex, cluster = next(iter(constraints.get("fixed", {}).items()), (0, 0))
+    every = (every - every[:, [vertex]] + cluster) % problem.n_clusters
+    return every[meets(problem, every, **constraints)]
+
+
+def optimum_within(problem, **constraints):
+    """-inf if no clustering meets them."""
+    return values(problem, clusterings_within(problem, **constraints)).max(initial=-np.inf)

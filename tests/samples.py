@@ -67,3 +67,50 @@ def interrupt_after(monkeypatch, polls):
         return passed(deadline)
 
     monkeypatch.setattr(Deadline, "passed", counting)
+
+
+def some_constraints(problem, seed):
+    """Any mix. About a third of them contradict each other."""
+    rng = np.random.default_rng([seed, 1])
+    n, m = problem.n_vertices, problem.n_clusters
+
+    def some_vertices(fewest, most):
+        return rng.choice(n, rng.integers(fewest, most + 1), replace=False).tolist()
+
+    every = {
+        "fixed": {vertex: int(rng.integers(m)) for vertex in some_vertices(1, 3)},
+        "together": [some_vertices(2, 2 + (n > m + 2)) for _ in range(rng.integers(1, 3))],
+        "apart": [some_vertices(2, 3) for _ in range(rng.integers(1, 5))],
+        "min_size": n // m,
+        "max_size": -(-n // m) + int(rng.integers(2)),
+        "min_share": rng.uniform(0.3, 0.95) / m if problem.Q.sum() else 0.0,
+    }
+    return {str(name): every[name] for name in rng.choice(list(every), rng.integers(1, 5), replace=False)}
+
+
+def constrained_case(seed, largest=9):
+    """A free problem with room for constraints, some constraints, and their optimum, which may be -inf."""
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(5, largest + 1))
+    m = int(rng.integers(3, 5 if n > 8 else 6))
+    kind = rng.choice(KINDS, p=[0.35, 0.25, 0.15, 0.2, 0.05])
+    Q = weights(n, kind, seed) * rng.choice([1e-12, 1.0, 1e9])
+    if seed % 5 == 0:  # states without weight, of which one may have some on the diagonal
+        Q = np.array(Q.toarray() if hasattr(Q, "toarray") else Q)
+        Q[-2:] = Q[:, -2:] = 0
+        Q[-1, -1] = Q.max() * (seed % 2)
+    free = quiet_problem(Q, m, alpha=rng.choice([1 / 1.001, 0.9, 0.5, 0.05]))
+    constraints = some_constraints(free, seed)
+    return free, constraints, naive.optimum_within(free, **constraints)
+
+
+def assert_best_within(free, constraints, optimum, result, is_proved=True):
+    """The optimum of the enumeration, with a pool that meets the constraints, and no false bound at any time."""
+    noise = 1e-12 * free.Q.sum()
+    assert naive.meets(free, np.array([labels for _, labels in result.pool]), **constraints).all()
+    assert np.array_equal(result.labels, result.pool[0][1])
+    assert "fixed" in constraints or result.labels[0] == 0
+    assert result.objective == pytest.approx(naive.values(free, result.labels[None])[0], abs=noise)
+    assert result.objective == pytest.approx(optimum, rel=1e-6, abs=noise)
+    assert min(bound for _, _, bound in result.history) >= optimum - 1e-4 * noise
+    assert not is_proved or result.status == "optimal" or result.bound - result.objective <= 100 * noise

@@ -14,7 +14,6 @@ import ccclust
 from ..data import cases
 from ..data.samples import load_kernels
 from ..harness.peer import PLUGINS, run_peer
-from ..harness.plugins import plugin_timings
 from ..harness.process import run_measured
 from ..harness.rows import RESULTS, Row, RunLog, print_table
 
@@ -27,8 +26,7 @@ def solve_here(name: str, engine: str, limit: float) -> Row:
     load_kernels(engine)
     problem = case.problem()
     start = time.perf_counter()
-    with plugin_timings() as timings:
-        result = ccclust.solve(problem, engine, time_limit=limit)
+    result = ccclust.solve(problem, engine, time_limit=limit)
     seconds = time.perf_counter() - start
     return {
         "objective": result.objective,
@@ -37,7 +35,10 @@ def solve_here(name: str, engine: str, limit: float) -> Row:
         "seconds": seconds,
         "seconds_to_best": next(at for at, value, _ in result.history if value >= result.objective * (1 - 1e-6)),
         "nodes": result.nodes,
-        "plugins": timings[-1].plugins if timings else None,
+        "plugins": {
+            name.removeprefix("cc"): (usage["seconds"], usage["calls"])
+            for name, usage in result.statistics.get("plugins", {}).items()
+        },
         "labels": result.labels.tolist() if result.objective > case.best * (1 + 1e-9) else None,
     }
 

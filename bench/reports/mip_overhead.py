@@ -11,7 +11,6 @@ from ccclust.problem import instance_of
 from ccclust.run.deadline import Deadline
 
 from ..data import cases, samples
-from ..harness.plugins import plugin_timings
 from ..harness.rows import print_table
 from ..harness.timing import fastest
 
@@ -31,12 +30,10 @@ def main() -> None:
 
     lines = []
     for case in cases.available("Pot4_T_100|repressilator_40_P/5|HindRose_50/5|repressilator_200"):
-        with plugin_timings() as timings:
-            result = ccclust.solve(case.problem(), "mip", time_limit=10)
-        *inner, outer = (sum(seconds for seconds, _ in timing.plugins.values()) for timing in timings)
-        in_inner_scip = sum(timing.seconds for timing in timings[:-1]) - sum(inner)
-        lines.append([case.name, result.runtime, 100 * outer / result.runtime, 100 * in_inner_scip / result.runtime])
-    print_table(["case", "s", "% in plugins", "of these points, in SCIP within sparsify"], lines)
+        result = ccclust.solve(case.problem(), "mip", time_limit=10)
+        shares = {name: 100 * usage["seconds"] / result.runtime for name, usage in result.statistics["plugins"].items()}
+        lines.append([case.name, result.runtime, sum(shares.values()), shares["ccsparsify"]])
+    print_table(["case", "s", "% in plugins", "of these points, sparsify with its own LPs"], lines)
 
 
 if __name__ == "__main__":

@@ -88,7 +88,7 @@ def line(setting: str, rows: list[Row]) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", default="", help="a regular expression for the names")
-    parser.add_argument("--limit", type=float, default=60.0, help="seconds for each run")
+    parser.add_argument("--limit", type=float, default=20.0, help="seconds for each run")
     parser.add_argument("--jobs", type=int, default=1, help="runs at once, each on one core")
     parser.add_argument("--log", type=Path, default=RESULTS / "paper_tables.jsonl", help="runs in it are not repeated")
     arguments = parser.parse_args()

@@ -40,6 +40,8 @@ commands.add_command(find)
 @click.option("-m", "--n-clusters", type=int, help="The number of clusters, unless a .cyc file gives it.")
 @flags.source
 @flags.meaning
+@flags.circulation
+@flags.constraints
 @flags.solving
 @click.option("--initial", metavar="LABELS", help="Start from these labels: 0,1,2,... or a file.")
 @click.option("--output", metavar="FILE", help="Write the clusters as .csv, or the whole result as .json.")
@@ -77,12 +79,18 @@ def solve(n_clusters: int | None, as_json: bool, output: str | None, plot: str |
 @flags.source
 @click.argument("certificate", required=False)
 @flags.meaning
+@flags.circulation
+@flags.constraints
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @click.option("--save-matrix", "matrix", metavar="FILE.npy", help="Write the matrix that was checked, for verify.py.")
 def check(n_clusters: int | None, certificate: str | None, as_json: bool, matrix: str | None, **options: Any) -> int:
-    """Check in exact arithmetic that CERTIFICATE holds for FILE. Read FILE with the flags that solve had."""
+    """Check in exact arithmetic that CERTIFICATE holds for FILE. Read FILE with the flags that solve had.
+
+    Its constraints are the certificate's unless some are given, and the verdict lists them.
+    """
     from .. import verify
     from ..certificates import replayed
+    from ..problem import stated_of
     from ..result import FORMAT
     from .inputs import problem_from
 
@@ -97,12 +105,13 @@ def check(n_clusters: int | None, certificate: str | None, as_json: bool, matrix
         with verify.opened(certificate) as file:
             m, alpha = verify.stated(file)
         problem = problem_from({"alpha": alpha, **options}, m if n_clusters is None else n_clusters)
-        problem, checked = replayed(problem, certificate)
+        problem, checked = replayed(problem, certificate, any_constraints=not stated_of(problem))
     except verify.Refusal as refusal:
         tell(str(refusal))
         return NOT_PROVED
     exact = {"labels": checked.labels.tolist(), "objective": str(checked.objective), "bound": str(checked.bound)}
     stored = {"format": FORMAT, **checked._asdict(), **exact, "optimal": checked.optimal, "lag": problem.lag}
+    stored["constraints"] = checked.constraints
     summary = checked.summary() if problem.lag is None else f"{checked.summary()}\nlag        {problem.lag}"
     with shown_afterwards(json.dumps(stored) if as_json else summary):
         if matrix is not None:
@@ -114,6 +123,8 @@ def check(n_clusters: int | None, certificate: str | None, as_json: bool, matrix
 @click.option("-m", "--n-clusters", callback=flags.cluster_counts, help="Such as 3-9 or 3,5,7.  [default: 3-9]")
 @flags.source
 @flags.meaning
+@flags.circulation
+@flags.constraints
 @flags.solving
 @click.option("--total-time-limit", type=float, help="Seconds for all solves together.  [default: inf]")
 @click.option("--n-jobs", type=int, help="Solves to run side by side, or -1 for one on each core.")
@@ -121,13 +132,19 @@ def check(n_clusters: int | None, certificate: str | None, as_json: bool, matrix
 @click.option("--plot", metavar="FILE", help="Draw the objective against m as .png, .svg or .pdf.")
 def sweep(n_clusters: list[int] | None, as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
     """Solve FILE for several numbers of clusters."""
+    from ..core.stated import Stated
     from ..result import FORMAT, result_to_dict
     from ..run.call import one_call
+    from ..sweeps import for_each_number
     from .inputs import problem_from
 
     options = flags.given(options)
     check_outputs(options.get("file"), output, (".json",), plot)
+    stated = Stated.taken_from(options)
     problem = problem_from(options, 3)
+    if stated:  # which may rule out three clusters
+        numbers = n_clusters or range(3, min(problem.n_vertices + 1, 10))
+        problem, *_ = for_each_number(problem, numbers, stated)[0].values()
     with one_call() as call:  # Ctrl-C can come between two solves, and then no result tells of it
         results = ccclust.sweep(problem, **flags.given({"n_clusters": n_clusters}), **options)
     stored = {"format": FORMAT, "results": {str(m): result_to_dict(result) for m, result in results.items()}}

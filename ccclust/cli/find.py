@@ -47,9 +47,11 @@ from .outputs import INTERRUPTED, check_outputs, save_plots, shown_afterwards
     "--alpha", type=float, help="The weight of net flow in the objective.  [default: 1/1.001, or for a model chosen]"
 )
 @flags.largest_connected
+@flags.constraints
 @flags.solving
 def find(as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
     """Find the cycle in a Markov model, sequences of states or a recording, or say that there is none."""
+    from ..core.stated import Stated
     from ..cycles.find import cycle_of
     from ..cycles.result import cycle_to_json
     from ..io.options import Options
@@ -60,9 +62,10 @@ def find(as_json: bool, output: str | None, plot: str | None, **options: Any) ->
 
     options = flags.given(options)
     check_outputs(options.get("file"), output, (".csv", ".json"), plot)
+    stated = Stated.taken_from(options)
     process = read_process(process_from(options), Options.taken_from(options))
     is_model = isinstance(process, Model)
-    cycle = cycle_of(process, **options)
+    cycle = cycle_of(process, stated=stated, **options)
     with shown_afterwards(cycle_to_json(cycle) if as_json else cycle.summary()):
         if output is not None and output.lower().endswith(".json"):
             cycle.save(output)

@@ -5,9 +5,10 @@ from dataclasses import fields
 from typing import Any
 
 from .. import datasets
+from ..core.stated import Stated
 from ..io.options import Options
 from ..markov.trajectories import numbered
-from ..problem import Problem
+from ..problem import Problem, constrained
 from ..reading import read
 from ..result import Result
 from .clusters import read_labels
@@ -39,10 +40,13 @@ def problem_from(options: dict[str, Any], n_clusters: int | None) -> Problem:
     reading = _taken(options, *_OF_A_FILE)
     counting = _taken(options, "alpha", "lag", "largest_connected")
     dataset = _simulated(file, options.pop("example", None), reading)
+    stated = Stated.taken_from(options)
     if dataset is None:
-        return read(file, n_clusters, **reading, **counting)
-    m = dataset.n_clusters if n_clusters is None else n_clusters
-    return Problem.from_trajectories(dataset.trajectories, m, **counting)
+        problem = read(file, n_clusters, **reading, **counting)
+    else:
+        m = dataset.n_clusters if n_clusters is None else n_clusters
+        problem = Problem.from_trajectories(dataset.trajectories, m, **counting)
+    return constrained(problem.circulation() if options.pop("circulation", False) else problem, stated)
 
 
 def trajectories_from(options: dict[str, Any], n_clusters: int | None) -> tuple[Any, int]:

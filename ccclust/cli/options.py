@@ -8,6 +8,8 @@ from typing import Any
 
 import click
 
+from .outputs import keeping_stdout_for_results
+
 EXAMPLES = ("repressilator", "hindmarsh-rose", "wells", "wells4", "wells6")
 KINDS = ("auto", "weights", "transition", "counts", "rates", "edges", "trajectory", "sequences", "letters")
 _TIME_LIMIT = "Seconds, or inf. In a sweep, for each solve.  [default: 10 for a solve by auto, else inf]"
@@ -28,7 +30,7 @@ def _names(_context: click.Context, _option: click.Parameter, values: tuple[str,
     return names if values else None
 
 
-def _settings(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> dict[str, Any] | None:
+def _settings(context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> dict[str, Any] | None:
     settings: dict[str, Any] = {}
     for value in values:
         if isinstance(whole := _literal(value), dict):
@@ -39,6 +41,8 @@ def _settings(_context: click.Context, _option: click.Parameter, values: tuple[s
             if not equals:
                 raise click.BadParameter(f"expected NAME=VALUE, not {setting!r}.")
             settings[name.strip()] = _literal(text.strip())
+    if settings:
+        context.with_resource(keeping_stdout_for_results())
     return settings or None
 
 
@@ -79,6 +83,25 @@ def columns(_context: click.Context, _option: click.Parameter, text: str | None)
     """Names with commas between them, in double quotes where a name holds one, or none."""
     if text is None or text == "none":
         return None if text is None else False
+    return _listed(text)
+
+
+def _fixed(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> dict[str, int] | None:
+    fixed: dict[str, int] = {}
+    for item in (item for group in _groups(context, option, values) or () for item in group):
+        match = re.fullmatch(r"(.+?)\s*=\s*([0-9]+)", item)
+        if match is None:
+            raise click.BadParameter(f"expected STATE=CLUSTER, such as free=0, not {item!r}.")
+        if fixed.setdefault(match[1], int(match[2])) != int(match[2]):
+            raise click.BadParameter(f"it puts {match[1]!r} in the clusters {fixed[match[1]]} and {match[2]}.")
+    return fixed or None
+
+
+def _groups(_context: click.Context, _option: click.Parameter, values: tuple[str, ...]) -> list[list[str]] | None:
+    return [_listed(value) for value in values] or None
+
+
+def _listed(text: str) -> list[str]:
     return [name.strip() for name in next(csv.reader([text.replace("\n", " ")], skipinitialspace=True))]
 
 
@@ -139,6 +162,17 @@ kind = click.option(
     "letters (a letter for each step).  [default: auto]",
 )
 meaning = _together(kind, reading, largest_connected)
+circulation = click.option(
+    "--circulation", is_flag=True, help="First take out the net flow that runs from sources to sinks."
+)
+constraints = _together(
+    click.option("--fixed", multiple=True, callback=_fixed, metavar="A=0,B=1", help="The clusters of some states."),
+    click.option("--together", multiple=True, callback=_groups, metavar="A,B", help="A group that shares a cluster."),
+    click.option("--apart", multiple=True, callback=_groups, metavar="A,B", help="A group of which no two do."),
+    click.option("--min-size", type=int, metavar="N", help="The fewest states in a cluster."),
+    click.option("--max-size", type=int, metavar="N", help="The most."),
+    click.option("--min-share", type=float, help="The least share of the weight in a cluster, such as 0.05."),
+)
 solving = _together(
     click.option("--method", type=click.Choice(["auto", "heuristic", "sdp", "lowrank", "mip"]), help="The engine."),
     click.option("--time-limit", type=float, help=_TIME_LIMIT),

@@ -2,6 +2,8 @@
 
 import contextlib
 import importlib.util
+import os
+import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -24,6 +26,24 @@ def show(text: str) -> None:
         pass
     except OSError as error:
         raise OSError(error.errno, error.strerror, "standard output") from None
+
+
+@contextlib.contextmanager
+def keeping_stdout_for_results() -> Iterator[None]:
+    """SCIP writes its log to the process's standard output, and so that is standard error within the block."""
+    stdout: Any = sys.stdout
+    if stdout is None or stdout is not sys.__stdout__:  # the results do not go there
+        yield
+        return
+    own = os.fdopen(os.dup(1), "w", encoding=stdout.encoding, errors=stdout.errors)
+    os.dup2(2, 1)
+    try:
+        with contextlib.redirect_stdout(own):
+            yield
+    finally:
+        os.dup2(own.fileno(), 1)
+        with contextlib.suppress(OSError):  # `show` has dealt with it
+            own.close()
 
 
 @contextlib.contextmanager

@@ -16,6 +16,7 @@ _UNEVEN = 0.2
 # Of the net flow. Coherence that can earn no more than this only settles near ties.
 _TIE_BREAKING = 0.01
 _MOST_NINES = 15  # that a float holds
+_OF_A_RANKING = "If sources and sinks hide a cycle, solve problem.circulation() (--circulation)."
 
 
 class Remedies(NamedTuple):
@@ -77,10 +78,10 @@ def advice(caveat: str, remedies: Remedies) -> str:
     can_be_fewer = remedies.n_clusters > 3
     if caveat == "open":
         fewer = " Fewer clusters may close." if can_be_fewer else ""
-        return f"The flow does not come round these clusters. An ordering or a source can hide a cycle.{fewer}"
+        return f"The flow does not come round these clusters. {_OF_A_RANKING}{fewer}"
     if caveat == "uneven":
-        way_out = "Try fewer clusters." if can_be_fewer else "There cannot be fewer clusters, so the cycle is weak."
-        return f"The weakest step carries less than a fifth of the mean step. {way_out}"
+        way_out = "Else try fewer clusters." if can_be_fewer else "Else the cycle is weak."
+        return f"The weakest step carries less than a fifth of the mean step. {_OF_A_RANKING} {way_out}"
     if caveat == "wound":
         way_out = f'Use lag={remedies.lag} (--lag {remedies.lag}), or "auto".'
         return f"The clusters go round several times for each turn of the process. {way_out}"

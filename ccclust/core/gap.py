@@ -1,5 +1,7 @@
 """How far a bound lies above an objective."""
 
+import math
+
 DEFAULT_TOLERANCE = 1e-6
 # An objective of 0 gets this gap, since JSON has no infinity. No gap near it can pass for a proof.
 _WIDEST_GAP = 1e6
@@ -11,4 +13,6 @@ def gap_unit(objective: float, bound: float) -> float:
 
 
 def relative_gap(objective: float, bound: float) -> float:
+    if objective == -math.inf:  # there is no clustering yet
+        return math.inf
     return (bound - objective) / gap_unit(objective, bound) if bound > objective else 0.0

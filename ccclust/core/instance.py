@@ -1,11 +1,17 @@
 """A problem as the engines see it."""
 
 import copy
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ccclust_kernels.arrays import Ints, Pairs
+from ccclust_kernels.arrays import Bools, Ints, Pairs
 from ccclust_kernels.core.objective import net_flow_and_coherence
+
+from .labels import is_feasible, rotated, trivial_labels
+
+if TYPE_CHECKING:
+    from .constraints import Constraints
 
 # Sums go over this many pairs at a time, so that their temporary arrays stay small.
 _PAIRS_AT_ONCE = 2**18
@@ -22,7 +28,10 @@ class Instance:
         The number of pairs that each vertex is in.
     total, total_flow : float
         The sum over the pairs of the weight both ways, and of the size of the net flow.
+    constraints : Constraints or None
     """
+
+    constraints: "Constraints | None" = None
 
     def __init__(self, pairs: Pairs, n_vertices: int, n_clusters: int, alpha: float, n_spares: int = 0) -> None:
         self.pairs = pairs
@@ -63,17 +72,22 @@ class Instance:
         return self.alpha * net_flow + (1 - self.alpha) * coherence, net_flow, coherence
 
     def with_clusters(self, n_clusters: int) -> "Instance":
-        other = copy.copy(self)
+        """Without constraints, which are for one number."""
+        other = self.with_constraints(None)
         other.n_clusters = n_clusters
         return other
 
-    def without_weightless(self, n_spares: int) -> "Instance":
-        """The vertices with weight, in their order, and then some spares."""
+    def with_constraints(self, constraints: "Constraints | None") -> "Instance":
         other = copy.copy(self)
-        has_weight = self.degrees > 0
-        number = np.cumsum(has_weight, dtype=np.int32) - 1
+        other.constraints = constraints
+        return other
+
+    def restricted(self, kept: Bools, n_spares: int) -> "Instance":
+        """These vertices, which include all with weight, in their order, and then some spares. No constraints."""
+        other = self.with_constraints(None)
+        number = np.cumsum(kept, dtype=np.int32) - 1
         other.pairs = self.pairs._replace(first=number[self.pairs.first], second=number[self.pairs.second])
-        other.degrees = np.pad(self.degrees[has_weight], (0, n_spares))
+        other.degrees = np.pad(self.degrees[kept], (0, n_spares))
         other.n_vertices = other.degrees.size
         other.n_spares = n_spares
         return other
@@ -81,4 +95,17 @@ class Instance:
     def with_pairs(self, kept: Ints) -> "Instance":
         first, second, forward, backward = self.pairs
         pairs = Pairs(first[kept], second[kept], forward[kept], backward[kept])
-        return Instance(pairs, self.n_vertices, self.n_clusters, self.alpha, self.n_spares)
+        other = Instance(pairs, self.n_vertices, self.n_clusters, self.alpha, self.n_spares)
+        return other.with_constraints(self.constraints)
+
+    def aligned(self, labels: Ints) -> Ints:
+        """The shift of these labels that a result has."""
+        return rotated(labels, self.n_clusters) if self.constraints is None else self.constraints.aligned(labels)
+
+    def is_feasible(self, labels: Ints) -> bool:
+        """Whether every cluster has a vertex, and every constraint is met."""
+        return is_feasible(labels, self.n_clusters) and not (self.constraints and self.constraints.broken(labels))
+
+    def first_labels(self) -> Ints | None:
+        """Feasible ones that take no search, if there are any."""
+        return trivial_labels(self.n_vertices, self.n_clusters) if self.constraints is None else self.constraints.start

@@ -15,42 +15,49 @@ _FEW_VERTICES = 6  # whose tours are simply listed
 
 
 class Reduction:
-    """`instance` has the vertices with weight, and after them as many of the others as clusters could need."""
+    """`instance` has the vertices with weight or constraints, and then as many of the others as clusters could need.
 
-    def __init__(self, whole: Instance) -> None:
-        self._has_weight = whole.degrees > 0
+    With `keeps_all` it is the whole.
+    """
+
+    def __init__(self, whole: Instance, keeps_all: bool = False) -> None:
+        constraints = whole.constraints
+        self._is_kept = (whole.degrees > 0) | (keeps_all or (constraints is not None and constraints.concerned))
         self._m = whole.n_clusters
-        self._n_weighted = int(np.count_nonzero(self._has_weight))
-        self._n_weightless = whole.n_vertices - self._n_weighted
+        self._n_kept = int(np.count_nonzero(self._is_kept))
+        self._n_dropped = whole.n_vertices - self._n_kept
         self.instance = whole
-        if self._n_weightless:
-            spares = min(self._n_weightless, self._m - min(self._n_weighted, 1))
-            self.instance = whole.without_weightless(spares)
+        if self._n_dropped:
+            spares = min(self._n_dropped, self._m - min(self._n_kept, 1))
+            self.instance = whole.restricted(self._is_kept, spares)
+            if constraints is not None:
+                start = None if constraints.start is None else self.reduced(constraints.start)
+                self.instance = self.instance.with_constraints(constraints.restricted(self._is_kept, spares, start))
         # With a cluster for each vertex, a ranking earns exactly 0, which no bound with a margin could prove.
-        circulation = _circulation_of_tours(whole)
+        circulation = math.inf if keeps_all else _circulation_of_tours(whole)
         if circulation == 0:
             self.instance = self.instance.with_pairs(np.arange(0))
         self.is_worth_a_proof = circulation > _LAST_BITS or whole.n_vertices <= _FEW_VERTICES
 
     def reduced(self, labels: Ints) -> Ints:
         """Feasible labels of the whole, as feasible labels of `instance` with the same objective."""
-        weighted = labels[self._has_weight]
-        return np.concatenate([weighted, self._fillers(weighted, self.instance.n_spares)])
+        kept = labels[self._is_kept]
+        return np.concatenate([kept, self._fillers(kept, self.instance.n_spares)])
 
     def restored(self, labels: Ints) -> Ints:
         """The other way round."""
-        if not self._n_weightless:
+        if not self._n_dropped:
             return labels
-        whole = np.empty(self._has_weight.size, np.int64)
-        weighted = labels[: self._n_weighted]
-        whole[self._has_weight] = weighted
-        whole[~self._has_weight] = self._fillers(weighted, self._n_weightless)
+        whole = np.empty(self._is_kept.size, np.int64)
+        kept = labels[: self._n_kept]
+        whole[self._is_kept] = kept
+        whole[~self._is_kept] = self._fillers(kept, self._n_dropped)
         return whole
 
-    def _fillers(self, weighted: Ints, count: int) -> Ints:
-        """One vertex for each empty cluster. The rest join the first vertex with weight, and so stay together."""
-        empty = np.flatnonzero(np.bincount(weighted, minlength=self._m) == 0)
-        return np.concatenate([np.full(count - empty.size, weighted[0] if weighted.size else 0), empty])
+    def _fillers(self, kept: Ints, count: int) -> Ints:
+        """One vertex for each empty cluster. The rest join the first vertex that was kept, and so stay together."""
+        empty = np.flatnonzero(np.bincount(kept, minlength=self._m) == 0)
+        return np.concatenate([np.full(count - empty.size, kept[0] if kept.size else 0), empty])
 
 
 def _circulation_of_tours(instance: Instance) -> float:

@@ -14,7 +14,7 @@ def checked_states(states: Iterable[State] | None, n: int) -> Sequence[State]:
     if states is None:
         return range(n)
     try:
-        names = tuple(_plain(state) for state in states)
+        names = tuple(plain(state) for state in states)
         counts = Counter(names)
     except TypeError:
         raise ValueError("states must be a sequence of names, such as strings or numbers.") from None
@@ -25,7 +25,7 @@ def checked_states(states: Iterable[State] | None, n: int) -> Sequence[State]:
     return names
 
 
-def _plain(state: Any) -> State:
+def plain(state: Any) -> State:
     return state.item() if isinstance(state, np.number | np.str_ | np.bool_) else state
 
 

@@ -9,6 +9,7 @@ from ..core import checks
 from ..core.blas import serial_blas
 from ..core.checks import Seed
 from ..core.floating_point import with_default_errstate
+from ..core.stated import Stated
 from ..core.states import listed
 from ..io.data import Series, numbered_frames
 from ..io.options import Options, option
@@ -16,7 +17,7 @@ from ..markov.connectivity import connectivity
 from ..markov.model import Model
 from ..markov.rotation import is_auto
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
-from ..problem import input_of
+from ..problem import input_of, stated_of
 from ..processes import check_takes_transitions, largest_connected_part, read_process
 from ..recordings.frames import SHORTEST_PERIOD
 from ..recordings.periodogram import MOST_TURNS
@@ -85,7 +86,9 @@ def find_cycle(
         `threads` and `time_limit` hold from the end of the reading. `verbose` prints each
         step, as happens anyway from a million values. The other options of `solve`, but for `certificate`, go to the
         last solve. For a model or states that is a search, unless `method` says otherwise. For a model, `alpha` is
-        chosen unless it is given.
+        chosen unless it is given. A model or sequences also take the constraints of `Problem.constrained`: `fixed`,
+        `together`, `apart`, `min_size`, `max_size` and `min_share`. They count only the states that have a stage. If
+        they rule out the number of stages that the data gives, "auto" takes the nearest that they allow.
 
     Returns
     -------
@@ -125,6 +128,7 @@ def find_cycle(
     checks.no_certificate("find_cycle", options)
     options = {"kind": kind, "columns": columns, **options}
     process = read_process(data, Options.taken_from(options))
+    options["stated"] = stated_of(data) & Stated.taken_from(options)
     cycle = cycle_of(process, n_clusters, period=period, lag=lag, n_transitions=n_transitions, seed=seed, **options)
     return replace(cycle, result=replace(cycle.result, _input=input_of(data)))
 
@@ -142,6 +146,7 @@ def cycle_of(
     verbose: bool | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
+    stated: Stated | None = None,
     **solving: Any,
 ) -> Cycle:
     check_takes_transitions(process, n_transitions)
@@ -156,6 +161,7 @@ def cycle_of(
             seed=checks.seed(seed),
             solving={**solving, "time_limit": time_limit},  # in place of the default of "auto"
             steps=Steps(call.deadline, shown),
+            stated=stated or Stated(),
         )
         if isinstance(process, Model):
             cycle = _in_model(process.with_transitions(n_transitions), asked, options, largest_connected)
@@ -205,6 +211,8 @@ def _in_model(model: Model, asked: AskedPeriod | None, options: FindOptions, lar
 
 def _in_recording(series: Series, asked: AskedPeriod | None, options: FindOptions) -> Cycle:
     assert series.channels is not None
+    if options.stated:
+        raise ValueError(f"Measurements have no states, so {options.stated.in_words()} cannot apply.")
     options.steps.begin("putting the frames on a grid")
     views = views_of(series.channels, series.runs, series.times)
     exact = views.exact
@@ -233,8 +241,16 @@ def _in_sequences(series: Series, asked: AskedPeriod | None, options: FindOption
 
 
 def _first_with_others(cycles: list[Cycle]) -> Cycle:
+    cycles = [_with_its_constraints(cycle) for cycle in cycles]
     first, *others = [cycle for cycle in cycles if cycle.found] or cycles[:1]
     return replace(first, others=others)
+
+
+def _with_its_constraints(cycle: Cycle) -> Cycle:
+    if cycle.result.constraints is None:
+        return cycle
+    line = f"The stages meet {cycle.result.constraints}. The test and the period do not depend on that."
+    return replace(cycle, choices=cycle.choices | {"given": line})
 
 
 def _largest_connected(data: DiscreteTrajectories, lag: int) -> DiscreteTrajectories:

@@ -1,12 +1,16 @@
 """What each kind of input is given, and what it returns. Neither holds any wording."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from ccclust_kernels.arrays import Floats, Ints
 
+from ..core.stated import Stated
+from ..core.states import State
 from ..evidence.verdict import Verdict
 from ..result import Result
+from .constrained import allowed_stages, stated_for_each
 from .steps import Steps
 
 # The test of states, a peak in the spectrum, a strict period, or a lead between channels that comes round or not.
@@ -25,10 +29,19 @@ class FindOptions:
     seed: int
     solving: dict[str, Any]  # for the last solve
     steps: Steps
+    stated: Stated = field(default_factory=Stated)
 
-    def for_states(self, n_states: int) -> "FindOptions":
-        """A further cycle with fewer states than the stages that were asked for gets its own number."""
-        return self if (self.n_clusters or 0) <= n_states else replace(self, n_clusters=None)
+    def for_each(self, states: Sequence[State], parts: Sequence[Ints]) -> list["FindOptions"]:
+        """For each cycle, given its states. One with fewer than the stages that were asked for gets its own number."""
+        numbers = [self.n_clusters if (self.n_clusters or 0) <= kept.size else None for kept in parts]
+        each = zip(numbers, stated_for_each(self.stated, states, parts), strict=True)
+        return [replace(self, n_clusters=m, stated=stated) for m, stated in each]
+
+    def with_allowed_stages(self, states: Sequence[State], kept: Ints, weights: Floats, natural: int) -> "FindOptions":
+        """Where the number of stages is left to the data, the constraints have the last word."""
+        if self.n_clusters or not self.stated:
+            return self
+        return replace(self, n_clusters=allowed_stages(self.stated, states, kept, weights, natural))
 
 
 @dataclass(frozen=True, kw_only=True)

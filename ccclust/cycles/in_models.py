@@ -26,7 +26,7 @@ from .fit import FindOptions
 from .pace import Pace, by_net_turns, pace_of
 from .resampling import confidence_in, interval_of_period, resamples_of
 from .separate import cycles_among
-from .stages import Stager, Staging, last_solve, phases_of, without_a_cycle
+from .stages import FEWEST_STAGES, Stager, Staging, last_solve, phases_of, without_a_cycle
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,8 @@ def fit_model(model: Model, options: FindOptions) -> list[ModelFit]:
         raise ValueError(f"n_clusters is {options.n_clusters}, but only {n} states take part in the cycle.")
     if model.kind in ("transition", "rates"):
         _warn_of_dropped(model, np.concatenate([part.kept for part, _ in found]))
-    return [fit_part(part, verdict, options.for_states(part.kept.size)) for part, verdict in found]
+    own = options.for_each(model.states, [part.kept for part, _ in found])
+    return [fit_part(part, verdict, each) for (part, verdict), each in zip(found, own, strict=True)]
 
 
 def _warn_of_dropped(model: Model, kept: np.ndarray) -> None:
@@ -76,11 +77,13 @@ def fit_part(part: Part, verdict: Verdict, options: FindOptions) -> ModelFit:
         points[kept] = part.phase.points
         stager = Stager(chain, part.phase, chain.flows)
         natural = stager.natural(model.n_clusters)
-        staging, pace = stager.as_asked(natural, options), pace_of(part, natural)
+        asked = options.with_allowed_stages(model.states, kept, chain.weights, natural.n_clusters)
+        staging, pace = stager.as_asked(natural, asked), pace_of(part, natural)
         if pace.loops is not None and not options.lag and not of_steps(merged(chain.Q, staging.labels)):
             staging = staging._replace(lag=1)  # a kinetic scheme's flows are then the flux itself
     else:
-        staging, pace = without_a_cycle(kept.size, options), by_net_turns(0.0)
+        asked = options.with_allowed_stages(model.states, kept, chain.weights, FEWEST_STAGES)
+        staging, pace = without_a_cycle(kept.size, asked), by_net_turns(0.0)
 
     options.steps.begin("solving")
     Q = part.at(staging.lag)

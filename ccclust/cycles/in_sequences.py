@@ -38,10 +38,11 @@ def fit_sequences(data: DiscreteTrajectories, options: FindOptions) -> list[Cycl
     found = cycles_among(parts, Runs.verdict)
     if options.n_clusters is not None and options.n_clusters > found[0][0].kept.size:
         raise ValueError(f"n_clusters is {options.n_clusters}, but the cycle has only {found[0][0].kept.size} states.")
-    fits = [_fit(runs, verdict, options.for_states(runs.kept.size)) for runs, verdict in found]
+    own = options.for_each(data.states, [runs.kept for runs, _ in found])
+    fits = [_fit(runs, verdict, each) for (runs, verdict), each in zip(found, own, strict=True)]
     if options.period is None:
         return fits
-    return [fit for fit in fits if is_near(fit, options.period)] or [_near_the_period(found[0][0], fits[0], options)]
+    return [fit for fit in fits if is_near(fit, options.period)] or [_near_the_period(found[0][0], fits[0], own[0])]
 
 
 def _fit(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
@@ -53,7 +54,7 @@ def _fit(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
     parts = parts_of(model, runs.kept, is_a_table=False)
     if not parts or parts[0].kept.size < (options.n_clusters or 0):
         return fit_runs(runs, verdict, options)
-    fit = fit_part(parts[0], verdict, options)
+    fit = fit_part(parts[0], verdict, options.for_each(model.states, [parts[0].kept])[0])
     confidence = np.full(len(model.states), np.nan)
     confidence[fit.part.kept] = 1.0 if fit.confidence is None else fit.confidence
     stages = runs.whole.labelled(np.where(np.isnan(confidence), -1, fit.result.labels))
@@ -87,7 +88,8 @@ def is_near(fit: CycleFit, period: float) -> bool:
 def fit_runs(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
     """Solve on the counts at the chosen lag, and follow the stages through the frames."""
     options.steps.begin("choosing the lag and the stages")
-    staging = runs.stager.as_asked(runs.natural, options)
+    asked = options.with_allowed_stages(runs.whole.states, runs.kept, runs.chain.weights, runs.natural.n_clusters)
+    staging = runs.stager.as_asked(runs.natural, asked)
     m, lag, n = staging.n_clusters, staging.lag, len(runs.whole.states)
 
     options.steps.begin("solving")

@@ -182,6 +182,8 @@ def stages_in_words(m: int, distinct: bool, options: FindOptions) -> str:
         return (
             f"{m} are distinct: the phases of the states fall into so many groups. For another, give n_clusters (-m)."
         )
+    if options.stated:
+        return f"{m}, the nearest that the constraints allow to what the data gives. For another, give n_clusters (-m)."
     if options.steps.cut_short:
         return f"{m} so far, but the data may have another number. Give n_clusters (-m) if you know it."
     return f"A smooth cycle has no true number of stages. {m} is the default: give n_clusters (-m) for another."

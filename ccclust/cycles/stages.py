@@ -10,15 +10,15 @@ import numpy as np
 from ccclust_kernels.arrays import Complexes, Floats, Ints
 
 from ..core.caveats import of_steps, step_flows
-from ..core.labels import is_feasible
 from ..core.weights import Matrix, without_diagonal
 from ..markov.chain import Chain, merged
 from ..markov.phase import Phase, lags_for, peak_of
 from ..markov.sectors import borders_of, even_sectors, sectors_of
 from ..markov.winding import centres_of
-from ..problem import Problem
+from ..problem import Problem, constrained, instance_of
 from ..result import STOPPED, Result
 from ..solver import evaluated, solve
+from .constrained import brought_within
 from .fit import FindOptions
 
 FEWEST_STAGES = 3
@@ -129,11 +129,22 @@ def last_solve(
     """
     start = np.full(len(problem.states), sectors[kept.argmin()])  # so that stage 0 has the first of the kept states
     start[kept] = sectors
+    if not options.stated:
+        return _solved_from(start, problem, chain, kept, is_real, options)
+    # The stages that the data gives are the start, so constraints that those meet change nothing but their numbers.
+    narrower = constrained(problem, options.stated, kept)
+    free = _solved_from(start, problem, chain, kept, is_real, replace(options, solving={}))
+    return _solved_from(brought_within(narrower, free.labels, options.seed), narrower, chain, kept, is_real, options)
+
+
+def _solved_from(
+    start: Ints | None, problem: Problem, chain: Chain, kept: Ints, is_real: bool, options: FindOptions
+) -> Result:
     # A chain that mixes in a single step has no slow modes, so its sectors are only a rough start.
     effort = 1.0 if problem.lag == 1 and is_real else _EFFORT
     own = {} if "method" in options.solving else {"method": "heuristic", "effort": effort}
     solving: dict[str, Any] = {"initial": start, **own, **options.solving}
-    if solving["method"] != "heuristic" or "initial" in options.solving:
+    if start is None or solving["method"] != "heuristic" or "initial" in options.solving:
         return solve(problem, seed=options.seed, **solving)
     best = evaluated(problem, start)
     if _improves(polished := evaluated(problem, _polished(problem, start)), best, chain, kept):
@@ -159,7 +170,7 @@ def _polished(problem: Problem, labels: Ints) -> Ints:
         gains = gains_in_stages(problem.Q, labels)
         would_gain = gains.max(axis=1) > gains[np.arange(labels.size), labels]
         moved = np.where(would_gain & (rng.random(labels.size) < 1 / 2), gains.argmax(axis=1), labels)
-        if not would_gain.any() or not is_feasible(moved, problem.n_clusters):
+        if not would_gain.any() or not instance_of(problem).is_feasible(moved):
             break
         labels = moved
     return labels

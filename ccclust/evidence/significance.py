@@ -13,7 +13,7 @@ from ..markov.counting import counting_lag
 from ..markov.model import Model
 from ..markov.rotation import is_auto, rotation_of_frames
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
-from ..problem import Problem, counted_problem, counting_of, input_of
+from ..problem import Problem, counted_problem, counting_of, input_of, stated_of
 from ..processes import check_takes_transitions, read_states
 from ..result import STOPPED, Result, caveat_lines
 from ..run.call import one_call
@@ -127,7 +127,7 @@ def significance(
     Raises
     ------
     ValueError
-        If the states are not discrete, or there are fewer than about 40 steps.
+        If the states are not discrete, there are fewer than about 40 steps, or a Problem has constraints.
 
     Examples
     --------
@@ -141,6 +141,8 @@ def significance(
     >>> ccclust.significance(reversible, n_clusters=3).p_value < 0.05
     False
     """
+    if stated_of(trajectories):
+        raise ValueError("The test needs no clusters, and so takes no constraints. Pass the problem without them.")
     options = {"kind": kind, **options}
     reading = Options.taken_from(options)
     is_read = isinstance(trajectories, Model | DiscreteTrajectories)

@@ -143,6 +143,13 @@ class Circulation:
         return matrix if is_sparse(self.matrix) else matrix.toarray()
 
 
+def without_ranking(matrix: Matrix) -> Matrix:
+    """The same matrix if it is balanced."""
+    total = matrix.sum()
+    circulation = Circulation(matrix / (total or 1.0), may_be_a_table=True)
+    return matrix if circulation.is_balanced else circulation.balanced() * total
+
+
 def _rising_shares(pairs: Pairs, log_odds: Floats) -> tuple[Floats, int]:
     """The forward shares, by the best curve on which the higher ranked side wins more as the gap grows.
 

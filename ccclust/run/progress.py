@@ -2,14 +2,14 @@
 
 import math
 import sys
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ccclust_kernels.arrays import Ints
 
 from ..core.console import tell
 from ..core.gap import DEFAULT_TOLERANCE, gap_unit, relative_gap
 from ..core.instance import Instance
-from ..core.labels import is_feasible, trivial_labels
+from ..core.labels import trivial_labels
 from .deadline import Deadline
 from .pool import Pool
 
@@ -43,7 +43,11 @@ class ProgressTable:
 
 
 class Progress:
-    """Holds a feasible clustering and a valid bound at every moment. Values are on the user's scale."""
+    """Holds the best feasible clustering and a valid bound at every moment. Values are on the user's scale.
+
+    With constraints there may be no clustering at first. The objective is then -inf, and the labels mean nothing. That
+    is also how it starts if `is_open`, which says that the engine knows of rows that the instance does not have.
+    """
 
     def __init__(
         self,
@@ -52,14 +56,19 @@ class Progress:
         gap_tolerance: float = DEFAULT_TOLERANCE,
         table: ProgressTable | None = None,
         start: Ints | None = None,
+        is_open: bool = False,
+        clusters_are_alike: bool = True,
     ) -> None:
         self.instance = instance
         self.deadline = deadline
         self.gap_tolerance = gap_tolerance
         self._table = table
+        start = instance.first_labels() if start is None and not is_open else start
         self.labels = trivial_labels(instance.n_vertices, instance.n_clusters) if start is None else start
-        self.objective = instance.evaluate(self.labels)[0]
-        self.pool = Pool(instance.n_clusters, instance.n_spares)  # of those that were offered
+        self.objective = -math.inf if start is None else instance.evaluate(start)[0]
+        self.pool = Pool(instance.n_clusters, instance.n_spares, clusters_are_alike)  # of those that were offered
+        self.is_infeasible = False  # whether an engine has proved that there is no clustering
+        self.statistics: dict[str, Any] = {}
         self.bound = max(instance.pair_bound, self.objective)
         self.bound_risk = 0.0  # the most that the chance of a wrong bound can be
         self.nodes = 0
@@ -69,7 +78,11 @@ class Progress:
         self.refuted: set[str] = set()  # the engines that gave a bound which a clustering beats
         self._bounds = [_Bound(self.bound, 0.0, self.method)]  # each that was taken, and so ever lower
         self._rounding = (_ROUNDING + sys.float_info.epsilon * instance.pairs.first.size) * instance.scale
-        self.history = [(deadline.elapsed(), self.objective, self.bound)]
+        self.history = [(deadline.elapsed(), self.objective, self.bound)] if self.has_clustering else []
+
+    @property
+    def has_clustering(self) -> bool:
+        return self.objective > -math.inf
 
     @property
     def gap_unit(self) -> float:
@@ -91,16 +104,19 @@ class Progress:
     @property
     def flow_is_negligible(self) -> bool:
         """Whether all net flow together is well within the tolerance. The order of the clusters is then irrelevant."""
-        return self.instance.alpha * self.instance.total_flow <= 0.1 * min(self.gap_tolerance, 1.0) * self.gap_unit
+        allowed = 0.1 * min(self.gap_tolerance, 1.0) * self.gap_unit
+        return self.has_clustering and self.instance.alpha * self.instance.total_flow <= allowed
 
     def offer(self, labels: Ints, on_tie: bool = False, objective: float | None = None) -> bool:
         """Keep the labels if they are feasible and better. Returns whether they were kept."""
+        if (constraints := self.instance.constraints) and constraints.pinned.size:
+            labels = constraints.aligned(labels)
         if objective is None:
             objective = self.instance.evaluate(labels)[0]
         # A gain of mere rounding noise would make the choice among equal clusterings depend on the scale of Q.
         margin = 0.0 if on_tie else 1e-14 * self.instance.scale
         better = objective > self.objective + margin or (on_tie and objective == self.objective)
-        if not is_feasible(labels, self.instance.n_clusters):
+        if not self.instance.is_feasible(labels):
             return False
         self.pool.add(objective, labels)
         if not better:
@@ -148,7 +164,8 @@ class Progress:
     def _record(self) -> None:
         self.bound = max(self._bounds[-1].value, self.objective)
         self.bound_risk = self._bounds[-1].risk
-        self.history.append((self.deadline.elapsed(), self.objective, self.bound))
+        if self.has_clustering:
+            self.history.append((self.deadline.elapsed(), self.objective, self.bound))
         self.show()
 
     @property

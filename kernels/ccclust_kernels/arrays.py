@@ -92,6 +92,28 @@ class Groups(NamedTuple):
     members: Indices
 
 
+class Rows(NamedTuple):
+    """Linear rows A x <= rhs by columns, where x[u * m + c] is 1 if vertex u is in cluster c.
+
+    A column has the entries from starts[column] up to starts[column + 1]: the number of a row, and a value. A vertex
+    stays in cluster pins[u] unless that is -1.
+    """
+
+    starts: Ints
+    numbers: Indices
+    values: Floats
+    rhs: Floats
+    pins: Ints
+
+
+class Prices(NamedTuple):
+    """For each of some Rows: A x - rhs, what a unit of that costs where it is positive, and the least that it may."""
+
+    excess: Floats
+    current: Floats
+    floors: Floats
+
+
 class OffsetCuts(NamedTuple):
     """Inequalities with equally many terms: the sum over t of table[shapes[c, t]] · p[pairs[c, t]] is at least rhs[c].
 

@@ -8,7 +8,7 @@ from ccclust_kernels.paper.rows import y_column
 from .rows import Cuts
 
 # A cut that scores less than this share of the best one can wait for a later round.
-_LEAST_SHARE = 0.03
+_LEAST_SHARE = 0.2
 
 
 def selected(cuts: Cuts, importance: Floats, most: int) -> Cuts:

@@ -7,7 +7,7 @@ import numpy as np
 from ...run.job import Job
 from ...run.machine import usable_bytes
 from ..search.engine import Search
-from ..search.local import random_stream, refined
+from ..search.local import random_stream
 from .certificate import Certifier
 from .limits import MAX_CLUSTERS, MEMORY_SHARE, bytes_needed, fits, iteration_seconds
 from .network import Network
@@ -50,8 +50,8 @@ def run_lowrank(job: Job) -> None:
 
 
 def bound(job: Job, search: Search) -> None:
-    """Tighten the bound until it stalls or the time is up."""
-    if job.progress.proved or job.deadline.passed() or not job.instance.pair_bound:
+    """Tighten the bound until it stalls or the time is up. It is that of the problem without constraints."""
+    if job.progress.proved or job.deadline.passed() or not job.instance.pair_bound or not job.progress.has_clustering:
         return
     if job.deadline.remaining() < _FEWEST_ITERATIONS * iteration_seconds(job.instance):
         job.deadline.expire()
@@ -150,7 +150,7 @@ class Stages:
                 self._hurried = True
                 return
             rounded = labels_seen_from(reference, self._relaxation.factors, network.m)
-            labels = refined(self._search.graph, rounded, _ROUNDING_SWEEPS, self._random, self._deadline)
+            labels = self._search.refined(rounded, _ROUNDING_SWEEPS, self._random)
             if labels is not None and self._progress.offer(labels):
                 self._search.adopt(labels)
 

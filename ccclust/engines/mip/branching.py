@@ -7,33 +7,30 @@ import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_RESULT
 
-from .plugin import Plugin, guarded
+from .plugin import Plugin
 
 
 class VertexBranching(Plugin, pyscipopt.Branchrule):
     """One child for each cluster that is still open to the heaviest undecided vertex."""
 
-    name = "vertex"
-
-    @guarded(SCIP_RESULT.DIDNOTRUN)
-    def branchexeclp(self, _: Any) -> Any:
+    def branchexeclp(self, _: Any) -> dict[str, Any]:
         model = self.context.model
         scip = self.context.model.scip
         x = model.lp_point()[0]
         doubt = 1 - x.max(axis=1)
         if doubt.max() <= 1e-6:
-            return SCIP_RESULT.DIDNOTRUN
+            return {"result": SCIP_RESULT.DIDNOTRUN}
         vertex = int(np.where(doubt > 1e-6, (model.strengths + 1e-9) * doubt, -1.0).argmax())
         redundant = self._redundant_clusters()
         for cluster, variable in enumerate(model.transformed[vertex * model.m : (vertex + 1) * model.m]):
             if variable.getUbLocal() > 0.5 and cluster not in redundant:
                 scip.chgVarLbNode(scip.createChild(x[vertex, cluster], scip.getLocalEstimate()), variable, 1.0)
-        return SCIP_RESULT.BRANCHED
+        return {"result": SCIP_RESULT.BRANCHED}
 
     def _redundant_clusters(self) -> set[int]:
         """Without flow, empty clusters that are open to the same vertices are alike, so one stands for the rest."""
         model = self.context.model
-        if not self.context.job.progress.flow_is_negligible:
+        if self.context.is_open or not self.context.job.progress.flow_is_negligible:
             return set()
         self.context.neglected_flow = True
         columns = [model.transformed[cluster : model.n * model.m : model.m] for cluster in range(model.m)]

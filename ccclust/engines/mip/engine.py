@@ -1,13 +1,15 @@
-"""The engine of method="mip": build the model, plug in, solve."""
+"""The branch and cut: build the model, plug in, solve. It is the engine of method="mip", and of build_model."""
 
+import contextlib
 import dataclasses
 import functools
-import logging
 import math
 import threading
+from collections.abc import Iterator
 from concurrent.futures import Future
 
 import numpy as np
+from pyscipopt import SCIP_STAGE
 
 from ccclust_kernels.arrays import Ints
 
@@ -15,15 +17,17 @@ from ...core.instance import Instance
 from ...run.deadline import Deadline
 from ...run.job import Job
 from ...run.progress import Progress
+from .additions import check_objective
 from .branching import VertexBranching
 from .formulations import check_size, compact, linearised
 from .model import ScipModel
 from .options import Options
 from .plugin import Context
-from .primal import include_heuristics
+from .primal import Proposals, include_heuristics
 from .separators import include_separators
 from .settings import apply_settings, switch_off_generic_methods
-from .watcher import Watcher, pass_on_deadline, report_bound
+from .tailing_off import TailingOff
+from .watcher import include_watchers, pass_on_deadline, report_bound, report_solution
 
 # How long SCIP gets to wind up after the deadline.
 _GRACE_SECONDS = 0.4
@@ -31,7 +35,112 @@ _GRACE_SECONDS = 0.4
 _SHARE_TO_SPARSIFY = 0.04
 _SHARE_TO_SPARSIFY_ALONE = 0.1
 _PAIRS_KEPT = 0.03  # the paper's
-_log = logging.getLogger("ccclust.mip")
+_SEED = "randomization/randomseedshift"
+
+
+class BranchAndCut:
+    """A model with our plugins in it. It is built for a first job, and can then be solved for any on that instance.
+
+    Attributes
+    ----------
+    is_built : bool
+        False if that job's deadline came first.
+    """
+
+    def __init__(self, job: Job, options: Options, is_open: bool = False, symmetric: bool = True) -> None:
+        instance = job.instance
+        formulation = compact(instance, lazy=True) if options.formulation == "cc" else linearised(instance)
+        self.model = ScipModel(formulation, symmetric)
+        self._context = context = Context(self.model, options, is_open, job)
+        self._proposals = functools.cache(lambda: Proposals(context, functools.partial(_sparsify_within, options)))
+        scip = self.model.scip
+        switch_off_generic_methods(scip, but_first_solutions=is_open)
+        include_separators(context)
+        include_heuristics(context, self._proposals)
+        scip.includeBranchrule(VertexBranching(context), "vertex", "one vertex's cluster", 10**6, -1, 1.0)
+        include_watchers(context)
+        apply_settings(context)
+        self.is_built = self.model.build(job.deadline)
+
+    def solve(self, job: Job) -> None:
+        context = self._context
+        scip = self.model.scip
+        progress = job.progress
+        self._begin(job)
+        with self._parameters_of_one_solve():
+            try:
+                scip.optimizeNogil()
+            except Exception as error:  # PySCIPOpt has no narrower class for an LP that it cannot solve
+                progress.failure = f"The branch and cut failed ({error})"
+        if scip.error is not None:
+            raise scip.error
+        if progress.failure:
+            return
+        if scip.getNSols():
+            report_solution(context, "scip")
+        report_bound(context)
+        progress.node_limit_reached = "nodelimit" in scip.getStatus()
+        progress.is_infeasible = scip.getStatus() == "infeasible"
+        if scip.getStatus() == "timelimit":
+            job.deadline.expire()
+
+    def _begin(self, job: Job) -> None:
+        context = self._context
+        scip = self.model.scip
+        if scip.getStage() != SCIP_STAGE.PROBLEM:
+            scip.freeTransform()
+        context.job = job
+        context.tailing_off = TailingOff()
+        scip.error = None
+        for usage in scip.usage.values():
+            usage.update(calls=0, seconds=0.0, cuts=0)
+        job.progress.method = "mip"
+        job.progress.statistics |= {
+            "root_bound": job.progress.bound,
+            "lp_iterations": 0,
+            "scip_seconds": 0.0,
+            "incumbent_found_by": "start" if job.initial is None else "initial",
+            "plugins": scip.usage,
+        }
+        self._proposals.cache_clear()
+        if context.is_open:
+            check_objective(self.model)
+            self._proposals()  # it reads the user's rows, which SCIP gives only before it has transformed them
+            self._try_the_start(job)
+        elif job.initial is not None:
+            scip.addSol(self.model.solution(job.initial))
+
+    def _try_the_start(self, job: Job) -> None:
+        scip = self.model.scip
+        labels = job.instance.first_labels() if job.initial is None else job.initial
+        if labels is None:
+            return
+        solution = self.model.solution(labels)
+        if scip.checkSol(solution, printreason=False, original=True):
+            job.progress.offer(labels)
+            if job.initial is not None:
+                scip.addSol(solution, free=False)
+        elif job.initial is not None and self.model.added_variables():
+            scip.addSol(self.model.solution(labels, is_partial=True))  # SCIP looks for values of the user's variables
+        elif job.initial is not None and scip.error is None:
+            raise ValueError("initial must meet the model's rows, and breaks one.")
+        scip.freeSol(solution)
+
+    @contextlib.contextmanager
+    def _parameters_of_one_solve(self) -> Iterator[None]:
+        """The user's own are put back afterwards."""
+        context = self._context
+        scip = self.model.scip
+        own = {name: scip.getParam(name) for name in ("limits/time", _SEED)}
+        context.time_limit = own["limits/time"]
+        scip.setParam(_SEED, own[_SEED] or context.job.seed % 2**31)
+        scip.hideOutput(scip.getParam("display/verblevel") == 0)  # which alone lets warnings through
+        pass_on_deadline(context)
+        try:
+            yield
+        finally:
+            scip.setParams(own)
+            scip.hideOutput(False)
 
 
 def run_mip(job: Job, options: Options) -> None:
@@ -42,7 +151,7 @@ def run_mip(job: Job, options: Options) -> None:
 
     def work() -> None:
         try:
-            _branch_and_cut(job, options)
+            _build_and_solve(job, options)
             done.set_result(None)
         except BaseException as error:
             done.set_exception(error)
@@ -57,49 +166,22 @@ def run_mip(job: Job, options: Options) -> None:
         done.result()
 
 
-def _branch_and_cut(job: Job, options: Options) -> None:
-    model = ScipModel(compact(job.instance, lazy=True) if options.formulation == "cc" else linearised(job.instance))
-    context = Context(job, options, model)
-    scip = model.scip
+def _build_and_solve(job: Job, options: Options) -> None:
+    built = BranchAndCut(job, options)
     try:
-        switch_off_generic_methods(scip)
-        include_separators(context)
-        include_heuristics(context, functools.partial(_sparsify_within, options))
-        scip.includeBranchrule(VertexBranching(context), "vertex", "one vertex's cluster", 10**6, -1, 1.0)
-        scip.includeEventhdlr(Watcher(context), "watcher", "reports progress")
-        apply_settings(context)
-        if not model.build(job.deadline):
-            return
-        if job.initial is not None:
-            scip.addSol(model.solution(job.initial))
-        pass_on_deadline(context)
-        try:
-            scip.optimizeNogil()
-        except Exception as error:  # PySCIPOpt has no narrower class for an LP that it cannot solve
-            job.progress.failure = f"The branch and cut failed ({error})"
-        if context.error is not None:
-            raise context.error
-        if job.progress.failure:
-            return
-        if scip.getNSols():
-            job.progress.offer(model.labels(scip.getBestSol()))
-        report_bound(context)
-        job.progress.node_limit_reached = "nodelimit" in scip.getStatus()
-        if scip.getStatus() == "timelimit":
-            job.deadline.expire()
-        plugins = {name: (seconds, context.calls[name]) for name, seconds in context.seconds.items()}
-        _log.debug("%.3f s in SCIP, with these seconds and calls of plugins: %s", scip.getSolvingTime(), plugins)
+        if built.is_built:
+            built.solve(job)
     finally:
-        scip.free()  # the model and its plugins refer to each other
+        built.model.scip.free()  # the model and its plugins refer to each other
 
 
-def _sparsify_within(options: Options, job: Job) -> Ints:
+def _sparsify_within(options: Options, job: Job) -> Ints | None:
     share = _SHARE_TO_SPARSIFY if len(options.heuristics) > 1 else _SHARE_TO_SPARSIFY_ALONE
     deadline = Deadline(share * job.deadline.remaining(), job.deadline)
     return sparsified_labels(job.instance, _PAIRS_KEPT, options, job.seed, deadline)
 
 
-def sparsified_labels(instance: Instance, keep: float, options: Options, seed: int, deadline: Deadline) -> Ints:
+def sparsified_labels(instance: Instance, keep: float, options: Options, seed: int, deadline: Deadline) -> Ints | None:
     """The best labels after the root node of the problem on its heaviest pairs. keep is a share of all pairs."""
     n = instance.n_vertices
     weights = instance.pairs.forward + instance.pairs.backward
@@ -108,4 +190,4 @@ def sparsified_labels(instance: Instance, keep: float, options: Options, seed: i
     others = tuple(name for name in options.heuristics if name != "sparsify")
     job = Job(reduced, deadline, Progress(reduced, deadline), seed=seed)
     run_mip(job, dataclasses.replace(options, heuristics=others, node_limit=1, scip_params={}))
-    return job.progress.labels
+    return job.progress.labels if job.progress.has_clustering else None

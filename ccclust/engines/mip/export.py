@@ -8,7 +8,6 @@ import numpy as np
 from ...core import checks
 from ...core.files import PathLike, replacing
 from ...core.floating_point import with_default_errstate
-from ...core.instance import Instance
 from ...problem import Problem, input_of, instance_of
 from ..cuts.rows import entries_of
 from .formulations import Formulation, check_size, compact, linearised
@@ -21,7 +20,8 @@ _MAX_LINKING_ROWS = 10_000_000
 def write_model(problem: Problem, path: PathLike, formulation: str = "cc") -> None:
     """Write one of the paper's mixed-integer programs for another solver, on the scale of the problem's weights.
 
-    x_i_s is 1 when vertex i is in cluster s. No vertex is fixed, so each clustering appears in all its rotations.
+    x_i_s is 1 when vertex i is in cluster s. The problem's constraints are among the rows. No other vertex is fixed, so
+    without fixed states each clustering appears in all its rotations.
 
     Parameters
     ----------
@@ -50,17 +50,8 @@ def write_model(problem: Problem, path: PathLike, formulation: str = "cc") -> No
         raise ValueError(f"The model is too large: {rows:,} linking rows, past the limit of {_MAX_LINKING_ROWS:,}.")
     with replacing(path, input_of(problem)) as temporary, temporary.open("w", encoding="ascii", newline="\n") as file:
         model = compact(instance, lazy=False) if formulation == "cc" else linearised(instance)
-        lines = (_lp_lines if suffix == ".lp" else _mps_lines)(model, _names(instance, formulation))
+        lines = (_lp_lines if suffix == ".lp" else _mps_lines)(model, model.variable_names())
         file.writelines(line + "\n" for line in lines)
-
-
-def _names(instance: Instance, formulation: str) -> list[str]:
-    clusters = range(instance.n_clusters)
-    pairs = list(zip(instance.pairs.first.tolist(), instance.pairs.second.tolist(), strict=True))
-    x = [f"x_{i}_{s}" for i in range(instance.n_vertices) for s in clusters]
-    if formulation == "rlt":
-        return x + [f"w_{i}_{j}_{s}_{t}" for i, j in pairs for s in clusters for t in clusters]
-    return x + [pattern.format(*pair) for pattern in ("z_{0}_{1}", "z_{1}_{0}", "y_{0}_{1}") for pair in pairs]
 
 
 def _lp_lines(model: Formulation, names: list[str]) -> Iterator[str]:
@@ -68,9 +59,9 @@ def _lp_lines(model: Formulation, names: list[str]) -> Iterator[str]:
     yield from (f" {weight:+} {name}" for weight, name in zip(model.objective()[0].tolist(), names, strict=True))
     yield "Subject To"
     for row, entries in enumerate(entries_of(model.matrix)):
-        terms = [f"{value:+g} {names[column]}" for column, value in entries]
+        terms = [f"{value:+.17g} {names[column]}" for column, value in entries]
         wrapped = "\n  ".join(" ".join(terms[at : at + 8]) for at in range(0, len(terms), 8))  # readers limit lines
-        yield f" c{row}: {wrapped} {'=' if model.equal[row] else '<='} {model.rhs[row]:g}"
+        yield f" c{row}: {wrapped} {'=' if model.equal[row] else '<='} {model.rhs[row]:.17g}"
     yield "Bounds"
     yield from (f" 0 <= {name} <= 1" for name in names[model.n_binary :])
     yield "Binaries"
@@ -86,11 +77,11 @@ def _mps_lines(model: Formulation, names: list[str]) -> Iterator[str]:
     weights = model.objective()[0].tolist()
     for column, entries in enumerate(entries_of(model.matrix.tocsc())):
         yield f"    {names[column]:8}  objective  {weights[column]}"
-        yield from (f"    {names[column]:8}  c{row:<7}  {value:g}" for row, value in entries)
+        yield from (f"    {names[column]:8}  c{row:<7}  {value:.17g}" for row, value in entries)
         if column + 1 == model.n_binary:
             yield "    MARKER                 'MARKER'                 'INTEND'"
     yield "RHS"
-    yield from (f"    RHS       c{row:<7}  {model.rhs[row]:g}" for row in np.flatnonzero(model.rhs))
+    yield from (f"    RHS       c{row:<7}  {model.rhs[row]:.17g}" for row in np.flatnonzero(model.rhs))
     yield "BOUNDS"
     yield from (f" UP BOUND     {name:8}  1" for name in names)
     yield "ENDATA"

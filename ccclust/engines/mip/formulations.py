@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csr_array, hstack, vstack
 
 from ccclust_kernels.arrays import Bools, Floats, Ints
 from ccclust_kernels.paper.points import MAX_ENTRIES, MAX_VERTICES, Point
 from ccclust_kernels.paper.rows import y_column, z_column
 
+from ...core.constraints import Constraints
 from ...core.instance import Instance
 from ...run.machine import usable_bytes
 from ..cuts.linking import linking_rows
@@ -32,6 +33,16 @@ class Formulation:
     equal: Bools
     n_binary: int
     values_of: Callable[[Ints], Floats]
+    name: str
+
+    def variable_names(self) -> list[str]:
+        clusters = range(self.instance.n_clusters)
+        pairs = list(zip(self.instance.pairs.first.tolist(), self.instance.pairs.second.tolist(), strict=True))
+        x = [f"x_{i}_{s}" for i in range(self.instance.n_vertices) for s in clusters]
+        if self.name == "rlt":
+            return x + [f"w_{i}_{j}_{s}_{t}" for i, j in pairs for s in clusters for t in clusters]
+        own = [pattern.format(*pair) for pattern in ("z_{0}_{1}", "z_{1}_{0}", "y_{0}_{1}") for pair in pairs]
+        return (x + own)[: self.lift.shape[1]]
 
     def objective(self) -> tuple[Floats, float]:
         """The coefficients and the constant."""
@@ -99,7 +110,7 @@ def compact(instance: Instance, lazy: bool) -> Formulation:
         step = (labels[second] - labels[first]) % m
         return np.concatenate([np.eye(m)[labels].ravel(), *[step == 1, step == m - 1, step == 0][: len(own)]])
 
-    return _finished(instance, lift, offset, rows, 1.0, lift.shape[1], values_of)
+    return _finished(instance, lift, offset, rows, 1.0, lift.shape[1], values_of, "cc")
 
 
 def linearised(instance: Instance) -> Formulation:
@@ -128,7 +139,7 @@ def linearised(instance: Instance) -> Formulation:
         values[np.arange(n) * m + labels] = values[w[np.arange(first.size), labels[first], labels[second]]] = 1.0
         return values
 
-    return _finished(instance, lift, np.zeros(lift.shape[0]), rows, 0.0, n * m, values_of)
+    return _finished(instance, lift, np.zeros(lift.shape[0]), rows, 0.0, n * m, values_of, "rlt")
 
 
 def _ends(instance: Instance) -> tuple[Ints, Ints]:
@@ -151,8 +162,12 @@ def _finished(
     pair_rhs: float,
     n_binary: int,
     values_of: Callable[[Ints], Floats],
+    name: str,
 ) -> Formulation:
-    """Add the rows that give each vertex one cluster, and each cluster a vertex. Pair rows are = 0 or ≤ 1."""
+    """Add the rows that give each vertex one cluster and each cluster a vertex, and those of the constraints.
+
+    Pair rows are = 0 or ≤ 1.
+    """
     n = instance.n_vertices
     m = instance.n_clusters
     first, second = _ends(instance)
@@ -163,4 +178,33 @@ def _finished(
     sizes = [block.shape[0] for block in blocks]
     rhs = np.repeat([1.0, -1.0, pair_rhs], sizes)
     equal = np.repeat([True, False, pair_rhs == 0], sizes)
-    return Formulation(instance, present, lift, offset, vstack(blocks, format="csr"), rhs, equal, n_binary, values_of)
+    if instance.constraints is not None:
+        rows, sides = _constraint_rows(instance.constraints, present)
+        blocks.append(rows @ lift)
+        rhs = np.r_[rhs, sides - rows @ offset]
+        equal = np.pad(equal, (0, sides.size))
+    matrix = vstack(blocks, format="csr")
+    return Formulation(instance, present, lift, offset, matrix, rhs, equal, n_binary, values_of, name)
+
+
+def _constraint_rows(constraints: Constraints, present: Bools) -> tuple[csr_array, Floats]:
+    """In y, z and x. The rows on x say all, but an LP that spreads x evenly would not feel them without those on y."""
+    n = len(present)
+    m = constraints.n_clusters
+    leaders = constraints.leaders
+    width = 2 * n * n + n * m
+    x = 2 * n * n + np.arange(n * m).reshape(n, m)
+    followers = np.flatnonzero(leaders != np.arange(n))
+    joined = np.argwhere(np.triu(present & (leaders[:, None] == leaders)))
+    parted = constraints.apart_pairs[present[tuple(constraints.apart_pairs.T)]]
+    parts = [
+        (x[constraints.pinned, constraints.pins[constraints.pinned], None], [-1.0], -1.0),
+        (np.column_stack([x[followers].ravel(), x[leaders[followers]].ravel()]), [1.0, -1.0], 0.0),
+        (y_column(joined[:, 0], joined[:, 1], n)[:, None], [-1.0], -1.0),
+        (y_column(parted[:, 0], parted[:, 1], n)[:, None], [1.0], 0.0),
+    ]
+    on_clusters, sides = constraints.cluster_rows()
+    blocks = [sparse_rows(columns, np.array(values), width) for columns, values, _ in parts]
+    blocks.append(hstack([csr_array((sides.size, 2 * n * n)), on_clusters]))
+    rhs = np.concatenate([*(np.full(len(columns), side) for columns, _, side in parts), sides])
+    return csr_array(vstack(blocks)), rhs

@@ -9,6 +9,7 @@ from .plugin import Context
 TUNED: dict[str, Any] = {
     # Python handles Ctrl-C.
     "misc/catchctrlc": False,
+    "display/verblevel": 0,
     # SCIP sees only some of the rows, so it would find symmetries that are none.
     "misc/usesymmetry": 0,
     "misc/calcintegral": False,
@@ -22,15 +23,22 @@ TUNED: dict[str, Any] = {
     # The LPs are highly degenerate: steepest edge pricing, always in the column representation.
     "lp/pricing": "s",
     "lp/rowrepswitch": -1.0,
+    # Most cuts are slack a round later. Kept for SCIP's usual ten rounds, they slow every pivot down.
+    "lp/rowagelimit": 1,
     "separating/poolfreq": -1,
 }
+# SCIP's heuristics for a first solution under a user's rows, with their frequencies. Its dives would take longer than
+# the tree, since each step solves an LP.
+_FIRST_SOLUTIONS = {"zeroobj": 0, "shiftandpropagate": 0, "completesol": 0, "trysol": 1, "shifting": 1}
 
 
-def switch_off_generic_methods(scip: Any) -> None:
+def switch_off_generic_methods(scip: Any, but_first_solutions: bool) -> None:
     """They cost more than they find here. This must come before our own plugins, which it would switch off too."""
     scip.setPresolve(SCIP_PARAMSETTING.OFF)
     scip.setHeuristics(SCIP_PARAMSETTING.OFF)
     scip.setSeparating(SCIP_PARAMSETTING.OFF)
+    if but_first_solutions:
+        scip.setParams({f"heuristics/{name}/freq": frequency for name, frequency in _FIRST_SOLUTIONS.items()})
 
 
 def apply_settings(context: Context) -> None:
@@ -40,7 +48,6 @@ def apply_settings(context: Context) -> None:
     limits = {
         "limits/gap": tolerance,
         "limits/totalnodes": int(context.options.node_limit) if context.options.node_limit < 2**62 else -1,
-        "randomization/randomseedshift": job.seed % 2**31,
     }
     scip.setParams({**TUNED, **limits})
     for name, value in context.options.scip_params.items():

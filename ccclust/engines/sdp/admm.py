@@ -16,7 +16,7 @@ from ...run.threads import Team
 from . import triangles
 from .certificate import Certificate, Square, certify
 from .cone import Split
-from .covers import cover_cuts, may_leave_a_cluster_empty
+from .covers import cover_cuts, load_cuts, may_leave_a_cluster_empty
 from .momentum import Momentum
 from .schedule import phases
 from .separator import Separator
@@ -100,6 +100,7 @@ class Relaxation:
         self._penalty = max(stiffness * set_mobility(sub.weights, self._scales, mobility), _LEAST_PENALTY)
         self._triangles = triangles.NO_TRIANGLES
         self._covers = list[OffsetCuts]()
+        self._loads = load_cuts(sub, mobility)
         iterate = np.zeros((2, m // 2, n, n), np.complex64 if rough else np.complex128)
         state, cone = iterate
         if start:
@@ -121,7 +122,7 @@ class Relaxation:
         self._waves, self._inverse = transforms(self.sub.m, iterate.real.dtype)
         self._own_scales = self._scales.astype(real)
         self._factors = 1 / self._own_scales
-        self._weights = padded(self.sub.weights / self._penalty, -np.inf, real)
+        self._weights = padded(self.sub.allowed_weights / self._penalty, -np.inf, real)
         self._simplices = Simplices(aligned_empty(self._weights.shape, real), self._mobility.astype(real))
         self._targets = aligned_empty(self._weights.shape, real)
         self._splits = [Split(self.sub.n, real, 2 * k + 2 < self.sub.m) for k in range(len(self.cone))]
@@ -232,7 +233,7 @@ class Relaxation:
 
     def _restart_points(self) -> None:
         points, mobility = self._simplices
-        self._pools = [triangles.as_cuts(self._triangles, self._mobility, self.sub.m), *self._covers]
+        self._pools = [triangles.as_cuts(self._triangles, self._mobility, self.sub.m), *self._loads, *self._covers]
         own = self._in_own_precision(self._pools)
         self._phases = self._phases_of(own)
         points[:] = self._weights

@@ -61,8 +61,10 @@ def certify(sub: Subproblem, square: Square, pools: list[OffsetCuts]) -> Certifi
     for cuts in (cuts for cuts in pools if cuts.rhs.size):
         add_pushes(cuts, penalty, totals)
         required += penalty * float(cuts.multipliers @ cuts.rhs)
-        pushed += penalty * float(cuts.multipliers.sum() * cuts.pairs.shape[1] * cuts.table.max())
+        pushed += penalty * float(cuts.multipliers.sum() * cuts.pairs.shape[1] * np.abs(cuts.table).max())
     totals = totals[:, : sub.m] + sub.weights
+    if sub.barred is not None:  # so that such an offset is no pair's best case
+        totals = np.where(sub.barred, totals.min(axis=1, keepdims=True), totals)
     best_cases, magnitude = subtract_best_cases(totals)
     # No sum behind the bound has more terms than this, and none has partial sums beyond the sizes added up below.
     n = sub.ties.groups.size
@@ -71,5 +73,7 @@ def certify(sub: Subproblem, square: Square, pools: list[OffsetCuts]) -> Certifi
     bound = sub.constant + best_cases + trace - required + margin
     if not math.isfinite(bound + totals.sum()):  # min and max would drop a NaN, and with it a part of the tree
         raise np.linalg.LinAlgError("a certificate is not finite")
+    if sub.barred is not None:
+        totals[sub.barred] = np.inf
     kept = [cuts._replace(multipliers=cuts.multipliers.copy()) for cuts in pools]
     return Certificate(bound, totals, Multipliers(square.factors, kept, penalty))

@@ -1,8 +1,8 @@
-"""Cuts that keep every cluster filled. They matter where coherence outweighs flow."""
+"""Cuts that keep every cluster filled, which matters where coherence outweighs flow, or within bounds on its size."""
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats, Indices, OffsetCuts, Reals
+from ccclust_kernels.arrays import Bools, Floats, Indices, OffsetCuts, Reals
 from ccclust_kernels.sdp.ties import pair_numbers
 
 from .subproblem import Subproblem, pair_ends
@@ -26,17 +26,31 @@ def cover_cuts(sub: Subproblem, mobility: Floats) -> list[OffsetCuts]:
     return [_neighbour_cuts(sub, mobility), *([_counting_cuts(sub, mobility)] if small else [])]
 
 
+def load_cuts(sub: Subproblem, mobility: Floats) -> list[OffsetCuts]:
+    """For each bound on the clusters, a cut for each group i and each d: the cluster d after i keeps to the bound."""
+    everywhere = np.ones((sub.n, sub.m), bool)
+    # No group need bring more than the whole of a lower bound. Each cut is divided by its bound.
+    shares = (np.minimum(loads / abs(least), 1.0) for loads, least in zip(sub.loads, sub.least, strict=True))
+    return [
+        _cluster_cuts(one, np.sign(least), everywhere, mobility) for one, least in zip(shares, sub.least, strict=True)
+    ]
+
+
 def _neighbour_cuts(sub: Subproblem, mobility: Floats) -> OffsetCuts:
     """Where group i has no member d clusters on, some other group has."""
-    n = sub.n
-    m = sub.m
-    offsets = np.arange(sub.m)
-    # Row (side, j, d): the offsets of the pair, from i if i < j and else from j, that put a member of j there.
-    covers = (sub.counts > 0)[:, (offsets[:, None] - offsets) % m]
-    table = np.stack([covers, covers[:, :, -offsets]]).reshape(-1, m).astype(np.float64)
-    i, d = (column[:, None] for column in np.nonzero(sub.counts == 0))
+    return _cluster_cuts((sub.counts > 0).astype(np.float64), 1.0, sub.counts == 0, mobility)
+
+
+def _cluster_cuts(loads: Floats, least: float, wanted: Bools, mobility: Floats) -> OffsetCuts:
+    """For each wanted[i, d]: the groups bring at least so much to the cluster d after that of group i."""
+    n, m = loads.shape
+    offsets = np.arange(m)
+    # Row (side, j, d): what j brings there at each offset of the pair, from i if i < j and else from j.
+    brought = loads[:, (offsets[:, None] - offsets) % m]
+    table = np.stack([brought, brought[:, :, -offsets]]).reshape(-1, m)
+    i, d = (column[:, None] for column in np.nonzero(wanted))
     j = np.arange(n - 1) + (np.arange(n - 1) >= i)
-    return _cuts(pair_numbers(i, j, n), ((j < i) * n + j) * m + d, table, np.ones(len(i)), mobility)
+    return _cuts(pair_numbers(i, j, n), ((j < i) * n + j) * m + d, table, least - loads[wanted], mobility)
 
 
 def _counting_cuts(sub: Subproblem, mobility: Floats) -> OffsetCuts:

@@ -74,7 +74,7 @@ def prove(job: Job, search: Search, node_limit: float = math.inf, proof: Proof |
         search.run(job.effort * stages.pop(0)[1])  # time is short, and a good clustering comes first
     else:
         search.run(_FIRST_EFFORT * job.effort * min(job.instance.n_vertices / _VERTICES_FOR_FULL_START, 1.0) ** 2)
-    if job.progress.proved or job.deadline.passed():
+    if job.progress.proved or job.deadline.passed() or not job.progress.has_clustering:
         return
     job.progress.method = "sdp"
     first_objective = job.progress.objective

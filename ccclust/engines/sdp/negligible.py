@@ -10,7 +10,8 @@ from .subproblem import Subproblem, pair_ends, ties_to
 class Negligible:
     """`root` grants the pairs of these vertices their best cases, so that it no longer matters where they are.
 
-    `ties` then spreads them round the anchor over every cluster. That excludes no clustering of the other vertices.
+    `ties` then spreads them round the anchor over every cluster. That excludes no clustering of the other vertices,
+    unless there are constraints, and then none is set aside.
     """
 
     def __init__(self, whole: Subproblem, allowance: float) -> None:
@@ -19,7 +20,7 @@ class Negligible:
         self.root = whole
         self.ties = whole.ties
         self.anchor = whole.anchor
-        if self.vertices.size < whole.m or whole.anchor in self.vertices:
+        if self.vertices.size < whole.m or whole.anchor in self.vertices or whole.constraints is not None:
             self.vertices = self.vertices[:0]
             return
         is_light = np.isin(np.arange(whole.n), self.vertices)

@@ -24,6 +24,7 @@ from .tables import copies, waves
 
 # The share of the tolerance that rounding a factor may cost. The tree leaves five times as much unused.
 _SHARE_FOR_DIGITS = 2e-4
+_LOAD_ERROR = 2.0**-52  # in a load, for each vertex of the problem
 
 
 class Proof:
@@ -57,7 +58,7 @@ class Proof:
     def enumerate(self, node: int) -> None:
         self._steps.append((node, verify.ENUMERATE, 0, 0, 0))
 
-    def finish(self, labels: Ints, lag: int) -> None:
+    def finish(self, labels: Ints, lag: int, constraints: dict[str, ArrayLike]) -> None:
         progress = self._progress
         n = self._progress.instance.n_vertices
         # The last term is for the solver's own rounding of the weights and of the objective.
@@ -65,7 +66,7 @@ class Proof:
         last_bits = 1e-14 * progress.instance.total * (1 + progress.gap)  # of a Q that another machine computed
         gap = progress.gap + (loss * progress.instance.scale + last_bits) / (progress.gap_unit or 1.0)
         header: dict[str, ArrayLike] = {
-            "format": verify.FORMAT,
+            "format": verify.FORMAT if constraints else verify.FORMAT_WITHOUT_CONSTRAINTS,
             "n_clusters": self._m,
             "alpha": progress.instance.alpha,
             "lag": lag,
@@ -74,12 +75,13 @@ class Proof:
             "functions": _whole_functions(self._m),
             "steps": np.array(self._steps, np.int32).reshape(-1, 5),
         }
-        for name, value in (header | self._root).items():
+        for name, value in (header | self._root | constraints).items():
             self._write(name, value)
         self.finished = True
 
     def _add(self, node: int, action: int, sub: Subproblem, certificate: Certificate, i: int = 0, j: int = 0) -> None:
-        factors, (triangles, *covers), penalty = certificate.multipliers
+        factors, (triangles, *pools), penalty = certificate.multipliers
+        loads, covers = pools[: sub.least.size], pools[sub.least.size :]
         step = len(self._steps)
         progress = self._progress
         tolerance = max(progress.gap_tolerance, 1e-11) * progress.gap_unit / progress.instance.scale
@@ -90,6 +92,12 @@ class Proof:
         self._write(f"multipliers_{step}", multipliers)
         self._write(f"covers_{step}", _covers(covers, penalty, sub))
         self._steps.append((node, action, i, j, exponent))
+        if sub.constraints is not None:
+            for name, pool in zip(sub.constraints.families, loads, strict=True):
+                self._write(f"{name}_{step}", _in_units(penalty * pool.multipliers).reshape(sub.n, sub.m))
+                # Such a cut ranges over up to n, and the solver's loads are rounded where the checker's are exact.
+                n = sub.ties.groups.size
+                loss += n * (penalty * pool.multipliers.sum() * n * _LOAD_ERROR + pool.rhs.size / verify.UNITS)
         # Each rounded multiplier moves the bound by at most half the range of its cut.
         ranges = 3 * int(_whole_functions(sub.m).max()) * len(triangles.rhs) + 2 * sub.m * sub.ties.groups.size**2
         self._loss = max(self._loss, loss + (ranges + 10 * sub.n**2) / verify.UNITS)

@@ -4,9 +4,8 @@ import numpy as np
 
 from ccclust_kernels.arrays import Ints, Modes, Reals
 
-from ...run.deadline import Deadline
-from ..search.graph import SearchGraph
-from ..search.local import random_stream, refined, uniforms
+from ..search.engine import Search
+from ..search.local import random_stream, uniforms
 from .subproblem import Subproblem, seen_from
 
 _SWEEPS = 10
@@ -15,14 +14,13 @@ _SWEEPS = 10
 class Rounder:
     """Takes turns between two ways to round, so that each call tries something new."""
 
-    def __init__(self, graph: SearchGraph, seed: tuple[int, int], deadline: Deadline) -> None:
-        self._graph = graph
+    def __init__(self, search: Search, seed: tuple[int, int]) -> None:
+        self._search = search
         self._random = random_stream((*seed, 2**32))
-        self._deadline = deadline
         self._calls = 0
 
     def labels(self, sub: Subproblem, p: Reals, first_mode: Modes) -> Ints | None:
-        """None if the deadline has passed."""
+        """None if the deadline has passed, or they could not be brought within the constraints."""
         random = self._random
         self._calls += 1
         if self._calls % 2:
@@ -37,4 +35,4 @@ class Rounder:
             angles = np.angle(first_mode @ gaussian.astype(first_mode.dtype))
             labels = np.rint((angles[sub.anchor] - angles) * sub.m / (2 * np.pi)).astype(np.int64)
             sweeps = _SWEEPS
-        return refined(self._graph, sub.labels(labels), sweeps, random, self._deadline)
+        return self._search.refined(sub.labels(labels), sweeps, random)

@@ -12,7 +12,7 @@ from .certificate import Certificate
 from .frontier import Frontier, Node
 from .negligible import Negligible
 from .proof import Proof
-from .subproblem import Subproblem
+from .subproblem import Subproblem, ties_of
 from .visit import ITERATIONS, Incumbent, Visit
 
 _ENUMERATION_LIMIT = 100_000  # of m^n
@@ -44,7 +44,9 @@ class Tree:
         self._open = Frontier()
         self._closed = -math.inf
         first_bound = job.instance.pair_bound / self._unit  # not progress.bound, which may carry a risk
-        self._open.push(Node(0, first_bound, self._negligible.ties, self._negligible.ties))
+        constraints = job.instance.constraints
+        ties = self._negligible.ties if constraints is None else ties_of(constraints)
+        self._open.push(Node(0, first_bound, ties, ties))
         self._next_number = 1
         self._best_labels: tuple[Ints, Ints] | None = None  # as they are, and moved
         if proof:
@@ -78,7 +80,7 @@ class Tree:
             if _is_small(sub):
                 self._enumerate(node, sub)
             else:
-                self._visits.append(Visit(node, sub, self._job, self._search.graph))
+                self._visits.append(Visit(node, sub, self._job, self._search))
 
     def _take_rounds(self) -> None:
         visits = self._visits
@@ -93,9 +95,10 @@ class Tree:
             self._close(visit)
         if visit.p is None or visit.best is None:
             return
-        if visit.labels is not None:
+        if visit.has_rounded:
             self._report()
-            self._offer(visit.labels)
+            if visit.labels is not None:
+                self._offer(visit.labels)
             self._after_round(visit.sub.n, ITERATIONS)
         if visit.bound <= self._cutoff():
             self._close(visit)
@@ -133,7 +136,7 @@ class Tree:
         self._visits.remove(visit)
 
     def _enumerate(self, node: Node, sub: Subproblem) -> None:
-        value, labels = sub.enumerated() if sub.can_fill_clusters() else (-math.inf, None)
+        value, labels = (-math.inf, None) if sub.is_empty() else sub.enumerated()
         if labels is not None:
             self._offer(labels)
         if self._proof:
@@ -171,4 +174,4 @@ class Tree:
 
 def _is_small(sub: Subproblem) -> bool:
     """Whether to try all its labellings."""
-    return not sub.can_fill_clusters() or sub.n == 1 or sub.m**sub.n <= _ENUMERATION_LIMIT
+    return sub.is_empty() or sub.n == 1 or sub.m**sub.n <= _ENUMERATION_LIMIT

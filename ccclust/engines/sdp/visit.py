@@ -8,7 +8,7 @@ import numpy as np
 from ccclust_kernels.arrays import Ints, Reals
 
 from ...run.job import Job
-from ..search.graph import SearchGraph
+from ..search.engine import Search
 from .admm import Relaxation, WarmStart
 from .certificate import Certificate
 from .frontier import Node
@@ -52,19 +52,20 @@ class Visit:
     best : Certificate or None
         The best of the present subproblem, until a step of the proof uses it.
     p, labels : array or None
-        The last round's point, and a clustering from it if the node is still open.
+        The last round's point, and a clustering from it if the node is still open, which `has_rounded` tells.
     failure : LinAlgError or None
     """
 
-    def __init__(self, node: Node, sub: Subproblem, job: Job, graph: SearchGraph) -> None:
+    def __init__(self, node: Node, sub: Subproblem, job: Job, search: Search) -> None:
         self.node = node
         self.bound = node.bound
         self.failure: np.linalg.LinAlgError | None = None
         self.labels: Ints | None = None
+        self.has_rounded = False
         self.p: Reals | None = None
         self._job = job
         self._separator = Separator(sub.m, job.team, job.deadline, first_turn=node.number)
-        self._rounder = Rounder(graph, (job.seed, node.number), job.deadline)
+        self._rounder = Rounder(search, (job.seed, node.number))
         self._start_on(sub, node.start, node.last_ties)
 
     def _start_on(self, sub: Subproblem, start: WarmStart | None, ties: Ties) -> None:
@@ -87,6 +88,7 @@ class Visit:
     def take_round(self, incumbent: Incumbent) -> None:
         """Renew the cuts, iterate, certify and round. p is None if the deadline or a failure cut that short."""
         self.labels = None
+        self.has_rounded = False
         try:
             self._iterate(self._prepared(incumbent), incumbent)
         except np.linalg.LinAlgError as error:
@@ -130,6 +132,7 @@ class Visit:
         self._primal_values.append(primal_value)
         if self.bound > incumbent.cutoff:
             self.labels = self._rounder.labels(self.sub, self.p, relaxation.cone[0])
+            self.has_rounded = not self._job.deadline.passed()
 
     def has_stalled(self, incumbent: Incumbent) -> bool:
         """Whether to branch. A primal value above the cutoff says that more iterations will not reach it."""

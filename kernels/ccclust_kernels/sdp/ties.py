@@ -121,10 +121,11 @@ def _second_least(table: Floats, row: Int) -> float:
 
 
 @kernel
-def best_labelling(weights: Floats, counts: Ints, best: Ints) -> float:
+def best_labelling(weights: Floats, counts: Ints, loads: Floats, least: Floats, best: Ints) -> float:
     """Try all labellings with group 0 in cluster 0, in O(mⁿ⁻¹(n + m)). Writes the best, and returns its value.
 
-    counts[g, s] is the number of group g's vertices at shift s. The value is -inf if each leaves a cluster empty.
+    counts[g, s] is the number of group g's vertices at shift s. No cluster may be empty, or hold less than least[f]
+    of their loads[f, g, s]. The value is -inf if no labelling does all that.
     """
     n, m = counts.shape
     labels = np.empty(n, np.int64)
@@ -148,9 +149,21 @@ def best_labelling(weights: Floats, counts: Ints, best: Ints) -> float:
             j += 1
             labels[j] = 0
             continue
-        if values[n] > highest and filled[n] == ~(np.int64(-2) << m - 1):
+        if values[n] > highest and filled[n] == ~(np.int64(-2) << m - 1) and _is_loaded(loads, least, labels):
             highest = float(values[n])
             for i in range(n):
                 best[i] = labels[i]
         labels[j] += 1
     return highest
+
+
+@inner_kernel
+def _is_loaded(loads: Floats, least: Floats, labels: Ints) -> bool:
+    for family in range(least.size):
+        for cluster in range(loads.shape[2]):
+            total = 0.0
+            for group in range(labels.size):
+                total += loads[family, group, cluster - labels[group]]
+            if total < least[family]:
+                return False
+    return True

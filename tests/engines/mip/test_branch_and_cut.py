@@ -1,11 +1,10 @@
 import gc
 import threading
 
-import pyscipopt
 import pytest
 
 import ccclust
-from ccclust.engines.mip import engine, primal, separators
+from ccclust.engines.mip import engine, guard, model, primal, separators
 from ccclust.engines.mip.model import ScipModel
 from ccclust.engines.mip.options import HEURISTICS, SEPARATORS
 from tests import naive, samples
@@ -72,7 +71,7 @@ def test_the_node_limit_leaves_a_sound_result(limit):
     assert (result.status, result.nodes) == ("node_limit", limit)
 
 
-@pytest.mark.parametrize("polls", [0, 2, 4, 8, 15, 30, 60])
+@pytest.mark.parametrize("polls", [*range(16), 30, 60])
 def test_a_stop_at_any_moment_is_sound(polls, monkeypatch):
     samples.interrupt_after(monkeypatch, polls)
     problem = samples.problem(10, 4)
@@ -124,14 +123,14 @@ def test_no_model_stays_behind():
 
 
 def test_an_lp_that_scip_cannot_solve_leaves_the_answer(monkeypatch):
-    class Failing(pyscipopt.Model):
+    class Failing(guard.GuardedModel):
         def optimizeNogil(self):
             self.setParam("limits/totalnodes", 1)
             super().optimizeNogil()
             raise Exception("SCIP: error in LP solver!")
 
-    monkeypatch.setattr(pyscipopt, "Model", Failing)
-    problem = samples.problem(10, 4, seed=3)
+    monkeypatch.setattr(model, "GuardedModel", Failing)
+    problem = samples.problem(10, 4)  # whose root does not close
     with pytest.warns(UserWarning, match="error in LP solver"):
         result = ccclust.solve(problem, "mip", separators=())
     samples.assert_sound(problem, result, naive.optimum(problem))

@@ -59,7 +59,7 @@ class IndependentRuns:
         self._graph = graph
         self.full_work = _full_work(graph.n, graph.m, 2 * job.instance.pairs.first.size)
         self._round = 0
-        self._work = 0.0
+        self.work = 0.0
         self._quick_work = self._start_work = 0.0  # of one start, with its V-cycle and without
         self._depth = _FIRST_DEPTH
         self._elite: list[Candidate] = []
@@ -88,7 +88,7 @@ class IndependentRuns:
         # A high effort is reached in doubling stages, or a time limit could find it still in its first long starts.
         stage = 0.0
         while stage < budget and self._may_spend(0, budget):
-            stage = min(max(self.full_work, 2 * stage, 2 * self._work), budget)
+            stage = min(max(self.full_work, 2 * stage, 2 * self.work), budget)
             self._start_more(stage)
             self._breed(stage)
 
@@ -100,7 +100,7 @@ class IndependentRuns:
                 self.adopt(labels)
 
     def _may_spend(self, work: float, budget: float) -> bool:
-        return self._work + work <= budget and not self._job.deadline.passed() and not self._job.progress.proved
+        return self.work + work <= budget and not self._job.deadline.passed() and not self._job.progress.proved
 
     def _starts_agree(self, effort: float, budget: float) -> bool:
         """Short anneals, two runs at a time, for as long as most agree. At a low effort a few do, if they all agree."""
@@ -120,7 +120,7 @@ class IndependentRuns:
 
     def _start_more(self, budget: float) -> None:
         """A few long starts, as far as they fit, and many short ones."""
-        left = budget - self._work
+        left = budget - self.work
         plans: list[Plan] = []
         work = 0.0
         for share in _SHARES_OF_LONG_STARTS:
@@ -153,7 +153,7 @@ class IndependentRuns:
             if not self._may_spend(2 * self._quick_work, budget):
                 break
             population.sort(key=lambda each: -each.value)
-            work = (budget - self._work) / (len(_BREEDING) - done)
+            work = (budget - self.work) / (len(_BREEDING) - done)
             count = min(size, 2 * math.ceil(work / (2 * self._quick_work)))
             ranks = [number % len(population) for number in range(count)]
             plans = [Plan((), parents=(population[rank], *population), work=work / count) for rank in ranks]
@@ -167,7 +167,7 @@ class IndependentRuns:
         self._round += 1
         outcomes = []
         for outcome in filter(None, self._outcomes(seeded, work)):
-            self._work += outcome.work
+            self.work += outcome.work
             self._keep(outcome.best)
             for start in outcome.starts:
                 self._offer(start)

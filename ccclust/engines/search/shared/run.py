@@ -66,6 +66,10 @@ class SharedRun:
         self._is_set_up = self._start_is_new = self._chance_pays = False
         self._groups_pay = True
 
+    @property
+    def work(self) -> float:
+        return self._runner.work
+
     def adopt(self, labels: Ints) -> None:
         self._adopted.append(labels.astype(np.uint8))
 

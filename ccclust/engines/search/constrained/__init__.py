@@ -1,0 +1,3 @@
+"""The search within constraints."""
+
+__all__: list[str] = []

@@ -1,0 +1,142 @@
+"""Iterated local search within constraints: change the best clustering, anneal it, and settle it within the rows."""
+
+import math
+
+import numpy as np
+
+from ccclust_kernels.arrays import Floats, Ints, Prices, RandomState
+from ccclust_kernels.constraints.penalties import book_labels, cool_within
+from ccclust_kernels.core.gains import clustering_of, relabel, total_value
+from ccclust_kernels.core.work import WORK_PER_SLICE
+from ccclust_kernels.search.anneal import COLD, HOT, MILD, WARM
+from ccclust_kernels.search.steps import random_region, resplit
+
+from ....run.deadline import Deadline
+from ..local import Candidate, uniforms
+from .graph import ConstrainedGraph
+
+_WORK_PER_STEP = 60_000  # in Python
+_WORK_PER_CALL = 8_000
+USUAL_SWEEPS = 20
+STEPS_FOR_A_PERTURBATION = 50  # where a walk stands in for the paper's exchange. They take about as long at n = 200.
+# Multiples of a row's usual price. A step starts anywhere between the first two, so its rows bind early or late.
+_LOWEST_START = 1e-2
+_HIGHEST_START = 4.0
+_FLOOR = 1e-6
+_RISE_IN_AN_ANNEAL = 1e4  # of the price of a row that stays violated, however many sweeps it has
+_MOST_RISE = 2.0  # in a sweep
+_RISE_IF_STUCK = 8.0
+_MOST_SWEEPS_TO_SETTLE = 60
+_DESCENT = np.zeros(1)
+# What a step does before its anneal, and the heat at which that begins, give or take a factor of 2.
+_HEATS = {"reheat": WARM, "melt": HOT, "resplit": MILD, "shift a region": MILD, "shift all": MILD}
+
+
+class Walk:
+    """Its labels are those of the groups. It may pass through clusterings that break a row, and keeps none of them.
+
+    Attributes
+    ----------
+    best : Candidate or None
+    """
+
+    def __init__(self, graph: ConstrainedGraph, labels: Ints, random: RandomState, deadline: Deadline) -> None:
+        self._graph = graph
+        self._search_graph = graph.search_graph
+        self._random = random
+        self._deadline = deadline
+        self._state = clustering_of(self._search_graph.rows, labels, self._search_graph.m)
+        usual = graph.usual_prices
+        self._prices = Prices(np.empty(usual.size), np.empty(usual.size), _FLOOR * usual)
+        self._kinds = [kind for kind in _HEATS if kind != "shift all" or not graph.clusters_are_alike]
+        self.sweep_work = 5.0 * (graph.rows.starts.size + graph.rows.values.size)  # roughly
+        self.work = self._search_graph.sweep_work
+        self.best: Candidate | None = None
+
+    def refine(self, labels: Ints, sweeps: int, heat: float = MILD) -> None:
+        """From labels that need not meet the constraints, in the shift that suits the fixed vertices best."""
+        pinned = self._graph.constraints.pinned
+        m = self._search_graph.m
+        if pinned.size:
+            self.work += relabel(self._search_graph.rows, self._state, labels)
+            homes = (self._graph.rows.pins[pinned] - np.arange(m)[:, None]) % m
+            stays = np.count_nonzero(homes == labels[pinned], axis=1)
+            gains = self._state.gains[homes, pinned].sum(axis=1)
+            labels = (labels + np.lexsort((stays, gains, stays == pinned.size))[-1]) % m
+        self._anneal(labels, sweeps, heat, _LOWEST_START)
+
+    def step(self, sweeps: int) -> None:
+        """Change the best clustering in a random way, or the last one while none has met the constraints."""
+        graph = self._search_graph
+        labels = (self._state if self.best is None else self.best).labels.copy()
+        choice, shift, heat, price = uniforms(self._random, 4).tolist()
+        kind = self._kinds[int(choice * len(self._kinds))]
+        shift = 1 + int(shift * (graph.m - 1))
+        if kind == "resplit":
+            resplit(labels, graph.m, self._random)
+        elif kind == "shift a region":
+            labels = (labels + shift * (random_region(graph.rows, self._random)[: graph.n] > 0)) % graph.m
+            self.work += graph.sweep_work
+        elif kind == "shift all":
+            labels = (labels + shift) % graph.m
+        first_price = _LOWEST_START * (_HIGHEST_START / _LOWEST_START) ** price
+        self._anneal(labels, sweeps, _HEATS[kind] * 2 ** (2 * heat - 1), first_price)
+
+    def _anneal(self, labels: Ints, sweeps: int, heat: float, first_price: float) -> None:
+        rows = self._graph.rows
+        state = self._state
+        prices = self._prices
+        self.work += _WORK_PER_STEP + relabel(
+            self._search_graph.rows, state, np.where(rows.pins < 0, labels, rows.pins)
+        )
+        book_labels(rows, state.labels, state.sizes.size, prices.excess)
+        np.multiply(self._graph.usual_prices, first_price, out=prices.current)
+        heats = heat * (COLD / heat) ** (np.arange(sweeps) / max(sweeps - 1, 1))
+        rise = min(_RISE_IN_AN_ANNEAL ** (1 / max(sweeps, 1)), _MOST_RISE)
+        at_once = max(int(WORK_PER_SLICE / self.sweep_work), 1)
+        for first in range(0, sweeps, at_once):
+            if not self._deadline.passed():
+                self._cool(heats[first : first + at_once], rise, rise**-0.5)
+        if self._settle() and (self.best is None or total_value(state) >= self.best.value):
+            self.best = Candidate(total_value(state), state.labels.copy())
+
+    def _settle(self) -> bool:
+        """Descend while prices only rise. Returns whether the rows are met. The clock cuts no first success short."""
+        rise = _MOST_RISE
+        n_violated = 1
+        for _ in range(_MOST_SWEEPS_TO_SETTLE):
+            n_moves, n_violated = self._cool(_DESCENT, rise, 1.0)
+            is_late = self._deadline.passed()
+            if (not n_violated and (not n_moves or is_late)) or (is_late and self.best is not None):
+                break
+            rise = _MOST_RISE if n_moves and not is_late else _RISE_IF_STUCK
+        return not n_violated
+
+    def _cool(self, heats: Floats, rise: float, fall: float) -> tuple[int, int]:
+        graph = self._search_graph
+        given = graph.rows, self._state, self._graph.rows, self._prices, graph.scales
+        work, n_moves, n_violated = cool_within(*given, heats, rise, fall, self._random)
+        self.work += _WORK_PER_CALL + work
+        return n_moves, n_violated
+
+    @property
+    def value(self) -> float:
+        return -math.inf if self.best is None else self.best.value
+
+
+def walked(
+    graph: ConstrainedGraph, labels: Ints, steps: int, random: RandomState, deadline: Deadline, sweeps: int = 0
+) -> Ints | None:
+    """A local optimum within the constraints near these labels of the whole, and then so many steps from that.
+
+    None if it found no clustering that meets them, or the deadline had passed.
+    """
+    if deadline.passed():
+        return None
+    walk = Walk(graph, labels[graph.heads], random, deadline)
+    walk.refine(labels[graph.heads], sweeps)
+    for _ in range(steps):
+        if deadline.passed():
+            break
+        walk.step(USUAL_SWEEPS)
+    return None if walk.best is None else walk.best.labels[graph.groups]

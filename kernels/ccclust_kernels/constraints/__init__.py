@@ -1,0 +1,1 @@
+"""Kernels for problems with constraints."""
