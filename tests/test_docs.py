@@ -39,6 +39,15 @@ def test_the_readme_example_runs(tmp_path, monkeypatch):
     assert (page["cycle"].found, page["result"].status, page["result"].caveats) == (True, "optimal", ())
     assert (page["quick"].objective, page["cuts"].rhs.size > 0) == (page["result"].objective, True)
     assert page["best"] > 0
+    assert (page["known"].labels[1], 2 in page["own"].labels[:2]) == (0, True)
+
+
+def test_the_pages_on_constraints_and_on_the_model_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    page = run_page("docs/constraints.md")
+    assert (page["result"].labels[0], page["checked"].optimal) == (2, True)
+    page = run_page("docs/branch-and-cut.md")
+    assert (page["result"].status, page["cost"][page["result"].labels == 0].sum() <= 3) == ("optimal", True)
 
 
 def test_the_page_on_kernels_runs():

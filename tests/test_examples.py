@@ -48,3 +48,13 @@ def test_the_tabu_search_runs_as_a_script_beats_greedy_and_finds_small_optima(ca
         value, labels = example["tabu_search"](ck.build_graph(problem.Q), problem.n_clusters, 2000, 3)
         assert value == pytest.approx(problem.objective(labels))
         assert value == pytest.approx(naive.optimum(problem))
+
+
+def test_the_own_separator_lowers_the_roots_bound_and_keeps_the_optimum():
+    example = runpy.run_path(EXAMPLES / "own_separator.py", run_name="__main__")
+    problem, costs, budgets = example["three_wells"](9)
+    plain, separated = (example["solve_within_budgets"](problem, costs, budgets, one) for one in (False, True))
+    every = np.concatenate([(naive.clusterings(9, 3) + shift) % 3 for shift in range(3)])
+    fits = (np.einsum("kic,i->kc", every[:, :, None] == np.arange(3), costs) <= budgets).all(axis=1)
+    assert [plain.objective, separated.objective] == pytest.approx([naive.values(problem, every[fits]).max()] * 2)
+    assert separated.statistics["root_bound"] < plain.statistics["root_bound"]

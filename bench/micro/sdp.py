@@ -207,7 +207,8 @@ class Sdp(Family):
             labels = np.indices((1, *[self.m] * 4)).reshape(5, -1).T
             return weights[np.arange(first.size), labels[:, second] - labels[:, first]].sum(axis=1).argmax()
 
-        return Case(lambda: best_labelling(weights, counts, np.empty(5, np.int64)), plainly)
+        no_loads = np.empty((0, 5, self.m)), np.empty(0)
+        return Case(lambda: best_labelling(weights, counts, *no_loads, np.empty(5, np.int64)), plainly)
 
 
 @numba.njit

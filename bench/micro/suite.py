@@ -1,5 +1,6 @@
 """All microbenchmarks."""
 
+from .constraints import Constrained
 from .inputs import Inputs
 from .lowrank import LowRank
 from .sdp import Sdp, SdpRates
@@ -13,6 +14,7 @@ FAMILIES = (
     Search,
     HeuristicRates,
     SharedSearch,
+    Constrained,
     Separation,
     SeparationRates,
     MaxPlusRates,

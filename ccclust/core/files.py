@@ -103,7 +103,7 @@ def write_line(path: PathLike, text: str, read_from: FileIdentity | None = None)
 
 
 def check_format(what: str, found: Any, known: int) -> None:
-    if found != known:
+    if found not in range(1, known + 1):
         raise ValueError(f"{what} has format {found!r}, and this ccclust reads {known}. Upgrade it.")
 
 

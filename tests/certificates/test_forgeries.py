@@ -71,7 +71,7 @@ def larger(n):
 
 
 FORGERIES = [
-    ({"format": 3}, "has format 3"),
+    ({"format": 4}, "has format 4"),
     ({"format": 0}, "has format 0"),
     ({"n_clusters": 2}, "n_clusters has an entry out of range"),
     ({"n_clusters": 65}, "n_clusters has an entry out of range"),

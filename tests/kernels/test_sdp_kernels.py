@@ -300,6 +300,7 @@ def test_enumeration_takes_only_a_labelling_that_fills_every_cluster(m):
     counts, best = np.zeros((2, m), np.int64), np.zeros(2, np.int64)
     counts[:, : m // 2] = 1
     weights = np.arange(float(m))[None]
-    assert (ties.best_labelling(weights, counts, best), *best) == (m // 2, 0, m // 2)
+    no_loads = np.empty((0, 2, m)), np.empty(0)
+    assert (ties.best_labelling(weights, counts, *no_loads, best), *best) == (m // 2, 0, m // 2)
     counts[1, 1] = 0
-    assert ties.best_labelling(weights, counts, best) == -np.inf
+    assert ties.best_labelling(weights, counts, *no_loads, best) == -np.inf

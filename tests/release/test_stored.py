@@ -194,5 +194,5 @@ def test_a_pickled_problem_keeps_what_a_program_added_and_stays_read_only():
 @pytest.mark.parametrize("name", ["problem", "cycle-runs"])
 def test_a_pickle_of_a_later_format_is_refused(name):
     thing = unpickled("d53ac16", name)
-    with pytest.raises(ValueError, match=r"has format 2.* Upgrade"):
-        thing.__setstate__(thing.__getstate__() | {"format": 2})
+    with pytest.raises(ValueError, match=r"has format 3.* Upgrade"):
+        thing.__setstate__(thing.__getstate__() | {"format": 3})

@@ -77,7 +77,9 @@ class Linking(_LazyRows):
         return holds
 
     def conssepalp(self, *_: Any) -> dict[str, Any]:
-        if self.context.tailing_off.is_reached(self.model):
+        # At the root x is even, and they would only slow the LP down. After a branching they carry it over to y and z.
+        can_wait = self.model.getDepth() == 0 and self.model.getNCuts() > 0
+        if can_wait or self.context.tailing_off.is_reached(self.model):
             return {"result": SCIP_RESULT.DIDNOTRUN}
         return {"result": self.separate(_LEAST_VIOLATION)}
 

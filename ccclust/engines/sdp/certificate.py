@@ -16,6 +16,9 @@ from .subproblem import Subproblem
 from .tables import copies, transforms
 
 _ORDER_FOR_THREADS = 80
+# Where constraints leave a node no clustering, its multipliers grow without end. They are scaled down to this size,
+# which is half of what the integers of a certificate hold.
+_MOST_HEFT = 64.0
 
 
 class Multipliers(NamedTuple):
@@ -54,9 +57,10 @@ class Square:
 
 
 def certify(sub: Subproblem, square: Square, pools: list[OffsetCuts]) -> Certificate:
-    totals = square.offsets.copy()
-    trace = square.trace
-    penalty = square.penalty
+    share = 1.0 if sub.constraints is None else _MOST_HEFT / max(_heft(sub, square, pools), _MOST_HEFT)
+    totals = square.offsets * share
+    trace = square.trace * share
+    penalty = square.penalty * share
     required = pushed = 0.0
     for cuts in (cuts for cuts in pools if cuts.rhs.size):
         add_pushes(cuts, penalty, totals)
@@ -77,3 +81,10 @@ def certify(sub: Subproblem, square: Square, pools: list[OffsetCuts]) -> Certifi
         totals[sub.barred] = np.inf
     kept = [cuts._replace(multipliers=cuts.multipliers.copy()) for cuts in pools]
     return Certificate(bound, totals, Multipliers(square.factors, kept, penalty))
+
+
+def _heft(sub: Subproblem, square: Square, pools: list[OffsetCuts]) -> float:
+    """The most that the multipliers add to one entry. The pools are of triangles, loads, neighbours and counts."""
+    largest_entries = [3, *[1] * sub.least.size, 1, int(sub.counts.sum(axis=1).max()) ** 2]
+    pushed = sum(entry * cuts.multipliers.sum() for entry, cuts in zip(largest_entries, pools, strict=False))
+    return float(2 * square.trace + square.penalty * pushed)

@@ -31,6 +31,11 @@ def backtrack(
     for family in range(least.size):
         for v in range(n - 1, -1, -1):
             rest[family, v] = rest[family, v + 1] + max(min(loads[family, v], least[family]), 0.0)
+        room = -m * least[family]
+        for v in range(n if least[family] < 0 else 0):  # under an upper bound, which no order of trying would see soon
+            room += loads[family, v]
+            if room < 0 or loads[family, v] < least[family]:
+                return IMPOSSIBLE
     first = np.zeros(n + 1, np.int64)
     tried = np.zeros(n + 1, np.int64)
     tried_an_empty_one = np.zeros(n + 1, np.int64)

@@ -13,7 +13,7 @@ from ..jit import inner_kernel, kernel
 from ..search.anneal import EXPONENTIAL, SCALE
 from ..search.rng import random_below
 
-_WORK_PER_ENTRY = 2.5  # of the rows, and for each cluster of a visit
+_WORK_PER_ENTRY = 3.5  # of the rows, and for each cluster of a visit
 _QUANTILES = 1024
 _MOST_RISE = 2.0**200  # of a price above its floor, so that it stays finite
 

@@ -18,7 +18,7 @@ from .graph import ConstrainedGraph
 from .walk import USUAL_SWEEPS, Walk
 
 _WALKS = 2
-_SHARE_OF_FREE_WORK = 0.6  # that the walks get together
+_SHARE_OF_FREE_WORK = 0.5  # that the walks get together
 _LEAST_WORK = 3e7  # at effort 1, since a free search that is done at once says little of how hard the constraints are
 _WORK_TO_GIVE_UP = 1e9  # at effort 1, while no clustering meets the constraints
 _SHARE_OF_TIME = 0.5  # that the free search may take

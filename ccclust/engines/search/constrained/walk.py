@@ -1,7 +1,5 @@
 """Iterated local search within constraints: change the best clustering, anneal it, and settle it within the rows."""
 
-import math
-
 import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints, Prices, RandomState
@@ -20,16 +18,20 @@ _WORK_PER_CALL = 8_000
 USUAL_SWEEPS = 20
 STEPS_FOR_A_PERTURBATION = 50  # where a walk stands in for the paper's exchange. They take about as long at n = 200.
 # Multiples of a row's usual price. A step starts anywhere between the first two, so its rows bind early or late.
-_LOWEST_START = 1e-2
-_HIGHEST_START = 4.0
+_LOWEST_START = 0.1
+_HIGHEST_START = 30.0
 _FLOOR = 1e-6
-_RISE_IN_AN_ANNEAL = 1e4  # of the price of a row that stays violated, however many sweeps it has
-_MOST_RISE = 2.0  # in a sweep
+# Most steps start from this share of the prices that were needed, if those are higher.
+_MEMORY = 0.5
+_CHANCE_TO_RECALL = 0.7
+_RISE_IN_AN_ANNEAL = 20.0  # of the price of a row that stays violated, however many sweeps it has
+_MOST_RISE = 1.4  # in a sweep. A price that overshoots lets in the first vertices that come, and not the best.
 _RISE_IF_STUCK = 8.0
-_MOST_SWEEPS_TO_SETTLE = 60
+_MOST_SWEEPS_TO_SETTLE = 100
+_KICKED = 3  # vertices
 _DESCENT = np.zeros(1)
 # What a step does before its anneal, and the heat at which that begins, give or take a factor of 2.
-_HEATS = {"reheat": WARM, "melt": HOT, "resplit": MILD, "shift a region": MILD, "shift all": MILD}
+_HEATS = {"reheat": WARM, "melt": HOT, "kick": 2 * COLD, "resplit": MILD, "shift a region": MILD, "shift all": MILD}
 
 
 class Walk:
@@ -48,6 +50,7 @@ class Walk:
         self._state = clustering_of(self._search_graph.rows, labels, self._search_graph.m)
         usual = graph.usual_prices
         self._prices = Prices(np.empty(usual.size), np.empty(usual.size), _FLOOR * usual)
+        self._needed_prices = np.zeros(usual.size)  # those at which the best clustering came to meet its rows
         self._kinds = [kind for kind in _HEATS if kind != "shift all" or not graph.clusters_are_alike]
         self.sweep_work = 5.0 * (graph.rows.starts.size + graph.rows.values.size)  # roughly
         self.work = self._search_graph.sweep_work
@@ -63,16 +66,19 @@ class Walk:
             stays = np.count_nonzero(homes == labels[pinned], axis=1)
             gains = self._state.gains[homes, pinned].sum(axis=1)
             labels = (labels + np.lexsort((stays, gains, stays == pinned.size))[-1]) % m
-        self._anneal(labels, sweeps, heat, _LOWEST_START)
+        self._anneal(labels, sweeps, heat, _LOWEST_START, _MEMORY)
 
     def step(self, sweeps: int) -> None:
         """Change the best clustering in a random way, or the last one while none has met the constraints."""
         graph = self._search_graph
         labels = (self._state if self.best is None else self.best).labels.copy()
-        choice, shift, heat, price = uniforms(self._random, 4).tolist()
+        choice, shift, heat, price, recall = uniforms(self._random, 5).tolist()
         kind = self._kinds[int(choice * len(self._kinds))]
         shift = 1 + int(shift * (graph.m - 1))
-        if kind == "resplit":
+        if kind == "kick":  # the prices suit heavy vertices, and would never let a light one break a row for a while
+            kicked = (uniforms(self._random, _KICKED) * graph.n).astype(np.int64)
+            labels[kicked] = np.roll(labels[kicked], 1) if heat < 1 / 2 else (labels[kicked] + shift) % graph.m
+        elif kind == "resplit":
             resplit(labels, graph.m, self._random)
         elif kind == "shift a region":
             labels = (labels + shift * (random_region(graph.rows, self._random)[: graph.n] > 0)) % graph.m
@@ -80,9 +86,11 @@ class Walk:
         elif kind == "shift all":
             labels = (labels + shift) % graph.m
         first_price = _LOWEST_START * (_HIGHEST_START / _LOWEST_START) ** price
-        self._anneal(labels, sweeps, _HEATS[kind] * 2 ** (2 * heat - 1), first_price)
+        self._anneal(
+            labels, sweeps, _HEATS[kind] * 2 ** (2 * heat - 1), first_price, _MEMORY * (recall < _CHANCE_TO_RECALL)
+        )
 
-    def _anneal(self, labels: Ints, sweeps: int, heat: float, first_price: float) -> None:
+    def _anneal(self, labels: Ints, sweeps: int, heat: float, first_price: float, memory: float) -> None:
         rows = self._graph.rows
         state = self._state
         prices = self._prices
@@ -90,7 +98,7 @@ class Walk:
             self._search_graph.rows, state, np.where(rows.pins < 0, labels, rows.pins)
         )
         book_labels(rows, state.labels, state.sizes.size, prices.excess)
-        np.multiply(self._graph.usual_prices, first_price, out=prices.current)
+        np.maximum(first_price * self._graph.usual_prices, memory * self._needed_prices, out=prices.current)
         heats = heat * (COLD / heat) ** (np.arange(sweeps) / max(sweeps - 1, 1))
         rise = min(_RISE_IN_AN_ANNEAL ** (1 / max(sweeps, 1)), _MOST_RISE)
         at_once = max(int(WORK_PER_SLICE / self.sweep_work), 1)
@@ -99,6 +107,7 @@ class Walk:
                 self._cool(heats[first : first + at_once], rise, rise**-0.5)
         if self._settle() and (self.best is None or total_value(state) >= self.best.value):
             self.best = Candidate(total_value(state), state.labels.copy())
+            self._needed_prices = prices.current.copy()
 
     def _settle(self) -> bool:
         """Descend while prices only rise. Returns whether the rows are met. The clock cuts no first success short."""
@@ -118,10 +127,6 @@ class Walk:
         work, n_moves, n_violated = cool_within(*given, heats, rise, fall, self._random)
         self.work += _WORK_PER_CALL + work
         return n_moves, n_violated
-
-    @property
-    def value(self) -> float:
-        return -math.inf if self.best is None else self.best.value
 
 
 def walked(
