@@ -13,6 +13,7 @@ _ANALYSIS = ("cycle", "finding", "picture", "significance", "sweep")
 _MODULES = ("_significance", "_sweep", "cuts", "cuts.rows", "analysis", *(f"analysis.{name}" for name in _ANALYSIS))
 _CLASSES = ("Cuts", "Cycle", "Significance", "Sweep")
 _ADDED_TO_A_RESULT: dict[str, Any] = {"bound_risk": 0.0, "lag": None, "advised_lag": None, "advised_alpha": None}
+_ADDED_TO_A_RESULT |= {"advised_circulation": False, "constraints": None}
 _ADDED_TO_A_CYCLE = {"period_interval": None, "confidence": None, "turn_starts": None}
 _ADDED_TO_A_PICTURE: dict[str, Any] = {"model": None, "spreads": [], "spectrum": None, "as_dots": False}
 _ROUNDED_GAP = 1 + 1e-9  # room for the rounding of a quotient
@@ -37,7 +38,7 @@ def result_state(stored: dict[str, Any]) -> dict[str, Any]:
     from .core.caveats import of_steps
     from .core.gap import DEFAULT_TOLERANCE, relative_gap
 
-    state: dict[str, Any] = _ADDED_TO_A_RESULT | {"constraints": None, "statistics": {}} | stored
+    state: dict[str, Any] = _ADDED_TO_A_RESULT | {"statistics": {}} | stored
     state.setdefault("pool", [(state["objective"], state["labels"])])
     if "caveats" not in state:
         state["caveats"] = of_steps(state["flow_matrix"])

@@ -74,6 +74,8 @@ class Result:
         The lag of the problem, and for a wound cycle the lag to use. For a matrix they count its own steps.
     advised_alpha : float or None
         With the caveat "coherence", the alpha to use.
+    advised_circulation : bool
+        With the caveat "open" or "uneven", whether sources and sinks may be the cause: see `Problem.circulation`.
     constraints : str or None
         In words, those that the labels meet. The bound and the status are then for the clusterings that meet them.
     statistics : dict
@@ -102,6 +104,7 @@ class Result:
     lag: int | None
     advised_lag: int | None
     advised_alpha: float | None
+    advised_circulation: bool = False
     constraints: str | None = None
     statistics: dict[str, Any] = field(default_factory=dict)
     _input: FileIdentity | None = None  # the file that was read, which `save` must not replace
@@ -211,7 +214,7 @@ def input_of_result(result: Result) -> FileIdentity | None:
 
 
 def _remedies(result: Result) -> Remedies:
-    return Remedies(result.n_clusters, result.advised_lag, result.advised_alpha)
+    return Remedies(result.n_clusters, result.advised_lag, result.advised_alpha, result.advised_circulation)
 
 
 def advice_for(result: Result) -> dict[str, str]:
@@ -250,6 +253,7 @@ def result_to_dict(result: Result) -> dict[str, Any]:
         "lag": result.lag,
         "advised_lag": result.advised_lag,
         "advised_alpha": result.advised_alpha,
+        "advised_circulation": result.advised_circulation,
         "loops": [[list(clusters), flow] for clusters, flow in result.loops],
         "pool": [[objective, labels.tolist()] for objective, labels in result.pool],
         "constraints": result.constraints,
@@ -291,6 +295,7 @@ def result_from_dict(stored: dict[str, Any]) -> Result:
         history=[(float(time), float(objective), float(bound)) for time, objective, bound in stored["history"]],
         pool=[(float(value), checked_labels(labels, n, len(flow_matrix))) for value, labels in stored["pool"]],
         caveats=tuple(caveats),
+        advised_circulation=bool(stored["advised_circulation"]),
         constraints=None if stored["constraints"] is None else str(stored["constraints"]),
         statistics=dict(stored["statistics"]),
         **figures,

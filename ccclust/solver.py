@@ -276,6 +276,7 @@ def _result(problem: Problem, labels: Ints, progress: Progress, others: list[tup
         lag=problem.lag,
         advised_lag=advised_lag,
         advised_alpha=advised_alpha,
+        advised_circulation=bool({"open", "uneven"} & {*caveats}) and process_of(problem).has_sources(net_flow),
         constraints=stated.in_words() if (stated := stated_of(problem)) else None,
         statistics=copy.deepcopy(progress.statistics),
         _input=input_of(problem),

@@ -34,6 +34,8 @@ def test_a_steady_state_keeps_its_weights():
     P = samples.planted(8, 4)
     problem = ccclust.Problem.from_transition_matrix(P / P.sum(axis=1, keepdims=True), 4)
     assert np.array_equal(problem.circulation().Q, problem.Q)
+    result = ccclust.sweep(problem, [7])[7]
+    assert ({"open", "uneven"} & set(result.caveats), result.advised_circulation) == (set(result.caveats[:1]), False)
 
 
 @pytest.mark.parametrize("Q", [np.zeros((5, 5)), np.diag(np.ones(4), 1), np.diag([1.0, 2, 0, 0], 1)])

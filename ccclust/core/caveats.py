@@ -16,7 +16,6 @@ _UNEVEN = 0.2
 # Of the net flow. Coherence that can earn no more than this only settles near ties.
 _TIE_BREAKING = 0.01
 _MOST_NINES = 15  # that a float holds
-_OF_A_RANKING = "If sources and sinks hide a cycle, solve problem.circulation() (--circulation)."
 
 
 class Remedies(NamedTuple):
@@ -25,6 +24,7 @@ class Remedies(NamedTuple):
     n_clusters: int
     lag: int | None
     alpha: float | None
+    circulation: bool
 
 
 def alpha_for_flow(total: float, total_flow: float) -> float:
@@ -76,12 +76,14 @@ def of_steps(flows: Floats) -> tuple[str, ...]:
 def advice(caveat: str, remedies: Remedies) -> str:
     """One line on what is wrong, and what to do."""
     can_be_fewer = remedies.n_clusters > 3
+    ranking = " Take out the flow from sources to sinks with problem.circulation() (--circulation)."
+    first = ranking if remedies.circulation else ""
     if caveat == "open":
         fewer = " Fewer clusters may close." if can_be_fewer else ""
-        return f"The flow does not come round these clusters. {_OF_A_RANKING}{fewer}"
+        return f"The flow does not come round these clusters. An ordering or a source can hide a cycle.{first}{fewer}"
     if caveat == "uneven":
-        way_out = "Else try fewer clusters." if can_be_fewer else "Else the cycle is weak."
-        return f"The weakest step carries less than a fifth of the mean step. {_OF_A_RANKING} {way_out}"
+        way_out = " Try fewer clusters." if can_be_fewer else " There cannot be fewer clusters, so the cycle is weak."
+        return f"The weakest step carries less than a fifth of the mean step.{first or way_out}"
     if caveat == "wound":
         way_out = f'Use lag={remedies.lag} (--lag {remedies.lag}), or "auto".'
         return f"The clusters go round several times for each turn of the process. {way_out}"
@@ -96,6 +98,8 @@ def brief_advice(caveat: str, remedies: Remedies) -> str:
     """The same for the row of a table."""
     if caveat == "coherence" and remedies.alpha is not None:
         return f"use alpha {spelled_alpha(remedies.alpha)}"
+    if caveat in ("open", "uneven") and remedies.circulation:
+        return "use the circulation"
     fewer = "try fewer clusters" if remedies.n_clusters > 3 else "a weak cycle"
     known = {"open": "does not close", "uneven": fewer, "wound": f"use lag {remedies.lag}"}
     return known.get(caveat, "unknown to this release")

@@ -169,7 +169,7 @@ def cycle_of(
             cycle = _in_recording(process, asked, options)
         else:
             cycle = _in_sequences(process, asked, options, largest_connected)
-    return _with_true_status(cycle, options.steps.cut_short, call.deadline.interrupted)
+    return _with_true_status(_finished(cycle), options.steps.cut_short, call.deadline.interrupted)
 
 
 def _n_values(process: Series | Model) -> int:
@@ -241,16 +241,17 @@ def _in_sequences(series: Series, asked: AskedPeriod | None, options: FindOption
 
 
 def _first_with_others(cycles: list[Cycle]) -> Cycle:
-    cycles = [_with_its_constraints(cycle) for cycle in cycles]
     first, *others = [cycle for cycle in cycles if cycle.found] or cycles[:1]
     return replace(first, others=others)
 
 
-def _with_its_constraints(cycle: Cycle) -> Cycle:
-    if cycle.result.constraints is None:
-        return cycle
-    line = f"The stages meet {cycle.result.constraints}. The test and the period do not depend on that."
-    return replace(cycle, choices=cycle.choices | {"given": line})
+def _finished(cycle: Cycle) -> Cycle:
+    """With a line on its constraints, and without the advice to take out a ranking, since that has been done."""
+    choices = cycle.choices
+    if cycle.result.constraints is not None:
+        choices = choices | {"given": f"The stages meet {cycle.result.constraints}. The test does not depend on that."}
+    result = replace(cycle.result, advised_circulation=False)
+    return replace(cycle, choices=choices, result=result, others=[_finished(other) for other in cycle.others])
 
 
 def _largest_connected(data: DiscreteTrajectories, lag: int) -> DiscreteTrajectories:

@@ -22,6 +22,8 @@ _SAMPLED_PAIRS = 100_000
 _CLEAR_MAJORITY = 0.65
 # Where the marks spread more slowly than this, the graph is wide, and a depth-first search is faster.
 _LEAST_GROWTH = 1.1
+_LEAST_SOURCES = 0.02  # of the net flow. The ends of long trajectories make less.
+_ROUNDED_BALANCE = 1e-9  # of the traffic, as a computed steady state leaves
 _FEWEST_STATES_TO_WIND = 6  # twice round three clusters
 
 
@@ -74,6 +76,11 @@ class Process:
         from .lags import lag_for_matrix
 
         return lag * max(lag_for_matrix(self.chain()[0], m), 2)
+
+    def has_sources(self, net_flow: float) -> bool:
+        """Whether so much more leaves some states than enters them that it can have shaped a clustering's net flow."""
+        sources = np.maximum(self._matrix.sum(axis=1) - self._matrix.sum(axis=0), 0).sum()
+        return bool(sources > max(_LEAST_SOURCES * net_flow, _ROUNDED_BALANCE * self._instance.total))
 
     def chain(self) -> tuple[Matrix, float]:
         """The weights of a step, and its time, which is 1 but for rates."""
