@@ -12,15 +12,12 @@ from ccclust_kernels.arrays import Bools, Floats
 
 from .core.checks import Seed
 from .core.floating_point import with_default_errstate
-from .engines.mip.engine import BranchAndCut
+from .engines.mip.engine import BranchAndCut, idle_job
 from .engines.mip.formulations import check_size
 from .engines.mip.options import HEURISTICS, SEPARATORS, checked_options
 from .engines.mip.variables import PairVariables, on_variables
 from .problem import Problem, instance_of
 from .result import Result
-from .run.deadline import Deadline
-from .run.job import Job
-from .run.progress import Progress
 from .solver import solved_by
 
 
@@ -119,7 +116,8 @@ class MipModel:
         Returns
         -------
         SCIP_RESULT
-            SEPARATED, DIDNOTFIND or CUTOFF, for the plugin to return as {"result": ...}.
+            SEPARATED, DIDNOTFIND or CUTOFF, which a separator returns as {"result": ...}. In `consenfolp`, return
+            FEASIBLE in place of DIDNOTFIND.
 
         Raises
         ------
@@ -192,6 +190,4 @@ def build_model(
     instance = instance_of(problem)
     options = checked_options(math.inf, formulation, separators, heuristics)
     check_size(instance, options.formulation)
-    # Its plugins report to this job if the user calls SCIP directly.
-    job = Job(instance, Deadline(), Progress(instance, Deadline(), is_open=True, clusters_are_alike=symmetric))
-    return MipModel(problem, BranchAndCut(job, options, is_open=True, symmetric=symmetric), symmetric)
+    return MipModel(problem, BranchAndCut(idle_job(instance), options, is_open=True, symmetric=symmetric), symmetric)

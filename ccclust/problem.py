@@ -483,12 +483,13 @@ class Problem:
         other._constrain(self._stated & stated)
         return other
 
-    def _constrain(self, stated: Stated, counted: Ints | None = None) -> None:
+    def _constrain(self, stated: Stated, counted: tuple[Ints, Floats] | None = None) -> None:
         self._stated = stated
         if stated:
             from .core.feasibility import Resolver  # a free problem starts sooner without it
 
-            resolver = Resolver(self._states, self._matrix.sum(axis=1), self.n_clusters, counted)
+            weights: Any = self._matrix.sum(axis=1) if counted is None else np.bincount(*counted, self.n_vertices)
+            resolver = Resolver(self._states, weights, self.n_clusters, None if counted is None else counted[0])
             self._instance = self._instance.with_constraints(resolver.constraints(stated))
 
     @with_default_errstate
@@ -667,8 +668,8 @@ def _derived_like(problem: Problem, other: Problem) -> Problem:
     return read_from(constrained(other, problem._stated), problem._input)
 
 
-def constrained(problem: Problem, stated: Stated, counted: Ints | None = None) -> Problem:
-    """With these constraints too. Only the counted states add to a cluster's size, and by default all do."""
+def constrained(problem: Problem, stated: Stated, counted: tuple[Ints, Floats] | None = None) -> Problem:
+    """With these constraints too. Sizes and shares are of the counted states and their weights, or else of Q."""
     other = copy.copy(problem)
     other._constrain(problem._stated & stated, counted)
     return other

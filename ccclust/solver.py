@@ -21,7 +21,7 @@ from .core.files import PathLike, check_writable
 from .core.floating_point import with_default_errstate
 from .core.gap import DEFAULT_TOLERANCE
 from .core.reduction import Reduction
-from .core.stated import Contradiction, NoClustering
+from .core.stated import Contradiction, InterruptedWithout, NoClustering
 from .engines.auto import run_auto
 from .engines.sdp.engine import run_sdp
 from .engines.sdp.proof import writing
@@ -213,7 +213,7 @@ def evaluated(problem: Problem, labels: Ints) -> Result:
 def _refuse(problem: Problem, progress: Progress, is_open: bool) -> NoReturn:
     """There is no clustering to return."""
     if progress.deadline.interrupted:
-        raise KeyboardInterrupt
+        raise InterruptedWithout
     stated = stated_of(problem)
     demands = " and ".join(filter(None, ("the model's rows" if is_open else "", stated.in_words())))
     if progress.is_infeasible:

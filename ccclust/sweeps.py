@@ -10,7 +10,7 @@ import numpy as np
 
 from .core import checks
 from .core.console import STDERR
-from .core.stated import NoClustering, Stated
+from .core.stated import InterruptedWithout, NoClustering, Stated
 from .core.states import listed
 from .markov.counting import counting_lag
 from .problem import Problem, checked_problem, constrained, counting_of, recounted, with_clusters
@@ -204,6 +204,8 @@ def _solve_within(problem: Problem, whole: Deadline, share: float, options: Mapp
             return None if whole.interrupted else solve(problem, **options)
         except NoClustering as refusal:
             return refusal
+        except InterruptedWithout:
+            return None
 
 
 def _solve_on_a_worker(problem: Problem, whole: Deadline, share: float, options: Mapping[str, Any]) -> _Outcome:

@@ -31,11 +31,11 @@ def show(text: str) -> None:
 @contextlib.contextmanager
 def keeping_stdout_for_results() -> Iterator[None]:
     """SCIP writes its log to the process's standard output, and so that is standard error within the block."""
-    stdout: Any = sys.stdout
-    if stdout is None or stdout is not sys.__stdout__:  # the results do not go there
+    results_go_there = sys.stdout is not None and sys.stdout is sys.__stdout__
+    if not results_go_there:
         yield
         return
-    own = os.fdopen(os.dup(1), "w", encoding=stdout.encoding, errors=stdout.errors)
+    own = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors=sys.stdout.errors)
     os.dup2(2, 1)
     try:
         with contextlib.redirect_stdout(own):

@@ -141,7 +141,7 @@ def _share_loads(weights: Floats, min_share: float) -> Floats:
     needed = min_share * (1 - float(SHARE_TOLERANCE))
     loads = np.minimum(weights / total, needed) / needed
     quantum = 2 * np.spacing(max(loads.sum(), 1.0))
-    return np.rint(loads / quantum) * quantum
+    return np.maximum(np.rint(loads / quantum), weights > 0) * quantum  # none with weight may seem unconcerned
 
 
 def _first_clustering(constraints: Constraints) -> tuple[int, Ints]:

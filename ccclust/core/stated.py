@@ -23,6 +23,10 @@ class NoClustering(ValueError):
     """None was found that meets the constraints."""
 
 
+class InterruptedWithout(KeyboardInterrupt):
+    """Ctrl-C came before any was found."""
+
+
 class Contradiction(NoClustering):
     """There is none, and that is proved."""
 

@@ -9,6 +9,7 @@ from ccclust_kernels.arrays import Floats, Ints
 from ..core.stated import Stated
 from ..core.states import State
 from ..evidence.verdict import Verdict
+from ..markov.chain import Chain
 from ..result import Result
 from .constrained import allowed_stages, stated_for_each
 from .steps import Steps
@@ -30,6 +31,7 @@ class FindOptions:
     solving: dict[str, Any]  # for the last solve
     steps: Steps
     stated: Stated = field(default_factory=Stated)
+    frames_in: Floats | None = None  # each state, for sequences
 
     def for_each(self, states: Sequence[State], parts: Sequence[Ints]) -> list["FindOptions"]:
         """For each cycle, given its states. One with fewer than the stages that were asked for gets its own number."""
@@ -37,11 +39,16 @@ class FindOptions:
         each = zip(numbers, stated_for_each(self.stated, states, parts), strict=True)
         return [replace(self, n_clusters=m, stated=stated) for m, stated in each]
 
-    def with_allowed_stages(self, states: Sequence[State], kept: Ints, weights: Floats, natural: int) -> "FindOptions":
-        """Where the number of stages is left to the data, the constraints have the last word."""
+    def weights_of(self, kept: Ints, chain: Chain) -> Floats:
+        """What min_share counts, which is what a Cycle's shares are of: the time in each of these states."""
+        return chain.weights if self.frames_in is None else self.frames_in[kept]
+
+    def with_allowed_stages(self, states: Sequence[State], kept: Ints, chain: Chain, natural: int) -> "FindOptions":
+        """Where the number of stages is left to the data, the constraints have the last word. Else the same object."""
         if self.n_clusters or not self.stated:
             return self
-        return replace(self, n_clusters=allowed_stages(self.stated, states, kept, weights, natural))
+        m = allowed_stages(self.stated, states, kept, self.weights_of(kept, chain), natural)
+        return self if m == natural else replace(self, n_clusters=m)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +65,7 @@ class CycleFit:
     period: float
     laps: float
     distinct: bool  # whether the data chose the number of stages
+    is_forced: bool = False  # whether the constraints chose it
     other_periods: list[float] = field(default_factory=list)
     aliases: list[float] = field(default_factory=list)  # periods that the times of the rows cannot well tell from it
     is_folded: bool = False  # whether the phase is the time itself

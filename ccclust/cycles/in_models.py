@@ -77,13 +77,14 @@ def fit_part(part: Part, verdict: Verdict, options: FindOptions) -> ModelFit:
         points[kept] = part.phase.points
         stager = Stager(chain, part.phase, chain.flows)
         natural = stager.natural(model.n_clusters)
-        asked = options.with_allowed_stages(model.states, kept, chain.weights, natural.n_clusters)
+        asked = options.with_allowed_stages(model.states, kept, chain, natural.n_clusters)
         staging, pace = stager.as_asked(natural, asked), pace_of(part, natural)
         if pace.loops is not None and not options.lag and not of_steps(merged(chain.Q, staging.labels)):
             staging = staging._replace(lag=1)  # a kinetic scheme's flows are then the flux itself
     else:
-        asked = options.with_allowed_stages(model.states, kept, chain.weights, FEWEST_STAGES)
+        asked = options.with_allowed_stages(model.states, kept, chain, FEWEST_STAGES)
         staging, pace = without_a_cycle(kept.size, asked), by_net_turns(0.0)
+    staging = staging._replace(is_forced=asked is not options)
 
     options.steps.begin("solving")
     Q = part.at(staging.lag)

@@ -38,6 +38,9 @@ def fit_sequences(data: DiscreteTrajectories, options: FindOptions) -> list[Cycl
     found = cycles_among(parts, Runs.verdict)
     if options.n_clusters is not None and options.n_clusters > found[0][0].kept.size:
         raise ValueError(f"n_clusters is {options.n_clusters}, but the cycle has only {found[0][0].kept.size} states.")
+    if options.stated:
+        frames_in = np.bincount(data.codes[data.codes >= 0], minlength=len(data.states))
+        options = replace(options, frames_in=frames_in.astype(np.float64))
     own = options.for_each(data.states, [runs.kept for runs, _ in found])
     fits = [_fit(runs, verdict, each) for (runs, verdict), each in zip(found, own, strict=True)]
     if options.period is None:
@@ -88,8 +91,8 @@ def is_near(fit: CycleFit, period: float) -> bool:
 def fit_runs(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
     """Solve on the counts at the chosen lag, and follow the stages through the frames."""
     options.steps.begin("choosing the lag and the stages")
-    asked = options.with_allowed_stages(runs.whole.states, runs.kept, runs.chain.weights, runs.natural.n_clusters)
-    staging = runs.stager.as_asked(runs.natural, asked)
+    asked = options.with_allowed_stages(runs.whole.states, runs.kept, runs.chain, runs.natural.n_clusters)
+    staging = runs.stager.as_asked(runs.natural, asked)._replace(is_forced=asked is not options)
     m, lag, n = staging.n_clusters, staging.lag, len(runs.whole.states)
 
     options.steps.begin("solving")
@@ -120,6 +123,7 @@ def _of_stages(result: Result, stages: Ints, verdict: Verdict, staging: Staging)
         stages=stages,
         angles=math.tau / result.n_clusters * (stages + elapsed(stages)),
         distinct=staging.distinct,
+        is_forced=staging.is_forced,
         period=math.inf,
         laps=0.0,
     )

@@ -53,7 +53,7 @@ def choices(fit: CycleFit, options: FindOptions, axis: TimeAxis, durations: list
             "period": _period(fit, options, axis),
             "aliases": _aliases(fit, axis),
             "rests": _rests(fit),
-            "stages": stages_in_words(fit.result.n_clusters, fit.distinct, options),
+            "stages": stages_in_words(fit.result.n_clusters, fit.distinct, fit.is_forced, options),
             "lag": _lag(fit, options),
             "beware": _long_step(fit, options),
             "states": _states(fit, options),
@@ -175,14 +175,14 @@ def _rests(fit: CycleFit) -> str | None:
     return f"The cycle dies down in {fit.resting:.0%} of the frames. Their stages mean little."
 
 
-def stages_in_words(m: int, distinct: bool, options: FindOptions) -> str:
+def stages_in_words(m: int, distinct: bool, is_forced: bool, options: FindOptions) -> str:
     if options.n_clusters is not None:
         return f"{m}, as asked."
     if distinct:
         return (
             f"{m} are distinct: the phases of the states fall into so many groups. For another, give n_clusters (-m)."
         )
-    if options.stated:
+    if is_forced:
         return f"{m}, the nearest that the constraints allow to what the data gives. For another, give n_clusters (-m)."
     if options.steps.cut_short:
         return f"{m} so far, but the data may have another number. Give n_clusters (-m) if you know it."

@@ -120,7 +120,7 @@ def _loops(fit: ModelFit) -> str | None:
 def _stages(fit: ModelFit, options: FindOptions) -> str:
     if "open" in fit.result.caveats and options.n_clusters is not None:
         return f"{options.n_clusters}, as asked, and so many do not close. Leave out n_clusters (-m)."
-    return stages_in_words(fit.result.n_clusters, fit.staging.distinct, options)
+    return stages_in_words(fit.result.n_clusters, fit.staging.distinct, fit.staging.is_forced, options)
 
 
 def _lag(fit: ModelFit, options: FindOptions) -> str:

@@ -44,6 +44,7 @@ class Staging(NamedTuple):
     lag: int
     curve: dict[int, float]  # the net flow at each lag that was tried
     caveats: tuple[str, ...]
+    is_forced: bool = False  # whether the constraints chose their number
 
     @property
     def n_clusters(self) -> int:
@@ -132,7 +133,7 @@ def last_solve(
     if not options.stated:
         return _solved_from(start, problem, chain, kept, is_real, options)
     # The stages that the data gives are the start, so constraints that those meet change nothing but their numbers.
-    narrower = constrained(problem, options.stated, kept)
+    narrower = constrained(problem, options.stated, (kept, options.weights_of(kept, chain)))
     free = _solved_from(start, problem, chain, kept, is_real, replace(options, solving={}))
     return _solved_from(brought_within(narrower, free.labels, options.seed), narrower, chain, kept, is_real, options)
 

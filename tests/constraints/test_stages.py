@@ -76,3 +76,12 @@ def test_only_states_with_a_stage_count_and_each_cycle_has_its_own():
 def test_measurements_have_no_states_to_constrain():
     with pytest.raises(ValueError, match=r"no states.*min_share"):
         ccclust.find_cycle(ccclust.datasets.predator_prey(), min_share=0.1)
+
+
+def test_a_share_is_of_the_time_as_the_cycles_shares_are(find):
+    assert min(find(3).shares) < 0.3 <= min(find(3, min_share=0.3).shares)
+    rates = np.roll(np.diag([1.0, 1, 1, 50, 50, 50]), 1, axis=1)
+    cycle = ccclust.find_cycle(rates - np.diag(rates.sum(axis=1)), kind="rates", n_transitions=np.inf, min_share=0.3)
+    assert (cycle.n_clusters, min(cycle.shares) >= 0.3) == (3, True)
+    assert "constraints allow" in cycle.choices["stages"]
+    assert find(fixed={0: 1}).choices["stages"] == find().choices["stages"]

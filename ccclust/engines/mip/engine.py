@@ -23,10 +23,9 @@ from .formulations import check_size, compact, linearised
 from .model import ScipModel
 from .options import Options
 from .plugin import Context
-from .primal import Proposals, include_heuristics
+from .primal import include_heuristics
 from .separators import include_separators
 from .settings import apply_settings, switch_off_generic_methods
-from .tailing_off import TailingOff
 from .watcher import include_watchers, pass_on_deadline, report_bound, report_solution
 
 # How long SCIP gets to wind up after the deadline.
@@ -52,95 +51,110 @@ class BranchAndCut:
         formulation = compact(instance, lazy=True) if options.formulation == "cc" else linearised(instance)
         self.model = ScipModel(formulation, symmetric)
         self._context = context = Context(self.model, options, is_open, job)
-        self._proposals = functools.cache(lambda: Proposals(context, functools.partial(_sparsify_within, options)))
         scip = self.model.scip
         switch_off_generic_methods(scip, but_first_solutions=is_open)
         include_separators(context)
-        include_heuristics(context, self._proposals)
+        include_heuristics(context, functools.partial(_sparsify_within, options))
         scip.includeBranchrule(VertexBranching(context), "vertex", "one vertex's cluster", 10**6, -1, 1.0)
         include_watchers(context)
         apply_settings(context)
         self.is_built = self.model.build(job.deadline)
 
     def solve(self, job: Job) -> None:
-        context = self._context
-        scip = self.model.scip
-        progress = job.progress
-        self._begin(job)
-        with self._parameters_of_one_solve():
-            try:
-                scip.optimizeNogil()
-            except Exception as error:  # PySCIPOpt has no narrower class for an LP that it cannot solve
-                progress.failure = f"The branch and cut failed ({error})"
-        if scip.error is not None:
-            raise scip.error
-        if progress.failure:
-            return
-        if scip.getNSols():
-            report_solution(context, "scip")
-        report_bound(context)
-        progress.node_limit_reached = "nodelimit" in scip.getStatus()
-        progress.is_infeasible = scip.getStatus() == "infeasible"
-        if scip.getStatus() == "timelimit":
-            job.deadline.expire()
-
-    def _begin(self, job: Job) -> None:
-        context = self._context
         scip = self.model.scip
         if scip.getStage() != SCIP_STAGE.PROBLEM:
             scip.freeTransform()
-        context.job = job
-        context.tailing_off = TailingOff()
-        scip.error = None
+        job.progress.method = "mip"
+        if self._context.is_open:
+            check_objective(self.model)
+            self._try_the_start(job)
+        elif job.initial is not None:
+            scip.addSol(self.model.solution(job.initial))
+        self._optimize(job)
+
+    def _optimize(self, job: Job) -> None:
+        context = self._context
+        scip = self.model.scip
+        progress = job.progress
         for usage in scip.usage.values():
             usage.update(calls=0, seconds=0.0, cuts=0)
-        job.progress.method = "mip"
-        job.progress.statistics |= {
-            "root_bound": job.progress.bound,
+        progress.statistics |= {
+            "root_bound": progress.bound,
             "lp_iterations": 0,
             "scip_seconds": 0.0,
             "incumbent_found_by": "start" if job.initial is None else "initial",
             "plugins": scip.usage,
         }
-        self._proposals.cache_clear()
-        if context.is_open:
-            check_objective(self.model)
-            self._proposals()  # it reads the user's rows, which SCIP gives only before it has transformed them
-            self._try_the_start(job)
-        elif job.initial is not None:
-            scip.addSol(self.model.solution(job.initial))
+        with self._working_on(job):
+            try:
+                scip.optimizeNogil()
+            except Exception as error:  # PySCIPOpt has no narrower class for an LP that it cannot solve
+                progress.failure = f"The branch and cut failed ({error})"
+            if progress.failure or scip.error is not None:
+                return
+            if scip.getNSols():
+                report_solution(context, "scip")
+            report_bound(context)
+        progress.node_limit_reached = "nodelimit" in scip.getStatus()
+        progress.is_infeasible = scip.getStatus() == "infeasible"
+        if scip.getStatus() == "timelimit":
+            job.deadline.expire()
+
+    @contextlib.contextmanager
+    def _working_on(self, job: Job) -> Iterator[None]:
+        """Afterwards the parameters are the user's own again, and the plugins report to nobody."""
+        context = self._context
+        scip = self.model.scip
+        seed = scip.getParam(_SEED)
+        with scip.raising_errors():
+            context.job, context.time_limit = job, scip.getParam("limits/time")
+            scip.setParam(_SEED, seed or job.seed % 2**31)
+            scip.hideOutput(scip.getParam("display/verblevel") == 0)  # which alone lets warnings through
+            pass_on_deadline(context)
+            try:
+                yield
+            finally:
+                context.job, context.time_limit = idle_job(job.instance), None
+                scip.setParam(_SEED, seed)
+                scip.hideOutput(False)
 
     def _try_the_start(self, job: Job) -> None:
+        """In an open model, a start counts only once SCIP has accepted it."""
         scip = self.model.scip
         labels = job.instance.first_labels() if job.initial is None else job.initial
         if labels is None:
             return
         solution = self.model.solution(labels)
-        if scip.checkSol(solution, printreason=False, original=True):
-            job.progress.offer(labels)
-            if job.initial is not None:
-                scip.addSol(solution, free=False)
-        elif job.initial is not None and self.model.added_variables():
-            scip.addSol(self.model.solution(labels, is_partial=True))  # SCIP looks for values of the user's variables
-        elif job.initial is not None and scip.error is None:
-            raise ValueError("initial must meet the model's rows, and breaks one.")
+        with scip.raising_errors():
+            is_feasible = scip.checkSol(solution, printreason=False, original=True)
+        if is_feasible and job.initial is not None:
+            scip.addSol(solution, free=False)
         scip.freeSol(solution)
+        if is_feasible or (job.initial is not None and self._can_complete(labels, job.deadline)):
+            job.progress.offer(labels)
+        elif job.initial is not None and not job.deadline.passed():
+            raise ValueError("initial must meet the model's rows, and breaks one.")
 
-    @contextlib.contextmanager
-    def _parameters_of_one_solve(self) -> Iterator[None]:
-        """The user's own are put back afterwards."""
-        context = self._context
-        scip = self.model.scip
-        own = {name: scip.getParam(name) for name in ("limits/time", _SEED)}
-        context.time_limit = own["limits/time"]
-        scip.setParam(_SEED, own[_SEED] or context.job.seed % 2**31)
-        scip.hideOutput(scip.getParam("display/verblevel") == 0)  # which alone lets warnings through
-        pass_on_deadline(context)
+    def _can_complete(self, labels: Ints, deadline: Deadline) -> bool:
+        """Whether the user's own variables have values that go with these labels. SCIP keeps that solution."""
+        model = self.model
+        if not model.added_variables():
+            return False
+        rows = [model.scip.addCons(variable >= 1) for variable in model.chosen(labels)]
+        job = idle_job(model.formulation.instance, deadline)
         try:
-            yield
+            self._optimize(job)
         finally:
-            scip.setParams(own)
-            scip.hideOutput(False)
+            model.scip.freeTransform()
+            for row in rows:
+                model.scip.delCons(row)
+        return job.progress.has_clustering
+
+
+def idle_job(instance: Instance, deadline: Deadline | None = None) -> Job:
+    """One whose result nobody reads, as when a user calls SCIP directly."""
+    deadline = deadline or Deadline()
+    return Job(instance, deadline, Progress(instance, deadline, is_open=True))
 
 
 def run_mip(job: Job, options: Options) -> None:

@@ -1,8 +1,9 @@
 """A SCIP model that times its Python plugins, ours and a user's alike, and carries their exceptions past SCIP."""
 
+import contextlib
 import functools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pyscipopt
@@ -46,7 +47,27 @@ class GuardedModel(pyscipopt.Model):
         """Wrap each callback that a plugin of this kind can have."""
         self.usage[name] = {"calls": 0, "seconds": 0.0, "cuts": 0}
         for callback in (one for one in vars(kind) if not one.startswith("_") and callable(getattr(kind, one))):
-            setattr(plugin, callback, functools.partial(self._call, name, plugin, callback, getattr(plugin, callback)))
+            method = getattr(plugin, callback)
+            method = getattr(method, "unguarded", method)  # it may have served another model
+            guarded = functools.partial(self._call, name, plugin, callback, method)
+            vars(guarded)["unguarded"] = method
+            setattr(plugin, callback, guarded)
+
+    @contextlib.contextmanager
+    def raising_errors(self) -> Iterator[None]:
+        """A plugin's exception within the block is raised at its end, and the time limit is then as it was."""
+        time_limit = self.getParam("limits/time")
+        try:
+            yield
+        finally:
+            self.setParam("limits/time", time_limit)
+            error, self.error = self.error, None
+            if error is not None:
+                raise error from error.__cause__
+
+    def optimize(self) -> None:
+        with self.raising_errors():
+            super().optimize()
 
     def _call(self, name: str, plugin: Any, callback: str, method: Callable[..., Any], *arguments: Any) -> Any:
         usage = self.usage[name]

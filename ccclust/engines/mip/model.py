@@ -102,15 +102,17 @@ class ScipModel:
     def labels_in(self, values: Floats) -> Ints:
         return values[: self.n * self.m].reshape(self.n, self.m).argmax(axis=1)
 
-    def solution(
-        self, labels: Ints, heuristic: Any = None, added: Floats | None = None, is_partial: bool = False
-    ) -> Any:
-        """A user's own variables get the values in `added`, or else 0. A partial solution leaves them open."""
-        scip = self.scip
+    def chosen(self, labels: Ints) -> list[Any]:
+        """The variables that are 1 in this clustering."""
         values = self.formulation.values_of(labels if self.anchor is None else rotated(labels, self.m, self.anchor))
-        solution = scip.createPartialSol(heuristic) if is_partial else scip.createOrigSol(heuristic)
-        for column in np.flatnonzero((values != 0) | is_partial).tolist():
-            scip.setSolVal(solution, self.variables[column], values[column])
+        return [self.variables[column] for column in np.flatnonzero(values).tolist()]
+
+    def solution(self, labels: Ints, heuristic: Any = None, added: Floats | None = None) -> Any:
+        """A user's own variables get the values in `added`, or else 0."""
+        scip = self.scip
+        solution = scip.createOrigSol(heuristic)
+        for variable in self.chosen(labels):
+            scip.setSolVal(solution, variable, 1.0)
         if added is not None:
             for variable, value in zip(self.added_variables(), added.tolist(), strict=True):
                 scip.setSolVal(solution, variable, value)

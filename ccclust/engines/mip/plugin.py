@@ -18,7 +18,7 @@ class Context:
     options: Options
     is_open: bool
     job: Job
-    time_limit: float = 1e20  # the user's own, as a parameter of SCIP
+    time_limit: float | None = None  # the user's own parameter, while the job's deadline takes its place
     neglected_flow: bool = False
     tailing_off: TailingOff = field(default_factory=TailingOff)
     # The variables' values in solutions of SCIP's heuristics that broke no row but the linking ones.

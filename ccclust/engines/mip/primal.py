@@ -143,7 +143,7 @@ class Proposals:
 class Heuristic(Plugin, pyscipopt.Heur):
     """Calls the method of this name of the solve's Proposals."""
 
-    def __init__(self, context: Context, proposals: Callable[[], Proposals], method: str) -> None:
+    def __init__(self, context: Context, proposals: Any, method: str) -> None:
         super().__init__(context)
         self._proposals = proposals
         self._method = method
@@ -151,6 +151,7 @@ class Heuristic(Plugin, pyscipopt.Heur):
 
     def heurinit(self) -> None:
         self._is_spent = False
+        self._proposals.cache_clear()
 
     def heurexec(self, *_: Any) -> dict[str, Any]:
         if self._is_spent or self.context.job.deadline.passed():
@@ -162,7 +163,8 @@ class Heuristic(Plugin, pyscipopt.Heur):
         return {"result": SCIP_RESULT.FOUNDSOL if self.model.getNBestSolsFound() > before else SCIP_RESULT.DIDNOTFIND}
 
 
-def include_heuristics(context: Context, proposals: Callable[[], Proposals]) -> None:
+def include_heuristics(context: Context, sparsify: Callable[[Job], Ints | None]) -> None:
+    proposals = functools.cache(lambda: Proposals(context, sparsify))
     for rank, (name, (timing, frequency)) in enumerate(_SCHEDULE.items()):
         if context.is_open if name == "linked" else name in context.options.heuristics:
             schedule = {"priority": 10**6 - rank, "freq": frequency, "timingmask": timing}

@@ -29,7 +29,7 @@ TUNED: dict[str, Any] = {
 }
 # SCIP's heuristics for a first solution under a user's rows, with their frequencies. Its dives would take longer than
 # the tree, since each step solves an LP.
-_FIRST_SOLUTIONS = {"zeroobj": 0, "shiftandpropagate": 0, "completesol": 0, "trysol": 1, "shifting": 1}
+_FIRST_SOLUTIONS = {"zeroobj": 0, "shiftandpropagate": 0, "trysol": 1, "shifting": 1}
 
 
 def switch_off_generic_methods(scip: Any, but_first_solutions: bool) -> None:

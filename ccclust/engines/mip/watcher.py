@@ -6,6 +6,7 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_RESULT
 
 from .plugin import Context, Plugin
+from .tailing_off import TailingOff
 
 # Not DUALBOUNDIMPROVED, which also comes while a stopped solve has put its node aside, with a bound that leaves it out.
 _EVENTS = SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.LPEVENT | SCIP_EVENTTYPE.NODESOLVED
@@ -16,6 +17,8 @@ _MARGIN_PER_VARIABLE = 1e-7
 class Watcher(Plugin, pyscipopt.Eventhdlr):
     def eventinit(self) -> None:
         self.context.model.transform()
+        self.context.tailing_off = TailingOff()
+        self.context.near_misses = []
         self.model.catchEvent(_EVENTS, self)
 
     def eventexec(self, event: Any) -> None:
@@ -71,6 +74,8 @@ def pass_on_deadline(context: Context) -> None:
     """Renewed at each event, since SCIP's clock also runs while Numba compiles."""
     scip = context.model.scip
     deadline = context.job.deadline
+    if context.time_limit is None:
+        return
     is_over = deadline.passed() or scip.error is not None
     own = 0.0 if is_over else scip.getSolvingTime() + deadline.remaining() + 0.002
     scip.setParam("limits/time", min(own, context.time_limit))

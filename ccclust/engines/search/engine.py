@@ -72,9 +72,13 @@ class Search:
         self._runs.run(effort)
 
     def finish(self) -> None:
-        """If the job is endless, go on until the time is up or the clustering is proved."""
+        """If the job is endless, go on until the time is up or the clustering is proved.
+
+        So does a search in which the clock has had a say, so that its status tells of that.
+        """
         job = self._job
-        while job.is_endless and not job.deadline.passed() and not job.progress.proved:
+        goes_on = job.is_endless or getattr(self._runs, "is_hurried", False)
+        while goes_on and not job.deadline.passed() and not job.progress.proved:
             self.run(_GROWTH * self._effort)
 
 

@@ -286,3 +286,50 @@ def test_scip_prints_its_log_only_if_asked(capfd):
     assert tuple(capfd.readouterr()) == ("", "")
     model.scip.printStatistics()
     assert "triangle" in capfd.readouterr().out
+
+
+def test_a_start_that_no_values_of_the_users_variables_complete_is_refused():
+    model = ccclust.build_model(samples.problem(7, 3, seed=5))
+    model.scip.addCons(model.x[:, 1].sum() == 2 * model.scip.addVar(vtype="I") + 1)
+    with pytest.raises(ValueError, match="initial must meet"):
+        model.solve(initial=[0, 1, 1, 2, 2, 2, 2])
+    start = [0, 1, 1, 1, 2, 2, 2]
+    model.scip.setParam("limits/nodes", 1)
+    for _ in range(12):
+        assert model.solve(initial=start).history[0][1] == pytest.approx(samples.problem(7, 3, seed=5).objective(start))
+
+
+def test_scip_can_be_called_directly_with_its_own_limits():
+    problem = samples.problem(8, 3)
+    model, _ = with_budgets(problem, 0)
+    best = model.solve(time_limit=100).labels
+    model.scip.freeTransform()
+    model.scip.setParam("limits/time", 77.0)
+    model.scip.optimize()
+    assert (model.scip.getStatus() in ("optimal", "gaplimit"), model.scip.getParam("limits/time")) == (True, 77)
+    assert [round(model.scip.getVal(model.x[i, s])) for i, s in enumerate(best)] == [1] * 8
+
+
+def test_a_plugin_can_serve_a_second_model_and_a_model_outlives_an_exception():
+    class Once(pyscipopt.Conshdlr):
+        calls = 0
+
+        def conscheck(self, *_):
+            self.calls += 1
+            if self.calls == 1:
+                raise ZeroDivisionError
+            return {"result": SCIP_RESULT.FEASIBLE}
+
+        def consenfolp(self, *_):
+            return {"result": SCIP_RESULT.FEASIBLE}
+
+        def conslock(self, *_):
+            pass
+
+    problem, plugin = samples.problem(7, 3), Once()
+    first, second = ccclust.build_model(problem), ccclust.build_model(problem)
+    for model in (first, second):
+        model.scip.includeConshdlr(plugin, "once", "", needscons=False)
+    with pytest.raises(ZeroDivisionError):
+        second.solve()
+    assert_best_of(problem, every_clustering(7, 3), second.solve())

@@ -51,6 +51,11 @@ class ConstrainedRuns:
         self._free_best: Ints | None = None
         self._work_before = 0.0
 
+    @property
+    def is_hurried(self) -> bool:
+        """Whether the clock has cut the free search short. The result is then not repeatable."""
+        return self._free_job.deadline.passed()
+
     def adopt(self, labels: Ints) -> None:
         self._adopted = [labels[self._graph.heads]]
         self._free.adopt(self._adopted[0])
@@ -62,16 +67,16 @@ class ConstrainedRuns:
         free = self._free_job
         free.deadline.seconds = free.deadline.elapsed() + _SHARE_OF_TIME * job.deadline.remaining()
         self._free.run(effort)
-        # Once the clock has had a say, the result is not repeatable. The run then ends by the clock, and says so.
-        is_hurried = free.deadline.passed()
+        if not free.deadline.passed():
+            free.deadline.seconds = math.inf  # while others have their turn
         found = [free.progress.labels, *(labels for _, labels in free.progress.pool.others_than(free.progress.labels))]
         for labels in found:
             job.progress.offer(labels[self._graph.groups])
-        if is_hurried or not job.instance.is_feasible(job.instance.aligned(found[0][self._graph.groups])):
+        if self.is_hurried or not job.instance.is_feasible(job.instance.aligned(found[0][self._graph.groups])):
             work = max(_SHARE_OF_FREE_WORK * self._free.work, effort * _LEAST_WORK)
             self._walk(found[0], max(work - self._work_before, 0.0) / _WALKS)
             self._work_before = work
-        while not job.deadline.passed() and not job.progress.proved and (is_hurried or self._still_seeks(effort)):
+        while not job.deadline.passed() and not job.progress.proved and self._still_seeks(effort):
             self._walk(found[0], max(self._work_before, _LEAST_WORK) / _WALKS)
             self._work_before += max(self._work_before, _LEAST_WORK)
 
