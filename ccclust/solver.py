@@ -201,7 +201,7 @@ def solved_by(
                 proof.finish(labels, problem.lag or 1, constraint_arrays(problem))
         _warn_of_failure(progress)
         others = [(objective, aligned(labels)) for objective, labels in _others(progress, reduction)]
-        return _result(problem, labels, progress, others)
+        return _result(problem, labels, progress, others, is_open)
 
 
 def evaluated(problem: Problem, labels: Ints) -> Result:
@@ -210,12 +210,15 @@ def evaluated(problem: Problem, labels: Ints) -> Result:
     return _result(problem, instance_of(problem).aligned(labels), progress, [])
 
 
+def _demands(problem: Problem, is_open: bool) -> str | None:
+    return " and ".join(filter(None, ("the model's rows" if is_open else "", stated_of(problem).in_words()))) or None
+
+
 def _refuse(problem: Problem, progress: Progress, is_open: bool) -> NoReturn:
     """There is no clustering to return."""
     if progress.deadline.interrupted:
         raise InterruptedWithout
-    stated = stated_of(problem)
-    demands = " and ".join(filter(None, ("the model's rows" if is_open else "", stated.in_words())))
+    demands = _demands(problem, is_open)
     if progress.is_infeasible:
         raise Contradiction(f"No clustering meets {demands}. SCIP has proved that.")
     way_out = (
@@ -250,7 +253,9 @@ def _others(progress: Progress, reduction: Reduction) -> list[tuple[float, Ints]
     return [(min(objective, progress.objective), reduction.restored(labels)) for objective, labels in others]
 
 
-def _result(problem: Problem, labels: Ints, progress: Progress, others: list[tuple[float, Ints]]) -> Result:
+def _result(
+    problem: Problem, labels: Ints, progress: Progress, others: list[tuple[float, Ints]], is_open: bool = False
+) -> Result:
     progress.show(final=True)
     objective, net_flow, coherence = progress.instance.evaluate(progress.labels)
     flows = flow_matrix(problem, labels)
@@ -277,7 +282,7 @@ def _result(problem: Problem, labels: Ints, progress: Progress, others: list[tup
         advised_lag=advised_lag,
         advised_alpha=advised_alpha,
         advised_circulation=bool({"open", "uneven"} & {*caveats}) and process_of(problem).has_sources(net_flow),
-        constraints=stated.in_words() if (stated := stated_of(problem)) else None,
+        constraints=_demands(problem, is_open),
         statistics=copy.deepcopy(progress.statistics),
         _input=input_of(problem),
     )

@@ -70,7 +70,29 @@ def larger(n):
     return {"Q": samples.weights(n), "labels": np.arange(n) % M}
 
 
+def constrained(n=N, **change):
+    """Format 3, with constraints that demand nothing but for the change."""
+    free = {"fixed": np.full(n, -1), "together": np.arange(n), "apart": np.zeros((0, 2), int)}
+    return {"format": 3, **free, "min_size": 1, "max_size": n, "min_share": 0.0, **change}
+
+
 FORGERIES = [
+    (constrained(fixed=np.full(N, -2)), "fixed has an entry out of range"),
+    (constrained(fixed=np.full(N, M)), "fixed has an entry out of range"),
+    (constrained(together=np.full(N, N)), "together has an entry out of range"),
+    (constrained(together=[0, 0, 1, 3, 4, 5]), "groups are not closed"),
+    (constrained(together=[0, 0, 2, 3, 4, 5], fixed=[-1, 0, -1, -1, -1, -1]), "groups are not closed"),
+    (constrained(apart=[[0, N]]), "apart has an entry out of range"),
+    (constrained(min_size=0), "min_size has an entry out of range"),
+    (constrained(max_size=N + 1), "max_size has an entry out of range"),
+    (constrained(min_share=-0.1), "min_share is not between"),
+    (constrained(min_share=0.1, Q=0 * Q), "no state has weight"),
+    (constrained(1200, min_share=0.1, Q=np.eye(1200), labels=np.arange(1200) % M), "so many states with weight"),
+    (constrained(apart=[[0, 1]]), "labels break its constraints"),
+    (constrained(apart=[[0, 5]], loose=[1, 2, 3]), "both loose vertices and constraints"),
+    (constrained(max_size=4, max_size_0=np.full((N, M), 2**62)), "could overflow"),
+    (constrained(max_size=4, max_size_0=np.full((N, M), -1)), "max_size_0 has an entry out of range"),
+    (constrained(apart=[[0, 5]]) | after_a_tie(verify.BOUND) | {"ties_0": [[0, 5, 0]]}, "has no clustering"),
     ({"format": 4}, "has format 4"),
     ({"format": 0}, "has format 0"),
     ({"n_clusters": 2}, "n_clusters has an entry out of range"),

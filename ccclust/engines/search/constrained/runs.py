@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from ccclust_kernels.arrays import Ints
-from ccclust_kernels.search.anneal import HOT, WARM
+from ccclust_kernels.search.anneal import HOT, MILD, WARM
 
 from ....run.deadline import Deadline
 from ....run.job import Job
@@ -23,6 +23,7 @@ _LEAST_WORK = 3e7  # at effort 1, since a free search that is done at once says 
 _WORK_TO_GIVE_UP = 1e9  # at effort 1, while no clustering meets the constraints
 _SHARE_OF_TIME = 0.5  # that the free search may take
 _FEWEST_STEPS = 3  # for which a walk has work
+_FEWEST_SWEEPS = 4
 _WORK_FOR_THREADS = 1e6  # in a step. A shorter one is mostly Python, and threads would queue for the GIL.
 
 
@@ -75,7 +76,7 @@ class ConstrainedRuns:
         if self.is_hurried or not job.instance.is_feasible(job.instance.aligned(found[0][self._graph.groups])):
             work = max(_SHARE_OF_FREE_WORK * self._free.work, effort * _LEAST_WORK)
             self._walk(found[0], max(work - self._work_before, 0.0) / _WALKS)
-            self._work_before = work
+            self._work_before = max(work, self._work_before)
         while not job.deadline.passed() and not job.progress.proved and self._still_seeks(effort):
             self._walk(found[0], max(self._work_before, _LEAST_WORK) / _WALKS)
             self._work_before += max(self._work_before, _LEAST_WORK)
@@ -93,19 +94,21 @@ class ConstrainedRuns:
         is_new = self._free_best is None or not np.array_equal(free_best, self._free_best)
         self._free_best = free_best
         adopted, self._adopted = self._adopted, []
-        sweeps = int(max(min(work / self._walks[0].sweep_work / _FEWEST_STEPS, _sweeps_for(work, self._walks[0])), 4))
+        sweeps = _sweeps_of_a_step(work / self._walks[0].sweep_work)
 
         def go(number: int) -> None:
             walk = self._walks[number]
             limit = walk.work + work
+            starts = []
             if number == 0 and is_new:
-                walk.refine(free_best, 0)
-                walk.refine(free_best, sweeps, WARM)
-            elif number and walk.best is None and not job.deadline.passed():
-                walk.refine(free_best, sweeps, HOT)
-            for labels in adopted if number else ():
-                walk.refine(labels, sweeps)
-            while walk.work < limit and not job.deadline.passed():
+                walk.refine(free_best, 0)  # even if the time is up, since the free clustering is of no use as it is
+                starts = [(free_best, WARM)]
+            elif number:
+                starts = [*([(free_best, HOT)] if walk.best is None else []), *((labels, MILD) for labels in adopted)]
+            for labels, heat in starts:
+                if not job.deadline.passed():
+                    walk.refine(labels, sweeps, heat)
+            while walk.work + sweeps * walk.sweep_work / 2 < limit and not job.deadline.passed():
                 walk.step(sweeps)
 
         job.team.each(go, _WALKS, sweeps * self._walks[0].sweep_work >= _WORK_FOR_THREADS)
@@ -114,5 +117,7 @@ class ConstrainedRuns:
                 job.progress.offer(walk.best.labels[graph.groups])
 
 
-def _sweeps_for(work: float, walk: Walk) -> float:
-    return max(USUAL_SWEEPS, math.sqrt(work / walk.sweep_work) / 2)
+def _sweeps_of_a_step(sweeps_in_all: float) -> int:
+    """More work goes half to more steps, and half to longer ones."""
+    wanted = max(USUAL_SWEEPS, math.sqrt(sweeps_in_all) / 2)
+    return int(max(min(wanted, sweeps_in_all / _FEWEST_STEPS), _FEWEST_SWEEPS))

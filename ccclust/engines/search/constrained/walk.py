@@ -22,12 +22,16 @@ _LOWEST_START = 0.1
 _HIGHEST_START = 30.0
 _FLOOR = 1e-6
 # Most steps start from this share of the prices that were needed, if those are higher.
-_MEMORY = 0.5
+_MEMORY = 0.7
 _CHANCE_TO_RECALL = 0.7
 _RISE_IN_AN_ANNEAL = 20.0  # of the price of a row that stays violated, however many sweeps it has
 _MOST_RISE = 1.4  # in a sweep. A price that overshoots lets in the first vertices that come, and not the best.
 _RISE_IF_STUCK = 8.0
 _MOST_SWEEPS_TO_SETTLE = 100
+_MOST_LATE_SWEEPS = 15
+# Within tight rows, a large graph gains by a few swaps in each of very many sweeps, and another step gains more.
+_MOST_SWEEPS_WITHIN = 15
+_SETTLED_SHARE = 0.0005  # of the vertices, that still move
 _KICKED = 3  # vertices
 _DESCENT = np.zeros(1)
 # What a step does before its anneal, and the heat at which that begins, give or take a factor of 2.
@@ -110,16 +114,21 @@ class Walk:
             self._needed_prices = prices.current.copy()
 
     def _settle(self) -> bool:
-        """Descend while prices only rise. Returns whether the rows are met. The clock cuts no first success short."""
+        """Descend while prices only rise. Returns whether the rows are met. Past the deadline it seeks only that."""
         rise = _MOST_RISE
-        n_violated = 1
-        for _ in range(_MOST_SWEEPS_TO_SETTLE):
+        sweeps_left = _MOST_SWEEPS_TO_SETTLE
+        sweeps_within = 0
+        while True:
             n_moves, n_violated = self._cool(_DESCENT, rise, 1.0)
+            sweeps_left -= 1
             is_late = self._deadline.passed()
-            if (not n_violated and (not n_moves or is_late)) or (is_late and self.best is not None):
-                break
+            if is_late:
+                sweeps_left = min(sweeps_left, _MOST_LATE_SWEEPS if n_violated and self.best is None else 0)
+            sweeps_within += not n_violated
+            is_settled = n_moves <= _SETTLED_SHARE * self._search_graph.n or sweeps_within > _MOST_SWEEPS_WITHIN
+            if not sweeps_left or (is_settled and not n_violated):
+                return not n_violated
             rise = _MOST_RISE if n_moves and not is_late else _RISE_IF_STUCK
-        return not n_violated
 
     def _cool(self, heats: Floats, rise: float, fall: float) -> tuple[int, int]:
         graph = self._search_graph
