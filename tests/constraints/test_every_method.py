@@ -9,6 +9,7 @@ import pytest
 import ccclust
 from ccclust.core import feasibility
 from ccclust.engines.sdp import tree
+from ccclust.engines.search.constrained import enumeration
 from tests import naive, samples
 
 case = functools.cache(samples.constrained_case)
@@ -36,7 +37,7 @@ def test_constraints_are_refused_just_if_no_clustering_meets_them(first):
 @pytest.mark.parametrize(
     ("method", "options", "seeds"),
     [
-        ("heuristic", {}, range(120)),
+        ("heuristic", {}, [*range(120), 2096, 6723, 8648]),  # in the last three, next to weightless vertices decide
         ("auto", {}, range(40)),
         ("lowrank", {}, range(15)),
         ("mip", {}, range(30)),
@@ -50,9 +51,21 @@ def test_each_method_gives_the_optimum(method, options, seeds):
         samples.assert_best_within(*truth, result, is_proved=method not in ("heuristic", "lowrank"))
 
 
-@pytest.mark.parametrize("seeds", [range(30), range(30, 60), range(60, 90), [3080]])  # the last has an empty node
-def test_the_relaxation_itself_keeps_to_them_and_its_certificate_checks(seeds, monkeypatch, tmp_path):
+@pytest.fixture
+def without_enumeration(monkeypatch):
     monkeypatch.setattr(tree, "_ENUMERATION_LIMIT", 100)
+    monkeypatch.setattr(enumeration, "_MOST_LABELLINGS", 0)
+
+
+@pytest.mark.usefixtures("without_enumeration")
+def test_the_walks_find_the_optimum():
+    for problem, *truth in feasible_cases(range(120)):
+        samples.assert_best_within(*truth, ccclust.solve(problem, "heuristic"), is_proved=False)
+
+
+@pytest.mark.usefixtures("without_enumeration")
+@pytest.mark.parametrize("seeds", [range(30), range(30, 60), range(60, 90), [3080]])  # the last has an empty node
+def test_the_relaxation_itself_keeps_to_them_and_its_certificate_checks(seeds, tmp_path):
     for problem, free, constraints, optimum in feasible_cases(seeds):
         result = ccclust.solve(problem, "sdp", effort=1e-3, certificate=tmp_path / "proof.npz")
         samples.assert_best_within(free, constraints, optimum, result)
@@ -61,9 +74,9 @@ def test_the_relaxation_itself_keeps_to_them_and_its_certificate_checks(seeds, m
         assert checked.optimal or abs(optimum) < 1e-6 * free.Q.sum()
 
 
+@pytest.mark.usefixtures("without_enumeration")
 @pytest.mark.parametrize("polls", [3, 10, 30, 100, 300])
 def test_a_stop_at_any_moment_meets_them_and_has_a_certificate(polls, monkeypatch, tmp_path):
-    monkeypatch.setattr(tree, "_ENUMERATION_LIMIT", 100)
     free, constraints = samples.problem(9, 3), {"apart": [(0, 1), (1, 2)], "min_share": 0.3, "fixed": {4: 2}}
     samples.interrupt_after(monkeypatch, polls)
     result = ccclust.solve(free.constrained(**constraints), "sdp", effort=1e-3, certificate=tmp_path / "proof.npz")
@@ -122,7 +135,7 @@ def without_backtracking(monkeypatch):
     monkeypatch.setattr(feasibility, "backtrack", lambda *_: -1)
 
 
-@pytest.mark.usefixtures("without_backtracking")
+@pytest.mark.usefixtures("without_backtracking", "without_enumeration")
 @pytest.mark.parametrize("method", ["heuristic", "sdp", "mip"])
 def test_an_engine_finds_its_own_first_clustering(method):
     for problem, *truth in feasible_cases(range(12)):

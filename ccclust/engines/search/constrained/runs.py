@@ -1,5 +1,6 @@
 """The search within constraints: the free search on the merged graph gives starts, and walks go on from those."""
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,6 +15,7 @@ from ....run.deadline import Deadline
 from ....run.job import Job
 from ....run.progress import Progress
 from ..local import random_stream
+from .enumeration import enumerated, is_small
 from .graph import ConstrainedGraph
 from .walk import USUAL_SWEEPS, Walk
 
@@ -65,6 +67,10 @@ class ConstrainedRuns:
         job = self._job
         if job.progress.proved or (job.deadline.passed() and job.progress.has_clustering):
             return
+        if is_small(self._graph):
+            if (labels := self._enumerated) is not None:
+                job.progress.offer(labels)
+            return
         free = self._free_job
         free.deadline.seconds = free.deadline.elapsed() + _SHARE_OF_TIME * job.deadline.remaining()
         self._free.run(effort)
@@ -80,6 +86,10 @@ class ConstrainedRuns:
         while not job.deadline.passed() and not job.progress.proved and self._still_seeks(effort):
             self._walk(found[0], max(self._work_before, _LEAST_WORK) / _WALKS)
             self._work_before += max(self._work_before, _LEAST_WORK)
+
+    @functools.cached_property
+    def _enumerated(self) -> Ints | None:
+        return enumerated(self._graph)
 
     def _still_seeks(self, effort: float) -> bool:
         return not self._job.progress.has_clustering and self._work_before < max(effort, 1.0) * _WORK_TO_GIVE_UP
