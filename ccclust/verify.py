@@ -30,6 +30,7 @@ MOST_ENTRIES = 30_000_000
 MOST_STEPS = 10_000_000
 MOST_CUTS = 10_000_000
 MOST_LABELLINGS = 100_000
+LOAD_PARTS = 2**50  # of a bound on the clusters, in an enumeration
 BARRED = 2**62  # the regret of an offset that a constraint rules out
 DEFAULT_ALPHA = 1 / 1.001
 TOLERANCE = Fraction(1, 10**6)
@@ -385,8 +386,10 @@ def enumerated(table: np.ndarray, tied: Tied) -> int:
     for i, j, d in np.argwhere(tied.barred):
         labels = labels[:, (labels[j] - labels[i]) % m != d]
     for loads, least in ((tied.counts, 1), *tied.loads.values()):
-        totals = sum(loads[i, (np.arange(m) - labels[i, :, None]) % m] for i in range(k))
-        labels = labels[:, np.all(totals >= least, axis=1)]
+        # Rounded up into 64 bits, which can only let more labellings through.
+        parts = -(-np.minimum(loads, abs(least)).astype(object) * LOAD_PARTS // abs(least)).astype(np.int64)
+        totals = sum(parts[i, (np.arange(m) - labels[i, :, None]) % m] for i in range(k))
+        labels = labels[:, np.all(totals >= LOAD_PARTS * (least // abs(least)), axis=1)]
     values = np.sum([table[i, j, (labels[j] - labels[i]) % m] for i in range(k) for j in range(k)], axis=0)
     return int(values.max(initial=-2 * UNITS))
 
