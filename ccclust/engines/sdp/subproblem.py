@@ -129,7 +129,7 @@ class Subproblem:
 
     def is_empty(self) -> bool:
         """Whether the ties plainly leave no clustering: too few groups, a group that is too large, or no offset."""
-        is_too_large = (self.loads.min(axis=(1, 2)) < self.least)[self.least < 0].any()
+        is_too_large = self.least.size and (self.loads.min(axis=(1, 2)) < self.least)[self.least < 0].any()
         is_barred = self._parts_a_group or (self.barred is not None and self.barred.all(axis=1).any())
         return bool(np.count_nonzero(self.counts) < self.m or is_too_large or is_barred)
 
