@@ -8,6 +8,8 @@ import numpy as np
 
 from ccclust_kernels.arrays import Bools, Floats, Ints
 
+from .labels import rotated
+
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
@@ -90,7 +92,7 @@ class Constraints:
     def aligned(self, labels: Ints) -> Ints:
         """The same cycle, shifted so that the first fixed vertex is in its cluster, or else vertex 0 in cluster 0."""
         anchor = self.pinned[0] if self.pinned.size else 0
-        return (labels - labels[anchor] + max(self.pins[anchor], 0)) % self.n_clusters
+        return (rotated(labels, self.n_clusters, anchor) + max(self.pins[anchor], 0)) % self.n_clusters
 
     def merged(self) -> "Constraints":
         """On the groups, each as one vertex. The least size is among the bounds, even if that is 1."""
@@ -111,7 +113,6 @@ class Constraints:
             families=families,
             loads=np.array([np.bincount(groups, one) for one in loads]),
             least=least,
-            start=None if self.start is None else self.start[self.heads],
         )
 
     def restricted(self, kept: Bools, n_spares: int, start: Ints | None) -> "Constraints":

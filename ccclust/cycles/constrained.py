@@ -12,7 +12,7 @@ from ..core.states import State
 from ..problem import Problem, instance_of
 from ..run.deadline import Deadline
 
-_MOST_TRIED = 100  # stages, as many as find_cycle takes
+MOST_STAGES = 100  # that find_cycle takes
 
 
 def stated_for_each(stated: Stated, states: Sequence[State], parts: Sequence[Ints]) -> list[Stated]:
@@ -54,7 +54,7 @@ def allowed_stages(stated: Stated, states: Sequence[State], kept: Ints, weights:
     from ..core.feasibility import Resolver
 
     own = [states[state] for state in kept]
-    numbers = sorted(range(3, min(kept.size, _MOST_TRIED) + 1), key=lambda m: abs(m - natural))
+    numbers = sorted(range(3, min(kept.size, MOST_STAGES) + 1), key=lambda m: abs(m - natural))
     return next((m for m in numbers if Resolver(own, weights, m).may_hold(stated)), natural)
 
 

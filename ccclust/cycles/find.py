@@ -24,6 +24,7 @@ from ..recordings.periodogram import MOST_TURNS
 from ..recordings.views import views_of
 from ..run.call import one_call
 from .asked_period import AskedPeriod, in_frames, parsed_period
+from .constrained import MOST_STAGES
 from .describe import axis_of, describe_recording, describe_sequences, mean_step
 from .describe_model import describe_model
 from .fit import FindOptions
@@ -35,7 +36,6 @@ from .result import UNFINISHED, Cycle
 from .stages import FEWEST_STAGES
 from .steps import Steps
 
-_MOST_STAGES = 100
 _CELLS_WORTH_PROGRESS = 1_000_000
 
 
@@ -183,8 +183,8 @@ def _n_values(process: Series | Model) -> int:
 def _checked_n_clusters(n_clusters: Any) -> int | None:
     if is_auto("n_clusters", n_clusters, FEWEST_STAGES):
         return None
-    if n_clusters > _MOST_STAGES:
-        raise ValueError(f"n_clusters is {n_clusters:,}, past the limit of {_MOST_STAGES} stages.")
+    if n_clusters > MOST_STAGES:
+        raise ValueError(f"n_clusters is {n_clusters:,}, past the limit of {MOST_STAGES} stages.")
     return int(n_clusters)
 
 

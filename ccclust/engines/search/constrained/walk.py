@@ -16,7 +16,7 @@ from .graph import ConstrainedGraph
 _WORK_PER_STEP = 60_000  # in Python
 _WORK_PER_CALL = 8_000
 USUAL_SWEEPS = 20
-STEPS_FOR_A_PERTURBATION = 50  # where a walk stands in for the paper's exchange. They take about as long at n = 200.
+STEPS_FOR_A_PERTURBATION = 50  # where a walk stands in for the paper's exchange
 # Multiples of a row's usual price. A step starts anywhere between the first two, so its rows bind early or late.
 _LOWEST_START = 0.1
 _HIGHEST_START = 30.0
