@@ -29,6 +29,9 @@ def triangle(
 ) -> Cuts:
     """The most violated triangle inequalities of every family that holds for this number of clusters, in O(n³).
 
+    Five families hold for every m. Three clusters add z[i, j] + z[j, k] - z[k, i] <= 1, and more add the family with
+    coefficients of ½ on z. Four also get the paper's stronger family for that case, along and against the cycle.
+
     Parameters
     ----------
     y : n × n array
@@ -139,6 +142,9 @@ def subtour(
     tolerance: float = 1e-6,
 ) -> Cuts:
     """The best extended subtour of each length through each arc, and the best path for each pair, in O(n³m).
+
+    These inequalities count z + y on each arc of a walk but one, which counts z alone and may be in any position. A
+    walk may repeat an arc, which then counts twice.
 
     Parameters
     ----------

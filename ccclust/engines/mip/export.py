@@ -21,7 +21,8 @@ def write_model(problem: Problem, path: PathLike, formulation: str = "cc") -> No
     """Write one of the paper's mixed-integer programs for another solver, on the scale of the problem's weights.
 
     x_i_s is 1 when vertex i is in cluster s. The problem's constraints are among the rows. No other vertex is fixed, so
-    without fixed states each clustering appears in all its rotations.
+    without fixed states each clustering appears in all its rotations. The compact model has all its linking rows, and
+    binary y and z. Scale the weights up first if they are near the other solver's tolerances.
 
     Parameters
     ----------
