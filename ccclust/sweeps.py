@@ -76,7 +76,8 @@ def sweep(
     problem : Problem
         Its own number of clusters plays no part. If its lag was chosen from trajectories, all solves share a short
         one, at which the objective peaks at the number of stages. If the best clusters wind at it, the cycle is smooth,
-        and each number takes the lag that `Problem.from_trajectories` would choose.
+        and each number takes the lag that `Problem.from_trajectories` would choose. A Problem holds its trajectories
+        for this. Its pickle does not, and so has a fixed lag.
     n_clusters : sequence of int
         By default 3 to 9, or to the number of states.
     n_jobs : int, optional

@@ -1,4 +1,10 @@
-"""Real recordings whose phase is known, and real models. They are not part of this project."""
+"""Real recordings whose phase is known, and real models. They are not part of this project.
+
+A recording's true phase stands in NAME.phase.csv, in a column `phase`. That of gait comes from its source's stride
+events, that of qbo is the angle of the first two principal components, and that of enso the angle of its two indices.
+The true period of taxi is a day, that of tide the lunar tide's, and that of star its source's Lomb-Scargle fit.
+docs/recordings.md credits the sources.
+"""
 
 import io
 import os

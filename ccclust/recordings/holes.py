@@ -2,6 +2,10 @@
 
 A line across a hole is a fair guess only while the hole is shorter than half a turn. Across longer ones it joins
 unrelated phases, and the lines make a slow cycle of their own. So a rough period decides, by rules of our own.
+
+Two cases can still go wrong. A period that is longer than a burst of rows, but shorter than twice the time from burst
+to burst, can come out as a slower alias. Bursts that all begin at one phase, with fewer than three turns each and brief
+holes, can give a period that divides their own.
 """
 
 import itertools

@@ -1,4 +1,8 @@
-"""Whether a recording has a cycle: its tests, which share the chance of a false alarm as in Bonferroni's rule."""
+"""Whether a recording has a cycle: its tests, which share the chance of a false alarm as in Bonferroni's rule.
+
+The test for sequences of states would be wrong here: states from a filter that slides along the data can be
+irreversible by construction.
+"""
 
 from typing import NamedTuple
 
