@@ -33,7 +33,8 @@ def check(problem: Problem, certificate: PathLike) -> Checked:
         With the weights, the number of clusters, the alpha and the constraints that were solved. An alpha or a lag
         that was chosen for it gives way to the certificate's.
     certificate : path
-        The .npz file.
+        The .npz file. It contains neither Q nor a hash of it, so it also holds for a multiple of Q, or for a Q that
+        another machine computed with other last bits.
 
     Returns
     -------

@@ -3,6 +3,8 @@
 This file needs only NumPy, and runs from a copy. docs/certificates.md gives the format and the argument.
 Vertex i lies in cluster κ(i). A table holds an integer for each [i, j, d], and gives a clustering the value
 Σ table[i, j, κ(j) - κ(i)] over all i and j. Clusters and offsets count mod m.
+Tables are 64-bit integers. What goes into one is rounded up, which can only raise a bound, and each step first checks
+that it cannot overflow. Weights, bounds and the gap are Python integers and fractions.
 """
 
 import contextlib

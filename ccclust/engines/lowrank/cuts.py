@@ -1,4 +1,7 @@
-"""The pool of cuts on the graph's triangles and squares: finding new ones, and dropping idle ones."""
+"""The pool of cuts on the graph's triangles and squares: finding new ones, and dropping idle ones.
+
+Squares are needed because a graph whose flow goes one way has few triangles.
+"""
 
 import numpy as np
 

@@ -14,7 +14,7 @@ from .cuts import Pool, violated_cuts
 from .network import Network
 from .tables import padded, padded_width, transforms, waves
 
-# The penalty on p < 0, in units of the pair's best case.
+# The penalty on p < 0, in units of the pair's best case, so that weights of any size need no special care.
 _STIFFNESS = 3.0
 # The multipliers must move at a pace below 1 - momentum, or they and the factors drive each other into a swing.
 _STRIDE = 1.5

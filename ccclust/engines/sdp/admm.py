@@ -44,6 +44,7 @@ _LEAST_PENALTY = 1e-15
 _POLISH_REACH = 10.0
 _POLISH_PASSES = 4
 # Eigenvectors serve for this many steps, except in the first few after a start or a jump, when they change fast.
+# Keeping them twice as long can double the iterations.
 _STEPS_PER_SPLIT = 5
 _SETTLING = 3
 # Below these sizes, waking a thread costs more than it saves.
@@ -80,7 +81,8 @@ class WarmStart(NamedTuple):
 class Relaxation:
     """The iterate is `state`: its positive part `cone` is the primal point, its negative part the multiplier.
 
-    A rough one iterates in single precision, until it is refined. Certificates are always in double precision.
+    A rough one iterates in single precision, which is faster, until it is refined. Certificates are always in double
+    precision.
     """
 
     def __init__(

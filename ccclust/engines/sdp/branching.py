@@ -10,7 +10,10 @@ from .subproblem import Subproblem, Ties, seen_from, ties_to
 
 
 def branching(sub: Subproblem, p: Reals) -> tuple[int, Ints]:
-    """A heavy, undecided vertex, and the offsets that need a child, the least likely first."""
+    """A heavy, undecided vertex, and the offsets that need a child, the least likely first.
+
+    It has the highest product of its strength and the Gini impurity of its offset from the anchor.
+    """
     likelihoods = seen_from(p, sub.anchor, sub.n)
     doubt = (sub.strengths + 1e-9 * sub.strengths.max() + 1e-300) * (1.01 - (likelihoods**2).sum(axis=1))
     doubt[sub.anchor] = -1.0

@@ -1,4 +1,7 @@
-"""Setting aside the vertices whose weights, all together, are well within the tolerance."""
+"""Setting aside the vertices whose weights, all together, are well within the tolerance.
+
+Models often have many states that are all but never visited.
+"""
 
 import numpy as np
 

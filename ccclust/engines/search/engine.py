@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 # Past either size the work allows only a few runs, and their graph would take much memory, and long to build.
 _VERTICES_FOR_ONE_RUN = 10_000
 _PAIRS_FOR_ONE_RUN = 2_000_000
-_MOST_CLUSTERS_FOR_ONE_RUN = 256  # it keeps a label in a byte
+_MOST_CLUSTERS_FOR_ONE_RUN = 256  # it keeps a label in a byte, so that all fit in the processor's cache
 _GROWTH = 2  # of the effort in an endless search, so that the stage which is cut short is at most half of it
 
 
