@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from . import datasets, heuristics, plotting, separation
     from .certificates import Checked, check
     from .core.checks import InputWarning, ResultWarning
+    from .cycles.compare import Comparison
     from .cycles.find import find_cycle
     from .cycles.result import Cycle
     from .engines.mip.export import write_model
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 __all__ = [
     "Checked",
+    "Comparison",
     "Cuts",
     "Cycle",
     "CycleClustering",
@@ -57,6 +59,7 @@ __all__ = [
 # Names load on first use, so that `ccclust --help` waits for neither NumPy nor Numba.
 _HOMES = {
     "Checked": "certificates",
+    "Comparison": "cycles.compare",
     "Cuts": "separation",
     "Cycle": "cycles.result",
     "CycleClustering": "estimator",

@@ -15,7 +15,9 @@ _CLASSES = ("Cuts", "Cycle", "Significance", "Sweep")
 _ADDED_TO_A_RESULT: dict[str, Any] = {"bound_risk": 0.0, "lag": None, "advised_lag": None, "advised_alpha": None}
 _ADDED_TO_A_RESULT |= {"advised_circulation": False, "constraints": None}
 _ADDED_TO_A_CYCLE = {"period_interval": None, "confidence": None, "turn_starts": None}
+_ADDED_TO_A_CYCLE |= {"coarse_matrix": None, "membership": None}
 _ADDED_TO_A_PICTURE: dict[str, Any] = {"model": None, "spreads": [], "spectrum": None, "as_dots": False}
+_ADDED_TO_A_PICTURE |= {"joints": []}
 _ROUNDED_GAP = 1 + 1e-9  # room for the rounding of a quotient
 
 
@@ -76,13 +78,22 @@ def cycle_state(stored: dict[str, Any]) -> dict[str, Any]:
     if "_picture" in stored:
         attributes = dict(stored)
         stored = {"format": 1, "picture": vars(attributes.pop("_picture")), "attributes": attributes}
-    return stored | {
-        "attributes": _ADDED_TO_A_CYCLE | {"strength": float("nan"), "others": []} | stored.get("attributes", {})
-    }
+    attributes = _ADDED_TO_A_CYCLE | {"strength": float("nan"), "others": []} | stored.get("attributes", {})
+    return {"tally": {}} | stored | {"attributes": _with_turnover(attributes)}
 
 
 def cycle_json(stored: dict[str, Any]) -> dict[str, Any]:
-    return _ADDED_TO_A_CYCLE | {"strength": None, "others": []} | stored
+    return _with_turnover(_ADDED_TO_A_CYCLE | {"strength": None, "others": [], "tally": {}} | stored)
+
+
+def _with_turnover(cycle: dict[str, Any]) -> dict[str, Any]:
+    """One over the period, unless that was not the time of a net turn."""
+    if "turnover" in cycle:
+        return cycle
+    if "turns are fewer" in str(cycle.get("choices")):
+        return cycle | {"turnover": float("nan"), "turnover_interval": None}
+    interval = cycle["period_interval"] and tuple(1 / end for end in reversed(cycle["period_interval"]) if end)
+    return cycle | {"turnover": 1 / (cycle.get("period") or float("inf")), "turnover_interval": interval}
 
 
 def picture(stored: dict[str, Any]) -> dict[str, Any]:

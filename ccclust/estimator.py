@@ -2,10 +2,15 @@
 
 from typing import Any, Self
 
+import numpy as np
+
 from .core.caveats import DEFAULT_ALPHA
 from .core.checks import Seed
 from .core.gap import DEFAULT_TOLERANCE
 from .core.optional import missing
+from .core.weights import dense
+from .cycles.given import likelihoods
+from .markov.chain import members_of
 from .problem import Problem
 from .solver import solve
 
@@ -45,6 +50,8 @@ class CycleClustering(ClusterMixin, BaseEstimator):
         As for `Problem`.
     method, time_limit, gap_tolerance, effort, seed, threads, verbose
         As for `solve`.
+    random_state : int, Generator or RandomState, optional
+        scikit-learn's name for `seed`, which it replaces if it is given.
 
     Attributes
     ----------
@@ -81,6 +88,7 @@ class CycleClustering(ClusterMixin, BaseEstimator):
         seed: Seed = 0,
         threads: int | None = None,
         verbose: bool = False,
+        random_state: Any = None,
     ) -> None:
         self.n_clusters = n_clusters
         self.alpha = alpha
@@ -91,6 +99,7 @@ class CycleClustering(ClusterMixin, BaseEstimator):
         self.seed = seed
         self.threads = threads
         self.verbose = verbose
+        self.random_state = random_state
 
     def fit(self, X: Any, y: Any = None) -> Self:
         """Find the clusters.
@@ -112,6 +121,8 @@ class CycleClustering(ClusterMixin, BaseEstimator):
             As for `Problem` and `solve`.
         """
         options = self.get_params()
+        if (state := options.pop("random_state")) is not None:
+            options["seed"] = state.randint(2**31 - 1) if isinstance(state, np.random.RandomState) else state
         try:
             problem = Problem(X, options.pop("n_clusters"), alpha=options.pop("alpha"))
         except ValueError as error:
@@ -120,6 +131,39 @@ class CycleClustering(ClusterMixin, BaseEstimator):
         self.labels_ = self.result_.labels
         self.n_features_in_ = problem.n_vertices
         return self
+
+    def score(self, X: Any, y: Any = None) -> float:
+        """The objective that the clusters earn on these weights.
+
+        Parameters
+        ----------
+        X : array-like or SciPy sparse matrix
+            A square one is among the fitted vertices. Any other has the arcs to those from held-out vertices, as
+            cross-validation with three folds or more passes it. Each of those joins the cluster whose arcs are most
+            like its own.
+        y : ignored
+
+        Returns
+        -------
+        float
+            Higher is better. For the matrix that was fitted, it is `result_.objective`.
+
+        Raises
+        ------
+        ValueError
+            If it was not fitted, or X has no column for each fitted vertex.
+        """
+        from sklearn.utils.validation import check_is_fitted, validate_data
+
+        check_is_fitted(self)
+        X = validate_data(self, X, reset=False, accept_sparse="csr", dtype=np.float64, ensure_non_negative=True)
+        m, rows = self.result_.n_clusters, np.arange(X.shape[0])
+        moves = dense(X @ members_of(self.labels_, np.ones(self.labels_.size)))
+        is_square = rows.size == self.labels_.size
+        own = self.labels_ if is_square else likelihoods(moves, self.result_.flow_matrix).argmax(axis=1)
+        net_flow = (moves[rows, (own + 1) % m] - moves[rows, own - 1]).sum()
+        coherence = moves[rows, own].sum() - is_square * X.diagonal().sum()
+        return float(self.alpha * net_flow + (1 - self.alpha) * coherence)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -602,13 +602,19 @@ def unchecked_problem(
     return problem
 
 
+def lagged_problem(
+    Q: Matrix, states: Iterable[State] | None, n_clusters: int, lag: int, alpha: float, rotation: Rotation | None
+) -> Problem:
+    """From weights that we made at this lag, of a process whose rotation is known, without warnings."""
+    problem = unchecked_problem(Q, n_clusters, alpha, states)
+    problem._process.set_frames(lag, rotation)
+    return problem
+
+
 def counted_problem(
     counts: Matrix, states: Iterable[State] | None, n_clusters: int, lag: int, alpha: float, rotation: Rotation | None
 ) -> Problem:
-    """From transitions that we counted in a process whose rotation is known, without warnings."""
-    problem = unchecked_problem(counts / counts.sum(), n_clusters, alpha, states)
-    problem._process.set_frames(lag, rotation)
-    return problem
+    return lagged_problem(counts / counts.sum(), states, n_clusters, lag, alpha, rotation)
 
 
 def problem_of_weights(weights: Weights, n_clusters: int, alpha: float | None, lag: Any) -> Problem:

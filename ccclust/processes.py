@@ -31,20 +31,37 @@ def read_process(source: Any, options: Options) -> Series | Model:
     return _read(source, options, _for_a_cycle)
 
 
-def read_states(source: Any, options: Options) -> DiscreteTrajectories | Model:
+def read_chain(source: Any, options: Options) -> Series | Model:
     """Bare sequences that the reader leaves open are trajectories here, as they are for Problem.from_trajectories."""
     try:
-        data = _read(source, options, lambda series: series)
+        return _read(source, options, lambda series: series)
     except ValueError:
         width = np.size(source[:1]) if isinstance(source, list | tuple | np.ndarray) else 0
         if options.kind != "auto" or width in (0, *_WIDTHS_OF_RECORDS) or width == len(source):
             raise
         kind = "sequences" if np.ndim(source[0]) and not isinstance(source, list | tuple) else "trajectory"
-        data = _read(source, replace(options, kind=kind), lambda series: series)
+        return _read(source, replace(options, kind=kind), lambda series: series)
+
+
+def read_states(source: Any, options: Options) -> DiscreteTrajectories | Model:
+    data = read_chain(source, options)
     if isinstance(data, Model):
         return data
     with naming(source):
         return numbered_frames(data.of_states().check_length(2))[0]
+
+
+def read_conditions(source: Any, options: Options, by: str) -> tuple[Series | Model, dict[str, Series | Model]]:
+    """All of the data, and that of each value in this column."""
+
+    def process(data: Arcs | Series) -> Series | Model:
+        return _model_of_arcs(data, source, options) if isinstance(data, Arcs) else data
+
+    def use(data: Arcs | Series) -> tuple[Series | Model, dict[str, Series | Model]]:
+        whole = process(data if isinstance(data, Arcs) else _for_a_cycle(data))
+        return whole, {name: process(part) for name, part in data.conditions.items()}
+
+    return read_as(source, options, use, by)
 
 
 def _read(source: Any, options: Options, in_time: Callable[[Series], T]) -> T | Model:

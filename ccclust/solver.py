@@ -204,10 +204,10 @@ def solved_by(
         return _result(problem, labels, progress, others, is_open)
 
 
-def evaluated(problem: Problem, labels: Ints) -> Result:
+def evaluated(problem: Problem, labels: Ints, keeps_numbers: bool = False) -> Result:
     """These labels as a Result, without any search."""
     progress = Progress(instance_of(problem), Deadline(), start=labels)
-    return _result(problem, instance_of(problem).aligned(labels), progress, [])
+    return _result(problem, labels if keeps_numbers else instance_of(problem).aligned(labels), progress, [])
 
 
 def _demands(problem: Problem, is_open: bool) -> str | None:

@@ -109,11 +109,20 @@ def two_rings(meeting):
     return rates
 
 
-def cyclic_blocks(rng, n=1_000, m=5, neighbours=20, noise=0.05):
-    """The directed block model of Cucuringu, Li, Sun and Zanetti (2020), and each state's block."""
-    block = np.arange(n) % m
-    first, second = np.nonzero(np.triu(rng.random((n, n)) < neighbours / n, 1))
-    ahead = (block[second] - block[first]) % m
+def diffusion_in_wells(drive, n=90, barrier=4.0):
+    """The rates on a ring of n states with three wells, driven by so many kT a turn, and the bottom of each well."""
+    energies = barrier / 2 * (1 - np.cos(3 * math.tau * np.arange(n) / n))
+    pushes = (energies - np.roll(energies, -1) + drive / n) / 2
+    forward = np.roll(np.diag(np.exp(pushes)), 1, axis=1)
+    return forward + np.roll(np.diag(np.exp(-pushes)), 1, axis=0), np.arange(3) * n // 3
+
+
+def cyclic_blocks(rng, n=1_000, m=5, neighbours=20, noise=0.05, off=0.0):
+    """The directed block model of Cucuringu, Li, Sun and Zanetti (2020), and each state's block, or -1 for none."""
+    block = np.where(np.arange(n) < (1 - off) * n, np.arange(n) % m, -1)
+    first, second = np.unique(np.sort(rng.integers(n, size=(n * neighbours // 2, 2))), axis=0).T
+    first, second = first[first != second], second[first != second]
+    ahead = np.where(np.minimum(block[first], block[second]) < 0, 0, (block[second] - block[first]) % m)
     is_forward = rng.random(first.size) < np.select([ahead == 1, ahead == m - 1], [1 - noise, noise], 1 / 2)
     arcs = np.where(is_forward, [first, second], [second, first])
     return sparse.csr_array((np.ones(first.size), tuple(arcs)), (n, n)), block

@@ -1,10 +1,12 @@
-"""Two other ways from a transition matrix to stages. Both are told their number."""
+"""Other ways from a matrix to stages. All are told their number."""
 
 import itertools
 import math
 
 import numpy as np
 import pygpcca
+from scipy.sparse.linalg import eigsh
+from sklearn.cluster import KMeans
 
 
 def by_eigenvector(P, m):
@@ -30,3 +32,17 @@ def by_gpcca(P, m):
     orders = ([0, *rest] for rest in itertools.permutations(range(1, m)))
     best = max(orders, key=lambda order: (flows - flows.T)[order, np.roll(order, -1)].sum())
     return np.argsort(best)[model.macrostate_assignment]
+
+
+def by_hermitian(A, m, seed=0):
+    """k-means on the top eigenvector of i(A - Aᵀ), as in Cucuringu, Li, Sun and Zanetti (2020), in m groups."""
+    vector = eigsh(1j * (A - A.T), 1, which="LA", v0=np.random.default_rng(seed).random(A.shape[0]))[1][:, 0]
+    return KMeans(m, n_init=5, random_state=seed).fit_predict(np.c_[vector.real, vector.imag])
+
+
+def gpcca_memberships(P, m):
+    """None where m splits a complex pair."""
+    try:
+        return pygpcca.GPCCA(P, method="brandts").optimize(m).memberships
+    except ValueError:
+        return None

@@ -5,7 +5,6 @@ import time
 import warnings
 
 import numpy as np
-from sklearn.metrics import adjusted_rand_score
 
 import ccclust
 
@@ -90,21 +89,9 @@ def stages(_trials, seed):
     print_table(["model", "stages", "agreement", "period off by", "seconds"], lines)
 
 
-def blocks(_trials, seed):
-    lines = []
-    for noise in (0.05, 0.1):
-        scores = []
-        for trial in range(3):
-            arcs, block = truths.cyclic_blocks(np.random.default_rng([seed, trial]), noise=noise)
-            labellings = ccclust.find_cycle(arcs).stages, ccclust.solve(ccclust.Problem(arcs, 5), "heuristic").labels
-            scores.append([adjusted_rand_score(block, labels) for labels in labellings])
-        lines.append([f"{noise:.0%} of the arcs reversed", *(f"{score:.2f}" for score in np.mean(scores, axis=0))])
-    print_table(["adjusted Rand index, 1,000 states in five blocks", "find_cycle", "solve"], lines)
-
-
 def main() -> None:
     warnings.simplefilter("ignore")
-    tables = {"rounded": rounded, "others": others, "stages": stages, "blocks": blocks}
+    tables = {"rounded": rounded, "others": others, "stages": stages}
     print_tables(__doc__, tables, "of each kind", seed=102)
 
 

@@ -1,20 +1,23 @@
 """The command find."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
 from . import options as flags
 from .outputs import INTERRUPTED, check_outputs, save_plots, shown_afterwards
 
+_DECIMALS = {"phase": 5, "confidence": 3}
+
 
 @click.command()
 @click.argument("file", required=False)
 @click.option(
     "--example",
-    type=click.Choice([*flags.EXAMPLES, "predator-prey"]),
-    help="Simulate a model, or for predator-prey a recording, in place of FILE.",
+    type=click.Choice([*flags.EXAMPLES, "predator-prey", "motors"]),
+    help="Simulate a model in place of FILE. predator-prey is a recording, and motors a study for --by variant.",
 )
 @click.option("-m", "--n-clusters", callback=flags.number_or_auto, metavar="N|auto", help="The number of stages.")
 @click.option("--columns", callback=flags.columns, metavar="A,B", help="The channels: headings, or positions from 0.")
@@ -39,8 +42,13 @@ from .outputs import INTERRUPTED, check_outputs, save_plots, shown_afterwards
     "recording for measurements.  [default: auto]",
 )
 @flags.reading
+@click.option("--like", metavar="FILE", help="Take the stages of a cycle that --output saved as .json.")
+@click.option("--by", metavar="COLUMN", help="Compare the conditions that this column names, on the same stages.")
+@click.option("--output", metavar="FILE", help="Write a table as .csv, or everything as .json.")
 @click.option(
-    "--output", metavar="FILE", help="Write each row's or state's stage and phase as .csv, or everything as .json."
+    "--per",
+    type=click.Choice(["row", "state", "stage", "run"]),
+    help="What has a line in that table.  [default: row, or for a model state]",
 )
 @click.option("--plot", metavar="FILE", help="Draw the cycle as .png, .svg or .pdf.")
 @click.option(
@@ -49,65 +57,100 @@ from .outputs import INTERRUPTED, check_outputs, save_plots, shown_afterwards
 @flags.largest_connected
 @flags.constraints
 @flags.solving
-def find(as_json: bool, output: str | None, plot: str | None, **options: Any) -> int:
+def find(as_json: bool, output: str | None, per: str | None, plot: str | None, **options: Any) -> int:
     """Find the cycle in a Markov model, sequences of states or a recording, or say that there is none."""
-    from ..core.stated import Stated
-    from ..cycles.find import cycle_of
-    from ..cycles.result import cycle_to_json
-    from ..io.options import Options
+    from ..core.files import write_line
     from ..markov.model import Model
-    from ..processes import read_process
-    from ..writing import write_columns
-    from .inputs import process_from
 
     options = flags.given(options)
-    check_outputs(options.get("file"), output, (".csv", ".json"), plot)
-    stated = Stated.taken_from(options)
-    process = read_process(process_from(options), Options.taken_from(options))
-    is_model = isinstance(process, Model)
-    cycle = cycle_of(process, stated=stated, **options)
-    with shown_afterwards(cycle_to_json(cycle) if as_json else cycle.summary()):
+    for read in (options.get("file"), options.get("like")):
+        check_outputs(read, output, (".csv", ".json"), plot)
+    if per is not None and not str(output).lower().endswith(".csv"):
+        raise ValueError("--per chooses the table that --output writes, so give that a .csv file.")
+    answer = _answer(options)
+    with shown_afterwards(answer.json() if as_json else answer.summary()):
+        is_model = isinstance(answer.process, Model)
         if output is not None and output.lower().endswith(".json"):
-            cycle.save(output)
+            write_line(output, answer.json(), None)
         elif output is not None:
-            write_columns(_states(cycle) if is_model else _rows(process, cycle), output)
+            _write(answer.table(per or ("state" if is_model else "row")), output, is_brief=per is None)
         if plot is not None:
-            _draw(cycle, plot, is_model)
-    return INTERRUPTED if cycle.result.status == "interrupted" else 0
+            answer.draw(plot)
+    return INTERRUPTED if any(cycle.result.status == "interrupted" for cycle in answer.cycles) else 0
 
 
-def _draw(cycle: Any, path: str, is_model: bool) -> None:
+class _Answer(NamedTuple):
+    """What the command shows of a cycle, or of a study."""
+
+    process: Any
+    cycles: list[Any]
+    summary: Callable[[], str]
+    json: Callable[[], str]
+    table: Callable[[str], dict[str, Any]]
+    draw: Callable[[str], None]
+
+
+def _answer(options: dict[str, Any]) -> _Answer:
+    from ..core.stated import Stated
+    from ..cycles.find import applied_to, cycle_of
+    from ..cycles.result import Cycle, check_has_states, cycle_to_json
+    from ..cycles.tables import table_of
+    from ..io.options import Options
+    from ..processes import read_chain, read_conditions, read_process
+    from . import study as studies
+    from .inputs import process_from
+
+    like = Cycle.load(options.pop("like")) if "like" in options else None
+    if like is not None:
+        check_has_states(like, "--like")
+    if not options["largest_connected"]:
+        del options["largest_connected"]
+    source, by = process_from(options), options.pop("by", None)
+    reading = Options.taken_from(options)
+    if like is None:
+        options["stated"] = Stated.taken_from(options)
+    if by is not None:
+        whole, parts = read_conditions(source, reading, by)
+        study = studies.study_of(by, whole, parts, like, reading.kind, options)
+        return _Answer(
+            process=whole,
+            cycles=[study.whole, *study.conditions.values()],
+            summary=partial(studies.summary_of, study),
+            json=partial(studies.json_of, study),
+            table=partial(studies.table_of_study, study),
+            draw=partial(studies.draw_study, study),
+        )
+    process = read_process(source, reading) if like is None else read_chain(source, reading)
+    cycle = cycle_of(process, **options) if like is None else applied_to(like, process, reading.kind, options)
+    return _Answer(
+        process=process,
+        cycles=[cycle],
+        summary=cycle.summary,
+        json=partial(cycle_to_json, cycle),
+        table=partial(table_of, cycle),
+        draw=partial(_draw, cycle),
+    )
+
+
+def _draw(cycle: Any, path: str) -> None:
     from ..cycles.result import headline, plot_data_of
     from ..plotting import plot_lags, plot_loop, plot_mean_cycle, plot_spectrum, plot_stages
 
-    if is_model:
+    if plot_data_of(cycle).model is not None:
         save_plots(path, *(partial(plot, cycle) for plot in (plot_loop, plot_stages, plot_lags)), title=headline(cycle))
     else:
         panels = [plot_spectrum] * (plot_data_of(cycle).spectrum is not None) + [plot_loop, plot_mean_cycle]
-        save_plots(path, *(partial(plot, cycle) for plot in panels), above=partial(plot_stages, cycle))
+        save_plots(path, *(partial(plot, cycle) for plot in panels), above=[partial(plot_stages, cycle)])
 
 
-def _states(cycle: Any) -> dict[str, list[Any]]:
-    from ..writing import plain_values
-
-    columns = {"stage": cycle.stages, "phase": cycle.phase.round(5)}
-    if cycle.confidence is not None:
-        columns["confidence"] = cycle.confidence.round(3)
-    return {"state": cycle.result.states, **{name: plain_values(values) for name, values in columns.items()}}
-
-
-def _rows(series: Any, cycle: Any) -> dict[str, list[Any]]:
-    """For each row of the input its time and group, or else its number, and then its stage and phase."""
+def _write(table: dict[str, Any], path: str, is_brief: bool) -> None:
     import numpy as np
 
-    from ..writing import plain_values
+    from ..writing import plain_values, write_columns
 
-    stages, phase = (np.concatenate(rows) if isinstance(rows, list) else rows for rows in (cycle.stages, cycle.phase))
-    keys = {name: np.asarray(values) for name, values in series.keys.items()}
-    lengths = series.lengths or [stages.size]
-    if series.lengths is not None:
-        keys["trajectory"] = np.repeat(np.arange(len(lengths)), lengths)
-    if series.times is None:
-        keys["frame"] = np.arange(stages.size) - np.repeat(np.cumsum(lengths) - lengths, lengths)
-    named = {name + " in the input" * (name in ("stage", "phase")): values for name, values in keys.items()}
-    return {name: plain_values(values) for name, values in {**named, "stage": stages, "phase": phase.round(5)}.items()}
+    columns = {}
+    for name, values in table.items():
+        values = values.round(_DECIMALS[name]) if name in _DECIMALS else values
+        if not (is_brief and name.startswith("membership_") and "state" in table):
+            columns[name] = values if isinstance(values, list) else plain_values(np.asarray(values))
+    write_columns(columns, path)

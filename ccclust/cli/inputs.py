@@ -70,8 +70,8 @@ def process_from(options: dict[str, Any]) -> Any:
     example = options.pop("example", None)
     if (file is None) == (example is None):
         raise ValueError("Give either a FILE or --example NAME, such as --example wells4 or --example predator-prey.")
-    if example in (None, "predator-prey"):
-        return datasets.predator_prey() if file is None else file
+    if example in (None, "predator-prey", "motors"):
+        return file if example is None else datasets.motors() if example == "motors" else datasets.predator_prey()
     dataset = _simulated(None, example, _taken(options, *_OF_A_FILE))
     assert dataset is not None
     return dataset.problem(lag=1)

@@ -4,7 +4,7 @@ import contextlib
 import importlib.util
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -85,18 +85,19 @@ def save_matrix(path: str, weights: Any) -> None:
 
 
 def save_plots(
-    path: str, *panels: Callable[..., Any], above: Callable[..., Any] | None = None, title: str | None = None
+    path: str, *panels: Callable[..., Any], above: Sequence[Callable[..., Any]] = (), title: str | None = None
 ) -> None:
-    """The panels side by side, under one of the full width. A bare Figure needs no display."""
+    """The panels side by side, under a row of others. A bare Figure needs no display."""
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(5.6 * len(panels), 5 if above is None else 8.4), layout="constrained")
+    figure = Figure(figsize=(max(5.6 * len(panels), 4.6 * len(above)), 8.4 if above else 5), layout="constrained")
     if title is not None:
         figure.suptitle(title, parse_math=False)
     row: Any = figure
-    if above is not None:
+    if above:
         top, row = figure.subfigures(2, height_ratios=(4, 4.4), squeeze=False).ravel()
-        above(ax=top.subplots())
+        for ax, panel in zip(top.subplots(1, len(above), squeeze=False)[0], above, strict=True):
+            panel(ax=ax)
     for ax, panel in zip(row.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
         panel(ax=ax)
     with replacing(path) as temporary:

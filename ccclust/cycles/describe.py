@@ -9,8 +9,10 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from ..core.states import printable
+from ..core.weights import dense
 from ..io.data import Series
-from ..markov.trajectories import DiscreteTrajectories
+from ..io.infer import timeline
+from ..markov.trajectories import DiscreteTrajectories, transition_counts
 from ..recordings.frames import Recording
 from ..recordings.verdict import Verdict
 from ..recordings.views import Views
@@ -20,7 +22,9 @@ from .plot_data import PlotData
 from .plot_selection import plot_data_of_recording, plot_data_of_states
 from .plot_spectrum import spectrum_of_search, spectrum_on_grid
 from .report import choices, of_channels
-from .result import Cycle
+from .result import Cycle, tally_of
+from .tally import Tally, reciprocal
+from .turnover import turnover_of
 from .turns import turn_starts, turns_of_stages
 from .units import SECONDS, TimeAxis
 
@@ -81,7 +85,36 @@ def describe_sequences(
     codes = np.where(fit.stages >= 0, data.codes, -1)  # the states of another cycle are gaps in this one
     marks = marks_of_states(fit.result, _counts(codes, len(data.states)))
     plot_data = plot_data_of_states(series, rows, data.starts, codes, fit)
-    return _cycle(series, frames, fit, options, marks, net_share(fit.result), plot_data)
+    cycle = _cycle(series, frames, fit, options, marks, net_share(fit.result), plot_data)
+
+    m = fit.result.n_clusters
+    run_of_rows = np.zeros(frames.n_rows, np.int64)
+    run_of_rows[np.concatenate(series.runs)] = np.repeat(np.arange(len(series.runs)), list(map(len, series.runs)))
+    weights = np.ones(len(series.runs)) if series.weights is None else series.weights
+    turnover, spread, runs = turnover_of(fit.stages, data.starts, run_of_rows[rows], weights, m, cycle.lag)
+    counts = dense(transition_counts(DiscreteTrajectories(fit.stages, data.starts, list(range(m))), 1, True))
+    angles, membership = fit.plane or (None, None)
+    is_regular = series.times is not None and timeline.is_regular(np.diff(series.times[rows]))
+    step = cycle.time_step if is_regular else None
+    return replace(
+        cycle,
+        turnover=turnover,
+        turnover_interval=None if fit.is_upper_bound else spread.interval(turnover),
+        coarse_matrix=counts / np.where(counts.any(axis=1), counts.sum(axis=1), np.nan)[:, None],
+        membership=membership,
+        _tally=replace(tally_of(cycle), angles=angles, step=step, spread=spread, runs=_named(runs, series)),
+    )
+
+
+def _named(runs: dict[str, Any], series: Series) -> dict[str, Any]:
+    """The runs' table, with their names before it, or else their numbers."""
+    firsts = np.array([run[0] for run in series.runs])
+    names = {name + " in the input" * (name in runs): np.asarray(series.keys[name][firsts]) for name in series.groups}
+    numbers = (
+        np.arange(firsts.size) if series.lengths is None else np.cumsum(series.lengths).searchsorted(firsts, "right")
+    )
+    seen = {} if series.weights is None else {"weight": series.weights}
+    return (names or {"run": numbers}) | runs | seen
 
 
 def _cycle(
@@ -112,6 +145,10 @@ def _cycle(
         period=float(fit.period),
         period_interval=fit.period_interval,
         laps=fit.laps,
+        turnover=1 / float(fit.period),
+        turnover_interval=reciprocal(fit.period_interval),
+        coarse_matrix=None,
+        membership=None,
         time_step=axis.step,
         time_unit=axis.unit,
         shares=(visits / visits.sum()).tolist(),
@@ -121,6 +158,7 @@ def _cycle(
         choices=choices(fit, options, axis, durations),
         result=fit.result,
         _plot_data=plot_data,
+        _tally=Tally(keys={name: one.copy() for name, one in series.keys.items()}, is_timed=series.times is not None),
     )
 
 
@@ -128,7 +166,7 @@ def _rows_that_start_turns(series: Series, frames: _Frames, fit: CycleFit) -> In
     if fit.states == "sectors":
         turns = np.where(fit.stages >= 0, fit.angles / math.tau, np.nan)
     else:
-        turns = turns_of_stages(fit.stages, fit.result.n_clusters)
+        turns = turns_of_stages(fit.stages, fit.result.n_clusters) * (-1 if fit.laps < 0 else 1)
     with_rows, firsts = np.unique(frames.of_rows, return_index=True)
     rows = frames.rows[firsts[turn_starts(turns[with_rows], with_rows.searchsorted(frames.starts))]]
     rows = rows[np.sort(np.unique(rows, return_index=True)[1])]  # a sequence stands as often as it was seen

@@ -7,14 +7,17 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from ..core.states import printable
+from ..core.weights import rows_scaled, without_diagonal
 from ..markov.chain import merged
 from ..markov.connectivity import block
+from ..markov.parts import Part
 from .fit import FindOptions
 from .in_models import ModelFit
 from .marks import MOST_MARKS, marks_of_states, net_share
 from .plot_data import MOST_CURVES, ModelPlots, PlotData
 from .report_model import is_ranked, model_choices
 from .result import Cycle
+from .tally import Tally
 
 _MOST_PIXELS = 100  # along each side of the matrix, and in a turn of the mean cycle
 _LEFT_OUT = 0.001  # of the weight
@@ -23,11 +26,11 @@ _LEFT_OUT = 0.001  # of the weight
 def describe_model(fit: ModelFit, options: FindOptions) -> Cycle:
     part, result = fit.part, fit.result
     labels, weights = result.labels[part.kept], part.chain.weights
-    shares = np.bincount(labels, weights, result.n_clusters)
+    shares = np.bincount(labels, weights, result.n_clusters).astype(np.float64)
     period = fit.pace.period * part.step_time
 
     def of_all_states(values: Ints | Floats, elsewhere: float) -> np.ndarray:
-        whole = np.full(result.labels.size, elsewhere)
+        whole = np.full((result.labels.size, *values.shape[1:]), elsewhere)
         whole[part.kept] = values
         return whole
 
@@ -40,7 +43,11 @@ def describe_model(fit: ModelFit, options: FindOptions) -> Cycle:
         strength=net_share(result),
         period=period,
         period_interval=fit.period_interval,
-        laps=math.nan if part.counts is None else fit.pace.turns * part.n_transitions,
+        laps=math.nan if part.counts is None else fit.turns * part.n_transitions,
+        turnover=fit.turns / part.step_time,
+        turnover_interval=fit.turnover_interval,
+        coarse_matrix=_coarse_matrix(part, labels, shares),
+        membership=None if fit.membership is None else of_all_states(fit.membership, 0.0),
         time_step=None,
         time_unit=None,
         shares=shares.tolist(),
@@ -50,7 +57,18 @@ def describe_model(fit: ModelFit, options: FindOptions) -> Cycle:
         choices=model_choices(fit, options),
         result=result,
         _plot_data=_plot_data(fit, labels, weights),
+        _tally=Tally(angles=of_all_states(np.angle(fit.points), np.nan), step=part.model.lag, spread=fit.spread),
     )
+
+
+def _coarse_matrix(part: Part, labels: Ints, shares: Floats) -> Floats:
+    """Each state counts for its share of the steady state. A stage without any has a row of NaN."""
+    if part.model.kind == "rates":  # whose chain has its fastest pairs slowed
+        flows = without_diagonal(merged(rows_scaled(part.matrix, part.chain.weights), labels, shares.size))
+        flows -= np.diag(flows.sum(axis=1))
+    else:
+        flows = merged(part.chain.Q, labels, shares.size)
+    return flows / np.where(shares > 0, shares, np.nan)[:, None]
 
 
 def _plot_data(fit: ModelFit, labels: Ints, weights: Floats) -> PlotData:

@@ -18,25 +18,28 @@ from ..markov.model import Model
 from ..markov.rotation import is_auto
 from ..markov.trajectories import DiscreteTrajectories, transition_counts
 from ..problem import input_of, stated_of
-from ..processes import check_takes_transitions, largest_connected_part, read_process
+from ..processes import check_takes_transitions, largest_connected_part, read_chain, read_process
 from ..recordings.frames import SHORTEST_PERIOD
 from ..recordings.periodogram import MOST_TURNS
 from ..recordings.views import views_of
 from ..run.call import one_call
+from .apply import applied
 from .asked_period import AskedPeriod, in_frames, parsed_period
 from .constrained import MOST_STAGES
 from .describe import axis_of, describe_recording, describe_sequences, mean_step
 from .describe_model import describe_model
 from .fit import FindOptions
+from .given import Given, given_by, given_by_the_user
 from .in_models import fit_model
 from .in_recordings import fit_recording
 from .in_sequences import fit_sequences
 from .report import unfinished
-from .result import UNFINISHED, Cycle
+from .result import GIVEN, UNFINISHED, Cycle, check_has_states, is_of_rates, stages_of_states, tally_of
 from .stages import FEWEST_STAGES
 from .steps import Steps
 
 _CELLS_WORTH_PROGRESS = 1_000_000
+OPTIONS_TO_APPLY = ("lag", "n_transitions", "seed", "time_limit", "threads", "verbose")
 
 
 @with_default_errstate
@@ -88,7 +91,8 @@ def find_cycle(
         last solve. For a model or states that is a search, unless `method` says otherwise. For a model, `alpha` is
         chosen unless it is given. A model or sequences also take the constraints of `Problem.constrained`: `fixed`,
         `together`, `apart`, `min_size`, `max_size` and `min_share`. They count only the states that have a stage. If
-        they rule out the number of stages that the data gives, "auto" takes the nearest that they allow.
+        they rule out the number of stages that the data gives, "auto" takes the nearest that they allow. With `fixed`
+        alone, for every state, the answer is that of `Cycle.apply` on those stages.
 
     Returns
     -------
@@ -147,6 +151,7 @@ def cycle_of(
     time_limit: float | None = None,
     threads: int | None = None,
     stated: Stated | None = None,
+    given: Given | None = None,
     **solving: Any,
 ) -> Cycle:
     check_takes_transitions(process, n_transitions)
@@ -163,13 +168,41 @@ def cycle_of(
             steps=Steps(call.deadline, shown),
             stated=stated or Stated(),
         )
-        if isinstance(process, Model):
-            cycle = _in_model(process.with_transitions(n_transitions), asked, options, largest_connected)
-        elif process.codes is None:
-            cycle = _in_recording(process, asked, options)
-        else:
-            cycle = _in_sequences(process, asked, options, largest_connected)
+        process = process.with_transitions(n_transitions) if isinstance(process, Model) else process
+        if process.states and (own := given_by_the_user(options.stated, process.states, options.n_clusters)):
+            free = replace(options, stated=Stated(), n_clusters=None, solving={"time_limit": time_limit})
+            given = own._replace(lag=options.lag or _found(process, asked, free, largest_connected).lag)
+        cycle = applied(given, process, options) if given else _found(process, asked, options, largest_connected)
     return _with_true_status(_finished(cycle), options.steps.cut_short, call.deadline.interrupted)
+
+
+@with_default_errstate
+def apply_cycle(cycle: Cycle, data: Any, options: dict[str, Any]) -> Cycle:
+    check_has_states(cycle, "apply (--like)")
+    reading = Options.taken_from(options)
+    other = applied_to(cycle, read_chain(data, reading), reading.kind, options)
+    return replace(other, result=replace(other.result, _input=input_of(data)))
+
+
+def applied_to(cycle: Cycle, process: Series | Model, kind: str, options: dict[str, Any]) -> Cycle:
+    for name in sorted(options.keys() - set(OPTIONS_TO_APPLY)):
+        raise ValueError(f"The stages are given, so {option(name)} does not apply.")
+    if isinstance(process, Model):
+        may_be_rates = kind == "auto" and process.kind != "transition" and not process.matrix.diagonal().any()
+        if is_of_rates(cycle) and may_be_rates and process.observed is None:
+            process = replace(process, kind="rates", n_transitions=None)
+    elif process.codes is None:
+        way_out = f"If they are states, give {option('kind', 'trajectory')}."
+        raise ValueError(f"This data was read as measurements, which have no states to give a stage. {way_out}")
+    return cycle_of(process, given=given_by(cycle), **options)
+
+
+def _found(process: Series | Model, asked: AskedPeriod | None, options: FindOptions, largest_connected: bool) -> Cycle:
+    if isinstance(process, Model):
+        return _in_model(process, asked, options, largest_connected)
+    if process.codes is None:
+        return _in_recording(process, asked, options)
+    return _in_sequences(process, asked, options, largest_connected)
 
 
 def _n_values(process: Series | Model) -> int:
@@ -241,14 +274,20 @@ def _in_sequences(series: Series, asked: AskedPeriod | None, options: FindOption
 
 
 def _first_with_others(cycles: list[Cycle]) -> Cycle:
-    first, *others = [cycle for cycle in cycles if cycle.found] or cycles[:1]
+    """Each remembers the states of the rest, to which `apply` must give no stage."""
+    cycles = [cycle for cycle in cycles if cycle.found] or cycles[:1]
+    taken = np.any([stages_of_states(cycle) >= 0 for cycle in cycles], axis=0)
+    elsewhere = (np.flatnonzero(taken & (stages_of_states(cycle) < 0)).tolist() for cycle in cycles)
+    first, *others = (
+        replace(one, _tally=replace(tally_of(one), elsewhere=own)) for one, own in zip(cycles, elsewhere, strict=True)
+    )
     return replace(first, others=others)
 
 
 def _finished(cycle: Cycle) -> Cycle:
     """With a line on its constraints, and without the advice to take out a ranking, since that has been done."""
     choices = cycle.choices
-    if cycle.result.constraints is not None:
+    if cycle.result.constraints is not None and GIVEN not in choices:
         choices = choices | {"given": f"The stages meet {cycle.result.constraints}. The test does not depend on that."}
     result = replace(cycle.result, advised_circulation=False)
     return replace(cycle, choices=choices, result=result, others=[_finished(other) for other in cycle.others])

@@ -76,6 +76,7 @@ class CycleFit:
     resting: float = 0.0  # the share of the frames in which the cycle has died down
     period_interval: tuple[float, float] | None = None
     confidence: Floats | None = None  # for each of the given states
+    plane: tuple[Floats, Floats] | None = None  # their angles and their membership
     from_eigenvalue: bool = False  # whether that and not the net turns gives the period
     is_upper_bound: bool = False  # whether the frames may hide turns
     passes: float | None = None  # through the stages in order, where these and not the net turns give the period

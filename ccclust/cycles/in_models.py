@@ -1,10 +1,11 @@
 """The cycles in a Markov model, or in any table of weights."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats
+from ccclust_kernels.arrays import Complexes, Floats
 
 from ..core import checks
 from ..core.caveats import DEFAULT_ALPHA, alpha_for_matrix, of_steps
@@ -19,17 +20,19 @@ from ..markov.lags import check_lag
 from ..markov.model import Model
 from ..markov.parts import Part, steady_flows
 from ..markov.rotation import Rotation
-from ..problem import process_of, unchecked_problem
+from ..problem import lagged_problem
 from ..result import Result
 from ..run.call import share_of_the_time
 from .fit import FindOptions
+from .membership import membership_of
 from .pace import Pace, by_net_turns, pace_of
-from .resampling import confidence_in, interval_of_period, resamples_of
+from .resampling import confidence_in, resamples_of, spread_of
 from .separate import cycles_among
-from .stages import FEWEST_STAGES, Stager, Staging, last_solve, phases_of, without_a_cycle
+from .stages import FEWEST_STAGES, Stager, Staging, along_the_stages, last_solve, phases_of, without_a_cycle
+from .tally import Interval, Spread, reciprocal
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class ModelFit:
     """A cycle, or the best candidate for one. Its arrays are for the part's states, and its times in steps."""
 
@@ -40,10 +43,25 @@ class ModelFit:
     Q: Matrix  # at the lag
     alpha: float
     result: Result  # for all of the model's states
-    phases: Floats
+    points: Complexes  # in a plane in which the stages run anticlockwise
     pace: Pace
-    period_interval: tuple[float, float] | None
-    confidence: Floats | None
+    turns: float  # net, in one step, in the direction of the stages
+    spread: Spread | None
+    confidence: Floats | None = None
+    membership: Floats | None = None
+
+    @property
+    def phases(self) -> Floats:
+        return phases_of(self.points, self.result.labels[self.part.kept], self.part.chain.weights)
+
+    @property
+    def turnover_interval(self) -> Interval | None:
+        return None if self.spread is None or self.pace.source == "at most" else self.spread.interval(self.turns)
+
+    @property
+    def period_interval(self) -> Interval | None:
+        is_real = self.verdict.is_significant and math.isfinite(self.pace.period)
+        return reciprocal(self.turnover_interval, self.pace.period * abs(self.turns)) if is_real else None
 
 
 def fit_model(model: Model, options: FindOptions) -> list[ModelFit]:
@@ -89,33 +107,44 @@ def fit_part(part: Part, verdict: Verdict, options: FindOptions) -> ModelFit:
     options.steps.begin("solving")
     Q = part.at(staging.lag)
     alpha = options.alpha or (alpha_for_matrix(Q) if verdict.has_circulation else DEFAULT_ALPHA)
-    problem = unchecked_problem(checked_matrix(embedded(Q, kept, points.size)), staging.n_clusters, alpha, model.states)
-    process_of(problem).set_frames(staging.lag, Rotation(pace.period, points) if pace.turns > 0 else None)
+    rotation = Rotation(pace.period, points) if pace.turns > 0 else None
+    whole = checked_matrix(embedded(Q, kept, points.size))
+    problem = lagged_problem(whole, model.states, staging.n_clusters, staging.lag, alpha, rotation)
     with share_of_the_time(1 / 2):
         result = last_solve(problem, staging.labels, chain, kept, verdict.is_significant, options)
     labels = result.labels[kept]
 
-    confidence = interval = None
+    own, direction = along_the_stages(points[kept], labels, chain.weights)
+    fit = finished_fit(part, verdict, staging, Q, alpha, result, own, direction * pace.turns, pace, options)
     if part.counts is not None or model.samples:
-        options.steps.begin("resampling")
-        samples = [steady_flows(block(P, kept), is_a_table=False) for P in model.samples]
-        at_the_lag = [Chain(sample).at(staging.lag) for sample in samples]
+        at_the_lag = [Chain(sample).at(staging.lag) for sample in _samples_of(part)]
         confidence = confidence_in(labels, at_the_lag or resamples_of(Q * part.n_transitions, options))
-        if verdict.is_significant and pace.source != "at most":
-            interval = interval_of_period(part, pace.period, samples, options)
-    needed = None
+        fit = replace(fit, confidence=confidence)
+    options.steps.begin("weighing each state's membership")
+    return replace(fit, membership=membership_of(Q, staging.lag, labels, own, options.steps) * verdict.has_circulation)
+
+
+def finished_fit(
+    part: Part,
+    verdict: Verdict,
+    staging: Staging,
+    Q: Matrix,
+    alpha: float,
+    result: Result,
+    points: Complexes,
+    turns: float,
+    pace: Pace,
+    options: FindOptions,
+) -> ModelFit:
+    """With its errors, or without counts the number of them that it would need."""
+    spread = needed = None
+    if part.counts is not None or part.model.samples:
+        options.steps.begin("resampling")
+        spread = spread_of(part, points, result.labels[part.kept], result.n_clusters, _samples_of(part), options)
     if verdict.null in ("signs", "digits"):
-        needed = transitions_needed(part.circulation if part.is_a_table else chain.circulation)
-    return ModelFit(
-        part=part,
-        verdict=verdict,
-        needed=needed,
-        staging=staging,
-        Q=Q,
-        alpha=alpha,
-        result=result,
-        phases=phases_of(points[kept], labels, chain.weights),
-        pace=pace,
-        period_interval=interval,
-        confidence=confidence,
-    )
+        needed = transitions_needed(part.circulation if part.is_a_table else part.chain.circulation)
+    return ModelFit(part, verdict, needed, staging, Q, alpha, result, points, pace, turns, spread)
+
+
+def _samples_of(part: Part) -> list[Matrix]:
+    return [steady_flows(block(P, part.kept), is_a_table=False) for P in part.model.samples]

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats, Ints
+from ccclust_kernels.arrays import Complexes, Floats, Ints
 
 from ..core.caveats import DEFAULT_ALPHA, SIGNIFICANCE_LEVEL
 from ..core.weights import Matrix
 from ..evidence.verdict import Verdict
 from ..io.options import option
+from ..markov.connectivity import block
 from ..markov.model import Model
 from ..markov.parts import parts_of
 from ..markov.rotation import Rotation
@@ -22,11 +23,12 @@ from ..recordings.spectrum import LEEWAY
 from ..result import Result
 from .fit import CycleFit, FindOptions
 from .in_models import fit_part
+from .membership import membership_of
 from .pace import may_lose_turns, period_of_rotation
 from .resampling import confidence_in, interval_round, resamples_of
 from .runs import Runs
 from .separate import cycles_among
-from .stages import Staging, last_solve
+from .stages import Staging, along_the_stages, last_solve
 from .turns import error_of_turns, net_turns, passes_if_back_and_forth
 
 
@@ -62,9 +64,10 @@ def _fit(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
     confidence[fit.part.kept] = 1.0 if fit.confidence is None else fit.confidence
     stages = runs.whole.labelled(np.where(np.isnan(confidence), -1, fit.result.labels))
     return replace(
-        _of_stages(fit.result, stages, verdict, fit.staging),
+        of_stages(fit.result, stages, runs.whole.starts, verdict, fit.staging),
+        plane=_plane(fit.part.kept, fit.points, fit.membership, confidence.size),
         period=fit.pace.period,
-        laps=fit.pace.turns * fit.part.n_transitions,
+        laps=fit.turns * fit.part.n_transitions,
         period_interval=fit.period_interval,
         confidence=None if fit.confidence is None else confidence,
         from_eigenvalue=fit.pace.source == "eigenvalue",
@@ -104,16 +107,32 @@ def fit_runs(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
     problem = counted_problem(counts, data.states, m, lag, options.alpha or DEFAULT_ALPHA, rotation)
     result = last_solve(problem, staging.labels, runs.chain, runs.kept, verdict.is_significant, options)
 
-    fit = _of_stages(result, data.labelled(result.labels), verdict, staging)
+    fit = of_stages(result, data.labelled(result.labels), data.starts, verdict, staging)
+    labels = result.labels[runs.kept]
+    own = along_the_stages(runs.phase.points, labels, runs.chain.weights)[0]
+    options.steps.begin("weighing each state's membership")
+    membership = membership_of(block(counts, runs.kept), lag, labels, own, options.steps) * verdict.has_circulation
     options.steps.begin("resampling")
     return replace(
-        _with_its_period(fit, runs, options.lag or 1),
+        with_its_period(fit, runs, options.lag or 1),
+        plane=_plane(runs.kept, own, membership, n),
         confidence=_confidence(counts / lag, result.labels, options),
     )
 
 
-def _of_stages(result: Result, stages: Ints, verdict: Verdict, staging: Staging) -> CycleFit:
+def _plane(kept: Ints, points: Complexes, membership: Floats | None, n_states: int) -> tuple[Floats, Floats]:
+    assert membership is not None
+    angles, whole = np.full(n_states, np.nan), np.zeros((n_states, membership.shape[1]))
+    angles[kept], whole[kept] = np.angle(points), membership
+    return angles, whole
+
+
+def of_stages(
+    result: Result, stages: Ints, starts: Ints, verdict: Verdict, staging: Staging, direction: int = 1
+) -> CycleFit:
     """As yet without a period."""
+    runs = np.repeat(np.arange(starts.size - 1), np.diff(starts))
+    behind = elapsed(stages + runs % 2 * (result.n_clusters + 1))  # a visit ends with its run
     return CycleFit(
         result=result,
         states="given",
@@ -121,7 +140,7 @@ def _of_stages(result: Result, stages: Ints, verdict: Verdict, staging: Staging)
         evidence="states",
         verdict=verdict,
         stages=stages,
-        angles=math.tau / result.n_clusters * (stages + elapsed(stages)),
+        angles=math.tau / result.n_clusters * (stages + (behind if direction > 0 else 1 - behind)),
         distinct=staging.distinct,
         is_forced=staging.is_forced,
         period=math.inf,
@@ -134,7 +153,7 @@ def _confidence(counts: Matrix, labels: Ints, options: FindOptions) -> Floats | 
     return None if confidence is None else np.where(counts.sum(axis=0) + counts.sum(axis=1) > 0, confidence, np.nan)
 
 
-def _with_its_period(fit: CycleFit, runs: Runs, given_lag: int) -> CycleFit:
+def with_its_period(fit: CycleFit, runs: Runs, given_lag: int) -> CycleFit:
     """By the stages that the data chose, so that it does not depend on the user's m or lag."""
     natural = runs.natural
     stages, starts, m = runs.data.labelled(natural.labels), runs.data.starts, natural.n_clusters

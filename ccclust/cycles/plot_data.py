@@ -51,6 +51,7 @@ class PlotData:
     spreads: list[Values] = field(default_factory=list)  # the standard deviation round each curve
     spectrum: SpectrumPlot | None = None
     as_dots: bool = False  # where a line from row to row would skip whole stages
+    joints: list[float] = field(default_factory=list)  # the times at which one run ends and the next begins
 
 
 def plot_data_from_dict(stored: dict[str, Any], n_stages: int) -> PlotData:
@@ -74,6 +75,7 @@ def plot_data_from_dict(stored: dict[str, Any], n_stages: int) -> PlotData:
             spreads=_lines(stored["spreads"]),
             spectrum=None if stored["spectrum"] is None else _spectrum_plot(stored["spectrum"]),
             as_dots=bool(stored["as_dots"]),
+            joints=list(map(float, stored["joints"])),
         )
     except KeyError as key:
         raise ValueError(f"its picture lacks {key}.") from None

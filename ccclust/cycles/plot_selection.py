@@ -92,6 +92,7 @@ def plot_data_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, f
     shown = _stretch(np.arange(codes.size), starts[[0, -1]], fit.period / _ROOM_FOR_A_MARKER)
     times, time_label = _times(series, rows[shown], shown)
     first_run, last_run = starts.searchsorted(shown[[0, -1]], side="right")
+    joints = starts[first_run:last_run][:_MOST_POINTS] - 0.5
     if first_run != last_run:
         times = shown.astype(float).tolist()
         time_label = "frame, with the trajectories end to end"
@@ -110,6 +111,7 @@ def plot_data_of_states(series: Series, rows: Ints, starts: Ints, codes: Ints, f
         curves=[_rounded(binned(bins, n_bins, seen == state)) for state in curved],
         curve_names=[printable(result.states[state]) for state in curved],
         curve_stages=_usual_stages(bins, n_bins, fit),
+        joints=joints.tolist(),
     )
 
 

@@ -87,7 +87,7 @@ def _ranking(fit: ModelFit) -> str | None:
 def _period(fit: ModelFit) -> str:
     model, pace = fit.part.model, fit.pace
     if model.kind == "rates":
-        turnover = f"The turnover is {pace.turns / fit.part.step_time:.4g} net turns in a unit of the rates' time"
+        turnover = f"The turnover is {fit.turns / fit.part.step_time:.4g} net turns in a unit of the rates' time"
         main = f"{fit.part.phase.turns / fit.part.step_time:.4g}"
         if math.isclose(pace.turns, fit.part.phase.turns, rel_tol=_NOTABLE_LEAKS):
             return f"{turnover}."
@@ -108,7 +108,9 @@ def _period(fit: ModelFit) -> str:
 def _loops(fit: ModelFit) -> str | None:
     part = fit.part
     if fit.pace.loops is None:
-        loops = short_cuts_in_words(merged(part.chain.Q, fit.result.labels[part.kept]) / part.step_time)
+        loops = short_cuts_in_words(
+            merged(part.chain.Q, fit.result.labels[part.kept], fit.result.n_clusters) / part.step_time
+        )
     else:
         of_states = [
             (lowest_first(part.kept[list(loop)].tolist()), flow / part.step_time) for loop, flow in fit.pace.loops

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from ccclust_kernels.arrays import Floats, Ints
+from ccclust_kernels.arrays import Complexes, Floats, Ints
 from ccclust_kernels.core.pairs import weighted_pairs
 
-from ..core.caveats import SIGNIFICANCE_LEVEL
 from ..core.weights import Matrix
 from ..markov.chain import merged
 from ..markov.model import redrawn
@@ -16,6 +15,7 @@ from ..markov.parts import Part, steady_flows
 from ..markov.winding import centres_of, net_turns
 from .fit import FindOptions
 from .stages import gains_in_stages
+from .tally import Interval, Spread, reciprocal
 
 _RESAMPLES = 40  # a share is then known to 8% at the worst, and the width of an interval to 11%
 _FEWEST_RESAMPLES = 10
@@ -39,31 +39,28 @@ def confidence_in(labels: Ints, resamples: Iterable[Matrix]) -> Floats | None:
     return np.mean(kept, axis=0) if kept else None
 
 
-def interval_of_period(
-    part: Part, period: float, samples: list[Matrix], options: FindOptions
-) -> tuple[float, float] | None:
-    """From the relative error of the net turns, in the samples' steady states, or else in resamples of the counts."""
-    points = part.phase.points
-    sectors = np.argsort(np.argsort(np.angle(points))) * min(_MOST_SECTORS, points.size) // points.size
+def spread_of(
+    part: Part, points: Complexes, labels: Ints, m: int, samples: list[Matrix], options: FindOptions
+) -> Spread | None:
+    """Of the net turns and the stages' shares, in the samples' steady states, or else in resamples of the counts."""
+    arcs = np.argsort(np.argsort(np.angle(points))) * min(_MOST_SECTORS, points.size) // points.size
+    names, sectors = np.unique(arcs * m + labels, return_inverse=True)
     centres = centres_of(points, sectors)
 
-    def turns_in(matrix: Matrix) -> float:
-        return net_turns(weighted_pairs(steady_flows(matrix, part.is_a_table)), centres)
+    def figures_of(matrix: Matrix) -> Floats:
+        flows = steady_flows(matrix, part.is_a_table)
+        return np.r_[net_turns(weighted_pairs(flows), centres), np.bincount(names % m, flows.sum(axis=1), m)]
 
     own = merged(part.chain.Q if samples else part.counts, sectors)
-    others = [merged(Q, sectors) for Q in samples] or resamples_of(own, options)
-    turns, resampled = turns_in(own), [turns_in(other) for other in others]
-    if len(resampled) < _FEWEST_RESAMPLES or turns <= 0:
+    drawn = np.array(
+        [figures_of(other) for other in [merged(Q, sectors) for Q in samples] or resamples_of(own, options)]
+    )
+    if len(drawn) < _FEWEST_RESAMPLES:
         return None
-    bias = float(np.mean(resampled)) / turns - 1
-    return interval_round(period, float(np.std(resampled, ddof=1)) / turns, len(resampled) - 1, bias)
+    bias = float(drawn[:, 0].mean() - figures_of(own)[0])
+    return Spread(drawn.std(axis=0, ddof=1).tolist(), len(drawn) - 1, "counts", bias)
 
 
-def interval_round(period: float, error: float, freedom: int, bias: float = 0.0) -> tuple[float, float] | None:
-    """For a relative standard error of the turns. None if the interval would hold a period without end."""
-    from scipy.special import stdtrit
-
-    reach = float(stdtrit(freedom, 1 - SIGNIFICANCE_LEVEL / 2)) * error
-    slowest = 1 - reach - max(bias, 0.0)
-    fastest = 1 + reach - min(bias, 0.0)
-    return (period / fastest, period / slowest) if slowest > 0 and math.isfinite(period) else None
+def interval_round(period: float, error: float, freedom: int) -> Interval | None:
+    """For a relative standard error of the turns."""
+    return reciprocal(Spread([error], freedom, "stretches").interval(1.0), period) if math.isfinite(period) else None

@@ -4,7 +4,7 @@ import json
 import math
 import textwrap
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,13 +17,18 @@ from ..core.states import printable
 from ..result import Result, caveat_lines, input_of_result, result_from_dict, result_to_dict
 from .marks import MOST_MARKS
 from .plot_data import PlotData, plot_data_from_dict
-from .units import USUAL_DIGITS, digits_within, figure, span
+from .tally import Tally, json_values, shaped, tally_from_dict, tally_to_dict
+from .units import USUAL_DIGITS, digits_within, figure, span, turnover_in_words
+
+if TYPE_CHECKING:
+    from .compare import Comparison
 
 FORMAT = 1
 UNFINISHED = "unfinished"  # the heading, among the choices, of what was cut short
 DIRECTION = "direction"  # and that of a lead between channels that does not come round
 UNDECIDED = "undecided"  # of the counts that a model lacks
 AT_MOST = "at most"  # of a period that is only an upper bound
+GIVEN = "same"  # of stages that this data did not choose
 _WIDTH = 116
 
 
@@ -60,6 +65,14 @@ class Cycle:
         period is in its own steps, or in its rates' unit of time, and its laps are NaN without counts.
     period_interval : tuple or None
         A 95% interval, in frames or steps. None where the data gives none.
+    turnover, turnover_interval
+        The net turns in a step, or in the rates' unit of time, and a 95% interval, or None without counts. It is
+        negative where the stages run backward. Where there are several runs, the interval allows for their differences.
+    coarse_matrix : array or None
+        Stages × stages: the transition matrix of a single step, or the rates. A stage that is never seen has NaN.
+    membership : array or None
+        For each of `result.states`, how far it belongs to each stage. What a row lacks of 1 lies off the cycle.
+        This and `coarse_matrix` are None for measurements, or if it was saved without them.
     n_clusters, lag : int
         The number of stages, and the frames for a step.
     time_step, time_unit
@@ -97,18 +110,25 @@ class Cycle:
     confidence: Floats | None
     turn_starts: Ints | list[Ints] | None
     others: list["Cycle"] = field(default_factory=list)
+    turnover: float
+    turnover_interval: tuple[float, float] | None
+    coarse_matrix: Floats | None
+    membership: Floats | None
     _plot_data: PlotData
+    _tally: Tally
 
     def __getstate__(self) -> dict[str, Any]:
-        """The public attributes, and the plots' data as the JSON has it."""
+        """The public attributes, and the rest as the JSON has it."""
         public = {name: value for name, value in vars(self).items() if not name.startswith("_")}
-        return {"format": FORMAT, "attributes": public, "picture": asdict(self._plot_data)}
+        private = {"picture": asdict(self._plot_data), "tally": tally_to_dict(self._tally)}
+        return {"format": FORMAT, "attributes": public, **private}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         state = _former.cycle_state(state)
         check_format("This pickle", state["format"], FORMAT)
         vars(self).update(state["attributes"])
         vars(self)["_plot_data"] = plot_data_from_dict(state["picture"], self.n_clusters)
+        vars(self)["_tally"] = tally_from_dict(state["tally"], self.result.labels.size, self.n_clusters)
 
     @property
     def found(self) -> bool:
@@ -138,15 +158,92 @@ class Cycle:
         if self.found or (self.p_value <= SIGNIFICANCE_LEVEL and not is_explained):
             lines += caveat_lines(self.result)
         others = [("other", _other_in_words(other)) for other in self.others]
+        if GIVEN in self.choices:
+            others.append(
+                ("turnover", f"{turnover_in_words(self.turnover, self.turnover_interval, is_of_rates(self))}.")
+            )
         for name, text in (*others, *((name, text) for name, text in self.choices.items() if name != UNDECIDED)):
             indents = f"{printable(name):11}", " " * 11
             lines += textwrap.wrap(printable(text), _WIDTH, initial_indent=indents[0], subsequent_indent=indents[1])
-        return "\n".join([*lines, "", *_table(self)] if self.found else lines)
+        return "\n".join([*lines, "", *_table(self)] if self.found or GIVEN in self.choices else lines)
 
     def __repr__(self) -> str:
         laps = "" if math.isnan(self.laps) else f", laps={self.laps:.1f}"
         what = f"{self.n_clusters} stages, period={self.period:.4g}{laps}" if self.found else "none found"
         return f"<Cycle: {what}, p_value={self.p_value:.2g}{', unfinished' * (UNFINISHED in self.choices)}>"
+
+    def apply(self, data: Any, **options: Any) -> "Cycle":
+        """Describe other data on these stages, with their numbers, their direction and their membership.
+
+        A state that this cycle has not seen goes where its flow puts it.
+
+        Parameters
+        ----------
+        data : path or object
+            A model or sequences of states, as `find_cycle` takes them. States are matched by name, and those of a
+            bare matrix by position. Where this cycle is of rates, a matrix without a diagonal is rates too.
+        **options
+            Those of reading, and `lag`, `n_transitions`, `seed`, `time_limit`, `threads` and `verbose` of `find_cycle`.
+
+        Returns
+        -------
+        Cycle
+            Its `turnover` is negative if the data runs backward, and `found` says whether it comes round either way.
+
+        Raises
+        ------
+        ValueError
+            For measurements, and if the data cannot be read or shares no state with this cycle.
+        """
+        from .find import apply_cycle
+
+        return apply_cycle(self, data, options)
+
+    def compare(self, other: "Cycle") -> "Comparison":
+        """The change in turnover and in each stage's share, from this cycle to the other.
+
+        Where there are several runs, the run is the unit. The two sets of data are taken to be independent.
+
+        Parameters
+        ----------
+        other : Cycle
+            On the same stages, as `apply` returns it.
+
+        Returns
+        -------
+        Comparison
+            Rates, and a matrix without counts, get no interval and no p-value.
+
+        Raises
+        ------
+        ValueError
+            For measurements, and if the two differ in their stages or in the length of a step.
+        """
+        from .compare import compared
+
+        return compared(self, other)
+
+    def to_frame(self, per: str | None = None) -> Any:
+        """A table with a row for each state, stage or run, or for each row of the input.
+
+        Parameters
+        ----------
+        per : "state", "stage", "run" or "row", optional
+            By default "state", and for measurements "row". A model has no runs and no rows.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Indexed by the name of the state, stage or run. Times and flows are in steps, or the rates' unit of time.
+
+        Raises
+        ------
+        ValueError
+            If this kind of data has no such table.
+        """
+        from .tables import frame_of
+
+        return frame_of(self, ("state" if self._plot_data.of_states else "row") if per is None else per)
 
     def save(self, path: PathLike) -> None:
         """Write the JSON that `ccclust find --json` prints. Every later release will read it.
@@ -207,11 +304,15 @@ def _table(cycle: Cycle) -> list[str]:
     }
     if cycle.confidence is not None:
         columns["confidence"] = [_mean_share(cycle.confidence[members]) for members in cycle.result.clusters]
+    marks = ["heaviest states" if of_a_model else "marked by", *map(printable, cycle.marks)]
+    return [f"{row}  {mark}" for row, mark in zip(aligned_rows(columns), marks, strict=True)]
+
+
+def aligned_rows(columns: dict[str, list[str]]) -> list[str]:
     aligned = [
         [cell.rjust(max(map(len, (name, *cells)))) for cell in (name, *cells)] for name, cells in columns.items()
     ]
-    marks = ["heaviest states" if of_a_model else "marked by", *map(printable, cycle.marks)]
-    return ["  ".join(row) for row in zip(*aligned, marks, strict=True)]
+    return ["  ".join(row) for row in zip(*aligned, strict=True)]
 
 
 def _other_in_words(other: Cycle) -> str:
@@ -228,7 +329,7 @@ def _mean_share(shares: Floats) -> str:
 
 def _figures(cycle: Cycle) -> str:
     """Those of the first line."""
-    turns = f"{cycle.laps:,.0f} turns, with " if cycle.laps > 0 else ""
+    turns = f"{abs(cycle.laps):,.0f} turns, with " if abs(cycle.laps) > 0 else ""
     digits = digits_within(cycle.period_interval)
     period = f"a period of {'at most ' if AT_MOST in cycle.choices else ''}{_span(cycle, cycle.period, digits=digits)}"
     if cycle.period_interval is not None:
@@ -247,8 +348,10 @@ def headline(cycle: Cycle) -> str:
     if cycle.found:
         opening = "Unfinished. So far," if is_unfinished else "Found"
         model = cycle._plot_data.model
-        is_exact = model is not None and (model.of_rates or cycle.p_value == 0) and cycle.confidence is None
-        return f"{opening} a cycle of {cycle.n_clusters} stages: {_figures(cycle)}{f', {chance}' * (not is_exact)}"
+        is_counted = cycle.confidence is not None or cycle._tally.spread is not None
+        is_exact = model is not None and (model.of_rates or cycle.p_value == 0) and not is_counted
+        stages = f"{cycle.n_clusters} stages{', run backward' * (cycle.turnover < 0)}"
+        return f"{opening} a cycle of {stages}: {_figures(cycle)}{f', {chance}' * (not is_exact)}"
     if is_unfinished:
         return "Unfinished. No cycle was found so far, which does not show that there is none"
     if cycle.p_value <= SIGNIFICANCE_LEVEL:
@@ -262,23 +365,34 @@ def plot_data_of(cycle: Cycle) -> PlotData:
     return cycle._plot_data
 
 
+def tally_of(cycle: Cycle) -> Tally:
+    return cycle._tally
+
+
+def is_of_rates(cycle: Cycle) -> bool:
+    return cycle._plot_data.model is not None and cycle._plot_data.model.of_rates
+
+
+def check_has_states(cycle: Cycle, what: str) -> None:
+    if not cycle._plot_data.of_states:
+        raise ValueError(f"{what} is for models and sequences of states, and this cycle is of measurements.")
+
+
 def stages_of_states(cycle: Cycle) -> Ints:
-    """-1 for a state that is not on the cycle. In sequences such a state has no confidence."""
+    """-1 for a state that is not on the cycle. In sequences such a state has no angle, and once had no confidence."""
     if cycle._plot_data.model is not None:
         return np.asarray(cycle.stages)
-    labels = cycle.result.labels
-    return labels if cycle.confidence is None else np.where(np.isnan(cycle.confidence), -1, labels)
+    marks = cycle.confidence if cycle._tally.angles is None else cycle._tally.angles
+    return cycle.result.labels if marks is None else np.where(np.isnan(marks), -1, cycle.result.labels)
 
 
 def cycle_to_json(cycle: Cycle) -> str:
-    return json.dumps(_cycle_to_dict(cycle), allow_nan=False)
+    return json.dumps(cycle_to_dict(cycle), allow_nan=False)
 
 
-def _cycle_to_dict(cycle: Cycle) -> dict[str, Any]:
-    def rows(values: Any) -> list[Any]:
-        if isinstance(values, list):
-            return [rows(part) for part in values]
-        return [value if value == value else None for value in values.tolist()]
+def cycle_to_dict(cycle: Cycle) -> dict[str, Any]:
+    def rows(values: Any) -> Any:
+        return list(map(json_values, values)) if isinstance(values, list) else json_values(values)
 
     period = cycle.period if math.isfinite(cycle.period) else None
     plain = ("lag", "n_clusters", "time_step", "time_unit", "shares", "durations", "marks", "other_periods")
@@ -295,11 +409,13 @@ def _cycle_to_dict(cycle: Cycle) -> dict[str, Any]:
         "choices": cycle.choices,
         "stages": rows(cycle.stages),
         "phase": rows(cycle.phase),
-        "turn_starts": None if cycle.turn_starts is None else rows(cycle.turn_starts),
-        "confidence": None if cycle.confidence is None else rows(cycle.confidence),
+        **{name: rows(getattr(cycle, name)) for name in ("turn_starts", "confidence", "coarse_matrix", "membership")},
+        "turnover": None if math.isnan(cycle.turnover) else cycle.turnover,
+        "turnover_interval": cycle.turnover_interval,
         "result": result_to_dict(cycle.result),
         "picture": asdict(cycle._plot_data),
-        "others": [_cycle_to_dict(other) for other in cycle.others],
+        "tally": tally_to_dict(cycle._tally),
+        "others": [cycle_to_dict(other) for other in cycle.others],
     }
 
 
@@ -312,6 +428,12 @@ def _stored_starts(stored: Any, stages: list[Ints], several: bool) -> Ints | lis
     ):
         raise ValueError("turn_starts names a row that is not there.")
     return starts if several else starts[0]
+
+
+def _stored_interval(name: str, stored: dict[str, Any]) -> tuple[float, float] | None:
+    if stored[name] is not None and len(stored[name]) != 2:
+        raise ValueError(f"{name} needs two ends.")
+    return None if stored[name] is None else (float(stored[name][0]), float(stored[name][1]))
 
 
 def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
@@ -328,12 +450,7 @@ def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
         raise ValueError("shares, durations and marks need an entry for each stage.")
     if not all(math.isfinite(float(stored[name] or 0)) for name in ("p_value", "period", "laps", "time_step")):
         raise ValueError("a figure is NaN or infinite.")
-    interval = stored["period_interval"]
-    confidence = None if stored["confidence"] is None else np.array(stored["confidence"], np.float64)
-    if confidence is not None and confidence.shape != result.labels.shape:
-        raise ValueError("confidence needs an entry for each state.")
-    if interval is not None and len(interval) != 2:
-        raise ValueError("period_interval needs two ends.")
+    n, m = result.labels.size, result.n_clusters
     return Cycle(
         p_value=float(stored["p_value"]),
         stages=stages if several else stages[0],
@@ -341,8 +458,12 @@ def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
         period=math.inf if stored["period"] is None else float(stored["period"]),
         laps=math.nan if stored["laps"] is None else float(stored["laps"]),
         strength=math.nan if stored["strength"] is None else float(stored["strength"]),
-        period_interval=None if interval is None else (float(interval[0]), float(interval[1])),
-        confidence=confidence,
+        period_interval=_stored_interval("period_interval", stored),
+        turnover=math.nan if stored["turnover"] is None else float(stored["turnover"]),
+        turnover_interval=_stored_interval("turnover_interval", stored),
+        coarse_matrix=shaped("coarse_matrix", stored["coarse_matrix"], m, m),
+        membership=shaped("membership", stored["membership"], n, m),
+        confidence=shaped("confidence", stored["confidence"], n),
         turn_starts=_stored_starts(stored["turn_starts"], stages, several),
         time_step=None if stored["time_step"] is None else float(stored["time_step"]),
         time_unit=None if stored["time_unit"] is None else str(stored["time_unit"]),
@@ -353,5 +474,6 @@ def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
         choices={name: str(text) for name, text in dict(stored["choices"]).items()},
         result=result,
         others=[_cycle_from_dict(other) for other in stored["others"]],
-        _plot_data=plot_data_from_dict(stored["picture"], result.n_clusters),
+        _plot_data=plot_data_from_dict(stored["picture"], m),
+        _tally=tally_from_dict(stored["tally"], n, m),
     )

@@ -187,6 +187,15 @@ def _improves(result: Result, sectors: Result, chain: Chain, kept: Ints) -> bool
     return bool(earns and crossing <= _MORE_CROSSINGS * before and {*result.caveats} <= {*sectors.caveats, "coherence"})
 
 
+def along_the_stages(points: Complexes, labels: Ints, weights: Floats) -> tuple[Complexes, int]:
+    """The plane, mirrored if constraints have numbered the stages against it, and then -1. Failing one, a ring."""
+    places = np.exp(1j * math.tau * labels / (labels.max() + 1))
+    if not points.any():
+        return places, 1
+    is_along = abs((weights * points) @ places.conj()) >= abs((weights * points) @ places)
+    return (points, 1) if is_along else (points.conj(), -1)
+
+
 def phases_of(points: Complexes, labels: Ints, weights: Floats) -> Floats:
     """Evened out, so that equal phases take equal time, and stage 0 begins at 0. Each state is mid-way in its share."""
     centres = centres_of(weights * points, labels)

@@ -2,6 +2,8 @@
 
 import itertools
 import math
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,20 +17,33 @@ _FEWEST_BLOCKS = 4  # fewer show no spread to speak of
 _MOST_BLOCKS = 30
 
 
-def net_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> tuple[float, int]:
-    """Forward less backward, and the frames that they took."""
+class Moves(NamedTuple):
+    """From one frame that has a stage to the next."""
+
+    ends: Ints
+    steps: Ints
+    turns: Floats
+
+
+def moves_of(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> Iterator[Moves]:
+    """As they stand, and between means over a few frames. Stray frames lose turns, and a mean can hide a visit."""
     sums = np.r_[0, np.cumsum(np.r_[np.exp(1j * math.tau * np.arange(n_clusters) / n_clusters), 0][stages])]
     frames = np.flatnonzero(stages >= 0)
     lengths = np.diff(starts)
     run = np.repeat(np.arange(lengths.size), lengths)[frames]
     counted = (np.diff(frames) <= lag) & (run[1:] == run[:-1])
-    turns = []
-    # Stray frames lose turns, and so does a mean that hides a brief visit. So the highest count is the best.
-    for reach in {0, min(1, lag // 2), lag // 2}:
+    ends, steps = frames[1:][counted], np.diff(frames)[counted]
+    for reach in sorted({0, min(1, lag // 2), lag // 2}):
         points = sums[np.minimum(frames + reach + 1, starts[run + 1])] - sums[np.maximum(frames - reach, starts[run])]
         advance = np.angle(points[1:] * points[:-1].conj())[counted]
-        turns.append(advance[np.abs(advance) < np.pi - 1e-6].sum() / math.tau)  # half a turn goes neither way
-    return float(max(turns)), int(np.diff(frames)[counted].sum())
+        yield Moves(ends, steps, advance * (np.abs(advance) < np.pi - 1e-6) / math.tau)  # half a turn goes neither way
+
+
+def net_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> tuple[float, int]:
+    """Forward less backward, by the moves that lose the fewest, and the frames that they took."""
+    return max(
+        (float(moves.turns.sum()), int(moves.steps.sum())) for moves in moves_of(stages, starts, n_clusters, lag)
+    )
 
 
 def error_of_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int, laps: float) -> tuple[float, int] | None:

@@ -46,6 +46,11 @@ def figure(value: float, digits: int = USUAL_DIGITS) -> str:
     return f"{value:,.0f}" if 10**digits - 0.5 <= value < 1e9 else f"{value:,.{digits}g}"
 
 
+def turnover_in_words(turnover: float, interval: tuple[float, float] | None, of_rates: bool) -> str:
+    within = "" if interval is None else f" (95%: {interval[0]:.3g} to {interval[1]:.3g})"
+    return f"{turnover:.3g} net turns in {'a unit of time' if of_rates else 'a step'}{within}"
+
+
 def digits_within(interval: tuple[float, float] | None) -> int:
     """The significant digits that tell the ends of the interval apart."""
     if interval is None:

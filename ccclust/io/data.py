@@ -1,7 +1,7 @@
 """What reading gives: the arcs between states, or states or measurements in time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -26,6 +26,7 @@ class Arcs:
     n_clusters: int | None = None  # if the file gives it
     are_edges: bool = False
     reading: str = ""  # in words
+    conditions: dict[str, "Arcs"] = field(default_factory=dict)  # its parts, where a column names them
 
 
 @dataclass(frozen=True)
@@ -43,10 +44,12 @@ class Series:
     time_name: str | None
     dated: bool  # whether `times` are seconds, from dates or clock times
     keys: dict[str, Any]  # the time and group columns as the user gave them, by heading
+    groups: list[str]  # the headings among those that name a run
     lengths: list[int] | None  # of each sequence or array, where the input was several
     reading: str  # in words
     joins: Sequence[Way]  # that would leave the rows in fewer runs
     as_states: Sequence[Way]  # that would find states beside the measurements
+    conditions: dict[str, "Series"] = field(default_factory=dict)  # its parts, where a column names them
 
     def of_states(self) -> "Series":
         """For a caller that has no use for measurements."""

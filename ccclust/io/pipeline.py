@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from ..core import checks
 from ..core.weights import checked_matrix
 from .data import Arcs, Series
-from .options import Options
+from .options import Options, option
 from .parse.sources import parsed
 from .parse.table import Array
 
@@ -17,16 +17,18 @@ T = TypeVar("T")
 _log = logging.getLogger("ccclust.read")
 
 
-def read_as(source: Any, options: Options, use: Callable[[Arcs | Series], T]) -> T:
-    """`use` makes the caller's own thing of what was read, or refuses it."""
+def read_as(source: Any, options: Options, use: Callable[[Arcs | Series], T], by: str | None = None) -> T:
+    """`use` makes the caller's own thing of what was read, or refuses it. `by` is a column of conditions."""
     with naming(source), parsed(source, options) as found:
-        if isinstance(found, Array) and found.kind == "weights" and options.are_defaults:
+        if isinstance(found, Array) and found.kind == "weights" and options.are_defaults and by is None:
             return use(Arcs(checked_matrix(found.values), "weights", n_clusters=found.n_clusters))
         from .infer.inquiry import Inquiry  # a .cyc file leaves nothing to decide, and so starts without these
         from .infer.layout import data_of
 
-        inquiry = Inquiry(**vars(options))
+        inquiry = Inquiry(**vars(options), by=by)
         data = data_of(found, inquiry)
+        if by is not None and not data.conditions:
+            raise ValueError(f"{option('by')} names a column in a table of states or of edges, and this is none.")
         for note in inquiry.notes:
             checks.warn(note)
         built = use(data)

@@ -89,7 +89,7 @@ class Chain:
 
     def flows(self, labels: Ints, lags: list[int]) -> list[Floats]:
         """At each lag, the weight from each cluster to each."""
-        members = self.basis.T @ _members(labels, self.weights)
+        members = self.basis.T @ members_of(labels, self.weights)
         return [members.T @ self.advanced(members, lag) for lag in lags]
 
     def at(self, lag: int) -> Matrix:
@@ -104,13 +104,14 @@ class Chain:
         return sampled_from_modes(self.weights, self.basis, self.advanced(np.eye(self.basis.shape[1]), lag))
 
 
-def _members(labels: Ints, weights: Floats) -> Matrix:
+def members_of(labels: Ints, weights: Floats, n_clusters: int | None = None) -> Matrix:
+    """States × clusters. Their number is needed only where the last may be empty."""
     from scipy.sparse import csr_array
 
-    return csr_array((weights, labels, np.arange(labels.size + 1)))
+    return csr_array((weights, labels, np.arange(labels.size + 1)), (labels.size, n_clusters or labels.max() + 1))
 
 
-def merged(matrix: Matrix, labels: Ints) -> Floats:
+def merged(matrix: Matrix, labels: Ints, n_clusters: int | None = None) -> Floats:
     """The weight from each cluster to each."""
-    members = _members(labels, np.ones(labels.size))
+    members = members_of(labels, np.ones(labels.size), n_clusters)
     return dense(members.T @ matrix @ members)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ccclust_kernels.arrays import Ints
+from ccclust_kernels.arrays import Complexes, Ints
 from ccclust_kernels.core.pairs import weighted_pairs
 
 from ..core.weights import Matrix, is_sparse, rows_scaled, without_diagonal
@@ -18,6 +18,7 @@ from .gradients import MOST_STATES_TO_FACTOR, Gradients, upper_triangle
 from .model import Model, uniformised
 from .phase import Phase, phase_of
 from .stationary import stationary_distribution, stationary_of_rates
+from .winding import net_turns
 
 # A pair with this many times more traffic than any net flow is in equilibrium, and its own net flow keeps seven digits.
 _FAST = 1e9
@@ -106,6 +107,14 @@ class Part:
     @cached_property
     def phase(self) -> Phase:
         return phase_of(self.chain, self.n_transitions)
+
+    def follow(self, points: Complexes, lag: int) -> int:
+        """Take this plane for its phase, in place of its own. Returns -1 if the flow runs against it, and else 1."""
+        turns = net_turns(weighted_pairs(self.chain.Q), points)
+        self.phase = Phase(points if turns >= 0 else points.conj(), abs(turns), lag)
+        if self.scheme is not None:
+            return self.scheme.follow(points[self.scheme.kept], lag)
+        return 1 if turns >= 0 else -1
 
     @cached_property
     def scheme(self) -> "Part | None":

@@ -11,6 +11,7 @@ WOUND = 1.5
 # A correlation of angles. Clusters that wind have almost none with the rotation, and those that follow it 0.8 or more.
 _FOLLOWS = 0.5
 _HARMONICS = (2, 3, 4)
+_HALF_A_TURN = 0.5 - 1e-9  # less its rounding
 
 
 def follows(labels: Ints, n_clusters: int, points: Complexes, weights: Floats, harmonic: int = 1) -> bool:
@@ -30,8 +31,9 @@ def advances(pairs: Pairs, angles: Floats) -> Floats:
 
 
 def net_turns(pairs: Pairs, points: Complexes) -> float:
-    """Of these weights, with each move taken the short way round."""
-    return float(advances(pairs, np.angle(points)) @ (pairs.forward - pairs.backward))
+    """Of these weights, with each move taken the short way round. Half a turn goes neither way."""
+    turns = advances(pairs, np.angle(points))
+    return float(turns * (np.abs(turns) < _HALF_A_TURN) @ (pairs.forward - pairs.backward))
 
 
 def centres_of(points: Complexes, labels: Ints) -> Complexes:

@@ -22,7 +22,9 @@ _LONGEST_NAMED_LAG = 1_000  # longer numbers would overlap, so powers of ten mar
 
 
 def plot_states(result: Result | Cycle, coordinates: ArrayLike, ax: "Axes | None" = None) -> "Axes":
-    """The states at your own coordinates, coloured by stage. A fainter one is less sure, and a hollow one has none.
+    """The states at your own coordinates, coloured by stage.
+
+    For a Cycle, a state mixes the stages' colours by its membership, and is paler the further it lies off the cycle.
 
     Parameters
     ----------
@@ -58,10 +60,12 @@ def plot_states(result: Result | Cycle, coordinates: ArrayLike, ax: "Axes | None
     stages = clustered.labels if cycle is None else stages_of_states(cycle)
     colours = np.ones((stages.size, 4))
     colours[:, :3] = stage_colours(stages, m, is_found)
-    if cycle is not None and cycle.confidence is not None:
-        colours[:, 3] = np.nan_to_num(cycle.confidence, nan=1.0).clip(0.25, 1)
+    is_pale = stages < 0
+    if cycle is not None and cycle.membership is not None and is_found:
+        colours[:, :3] = (1 - cycle.membership @ (1 - stage_colours(np.arange(m), m, is_found))).clip(0, 1)
+        is_pale = cycle.membership.sum(axis=1) < 1 / 2
     area = np.clip(_INK_FOR_ALL / stages.size, *_MARKER_AREAS)
-    style: dict[str, Any] = {"edgecolors": "0.6", "linewidths": 0.6 * (stages < 0)}
+    style: dict[str, Any] = {"edgecolors": "0.6", "linewidths": 0.6 * is_pale}
     ax.scatter(points[:, 0], points[:, 1], area, colours, rasterized=stages.size > _MOST_VECTOR_MARKERS, **style)
     if stages.size <= MOST_NAMED_STATES:
         for state, point in zip(clustered.states, points, strict=True):
@@ -70,7 +74,8 @@ def plot_states(result: Result | Cycle, coordinates: ArrayLike, ax: "Axes | None
     ax.set_xlabel(across, **PLAIN)
     ax.set_ylabel(up, **PLAIN)
     word = "cluster" if cycle is None else "stage"
-    ax.set_title(f"The states, by {word}" if is_found else "No cycle was found", color=INK if is_found else WARNING)
+    title = f"The states, by {word}" if cycle is None or cycle.membership is None else "The states, by membership"
+    ax.set_title(title if is_found else "No cycle was found", color=INK if is_found else WARNING)
     if is_found:
         stage_legend(ax, m, word)
         warn_below(ax, advice_lines(clustered), points=34)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_SPREADS = 3  # more bands would hide each other
+_INK_OF_JOINTS = 40  # in points, for all lines between runs together
 
 
 def checked_plot_data(cycle: Any) -> PlotData:
@@ -78,7 +79,11 @@ def plot_stages(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     positions = np.arange(len(data.names))
     if data.of_states:
         lines = np.array(data.traces[0], float)
-        ax.plot(data.times, lines, drawstyle="steps-mid", color="0.85", linewidth=0.5, zorder=1)
+        cuts = np.searchsorted(data.times, data.joints)
+        path = np.insert(np.array([data.times, lines]), cuts, np.nan, axis=1)
+        ax.plot(*path, drawstyle="steps-mid", color="0.85", linewidth=0.5, zorder=1)
+        if data.joints:
+            ax.vlines(data.joints, -1, positions.size, INK, "dashed", linewidth=min(0.8, _INK_OF_JOINTS / cuts.size))
         ax.scatter(data.times, lines, c=colours, marker="s", s=12, linewidths=0)
     else:
         for position, trace in zip(positions, np.array(data.traces, float), strict=True):
@@ -92,7 +97,8 @@ def plot_stages(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     )
     ax.set_ylim(positions.size - 0.45, -0.55)
     ax.margins(x=0.005)
-    ax.set_xlabel(data.time_label + ("" if data.whole else ", for a part of the recording"), **PLAIN)
+    joints = ", parted by dashed lines" * bool(data.joints)
+    ax.set_xlabel(data.time_label + joints + ("" if data.whole else ", for a part of the recording"), **PLAIN)
     ax.set_title(wrapped(ax, headline(cycle)), color=INK if cycle.found else WARNING, **PLAIN)
     if cycle.found:
         stage_legend(ax, cycle.n_clusters, "stage")
@@ -142,6 +148,8 @@ def plot_loop(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
 def plot_mean_cycle(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     """The mean of each channel at each phase, with a standard deviation on each side, or the share of each state.
 
+    For states, a stage is as wide as its share of the time.
+
     Parameters
     ----------
     cycle : Cycle
@@ -163,15 +171,18 @@ def plot_mean_cycle(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     """
     data = checked_plot_data(cycle)
     ax = axes(ax)
-    count = len(data.curve_stages)
+    edges = _edges(cycle, data)
     for step, (stage, shade) in enumerate(zip(data.curve_stages, _colours(cycle, data.curve_stages), strict=True)):
-        ax.axvspan(step / count, (step + 1) / count, color=shade, alpha=0.18 * (stage >= 0), linewidth=0)
-    middles = (np.arange(count) + 0.5) / count
+        ax.axvspan(edges[step], edges[step + 1], color=shade, alpha=0.18 * (stage >= 0), linewidth=0)
+    middles = (edges[:-1] + edges[1:]) / 2
     drawn = []
     for number, curve in enumerate(np.array(data.curves, float)):
         known = np.isfinite(curve)
         phases = np.r_[middles[known] - 1, middles[known], middles[known] + 1]
-        drawn += ax.plot(phases, np.tile(curve[known], 3))
+        if data.of_states:
+            drawn += ax.plot(np.repeat(edges, 2)[1:-1], np.repeat(_filled(curve, data.curve_stages), 2))
+        else:
+            drawn += ax.plot(phases, np.tile(curve[known], 3))
         if number < min(len(data.spreads), _MOST_SPREADS):
             spread = np.array(data.spreads[number], float)
             low, high = (np.tile((curve + side * spread)[known], 3) for side in (-1, 1))
@@ -188,3 +199,21 @@ def plot_mean_cycle(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     shown = "The mean cycle" + ", ± a standard deviation" * bool(data.spreads)
     ax.set_title(shown if cycle.found else "The mean over the best candidate")
     return ax
+
+
+def _edges(cycle: Cycle, data: PlotData) -> np.ndarray:
+    """Of the steps of the phase, in turns. A sequence has as many in each stage, however brief that is."""
+    stages = np.array(data.curve_stages)
+    if not data.of_states or data.model is not None:
+        return np.linspace(0, 1, stages.size + 1)
+    return np.r_[0, np.cumsum(np.array(cycle.shares)[stages] / np.bincount(stages)[stages])]
+
+
+def _filled(curve: np.ndarray, stages: list[int]) -> np.ndarray:
+    """Brief visits leave some steps of their stage without a frame. Those take the values beside them."""
+    filled = curve.copy()
+    for stage in set(stages):
+        steps = np.flatnonzero(np.equal(stages, stage))
+        if (known := steps[np.isfinite(curve[steps])]).size:
+            filled[steps] = np.interp(steps, known, curve[known])
+    return filled

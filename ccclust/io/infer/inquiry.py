@@ -18,6 +18,7 @@ from ..parse.table import Column, Table
 class Inquiry(Options):
     """A copy with other options, as for a table that was reshaped, writes to the same notes."""
 
+    by: str | None = None  # the column that names each row's condition
     notes: list[str] = field(default_factory=list)
 
     def note(self, text: str, *ways: Way) -> None:

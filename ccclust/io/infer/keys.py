@@ -158,7 +158,8 @@ def _together(vectors: Items, inquiry: Inquiry) -> Table:
     are_channels = have_one_length and all(re.fullmatch(r"\D{1,2}\d+", name) for name in names)  # x1, ch2
     are_states = all(column.form == "text" for column in columns) or inquiry.kind in STATE_KINDS
     if not has_roles and (are_states or (have_one_stem and not are_channels)):
-        return runs_table([column.values for column in columns])
+        runs = runs_table([column.values for column in columns])
+        return Table(runs.columns, runs.lengths, run_names=[Column("run", np.array(names, object))])
     if have_one_length and len(set(names)) == len(names):
         return Table(columns)
     if not has_roles and all(column.is_discrete for column in columns):

@@ -17,6 +17,7 @@ from ..parse.text_table import TextTable, UnevenRows
 from .across import across_series
 from .along import along_series
 from .channels import check_count
+from .conditions import arcs_by, series_by
 from .cross_table import cross_table
 from .edges import edge_arcs, holds_edges
 from .header import table_of_text
@@ -88,10 +89,25 @@ def _is_matrix(array: Array, inquiry: Inquiry) -> bool:
 def _with_columns(table: Table, inquiry: Inquiry) -> Arcs | Series:
     """A question lists the columns."""
     try:
-        return _of_table(table, inquiry)
+        return _of_table(table, inquiry) if inquiry.by is None else _by_condition(table, inquiry)
     except Question as question:
         question.columns = table.names
         raise
+
+
+def _by_condition(table: Table, inquiry: Inquiry) -> Arcs | Series:
+    [column] = inquiry.columns_of(table, "by")
+    as_group = replace(inquiry, by=None, group=[*several(inquiry.group), column.key])
+    if inquiry.kind in ("sequences", "letters"):
+        series = (sequences_series if inquiry.kind == "sequences" else letters_series)(table, as_group)
+    elif not table.nodes and holds_edges(Table(without(table.columns, [column])), inquiry):
+        return arcs_by(table, column, as_group)
+    else:
+        series = long_series(table, inquiry)
+    if series.codes is None:
+        way_out = f"If they are states, give {option('kind', 'trajectory')}."
+        raise ValueError(f"{option('by')} is for states or edges, and this was read as measurements. {way_out}")
+    return series_by(series, column, inquiry)
 
 
 def _of_table(table: Table, inquiry: Inquiry) -> Arcs | Series:

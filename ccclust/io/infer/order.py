@@ -49,6 +49,9 @@ def series_of(table: Table, roles: Roles, inquiry: Inquiry, may_restart: bool = 
     def repeated(values: Any) -> Any:
         return np.tile(np.asarray(values), offsets.size) if codes[1:] else values
 
+    runs = {column.name: np.repeat(np.asarray(column.values), table.lengths or 1) for column in table.run_names}
+    if codes[1:]:
+        runs["column"] = np.repeat(np.array([column.name for column in columns], object), table.n_rows)
     return Series(
         runs=[rows[start:end] for rows in np.add.outer(offsets, line.rows) for start, end in borders],
         breaks=np.add.outer(offsets, breaks).ravel(),
@@ -60,7 +63,8 @@ def series_of(table: Table, roles: Roles, inquiry: Inquiry, may_restart: bool = 
         times=clock and repeated(clock.times),
         time_name=clock and ", ".join(clock.columns),
         dated=bool(clock and clock.dated),
-        keys={name: repeated(column.values) for name, column in keys.items()},
+        keys={name: repeated(column.values) for name, column in keys.items()} | runs,
+        groups=[*(column.name for column in roles.groups), *runs],
         lengths=[table.n_rows] * len(codes) if codes[1:] else table.lengths,
         reading=_in_words(table, roles, len(borders) * offsets.size, sum(int((one < 0).sum()) for one in codes)),
         joins=[*joins, AS_THEY_STAND] if breaks.size or line.order == "restarted" else joins,

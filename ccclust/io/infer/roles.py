@@ -34,7 +34,8 @@ class Roles(NamedTuple):
 def roles_of(table: Table, inquiry: Inquiry) -> Roles:
     states, channels, groups, times = _named(table, inquiry)
     is_named = bool(states or channels)
-    free = without([column for column in table.columns if column.form != "empty"], states, channels, groups, times)
+    by = inquiry.columns_of(table, "by")
+    free = without([column for column in table.columns if column.form != "empty"], states, channels, groups, times, by)
     if len(table.columns) == len(free) == 1:  # a lone column is the data, whatever its heading
         return Roles(*contents_of(free, None, inquiry), None, groups)
     if inquiry.time is None and free:
@@ -52,7 +53,7 @@ def roles_of(table: Table, inquiry: Inquiry) -> Roles:
     free = without(free, row_numbers)
     if not is_named:
         data = [column for column in free if not column.is_label or says("state", column.heading)]
-        states, channels = contents_of(_varying(data, table, groups, inquiry), clock, inquiry)
+        states, channels = contents_of(_varying(data, table, groups + by, inquiry), clock, inquiry)
         unused = [one for one in without(free, states, channels) if not says("end", one.heading) and one.n_levels > 1]
         if unused:
             inquiry.note(f"The columns {listed(unused)} were left out.")
@@ -65,7 +66,7 @@ def roles_of(table: Table, inquiry: Inquiry) -> Roles:
         refuse_further_groups(without(others, channels), groups, clock)
     if not is_named:
         refuse_counters(channels)
-    return Roles(states, channels, clock, groups)
+    return Roles(states, channels, clock, by + without(groups, by))
 
 
 def _named(table: Table, inquiry: Inquiry) -> tuple[list[Column], ...]:

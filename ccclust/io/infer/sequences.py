@@ -121,12 +121,23 @@ def sequences_series(table: Table, inquiry: Inquiry) -> Series:
 def of_runs(runs: Table, table: Table, steps: list[Column], inquiry: Inquiry) -> Series:
     """`runs` has one column, in which the sequences stand end to end. They came from the table's columns `steps`."""
     refuse_counts(table, steps, inquiry)
+    names = [
+        one
+        for one in without(table.columns, steps, inquiry.columns_of(table, "weight"))
+        if _names_runs(one, table, inquiry)
+    ]
+    runs = Table(runs.columns, runs.lengths, run_names=names) if names else runs
     series = series_of(runs, Roles(runs.columns[:1], [], None, []), replace(inquiry, time=False, group=False))
     has_steps = np.array(runs.lengths or ()) > 0
     for column in inquiry.columns_of(table, "weight"):
         weights = weights_in(column, has_steps)[has_steps]
         series = replace(series, weights=weights, reading=f"{series.reading}, weighted by {column}")
     return series
+
+
+def _names_runs(column: Column, table: Table, inquiry: Inquiry) -> bool:
+    is_first = column is table.columns[0] and column.n_levels == table.n_rows
+    return is_first or is_name(column) or column in inquiry.columns_of(table, "group")
 
 
 def refuse_counts(table: Table, steps: list[Column], inquiry: Inquiry) -> None:

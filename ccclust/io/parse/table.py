@@ -216,6 +216,7 @@ class Table:
     columns: list[Column]
     lengths: list[int] | None = None  # where the rows are several sequences or arrays, end to end
     groups: Sequence[Column] = ()  # what a groupby was grouped by
+    run_names: Sequence[Column] = ()  # with an entry for each of those sequences or arrays
     nodes: list[State] | None = None  # of a graph, whose first two columns are indices into these
     labels: Sequence[Any] = ()  # of the columns as they stood, numbers too. They may name the states of a matrix.
     index: Any = None  # the labels of the rows, where they are no column

@@ -1,0 +1,146 @@
+"""The Cycle of data on given stages, which keep their numbers and their direction."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ccclust_kernels.arrays import Ints
+
+from ..core.caveats import DEFAULT_ALPHA, alpha_for_matrix, of_steps
+from ..core.states import counted, listed
+from ..core.weights import Matrix, checked_matrix
+from ..evidence.matrices import verdict_on_part
+from ..io.data import Series, numbered_frames
+from ..io.options import option
+from ..markov.connectivity import block, embedded
+from ..markov.lags import check_lag
+from ..markov.model import Model
+from ..markov.parts import Part, parts_of
+from ..markov.phase import Phase
+from ..markov.trajectories import transition_counts
+from ..problem import lagged_problem
+from ..result import Result
+from ..solver import evaluated
+from .describe import describe_sequences
+from .describe_model import describe_model
+from .fit import FindOptions
+from .given import ELSEWHERE, NEW, Given, carried_to, with_new_states
+from .in_models import finished_fit
+from .in_sequences import of_stages, with_its_period
+from .pace import by_net_turns, pace_of
+from .result import AT_MOST, GIVEN, Cycle, tally_of
+from .runs import Runs
+from .stages import FEWEST_STAGES, Staging
+from .tally import reciprocal
+from .turnover import strongest_moves
+
+_LONGEST_STEP = 1.5  # in stages. A longer one mostly skips a stage, and could seem to run backward.
+_WAY_BACK = 1e-12  # of each arc. It links a broken ring, and leaves its steady state where the process ends up.
+_OF_THE_DATA = ("visits", "test", "counts", "ranking", AT_MOST, "period", "loops")  # the choices that still hold
+
+
+def applied(given: Given, process: Series | Model, options: FindOptions) -> Cycle:
+    check_lag(options.lag or 1)
+    options.steps.begin("describing the stages")
+    before = carried_to(given, process.states)
+    cycle, after = (
+        _on_model(process, before, options) if isinstance(process, Model) else _on_runs(process, before, options)
+    )
+    placed = np.flatnonzero(after.labels != before.labels).tolist()
+    elsewhere = np.flatnonzero(after.labels == ELSEWHERE).tolist()
+    lines = {
+        GIVEN: f"{counted(int((before.labels[: len(process.states)] >= 0).sum()), 'state')} kept their stages.",
+        "new": placed and f"Their flow gave a stage to {listed([after.states[state] for state in placed])}.",
+        **{name: text for name, text in cycle.choices.items() if name in _OF_THE_DATA},
+        "lag": f"{cycle.lag:,}, for the strength. For another, give {option('lag')}.",
+    }
+    return replace(
+        cycle,
+        membership=after.membership,
+        strength=abs(cycle.result.net_flow) / float(cycle.result.flow_matrix.sum() or 1.0),
+        choices={name: text for name, text in lines.items() if text},
+        _tally=replace(tally_of(cycle), angles=after.angles, placed=placed, elsewhere=elsewhere),
+    )
+
+
+def _on_model(model: Model, given: Given, options: FindOptions) -> tuple[Cycle, Given]:
+    part = _part_of(model, given.labels[: len(model.states)])
+    given = with_new_states(given, part.kept, part.chain.Q)
+    if (given.labels[part.kept] < 0).any():
+        part = _part_of(model, np.where(given.labels < 0, ELSEWHERE, given.labels)[: len(model.states)])
+    m, labels, points = given.n_clusters, given.labels[part.kept], np.exp(1j * given.angles[part.kept])
+    direction = part.follow(points, given.lag)
+    lag = options.lag or _short_enough(given.lag, m * part.phase.turns)
+    staging = Staging(direction * labels % m, False, lag, {}, ())
+    verdict = verdict_on_part(part)
+    pace = pace_of(part, staging) if verdict.has_circulation else by_net_turns(0.0)
+    Q = part.at(lag)
+    alpha = options.alpha or (alpha_for_matrix(Q) if verdict.has_circulation else DEFAULT_ALPHA)
+    result = _result(embedded(Q, part.kept, len(given.states)), given, lag, alpha, direction)
+    staging = staging._replace(curve={lag: result.net_flow / float(Q.sum())})
+    fit = finished_fit(part, verdict, staging, Q, alpha, result, points, direction * pace.turns, pace, options)
+    if fit.turnover_interval and not reciprocal(fit.turnover_interval):  # any circulation lies elsewhere
+        fit = replace(fit, result=replace(result, caveats=("open",)))
+    return replace(describe_model(fit, options), stages=given.labels.clip(-1)), given
+
+
+def _part_of(model: Model, labels: Ints) -> Part:
+    """That with the most states of the cycle. A knock-out may leave none through which all reach each other."""
+    among = np.flatnonzero(labels != ELSEWHERE)
+    is_observed = model.kind in ("counts", "weights")
+    parts = [one for one in parts_of(model, among) if np.setdiff1d(labels[one.kept], [NEW]).size >= FEWEST_STAGES]
+    if not parts:
+        linked = model if is_observed else replace(model, matrix=model.matrix + _WAY_BACK * model.matrix.T)
+        parts = [one for one in parts_of(linked, among, is_a_table=is_observed) if (labels[one.kept] >= 0).any()]
+    if not parts:
+        raise ValueError("No three states of the cycle are linked in this data, so it has no flow round the stages.")
+    return max(parts, key=lambda part: np.count_nonzero(labels[part.kept] >= 0))
+
+
+def _on_runs(series: Series, given: Given, options: FindOptions) -> tuple[Cycle, Given]:
+    data, rows = numbered_frames(series)
+    data, m = data._replace(states=list(given.states)), given.n_clusters
+    kept = np.flatnonzero(given.labels != ELSEWHERE)
+    given = with_new_states(given, kept, block(transition_counts(data, 1), kept))
+    stages = data.labelled(given.labels.clip(-1))
+    moves = strongest_moves(stages, data.starts, m, options.lag or given.lag)
+    laps, frames = float(moves.turns.sum()), max(int(moves.steps.sum()), 1)
+    direction = 1 if laps >= 0 else -1
+    longest = int(np.diff(data.starts).max()) - 1
+    lag = options.lag or _short_enough(min(given.lag, longest), m * abs(laps) / frames)
+    counts = transition_counts(data._replace(codes=np.where(stages >= 0, data.codes, -1)), lag)
+    result = _result(counts / counts.sum(), given, lag, options.alpha or DEFAULT_ALPHA, direction)
+
+    # The test sees the stages alone, so that no other cycle of the states can pass for theirs.
+    runs = Runs(data._replace(codes=stages, states=list(range(m))), np.arange(m), options.lag or 1)
+    verdict = runs.verdict()
+    runs.natural = Staging(direction * np.arange(m) % m, False, lag, {}, ())
+    fit = of_stages(result, stages, data.starts, verdict, runs.natural, direction)
+    fit = replace(fit, period=frames / abs(laps) if laps else math.inf)
+    if verdict.is_significant:
+        runs.phase = Phase(np.exp(1j * math.tau * runs.natural.labels / m), abs(laps) / frames, lag)
+        fit = with_its_period(fit, runs, 1)
+    return describe_sequences(series, data, rows, replace(fit, laps=laps), options), given
+
+
+def _short_enough(lag: int, stages_in_a_step: float) -> int:
+    """The cycle's own lag, unless this data runs so much faster."""
+    return lag if lag * stages_in_a_step <= _LONGEST_STEP else max(round(1 / stages_in_a_step), 1)
+
+
+def _result(Q: Matrix, given: Given, lag: int, alpha: float, direction: int) -> Result:
+    """No other clustering has these stages, so it is its own bound. Its caveats are for the way that it runs."""
+    problem = lagged_problem(checked_matrix(Q), given.states, given.n_clusters, lag, alpha, None)
+    result = evaluated(problem, given.labels.clip(0), keeps_numbers=True)
+    return replace(
+        result,
+        bound=result.objective,
+        gap=0.0,
+        status="optimal",
+        history=[],
+        caveats=of_steps(result.flow_matrix if direction > 0 else result.flow_matrix.T),
+        advised_lag=None,
+        advised_alpha=None,
+        constraints="the given stages",
+    )
