@@ -53,6 +53,8 @@ def read_states(source: Any, options: Options) -> DiscreteTrajectories | Model:
 
 def read_conditions(source: Any, options: Options, by: str) -> tuple[Series | Model, dict[str, Series | Model]]:
     """All of the data, and that of each value in this column."""
+    if isinstance(source, Problem):
+        raise ValueError(f"{option('by')} names a column of a table, and this example is a matrix.")
 
     def process(data: Arcs | Series) -> Series | Model:
         return _model_of_arcs(data, source, options) if isinstance(data, Arcs) else data

@@ -120,8 +120,8 @@ def diffusion_in_wells(drive, n=90, barrier=4.0):
 def cyclic_blocks(rng, n=1_000, m=5, neighbours=20, noise=0.05, off=0.0):
     """The directed block model of Cucuringu, Li, Sun and Zanetti (2020), and each state's block, or -1 for none."""
     block = np.where(np.arange(n) < (1 - off) * n, np.arange(n) % m, -1)
-    first, second = np.unique(np.sort(rng.integers(n, size=(n * neighbours // 2, 2))), axis=0).T
-    first, second = first[first != second], second[first != second]
+    first, second = np.divmod(rng.choice(n * n, n * neighbours, replace=False), n)
+    first, second = first[first < second], second[first < second]
     ahead = np.where(np.minimum(block[first], block[second]) < 0, 0, (block[second] - block[first]) % m)
     is_forward = rng.random(first.size) < np.select([ahead == 1, ahead == m - 1], [1 - noise, noise], 1 / 2)
     arcs = np.where(is_forward, [first, second], [second, first])

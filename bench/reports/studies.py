@@ -43,6 +43,10 @@ def compare(trials, seed):
         "six subjects against one": (studies.subjects, partial(studies.subjects, count=1)),
         "the forward rate doubled, as counts": (studies.counts, partial(studies.counts, forward=0.02)),
         "the same as one run each": (studies.run, partial(studies.run, forward=0.02)),
+        "the same from only 48 jumps, as counts": tuple(
+            partial(studies.counts, forward=one, back=0.001) for one in (0.005, 0.01)
+        ),
+        "and as one run each": tuple(partial(studies.run, forward=one, back=0.001) for one in (0.005, 0.01)),
     }
     lines = []
     for number, (name, pair) in enumerate(pairs.items()):

@@ -78,6 +78,8 @@ def _on_model(model: Model, given: Given, options: FindOptions) -> tuple[Cycle, 
     Q = part.at(lag)
     alpha = options.alpha or (alpha_for_matrix(Q) if verdict.has_circulation else DEFAULT_ALPHA)
     result = _result(embedded(Q, part.kept, len(given.states)), given, lag, alpha, direction)
+    if pace.loops and "open" in result.caveats:  # leaks have only the direction of a flow that comes round
+        pace = by_net_turns(part.phase.turns)._replace(loops=pace.loops)
     staging = staging._replace(curve={lag: result.net_flow / float(Q.sum())})
     fit = finished_fit(part, verdict, staging, Q, alpha, result, points, direction * pace.turns, pace, options)
     if fit.turnover_interval and not reciprocal(fit.turnover_interval):  # any circulation lies elsewhere
@@ -104,12 +106,13 @@ def _on_runs(series: Series, given: Given, options: FindOptions) -> tuple[Cycle,
     kept = np.flatnonzero(given.labels != ELSEWHERE)
     given = with_new_states(given, kept, block(transition_counts(data, 1), kept))
     stages = data.labelled(given.labels.clip(-1))
-    moves = strongest_moves(stages, data.starts, m, options.lag or given.lag)
+    staged = data._replace(codes=np.where(stages >= 0, data.codes, -1))
+    moves = strongest_moves(staged, given.angles, options.lag or given.lag)
     laps, frames = float(moves.turns.sum()), max(int(moves.steps.sum()), 1)
     direction = 1 if laps >= 0 else -1
     longest = int(np.diff(data.starts).max()) - 1
     lag = options.lag or _short_enough(min(given.lag, longest), m * abs(laps) / frames)
-    counts = transition_counts(data._replace(codes=np.where(stages >= 0, data.codes, -1)), lag)
+    counts = transition_counts(staged, lag)
     result = _result(counts / counts.sum(), given, lag, options.alpha or DEFAULT_ALPHA, direction)
 
     # The test sees the stages alone, so that no other cycle of the states can pass for theirs.
@@ -121,7 +124,8 @@ def _on_runs(series: Series, given: Given, options: FindOptions) -> tuple[Cycle,
     if verdict.is_significant:
         runs.phase = Phase(np.exp(1j * math.tau * runs.natural.labels / m), abs(laps) / frames, lag)
         fit = with_its_period(fit, runs, 1)
-    return describe_sequences(series, data, rows, replace(fit, laps=laps), options), given
+    fit = replace(fit, laps=laps, plane=(given.angles, given.membership))
+    return describe_sequences(series, data, rows, fit, options, is_given=True), given
 
 
 def _short_enough(lag: int, stages_in_a_step: float) -> int:

@@ -71,7 +71,7 @@ def describe_recording(
 
 
 def describe_sequences(
-    series: Series, data: DiscreteTrajectories, rows: Ints, fit: CycleFit, options: FindOptions
+    series: Series, data: DiscreteTrajectories, rows: Ints, fit: CycleFit, options: FindOptions, is_given: bool = False
 ) -> Cycle:
     """`rows` holds the input's row for each frame."""
     assert series.codes is not None
@@ -85,21 +85,28 @@ def describe_sequences(
     codes = np.where(fit.stages >= 0, data.codes, -1)  # the states of another cycle are gaps in this one
     marks = marks_of_states(fit.result, _counts(codes, len(data.states)))
     plot_data = plot_data_of_states(series, rows, data.starts, codes, fit)
-    cycle = _cycle(series, frames, fit, options, marks, net_share(fit.result), plot_data)
 
     m = fit.result.n_clusters
     run_of_rows = np.zeros(frames.n_rows, np.int64)
     run_of_rows[np.concatenate(series.runs)] = np.repeat(np.arange(len(series.runs)), list(map(len, series.runs)))
     weights = np.ones(len(series.runs)) if series.weights is None else series.weights
-    turnover, spread, runs = turnover_of(fit.stages, data.starts, run_of_rows[rows], weights, m, cycle.lag)
+    assert fit.plane is not None
+    angles, membership = fit.plane
+    turnover, spread, runs, is_steady = turnover_of(
+        data._replace(codes=codes), fit.result, angles, run_of_rows[rows], weights
+    )
+    interval = None if fit.is_upper_bound else spread.interval(turnover)
+    is_by_turns = turnover * fit.laps > 0 and not (fit.passes or fit.from_eigenvalue)
+    if is_by_turns and (is_given or (is_steady and not fit.is_steady)):
+        fit = replace(fit, period=1 / abs(turnover), period_interval=fit.period_interval and reciprocal(interval))
+    cycle = _cycle(series, frames, fit, options, marks, net_share(fit.result), plot_data)
     counts = dense(transition_counts(DiscreteTrajectories(fit.stages, data.starts, list(range(m))), 1, True))
-    angles, membership = fit.plane or (None, None)
     is_regular = series.times is not None and timeline.is_regular(np.diff(series.times[rows]))
     step = cycle.time_step if is_regular else None
     return replace(
         cycle,
         turnover=turnover,
-        turnover_interval=None if fit.is_upper_bound else spread.interval(turnover),
+        turnover_interval=interval,
         coarse_matrix=counts / np.where(counts.any(axis=1), counts.sum(axis=1), np.nan)[:, None],
         membership=membership,
         _tally=replace(tally_of(cycle), angles=angles, step=step, spread=spread, runs=_named(runs, series)),

@@ -78,5 +78,6 @@ class CycleFit:
     confidence: Floats | None = None  # for each of the given states
     plane: tuple[Floats, Floats] | None = None  # their angles and their membership
     from_eigenvalue: bool = False  # whether that and not the net turns gives the period
+    is_steady: bool = False  # whether the period is that of the counts' steady state
     is_upper_bound: bool = False  # whether the frames may hide turns
     passes: float | None = None  # through the stages in order, where these and not the net turns give the period

@@ -72,6 +72,7 @@ def _fit(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
         confidence=None if fit.confidence is None else confidence,
         from_eigenvalue=fit.pace.source == "eigenvalue",
         is_upper_bound=fit.pace.source == "at most",
+        is_steady=True,
     )
 
 
@@ -109,13 +110,15 @@ def fit_runs(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
 
     fit = of_stages(result, data.labelled(result.labels), data.starts, verdict, staging)
     labels = result.labels[runs.kept]
-    own = along_the_stages(runs.phase.points, labels, runs.chain.weights)[0]
+    # The turnover is counted between the stages that the data chose, as the period is.
+    ring = np.exp(1j * math.tau * runs.natural.labels / runs.natural.n_clusters)
+    own, ring = (along_the_stages(one, labels, runs.chain.weights)[0] for one in (runs.phase.points, ring))
     options.steps.begin("weighing each state's membership")
     membership = membership_of(block(counts, runs.kept), lag, labels, own, options.steps) * verdict.has_circulation
     options.steps.begin("resampling")
     return replace(
         with_its_period(fit, runs, options.lag or 1),
-        plane=_plane(runs.kept, own, membership, n),
+        plane=_plane(runs.kept, ring, membership, n),
         confidence=_confidence(counts / lag, result.labels, options),
     )
 

@@ -1,4 +1,4 @@
-"""The turnover of a sequence of stages, with its error and its table of runs. A missing frame is -1."""
+"""The turnover of sequences of states, with its error and the table of their runs."""
 
 from typing import Any, NamedTuple
 
@@ -8,22 +8,28 @@ from ccclust_kernels.arrays import Floats, Ints
 
 from ..core.caveats import offsets_in_turns
 from ..markov.connectivity import largest_connected_set
+from ..markov.stationary import stationary_distribution
+from ..markov.trajectories import DiscreteTrajectories
+from ..result import Result
 from .tally import Spread
 from .turns import Moves, moves_of
 
 _STRETCHES = 4, 40  # of a lone run. Fewer show no spread, and more would hardly narrow the interval.
 _NOTABLE = 0.5  # of the standard error. A smaller bias leaves the interval a coverage of 92%.
+_SURE = 2.5  # standard errors of a difference, which chance seldom reaches
 
 
 class Turnover(NamedTuple):
     turnover: float
     spread: Spread
     runs: dict[str, Any]
+    is_steady: bool  # whether it had to allow for where the runs began
 
 
-def turnover_of(stages: Ints, starts: Ints, runs: Ints, weights: Floats, m: int, lag: int) -> Turnover:
-    """`runs` has each frame's run, which may have several starts, and stands as often as its weight says."""
-    moves = next(moves_of(stages, starts, m, lag))
+def turnover_of(data: DiscreteTrajectories, result: Result, angles: Floats, runs: Ints, weights: Floats) -> Turnover:
+    """A move goes the short way between its states' angles. `runs` has each frame's run, and `weights` its copies."""
+    stages, m = data.labelled(result.labels), result.n_clusters
+    moves = next(moves_of(data.codes, data.starts, angles, result.lag or 1))
     tails, heads = stages[moves.ends - moves.steps], stages[moves.ends]
     n_steps, n_visits = max(int(moves.steps.sum()), 1), np.count_nonzero(tails != heads) + 1
     are_several = weights[np.bincount(runs[moves.ends], minlength=weights.size) > 0].sum() > 1
@@ -32,18 +38,15 @@ def turnover_of(stages: Ints, starts: Ints, runs: Ints, weights: Floats, m: int,
         counts = np.ones(np.clip(n_visits // m, *_STRETCHES))
         units = (np.cumsum(stages >= 0) - 1).clip(0) * counts.size // np.count_nonzero(stages >= 0)
 
-    def spread_of(moves: Moves) -> Spread:
-        errors, freedom = _jackknife(_sums(stages, moves, units, counts.size, m), counts)
-        least = np.r_[1 / m / n_steps, np.full(m, 0.5 / n_visits)]  # what one more move would change
-        return Spread(np.maximum(errors, least).tolist(), freedom, "runs" if are_several else "stretches")
+    def errors_of(turns: Floats) -> tuple[Floats, float]:
+        return _jackknife(_sums(stages, moves._replace(turns=turns), units, counts.size, m), counts)
 
-    notable = _NOTABLE * spread_of(moves).errors[0] * n_steps
+    def mended(plain: Floats, other: Floats) -> Floats:
+        """The plain count can be checked by hand, so it stands unless it is both notably and surely off."""
+        allowed = max(_NOTABLE * errors_of(plain)[0][0], _SURE * errors_of(other - plain)[0][0])
+        return other if abs((other - plain).sum()) > allowed * n_steps else plain
 
-    def mended(plain: Moves, other: Moves) -> Moves:
-        """The plain count can be checked by hand, so it stands unless it is notably off."""
-        return other if abs(other.turns.sum() - plain.turns.sum()) > notable else plain
-
-    moves = mended(moves, strongest_moves(stages, starts, m, lag))
+    moves = moves._replace(turns=mended(moves.turns, strongest_moves(data, angles, result.lag or 1).turns))
     sums = _sums(stages, moves, runs, weights.size, m) / weights.clip(1)[:, None]
     with np.errstate(invalid="ignore"):
         table = {
@@ -52,14 +55,16 @@ def turnover_of(stages: Ints, starts: Ints, runs: Ints, weights: Floats, m: int,
             "turnover": sums[:, 0] / sums[:, 1],
         }
         table |= {f"share_{stage}": sums[:, 2 + stage] / sums[:, 2:].sum(axis=1) for stage in range(m)}
-    head_starts = _head_starts(np.bincount(tails * m + heads, minlength=m * m).reshape(m, m))
-    moves = mended(moves, moves._replace(turns=moves.turns + head_starts[heads] - head_starts[tails]))
-    return Turnover(round(float(moves.turns.sum()), 9) / n_steps, spread_of(moves), table)
+    turns = mended(moves.turns, moves.turns + _towards_the_steady_state(tails, heads, m))
+    errors, freedom = errors_of(turns)
+    least = np.r_[1 / m / n_steps, np.full(m, 0.5 / n_visits)]  # what one more move would change
+    spread = Spread(np.maximum(errors, least).tolist(), freedom, "runs" if are_several else "stretches")
+    return Turnover(round(float(turns.sum()), 9) / n_steps, spread, table, turns is not moves.turns)
 
 
-def strongest_moves(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> Moves:
+def strongest_moves(data: DiscreteTrajectories, angles: Floats, lag: int) -> Moves:
     """Those that lose the fewest turns, whichever way they run."""
-    return max(moves_of(stages, starts, n_clusters, lag), key=lambda moves: abs(moves.turns.sum()))
+    return max(moves_of(data.codes, data.starts, angles, lag), key=lambda moves: abs(moves.turns.sum()))
 
 
 def _sums(stages: Ints, moves: Moves, units: Ints, n_units: int, m: int) -> Floats:
@@ -83,13 +88,17 @@ def _jackknife(sums: Floats, weights: Floats) -> tuple[Floats, float]:
     return np.sqrt(variances), max(float(effective) - 1, 1.0)
 
 
-def _head_starts(counts: Ints) -> Floats:
-    """The net turns that a run gains by beginning in each stage. Many runs from one stage would add those up.
+def _towards_the_steady_state(tails: Ints, heads: Ints, m: int) -> Floats:
+    """What to add to each move's turns, where many short runs have begun in one stage.
 
-    They solve Poisson's equation, so that with them the turns are those of the counts' steady state.
+    Their sum is then that of the counts' steady state, and each move has its influence on that (Hampel, 1974).
     """
-    m, leaving = len(counts), counts.sum(axis=1)
-    if largest_connected_set(counts.astype(np.float64)).size < m:
-        return np.zeros(m)
-    P = counts / leaving[:, None]
-    return np.linalg.lstsq(np.c_[np.eye(m) - P, np.ones(m)], (P * offsets_in_turns(m)).sum(axis=1))[0][:m]
+    counts = np.bincount(tails * m + heads, minlength=m * m).reshape(m, m).astype(np.float64)
+    if largest_connected_set(counts).size < m:
+        return np.zeros(tails.size)
+    P, offsets = counts / counts.sum(axis=1, keepdims=True), offsets_in_turns(m)
+    solution = np.linalg.lstsq(np.c_[np.eye(m) - P, np.ones(m)], (P * offsets).sum(axis=1))[0]  # of Poisson's equation
+    head_starts, turnover = solution[:m], solution[m]
+    surprises = offsets + head_starts - head_starts[:, None] - turnover
+    scales = stationary_distribution(P) * tails.size / counts.sum(axis=1)
+    return (turnover + scales[:, None] * surprises - offsets)[tails, heads]

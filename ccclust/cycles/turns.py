@@ -25,10 +25,10 @@ class Moves(NamedTuple):
     turns: Floats
 
 
-def moves_of(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> Iterator[Moves]:
+def moves_of(codes: Ints, starts: Ints, angles: Floats, lag: int) -> Iterator[Moves]:
     """As they stand, and between means over a few frames. Stray frames lose turns, and a mean can hide a visit."""
-    sums = np.r_[0, np.cumsum(np.r_[np.exp(1j * math.tau * np.arange(n_clusters) / n_clusters), 0][stages])]
-    frames = np.flatnonzero(stages >= 0)
+    sums = np.r_[0, np.cumsum(np.r_[np.exp(1j * angles), 0][codes])]
+    frames = np.flatnonzero(codes >= 0)
     lengths = np.diff(starts)
     run = np.repeat(np.arange(lengths.size), lengths)[frames]
     counted = (np.diff(frames) <= lag) & (run[1:] == run[:-1])
@@ -41,9 +41,8 @@ def moves_of(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> Iterator[
 
 def net_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> tuple[float, int]:
     """Forward less backward, by the moves that lose the fewest, and the frames that they took."""
-    return max(
-        (float(moves.turns.sum()), int(moves.steps.sum())) for moves in moves_of(stages, starts, n_clusters, lag)
-    )
+    each = moves_of(stages, starts, math.tau * np.arange(n_clusters) / n_clusters, lag)
+    return max((float(moves.turns.sum()), int(moves.steps.sum())) for moves in each)
 
 
 def error_of_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int, laps: float) -> tuple[float, int] | None:

@@ -277,7 +277,9 @@ def test_the_states_are_drawn_at_their_own_coordinates(counted):
     for drawn, coordinates in ((counted, frame[::-1]), (counted.result, frame.to_numpy())):
         points = plotting.plot_states(drawn, coordinates, Figure().subplots()).collections[0]
         assert np.array_equal(points.get_offsets(), frame)
-        assert len(np.unique(np.c_[points.get_facecolors()[:, :3], WELL], axis=0)) == 4
+        colours = points.get_facecolors()[:, :3]
+        distances = np.linalg.norm(colours[:, None] - colours, axis=2)
+        assert distances[WELL[:, None] == WELL].max() < distances[WELL[:, None] != WELL].min() / 5
     with pytest.raises(ValueError, match="a row for each of the 12 states"):
         plotting.plot_states(counted, np.zeros((11, 2)))
 
