@@ -93,7 +93,8 @@ class _Answer(NamedTuple):
 def _answer(options: dict[str, Any]) -> _Answer:
     from ..core.stated import Stated
     from ..cycles.find import applied_to, cycle_of
-    from ..cycles.result import Cycle, check_has_states, cycle_to_json
+    from ..cycles.result import Cycle, check_has_states
+    from ..cycles.stored import cycle_to_json
     from ..cycles.tables import table_of
     from ..io.options import Options
     from ..processes import read_chain, read_conditions, read_process
@@ -133,7 +134,8 @@ def _answer(options: dict[str, Any]) -> _Answer:
 
 
 def _draw(cycle: Any, path: str) -> None:
-    from ..cycles.result import headline, plot_data_of
+    from ..cycles.result import plot_data_of
+    from ..cycles.summary import headline
     from ..plotting import plot_lags, plot_loop, plot_mean_cycle, plot_spectrum, plot_stages
 
     if plot_data_of(cycle).model is not None:

@@ -1,7 +1,6 @@
 """`find --by`: one set of stages, each condition on them, and each of those against the first."""
 
 import json
-import textwrap
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -12,13 +11,14 @@ from ..core.caveats import SIGNIFICANCE_LEVEL, spelled_p_value
 from ..core.states import printable
 from ..cycles.compare import Comparison
 from ..cycles.find import OPTIONS_TO_APPLY, applied_to, cycle_of
-from ..cycles.result import Cycle, aligned_rows, cycle_to_dict, headline, is_of_rates, tally_of
+from ..cycles.result import Cycle, is_of_rates, tally_of
+from ..cycles.stored import cycle_to_dict
+from ..cycles.summary import aligned_rows, headed_lines, headline
 from ..cycles.tables import Columns, table_of
 from ..io.data import Series
 from ..markov.model import Model
 from .outputs import save_plots
 
-_WIDTH = 116
 _MOST_RINGS = 6  # that fit side by side
 
 
@@ -97,7 +97,7 @@ def summary_of(study: Study) -> str:
     }
     lines = [f"All conditions together. {headline(study.whole)}"]
     for name, text in notes.items():
-        lines += textwrap.wrap(printable(text), _WIDTH, initial_indent=f"{name:11}", subsequent_indent=" " * 11)
+        lines += headed_lines(name, text)
     marks = ["heaviest states", *map(printable, study.whole.marks)]
     shares = (f"{row}  {mark}" for row, mark in zip(aligned_rows(_shares(study)), marks, strict=True))
     return "\n".join([*lines, "", *aligned_rows(_turnovers(study)), "", *shares])

@@ -10,7 +10,8 @@ from ccclust_kernels.arrays import Floats
 from ..core.caveats import SIGNIFICANCE_LEVEL, spelled_p_value
 from ..core.states import listed
 from .given import positions_in
-from .result import Cycle, aligned_rows, check_has_states, is_of_rates, plot_data_of, stages_of_states, tally_of
+from .result import Cycle, check_has_states, is_of_rates, plot_data_of, stages_of_states, tally_of
+from .summary import aligned_rows
 from .tally import Interval, Spread, reach_of
 from .units import turnover_in_words
 

@@ -39,6 +39,8 @@ def _at_centres(states: Sequence[State], labels: Ints, m: int, lag: int) -> Give
 
 def given_by(cycle: Cycle) -> Given:
     tally, labels = tally_of(cycle), stages_of_states(cycle).copy()
+    if np.unique(labels[labels >= 0]).size < cycle.n_clusters:  # a mere candidate can have a stage without weight
+        return _at_centres(cycle.result.states, cycle.result.labels, cycle.n_clusters, cycle.lag)
     labels[tally.elsewhere] = ELSEWHERE
     if tally.angles is None or cycle.membership is None:
         return _at_centres(cycle.result.states, labels, cycle.n_clusters, cycle.lag)

@@ -121,7 +121,11 @@ def fit_part(part: Part, verdict: Verdict, options: FindOptions) -> ModelFit:
         confidence = confidence_in(labels, at_the_lag or resamples_of(Q * part.n_transitions, options))
         fit = replace(fit, confidence=confidence)
     options.steps.begin("weighing each state's membership")
-    return replace(fit, membership=membership_of(Q, staging.lag, labels, own, options.steps) * verdict.has_circulation)
+    return replace(
+        fit,
+        membership=membership_of(Q, staging.lag, labels, result.n_clusters, own, options.steps)
+        * verdict.has_circulation,
+    )
 
 
 def finished_fit(

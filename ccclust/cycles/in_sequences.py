@@ -114,7 +114,7 @@ def fit_runs(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
     ring = np.exp(1j * math.tau * runs.natural.labels / runs.natural.n_clusters)
     own, ring = (along_the_stages(one, labels, runs.chain.weights)[0] for one in (runs.phase.points, ring))
     options.steps.begin("weighing each state's membership")
-    membership = membership_of(block(counts, runs.kept), lag, labels, own, options.steps) * verdict.has_circulation
+    membership = membership_of(block(counts, runs.kept), lag, labels, m, own, options.steps) * verdict.has_circulation
     options.steps.begin("resampling")
     return replace(
         with_its_period(fit, runs, options.lag or 1),

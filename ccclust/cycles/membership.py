@@ -6,7 +6,7 @@ from ccclust_kernels.arrays import Complexes, Floats, Ints, Pairs
 from ccclust_kernels.core.pairs import weighted_pairs
 
 from ..core.weights import Matrix
-from ..markov.winding import centres_of
+from ..markov.chain import members_of
 from .steps import Steps
 
 _FULLY_ON = 0.5  # of its stage's distance from the middle of the plane. Noise seldom takes a state further in.
@@ -19,13 +19,13 @@ _DOUBT = 0.2  # of a state's first belief, which goes evenly to all stages and t
 _DIGITS = 4
 
 
-def membership_of(Q: Matrix, lag: int, labels: Ints, points: Complexes, steps: Steps) -> Floats:
+def membership_of(Q: Matrix, lag: int, labels: Ints, m: int, points: Complexes, steps: Steps) -> Floats:
     """In a graph of single arcs, the chance of each stage. In a chain, a state's place between the stages."""
     pairs = weighted_pairs(Q) if lag == 1 else None
     if pairs is not None and _are_single_arcs(pairs, labels):
-        shares = _by_propagation(pairs, labels, steps)
+        shares = _by_propagation(pairs, labels, m, steps)
     else:
-        shares = _by_the_plane(points, labels, Q.sum(axis=1))
+        shares = _by_the_plane(points, labels, m, Q.sum(axis=1))
     return np.floor(shares * 10**_DIGITS + 1e-6) / 10**_DIGITS  # down, so that no row has more than 1
 
 
@@ -40,11 +40,11 @@ def _directions(pairs: Pairs) -> Floats:
     return (pairs.forward - pairs.backward) / (pairs.forward + pairs.backward)
 
 
-def _by_the_plane(points: Complexes, labels: Ints, weights: Floats) -> Floats:
+def _by_the_plane(points: Complexes, labels: Ints, m: int, weights: Floats) -> Floats:
     """Each point as a mix of two neighbouring centres, as PCCA+ mixes corners (Deuflhard and Weber, 2005)."""
-    m, rows, tiny = labels.max() + 1, np.arange(labels.size), np.finfo(float).tiny
+    rows, tiny = np.arange(labels.size), np.finfo(float).tiny
     pulls = weights * np.abs(points)  # so that a heavy dead end does not draw its stage's centre to the middle
-    centres = centres_of(pulls * points, labels) / np.bincount(labels, pulls).clip(tiny)
+    centres = points @ members_of(labels, pulls, m) / np.bincount(labels, pulls, m).clip(tiny)
     own = centres[labels]
     sides = np.where((points * own.conj()).imag >= 0, 1, -1)
     beside = centres[(labels + sides) % m]
@@ -56,15 +56,15 @@ def _by_the_plane(points: Complexes, labels: Ints, weights: Floats) -> Floats:
     return shares / shares.sum(axis=1, keepdims=True).clip(_FULLY_ON)
 
 
-def _by_propagation(pairs: Pairs, labels: Ints, steps: Steps) -> Floats:
+def _by_propagation(pairs: Pairs, labels: Ints, m: int, steps: Steps) -> Floats:
     """Belief propagation (Decelle, Krzakala, Moore and Zdeborová, 2011) on the direction of each pair.
 
     Between neighbouring stages it is forward with the chance (1 + bias) / 2, and elsewhere either way. The last class
-    is off the cycle. The bias and the classes' shares are refitted after each sweep.
+    is off the cycle. The bias and the share of that class are refitted after each sweep.
     """
     from scipy.special import softmax
 
-    n, m = labels.size, labels.max() + 1
+    n = labels.size
     ends = np.array([pairs.first, pairs.second])
     directions = (_directions(pairs) * [[1], [-1]]).astype(np.float32)  # as seen from each end
     beliefs = ((1 - _DOUBT) * np.eye(m + 1)[:, labels] + _DOUBT / (m + 1)).astype(np.float32)

@@ -1,8 +1,6 @@
-"""What `find_cycle` answers, as text and as JSON."""
+"""What `find_cycle` answers."""
 
-import json
 import math
-import textwrap
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -11,14 +9,11 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from .. import _former
-from ..core.caveats import SIGNIFICANCE_LEVEL, spelled_p_value
+from ..core.caveats import SIGNIFICANCE_LEVEL
 from ..core.files import PathLike, check_format, load_json, write_line
-from ..core.states import printable
-from ..result import Result, caveat_lines, input_of_result, result_from_dict, result_to_dict
-from .marks import MOST_MARKS
+from ..result import Result, input_of_result
 from .plot_data import PlotData, plot_data_from_dict
-from .tally import Tally, json_values, shaped, tally_from_dict, tally_to_dict
-from .units import USUAL_DIGITS, digits_within, figure, span, turnover_in_words
+from .tally import Tally, tally_from_dict, tally_to_dict
 
 if TYPE_CHECKING:
     from .compare import Comparison
@@ -29,7 +24,6 @@ DIRECTION = "direction"  # and that of a lead between channels that does not com
 UNDECIDED = "undecided"  # of the counts that a model lacks
 AT_MOST = "at most"  # of a period that is only an upper bound
 GIVEN = "same"  # of stages that this data did not choose
-_WIDTH = 116
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -153,19 +147,9 @@ class Cycle:
         str
             Several lines, without a line break at the end.
         """
-        lines = [headline(self)]
-        is_explained = UNFINISHED in self.choices or DIRECTION in self.choices
-        if self.found or (self.p_value <= SIGNIFICANCE_LEVEL and not is_explained):
-            lines += caveat_lines(self.result)
-        others = [("other", _other_in_words(other)) for other in self.others]
-        if GIVEN in self.choices:
-            others.append(
-                ("turnover", f"{turnover_in_words(self.turnover, self.turnover_interval, is_of_rates(self))}.")
-            )
-        for name, text in (*others, *((name, text) for name, text in self.choices.items() if name != UNDECIDED)):
-            indents = f"{printable(name):11}", " " * 11
-            lines += textwrap.wrap(printable(text), _WIDTH, initial_indent=indents[0], subsequent_indent=indents[1])
-        return "\n".join([*lines, "", *_table(self)] if self.found or GIVEN in self.choices else lines)
+        from .summary import summary_of
+
+        return summary_of(self)
 
     def __repr__(self) -> str:
         laps = "" if math.isnan(self.laps) else f", laps={self.laps:.1f}"
@@ -258,6 +242,8 @@ class Cycle:
         ValueError
             If the path is the file that was read, or a folder, or lies in none that can be written to.
         """
+        from .stored import cycle_to_json
+
         write_line(path, cycle_to_json(self), input_of_result(self.result))
 
     @classmethod
@@ -279,86 +265,13 @@ class Cycle:
         ValueError
             If the file holds no cycle, is damaged, or has a later format.
         """
-        return load_json(path, "cycle", FORMAT, _cycle_from_dict)
+        from .stored import cycle_from_dict
+
+        return load_json(path, "cycle", FORMAT, cycle_from_dict)
 
 
 def is_found(p_value: float, result: Result) -> bool:
     return p_value <= SIGNIFICANCE_LEVEL and "open" not in result.caveats
-
-
-def _span(cycle: Cycle, time: float, briefly: bool = False, digits: int = USUAL_DIGITS) -> str:
-    model = cycle._plot_data.model
-    if model is None:
-        return span(time, cycle.time_step, cycle.time_unit, briefly, digits)
-    if model.of_rates:
-        return figure(time, digits) + " in the rates' unit of time" * (not briefly)
-    return f"{figure(time, digits)} step{'s' * (figure(time, digits) != '1')}"
-
-
-def _table(cycle: Cycle) -> list[str]:
-    of_a_model = cycle._plot_data.model is not None
-    columns = {
-        "stage": [str(stage) for stage in range(cycle.n_clusters)],
-        "share": [f"{share:.0%}" for share in cycle.shares],
-        "time in a turn" if of_a_model else "usual duration": [_span(cycle, time, True) for time in cycle.durations],
-    }
-    if cycle.confidence is not None:
-        columns["confidence"] = [_mean_share(cycle.confidence[members]) for members in cycle.result.clusters]
-    marks = ["heaviest states" if of_a_model else "marked by", *map(printable, cycle.marks)]
-    return [f"{row}  {mark}" for row, mark in zip(aligned_rows(columns), marks, strict=True)]
-
-
-def aligned_rows(columns: dict[str, list[str]]) -> list[str]:
-    aligned = [
-        [cell.rjust(max(map(len, (name, *cells)))) for cell in (name, *cells)] for name, cells in columns.items()
-    ]
-    return ["  ".join(row) for row in zip(*aligned, strict=True)]
-
-
-def _other_in_words(other: Cycle) -> str:
-    where = "; ".join(other.marks[:MOST_MARKS])
-    return (
-        f"A further cycle, in `others`, has {other.n_clusters} stages and {_figures(other)}. It runs through {where}."
-    )
-
-
-def _mean_share(shares: Floats) -> str:
-    known = shares[~np.isnan(shares)]
-    return f"{known.mean():.0%}" if known.size else ""
-
-
-def _figures(cycle: Cycle) -> str:
-    """Those of the first line."""
-    turns = f"{abs(cycle.laps):,.0f} turns, with " if abs(cycle.laps) > 0 else ""
-    digits = digits_within(cycle.period_interval)
-    period = f"a period of {'at most ' if AT_MOST in cycle.choices else ''}{_span(cycle, cycle.period, digits=digits)}"
-    if cycle.period_interval is not None:
-        low, high = (_span(cycle, end, True, digits) for end in cycle.period_interval)
-        is_alike = low.partition(" ")[2] == high.partition(" ")[2]
-        interval = f"95%: {low.partition(' ')[0] if is_alike else low} to {high}"
-        time, _, frames = period.rpartition(" (")
-        period = f"{time} ({interval}; {frames}" if period.endswith(")") else f"{period} ({interval})"
-    strength = "" if math.isnan(cycle.strength) else f", strength {cycle.strength:.2g}"
-    return f"{turns}{period}{strength}"
-
-
-def headline(cycle: Cycle) -> str:
-    chance = spelled_p_value(cycle.p_value)
-    is_unfinished = UNFINISHED in cycle.choices
-    if cycle.found:
-        opening = "Unfinished. So far," if is_unfinished else "Found"
-        model = cycle._plot_data.model
-        is_counted = cycle.confidence is not None or cycle._tally.spread is not None
-        is_exact = model is not None and (model.of_rates or cycle.p_value == 0) and not is_counted
-        stages = f"{cycle.n_clusters} stages{', run backward' * (cycle.turnover < 0)}"
-        return f"{opening} a cycle of {stages}: {_figures(cycle)}{f', {chance}' * (not is_exact)}"
-    if is_unfinished:
-        return "Unfinished. No cycle was found so far, which does not show that there is none"
-    if cycle.p_value <= SIGNIFICANCE_LEVEL:
-        return f"No cycle found: the data has a direction ({chance}), but does not come round"
-    if UNDECIDED in cycle.choices:
-        return f"No cycle found ({chance}), but only counts could decide. {printable(cycle.choices[UNDECIDED])}"
-    return f"No cycle found: {chance}, and a cycle needs {SIGNIFICANCE_LEVEL} or less"
 
 
 def plot_data_of(cycle: Cycle) -> PlotData:
@@ -384,96 +297,3 @@ def stages_of_states(cycle: Cycle) -> Ints:
         return np.asarray(cycle.stages)
     marks = cycle.confidence if cycle._tally.angles is None else cycle._tally.angles
     return cycle.result.labels if marks is None else np.where(np.isnan(marks), -1, cycle.result.labels)
-
-
-def cycle_to_json(cycle: Cycle) -> str:
-    return json.dumps(cycle_to_dict(cycle), allow_nan=False)
-
-
-def cycle_to_dict(cycle: Cycle) -> dict[str, Any]:
-    def rows(values: Any) -> Any:
-        return list(map(json_values, values)) if isinstance(values, list) else json_values(values)
-
-    period = cycle.period if math.isfinite(cycle.period) else None
-    plain = ("lag", "n_clusters", "time_step", "time_unit", "shares", "durations", "marks", "other_periods")
-    return {
-        "format": FORMAT,
-        "found": cycle.found,
-        "p_value": cycle.p_value,
-        "period": period,
-        "period_interval": cycle.period_interval,
-        "strength": None if math.isnan(cycle.strength) else cycle.strength,
-        "laps": None if math.isnan(cycle.laps) else cycle.laps,
-        "period_in_time": period and cycle.time_step and period * cycle.time_step,
-        **{name: getattr(cycle, name) for name in plain},
-        "choices": cycle.choices,
-        "stages": rows(cycle.stages),
-        "phase": rows(cycle.phase),
-        **{name: rows(getattr(cycle, name)) for name in ("turn_starts", "confidence", "coarse_matrix", "membership")},
-        "turnover": None if math.isnan(cycle.turnover) else cycle.turnover,
-        "turnover_interval": cycle.turnover_interval,
-        "result": result_to_dict(cycle.result),
-        "picture": asdict(cycle._plot_data),
-        "tally": tally_to_dict(cycle._tally),
-        "others": [cycle_to_dict(other) for other in cycle.others],
-    }
-
-
-def _stored_starts(stored: Any, stages: list[Ints], several: bool) -> Ints | list[Ints] | None:
-    if stored is None:
-        return None
-    starts = [np.array(part, np.int64) for part in (stored if several else [stored])]
-    if len(starts) != len(stages) or not all(
-        rows.ndim == 1 and np.all((rows >= 0) & (rows < run.size)) for rows, run in zip(starts, stages, strict=True)
-    ):
-        raise ValueError("turn_starts names a row that is not there.")
-    return starts if several else starts[0]
-
-
-def _stored_interval(name: str, stored: dict[str, Any]) -> tuple[float, float] | None:
-    if stored[name] is not None and len(stored[name]) != 2:
-        raise ValueError(f"{name} needs two ends.")
-    return None if stored[name] is None else (float(stored[name][0]), float(stored[name][1]))
-
-
-def _cycle_from_dict(stored: dict[str, Any]) -> Cycle:
-    stored = _former.cycle_json(stored)
-    result = result_from_dict(stored["result"])
-    several = any(isinstance(part, list) for part in stored["stages"][:1])
-    stages = [np.array(part, np.int64) for part in (stored["stages"] if several else [stored["stages"]])]
-    phase = [np.array(part, np.float64) for part in (stored["phase"] if several else [stored["phase"]])]
-    if [part.shape for part in stages] != [(len(part),) for part in phase]:
-        raise ValueError("stages and phase differ in length.")
-    if any(np.any((part < -1) | (part >= result.n_clusters)) for part in stages):
-        raise ValueError("a stage is out of range.")
-    if any(len(stored[name]) != result.n_clusters for name in ("shares", "durations", "marks")):
-        raise ValueError("shares, durations and marks need an entry for each stage.")
-    if not all(math.isfinite(float(stored[name] or 0)) for name in ("p_value", "period", "laps", "time_step")):
-        raise ValueError("a figure is NaN or infinite.")
-    n, m = result.labels.size, result.n_clusters
-    return Cycle(
-        p_value=float(stored["p_value"]),
-        stages=stages if several else stages[0],
-        phase=phase if several else phase[0],
-        period=math.inf if stored["period"] is None else float(stored["period"]),
-        laps=math.nan if stored["laps"] is None else float(stored["laps"]),
-        strength=math.nan if stored["strength"] is None else float(stored["strength"]),
-        period_interval=_stored_interval("period_interval", stored),
-        turnover=math.nan if stored["turnover"] is None else float(stored["turnover"]),
-        turnover_interval=_stored_interval("turnover_interval", stored),
-        coarse_matrix=shaped("coarse_matrix", stored["coarse_matrix"], m, m),
-        membership=shaped("membership", stored["membership"], n, m),
-        confidence=shaped("confidence", stored["confidence"], n),
-        turn_starts=_stored_starts(stored["turn_starts"], stages, several),
-        time_step=None if stored["time_step"] is None else float(stored["time_step"]),
-        time_unit=None if stored["time_unit"] is None else str(stored["time_unit"]),
-        shares=list(map(float, stored["shares"])),
-        durations=list(map(float, stored["durations"])),
-        marks=list(map(str, stored["marks"])),
-        other_periods=list(map(float, stored["other_periods"])),
-        choices={name: str(text) for name, text in dict(stored["choices"]).items()},
-        result=result,
-        others=[_cycle_from_dict(other) for other in stored["others"]],
-        _plot_data=plot_data_from_dict(stored["picture"], m),
-        _tally=tally_from_dict(stored["tally"], n, m),
-    )

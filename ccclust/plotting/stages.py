@@ -6,7 +6,8 @@ import numpy as np
 
 from ..core.states import printable
 from ..cycles.plot_data import PlotData
-from ..cycles.result import Cycle, headline, plot_data_of, stages_of_states
+from ..cycles.result import Cycle, plot_data_of, stages_of_states
+from ..cycles.summary import headline
 from ..result import advice_lines
 from .canvas import INK, PLAIN, WARNING, axes, short, stage_colours, stage_legend, warn_below, wrapped
 from .matrix import draw_matrix
