@@ -27,10 +27,11 @@ def test_the_tutorial_finds_what_it_says(tmp_path, monkeypatch):
     assert (page["cycle"].found, page["nothing"].found, page["quarters"].n_clusters) == (True, False, 4)
     centers = ccclust.datasets.wells(n_wells=4, n_states=32).centers
     well = np.rint(np.arctan2(*centers.T[::-1]) / (np.pi / 2)).astype(int)
-    for labels in (page["wells"].stages, page["proved"].labels, page["walks"].result.labels):
+    for labels in (page["wells"].stages, page["proved"].labels):
         assert np.array_equal(labels, (well - well[0]) % 4)
-    assert (page["walks"].n_clusters, page["walks"].p_value < 0.001) == (4, True)
-    assert (tmp_path / "cycle.png").exists()
+    assert page["change"].summary() in text
+    assert page["mutant"].to_frame("stage").dwell_time.idxmax() == 0
+    assert (tmp_path / "wells.png").exists()
 
 
 def test_the_readme_example_runs(tmp_path, monkeypatch):
@@ -39,6 +40,7 @@ def test_the_readme_example_runs(tmp_path, monkeypatch):
     assert (page["cycle"].found, page["result"].status, page["result"].caveats) == (True, "optimal", ())
     assert (page["quick"].objective, page["cuts"].rhs.size > 0) == (page["result"].objective, True)
     assert page["best"] > 0
+    assert page["cycle"].compare(page["mutant"]).interval[1] < 0
     assert (page["known"].labels[1], 2 in page["own"].labels[:2]) == (0, True)
 
 

@@ -11,6 +11,7 @@ from .steps import Steps
 
 _FULLY_ON = 0.5  # of its stage's distance from the middle of the plane. Noise seldom takes a state further in.
 _FEWEST_PAIRS = 3  # for each state. With fewer, a graph is a scheme that a person drew.
+_MOST_BELIEFS = 30_000_000  # pairs times classes, which take about 1.5 GB
 _SWEEPS = 40
 _DAMPING = 0.3  # without which the messages of neighbours swing to and fro
 _SETTLED = 1e-4  # the mean change of a belief in a sweep
@@ -22,7 +23,7 @@ _DIGITS = 4
 def membership_of(Q: Matrix, lag: int, labels: Ints, m: int, points: Complexes, steps: Steps) -> Floats:
     """In a graph of single arcs, the chance of each stage. In a chain, a state's place between the stages."""
     pairs = weighted_pairs(Q) if lag == 1 else None
-    if pairs is not None and _are_single_arcs(pairs, labels):
+    if pairs is not None and pairs.first.size * (m + 1) <= _MOST_BELIEFS and _are_single_arcs(pairs, labels):
         shares = _by_propagation(pairs, labels, m, steps)
     else:
         shares = _by_the_plane(points, labels, m, Q.sum(axis=1))

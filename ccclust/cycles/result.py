@@ -23,7 +23,7 @@ UNFINISHED = "unfinished"  # the heading, among the choices, of what was cut sho
 DIRECTION = "direction"  # and that of a lead between channels that does not come round
 UNDECIDED = "undecided"  # of the counts that a model lacks
 AT_MOST = "at most"  # of a period that is only an upper bound
-GIVEN = "same"  # of stages that this data did not choose
+GIVEN = "applied"  # of stages that this data did not choose
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
