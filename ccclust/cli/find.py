@@ -44,6 +44,9 @@ _DECIMALS = {"phase": 5, "confidence": 3}
 @flags.reading
 @click.option("--like", metavar="FILE", help="Take the stages of a cycle that --output saved as .json.")
 @click.option("--by", metavar="COLUMN", help="Compare the conditions that this column names, on the same stages.")
+@click.option(
+    "--reference", metavar="NAME", help="The condition that the others are held against.  [default: the first]"
+)
 @click.option("--output", metavar="FILE", help="Write a table as .csv, or everything as .json.")
 @click.option(
     "--per",
@@ -92,6 +95,7 @@ class _Answer(NamedTuple):
 
 def _answer(options: dict[str, Any]) -> _Answer:
     from ..core.stated import Stated
+    from ..core.states import listed
     from ..cycles.find import applied_to, cycle_of
     from ..cycles.result import Cycle, check_has_states
     from ..cycles.stored import cycle_to_json
@@ -106,12 +110,18 @@ def _answer(options: dict[str, Any]) -> _Answer:
         check_has_states(like, "--like")
     if not options["largest_connected"]:
         del options["largest_connected"]
-    source, by = process_from(options), options.pop("by", None)
+    source, by, reference = process_from(options), options.pop("by", None), options.pop("reference", None)
+    if reference is not None and by is None:
+        raise ValueError("--reference names one of the conditions in the column --by.")
     reading = Options.taken_from(options)
     if like is None:
         options["stated"] = Stated.taken_from(options)
     if by is not None:
         whole, parts = read_conditions(source, reading, by)
+        if reference is not None:
+            if reference not in parts:
+                raise ValueError(f"--reference names {reference!r}, but the conditions are {listed(list(parts))}.")
+            parts = {reference: parts[reference]} | parts
         study = studies.study_of(by, whole, parts, like, reading.kind, options)
         return _Answer(
             process=whole,

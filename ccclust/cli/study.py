@@ -56,14 +56,14 @@ def study_of(
             source = "Fitted to all conditions together, under your constraints."
         elif not stages.found:
             stages, source = _from_one_condition(stages, whole, parts, kind, options, shared)
-    conditions = {}
+    conditions, comparisons, first = {}, {}, next(iter(parts))
     for name, part in parts.items():
         try:
             conditions[name] = applied_to(stages, part, kind, shared)
+            if name != first:
+                comparisons[name] = conditions[first].compare(conditions[name])
         except ValueError as error:
             raise ValueError(f"For {name!r}: {error}") from None
-    first, *others = conditions
-    comparisons = {name: conditions[first].compare(conditions[name]) for name in others}
     return Study(by, stages, conditions, comparisons, source)
 
 
@@ -163,14 +163,23 @@ def table_of_study(study: Study, per: str) -> Columns:
 def draw_study(study: Study, path: str) -> None:
     from ..plotting import plot_loop, plot_shares, plot_turnovers
     from ..plotting.canvas import PLAIN, short
+    from ..plotting.ring import draw_ring
+    from ..plotting.stages import ranks_of_states
 
-    def ring(name: str, cycle: Cycle, ax: Any) -> None:
-        """Of single steps, since at a longer lag a faster cycle can have less net flow."""
-        flows = np.array(cycle.shares)[:, None] * np.nan_to_num(np.asarray(cycle.coarse_matrix))
-        flows += np.diag(cycle.shares - flows.sum(axis=1))  # for rates, since a disc shows its row's sum
-        plot_loop(replace(cycle, result=replace(cycle.result, flow_matrix=flows, caveats=())), ax=ax)
+    flows = {name: _flows_of_a_step(cycle) for name, cycle in study.conditions.items()}
+    heaviest = max((one - one.T).max() for one in flows.values())
+
+    def ring(name: str, ax: Any) -> None:
+        cycle = study.conditions[name]
+        draw_ring(replace(cycle.result, flow_matrix=flows[name], caveats=()), ax, ranks_of_states(cycle), heaviest)
         ax.set_title(f"{short(name, 24)}: net flow in {_unit(cycle)}{', no cycle' * (not cycle.found)}", **PLAIN)
 
-    rings = [partial(ring, name, cycle) for name, cycle in study.conditions.items()]
+    rings = [partial(ring, name) for name in flows]
     panels = (partial(plot, study.conditions) for plot in (plot_turnovers, plot_shares))
     save_plots(path, *panels, above=rings if len(rings) <= _MOST_RINGS else [partial(plot_loop, study.whole)])
+
+
+def _flows_of_a_step(cycle: Cycle) -> np.ndarray:
+    """At a longer lag, a faster cycle can have less net flow. Each row sums to its stage's share, also for rates."""
+    flows = np.array(cycle.shares)[:, None] * np.nan_to_num(np.asarray(cycle.coarse_matrix))
+    return flows + np.diag(cycle.shares - flows.sum(axis=1))

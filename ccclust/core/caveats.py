@@ -54,15 +54,11 @@ def step_flows(flows: Floats) -> Floats:
     return flows[clusters, following] - flows[following, clusters]
 
 
-def offsets_in_turns(m: int) -> Floats:
-    """From each cluster to each, the short way round. Half a turn goes neither way."""
-    ahead = (np.arange(m) - np.arange(m)[:, None]) % m
-    return (ahead - m * (2 * ahead > m)) * (2 * ahead != m) / m
-
-
 def laps_in_a_step(flows: Floats) -> float:
-    """The mean share of a turn that the clusters advance by."""
-    return float(np.sum(flows * offsets_in_turns(len(flows))) / flows.sum())
+    """The mean share of a turn that the clusters advance by, each move taken the short way round."""
+    m = len(flows)
+    ahead = (np.arange(m) - np.arange(m)[:, None]) % m
+    return float(np.sum(flows * (ahead - m * (2 * ahead > m)) * (2 * ahead != m)) / (m * flows.sum()))
 
 
 def of_steps(flows: Floats) -> tuple[str, ...]:

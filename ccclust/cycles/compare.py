@@ -10,10 +10,10 @@ from ccclust_kernels.arrays import Floats
 from ..core.caveats import SIGNIFICANCE_LEVEL, spelled_p_value
 from ..core.states import listed
 from .given import positions_in
-from .result import Cycle, check_has_states, is_of_rates, plot_data_of, stages_of_states, tally_of
+from .result import Cycle, check_has_states, is_of_rates, stages_of_states, tally_of
 from .summary import aligned_rows
 from .tally import Interval, Spread, reach_of
-from .units import turnover_in_words
+from .units import span, turnover_in_words
 
 _SAME_STEP = 0.05  # the jitter of a clock, by which two steps may differ
 _ON_ONE_SET = "Find the stages once, and `apply` them to each set of data."
@@ -87,7 +87,14 @@ def compared(first: Cycle, second: Cycle) -> Comparison:
     basis = "None are known without counts, so this is the difference alone."
     if one and other:
         errors, freedom, basis = _errors_of_a_change(one, other)
+        basis += "".join(
+            f" Runs with the same {name!r} count as one."
+            for name in dict.fromkeys((one.heading, other.heading))
+            if name
+        )
         intervals = changes[:, None] + reach_of(errors, freedom)[:, None] * [-1, 1]
+        shares = np.array(first.shares)[:, None]
+        intervals[1:] = intervals[1:].clip(-shares, 1 - shares)
         p_value = float(2 * stdtr(freedom[0], -abs(changes[0]) / errors[0]))
     elif any(tally_of(cycle).angles is None for cycle in (first, second)):
         basis = "An earlier release saved none. For a p-value, `apply` that cycle to its own data."
@@ -138,7 +145,11 @@ def check_are_alike(first: Cycle, second: Cycle) -> None:
         raise ValueError(f"The two cycles give other stages to {listed(moved)}. {_ON_ONE_SET}")
     if is_of_rates(first) != is_of_rates(second):
         raise ValueError("One turnover is in the rates' unit of time, and the other in steps. Give both one kind.")
-    one, other = tally_of(first).step, tally_of(second).step
-    are_of_one_kind = (plot_data_of(first).model is None) == (plot_data_of(second).model is None)
-    if one and other and are_of_one_kind and not math.isclose(one, other, rel_tol=_SAME_STEP):
-        raise ValueError(f"A step is {one:g} in one cycle and {other:g} in the other. Sample or count both alike.")
+    one, other = tally_of(first), tally_of(second)
+    if one.frames != other.frames:
+        raise ValueError(
+            f"A step is {one.frames} frames in one cycle and {other.frames} in the other. Count at one lag."
+        )
+    if one.step and other.step and not math.isclose(one.step, other.step, rel_tol=_SAME_STEP):
+        steps = " in one cycle and ".join(span(1, cycle.time_step, cycle.time_unit, True) for cycle in (first, second))
+        raise ValueError(f"A step is {steps} in the other, so their turnovers differ by that. Sample both alike.")

@@ -28,6 +28,8 @@ from .turnover import turnover_of
 from .turns import turn_starts, turns_of_stages
 from .units import SECONDS, TimeAxis
 
+_REPEATS_OF_SAMPLES = 0.1  # of the rows. Events seldom have the state of the one before.
+
 
 class _Frames(NamedTuple):
     """Row rows[i] of the input's n_rows lies at frame of_rows[i]. Run r begins at frame starts[r]."""
@@ -90,10 +92,12 @@ def describe_sequences(
     run_of_rows = np.zeros(frames.n_rows, np.int64)
     run_of_rows[np.concatenate(series.runs)] = np.repeat(np.arange(len(series.runs)), list(map(len, series.runs)))
     weights = np.ones(len(series.runs)) if series.weights is None else series.weights
+    names = _names_of_runs(series)
+    subjects, heading = _subjects(names if series.weights is None else {}, weights.size)
     assert fit.plane is not None
     angles, membership = fit.plane
     turnover, spread, runs, is_steady = turnover_of(
-        data._replace(codes=codes), fit.result, angles, run_of_rows[rows], weights
+        data._replace(codes=codes), fit.result, angles, run_of_rows[rows], weights, subjects
     )
     interval = None if fit.is_upper_bound else spread.interval(turnover)
     is_by_turns = turnover * fit.laps > 0 and not (fit.passes or fit.from_eigenvalue)
@@ -101,27 +105,45 @@ def describe_sequences(
         fit = replace(fit, period=1 / abs(turnover), period_interval=fit.period_interval and reciprocal(interval))
     cycle = _cycle(series, frames, fit, options, marks, net_share(fit.result), plot_data)
     counts = dense(transition_counts(DiscreteTrajectories(fit.stages, data.starts, list(range(m))), 1, True))
-    is_regular = series.times is not None and timeline.is_regular(np.diff(series.times[rows]))
-    step = cycle.time_step if is_regular else None
+    # The step of a list of events is one event, however long that takes.
+    is_sampled = series.times is not None and timeline.is_regular(np.diff(series.times[rows]))
+    step = cycle.time_step if is_sampled or np.mean(np.diff(data.codes) == 0) > _REPEATS_OF_SAMPLES else None
     return replace(
         cycle,
         turnover=turnover,
         turnover_interval=interval,
         coarse_matrix=counts / np.where(counts.any(axis=1), counts.sum(axis=1), np.nan)[:, None],
         membership=membership,
-        _tally=replace(tally_of(cycle), angles=angles, step=step, spread=spread, runs=_named(runs, series)),
+        _tally=replace(
+            tally_of(cycle),
+            angles=angles,
+            step=step,
+            spread=spread._replace(heading=heading),
+            runs=_named(runs, names, series),
+        ),
     )
 
 
-def _named(runs: dict[str, Any], series: Series) -> dict[str, Any]:
-    """The runs' table, with their names before it, or else their numbers."""
+def _names_of_runs(series: Series) -> dict[str, Any]:
     firsts = np.array([run[0] for run in series.runs])
-    names = {name + " in the input" * (name in runs): np.asarray(series.keys[name][firsts]) for name in series.groups}
-    numbers = (
-        np.arange(firsts.size) if series.lengths is None else np.cumsum(series.lengths).searchsorted(firsts, "right")
-    )
-    seen = {} if series.weights is None else {"weight": series.weights}
-    return (names or {"run": numbers}) | runs | seen
+    numbers = np.cumsum(series.lengths).searchsorted(firsts, "right") if series.lengths else np.arange(firsts.size)
+    return {name: np.asarray(series.keys[name][firsts]) for name in series.groups} or {"run": numbers}
+
+
+def _subjects(names: dict[str, Any], n_runs: int) -> tuple[Ints, str]:
+    """The sessions of one animal are not independent. The first name that varies is taken for the animal's."""
+    for heading, values in names.items():
+        found, subjects = np.unique(values.astype(str), return_inverse=True)
+        if 1 < found.size < n_runs:
+            return subjects, heading
+        if found.size > 1:
+            break
+    return np.arange(n_runs), ""
+
+
+def _named(runs: dict[str, Any], names: dict[str, Any], series: Series) -> dict[str, Any]:
+    table = runs | ({} if series.weights is None else {"weight": series.weights})
+    return {name + " in the input" * (name in table): values for name, values in names.items()} | table
 
 
 def _cycle(

@@ -57,7 +57,7 @@ def describe_model(fit: ModelFit, options: FindOptions) -> Cycle:
         choices=model_choices(fit, options),
         result=result,
         _plot_data=_plot_data(fit, labels, weights),
-        _tally=Tally(angles=of_all_states(np.angle(fit.points), np.nan), step=part.model.lag, spread=fit.spread),
+        _tally=Tally(angles=of_all_states(np.angle(fit.points), np.nan), frames=part.model.lag, spread=fit.spread),
     )
 
 

@@ -15,6 +15,7 @@ from ..markov.chain import members_of
 from .constrained import MOST_STAGES
 from .result import Cycle, stages_of_states, tally_of
 from .stages import FEWEST_STAGES
+from .turns import angles_with_short_cuts
 
 NEW, ELSEWHERE = -1, -2  # in place of a stage: a state that has none yet, and one of another cycle
 _MOST_MOVES = 100  # from a state with a stage. A new state that lies further off gets none.
@@ -98,6 +99,13 @@ def with_new_states(given: Given, kept: Ints, flows: Matrix) -> Given:
     angles = np.where(is_placed, centres[labels], given.angles)
     membership = np.where(is_placed[:, None], labels[:, None] == np.arange(m), given.membership)
     return given._replace(labels=labels, angles=angles, membership=membership)
+
+
+def with_short_cuts(given: Given, kept: Ints, flows: Matrix) -> Given:
+    """The same object, unless this data skips stages in a way that the angles would not count."""
+    members = members_of(given.labels[kept].clip(0), np.where(given.labels[kept] >= 0, 1.0, 0.0), given.n_clusters)
+    angles = angles_with_short_cuts(dense(members.T @ flows @ members))
+    return given if angles is None else given._replace(angles=np.where(given.labels >= 0, angles[given.labels], np.nan))
 
 
 def likelihoods(moves: Floats, between: Floats) -> Floats:

@@ -29,7 +29,7 @@ from .resampling import confidence_in, interval_round, resamples_of
 from .runs import Runs
 from .separate import cycles_among
 from .stages import Staging, along_the_stages, last_solve
-from .turns import error_of_turns, net_turns, passes_if_back_and_forth
+from .turns import angles_of_stages, angles_with_short_cuts, error_of_turns, net_turns, passes_if_back_and_forth
 
 
 def fit_sequences(data: DiscreteTrajectories, options: FindOptions) -> list[CycleFit]:
@@ -111,7 +111,7 @@ def fit_runs(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
     fit = of_stages(result, data.labelled(result.labels), data.starts, verdict, staging)
     labels = result.labels[runs.kept]
     # The turnover is counted between the stages that the data chose, as the period is.
-    ring = np.exp(1j * math.tau * runs.natural.labels / runs.natural.n_clusters)
+    ring = np.exp(1j * angles_of_stages(runs.flows(runs.natural.labels, [1])[0]))[runs.natural.labels]
     own, ring = (along_the_stages(one, labels, runs.chain.weights)[0] for one in (runs.phase.points, ring))
     options.steps.begin("weighing each state's membership")
     membership = membership_of(block(counts, runs.kept), lag, labels, m, own, options.steps) * verdict.has_circulation
@@ -161,7 +161,9 @@ def with_its_period(fit: CycleFit, runs: Runs, given_lag: int) -> CycleFit:
     natural = runs.natural
     stages, starts, m = runs.data.labelled(natural.labels), runs.data.starts, natural.n_clusters
     lag = max(natural.lag, math.ceil(runs.steps))
-    laps, frames = net_turns(stages, starts, m, lag)
+    [flows] = runs.flows(natural.labels, [1])
+    angles = angles_of_stages(flows)
+    laps, frames = net_turns(stages, starts, angles, lag)
     is_real = fit.p_value <= SIGNIFICANCE_LEVEL
     if laps <= 0 and is_real and given_lag > 1:
         raise ValueError(f"At this {option('lag')}, over half of a turn, the cycle seems to run backward. Shorten it.")
@@ -171,10 +173,11 @@ def with_its_period(fit: CycleFit, runs: Runs, given_lag: int) -> CycleFit:
         return replace(fit, laps=laps)
     # Where the process has a memory, only its own counts at the lag show how far it turns in that time.
     chain, steps = (runs.chain, 1) if runs.steps == 1 else (runs.chain_at([lag]), lag)
-    rotating = period_of_rotation(chain, runs.phase.points, lag // steps, frames / laps / steps)
+    are_clear = angles_with_short_cuts(flows) is not None  # whether its long moves go one way
+    rotating = None if are_clear else period_of_rotation(chain, runs.phase.points, lag // steps, frames / laps / steps)
     period = rotating * steps if rotating else frames / laps
-    if not rotating and may_lose_turns(runs.flows(natural.labels, [1])[0], 1 / period, has_counts=True):
+    if not rotating and may_lose_turns(flows, 1 / period, has_counts=True):
         return replace(fit, period=period, laps=laps, is_upper_bound=True)
-    error = error_of_turns(stages, starts, m, lag, laps)
+    error = error_of_turns(stages, starts, angles, lag, laps)
     interval = interval_round(period, *error) if error and is_real else None
     return replace(fit, period=period, laps=laps, period_interval=interval, from_eigenvalue=rotating is not None)

@@ -17,6 +17,7 @@ from ..markov.parts import Part
 from ..markov.phase import Phase
 from ..markov.winding import advances
 from .stages import Staging
+from .turns import angles_with_short_cuts
 
 _UNCLEAR_MOVE = 3 / 8  # in turns. A move of more than this could as well have gone the other way round.
 _NOTABLE = 0.1  # of the net turns. No smaller loss is looked into.
@@ -89,6 +90,8 @@ def may_lose_turns(flows: Floats, turns: float, has_counts: bool) -> bool:
     is_far = apart > _UNCLEAR_MOVE * m
     has_far_moves = flows[is_far].sum() > _NOTABLE * turns
     rates = logarithm(flows)
+    if rates is None and has_counts and angles_with_short_cuts(flows) is not None:
+        return False  # no such jumps give these flows, and their far moves go one way
     if rates is None or (has_far_moves and not has_counts):
         return bool(has_far_moves)
     if has_counts and (not has_far_moves or rates[is_far].sum() > flows[is_far].sum() / 2):

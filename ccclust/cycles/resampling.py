@@ -58,7 +58,8 @@ def spread_of(
     if len(drawn) < _FEWEST_RESAMPLES:
         return None
     bias = float(drawn[:, 0].mean() - figures_of(own)[0])
-    return Spread(drawn.std(axis=0, ddof=1).tolist(), len(drawn) - 1, "counts", bias)
+    errors = np.maximum(drawn.std(axis=0, ddof=1), 1 / m / part.n_transitions)  # what one more move would change
+    return Spread(errors.tolist(), len(drawn) - 1, "counts", bias)
 
 
 def interval_round(period: float, error: float, freedom: int) -> Interval | None:

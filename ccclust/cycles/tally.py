@@ -21,6 +21,7 @@ class Spread(NamedTuple):
     freedom: float
     unit: Literal["runs", "stretches", "counts"]  # what was taken to be independent
     bias: float = 0.0  # of the turnover
+    heading: str = ""  # of the names by which several runs count as one
 
     def interval(self, turnover: float) -> Interval:
         reach = float(reach_of(self.errors[0], self.freedom))
@@ -32,7 +33,8 @@ class Tally:
     angles: Floats | None = None  # of each state in the plane of the cycle, or NaN if it has no stage
     placed: list[int] = field(default_factory=list)  # the states that only their flow has put in a stage
     elsewhere: list[int] = field(default_factory=list)  # the states of other cycles
-    step: float | None = None  # a model's own lag, or the time between frames if that is regular
+    step: float | None = None  # the time between frames that were sampled
+    frames: int = 1  # in a step of a model, as far as it tells
     spread: Spread | None = None
     runs: dict[str, Any] = field(default_factory=dict)  # the columns of their table
     keys: dict[str, Any] = field(default_factory=dict)  # the input's columns that name its rows

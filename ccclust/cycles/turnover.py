@@ -6,7 +6,6 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
-from ..core.caveats import offsets_in_turns
 from ..markov.connectivity import largest_connected_set
 from ..markov.stationary import stationary_distribution
 from ..markov.trajectories import DiscreteTrajectories
@@ -26,14 +25,19 @@ class Turnover(NamedTuple):
     is_steady: bool  # whether it had to allow for where the runs began
 
 
-def turnover_of(data: DiscreteTrajectories, result: Result, angles: Floats, runs: Ints, weights: Floats) -> Turnover:
-    """A move goes the short way between its states' angles. `runs` has each frame's run, and `weights` its copies."""
+def turnover_of(
+    data: DiscreteTrajectories, result: Result, angles: Floats, runs: Ints, weights: Floats, subjects: Ints
+) -> Turnover:
+    """A move goes the short way between its states' angles.
+
+    `runs` has each frame's run. `weights` has each run's number of copies, and `subjects` the unit that it is part of.
+    """
     stages, m = data.labelled(result.labels), result.n_clusters
     moves = next(moves_of(data.codes, data.starts, angles, result.lag or 1))
     tails, heads = stages[moves.ends - moves.steps], stages[moves.ends]
-    n_steps, n_visits = max(int(moves.steps.sum()), 1), np.count_nonzero(tails != heads) + 1
-    are_several = weights[np.bincount(runs[moves.ends], minlength=weights.size) > 0].sum() > 1
-    units, counts = runs, weights
+    n_steps, n_visits = max(int(moves.steps.sum()), 1), np.count_nonzero(tails != heads) + weights.size
+    units, counts = subjects[runs], weights[np.unique(subjects, return_index=True)[1]]
+    are_several = counts[np.bincount(units[moves.ends], minlength=counts.size) > 0].sum() > 1
     if not are_several:
         counts = np.ones(np.clip(n_visits // m, *_STRETCHES))
         units = (np.cumsum(stages >= 0) - 1).clip(0) * counts.size // np.count_nonzero(stages >= 0)
@@ -55,7 +59,7 @@ def turnover_of(data: DiscreteTrajectories, result: Result, angles: Floats, runs
             "turnover": sums[:, 0] / sums[:, 1],
         }
         table |= {f"share_{stage}": sums[:, 2 + stage] / sums[:, 2:].sum(axis=1) for stage in range(m)}
-    turns = mended(moves.turns, moves.turns + _towards_the_steady_state(tails, heads, m))
+    turns = mended(moves.turns, moves.turns + _towards_the_steady_state(tails, heads, moves.turns, m))
     errors, freedom = errors_of(turns)
     least = np.r_[1 / m / n_steps, np.full(m, 0.5 / n_visits)]  # what one more move would change
     spread = Spread(np.maximum(errors, least).tolist(), freedom, "runs" if are_several else "stretches")
@@ -88,7 +92,7 @@ def _jackknife(sums: Floats, weights: Floats) -> tuple[Floats, float]:
     return np.sqrt(variances), max(float(effective) - 1, 1.0)
 
 
-def _towards_the_steady_state(tails: Ints, heads: Ints, m: int) -> Floats:
+def _towards_the_steady_state(tails: Ints, heads: Ints, turns: Floats, m: int) -> Floats:
     """What to add to each move's turns, where many short runs have begun in one stage.
 
     Their sum is then that of the counts' steady state, and each move has its influence on that (Hampel, 1974).
@@ -96,7 +100,8 @@ def _towards_the_steady_state(tails: Ints, heads: Ints, m: int) -> Floats:
     counts = np.bincount(tails * m + heads, minlength=m * m).reshape(m, m).astype(np.float64)
     if largest_connected_set(counts).size < m:
         return np.zeros(tails.size)
-    P, offsets = counts / counts.sum(axis=1, keepdims=True), offsets_in_turns(m)
+    P = counts / counts.sum(axis=1, keepdims=True)
+    offsets = np.bincount(tails * m + heads, turns, m * m).reshape(m, m) / counts.clip(1)
     solution = np.linalg.lstsq(np.c_[np.eye(m) - P, np.ones(m)], (P * offsets).sum(axis=1))[0]  # of Poisson's equation
     head_starts, turnover = solution[:m], solution[m]
     surprises = offsets + head_starts - head_starts[:, None] - turnover

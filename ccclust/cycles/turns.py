@@ -9,12 +9,15 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
+from ..core.caveats import step_flows
 from ..markov.phase import FEWEST_TURNS
 
 # A block should hold a turn or two, and its count of turns then says little of the next one's.
 _TURNS_IN_A_BLOCK = 2
 _FEWEST_BLOCKS = 4  # fewer show no spread to speak of
 _MOST_BLOCKS = 30
+_ONE_WAY = 3  # times the moves back. Chance seldom gives a pair in balance as many.
+_FEW_SHORT_CUTS = 0.02  # of the net turns. So few may be strays, and hardly change their number.
 
 
 class Moves(NamedTuple):
@@ -23,6 +26,28 @@ class Moves(NamedTuple):
     ends: Ints
     steps: Ints
     turns: Floats
+
+
+def angles_with_short_cuts(flows: Floats) -> Floats | None:
+    """For each stage, such that a move which runs one way to the opposite stage goes on round. None if there is none.
+
+    Half a turn goes neither way by itself, so a cycle of four stages that skips a brief one would lose turns.
+    """
+    m, steps = len(flows), step_flows(flows)
+    stages = np.arange(m)
+    across = flows[stages, (stages + m // 2) % m]
+    back = np.roll(across, m // 2)
+    starts = np.flatnonzero((across > _ONE_WAY * back) & (across > _FEW_SHORT_CUTS * abs(steps.mean())))
+    if m % 2 or not starts.size or not steps.sum():
+        return None
+    is_skipped = ((stages - starts[:, None]) % m < m / 2) == (steps.sum() > 0)
+    gaps = 1 - is_skipped.sum(axis=0) / m
+    return math.tau * (gaps.cumsum() - gaps) / gaps.sum()
+
+
+def angles_of_stages(flows: Floats) -> Floats:
+    angles = angles_with_short_cuts(flows)
+    return math.tau * np.arange(len(flows)) / len(flows) if angles is None else angles
 
 
 def moves_of(codes: Ints, starts: Ints, angles: Floats, lag: int) -> Iterator[Moves]:
@@ -39,13 +64,13 @@ def moves_of(codes: Ints, starts: Ints, angles: Floats, lag: int) -> Iterator[Mo
         yield Moves(ends, steps, advance * (np.abs(advance) < np.pi - 1e-6) / math.tau)  # half a turn goes neither way
 
 
-def net_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int) -> tuple[float, int]:
+def net_turns(stages: Ints, starts: Ints, angles: Floats, lag: int) -> tuple[float, int]:
     """Forward less backward, by the moves that lose the fewest, and the frames that they took."""
-    each = moves_of(stages, starts, math.tau * np.arange(n_clusters) / n_clusters, lag)
+    each = moves_of(stages, starts, angles, lag)
     return max((float(moves.turns.sum()), int(moves.steps.sum())) for moves in each)
 
 
-def error_of_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int, laps: float) -> tuple[float, int] | None:
+def error_of_turns(stages: Ints, starts: Ints, angles: Floats, lag: int, laps: float) -> tuple[float, int] | None:
     """The relative standard error of the net turns, with its degrees of freedom, from their spread over blocks."""
     n_blocks = min(int(laps / _TURNS_IN_A_BLOCK), _MOST_BLOCKS)
     if n_blocks < _FEWEST_BLOCKS:
@@ -54,7 +79,7 @@ def error_of_turns(stages: Ints, starts: Ints, n_clusters: int, lag: int, laps: 
     counts = []
     for first, end in itertools.pairwise(cuts.tolist()):
         within = np.r_[first, starts[(starts > first) & (starts < end)], end] - first
-        counts.append(net_turns(stages[first:end], within, n_clusters, lag))
+        counts.append(net_turns(stages[first:end], within, angles, lag))
     turns, frames = np.array(counts).T
     spread = np.std(turns - frames * turns.sum() / frames.sum(), ddof=1)
     return float(spread * math.sqrt(n_blocks) / laps), n_blocks - 1

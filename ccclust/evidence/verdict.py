@@ -9,7 +9,17 @@ from ..core.caveats import SIGNIFICANCE_LEVEL
 Some = TypeVar("Some")
 # What the net flow was held against, or from "exact" on, why no test was needed.
 Null = Literal[
-    "counts", "majorities", "digits", "signs", "walks", "exact", "rounding", "ranking", "reversible", "transient"
+    "counts",
+    "majorities",
+    "digits",
+    "signs",
+    "walks",
+    "exact",
+    "rounding",
+    "ranking",
+    "reversible",
+    "transient",
+    "blocked",
 ]
 
 
@@ -25,7 +35,7 @@ class Verdict(NamedTuple):
     @property
     def has_circulation(self) -> bool:
         """Whether there is any net flow for stages to follow, real or not."""
-        return self.null not in ("ranking", "reversible")
+        return self.null not in ("ranking", "reversible", "blocked")
 
 
 def verdicts_on(parts: Sequence[Some], test: Callable[[Some], Verdict]) -> list[tuple[Some, Verdict]]:
@@ -54,4 +64,5 @@ def meaning_of(verdict: Verdict, n_transitions: float = math.inf) -> str:
         "reversible": "The model is reversible: each pair of states is in balance, up to rounding. If that was "
         "enforced when it was estimated, as deeptime does without reversible=False, any cycle was erased.",
         "transient": "Some net flow circulates, but the process leaves those states for good before a turn is done.",
+        "blocked": "The process ends up in states that it does not leave, and so stops turning.",
     }[verdict.null]

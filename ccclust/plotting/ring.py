@@ -17,12 +17,16 @@ MOST_NAMED_CLUSTERS = 24
 _MOST_ROOMY_CLUSTERS = 8  # with more, the labels are smaller and briefer
 # Of the heaviest net flow. A lighter short cut would only clutter the ring.
 _LIGHTEST_CHORD = 0.1
+_ROUNDING = 1e-9  # of the heaviest net flow
 _MOST_CHORDS = 12
 _CHORD = "#1f6fb4"
 
 
-def draw_ring(result: Result, ax: "Axes | None", ranks: Sequence[int]) -> "Axes":
-    """Of each cluster, the states of the lowest ranks are named. One of a negative rank is not on the ring."""
+def draw_ring(result: Result, ax: "Axes | None", ranks: Sequence[int], heaviest: float = 0.0) -> "Axes":
+    """Of each cluster, the states of the lowest ranks are named. One of a negative rank is not on the ring.
+
+    Rings that stand side by side share the heaviest net flow, and so the scale of their arrows.
+    """
     ax = axes(ax)
     from matplotlib.patches import Circle
 
@@ -35,7 +39,9 @@ def draw_ring(result: Result, ax: "Axes | None", ranks: Sequence[int]) -> "Axes"
             (here.real, here.imag), radii[cluster], facecolor=colour(cluster, m), alpha=0.5, edgecolor="black"
         )
         ax.add_patch(disc)
-    _draw_flows(ax, result.flow_matrix - result.flow_matrix.T, places, radii)
+    net = result.flow_matrix - result.flow_matrix.T
+    heaviest = heaviest or net.max() or 1.0
+    _draw_flows(ax, np.where(np.abs(net) > _ROUNDING * heaviest, net, 0.0), heaviest, places, radii)
     if m <= MOST_NAMED_CLUSTERS:
         _name_clusters(ax, result, np.asarray(ranks), places, radii)
     ax.set(xlim=(-1.9, 1.9), ylim=(places.imag.min() - 0.7, 1.7), aspect="equal")
@@ -45,12 +51,11 @@ def draw_ring(result: Result, ax: "Axes | None", ranks: Sequence[int]) -> "Axes"
     return ax
 
 
-def _draw_flows(ax: "Axes", net: Floats, places: Complexes, radii: Floats) -> None:
+def _draw_flows(ax: "Axes", net: Floats, heaviest: float, places: Complexes, radii: Floats) -> None:
     """The steps, in red where they run backwards, and the short cuts past a cluster in blue."""
     from matplotlib.patches import FancyArrowPatch
 
     m = len(net)
-    heaviest = net.max() or 1.0
     steps = [(cluster, (cluster + 1) % m) for cluster in range(m)]
     for tail, head in (*steps, *_chords(net)):
         flow = net[tail, head]

@@ -132,9 +132,7 @@ def plot_loop(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     """
     data = checked_plot_data(cycle)
     if data.of_states:
-        ranks = {name: rank for rank, name in enumerate(data.names)}
-        order = np.array([ranks.get(printable(state), len(ranks)) for state in cycle.result.states])
-        ax = draw_ring(cycle.result, ax, np.where(stages_of_states(cycle) < 0, -1, order).tolist())
+        ax = draw_ring(cycle.result, ax, ranks_of_states(cycle))
         ax.set_title(ax.get_title() if cycle.found else "The best candidate, which is no cycle")
         return ax
     ax = axes(ax)
@@ -144,6 +142,13 @@ def plot_loop(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":
     shown = "The rows over one turn" if data.as_dots else "The loop"
     ax.set_title(shown if cycle.found else "The best candidate, which is no cycle")
     return ax
+
+
+def ranks_of_states(cycle: Cycle) -> list[int]:
+    """The order in which a ring names them, or -1 for a state without a stage."""
+    ranks = {name: rank for rank, name in enumerate(plot_data_of(cycle).names)}
+    order = np.array([ranks.get(printable(state), len(ranks)) for state in cycle.result.states])
+    return np.where(stages_of_states(cycle) < 0, -1, order).tolist()
 
 
 def plot_mean_cycle(cycle: Cycle, ax: "Axes | None" = None) -> "Axes":

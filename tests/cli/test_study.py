@@ -73,6 +73,13 @@ def test_the_output_keeps_the_names_of_the_runs(command, layout):
         assert ["M1", "M2", "M3"] in [column.unique().tolist() for _, column in pd.read_csv("out.csv").items()]
 
 
+def test_the_reference_can_be_chosen(command):
+    TABLE.to_csv("mice.csv", index=False)
+    found = json.loads(command("find mice.csv --by diet --reference =rich --json")[1])["comparisons"]
+    assert {name: one["change"] < 0 for name, one in found.items()} == {"plain": True, "lean": True}
+    assert command("find mice.csv --by diet --reference poor")[0] == 2
+
+
 def test_conditions_that_cancel_out_take_the_stages_of_one(command):
     long_table({"on": (0.1, 0.01), "off": (0.01, 0.1)}).to_csv("both.csv", index=False)
     status, out, _ = command("find both.csv --by diet")

@@ -109,8 +109,9 @@ def test_turns_within_a_step_are_kept():
     assert cycle.apply(linalg.expm(generator(rates) / 2)).turnover == pytest.approx(cycle.turnover / 2)
 
 
-def test_a_knock_out_stands_still_where_it_is_blocked():
-    ring = np.roll(np.eye(4), 1, axis=1)
+@pytest.mark.parametrize("back", [0, 0.1])
+def test_a_knock_out_stands_still_where_it_is_blocked(back):
+    ring = np.roll(np.eye(4), 1, axis=1) + back * np.roll(np.eye(4), -1, axis=1)
     cycle = ccclust.find_cycle(ring, kind="rates")
     blocked = cycle.apply(ring * [[1], [1], [0], [1]], kind="rates")
     assert (blocked.found, blocked.turnover) == (False, 0)
@@ -132,10 +133,37 @@ def test_a_stage_that_is_never_seen_keeps_its_number(cycles, as_counts, tmp_path
         assert plot(stuck, Figure().subplots()).has_data()
 
 
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize("turn", ["PEDDD", "PED", "PEMDDPEDDDPEMDD", "PMMDD"])
+def test_a_turn_that_skips_one_of_four_stages_is_a_whole_turn(turn, direction):
+    run, truth = np.array(list(turn * 60))[::direction], turn.count("P") / len(turn)
+    cycle = ccclust.find_cycle(list("PEMDD" * 60), kind="trajectory")
+    counts = pd.crosstab(run[:-1], run[1:]).rename_axis(index=None, columns=None)
+    for applied in (cycle.apply(run, kind="trajectory"), cycle.apply(counts, kind="counts")):
+        assert applied.turnover == pytest.approx(direction * truth, rel=0.01)
+        assert (applied.found, applied.period) == (True, pytest.approx(1 / truth, rel=0.01))
+        assert applied.turnover_interval is not None
+    own = ccclust.find_cycle(run, kind="trajectory")
+    assert (own.turnover, own.period) == pytest.approx((truth, 1 / truth), rel=0.01)
+
+
+def test_the_sessions_of_one_subject_count_as_one(cycles):
+    rng = np.random.default_rng(3)
+    runs = {(mouse, at): studies.run(rng, 0.04 * mouse, length=500) for mouse in (1, 2, 3) for at in range(8)}
+    table = pd.concat(pd.DataFrame({"session": at, "mouse": mouse, "state": run}) for (mouse, at), run in runs.items())
+    cycle = cycles["counts"].apply(table.reset_index(drop=True), kind="trajectory")
+    each = cycle.to_frame("run").turnover.groupby("mouse").mean()
+    assert cycle.turnover_interval == pytest.approx(tuple(stats.ttest_1samp(each, 0).confidence_interval()))
+
+
 def test_a_subject_that_never_moves_has_no_turnover(cycles):
     still = cycles["trajectory"].apply([4] * 500, kind="trajectory")
     assert (still.turnover, still.shares) == (0, [0, 1, 0])
     assert still.turnover_interval[0] < 0 < still.turnover_interval[1]
+    assert np.abs(cycles["trajectory"].compare(still).share_intervals).max() <= 1
+    counted = cycles["counts"].apply(np.diag([0, 0, 0, 0, 500, 0, 0, 0, 0]), kind="counts")
+    assert (counted.turnover, counted.shares) == (0, pytest.approx([0, 1, 0], abs=1e-9))
+    assert cycles["counts"].compare(counted).p_value < 1e-6
 
 
 @pytest.mark.parametrize("kind", ["counts", "trajectory"])
@@ -233,7 +261,8 @@ def test_a_lone_subject_is_taken_to_vary_as_the_others_do(cycles):
 def test_what_cannot_be_applied_or_compared_is_refused(cycles):
     recording = ccclust.Cycle.load(SAVED / "d8b3de5" / "cycle-recording.json")
     cycle = cycles["trajectory"]
-    timed = [cycle.apply(pd.DataFrame({"time": step * np.arange(RUN.size), "state": RUN})) for step in (20, 30)]
+    steps = np.full(RUN.size, 20), np.full(RUN.size, 30), RNG.exponential(40, RUN.size)
+    timed = [cycle.apply(pd.DataFrame({"time": one.cumsum(), "state": RUN})) for one in steps]
     for call, cause in (
         (lambda: cycle.apply(list("abcabcabc")), "shares no state"),
         (lambda: cycle.apply(RNG.random((200, 2))), "measurements"),
@@ -245,6 +274,8 @@ def test_what_cannot_be_applied_or_compared_is_refused(cycles):
         (lambda: cycle.compare(ccclust.find_cycle(COUNTS.T)), "other stages"),
         (lambda: cycle.compare(cycle.apply(generator(COUNTS))), "unit of time"),
         (lambda: timed[0].compare(timed[1]), "A step is 20"),
+        (lambda: timed[0].compare(timed[2]), "A step is 20"),
+        (lambda: cycle.compare(cycle.apply(ccclust.Problem(COUNTS, 3, lag=5))), "5 in the other"),
         (lambda: cycles["counts"].to_frame("run"), "no runs"),
         (lambda: recording.to_frame("state"), "measurements"),
         (lambda: cycle.to_frame("subject"), "per"),

@@ -9,6 +9,7 @@ from ccclust_kernels.arrays import Ints
 from ...core.states import counted
 from ...core.weights import rows_scaled
 from ...markov.connectivity import embedded
+from ...markov.model import origin_of_weights
 from ..data import Arcs, Series
 from ..options import option
 from ..parse.table import Column, Table
@@ -47,15 +48,14 @@ def arcs_by(table: Table, column: Column, inquiry: Inquiry) -> Arcs:
     states = list(dict.fromkeys(state for arcs in parts.values() for state in arcs.states or ()))
     numbers = {state: at for at, state in enumerate(states)}
     places = [np.array([numbers[state] for state in arcs.states or ()]) for arcs in parts.values()]
-    total = sum(embedded(arcs.matrix, own, len(states)) for arcs, own in zip(parts.values(), places, strict=True))
-    if kinds != {"counts"}:
-        uses = np.bincount(
-            np.concatenate(
-                [own[arcs.matrix.sum(axis=1) > 0] for arcs, own in zip(parts.values(), places, strict=True)]
-            ),
-            minlength=len(states),
-        )
-        total = rows_scaled(total, 1 / uses.clip(1))
+    matrices = [embedded(arcs.matrix, own, len(states)) for arcs, own in zip(parts.values(), places, strict=True)]
+    total = sum(matrices)
+    if "transition" not in kinds:  # each then has all states, even if it stands still in one
+        parts = {
+            name: replace(parts[name], matrix=one, states=states) for name, one in zip(parts, matrices, strict=True)
+        }
+    if not all(origin_of_weights(one).kind == "counts" for one in matrices) or "rates" in kinds:
+        total = rows_scaled(total, 1 / np.sum([one.sum(axis=1) > 0 for one in matrices], axis=0).clip(1))
     reading = "; ".join(f"{arcs.reading} for {name!r}" for name, arcs in parts.items())
     return Arcs(total, kinds.pop(), states, are_edges=True, reading=reading, conditions=parts)
 

@@ -58,6 +58,7 @@ def roles_of(table: Table, inquiry: Inquiry) -> Roles:
         if unused:
             inquiry.note(f"The columns {listed(unused)} were left out.")
     others = without(free, states, channels if len(channels) == 1 else [])
+    others = [one for one in others if not (by and is_decided_by(one.levels[0], by[0].levels[0]))]
     if clock is None and inquiry.time is None and not inquiry.backwards:
         refuse_hidden_time(row_numbers + others, table, bool(states))
     if is_ungrouped and not groups:
