@@ -89,8 +89,9 @@ def _on_model(model: Model, given: Given, options: FindOptions) -> tuple[Cycle, 
     if pace.loops and "open" in result.caveats:  # leaks have only the direction of a flow that comes round
         pace = by_net_turns(part.phase.turns)._replace(loops=pace.loops)
     staging = staging._replace(curve={lag: result.net_flow / float(Q.sum())})
-    turns = direction * pace.turns if model.kind == "rates" or pace.turns > _WAY_BACK else 0.0
-    fit = finished_fit(part, verdict, staging, Q, alpha, result, points, turns or 0.0, pace, options)
+    least = 0.0 if model.kind == "rates" else _WAY_BACK  # a step of stiff rates is far too short for a floor
+    turns = direction * pace.turns if pace.turns > least else 0.0
+    fit = finished_fit(part, verdict, staging, Q, alpha, result, points, turns, pace, options)
     if fit.turnover_interval and not reciprocal(fit.turnover_interval):  # any circulation lies elsewhere
         fit = replace(fit, result=replace(result, caveats=("open",)))
     return replace(describe_model(fit, options), stages=given.labels.clip(-1)), given

@@ -89,16 +89,9 @@ def describe_sequences(
     plot_data = plot_data_of_states(series, rows, data.starts, codes, fit)
 
     m = fit.result.n_clusters
-    run_of_rows = np.zeros(frames.n_rows, np.int64)
-    run_of_rows[np.concatenate(series.runs)] = np.repeat(np.arange(len(series.runs)), list(map(len, series.runs)))
-    weights = np.ones(len(series.runs)) if series.weights is None else series.weights
-    names = _names_of_runs(series)
-    subjects, heading = _subjects(names if series.weights is None else {}, weights.size)
     assert fit.plane is not None
     angles, membership = fit.plane
-    turnover, spread, runs, is_steady = turnover_of(
-        data._replace(codes=codes), fit.result, angles, run_of_rows[rows], weights, subjects
-    )
+    turnover, spread, runs, is_steady = turnover_of(series, data._replace(codes=codes), rows, fit.result, angles)
     interval = None if fit.is_upper_bound else spread.interval(turnover)
     is_by_turns = turnover * fit.laps > 0 and not (fit.passes or fit.from_eigenvalue)
     if is_by_turns and (is_given or (is_steady and not fit.is_steady)):
@@ -114,36 +107,8 @@ def describe_sequences(
         turnover_interval=interval,
         coarse_matrix=counts / np.where(counts.any(axis=1), counts.sum(axis=1), np.nan)[:, None],
         membership=membership,
-        _tally=replace(
-            tally_of(cycle),
-            angles=angles,
-            step=step,
-            spread=spread._replace(heading=heading),
-            runs=_named(runs, names, series),
-        ),
+        _tally=replace(tally_of(cycle), angles=angles, step=step, spread=spread, runs=runs),
     )
-
-
-def _names_of_runs(series: Series) -> dict[str, Any]:
-    firsts = np.array([run[0] for run in series.runs])
-    numbers = np.cumsum(series.lengths).searchsorted(firsts, "right") if series.lengths else np.arange(firsts.size)
-    return {name: np.asarray(series.keys[name][firsts]) for name in series.groups} or {"run": numbers}
-
-
-def _subjects(names: dict[str, Any], n_runs: int) -> tuple[Ints, str]:
-    """The sessions of one animal are not independent. The first name that varies is taken for the animal's."""
-    for heading, values in names.items():
-        found, subjects = np.unique(values.astype(str), return_inverse=True)
-        if 1 < found.size < n_runs:
-            return subjects, heading
-        if found.size > 1:
-            break
-    return np.arange(n_runs), ""
-
-
-def _named(runs: dict[str, Any], names: dict[str, Any], series: Series) -> dict[str, Any]:
-    table = runs | ({} if series.weights is None else {"weight": series.weights})
-    return {name + " in the input" * (name in table): values for name, values in names.items()} | table
 
 
 def _cycle(

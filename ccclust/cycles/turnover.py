@@ -6,6 +6,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Floats, Ints
 
+from ..io.data import Series
 from ..markov.connectivity import largest_connected_set
 from ..markov.stationary import stationary_distribution
 from ..markov.trajectories import DiscreteTrajectories
@@ -25,13 +26,14 @@ class Turnover(NamedTuple):
     is_steady: bool  # whether it had to allow for where the runs began
 
 
-def turnover_of(
-    data: DiscreteTrajectories, result: Result, angles: Floats, runs: Ints, weights: Floats, subjects: Ints
-) -> Turnover:
-    """A move goes the short way between its states' angles.
-
-    `runs` has each frame's run. `weights` has each run's number of copies, and `subjects` the unit that it is part of.
-    """
+def turnover_of(series: Series, data: DiscreteTrajectories, rows: Ints, result: Result, angles: Floats) -> Turnover:
+    """A move goes the short way between its states' angles. `rows` holds the input's row for each frame."""
+    assert series.codes is not None
+    run_of_rows = np.zeros(series.codes.size, np.int64)
+    run_of_rows[np.concatenate(series.runs)] = np.repeat(np.arange(len(series.runs)), list(map(len, series.runs)))
+    runs, names = run_of_rows[rows], _names_of_runs(series)
+    weights = np.ones(len(series.runs)) if series.weights is None else series.weights
+    subjects, heading = _subjects(names if series.weights is None else {}, weights.size)
     stages, m = data.labelled(result.labels), result.n_clusters
     moves = next(moves_of(data.codes, data.starts, angles, result.lag or 1))
     tails, heads = stages[moves.ends - moves.steps], stages[moves.ends]
@@ -62,13 +64,39 @@ def turnover_of(
     turns = mended(moves.turns, moves.turns + _towards_the_steady_state(tails, heads, moves.turns, m))
     errors, freedom = errors_of(turns)
     least = np.r_[1 / m / n_steps, np.full(m, 0.5 / n_visits)]  # what one more move would change
-    spread = Spread(np.maximum(errors, least).tolist(), freedom, "runs" if are_several else "stretches")
-    return Turnover(round(float(turns.sum()), 9) / n_steps, spread, table, turns is not moves.turns)
+    spread = Spread(
+        np.maximum(errors, least).tolist(), freedom, "runs" if are_several else "stretches", heading=heading
+    )
+    return Turnover(
+        round(float(turns.sum()), 9) / n_steps, spread, _named(table, names, series), turns is not moves.turns
+    )
 
 
 def strongest_moves(data: DiscreteTrajectories, angles: Floats, lag: int) -> Moves:
     """Those that lose the fewest turns, whichever way they run."""
     return max(moves_of(data.codes, data.starts, angles, lag), key=lambda moves: abs(moves.turns.sum()))
+
+
+def _names_of_runs(series: Series) -> dict[str, Any]:
+    firsts = np.array([run[0] for run in series.runs])
+    numbers = np.cumsum(series.lengths).searchsorted(firsts, "right") if series.lengths else np.arange(firsts.size)
+    return {name: np.asarray(series.keys[name][firsts]) for name in series.groups} or {"run": numbers}
+
+
+def _subjects(names: dict[str, Any], n_runs: int) -> tuple[Ints, str]:
+    """The sessions of one animal are not independent. The first name that varies is taken for the animal's."""
+    for heading, values in names.items():
+        found, subjects = np.unique(values.astype(str), return_inverse=True)
+        if 1 < found.size < n_runs:
+            return subjects, heading
+        if found.size > 1:
+            break
+    return np.arange(n_runs), ""
+
+
+def _named(runs: dict[str, Any], names: dict[str, Any], series: Series) -> dict[str, Any]:
+    table = runs | ({} if series.weights is None else {"weight": series.weights})
+    return {name + " in the input" * (name in table): values for name, values in names.items()} | table
 
 
 def _sums(stages: Ints, moves: Moves, units: Ints, n_units: int, m: int) -> Floats:
