@@ -47,7 +47,8 @@ def test_one_command_does_the_study(command):
 
 
 def test_each_layout_gives_the_same_study_and_keeps_the_names(command):
-    TABLE.sample(frac=1, random_state=0).to_csv("long.csv", index=False, sep=";")
+    padded = TABLE.assign(diet=TABLE.diet.where(TABLE.day != 7, " " + TABLE.diet))
+    padded.sample(frac=1, random_state=0).to_csv("long.csv", index=False, sep=";")
     wide = TABLE.pivot(index=["diet", "mouse"], columns="day", values="state").add_prefix("day")
     wide.to_csv("wide.csv")
     expected = turnovers(command("find long.csv --by diet --json")[1])
@@ -56,6 +57,7 @@ def test_each_layout_gives_the_same_study_and_keeps_the_names(command):
     assert pd.read_csv("rows.csv").groupby(["diet", "mouse"]).size().tolist() == [600] * 9
     edges = TABLE.assign(to=TABLE.groupby(["diet", "mouse"]).state.shift(-1)).rename(columns={"state": "from"})
     edges.value_counts(["diet", "from", "to"]).to_csv("edges.csv")
+    Path("edges.csv").write_text(Path("edges.csv").read_text() + "Total,,,5391\n")
     status, out, _ = command("find edges.csv --by diet --json --output stages.csv --per stage --plot edges.png")
     assert (status, turnovers(out)) == (0, pytest.approx(expected, rel=0.03))
     assert pd.read_csv("stages.csv").groupby("diet").share.sum().tolist() == pytest.approx([1, 1, 1])

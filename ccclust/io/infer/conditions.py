@@ -15,6 +15,7 @@ from ..options import option
 from ..parse.table import Column, Table
 from .edges import edge_arcs
 from .groups import group_codes
+from .headings import names_totals
 from .inquiry import Inquiry
 
 _MOST_CONDITIONS = 24  # that one table and one picture show
@@ -23,6 +24,10 @@ _MOST_CONDITIONS = 24  # that one table and one picture show
 def _rows_of_each(column: Column, inquiry: Inquiry) -> dict[str, Ints]:
     """In the order of their first rows."""
     codes = group_codes([column], inquiry)
+    if names_totals(str(column.values[-1])) and codes[-1] not in codes[:-1]:
+        codes = np.r_[codes[:-1], -1]
+    if (codes < 0).any():
+        inquiry.note(f"The rows of totals, or without a value in {column}, belong to no condition.")
     found = np.unique(codes[codes >= 0])
     if not 1 < found.size <= _MOST_CONDITIONS:
         seen = f"{column} has {counted(found.size, 'value')}"
@@ -38,10 +43,7 @@ def arcs_by(table: Table, column: Column, inquiry: Inquiry) -> Arcs:
         origin = column.origin._replace(place=lambda at: column.origin.place(int(rows[at])))
         return edge_arcs(Table([replace(one.part(rows), origin=origin) for one in table.columns]), inquiry)
 
-    each = _rows_of_each(column, inquiry)
-    if lost := table.n_rows - sum(map(len, each.values())):
-        inquiry.note(f"{counted(lost, 'row')} without a value in {column} did not count.")
-    parts = {name: of_rows(rows) for name, rows in each.items()}
+    parts = {name: of_rows(rows) for name, rows in _rows_of_each(column, inquiry).items()}
     kinds = {arcs.kind for arcs in parts.values()}
     if len(kinds) > 1:
         raise ValueError(f"The conditions read as {' and as '.join(sorted(kinds))}. Give {option('kind')}.")
@@ -70,11 +72,11 @@ def series_by(series: Series, column: Column, inquiry: Inquiry) -> Series:
 def _switches(series: Series, column: Column, inquiry: Inquiry) -> Ints:
     """The rows at which a subject comes back from another condition, if the table has its rows in their order."""
     rows = np.concatenate(series.runs)
-    others = [Column("", series.keys[name]) for name in series.groups if name != column.name]
+    others = [replace(column, values=series.keys[name]) for name in series.groups if name != column.name]
     subjects = group_codes(others, inquiry) if others else np.zeros(len(series.keys[column.name]), np.int64)
     places = np.argsort(np.argsort(subjects, kind="stable"))
     is_apart = np.abs(np.diff(places[rows])) > 1
-    conditions = group_codes([Column("", series.keys[column.name])], inquiry)[np.argsort(places)]
+    conditions = group_codes([replace(column, values=series.keys[column.name])], inquiry)[np.argsort(places)]
     stays = np.cumsum(np.diff(conditions, prepend=conditions[0]) != 0)[places[rows]]
     return rows[1:][(np.diff(stays) != 0) & (2 * is_apart.sum() < is_apart.size)]
 
