@@ -7,6 +7,7 @@ import numpy as np
 from ccclust_kernels.arrays import Floats, Ints
 
 from ..io.data import Series
+from ..io.infer.states import folded
 from ..markov.connectivity import largest_connected_set
 from ..markov.stationary import stationary_distribution
 from ..markov.trajectories import DiscreteTrajectories
@@ -86,7 +87,7 @@ def _names_of_runs(series: Series) -> dict[str, Any]:
 def _subjects(names: dict[str, Any], n_runs: int) -> tuple[Ints, str]:
     """The sessions of one animal are not independent. The first name that varies is taken for the animal's."""
     for heading, values in names.items():
-        found, subjects = np.unique(values.astype(str), return_inverse=True)
+        found, subjects = np.unique(list(map(folded, values)), return_inverse=True)  # as reading merges them
         if 1 < found.size < n_runs:
             return subjects, heading
         if found.size > 1:

@@ -47,11 +47,13 @@ def test_one_command_does_the_study(command):
 
 
 def test_each_layout_gives_the_same_study_and_keeps_the_names(command):
-    padded = TABLE.assign(diet=TABLE.diet.where(TABLE.day != 7, " " + TABLE.diet))
+    padded = TABLE.assign(diet=TABLE.diet.where((TABLE.day != 0) | (TABLE.mouse != 2), " " + TABLE.diet))
     padded.sample(frac=1, random_state=0).to_csv("long.csv", index=False, sep=";")
     wide = TABLE.pivot(index=["diet", "mouse"], columns="day", values="state").add_prefix("day")
     wide.to_csv("wide.csv")
-    expected = turnovers(command("find long.csv --by diet --json")[1])
+    out = command("find long.csv --by diet --json")[1]
+    expected = turnovers(out)
+    assert {cycle["tally"]["spread"]["freedom"] for cycle in json.loads(out)["conditions"].values()} == {2}
     status, out, _ = command("find wide.csv --kind sequences --by diet --json --output rows.csv")
     assert (status, turnovers(out)) == (0, pytest.approx(expected))
     assert pd.read_csv("rows.csv").groupby(["diet", "mouse"]).size().tolist() == [600] * 9
