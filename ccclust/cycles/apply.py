@@ -74,7 +74,7 @@ def _on_model(model: Model, given: Given, options: FindOptions) -> tuple[Cycle, 
     given = with_new_states(given, part.kept, part.chain.Q)
     if (given.labels[part.kept] < 0).any():
         part, is_blocked = _part_of(model, np.where(given.labels < 0, ELSEWHERE, given.labels)[: len(model.states)])
-    given, as_it_was = with_short_cuts(given, part.kept, part.chain.Q), given
+    given, as_it_was = with_short_cuts(given, part.kept, part.chain.Q, part.n_transitions), given
     m, labels, points = given.n_clusters, given.labels[part.kept], np.exp(1j * given.angles[part.kept])
     direction = part.follow(points, given.lag)
     lag = options.lag or _short_enough(given.lag, m * part.phase.turns)
@@ -127,7 +127,7 @@ def _on_runs(series: Series, given: Given, options: FindOptions) -> tuple[Cycle,
     data, m = data._replace(states=list(given.states)), given.n_clusters
     kept = np.flatnonzero(given.labels != ELSEWHERE)
     flows = block(transition_counts(data, 1), kept)
-    given = with_short_cuts(with_new_states(given, kept, flows), kept, flows)
+    given = with_short_cuts(with_new_states(given, kept, flows), kept, flows, data.codes.size)
     stages = data.labelled(given.labels.clip(-1))
     staged = data._replace(codes=np.where(stages >= 0, data.codes, -1))
     moves = strongest_moves(staged, given.angles, options.lag or given.lag)

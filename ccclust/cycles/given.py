@@ -101,10 +101,10 @@ def with_new_states(given: Given, kept: Ints, flows: Matrix) -> Given:
     return given._replace(labels=labels, angles=angles, membership=membership)
 
 
-def with_short_cuts(given: Given, kept: Ints, flows: Matrix) -> Given:
+def with_short_cuts(given: Given, kept: Ints, flows: Matrix, n_moves: float) -> Given:
     """The same object, unless this data skips stages in a way that the angles would not count."""
     members = members_of(given.labels[kept].clip(0), np.where(given.labels[kept] >= 0, 1.0, 0.0), given.n_clusters)
-    angles = angles_with_short_cuts(dense(members.T @ flows @ members))
+    angles = angles_with_short_cuts(dense(members.T @ flows @ members), n_moves)
     return given if angles is None else given._replace(angles=np.where(given.labels >= 0, angles[given.labels], np.nan))
 
 

@@ -111,7 +111,7 @@ def fit_runs(runs: Runs, verdict: Verdict, options: FindOptions) -> CycleFit:
     fit = of_stages(result, data.labelled(result.labels), data.starts, verdict, staging)
     labels = result.labels[runs.kept]
     # The turnover is counted between the stages that the data chose, as the period is.
-    ring = np.exp(1j * angles_of_stages(runs.flows(runs.natural.labels, [1])[0]))[runs.natural.labels]
+    ring = np.exp(1j * angles_of_stages(runs.flows(runs.natural.labels, [1])[0], data.codes.size))[runs.natural.labels]
     own, ring = (along_the_stages(one, labels, runs.chain.weights)[0] for one in (runs.phase.points, ring))
     options.steps.begin("weighing each state's membership")
     membership = membership_of(block(counts, runs.kept), lag, labels, m, own, options.steps) * verdict.has_circulation
@@ -162,7 +162,7 @@ def with_its_period(fit: CycleFit, runs: Runs, given_lag: int) -> CycleFit:
     stages, starts, m = runs.data.labelled(natural.labels), runs.data.starts, natural.n_clusters
     lag = max(natural.lag, math.ceil(runs.steps))
     [flows] = runs.flows(natural.labels, [1])
-    angles = angles_of_stages(flows)
+    angles = angles_of_stages(flows, stages.size)
     laps, frames = net_turns(stages, starts, angles, lag)
     is_real = fit.p_value <= SIGNIFICANCE_LEVEL
     if laps <= 0 and is_real and given_lag > 1:

@@ -16,7 +16,8 @@ from ..markov.phase import FEWEST_TURNS
 _TURNS_IN_A_BLOCK = 2
 _FEWEST_BLOCKS = 4  # fewer show no spread to speak of
 _MOST_BLOCKS = 30
-_ONE_WAY = 3  # times the moves back. Chance seldom gives a pair in balance as many.
+_ONE_WAY = 3  # times the moves back, and one more. Chance seldom gives a pair in balance as many.
+_SURE = 2.5  # standard errors of a net count
 _FEW_SHORT_CUTS = 0.02  # of the net turns. So few may be strays, and hardly change their number.
 
 
@@ -28,16 +29,19 @@ class Moves(NamedTuple):
     turns: Floats
 
 
-def angles_with_short_cuts(flows: Floats) -> Floats | None:
+def angles_with_short_cuts(flows: Floats, n_moves: float = math.inf, takes_any_net: bool = False) -> Floats | None:
     """For each stage, such that a move which runs one way to the opposite stage goes on round. None if there is none.
 
-    Half a turn goes neither way by itself, so a cycle of four stages that skips a brief one would lose turns.
+    Half a turn goes neither way by itself, so a cycle of four stages that skips a brief one would lose turns. A fit
+    takes any net count that chance does not explain, so that all data that its stages are applied to is counted alike.
     """
-    m, steps = len(flows), step_flows(flows)
+    m, steps, one_move = len(flows), step_flows(flows), flows.sum() / n_moves
     stages = np.arange(m)
     across = flows[stages, (stages + m // 2) % m]
     back = np.roll(across, m // 2)
-    starts = np.flatnonzero((across > _ONE_WAY * back) & (across > _FEW_SHORT_CUTS * abs(steps.mean())))
+    is_one_way = across > _ONE_WAY * (back + one_move)
+    is_sure = takes_any_net & (across - back > _SURE * np.sqrt((across + back) * one_move))
+    starts = np.flatnonzero((is_one_way | is_sure) & (across - back > _FEW_SHORT_CUTS * abs(steps.mean())))
     if m % 2 or not starts.size or not steps.sum():
         return None
     is_skipped = ((stages - starts[:, None]) % m < m / 2) == (steps.sum() > 0)
@@ -45,8 +49,8 @@ def angles_with_short_cuts(flows: Floats) -> Floats | None:
     return math.tau * (gaps.cumsum() - gaps) / gaps.sum()
 
 
-def angles_of_stages(flows: Floats) -> Floats:
-    angles = angles_with_short_cuts(flows)
+def angles_of_stages(flows: Floats, n_moves: float) -> Floats:
+    angles = angles_with_short_cuts(flows, n_moves, takes_any_net=True)
     return math.tau * np.arange(len(flows)) / len(flows) if angles is None else angles
 
 

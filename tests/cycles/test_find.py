@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
 
@@ -231,13 +231,14 @@ def test_the_seed_alone_decides():
 
 
 @given(st.integers(0, 10**6))
+@example(seed=289292)  # an outlier that looks like a code for a missing value
 def test_any_small_recording_gets_a_whole_answer_or_a_value_error(tmp_path_factory, seed):
     rng = np.random.default_rng(seed)
     runs = [rng.standard_normal((rng.integers(1, 90), 1 + seed % 3)) ** rng.choice([1, 7]) for _ in range(1 + seed % 4)]
     for run in runs:
         run[rng.random(run.shape) < rng.choice([0, 0.2, 0.7])] = np.nan
     try:
-        cycle = find_cycle([run.round(seed % 2) for run in runs], kind="recording", **QUICK)
+        cycle = find_cycle([run.round(seed % 2) for run in runs], kind="recording", missing=False, **QUICK)
     except ValueError as error:
         assert any(cause in str(error) for cause in ("too short", "constant", "trend"))  # noqa: PT017
         return

@@ -147,6 +147,15 @@ def test_a_turn_that_skips_one_of_four_stages_is_a_whole_turn(turn, direction):
     assert (own.turnover, own.period) == pytest.approx((truth, 1 / truth), rel=0.01)
 
 
+def test_a_short_cut_with_some_way_back_is_counted_alike_in_each_condition():
+    def run(n_back):
+        return list("aabbccdd" * 100 + "aabbcc" * 60 + "aaccdd" * n_back)
+
+    cycle = ccclust.find_cycle(run(19) + run(21), 4, kind="trajectory")
+    turns = [cycle.apply(run(n_back), kind="trajectory").to_frame("run").turns.item() for n_back in (19, 21)]
+    assert turns == pytest.approx([160, 160], abs=0.5)
+
+
 def test_the_sessions_of_one_subject_count_as_one(cycles):
     rng = np.random.default_rng(3)
     runs = {(mouse, at): studies.run(rng, 0.04 * mouse, length=500) for mouse in (1, 2, 3) for at in range(8)}
