@@ -63,7 +63,7 @@ _DECIMALS = {"phase": 5, "confidence": 3}
 def find(as_json: bool, output: str | None, per: str | None, plot: str | None, **options: Any) -> int:
     """Find the cycle in a Markov model, sequences of states or a recording, or say that there is none."""
     from ..core.files import write_line
-    from ..markov.model import Model
+    from ..cycles.result import plot_data_of
 
     options = flags.given(options)
     for read in (options.get("file"), options.get("like")):
@@ -72,7 +72,7 @@ def find(as_json: bool, output: str | None, per: str | None, plot: str | None, *
         raise ValueError("--per chooses the table that --output writes, so give that a .csv file.")
     answer = _answer(options)
     with shown_afterwards(answer.json() if as_json else answer.summary()):
-        is_model = isinstance(answer.process, Model)
+        is_model = plot_data_of(answer.cycles[0]).model is not None
         if output is not None and output.lower().endswith(".json"):
             write_line(output, answer.json(), None)
         elif output is not None:
@@ -85,7 +85,6 @@ def find(as_json: bool, output: str | None, per: str | None, plot: str | None, *
 class _Answer(NamedTuple):
     """What the command shows of a cycle, or of a study."""
 
-    process: Any
     cycles: list[Any]
     summary: Callable[[], str]
     json: Callable[[], str]
@@ -124,7 +123,6 @@ def _answer(options: dict[str, Any]) -> _Answer:
             parts = {reference: parts[reference]} | parts
         study = studies.study_of(by, whole, parts, like, reading.kind, options)
         return _Answer(
-            process=whole,
             cycles=[study.whole, *study.conditions.values()],
             summary=partial(studies.summary_of, study),
             json=partial(studies.json_of, study),
@@ -134,7 +132,6 @@ def _answer(options: dict[str, Any]) -> _Answer:
     process = read_process(source, reading) if like is None else read_chain(source, reading)
     cycle = cycle_of(process, **options) if like is None else applied_to(like, process, reading.kind, options)
     return _Answer(
-        process=process,
         cycles=[cycle],
         summary=cycle.summary,
         json=partial(cycle_to_json, cycle),

@@ -14,7 +14,8 @@ from ..cycles.find import OPTIONS_TO_APPLY, applied_to, cycle_of
 from ..cycles.result import Cycle, is_of_rates, tally_of
 from ..cycles.stored import cycle_to_dict
 from ..cycles.summary import aligned_rows, headed_lines, headline
-from ..cycles.tables import Columns, table_of
+from ..cycles.tables import Columns, flows_of_a_step, table_of
+from ..cycles.units import time_of_a_turnover
 from ..io.data import Series
 from ..markov.model import Model
 from .outputs import save_plots
@@ -90,9 +91,10 @@ def _from_one_condition(
 def summary_of(study: Study) -> str:
     first = next(iter(study.conditions))
     holm = " The p-values allow for the number of comparisons." * (len(study.p_values) > 1)
+    time = time_of_a_turnover(is_of_rates(study.whole))
     notes = {
         "stages": study.source,
-        "turnover": f"Net turns in {_unit(study.whole)}. Each change is from {first!r}.{holm}",
+        "turnover": f"Net turns in {time}. Each change is from {first!r}.{holm}",
         "errors": " ".join(dict.fromkeys(one.basis for one in study.comparisons.values())),
     }
     lines = [f"All conditions together. {headline(study.whole)}"]
@@ -101,10 +103,6 @@ def summary_of(study: Study) -> str:
     marks = ["heaviest states", *map(printable, study.whole.marks)]
     shares = (f"{row}  {mark}" for row, mark in zip(aligned_rows(_shares(study)), marks, strict=True))
     return "\n".join([*lines, "", *aligned_rows(_turnovers(study)), "", *shares])
-
-
-def _unit(cycle: Cycle) -> str:
-    return "a unit of time" if is_of_rates(cycle) else "a step"
 
 
 def _turnovers(study: Study) -> dict[str, list[str]]:
@@ -166,20 +164,16 @@ def draw_study(study: Study, path: str) -> None:
     from ..plotting.ring import draw_ring
     from ..plotting.stages import ranks_of_states
 
-    flows = {name: _flows_of_a_step(cycle) for name, cycle in study.conditions.items()}
+    time = time_of_a_turnover(is_of_rates(study.whole))
+    # At a longer lag, a faster cycle can have less net flow.
+    flows = {name: flows_of_a_step(cycle) for name, cycle in study.conditions.items()}
     heaviest = max((one - one.T).max() for one in flows.values())
 
     def ring(name: str, ax: Any) -> None:
         cycle = study.conditions[name]
         draw_ring(replace(cycle.result, flow_matrix=flows[name], caveats=()), ax, ranks_of_states(cycle), heaviest)
-        ax.set_title(f"{short(name, 24)}: net flow in {_unit(cycle)}{', no cycle' * (not cycle.found)}", **PLAIN)
+        ax.set_title(f"{short(name, 24)}: net flow in {time}{', no cycle' * (not cycle.found)}", **PLAIN)
 
     rings = [partial(ring, name) for name in flows]
     panels = (partial(plot, study.conditions) for plot in (plot_turnovers, plot_shares))
     save_plots(path, *panels, above=rings if len(rings) <= _MOST_RINGS else [partial(plot_loop, study.whole)])
-
-
-def _flows_of_a_step(cycle: Cycle) -> np.ndarray:
-    """At a longer lag, a faster cycle can have less net flow. Each row sums to its stage's share, also for rates."""
-    flows = np.array(cycle.shares)[:, None] * np.nan_to_num(np.asarray(cycle.coarse_matrix))
-    return flows + np.diag(cycle.shares - flows.sum(axis=1))

@@ -7,7 +7,7 @@ import numpy as np
 
 from ccclust_kernels.arrays import Ints
 
-from ..core.caveats import DEFAULT_ALPHA, alpha_for_matrix, of_steps
+from ..core.caveats import DEFAULT_ALPHA, of_steps
 from ..core.states import counted, listed
 from ..core.weights import Matrix, checked_matrix
 from ..evidence.matrices import verdict_on_part
@@ -34,7 +34,7 @@ from .result import AT_MOST, GIVEN, Cycle, tally_of
 from .runs import Runs
 from .stages import FEWEST_STAGES, Staging
 from .tally import reciprocal
-from .turnover import strongest_moves
+from .turns import moves_of, strongest
 
 _LONGEST_STEP = 1.5  # in stages. A longer one mostly skips a stage, and could seem to run backward.
 _WAY_BACK = 1e-12  # of each arc. It links a broken ring, and leaves its steady state where the process ends up.
@@ -84,7 +84,7 @@ def _on_model(model: Model, given: Given, options: FindOptions) -> tuple[Cycle, 
     if given is not as_it_was and pace.source == "eigenvalue":  # its long moves go one way
         pace = by_net_turns(pace.turns)
     Q = part.at(lag)
-    alpha = options.alpha or (alpha_for_matrix(Q) if verdict.has_circulation else DEFAULT_ALPHA)
+    alpha = options.alpha_for(Q, verdict)
     result = _result(embedded(Q, part.kept, len(given.states)), given, lag, alpha, direction)
     if pace.loops and "open" in result.caveats:  # leaks have only the direction of a flow that comes round
         pace = by_net_turns(part.phase.turns)._replace(loops=pace.loops)
@@ -130,7 +130,7 @@ def _on_runs(series: Series, given: Given, options: FindOptions) -> tuple[Cycle,
     given = with_short_cuts(with_new_states(given, kept, flows), kept, flows, data.codes.size)
     stages = data.labelled(given.labels.clip(-1))
     staged = data._replace(codes=np.where(stages >= 0, data.codes, -1))
-    moves = strongest_moves(staged, given.angles, options.lag or given.lag)
+    moves = strongest(moves_of(staged.codes, staged.starts, given.angles, options.lag or given.lag))
     laps, frames = float(moves.turns.sum()), max(int(moves.steps.sum()), 1)
     direction = 1 if laps >= 0 else -1
     longest = int(np.diff(data.starts).max()) - 1

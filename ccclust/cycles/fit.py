@@ -6,8 +6,10 @@ from typing import Any, Literal
 
 from ccclust_kernels.arrays import Floats, Ints
 
+from ..core.caveats import DEFAULT_ALPHA, alpha_for_matrix
 from ..core.stated import Stated
 from ..core.states import State
+from ..core.weights import Matrix
 from ..evidence.verdict import Verdict
 from ..markov.chain import Chain
 from ..result import Result
@@ -38,6 +40,10 @@ class FindOptions:
         numbers = [self.n_clusters if (self.n_clusters or 0) <= kept.size else None for kept in parts]
         each = zip(numbers, stated_for_each(self.stated, states, parts), strict=True)
         return [replace(self, n_clusters=m, stated=stated) for m, stated in each]
+
+    def alpha_for(self, Q: Matrix, verdict: Verdict) -> float:
+        """For a model's weights. Without a circulation there is no net flow to favour."""
+        return self.alpha or (alpha_for_matrix(Q) if verdict.has_circulation else DEFAULT_ALPHA)
 
     def weights_of(self, kept: Ints, chain: Chain) -> Floats:
         """What min_share counts, which is what a Cycle's shares are of: the time in each of these states."""

@@ -83,9 +83,11 @@ def carried_to(given: Given, states: Sequence[State]) -> Given:
 
 def with_new_states(given: Given, kept: Ints, flows: Matrix) -> Given:
     """The flows are among the kept states. Each new one of those joins the stage whose moves are most like its own."""
+    if NEW not in given.labels[kept]:
+        return given
     labels, m, flows = given.labels.copy(), given.n_clusters, without_diagonal(flows)
     for _ in range(_MOST_MOVES):
-        members = members_of(labels[kept].clip(0), np.where(labels[kept] >= 0, 1.0, 0.0), m)
+        members = _members(labels[kept], m)
         new = np.flatnonzero(labels[kept] == NEW)
         leaving, entering = dense(flows[new] @ members), dense(flows[:, new].T @ members)
         is_linked = (leaving + entering).any(axis=1)
@@ -103,9 +105,14 @@ def with_new_states(given: Given, kept: Ints, flows: Matrix) -> Given:
 
 def with_short_cuts(given: Given, kept: Ints, flows: Matrix, n_moves: float) -> Given:
     """The same object, unless this data skips stages in a way that the angles would not count."""
-    members = members_of(given.labels[kept].clip(0), np.where(given.labels[kept] >= 0, 1.0, 0.0), given.n_clusters)
+    members = _members(given.labels[kept], given.n_clusters)
     angles = angles_with_short_cuts(dense(members.T @ flows @ members), n_moves)
     return given if angles is None else given._replace(angles=np.where(given.labels >= 0, angles[given.labels], np.nan))
+
+
+def _members(labels: Ints, m: int) -> Matrix:
+    """A state without a stage is in none."""
+    return members_of(labels.clip(0), np.where(labels >= 0, 1.0, 0.0), m)
 
 
 def likelihoods(moves: Floats, between: Floats) -> Floats:

@@ -8,17 +8,17 @@ import numpy as np
 from ccclust_kernels.arrays import Complexes, Floats
 
 from ..core import checks
-from ..core.caveats import DEFAULT_ALPHA, alpha_for_matrix, of_steps
+from ..core.caveats import of_steps
 from ..core.states import listed
 from ..core.weights import Matrix, checked_matrix
 from ..evidence.counts import transitions_needed
 from ..evidence.matrices import parts_to_test, verdict_on_part
 from ..evidence.verdict import Verdict
 from ..markov.chain import Chain, merged
-from ..markov.connectivity import block, embedded
+from ..markov.connectivity import embedded
 from ..markov.lags import check_lag
 from ..markov.model import Model
-from ..markov.parts import Part, steady_flows
+from ..markov.parts import Part
 from ..markov.rotation import Rotation
 from ..problem import lagged_problem
 from ..result import Result
@@ -32,7 +32,7 @@ from .stages import FEWEST_STAGES, Stager, Staging, along_the_stages, last_solve
 from .tally import Interval, Spread, reciprocal
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class ModelFit:
     """A cycle, or the best candidate for one. Its arrays are for the part's states, and its times in steps."""
 
@@ -106,7 +106,7 @@ def fit_part(part: Part, verdict: Verdict, options: FindOptions) -> ModelFit:
 
     options.steps.begin("solving")
     Q = part.at(staging.lag)
-    alpha = options.alpha or (alpha_for_matrix(Q) if verdict.has_circulation else DEFAULT_ALPHA)
+    alpha = options.alpha_for(Q, verdict)
     rotation = Rotation(pace.period, points) if pace.turns > 0 else None
     whole = checked_matrix(embedded(Q, kept, points.size))
     problem = lagged_problem(whole, model.states, staging.n_clusters, staging.lag, alpha, rotation)
@@ -117,7 +117,7 @@ def fit_part(part: Part, verdict: Verdict, options: FindOptions) -> ModelFit:
     own, direction = along_the_stages(points[kept], labels, chain.weights)
     fit = finished_fit(part, verdict, staging, Q, alpha, result, own, direction * pace.turns, pace, options)
     if part.counts is not None or model.samples:
-        at_the_lag = [Chain(sample).at(staging.lag) for sample in _samples_of(part)]
+        at_the_lag = [Chain(sample).at(staging.lag) for sample in part.samples]
         confidence = confidence_in(labels, at_the_lag or resamples_of(Q * part.n_transitions, options))
         fit = replace(fit, confidence=confidence)
     options.steps.begin("weighing each state's membership")
@@ -144,11 +144,19 @@ def finished_fit(
     spread = needed = None
     if part.counts is not None or part.model.samples:
         options.steps.begin("resampling")
-        spread = spread_of(part, points, result.labels[part.kept], result.n_clusters, _samples_of(part), options)
+        spread = spread_of(part, points, result.labels[part.kept], result.n_clusters, options)
     if verdict.null in ("signs", "digits"):
         needed = transitions_needed(part.circulation if part.is_a_table else part.chain.circulation)
-    return ModelFit(part, verdict, needed, staging, Q, alpha, result, points, pace, turns, spread)
-
-
-def _samples_of(part: Part) -> list[Matrix]:
-    return [steady_flows(block(P, part.kept), is_a_table=False) for P in part.model.samples]
+    return ModelFit(
+        part=part,
+        verdict=verdict,
+        needed=needed,
+        staging=staging,
+        Q=Q,
+        alpha=alpha,
+        result=result,
+        points=points,
+        pace=pace,
+        turns=turns,
+        spread=spread,
+    )

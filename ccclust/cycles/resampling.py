@@ -39,9 +39,7 @@ def confidence_in(labels: Ints, resamples: Iterable[Matrix]) -> Floats | None:
     return np.mean(kept, axis=0) if kept else None
 
 
-def spread_of(
-    part: Part, points: Complexes, labels: Ints, m: int, samples: list[Matrix], options: FindOptions
-) -> Spread | None:
+def spread_of(part: Part, points: Complexes, labels: Ints, m: int, options: FindOptions) -> Spread | None:
     """Of the net turns and the stages' shares, in the samples' steady states, or else in resamples of the counts."""
     arcs = np.argsort(np.argsort(np.angle(points))) * min(_MOST_SECTORS, points.size) // points.size
     names, sectors = np.unique(arcs * m + labels, return_inverse=True)
@@ -51,9 +49,9 @@ def spread_of(
         flows = steady_flows(matrix, part.is_a_table)
         return np.r_[net_turns(weighted_pairs(flows), centres), np.bincount(names % m, flows.sum(axis=1), m)]
 
-    own = merged(part.chain.Q if samples else part.counts, sectors)
+    own = merged(part.chain.Q if part.samples else part.counts, sectors)
     drawn = np.array(
-        [figures_of(other) for other in [merged(Q, sectors) for Q in samples] or resamples_of(own, options)]
+        [figures_of(other) for other in [merged(Q, sectors) for Q in part.samples] or resamples_of(own, options)]
     )
     if len(drawn) < _FEWEST_RESAMPLES:
         return None

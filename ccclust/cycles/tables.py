@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ccclust_kernels.arrays import Floats
+
 from ..core import checks
 from .result import Cycle, check_has_states, is_of_rates, plot_data_of, stages_of_states, tally_of
 from .tally import reach_of
@@ -39,13 +41,19 @@ def _stages(cycle: Cycle) -> Columns:
         reach = reach_of(np.array(spread.errors[1:]), spread.freedom)
         columns |= {"share_low": (shares - reach).clip(0), "share_high": (shares + reach).clip(max=1)}
     if cycle.coarse_matrix is not None:
-        flows = shares[:, None] * np.nan_to_num(cycle.coarse_matrix)
+        flows = flows_of_a_step(cycle)
         forward, back = flows[stages, np.roll(stages, -1)], flows[stages, stages - 1]
         leaving = (0 if is_of_rates(cycle) else 1) - cycle.coarse_matrix.diagonal()
         with np.errstate(divide="ignore"):
             columns |= {"dwell_time": 1 / np.abs(leaving), "flow_forward": forward, "flow_back": back}
         columns["net_flow"] = forward - np.roll(back, -1)
     return columns | {"duration": np.array(cycle.durations), "marks": cycle.marks}
+
+
+def flows_of_a_step(cycle: Cycle) -> Floats:
+    """From each stage to each. A row sums to its stage's share, also for rates."""
+    flows = np.array(cycle.shares)[:, None] * np.nan_to_num(np.asarray(cycle.coarse_matrix))
+    return flows + np.diag(cycle.shares - flows.sum(axis=1))
 
 
 def _runs(cycle: Cycle) -> Columns:

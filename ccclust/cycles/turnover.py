@@ -13,11 +13,10 @@ from ..markov.stationary import stationary_distribution
 from ..markov.trajectories import DiscreteTrajectories
 from ..result import Result
 from .tally import Spread
-from .turns import Moves, moves_of
+from .turns import SURE, Moves, moves_of, strongest
 
 _STRETCHES = 4, 40  # of a lone run. Fewer show no spread, and more would hardly narrow the interval.
 _NOTABLE = 0.5  # of the standard error. A smaller bias leaves the interval a coverage of 92%.
-_SURE = 2.5  # standard errors of a difference, which chance seldom reaches
 
 
 class Turnover(NamedTuple):
@@ -36,7 +35,7 @@ def turnover_of(series: Series, data: DiscreteTrajectories, rows: Ints, result: 
     weights = np.ones(len(series.runs)) if series.weights is None else series.weights
     subjects, heading = _subjects(names if series.weights is None else {}, weights.size)
     stages, m = data.labelled(result.labels), result.n_clusters
-    moves = next(moves_of(data.codes, data.starts, angles, result.lag or 1))
+    moves, *smoothed = moves_of(data.codes, data.starts, angles, result.lag or 1)
     tails, heads = stages[moves.ends - moves.steps], stages[moves.ends]
     n_steps, n_visits = max(int(moves.steps.sum()), 1), np.count_nonzero(tails != heads) + weights.size
     units, counts = subjects[runs], weights[np.unique(subjects, return_index=True)[1]]
@@ -50,10 +49,10 @@ def turnover_of(series: Series, data: DiscreteTrajectories, rows: Ints, result: 
 
     def mended(plain: Floats, other: Floats) -> Floats:
         """The plain count can be checked by hand, so it stands unless it is both notably and surely off."""
-        allowed = max(_NOTABLE * errors_of(plain)[0][0], _SURE * errors_of(other - plain)[0][0])
+        allowed = max(_NOTABLE * errors_of(plain)[0][0], SURE * errors_of(other - plain)[0][0])
         return other if abs((other - plain).sum()) > allowed * n_steps else plain
 
-    moves = moves._replace(turns=mended(moves.turns, strongest_moves(data, angles, result.lag or 1).turns))
+    moves = moves._replace(turns=mended(moves.turns, strongest([moves, *smoothed]).turns))
     sums = _sums(stages, moves, runs, weights.size, m) / weights.clip(1)[:, None]
     with np.errstate(invalid="ignore"):
         table = {
@@ -71,11 +70,6 @@ def turnover_of(series: Series, data: DiscreteTrajectories, rows: Ints, result: 
     return Turnover(
         round(float(turns.sum()), 9) / n_steps, spread, _named(table, names, series), turns is not moves.turns
     )
-
-
-def strongest_moves(data: DiscreteTrajectories, angles: Floats, lag: int) -> Moves:
-    """Those that lose the fewest turns, whichever way they run."""
-    return max(moves_of(data.codes, data.starts, angles, lag), key=lambda moves: abs(moves.turns.sum()))
 
 
 def _names_of_runs(series: Series) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ _TURNS_IN_A_BLOCK = 2
 _FEWEST_BLOCKS = 4  # fewer show no spread to speak of
 _MOST_BLOCKS = 30
 _ONE_WAY = 3  # times the moves back, and one more. Chance seldom gives a pair in balance as many.
-_SURE = 2.5  # standard errors of a net count
+SURE = 2.5  # standard errors of a difference, which chance seldom reaches
 _FEW_SHORT_CUTS = 0.02  # of the net turns. So few may be strays, and hardly change their number.
 
 
@@ -40,7 +40,7 @@ def angles_with_short_cuts(flows: Floats, n_moves: float = math.inf, takes_any_n
     across = flows[stages, (stages + m // 2) % m]
     back = np.roll(across, m // 2)
     is_one_way = across > _ONE_WAY * (back + one_move)
-    is_sure = takes_any_net & (across - back > _SURE * np.sqrt((across + back) * one_move))
+    is_sure = takes_any_net & (across - back > SURE * np.sqrt((across + back) * one_move))
     starts = np.flatnonzero((is_one_way | is_sure) & (across - back > _FEW_SHORT_CUTS * abs(steps.mean())))
     if m % 2 or not starts.size or not steps.sum():
         return None
@@ -66,6 +66,11 @@ def moves_of(codes: Ints, starts: Ints, angles: Floats, lag: int) -> Iterator[Mo
         points = sums[np.minimum(frames + reach + 1, starts[run + 1])] - sums[np.maximum(frames - reach, starts[run])]
         advance = np.angle(points[1:] * points[:-1].conj())[counted]
         yield Moves(ends, steps, advance * (np.abs(advance) < np.pi - 1e-6) / math.tau)  # half a turn goes neither way
+
+
+def strongest(each: Iterable[Moves]) -> Moves:
+    """Those that lose the fewest turns, whichever way they run."""
+    return max(each, key=lambda moves: abs(moves.turns.sum()))
 
 
 def net_turns(stages: Ints, starts: Ints, angles: Floats, lag: int) -> tuple[float, int]:

@@ -46,9 +46,13 @@ def figure(value: float, digits: int = USUAL_DIGITS) -> str:
     return f"{value:,.0f}" if 10**digits - 0.5 <= value < 1e9 else f"{value:,.{digits}g}"
 
 
+def time_of_a_turnover(of_rates: bool) -> str:
+    return "a unit of time" if of_rates else "a step"
+
+
 def turnover_in_words(turnover: float, interval: tuple[float, float] | None, of_rates: bool) -> str:
     within = "" if interval is None else f" (95%: {interval[0]:.3g} to {interval[1]:.3g})"
-    return f"{turnover:.3g} net turns in {'a unit of time' if of_rates else 'a step'}{within}"
+    return f"{turnover:.3g} net turns in {time_of_a_turnover(of_rates)}{within}"
 
 
 def digits_within(interval: tuple[float, float] | None) -> int:

@@ -68,6 +68,11 @@ class Part:
             return self.chain.Q * model.n_transitions
         return self.matrix * (model.n_transitions / model.matrix.sum())
 
+    @cached_property
+    def samples(self) -> list[Matrix]:
+        """Those of a Bayesian posterior, each in its own steady state."""
+        return [steady_flows(block(P, self.kept), is_a_table=False) for P in self.model.samples]
+
     @property
     def n_transitions(self) -> float:
         """Infinite without counts."""

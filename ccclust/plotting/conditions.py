@@ -7,6 +7,7 @@ import numpy as np
 
 from ..cycles.compare import check_are_alike
 from ..cycles.result import Cycle, is_of_rates, tally_of
+from ..cycles.units import time_of_a_turnover
 from .canvas import INK, PLAIN, axes, colour, short, stage_legend
 
 if TYPE_CHECKING:
@@ -49,7 +50,7 @@ def plot_turnovers(cycles: Mapping[Any, Cycle], ax: "Axes | None" = None) -> "Ax
         ax.plot(place, cycle.turnover, "o", color=INK, markersize=8)
     ax.axhline(0, color=INK, linewidth=0.6)
     first = next(iter(cycles.values()))
-    ax.set_ylabel(f"net turns in {'a unit of time' if is_of_rates(first) else 'a step'}")
+    ax.set_ylabel(f"net turns in {time_of_a_turnover(is_of_rates(first))}")
     interval = ", with its 95% interval" * (first.turnover_interval is not None)
     ax.set_title(f"Turnover{interval}{', and each run' * bool(ax.collections)}")
     return ax
